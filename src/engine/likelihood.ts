@@ -1,0 +1,87 @@
+import type { Domain } from '../data/events.js';
+import type { Model, SpacetimeParameters } from '../spacetime/parameters.js';
+
+export const BACKENDS = ['auto', 'reference', 'cpu', 'opencl'] as const;
+export const METHODS = ['fast', 'dense'] as const;
+export const PRECISIONS = ['single', 'double'] as const;
+export const INSTRUCTION_SETS = ['baseline', 'avx2', 'avx512'] as const;
+
+export type Backend = (typeof BACKENDS)[number];
+export type Method = (typeof METHODS)[number];
+export type Precision = (typeof PRECISIONS)[number];
+export type InstructionSet = (typeof INSTRUCTION_SETS)[number];
+
+/** The accuracy contract: the log-likelihood is within this, times N, of its exact value. */
+export const TOLERANCE: Record<Precision, number> = { single: 1e-6, double: 1e-10 };
+
+/** What computes the likelihood. No choice here moves the result beyond the accuracy contract. */
+export interface EngineOptions {
+  /** Default `auto`: a real GPU if there is one, and otherwise the CPU. */
+  backend?: Backend;
+  /** Default `fast`. */
+  method?: Method;
+  /** Default `single`. */
+  precision?: Precision;
+  /** Default: all that this process may use. The result does not depend on it. */
+  threads?: number;
+  /** Default: the widest that the processor has. */
+  instructionSet?: InstructionSet;
+  /** OpenCL devices, by their index in `listDevices()`. Several share each evaluation. */
+  devices?: readonly number[];
+}
+
+/** One of `count` parts of about equal work. The parts' evaluations add up to the whole. */
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+export interface LikelihoodOptions extends Domain, EngineOptions {
+  /** Default `constant`. */
+  model?: Model;
+  shard?: Shard;
+}
+
+export interface EvaluateOptions {
+  gradient?: boolean;
+  /** Default true: skip the sums whose parameters have not moved. The result is the same. */
+  reuseSums?: boolean;
+}
+
+export interface Evaluation {
+  loglik: number;
+  /** The exact log-likelihood is within this of `loglik`. */
+  errorBound: number;
+  /** With respect to the logarithms of the parameters. Present when asked for. */
+  gradient?: SpacetimeParameters;
+}
+
+/** The two parts of the intensity at each event, in the order in which the events were given. */
+export interface Intensities {
+  background: Float64Array;
+  triggered: Float64Array;
+}
+
+export interface EngineInfo {
+  backend: Exclude<Backend, 'auto'>;
+  method: Method;
+  precision: Precision;
+  /** For people: the instruction set and threads, or the devices' names. */
+  hardware: string;
+}
+
+/**
+ * A planned likelihood. Calls run one at a time, in order, and each result depends only on the
+ * events and the arguments, never on earlier calls.
+ */
+export interface Likelihood {
+  readonly n: number;
+  readonly engine: EngineInfo;
+  evaluate(parameters: SpacetimeParameters, options?: EvaluateOptions): Promise<Evaluation>;
+  /** A shard gives zeros for the events of other shards. */
+  intensities(parameters: SpacetimeParameters): Promise<Intensities>;
+  /** Replaces every location, in the order in which the events were given. Copies the arrays. */
+  setLocations(x: Float64Array, y: Float64Array): Promise<void>;
+  /** Frees threads, memory and devices. Calls in flight reject promptly. */
+  dispose(): void;
+}

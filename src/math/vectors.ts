@@ -1,0 +1,33 @@
+// Arithmetic on short vectors and small matrices held as plain arrays, which JSON can store.
+
+export type Vector = readonly number[];
+export type Rows = readonly Vector[];
+
+export function dot(a: Vector, b: Vector): number {
+  return a.reduce((sum, value, i) => sum + value * b[i], 0);
+}
+
+/** a + factor · b */
+export function addScaled(a: Vector, factor: number, b: Vector): number[] {
+  return a.map((value, i) => value + factor * b[i]);
+}
+
+export function subtract(a: Vector, b: Vector): number[] {
+  return addScaled(a, -1, b);
+}
+
+export function scale(a: Vector, factor: number): number[] {
+  return a.map((value) => value * factor);
+}
+
+export function largestSize(a: Vector): number {
+  return Math.max(...a.map(Math.abs));
+}
+
+export function multiply(matrix: Rows, a: Vector): number[] {
+  return matrix.map((row) => dot(row, a));
+}
+
+export function diagonal(values: Vector): number[][] {
+  return values.map((value, i) => values.map((_, j) => (i === j ? value : 0)));
+}

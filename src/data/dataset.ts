@@ -1,4 +1,16 @@
+import type { CoarseLocations } from './coarse-locations.js';
 import type { Domain, Events } from './events.js';
+import type { Projection } from './projection.js';
+
+/** The regions that have events. */
+export interface EventRegions {
+  keys: string[];
+  names?: string[];
+  /** Each region's population density, under the varying model. */
+  density?: Float64Array;
+  /** Each event's index into `keys`. */
+  ofEvent: Uint32Array;
+}
 
 /** A user's events, ready to fit, with what is needed to speak of them in the user's terms. */
 export interface Dataset {
@@ -9,6 +21,15 @@ export interface Dataset {
   units: { time: string; space: string };
   /** The instant of time zero, in ISO form, when the file has dates. */
   timeOrigin?: string;
+  /** How longitude and latitude became x and y, if they did. `unproject` turns them back. */
+  projection?: Projection;
+  /** The kilometres in one unit of x and y, where that is known. */
+  kmPerUnit?: number;
+  /** Set when locations are known only by region, or are jittered. */
+  coarse?: CoarseLocations;
+  regions?: EventRegions;
+  /** Each event's row in the file, where 1 is the first row of data. A count's events share one. */
+  rows?: Uint32Array;
   /** What was chosen for the user: columns, projection, area and window. */
   notes: string[];
   /** What may be wrong with the data, and what to do about it. */

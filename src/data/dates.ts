@@ -1,0 +1,113 @@
+// Dates as milliseconds since 1970. One without a zone is taken as UTC, so that the machine's
+// zone and locale change nothing.
+
+export const MS_PER_DAY = 86_400_000;
+
+export type DateOrder = 'dmy' | 'mdy';
+
+const MONTHS =
+  'january february march april may june july august september october november december'.split(
+    ' ',
+  );
+const ZONE_HOURS: Record<string, number> = {
+  ...{ z: 0, ut: 0, utc: 0, gmt: 0, cet: 1, cest: 2, jst: 9 },
+  ...{ est: -5, edt: -4, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
+};
+
+// The last group of each is the time of day, if there is one.
+const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?(?:(?:T|_|,?\s+)(.+))?$/i;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]?(\d.+))?$/;
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:(?:T|,?\s+)(.+))?$/;
+const DAY_THEN_NAME =
+  /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)(?:(?::|,?\s+)(.+))?$/i;
+const NAME_THEN_DAY =
+  /^([a-z]{3,9})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)(?:,?\s+(.+))?$/i;
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
+const ISO_WEEK = /^(\d{4})[- ]?W(\d\d?)(?:-?([1-7]))?$/i;
+const YEAR_MONTH = /^(\d{4})-(\d\d)$/;
+const CLOCK =
+  /^(?:at )?(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?\s*([a-z]{1,4})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+
+/** NaN if there is no such day. */
+export function dayAt(year: number, month: number, day: number): number {
+  if (!(year >= 100 && month >= 1 && month <= 12 && day >= 1)) return NaN;
+  const time = Date.UTC(year, month - 1, day);
+  return day <= 28 || time < Date.UTC(year, month, 1) ? time : NaN;
+}
+
+/** Week 1 of ISO 8601 is the one with 4 January, and starts on a Monday. */
+function weekAt(year: number, week: number, weekday: number): number {
+  if (week < 1 || week > 53) return NaN;
+  const fourth = new Date(Date.UTC(year, 0, 4));
+  const monday = fourth.getTime() - ((fourth.getUTCDay() + 6) % 7) * MS_PER_DAY;
+  return monday + (7 * (week - 1) + weekday - 1) * MS_PER_DAY;
+}
+
+/** Two digits mean 1969 to 2068, as in POSIX. */
+function fullYear(digits: string): number {
+  const year = Number(digits);
+  return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
+}
+
+function monthNamed(name: string): number {
+  return MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
+}
+
+/** Milliseconds after midnight UTC. */
+function parseClock(text: string | undefined): number {
+  if (text === undefined) return 0;
+  const parts = CLOCK.exec(text);
+  if (!parts) return NaN;
+  const [, hours, minutes = '0', seconds = '0', half, zone, sign, zoneHours, zoneMinutes = '0'] =
+    parts;
+  let hour = Number(hours);
+  const [minute, second] = [Number(minutes), Number(seconds.replace(',', '.'))];
+  const latestHour = half ? 12 : minute + second === 0 ? 24 : 23;
+  if (hour > latestHour || minute > 59 || second >= 61) return NaN;
+  if (half) hour = (hour % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
+  let offset = zone ? 60 * ZONE_HOURS[zone.toLowerCase()] : 0;
+  if (sign) offset = (sign === '-' ? -1 : 1) * (60 * Number(zoneHours) + Number(zoneMinutes));
+  return (60 * hour + minute - offset) * 60_000 + second * 1000;
+}
+
+/** NaN if the text is no date. `order` is for dates that end with the year, such as 1/2/2020. */
+export function parseDate(cell: string, order: DateOrder = 'mdy'): number {
+  const text = cell.trim();
+  let parts = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
+  if (parts) return dayAt(+parts[1], +parts[2], +parts[3]) + parseClock(parts[4]);
+  parts = YEAR_LAST.exec(text);
+  if (parts) {
+    const [month, day] = order === 'mdy' ? [parts[1], parts[3]] : [parts[3], parts[1]];
+    return dayAt(fullYear(parts[4]), +month, +day) + parseClock(parts[5]);
+  }
+  parts = DAY_THEN_NAME.exec(text);
+  if (parts)
+    return dayAt(fullYear(parts[3]), monthNamed(parts[2]), +parts[1]) + parseClock(parts[4]);
+  if (WEEKDAY.test(text)) return parseDate(text.replace(WEEKDAY, ''), order);
+  parts = NAME_THEN_DAY.exec(text);
+  if (parts)
+    return dayAt(fullYear(parts[3]), monthNamed(parts[1]), +parts[2]) + parseClock(parts[4]);
+  parts = ISO_WEEK.exec(text);
+  if (parts) return weekAt(+parts[1], +parts[2], Number(parts[3] ?? 1));
+  parts = YEAR_MONTH.exec(text);
+  return parts ? dayAt(+parts[1], +parts[2], 1) : NaN;
+}
+
+/** Whether the reading of a date depends on the order of day and month. */
+export function endsWithYear(text: string): boolean {
+  return YEAR_LAST.test(text.trim().replace(WEEKDAY, ''));
+}
+
+export function isDate(text: string): boolean {
+  return !Number.isNaN(parseDate(text, 'mdy')) || !Number.isNaN(parseDate(text, 'dmy'));
+}
+
+/** A time of day alone, such as `14:05` or `2 PM`. */
+export function isClock(text: string): boolean {
+  return /:|m\.?\s*$/i.test(text) && !Number.isNaN(parseClock(text.trim()));
+}
+
+/** ISO form, without the time of day at midnight. */
+export function formatDate(time: number): string {
+  return new Date(time).toISOString().replace(/T00:00:00\.000Z|\.000(?=Z)/, '');
+}

@@ -1,0 +1,110 @@
+// Numbers as tables spell them, the same in every locale.
+import { InputError } from '../errors.js';
+import { cellError, type DecimalMark, type TableHead } from './table/table.js';
+import { quote } from './wording.js';
+
+const MISSING = /^(|na|n\/a|n\.a\.|#n\/a|<na>|nan|nat|null|\\n|none|missing|unknown|[.?–—-]|--)$/i;
+const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** Either a decimal mark or a separator of thousands. */
+const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GROUPED =
+  /^([+-]?[1-9]\d{0,2}([., '’\u00a0\u202f\u2009])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?$/;
+const HEMISPHERE = /^([\d.,]+)\s*°?\s*([NSEW])$/;
+
+export function isMissing(text: string): boolean {
+  return MISSING.test(text.trim());
+}
+
+/** Drops what spreadsheets put around a value to keep it as text: `="007"` and `'007`. */
+export function bareText(cell: string): string {
+  return cell.trim().replace(/^="(.*)"$|^'([^']*)'?$/, '$1$2');
+}
+
+/** NaN if the text is no number. `mark` matters only for the likes of `1,234` and `1.234`. */
+export function parseDecimal(cell: string, mark: DecimalMark = 'point'): number {
+  if (mark === 'point' && PLAIN.test(cell)) return finiteOrNaN(Number(cell));
+  const text = bareText(cell).replace(/^[−–]/, '-').replace(/\s*°$/, '');
+  if (AMBIGUOUS.test(text)) {
+    const isDecimal = text.includes(mark === 'point' ? '.' : ',');
+    return Number(text.replace(/[.,]/, isDecimal ? '.' : ''));
+  }
+  const withPoint = text.replace(',', '.');
+  if (PLAIN.test(withPoint)) return finiteOrNaN(Number(withPoint));
+  const grouped = GROUPED.exec(text);
+  if (grouped) return Number(`${grouped[1].replaceAll(grouped[2], '')}.${grouped[3] ?? ''}`);
+  const degrees = HEMISPHERE.exec(text);
+  if (!degrees) return NaN;
+  return Number(degrees[1].replace(',', '.')) * ('SW'.includes(degrees[2]) ? -1 : 1);
+}
+
+function finiteOrNaN(value: number): number {
+  return Number.isFinite(value) ? value : NaN;
+}
+
+/** The decimal mark that most of these cells show beyond doubt. */
+function markShownBy(cells: string[]): DecimalMark | undefined {
+  let pointsAhead = 0;
+  for (const cell of cells) {
+    const text = cell.trim();
+    const marks = text.match(/[.,]/g);
+    if (!marks || AMBIGUOUS.test(text) || Number.isNaN(parseDecimal(text))) continue;
+    const separatesThousands = marks.length > 1 && marks[0] === marks.at(-1);
+    pointsAhead += (marks.at(-1) === '.') !== separatesThousands ? 1 : -1;
+  }
+  return pointsAhead === 0 ? undefined : pointsAhead > 0 ? 'point' : 'comma';
+}
+
+export function decimalMarkOf(table: TableHead, column: number): DecimalMark {
+  const cells = table.sample.map((row) => row[column].trim());
+  const shown = table.decimal ?? markShownBy(cells);
+  if (shown) return shown;
+  const doubtful = cells.filter((cell) => AMBIGUOUS.test(cell));
+  // Where every value has three digits after a point, they are decimals whatever other columns do.
+  const allDoubtful = cells.every((cell) => AMBIGUOUS.test(cell) || isMissing(cell));
+  const withComma = doubtful.find((cell) => cell.includes(','));
+  if (allDoubtful && !withComma) return 'point';
+  const elsewhere = markShownBy(table.sample.slice(0, 100).flat());
+  if (elsewhere) return elsewhere;
+  if (!withComma) return 'point';
+  if (table.delimiter === ';') return 'comma';
+  throw new InputError(
+    `${table.name}, column ${quote(table.columns[column])}: the comma in ${quote(withComma)} may ` +
+      'mark decimals or thousands. Add --decimal comma for decimals, or else --decimal point.',
+  );
+}
+
+/** Reads one column's cell from a row: NaN if it is missing, an InputError if it is malformed. */
+export type CellReader = (cells: string[], line: number) => number;
+
+export function numberReader(table: TableHead, column: number): CellReader {
+  const mark = decimalMarkOf(table, column);
+  return (cells, line) => checked(parseDecimal(cells[column], mark), table, cells, line, column);
+}
+
+/** For whole numbers, in which `1,234` and `1.234` can only be thousands. They may be negative. */
+export function countReader(table: TableHead, column: number): CellReader {
+  // A program that prints three decimals prints them for small counts too: 0.000, 12.000.
+  const padded = table.sample.every(
+    (row) => /[.,]000\s*$/.test(row[column]) || isMissing(row[column]),
+  );
+  return (cells, line) => {
+    const text = cells[column];
+    const decimalIsComma = text.includes(',') === padded;
+    const mark =
+      table.decimal ?? (AMBIGUOUS.test(text.trim()) && decimalIsComma ? 'comma' : 'point');
+    const count = checked(parseDecimal(text, mark), table, cells, line, column);
+    if (Number.isSafeInteger(count) || Number.isNaN(count)) return count;
+    throw cellError(
+      table,
+      { line, column },
+      text,
+      'is not a whole number. Give counts, not rates.',
+    );
+  };
+}
+
+function checked(value: number, table: TableHead, cells: string[], line: number, column: number) {
+  if (!Number.isNaN(value) || isMissing(cells[column])) return value;
+  const problem = 'is not a number. Correct it, or leave it empty if it is unknown.';
+  throw cellError(table, { line, column }, cells[column], problem);
+}

@@ -1,0 +1,55 @@
+// Apache Parquet, one row group at a time.
+import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { parquetMetadata, parquetReadObjects, parquetSchema } from 'hyparquet';
+import { InputError, messageOf } from '../../errors.js';
+import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
+import { readWhole, tooLargeToHold, type Source } from './source.js';
+import { cellText, type Row, type RowSource } from './table.js';
+
+const ROWS_IN_BATCH = 1000;
+
+/** Snappy comes with hyparquet. */
+const compressors = {
+  GZIP: (bytes: Uint8Array, size: number) => gunzipSync(bytes, { maxOutputLength: size || 1 }),
+  BROTLI: (bytes: Uint8Array, size: number) =>
+    brotliDecompressSync(bytes, { maxOutputLength: size || 1 }),
+};
+
+async function explained<T>(name: string, read: () => T | Promise<T>): Promise<T> {
+  try {
+    return await read();
+  } catch (error) {
+    throw new InputError(
+      `Cannot read ${name} as Parquet (${messageOf(error)}). ` +
+        'Write it again with Snappy or gzip compression, or as CSV.',
+    );
+  }
+}
+
+export async function readParquet(source: Source): Promise<RowSource> {
+  const { name } = source;
+  const file = new Uint8Array(await readWhole(source)).buffer;
+  const metadata = await explained(name, () => parquetMetadata(file));
+  if (metadata.num_rows > MOST_LINES) {
+    throw overLimit(name, MOST_LINES, 'rows', 'Give counts by period.');
+  }
+  const columns = parquetSchema(metadata).children.map((child) => child.element.name);
+  async function* batches(): AsyncGenerator<Row[]> {
+    let rowStart = 0;
+    for (const group of metadata.row_groups) {
+      if (group.total_byte_size > MOST_WHOLE_BYTES) throw tooLargeToHold(name);
+      const rowEnd = rowStart + Number(group.num_rows);
+      const records = await explained(name, () =>
+        parquetReadObjects({ file, metadata, compressors, rowStart, rowEnd }),
+      );
+      for (let first = 0; first < records.length; first += ROWS_IN_BATCH) {
+        yield records.slice(first, first + ROWS_IN_BATCH).map((record, i) => ({
+          cells: columns.map((column) => cellText(record[column])),
+          line: rowStart + first + i + 1,
+        }));
+      }
+      rowStart = rowEnd;
+    }
+  }
+  return { columns, batches: batches(), rowNoun: 'row' };
+}

@@ -1,0 +1,121 @@
+// A file's bytes: hashed as stored, and decompressed if they are gzip.
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputError, isInputError, messageOf } from '../../errors.js';
+import { MOST_STREAMED_BYTES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
+
+const CHUNK_BYTES = 1 << 16;
+const GZIP = '\x1f\x8b';
+const ZIP_ENTRY = Buffer.from('PK\x01\x02', 'latin1');
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file. Check the path.',
+  EISDIR: 'it is a folder. Name a file in it.',
+  EACCES: 'permission is denied.',
+  Z_BUF_ERROR: 'its compressed data are cut short. Copy or download it again.',
+  Z_DATA_ERROR: 'its compressed data are damaged. Copy or download it again.',
+};
+
+export interface Source {
+  /** What to call the file in messages. */
+  name: string;
+  /** The first bytes, to tell the format by. `chunks` yields them too. */
+  head: Buffer;
+  chunks: AsyncIterable<Buffer>;
+  /** SHA-256 in hexadecimal, once `chunks` has ended. */
+  hash(): string;
+  close(): void;
+}
+
+/** The path `-` is standard input. */
+export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {
+  const name = path === '-' ? 'standard input' : path;
+  if (path === '-' && process.stdin.isTTY) {
+    throw new InputError('Standard input is a terminal. Pipe a table in, or name a file.');
+  }
+  const stream =
+    path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  const hash = createHash('sha256');
+  async function* hashed(): AsyncGenerator<Buffer> {
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      hash.update(chunk);
+      yield chunk;
+    }
+  }
+  let bytes = await peek(guarded(hashed(), name, signal));
+  if (startsWith(bytes.head, GZIP)) bytes = await peek(guarded(gunzip(bytes.chunks), name, signal));
+  return { name, ...bytes, hash: () => hash.copy().digest('hex'), close: () => stream.destroy() };
+}
+
+export function startsWith(bytes: Buffer, signature: string): boolean {
+  return bytes.toString('latin1', 0, signature.length) === signature;
+}
+
+export async function readWhole({ name, chunks }: Source): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > MOST_WHOLE_BYTES) throw tooLargeToHold(name);
+    parts.push(chunk);
+  }
+  return Buffer.concat(parts);
+}
+
+/** Refuses an archive whose directory declares more than can be held. */
+export async function readZip(source: Source): Promise<Buffer> {
+  const zip = await readWhole(source);
+  const endRecord = zip.lastIndexOf('PK\x05\x06', -22, 'latin1');
+  if (endRecord < 0) throw new InputError(`Cannot read ${source.name}: ${REASONS.Z_BUF_ERROR}`);
+  let size = 0;
+  let entry = zip.indexOf(ZIP_ENTRY, zip.readUInt32LE(endRecord + 16));
+  while (entry >= 0 && entry + 46 <= endRecord) {
+    size += zip.readUInt32LE(entry + 24);
+    entry = zip.indexOf(ZIP_ENTRY, entry + 46);
+  }
+  if (size > MOST_WHOLE_BYTES) throw tooLargeToHold(source.name);
+  return zip;
+}
+
+export function tooLargeToHold(name: string): InputError {
+  return overLimit(name, MOST_WHOLE_BYTES, 'bytes for its format', 'Save a large table as CSV.');
+}
+
+function gunzip(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  // A failure destroys the last stream too, so its reader hears of it.
+  return pipeline(Readable.from(chunks), createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+}
+
+async function* guarded(chunks: AsyncIterable<Buffer>, name: string, signal?: AbortSignal) {
+  let size = 0;
+  try {
+    for await (const chunk of chunks) {
+      signal?.throwIfAborted();
+      size += chunk.length;
+      if (size > MOST_STREAMED_BYTES) {
+        throw overLimit(name, MOST_STREAMED_BYTES, 'bytes', 'Keep only the columns needed.');
+      }
+      yield chunk;
+    }
+  } catch (error) {
+    if (isInputError(error) || signal?.aborted) throw error;
+    const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+    throw new InputError(`Cannot read ${name}: ${reason}`);
+  }
+}
+
+async function peek(chunks: AsyncGenerator<Buffer>): Promise<Pick<Source, 'head' | 'chunks'>> {
+  let head = Buffer.alloc(0);
+  while (head.length < CHUNK_BYTES) {
+    const next = await chunks.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* replay(): AsyncGenerator<Buffer> {
+    yield head;
+    yield* chunks;
+  }
+  return { head, chunks: replay() };
+}

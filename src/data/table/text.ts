@@ -1,0 +1,112 @@
+// Bytes to lines of text, whatever the encoding and the line ends.
+import { isAscii } from 'node:buffer';
+import { InputError } from '../../errors.js';
+import { LONGEST_LINE, MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
+import { startsWith, tooLargeToHold, type Source } from './source.js';
+
+interface Decoder {
+  write(bytes: Buffer): string;
+  end(): string | undefined;
+}
+
+const BYTE_ORDER_MARKS = [
+  ['\xff\xfe\0\0', 'utf-32le'],
+  ['\0\0\xfe\xff', 'utf-32be'],
+  ['\xff\xfe', 'utf-16le'],
+  ['\xfe\xff', 'utf-16be'],
+  ['\xef\xbb\xbf', 'utf-8'],
+];
+/** Below this, chardet is guessing from a few accents, and Western European is likelier. */
+const LEAST_CONFIDENCE = 50;
+
+/** The encoding shown by a byte-order mark, or by the zero bytes of UTF-16. */
+export function markedEncoding(head: Buffer): string | undefined {
+  const marked = BYTE_ORDER_MARKS.find(([mark]) => startsWith(head, mark));
+  if (marked) return marked[1];
+  const start = head.subarray(0, 256);
+  const zeros = [0, 0];
+  start.forEach((byte, i) => (zeros[i % 2] += byte === 0 ? 1 : 0));
+  if (zeros[1] > start.length / 4 && zeros[0] < start.length / 16) return 'utf-16le';
+  if (zeros[0] > start.length / 4 && zeros[1] < start.length / 16) return 'utf-16be';
+  return undefined;
+}
+
+async function guessEncoding(bytes: Buffer): Promise<string> {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true });
+    return 'utf-8';
+  } catch {
+    const [chardet, iconv] = await Promise.all([import('chardet'), import('iconv-lite')]);
+    // Digits and separators say nothing of the language, and would drown what does.
+    const words = bytes.toString('latin1').match(/[@-\xff]*[\x80-\xff][@-\xff]*/g) ?? [];
+    const [best] = chardet.analyse(Buffer.from(words.join(' '), 'latin1'));
+    const accentsOnly = words.filter((word) => /[a-z]{2}/i.test(word)).length > words.length / 2;
+    const trusted = best && (best.confidence >= LEAST_CONFIDENCE || !accentsOnly);
+    const usable = trusted && !/^(UTF|ISO-8859-1$)/.test(best.name);
+    return usable && iconv.default.encodingExists(best.name) ? best.name : 'windows-1252';
+  }
+}
+
+async function openDecoder(encoding: string): Promise<Decoder> {
+  if (encoding === 'utf-8') {
+    const decoder = new TextDecoder();
+    return {
+      write: (bytes) => decoder.decode(bytes, { stream: true }),
+      end: () => decoder.decode(),
+    };
+  }
+  const { default: iconv } = await import('iconv-lite');
+  const known: boolean = iconv.encodingExists(encoding);
+  if (!known) {
+    throw new InputError(`Unknown encoding "${encoding}". Use a name such as windows-1250.`);
+  }
+  return iconv.getDecoder(encoding as Parameters<typeof iconv.getDecoder>[0]);
+}
+
+/** The encoding is left open until the first byte that is not ASCII, which may come late. */
+export async function* decode(source: Source, notes: string[], given?: string) {
+  const known = markedEncoding(source.head) ?? given;
+  let decoder = known === undefined ? undefined : await openDecoder(known);
+  for await (const chunk of source.chunks) {
+    if (!decoder && !isAscii(chunk)) {
+      const encoding = await guessEncoding(chunk);
+      if (encoding !== 'utf-8') {
+        notes.push(`${source.name} is not UTF-8: read as ${encoding} (--encoding sets another).`);
+      }
+      decoder = await openDecoder(encoding);
+    }
+    yield decoder ? decoder.write(chunk) : chunk.toString('latin1');
+  }
+  yield decoder?.end() ?? '';
+}
+
+export async function joinText(pieces: AsyncIterable<string>, name: string): Promise<string> {
+  let text = '';
+  for await (const piece of pieces) {
+    if (text.length + piece.length > MOST_WHOLE_BYTES) throw tooLargeToHold(name);
+    text += piece;
+  }
+  return text;
+}
+
+/** Yields every line, blank ones too, in batches. */
+export async function* splitLines(pieces: AsyncIterable<string>, name: string) {
+  let rest = '';
+  let count = 0;
+  for await (const piece of pieces) {
+    const text = rest + piece;
+    // A final carriage return may be half of a line end.
+    const end = text.endsWith('\r') ? text.search(/\r{1,2}$/) : text.length;
+    const lines = text.slice(0, end).split(text.includes('\r') ? /\r{0,2}\n|\r/ : '\n');
+    if (lines[0].length > LONGEST_LINE) {
+      const remedy = 'Check that the file is a table with one row a line.';
+      throw overLimit(`Line ${count + 1} of ${name}`, LONGEST_LINE, 'characters', remedy);
+    }
+    rest = lines.pop() + text.slice(end);
+    count += lines.length;
+    if (count > MOST_LINES) throw overLimit(name, MOST_LINES, 'lines', 'Give counts by period.');
+    yield lines;
+  }
+  // DOS programs end a file with Ctrl-Z.
+  yield [rest.replaceAll('\x1a', '').replaceAll('\r', '')];
+}

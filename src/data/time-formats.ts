@@ -1,0 +1,11 @@
+/** How a time column is written. `auto` tells from the values, and refuses to guess. */
+export const TIME_FORMATS = [
+  'auto',
+  'number',
+  'dmy',
+  'mdy',
+  'epoch-s',
+  'epoch-ms',
+  'excel',
+] as const;
+export type TimeFormat = (typeof TIME_FORMATS)[number];

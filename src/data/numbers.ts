@@ -37,6 +37,10 @@ export function parseDecimal(cell: string, mark: DecimalMark = 'point'): number 
   return Number(degrees[1].replace(',', '.')) * ('SW'.includes(degrees[2]) ? -1 : 1);
 }
 
+export function isNumber(cell: string): boolean {
+  return !Number.isNaN(parseDecimal(cell));
+}
+
 function finiteOrNaN(value: number): number {
   return Number.isFinite(value) ? value : NaN;
 }

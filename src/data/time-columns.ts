@@ -11,7 +11,7 @@ import {
   type Role,
 } from './columns.js';
 import { isClock, isDate, MS_PER_DAY, parseDate } from './dates.js';
-import { bareText, decimalMarkOf, isMissing, parseDecimal } from './numbers.js';
+import { bareText, decimalMarkOf, isMissing, isNumber } from './numbers.js';
 import { cellError, type TableHead } from './table/table.js';
 import type { TimeFormat } from './time-formats.js';
 import { TimeColumn, type Times } from './times.js';
@@ -21,7 +21,6 @@ const MIDNIGHT = /[T ]\s*(00?:00(:00(\.0+)?)?|12:00(:00)? ?AM)Z?$/i;
 const CALENDAR = [/^(year|yr|yyyy)$/, /^(month|mo|mm)$/, /^(day|dy|dd)$/];
 const CLOCK_PARTS = [/^(hour|hr|hh)$/, /^(minute|min|mi|mn)$/, /^(second|sec|ss)$/];
 
-const isNumber = (cell: string) => !Number.isNaN(parseDecimal(cell));
 const isDateText = (cell: string) => isDate(bareText(cell)) || /^\d{4}-\d\d?$/.test(cell);
 
 const TIME: Role = {

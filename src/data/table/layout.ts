@@ -1,7 +1,7 @@
 // Finds the header and the body among title rows, comments and footers.
 import { InputError } from '../../errors.js';
 import { isClock, isDate } from '../dates.js';
-import { isMissing, parseDecimal } from '../numbers.js';
+import { isMissing, isNumber } from '../numbers.js';
 import { counted, quote } from '../wording.js';
 import type { Row } from './table.js';
 
@@ -24,7 +24,7 @@ const TOTAL = /^(grand )?(totals?|totale|sum|summe|gesamt|insgesamt)\b/i;
 
 function kindOf(cell: string): Kind {
   if (isMissing(cell)) return 'missing';
-  if (!Number.isNaN(parseDecimal(cell))) return 'number';
+  if (isNumber(cell)) return 'number';
   return isDate(cell) || isClock(cell) ? 'date' : 'text';
 }
 

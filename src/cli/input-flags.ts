@@ -1,0 +1,69 @@
+import { Option, type Command } from 'commander';
+import type { Dataset } from '../data/dataset.js';
+import { INPUT_OPTIONS, PROJECTIONS, type InputOptions } from '../data/input-options.js';
+import { DECIMAL_MARKS } from '../data/table/table.js';
+import { TIME_FORMATS } from '../data/time-formats.js';
+import type { Model } from '../spacetime/parameters.js';
+import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
+import { inform, warn } from './output.js';
+
+export type InputFlags = Omit<InputOptions, 'model' | 'seed' | 'signal'>;
+
+/** The flags that settle how any table is read; the readers' errors name them. */
+export function addTableFlags(command: Command): Command {
+  const choice = (flags: string, description: string, choices: readonly string[]) =>
+    new Option(flags, description).choices(choices);
+  return command
+    .addOption(choice('--time-format <name>', 'how times are written', TIME_FORMATS))
+    .addOption(choice('--decimal <mark>', 'the decimal mark, if in doubt', DECIMAL_MARKS))
+    .option('--encoding <name>', 'code page of the text, such as windows-1250')
+    .option('--sheet <name>', 'sheet of a workbook (default: the longest)');
+}
+
+export function addInputFlags(command: Command): Command {
+  const parseEnd = (text: string) => (text !== '' && Number.isFinite(+text) ? +text : text);
+  const projection = new Option('--projection <name>', 'auto turns longitude and latitude into km');
+  command
+    .option('--time <column>', 'column of times, or DATE,TIME for two')
+    .option('--x <column>', 'column of x or longitude')
+    .option('--y <column>', 'column of y or latitude')
+    .option('--density <column>', 'column of population density, for the varying model')
+    .option('--region <column>', 'column of region keys')
+    .option('--count <column>', 'column with the number of events in each row')
+    .option('--cumulative', 'the counts are running totals')
+    .addOption(projection.choices(PROJECTIONS))
+    .option('--area <a>', 'area observed (default: from the regions or the data)', parsePositive)
+    .option('--window <t0,t1>', 'keep this period, in numbers or dates', parseListOf(parseEnd, 2))
+    .option(
+      '--bbox <x0,y0,x1,y1>',
+      "keep this box, in the file's coordinates",
+      parseListOf(parseNumber, 4),
+    )
+    .option(
+      '--regions <map>',
+      'us-counties, GeoJSON, TopoJSON or zipped Shapefile to draw locations in',
+    )
+    .option('--region-table <file>', 'table of regions with their densities')
+    .option('--sample <n>', 'keep this many events, drawn at random', parseCount)
+    .option('--jitter [step]', 'draw rounded coordinates within their step', parsePositive);
+  return addTableFlags(command);
+}
+
+/** Picks the reader's options out of all a command's flags. */
+export function inputOptionsFrom(flags: InputOptions): InputOptions {
+  const given = INPUT_OPTIONS.filter((name) => flags[name] !== undefined);
+  return Object.fromEntries(given.map((name) => [name, flags[name]]));
+}
+
+/** Reads the events, and tells the user what was chosen and what may be wrong. */
+export async function loadInput(
+  file: string,
+  flags: InputFlags & { model: Model; seed?: number },
+  signal?: AbortSignal,
+): Promise<Dataset> {
+  const { readEvents } = await import('../data/read-events.js');
+  const dataset = await readEvents(file, { ...inputOptionsFrom(flags), signal });
+  for (const note of dataset.notes) inform(note);
+  for (const warning of dataset.warnings) warn(warning);
+  return dataset;
+}

@@ -1,0 +1,94 @@
+// From a file to complete records: the first half of reading events.
+import { createHash } from 'node:crypto';
+import { bestColumns, findColumn, plainName } from './columns.js';
+import {
+  DENSITY,
+  describeColumns,
+  findCoordinates,
+  findCountColumn,
+  unitInNames,
+  type EventColumns,
+} from './event-columns.js';
+import type { InputOptions } from './input-options.js';
+import { dropIncomplete, readRecords, type Records, type Remarks } from './records.js';
+import {
+  findRegionColumn,
+  listRegions,
+  readRegionFiles,
+  type RegionFiles,
+  type RegionList,
+} from './regions/region-list.js';
+import { withTable } from './table/read-table.js';
+import type { TableHead } from './table/table.js';
+import { findTimeColumns } from './time-columns.js';
+
+export interface EventFile {
+  records: Records;
+  areDates: boolean;
+  timeName: string;
+  /** Of the file's coordinates, if it is read for them. */
+  areDegrees: boolean;
+  unit?: string;
+  regions?: RegionList;
+  hash: string;
+}
+
+/** A region table outranks the events' own densities, unless --density names a column of theirs. */
+function findDensityColumn(table: TableHead, files: RegionFiles, options: InputOptions) {
+  if (options.model !== 'varying') return undefined;
+  const { density } = options;
+  if (density === undefined) {
+    const inTable = files.table && bestColumns(files.table, DENSITY).length > 0;
+    return inTable ? undefined : findColumn(table, DENSITY);
+  }
+  const isOwn = table.columns.map(plainName).includes(plainName(density));
+  return isOwn || (!files.table && !files.map) ? findColumn(table, DENSITY, density) : undefined;
+}
+
+function combineHashes(hashes: (string | undefined)[]): string {
+  const known = hashes.filter((hash) => hash !== undefined);
+  return known.length === 1 ? known[0] : createHash('sha256').update(known.join('')).digest('hex');
+}
+
+export async function readEventFile(
+  path: string,
+  options: InputOptions,
+  remarks: Remarks,
+): Promise<EventFile> {
+  const files = await readRegionFiles(options, remarks.notes);
+  return withTable(path, options, async (table) => {
+    const time = findTimeColumns(table, options.time);
+    const coordinates = files.map ? undefined : findCoordinates(table, options, remarks.warnings);
+    const count = findCountColumn(table, options);
+    const density = findDensityColumn(table, files, options);
+    const taken = [...time, coordinates?.x, coordinates?.y, count, density].filter(
+      (i) => i !== undefined,
+    );
+    const join = findRegionColumn(table, files, taken, options.region);
+    const columns: EventColumns = { time, coordinates, count, density, region: join.column };
+
+    // Unprojected coordinates may be any numbers, whatever their columns are called.
+    const checked = coordinates && {
+      ...coordinates,
+      areDegrees: coordinates.areDegrees && options.projection !== 'none',
+    };
+    const { records, areDates, reading, keys } = await readRecords(
+      table,
+      { ...columns, coordinates: checked },
+      options.timeFormat,
+    );
+    remarks.notes.push(...table.notes, describeColumns(table, columns, reading));
+    const regions =
+      join.column === undefined ? undefined : listRegions(records, keys, files, join.field);
+    dropIncomplete(records, remarks.warnings);
+    return {
+      records,
+      areDates,
+      timeName: time.map((column) => table.columns[column]).join(' '),
+      areDegrees: coordinates?.areDegrees ?? false,
+      unit: coordinates && unitInNames(table, coordinates),
+      regions,
+      hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash()]),
+    };
+  });
+}

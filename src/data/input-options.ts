@@ -1,0 +1,98 @@
+import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../checks.js';
+import { InputError } from '../errors.js';
+import { MOST_EVENTS } from './limits.js';
+import { DECIMAL_MARKS, type TableOptions } from './table/table.js';
+import { TIME_FORMATS, type TimeFormat } from './time-formats.js';
+
+export const PROJECTIONS = ['auto', 'none', 'equal-area'] as const;
+
+export type Box = readonly [x0: number, y0: number, x1: number, y1: number];
+
+/** Each option is the command line's flag of the same name. */
+export interface InputOptions extends TableOptions {
+  /** Names of columns, where the names do not tell. `time` can list several: `date,clock`. */
+  time?: string;
+  x?: string;
+  y?: string;
+  density?: string;
+  /** `COLUMN`, or `COLUMN=PROPERTY` to name the key in the map too. */
+  region?: string;
+  count?: string;
+  /** The counts are running totals within each region. */
+  cumulative?: boolean;
+  timeFormat?: TimeFormat;
+  /** `varying` needs a density for each event; `constant`, the default, reads none. */
+  model?: 'constant' | 'varying';
+  /** `auto` projects columns named as longitude and latitude; `equal-area` projects any. */
+  projection?: (typeof PROJECTIONS)[number];
+  /** In the square of the model's unit: km² if the coordinates are projected. */
+  area?: number;
+  /** Two numbers or two dates. Events outside are left out. */
+  window?: readonly [start: number | string, end: number | string];
+  /** In the file's coordinates. Events outside are left out. */
+  bbox?: Box;
+  /** `us-counties`, or the path of a GeoJSON, TopoJSON or zipped Shapefile. */
+  regions?: string;
+  /** The path of a table with each region's density. */
+  regionTable?: string;
+  /** Keeps this many events, drawn without replacement. */
+  sample?: number;
+  /** The step to which coordinates were rounded, or true to find it. */
+  jitter?: number | boolean;
+  seed?: number;
+}
+
+const TEXT_OPTIONS = [
+  'time',
+  'x',
+  'y',
+  'density',
+  'region',
+  'count',
+  'regions',
+  'regionTable',
+  'encoding',
+  'sheet',
+] as const;
+
+/** The options that a flag sets directly. */
+export const INPUT_OPTIONS = [
+  ...TEXT_OPTIONS,
+  ...(['cumulative', 'timeFormat', 'decimal', 'model', 'projection', 'area', 'window'] as const),
+  ...(['bbox', 'sample', 'jitter', 'seed'] as const),
+] as const;
+
+export function checkInputOptions(options: InputOptions): void {
+  checkKnownKeys('option', options, [...INPUT_OPTIONS, 'signal']);
+  for (const name of TEXT_OPTIONS) {
+    if (!['undefined', 'string'].includes(typeof options[name])) {
+      throw new InputError(`${name} must be a string, but is ${String(options[name])}.`);
+    }
+  }
+  checkChoice('model', options.model ?? 'constant', ['constant', 'varying']);
+  checkChoice('projection', options.projection ?? 'auto', PROJECTIONS);
+  checkChoice('timeFormat', options.timeFormat ?? 'auto', TIME_FORMATS);
+  checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);
+  const { area, sample, jitter, seed, window, bbox, cumulative } = options;
+  if (typeof (cumulative ?? false) !== 'boolean') {
+    throw new InputError(`cumulative must be true or false, but is ${String(cumulative)}.`);
+  }
+  if (area !== undefined) checkPositive('area', area);
+  if (sample !== undefined) checkInteger('sample', sample, 1, MOST_EVENTS);
+  if (seed !== undefined) checkInteger('seed', seed, 0);
+  if (jitter !== undefined && typeof jitter !== 'boolean') checkPositive('jitter', jitter);
+  if (jitter && options.regions !== undefined) {
+    throw new InputError('--regions already draws the locations afresh. Leave out --jitter.');
+  }
+  const isEnd = (end: unknown) => typeof end === 'string' || Number.isFinite(end);
+  if (window !== undefined && !isListOf(window, 2, isEnd)) {
+    throw new InputError(`window must be two numbers or two dates, but is ${String(window)}.`);
+  }
+  if (bbox !== undefined && !isListOf(bbox, 4, Number.isFinite)) {
+    throw new InputError(`bbox must be four numbers, X0,Y0,X1,Y1, but is ${String(bbox)}.`);
+  }
+}
+
+function isListOf(list: unknown, length: number, isItem: (item: unknown) => boolean): boolean {
+  return Array.isArray(list) && list.length === length && list.every(isItem);
+}

@@ -1,0 +1,88 @@
+// Events at the coordinates that the file gives.
+import { extent } from '../math/statistics.js';
+import { reorder } from './events.js';
+import {
+  boundingBox,
+  boxArea,
+  boxHolds,
+  checkBox,
+  chooseProjection,
+  originIsStray,
+} from './geography.js';
+import type { InputOptions } from './input-options.js';
+import { roundingCells, roundingStep } from './jitter.js';
+import { projectInPlace } from './projection.js';
+import { dropRecords, type Records, type Remarks } from './records.js';
+import type { Space } from './space.js';
+
+/** Antarctica and the polar sea, where Chicago and Delhi land when their coordinates are swapped. */
+const UNINHABITED_LATITUDES = [-62, 72];
+
+/** Drops the points outside the user's box, and those at a (0, 0) that stands for "unknown". */
+export function dropStrayPoints(
+  records: Records,
+  areDegrees: boolean,
+  options: InputOptions,
+  remarks: Remarks,
+): void {
+  const { x, y } = records as Required<Records>;
+  const projected = areDegrees && options.projection !== 'none';
+  if (!options.bbox && originIsStray(x, y, areDegrees)) {
+    if (projected) {
+      const reason = 'at (0, 0), which often stands for an unknown place';
+      dropRecords(records, (i) => x[i] === 0 && y[i] === 0, reason, remarks.warnings);
+    } else {
+      remarks.warnings.push(
+        'Some events lie at (0, 0), far from the rest. If that means unknown, leave them out with --bbox.',
+      );
+    }
+  }
+  if (!options.bbox) return;
+  const box = checkBox(options.bbox, areDegrees);
+  const data = boundingBox(x, y, areDegrees).map((edge) => Number(edge.toPrecision(6)));
+  const reason = `outside --bbox, of points within ${data.join(',')}`;
+  dropRecords(records, (i) => !boxHolds(box, areDegrees, x[i], y[i]), reason, remarks.notes);
+}
+
+function checkDegrees(x: Float64Array, y: Float64Array, { notes, warnings }: Remarks): void {
+  const [west, south, east, north] = boundingBox(x, y, true);
+  if (west < 180 && east > 180) notes.push('The events lie across the 180th meridian.');
+  const isPolar = north < UNINHABITED_LATITUDES[0] || south > UNINHABITED_LATITUDES[1];
+  if (isPolar && extent(x).every((longitude) => Math.abs(longitude) <= 90)) {
+    warnings.push(
+      'Every event lies near a pole. If longitude and latitude are swapped, exchange them with --x and --y.',
+    );
+  }
+}
+
+export function pointSpace(
+  records: Records,
+  { areDegrees, unit }: { areDegrees: boolean; unit?: string },
+  options: InputOptions,
+  remarks: Remarks,
+): Space {
+  const { x, y, count } = records as Required<Records>;
+  const projected = areDegrees && options.projection !== 'none';
+  if (projected) checkDegrees(x, y, remarks);
+  const projection = projected ? chooseProjection(x, y, count) : undefined;
+  const step = options.jitter === true ? roundingStep(x, y) : options.jitter || 0;
+  if (step > 0) {
+    remarks.notes.push(
+      `Locations are drawn within squares of side ${step}${areDegrees ? '°' : ''} around the coordinates.`,
+    );
+  }
+  const margin = [-step / 2, -step / 2, step / 2, step / 2];
+  const [x0, y0, x1, y1] = boundingBox(x, y, projected).map((edge, i) => edge + margin[i]);
+  return {
+    area: boxArea(options.bbox ? checkBox(options.bbox, areDegrees) : [x0, y0, x1, y1], projected),
+    areaSource: options.bbox ? 'that of --bbox' : 'the box around the events',
+    unit: areDegrees ? (projected ? 'km' : 'degrees') : unit,
+    projection,
+    locate(recordOf) {
+      const point = { x: reorder(x, recordOf), y: reorder(y, recordOf) };
+      if (step > 0) return { coarse: roundingCells(point.x, point.y, step, projection) };
+      if (projection) projectInPlace(projection, point.x, point.y);
+      return point;
+    },
+  };
+}

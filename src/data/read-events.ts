@@ -1,0 +1,166 @@
+import { InputError } from '../errors.js';
+import { formatNumber } from '../format.js';
+import { freshSeed, Random } from '../math/random.js';
+import { drawLocations } from './coarse-locations.js';
+import { cleanCounts, findPeriod, pickEvents, spreadOverDays, type Period } from './counts.js';
+import type { Dataset } from './dataset.js';
+import { readEventFile, type EventFile } from './event-file.js';
+import { reorder, timeOrder } from './events.js';
+import { distortionWarning } from './geography.js';
+import { checkInputOptions, type InputOptions } from './input-options.js';
+import { dropStrayPoints, pointSpace } from './point-space.js';
+import { KM_PER_MILE } from './projection.js';
+import type { Records, Remarks } from './records.js';
+import { regionDensities, regionsOfEvents } from './regions/region-list.js';
+import { dropRegionsOutside, regionSpace } from './regions/region-space.js';
+import type { Space } from './space.js';
+import { applyWindow, describeWindow, modelTime, timeUnit } from './timeline.js';
+import { counted } from './wording.js';
+
+const KM_PER_UNIT: Record<string, number> = {
+  km: 1,
+  m: 0.001,
+  mi: KM_PER_MILE,
+  ft: KM_PER_MILE / 5280,
+};
+
+/** Gives the random stream for one purpose. */
+type Streams = (purpose: string) => Random;
+
+/**
+ * Reads events, or counts of them, from a table or GeoJSON points; `-` is standard input.
+ * The same file, options and seed give the same events.
+ */
+export async function readEvents(path: string, options: InputOptions = {}): Promise<Dataset> {
+  if (typeof path !== 'string') throw new InputError('The path of the events must be a string.');
+  checkInputOptions(options);
+  const remarks: Remarks = { notes: [], warnings: [] };
+  const { notes, warnings } = remarks;
+  const file = await readEventFile(path, options, remarks);
+  const { records, areDates, regions, timeName } = file;
+
+  cleanCounts(records, options.cumulative ?? false, remarks);
+  const period = records.count && findPeriod(records.t, areDates, timeName);
+  if (period) notes.push(`Each row's events are spread at random over ${period.name}.`);
+  if (!regions?.mapped) dropStrayPoints(records, file.areDegrees, options, remarks);
+  else if (options.bbox) dropRegionsOutside(records, regions.mapped, options.bbox, notes);
+  const timeline = applyWindow(records, { areDates, period }, options, notes);
+  const regionDensity =
+    options.model === 'varying' ? fillDensities(file, options, notes) : undefined;
+  const space = regions?.mapped
+    ? regionSpace(records, regions.mapped, options, remarks)
+    : pointSpace(records, file, options, remarks);
+
+  const streams = seededStreams(options.seed, notes);
+  const { t, recordOf } = eventsInOrder(records, period, options.sample, streams, notes);
+  const { x, y, coarse } = locateEvents(space, recordOf, streams);
+  const distortion = space.projection && distortionWarning(x, y);
+  if (distortion) warnings.push(distortion);
+
+  const units = { time: timeUnit(timeline, timeName), space: space.unit ?? 'space units' };
+  const area = chooseArea(space, options.area, notes);
+  notes.push(describeWindow(timeline, units.time, options.window !== undefined));
+  notes.push(`Read ${counted(t.length, 'event')}.`);
+  return {
+    events: {
+      t: areDates ? t.map((time) => modelTime(timeline, time)) : t,
+      x,
+      y,
+      ...(records.density && { density: reorder(records.density, recordOf) }),
+    },
+    domain: {
+      area,
+      window: [modelTime(timeline, timeline.start), modelTime(timeline, timeline.end)],
+    },
+    units,
+    ...(areDates && { timeOrigin: new Date(timeline.origin).toISOString() }),
+    ...(space.projection && { projection: space.projection }),
+    ...(units.space in KM_PER_UNIT && { kmPerUnit: KM_PER_UNIT[units.space] }),
+    ...(coarse && { coarse }),
+    ...(regions && {
+      regions: regionsOfEvents(regions, reorder(records.region!, recordOf), regionDensity),
+    }),
+    rows: recordOf.map((record) => records.row[record]),
+    notes,
+    warnings,
+    hash: file.hash,
+  };
+}
+
+/** A seed that the user did not give is noted, but only if something is drawn. */
+function seededStreams(given: number | undefined, notes: string[]): Streams {
+  let seed = given;
+  return (purpose) => {
+    if (seed === undefined) {
+      seed = freshSeed();
+      notes.push(`The events were drawn with --seed ${seed}.`);
+    }
+    return Random.stream(seed, 'input', purpose);
+  };
+}
+
+/** Gives every record a density, and returns each region's if the records have regions. */
+function fillDensities({ records, regions }: EventFile, options: InputOptions, notes: string[]) {
+  const { region, density, count } = records;
+  if (density) {
+    if (!regions || !region) return undefined;
+    // The events' own densities may differ within a region, which then takes their mean.
+    const [sums, sizes] = [0, 0].map(() => new Float64Array(regions.keys.length));
+    region.forEach((r, i) => {
+      sizes[r]++;
+      sums[r] += density[i];
+    });
+    return sums.map((sum, r) => sum / sizes[r]);
+  }
+  const used = new Set(count ? region?.filter((_, i) => count[i] > 0) : region);
+  const ofRegion = regions && regionDensities(regions, used, notes, options.density);
+  if (!ofRegion) {
+    throw new InputError(
+      'The varying model needs population densities, and no column is named like one. Name it ' +
+        "with --density, give the regions' with --region-table, or use --model constant.",
+    );
+  }
+  records.density = region?.map((r) => ofRegion[r]);
+  return ofRegion;
+}
+
+/** Each event's time, sorted, and its record. */
+function eventsInOrder(
+  records: Records,
+  period: Period | undefined,
+  sample: number | undefined,
+  streams: Streams,
+  notes: string[],
+) {
+  const recordOf = pickEvents(records, sample, () => streams('sample'), notes);
+  const t = reorder(records.t, recordOf);
+  if (period) spreadOverDays(t, period, streams('days'));
+  const order = timeOrder(t);
+  return order
+    ? { t: reorder(t, order), recordOf: order.map((i) => recordOf[i]) }
+    : { t, recordOf };
+}
+
+function locateEvents(space: Space, recordOf: Uint32Array, streams: Streams) {
+  const located = space.locate(recordOf);
+  if (!('coarse' in located)) return { ...located, coarse: undefined };
+  const [x, y] = [new Float64Array(recordOf.length), new Float64Array(recordOf.length)];
+  drawLocations(located.coarse, streams('locations'), x, y);
+  return { x, y, coarse: located.coarse };
+}
+
+function chooseArea(space: Space, given: number | undefined, notes: string[]): number {
+  const area = given ?? space.area;
+  if (!(area > 0 && Number.isFinite(area))) {
+    throw new InputError(
+      'The events lie on one line or at one point, so they show no area. Give it with --area or --bbox.',
+    );
+  }
+  if (space.projection) {
+    const [longitude, latitude] = space.projection.centre;
+    notes.push(`Projected to km, equal-area, around longitude ${longitude}, latitude ${latitude}.`);
+  }
+  const source = given === undefined ? ` (${space.areaSource}; --area sets another)` : '';
+  notes.push(`Area: ${formatNumber(area)} square ${space.unit ?? 'space units'}${source}.`);
+  return area;
+}

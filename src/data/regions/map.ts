@@ -1,0 +1,145 @@
+// Maps of regions: the built-in United States counties, GeoJSON, TopoJSON and zipped Shapefiles.
+import { createRequire } from 'node:module';
+import { InputError, messageOf } from '../../errors.js';
+import { declaresPlane, isObject, parseJson } from '../table/json.js';
+import { openSource, readZip, startsWith, type Source } from '../table/source.js';
+import { cellText } from '../table/table.js';
+import { decode, joinText } from '../table/text.js';
+import type { KeyField } from './keys.js';
+
+export const US_COUNTIES = 'us-counties';
+
+/** An outer ring and then its holes, each a list of x and y. */
+export type Polygon = number[][][];
+
+export interface RegionMap {
+  /** What to call the map in messages. */
+  name: string;
+  /** The polygons of each feature. */
+  shapes: Polygon[][];
+  /** Each feature's id and properties. */
+  fields: KeyField[];
+  areDegrees: boolean;
+  hash: string;
+}
+
+export async function readMap(
+  name: string,
+  notes: string[],
+  signal?: AbortSignal,
+): Promise<RegionMap> {
+  const builtIn = name === US_COUNTIES;
+  const path = builtIn
+    ? createRequire(import.meta.url).resolve('us-atlas/counties-10m.json')
+    : name;
+  const source = await openSource(path, signal);
+  try {
+    const { features, planar } = await readFeatures(source, notes);
+    const regions = features
+      .filter(isObject)
+      .filter(({ geometry }) => polygonsOf(geometry).length > 0);
+    if (regions.length === 0) throw notMap(name, 'it has no polygons');
+    const shapes = regions.map(({ geometry }) => polygonsOf(geometry));
+    const points = shapes.flat(3);
+    if (
+      !points.every(
+        (point) => Array.isArray(point) && Number.isFinite(point[0]) && Number.isFinite(point[1]),
+      )
+    ) {
+      throw notMap(name, 'a polygon has a corner that is not two numbers');
+    }
+    const onGlobe = points.every(([x, y]) => Math.abs(x) <= 360 && Math.abs(y) <= 90.001);
+    return {
+      name,
+      shapes,
+      fields: fieldsOf(regions),
+      areDegrees: onGlobe && !planar,
+      hash: source.hash(),
+    };
+  } finally {
+    source.close();
+  }
+}
+
+function notMap(name: string, reason: string): InputError {
+  return new InputError(
+    `${name} is not a map of regions: ${reason}. --regions takes ${US_COUNTIES}, GeoJSON, ` +
+      'TopoJSON, or a zip with the .shp, .dbf and .prj files of a Shapefile.',
+  );
+}
+
+async function readFeatures(
+  source: Source,
+  notes: string[],
+): Promise<{ features: unknown[]; planar?: boolean }> {
+  const { name, head } = source;
+  const explain = (error: unknown) => {
+    throw notMap(name, messageOf(error));
+  };
+  if (startsWith(head, 'PK')) {
+    const [{ default: readShapefile }, zip] = await Promise.all([import('shpjs'), readZip(source)]);
+    const layers = [await readShapefile(zip).catch(explain)].flat();
+    return {
+      features: fullestLayer(
+        layers.map((layer) => [layer.fileName ?? '', layer.features]),
+        name,
+        notes,
+      ),
+    };
+  }
+  if (!head.subarray(0, 256).includes('{') || startsWith(head, '\0\0\x27\x0a')) {
+    throw notMap(name, 'it is neither JSON nor a zip archive');
+  }
+  const json = parseJson(await joinText(decode(source, notes), name), name);
+  if (!isObject(json)) throw notMap(name, 'it is not a JSON object');
+  if (json.type === 'Topology')
+    return { features: fullestLayer(await topologyLayers(json).catch(explain), name, notes) };
+  return {
+    features: Array.isArray(json.features) ? json.features : [json],
+    planar: declaresPlane(json),
+  };
+}
+
+async function topologyLayers(json: object): Promise<[string, unknown[]][]> {
+  const { feature } = await import('topojson-client');
+  const topology = json as Parameters<typeof feature>[0];
+  return Object.entries(topology.objects).map(([layer, object]) => {
+    const decoded = feature(topology, object);
+    return [layer, 'features' in decoded ? decoded.features : [decoded]];
+  });
+}
+
+/** A file with counties, states and the nation is meant for its counties. */
+function fullestLayer(layers: [string, unknown[]][], name: string, notes: string[]): unknown[] {
+  const size = (features: unknown[] = []) =>
+    features.filter((feature) => isObject(feature) && polygonsOf(feature.geometry).length > 0)
+      .length;
+  const [layer, features] = layers.toSorted((a, b) => size(b[1]) - size(a[1]))[0] ?? ['', []];
+  if (layers.length > 1 && !name.includes('us-atlas')) {
+    notes.push(`Read the layer of ${name} with the most regions, ${JSON.stringify(layer)}.`);
+  }
+  return features ?? [];
+}
+
+function polygonsOf(geometry: unknown): Polygon[] {
+  if (!isObject(geometry)) return [];
+  const { type, coordinates, geometries } = geometry;
+  if (Array.isArray(geometries)) return geometries.flatMap(polygonsOf);
+  const polygons = type === 'Polygon' ? [coordinates] : type === 'MultiPolygon' ? coordinates : [];
+  const isFilledList = (value: unknown): value is unknown[] =>
+    Array.isArray(value) && value.length > 0;
+  if (!Array.isArray(polygons)) return [];
+  return polygons.filter((rings) => isFilledList(rings) && rings.every(isFilledList)) as Polygon[];
+}
+
+function fieldsOf(features: Record<string, unknown>[]): KeyField[] {
+  const records = features.map(({ id, properties }): Record<string, unknown> => ({
+    ...(id !== undefined && { id }),
+    ...(isObject(properties) && properties),
+  }));
+  const names = new Set(records.flatMap((record) => Object.keys(record)));
+  return [...names].map((name) => ({
+    name,
+    values: records.map((record) => cellText(record[name])),
+  }));
+}

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <napi.h>
+
+#include <functional>
+#include <memory>
+
+#include "core/engine.h"
+
+namespace hawkes::addon {
+
+// Makes a promise's value, back on the JavaScript thread.
+using Reply = std::function<Napi::Value(Napi::Env)>;
+
+// Runs native work in order on a thread of its own. Node's shared pool has four threads, which
+// many chains would queue for, and which file writes need.
+class TaskThread {
+ public:
+  // `atEnd` runs on the thread, after the last task.
+  TaskThread(Napi::Env env, std::shared_ptr<Cancellation> cancellation,
+             std::function<void()> atEnd);
+  ~TaskThread() { stop(); }
+
+  // The promise is rejected with whatever the task throws.
+  Napi::Promise run(Napi::Env env, std::function<Reply()> task);
+
+  // Cancels the tasks and lets the thread end, without waiting for it.
+  void stop();
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace hawkes::addon

@@ -1,0 +1,151 @@
+#include "cpu/block_scorer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/compensated_sum.h"
+
+namespace hawkes::cpu {
+namespace {
+
+constexpr size_t kEventsPerRun = 512;
+
+// No single event may be off by more than this many tolerances.
+constexpr double kWorstEvent = 100;
+
+// A factor up to e^300, times any sum, is finite.
+constexpr double kLargestLogFactor = 300;
+
+// The kernel's job for factors that overflow: slow, since it works in logarithms throughout.
+LogIntensityTotals sumHugeLogIntensities(const IntensityColumns& columns, size_t count,
+                                         const LogFactors& factors, double* relativeErrors) {
+  LogIntensityTotals totals{};
+  for (size_t i = 0; i < count; i++) {
+    const double logBackground = factors.background + std::log(columns.background[i]);
+    const double logTrigger = factors.trigger + std::log(columns.trigger[i]);
+    const double logFloor = std::log(kIntensityFloor);
+    const double largest = std::max({logBackground, logTrigger, logFloor});
+    const double logIntensity = std::max(
+        logFloor,
+        largest + std::log(std::exp(logBackground - largest) + std::exp(logTrigger - largest)));
+    const auto share = [&](double logFactor, double sum) {
+      return std::copysign(std::exp(logFactor + std::log(std::fabs(sum)) - logIntensity), sum);
+    };
+    totals.logIntensity += logIntensity;
+    relativeErrors[i] = share(factors.trigger, columns.error[i]);
+    if (!columns.byTauT || logIntensity == logFloor) continue;
+    totals.byMu0 += share(factors.background, columns.background[i]);
+    totals.byTauT += share(factors.background, columns.byTauT[i]);
+    totals.byXi0 += share(factors.trigger, columns.trigger[i]);
+    totals.bySigmaX += share(factors.trigger, columns.bySigmaX[i]);
+    totals.bySigmaT += share(factors.trigger, columns.bySigmaT[i]);
+  }
+  return totals;
+}
+
+}  // namespace
+
+BlockScorer::BlockScorer(const Kernels& kernels, TileSummer& summer)
+    : kernels_(kernels), summer_(summer) {
+  for (auto* column : {&background_, &trigger_, &error_, &byTauT_, &bySigmaX_, &bySigmaT_}) {
+    column->resize(kEventsPerRun + kPadding);
+  }
+}
+
+BlockScore BlockScorer::score(const Block& block, const BlockSums& sums,
+                              const Background& background, const LogFactors& factors,
+                              TriggerSettings settings) {
+  const Precision precision = settings.precision;
+  scored_ = &sums;
+  for (;;) {
+    const LogIntensityTotals totals = sumLogs(block, background, factors);
+    const double threshold = chooseThreshold(precision);
+    if (threshold == kInfinity) {
+      // An intensity off by a share r has its logarithm off by at most r / (1 − r).
+      return {totals, errorBelow(kInfinity) / (1 - kWorstEvent * tolerance(precision))};
+    }
+    // The first repair of single precision may use a grid in double. Later ones sum the pairs,
+    // which leaves those events no error, so the loop ends.
+    settings.maySweep = settings.precision == Precision::kSingle;
+    settings.precision = Precision::kDouble;
+    sumAgain(block, threshold, settings);
+  }
+}
+
+LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Background& background,
+                                        const LogFactors& factors) {
+  const size_t size = block.eventOfSlot.size();
+  const bool gradient = !scored_->slopes.empty();
+  const bool huge = std::max(factors.background, factors.trigger) > kLargestLogFactor;
+  const IntensityColumns columns{background_.data(), trigger_.data(),
+                                 error_.data(),      gradient ? byTauT_.data() : nullptr,
+                                 bySigmaX_.data(),   bySigmaT_.data()};
+  relativeErrors_.resize(size + kPadding);
+
+  LogIntensityTotals totals{};
+  CompensatedSum logIntensity;
+  for (size_t first = 0; first < size; first += kEventsPerRun) {
+    const size_t count = std::min(kEventsPerRun, size - first);
+    for (size_t i = 0; i < count; i++) {
+      background_[i] = background.sums[block.timeOfSlot[first + i]].value;
+      trigger_[i] = scored_->sums[first + i].value;
+      error_[i] = scored_->sums[first + i].error;
+    }
+    for (size_t i = 0; gradient && i < count; i++) {
+      byTauT_[i] = background.sums[block.timeOfSlot[first + i]].slope;
+      bySigmaX_[i] = scored_->slopes[first + i].bySigmaX;
+      bySigmaT_[i] = scored_->slopes[first + i].bySigmaT;
+    }
+    const LogIntensityTotals run =
+        huge ? sumHugeLogIntensities(columns, count, factors, &relativeErrors_[first])
+             : kernels_.sumLogIntensities(columns, count, std::exp(factors.background),
+                                          std::exp(factors.trigger), &relativeErrors_[first]);
+    logIntensity += run.logIntensity;
+    totals.byMu0 += run.byMu0;
+    totals.byTauT += run.byTauT;
+    totals.byXi0 += run.byXi0;
+    totals.bySigmaX += run.bySigmaX;
+    totals.bySigmaT += run.bySigmaT;
+  }
+  totals.logIntensity = logIntensity.value();
+  relativeErrors_.resize(size);
+  return totals;
+}
+
+double BlockScorer::errorBelow(double threshold) const {
+  double total = 0;
+  for (const double error : relativeErrors_) total += error <= threshold ? error : 0;
+  return total;
+}
+
+// Repairing the events above the threshold brings the rest within the budget. It is infinite if
+// none need repair.
+double BlockScorer::chooseThreshold(Precision precision) const {
+  const double budget = cutOffBudget(precision) * static_cast<double>(relativeErrors_.size());
+  double threshold = kWorstEvent * tolerance(precision);
+  while (errorBelow(threshold) > budget) threshold /= 2;
+  const auto isAbove = [&](double error) { return error > threshold; };
+  return std::any_of(relativeErrors_.begin(), relativeErrors_.end(), isAbove) ? threshold
+                                                                              : kInfinity;
+}
+
+void BlockScorer::sumAgain(const Block& block, double threshold, const TriggerSettings& settings) {
+  if (scored_ != &repaired_) repaired_ = *scored_;
+  scored_ = &repaired_;
+  for (size_t slot = 0; slot < relativeErrors_.size(); slot++) {
+    if (relativeErrors_[slot] > threshold) {
+      repaired_.sums[slot] = {0, 0};
+      if (settings.gradient) repaired_.slopes[slot] = {0, 0};
+    }
+  }
+  Indices targets;
+  for (const Tile& tile : block.tiles) {
+    targets.clear();
+    for (const uint32_t slot : tile.targets) {
+      if (relativeErrors_[slot] > threshold) targets.push_back(slot);
+    }
+    if (!targets.empty()) summer_.add(block, tile, targets, settings, repaired_);
+  }
+}
+
+}  // namespace hawkes::cpu

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "core/factors.h"
+#include "cpu/background.h"
+#include "cpu/tile_summer.h"
+
+namespace hawkes::cpu {
+
+struct BlockScore {
+  LogIntensityTotals totals{};
+  double cutOffError = 0;  // Bounds what the windows took from the sum of log λ.
+};
+
+// Turns a block's sums into its share of Σ log λ. Events whose intensity is too small for their
+// sum's error bound are summed again, more exactly. Each thread has its own scorer.
+class BlockScorer {
+ public:
+  BlockScorer(const Kernels& kernels, TileSummer& summer);
+
+  BlockScore score(const Block& block, const BlockSums& sums, const Background& background,
+                   const LogFactors& factors, TriggerSettings settings);
+
+  // The sums behind the last score.
+  const BlockSums& scoredSums() const { return *scored_; }
+
+ private:
+  LogIntensityTotals sumLogs(const Block& block, const Background& background,
+                             const LogFactors& factors);
+  double errorBelow(double threshold) const;
+  double chooseThreshold(Precision precision) const;
+  void sumAgain(const Block& block, double threshold, const TriggerSettings& settings);
+
+  const Kernels& kernels_;
+  TileSummer& summer_;
+  const BlockSums* scored_ = nullptr;
+  BlockSums repaired_;  // A copy, because which events need repair depends on all five parameters.
+  std::vector<double> relativeErrors_;
+  std::vector<double> background_, trigger_, error_, byTauT_, bySigmaX_, bySigmaT_;
+};
+
+// The mean share of an intensity that cut-off windows may take.
+constexpr double cutOffBudget(Precision precision) { return tolerance(precision) / 4; }
+
+}  // namespace hawkes::cpu

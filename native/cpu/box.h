@@ -1,0 +1,39 @@
+#pragma once
+
+#include <algorithm>
+#include <limits>
+
+namespace hawkes::cpu {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// A closed rectangle, empty until it is given a point. Axis 0 is x, and axis 1 is y.
+struct Box {
+  static Box wholePlane() { return {{-kInfinity, -kInfinity}, {kInfinity, kInfinity}}; }
+
+  void include(const double (&point)[2]) {
+    for (int axis = 0; axis < 2; axis++) {
+      low[axis] = std::min(low[axis], point[axis]);
+      high[axis] = std::max(high[axis], point[axis]);
+    }
+  }
+
+  // Without branches, since the answer is hard to predict.
+  bool contains(const double (&point)[2]) const {
+    const int sidesMet =
+        (point[0] >= low[0]) + (point[0] <= high[0]) + (point[1] >= low[1]) + (point[1] <= high[1]);
+    return sidesMet == 4;
+  }
+
+  Box grownBy(double margin) const {
+    return {{low[0] - margin, low[1] - margin}, {high[0] + margin, high[1] + margin}};
+  }
+
+  double length(int axis) const { return high[axis] - low[axis]; }
+  int longerAxis() const { return length(1) > length(0) ? 1 : 0; }
+
+  double low[2] = {kInfinity, kInfinity};
+  double high[2] = {-kInfinity, -kInfinity};
+};
+
+}  // namespace hawkes::cpu

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/model.h"
+#include "cpu/sweep_task.h"
+
+namespace hawkes::cpu {
+
+// Sources whose densities, and so whose lengthscales, are close enough to share a grid.
+struct Level {
+  double greatestDensity, leastDensity;
+};
+
+struct EventTable {
+  explicit EventTable(const Problem& problem);
+
+  size_t size() const { return events.size(); }
+  size_t levelOf(size_t event) const { return levels.size() == 1 ? 0 : levelOfEvent[event]; }
+
+  std::vector<Event> events;
+  std::vector<Level> levels;
+  std::vector<uint16_t> levelOfEvent;
+  double totalDensity = 0;
+};
+
+}  // namespace hawkes::cpu

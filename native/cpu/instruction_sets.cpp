@@ -1,0 +1,32 @@
+#include "cpu/instruction_sets.h"
+
+#include "core/engine.h"
+
+namespace hawkes::cpu {
+
+std::vector<const Kernels*> availableKernels() {
+  std::vector<const Kernels*> available{&baselineKernels};
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    available.push_back(&avx2Kernels);
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl")) {
+      available.push_back(&avx512Kernels);
+    }
+  }
+#endif
+  return available;
+}
+
+const Kernels& chooseKernels(const std::string& name) {
+  const std::vector<const Kernels*> available = availableKernels();
+  if (name.empty()) return *available.back();
+  std::string names;
+  for (const Kernels* kernels : available) {
+    if (name == kernels->name) return *kernels;
+    names += (names.empty() ? "" : ", ") + std::string(kernels->name);
+  }
+  throw InputError("This processor has no " + name + ". Use one of " + names + ".");
+}
+
+}  // namespace hawkes::cpu

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cpu/kernels.h"
+
+namespace hawkes::cpu {
+
+// The builds of the kernels that this processor can run, narrowest first.
+std::vector<const Kernels*> availableKernels();
+
+// The build with this name, or the widest if the name is empty.
+const Kernels& chooseKernels(const std::string& name);
+
+}  // namespace hawkes::cpu

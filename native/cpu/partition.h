@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "core/model.h"
+#include "cpu/box.h"
+#include "cpu/event_table.h"
+
+namespace hawkes::cpu {
+
+// A tree of cuts through the plane, whose leaves are the blocks of one shard.
+struct Partition {
+  static constexpr int kNone = -1;
+
+  struct Node {
+    int block = kNone;  // Set in a leaf.
+    int axis = 0;
+    double cut = 0;     // A point on the cut belongs below.
+    int below = kNone;  // A side that belongs to other shards has no node.
+    int above = kNone;
+  };
+
+  std::vector<Node> nodes;  // The root comes first.
+  std::vector<Box> blocks;  // The costliest comes first.
+};
+
+// All shards cut the plane alike, so each event falls in exactly one block of one shard.
+Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX);
+
+}  // namespace hawkes::cpu

@@ -1,0 +1,120 @@
+#include "cpu/plan.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "cpu/partition.h"
+#include "cpu/tiling.h"
+
+namespace hawkes::cpu {
+namespace {
+
+constexpr double kBandsPerDoubling = 4;
+constexpr size_t kEventsPerChunk = 16384;
+constexpr size_t kTargetsPerDenseBlock = 256;
+
+// Sends a chunk of events down the partition, each to every block that it can reach.
+class Router {
+ public:
+  Router(const Partition& partition, const EventTable& table, const std::vector<double>& reaches,
+         size_t begin, size_t end)
+      : partition_(partition), table_(table), reaches_(reaches), lists_(partition.blocks.size()) {
+    Indices events(end - begin);
+    std::iota(events.begin(), events.end(), static_cast<uint32_t>(begin));
+    route(0, std::move(events));
+  }
+
+  std::vector<Indices> takeLists() { return std::move(lists_); }
+
+ private:
+  void route(int index, Indices events) {
+    if (index == Partition::kNone) return;
+    const Partition::Node& node = partition_.nodes[index];
+    if (node.block != Partition::kNone) {
+      lists_[node.block] = Indices(events.begin(), events.end());  // Without the spare capacity.
+      return;
+    }
+    Indices above(events.size());
+    size_t belowCount = 0, aboveCount = 0;
+    const double Event::*coordinate = node.axis == 0 ? &Event::x : &Event::y;
+    for (const uint32_t event : events) {
+      const double position = table_.events[event].*coordinate;
+      const double reach = reaches_[table_.levelOf(event)];
+      // Writing always and counting sometimes avoids a branch that cannot be predicted.
+      events[belowCount] = above[aboveCount] = event;
+      belowCount += position - reach <= node.cut;
+      aboveCount += position + reach >= node.cut;
+    }
+    events.resize(belowCount);
+    above.resize(aboveCount);
+    route(node.below, std::move(events));
+    route(node.above, std::move(above));
+  }
+
+  const Partition& partition_;
+  const EventTable& table_;
+  const std::vector<double>& reaches_;
+  std::vector<Indices> lists_;
+};
+
+void lookUpTimes(Block& block, const Timeline& timeline) {
+  block.timeOfSlot.resize(block.eventOfSlot.size());
+  for (size_t slot = 0; slot < block.eventOfSlot.size(); slot++) {
+    block.timeOfSlot[slot] = timeline.indexOfEvent[block.eventOfSlot[slot]];
+  }
+}
+
+}  // namespace
+
+PlanScale::PlanScale(double sigmaX, const Cutoff& cutoff) {
+  const double band = std::floor(std::log2(sigmaX) * kBandsPerDoubling);
+  leastSigmaX = std::exp2(band / kBandsPerDoubling);
+  reach = cutoff.reach * std::exp2((band + 1) / kBandsPerDoubling);
+}
+
+Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shard, PlanScale scale,
+                   ThreadPool& pool) {
+  std::vector<double> reaches;
+  for (const Level& level : table.levels) {
+    reaches.push_back(scale.reach / std::sqrt(level.leastDensity));
+  }
+  const Partition partition = partitionPlane(table, shard, scale.leastSigmaX);
+
+  std::vector<std::vector<Indices>> listsOfChunk(rangeCount(table.size(), kEventsPerChunk));
+  pool.forRanges(table.size(), kEventsPerChunk, [&](size_t begin, size_t end) {
+    listsOfChunk[begin / kEventsPerChunk] =
+        Router(partition, table, reaches, begin, end).takeLists();
+  });
+
+  Plan plan(partition.blocks.size());
+  pool.forEach(plan.size(), [&](size_t index, size_t) {
+    Indices nearby;
+    for (std::vector<Indices>& lists : listsOfChunk) {
+      const Indices list = std::move(lists[index]);
+      nearby.insert(nearby.end(), list.begin(), list.end());
+    }
+    plan[index] = tileBlock(table, partition.blocks[index], nearby, reaches, scale.leastSigmaX);
+    lookUpTimes(plan[index], timeline);
+  });
+  return plan;
+}
+
+Plan planAllPairs(const Timeline& timeline, Shard shard) {
+  const auto everyEvent = std::make_shared<Indices>(timeline.eventCount());
+  std::iota(everyEvent->begin(), everyEvent->end(), 0);
+
+  Plan plan;
+  for (size_t event = shard.index; event < timeline.eventCount(); event += shard.count) {
+    if (plan.empty() || plan.back().eventOfSlot.size() == kTargetsPerDenseBlock) {
+      plan.push_back({{}, {}, {Tile{everyEvent, {}, {}, {}}}});
+    }
+    Block& block = plan.back();
+    block.tiles[0].targets.push_back(static_cast<uint32_t>(block.eventOfSlot.size()));
+    block.eventOfSlot.push_back(static_cast<uint32_t>(event));
+  }
+  for (Block& block : plan) lookUpTimes(block, timeline);
+  std::reverse(plan.begin(), plan.end());
+  return plan;
+}
+
+}  // namespace hawkes::cpu

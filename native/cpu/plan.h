@@ -1,0 +1,53 @@
+// Who sums what. A block is a thread's unit of work: the targets in one rectangle of the plane.
+// Within it, a tile pairs the sources of one level with the targets that they can reach.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "core/factors.h"
+#include "core/thread_pool.h"
+#include "core/timeline.h"
+#include "cpu/box.h"
+#include "cpu/event_table.h"
+
+namespace hawkes::cpu {
+
+using Indices = std::vector<uint32_t>;
+
+struct Tile {
+  std::shared_ptr<const Indices> sources;  // Events, in time order.
+  Indices targets;                         // Slots of the block, in time order.
+  Box core;                                // Around the targets.
+  Level level;
+};
+
+struct Block {
+  Indices eventOfSlot;
+  Indices timeOfSlot;  // Into the timeline.
+  std::vector<Tile> tiles;
+};
+
+// The costliest blocks come first, so that the threads finish together.
+using Plan = std::vector<Block>;
+
+// A plan serves a narrow band of sigma_x. It follows from these numbers and the events alone,
+// never from the thread count.
+struct PlanScale {
+  PlanScale(double sigmaX, const Cutoff& cutoff);
+
+  bool operator==(const PlanScale& other) const {
+    return leastSigmaX == other.leastSigmaX && reach == other.reach;
+  }
+
+  double leastSigmaX;
+  double reach;  // How far a source of density 1 matters.
+};
+
+Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shard, PlanScale scale,
+                   ThreadPool& pool);
+
+Plan planAllPairs(const Timeline& timeline, Shard shard);
+
+}  // namespace hawkes::cpu

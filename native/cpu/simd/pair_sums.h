@@ -1,0 +1,42 @@
+// The trigger sum of one target, term by term.
+#pragma once
+
+#include "cpu/kernels.h"
+#include "cpu/simd/elementary.h"
+
+namespace hawkes::cpu {
+namespace {
+
+// Exponents are formed in double at either precision: as a float, an exponent of 30 would already
+// put an error of 2e-6 into its term. `Accuracy` sets the length of the exponential's series.
+template <class Accuracy, bool kGradient>
+PairSum sumPairs(const Event& target, const SourceColumns& sources, size_t begin, size_t end,
+                 const PairScales& scales) {
+  constexpr double kVanishing = 1e4;  // An exponent whose term is zero, yet which is finite.
+  Doubles value{}, halfSquares{}, lags{};
+
+  for (size_t j = begin; j < end; j += kLanes<double>) {
+    const Doubles dx = (target.x - load(sources.x + j)) * scales.perDistance;
+    const Doubles dy = (target.y - load(sources.y + j)) * scales.perDistance;
+    const Doubles lag = (target.t - load(sources.t + j)) * scales.perLag;
+    const Doubles density = load(sources.density + j);
+    const Doubles halfSquare = 0.5 * density * (dx * dx + dy * dy);
+    Doubles exponent = lag + halfSquare;
+    if (end - j < kLanes<double>) exponent = firstLanes(end - j, exponent, kVanishing);
+    if (!anyBelow(exponent, scales.cutoff)) continue;
+
+    const Doubles term = density * exp2<double, Accuracy>(exponent * -kLog2E);
+    value += term;
+    if constexpr (kGradient) {
+      halfSquares += term * (exponent < kVanishing ? halfSquare : Doubles{});
+      lags += term * (exponent < kVanishing ? lag : Doubles{});
+    }
+  }
+
+  const double sum = sumOfLanes<double>(value);
+  if constexpr (!kGradient) return {sum, {0, 0}};
+  return {sum, {2 * (sumOfLanes<double>(halfSquares) - sum), sumOfLanes<double>(lags) - sum}};
+}
+
+}  // namespace
+}  // namespace hawkes::cpu

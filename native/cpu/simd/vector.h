@@ -1,0 +1,103 @@
+// The compiler's own vector types, at the widest that this build's flags allow. Like all of simd/,
+// it has internal linkage, so that the builds cannot mix.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+// The hot loops keep their vectors in registers only if these small steps are inlined.
+#define HAWKES_INLINE inline __attribute__((always_inline))
+
+namespace hawkes::cpu {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr int kVectorBytes = 64;
+#elif defined(__AVX2__)
+constexpr int kVectorBytes = 32;
+#else
+constexpr int kVectorBytes = 16;
+#endif
+
+template <class Element, int Bytes = kVectorBytes>
+struct VectorOf {
+  typedef Element Type __attribute__((vector_size(Bytes)));
+  typedef Element Unaligned __attribute__((vector_size(Bytes), aligned(sizeof(Element))));
+};
+
+template <class Element, int Bytes = kVectorBytes>
+using Vector = typename VectorOf<Element, Bytes>::Type;
+
+using Doubles = Vector<double>;
+
+template <class Real>
+constexpr int kLanes = kVectorBytes / sizeof(Real);
+
+template <class Real>
+HAWKES_INLINE Vector<Real> load(const Real* from) {
+  return *reinterpret_cast<const typename VectorOf<Real>::Unaligned*>(from);
+}
+
+template <class Real>
+HAWKES_INLINE void store(Real* to, Vector<Real> values) {
+  *reinterpret_cast<typename VectorOf<Real>::Unaligned*>(to) = values;
+}
+
+template <class Real>
+HAWKES_INLINE Vector<Real> broadcast(Real value) {
+  return value - Vector<Real>{};
+}
+
+// 0, 1, 2, …
+template <class Real>
+HAWKES_INLINE Vector<Real> laneNumbers() {
+  static constexpr Real kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return load(kNumbers);
+}
+
+// `values` in the first `count` lanes, and `rest` in the others.
+HAWKES_INLINE Doubles firstLanes(size_t count, Doubles values, double rest) {
+  return laneNumbers<double>() < static_cast<double>(count) ? values : broadcast(rest);
+}
+
+// Adds the halves of the vector until two lanes are left.
+template <class Real, int Bytes = kVectorBytes>
+HAWKES_INLINE Real sumOfLanes(Vector<Real, Bytes> values) {
+  if constexpr (Bytes == 2 * sizeof(Real)) {
+    return values[0] + values[1];
+  } else {
+    Vector<Real, Bytes / 2> halves[2];
+    __builtin_memcpy(halves, &values, Bytes);
+    return sumOfLanes<Real, Bytes / 2>(halves[0] + halves[1]);
+  }
+}
+
+HAWKES_INLINE bool anyBelow(Doubles values, double limit) {
+#if defined(__AVX512F__)
+  return _mm512_cmp_pd_mask(values, broadcast(limit), _CMP_LT_OQ) != 0;
+#elif defined(__AVX2__)
+  return _mm256_movemask_pd(_mm256_cmp_pd(values, broadcast(limit), _CMP_LT_OQ)) != 0;
+#else
+  return values[0] < limit || values[1] < limit;
+#endif
+}
+
+// Within its scope, results too small for a normal number become zero. On x86 they would
+// otherwise be many times slower.
+class FlushToZero {
+#if defined(__x86_64__)
+ public:
+  FlushToZero() : saved_(_mm_getcsr()) { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
+  ~FlushToZero() { _mm_setcsr(saved_); }
+
+ private:
+  unsigned saved_;
+#endif
+};
+
+}  // namespace
+}  // namespace hawkes::cpu

@@ -1,0 +1,91 @@
+// What the sweep of one tile needs. The method and its error bound are in docs/engine.md.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace hawkes::cpu {
+
+// Tiles pick scattered events, so each event's values share a cache line.
+struct alignas(32) Event {
+  double x, y, t, density;
+};
+
+// The trigger sum T of one event, and a bound on what cut-off windows left out of it.
+struct TriggerSum {
+  double value, error;
+};
+
+// The derivatives of the triggered intensity by log sigma_x and log sigma_t, in T's units.
+struct TriggerSlopes {
+  double bySigmaX, bySigmaT;
+};
+
+// A node at d spacings from an event weighs 2^(−sharpness · d²). The sharpness fixes the spacing,
+// and is exact in binary. Distances are in the source's lengthscales.
+struct GridDesign {
+  double sharpness;
+  int halfWindow;      // Nodes on each side of the nearest one.
+  double aliasing;     // Relative error of the trapezoid rule: 4 exp(−π² / (2 ln 2 sharpness)).
+  double nearError;    // The most that cut-off windows lose of a pair, relative to its peak.
+  double spreadReach;  // From here a whole term is below nearError.
+  double farReach;     // From here a whole term is below farError.
+  double farError;
+  double underflow;  // The most that one source loses to numbers too small to store.
+};
+
+constexpr GridDesign kSingleGrid{7.0 / 16, 8, 3.5e-7, 3.8e-10, 6.6, 8.3, 1.1e-15, 1e-35};
+constexpr GridDesign kDoubleGrid{9.0 / 32, 12, 4.1e-11, 7.4e-14, 7.8, 9.6, 1e-20, 1e-300};
+
+// Sources share a grid if their densities are within this ratio.
+constexpr double kLevelDensityRatio = 2.5;
+// The widest source of a level has a window this many times the narrowest's: √(2 · ratio − 1).
+constexpr int kWidestWindowRatio = 2;
+
+// Weights grow as exp(lag / sigma_t), and the grid is scaled back after this many sigma_t.
+constexpr double kEpochLength = 40;
+
+// The geometry of a tile's grid, in nodes. The targets lie in the core; the margin around it
+// takes the windows of the sources outside.
+struct GridShape {
+  double left, bottom;  // The core's corner, in the events' coordinates.
+  double nodesPerUnit;
+  double coreWidth, coreHeight;
+  int margin;
+  int widestHalfWindow;
+  int columns, rows;
+  // Patches are squares of nodes, at least farReach wide, with a border of one patch all round.
+  int patchSide, patchColumns, patchRows;
+};
+
+struct Patch {
+  double nearbyWeight;  // Of the sources in this patch and the eight around it.
+  int pendingSpreads;
+};
+
+// Each quantity on the grid has two planes: a settled total, and recent additions.
+constexpr int kPlanesPerChannel = 2;
+
+struct SweepTask {
+  const Event* events;
+  const uint32_t* sources;  // Indices of events, in time order.
+  size_t sourceCount;
+  const uint32_t* targets;  // Slots, in time order.
+  size_t targetCount;
+  const uint32_t* eventOfSlot;
+
+  double density;  // The greatest of the level.
+  bool mixedDensities;
+  double perLag;  // 1 / sigma_t
+
+  GridShape shape;
+  // Zeroed, and aligned to 64 bytes: one channel; with the gradient two, or three if mixed.
+  void* nodes;
+  Patch* patches;  // Zeroed.
+
+  // By slot, and added to.
+  TriggerSum* sums;
+  TriggerSlopes* slopes;
+};
+
+}  // namespace hawkes::cpu

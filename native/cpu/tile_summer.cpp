@@ -1,0 +1,163 @@
+#include "cpu/tile_summer.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "cpu/grid_shape.h"
+
+namespace hawkes::cpu {
+namespace {
+
+constexpr size_t kSourcesPerChunk = 1024;
+constexpr size_t kTargetsPerProbe = 256;
+
+// Rough costs in cycles. They choose between two ways to the same sum.
+constexpr double kCostOfPair = 0.5;
+constexpr double kCostOfPairTarget = 40;
+constexpr double kCostOfPairSource = 6;
+constexpr double kCostOfSingleWindow = 100;
+constexpr double kCostOfDoubleWindow = 300;
+constexpr double kCostOfGridLine = 4;
+
+}  // namespace
+
+struct TileSummer::Job {
+  const Event& source(size_t j) const { return events[sources[j]]; }
+  const Event& target(size_t i) const { return events[block.eventOfSlot[targets[i]]]; }
+  bool isDouble() const { return settings.precision == Precision::kDouble; }
+  double horizon() const { return settings.cutoff * settings.sigmaT; }
+
+  // How many sources are more than `lag` before the i-th target.
+  size_t sourcesBefore(size_t i, double lag) const {
+    const double time = target(i).t;
+    return std::partition_point(sources.begin(), sources.end(),
+                                [&](uint32_t event) { return time - events[event].t > lag; }) -
+           sources.begin();
+  }
+
+  size_t linesOfPlane(const GridShape& shape) const {
+    const size_t nodeBytes = isDouble() ? sizeof(double) : sizeof(float);
+    return static_cast<size_t>(shape.columns) * shape.rows * nodeBytes / sizeof(CacheLine);
+  }
+
+  double costOfSweep(const GridShape& shape) const {
+    const double windows = static_cast<double>(sources.size() + targets.size());
+    const double start = std::min(source(0).t, target(0).t);
+    const double epochs = (target(targets.size() - 1).t - start) / settings.sigmaT / kEpochLength;
+    return windows * (isDouble() ? kCostOfDoubleWindow : kCostOfSingleWindow) +
+           (1 + std::min(epochs, windows)) * kCostOfGridLine *
+               static_cast<double>(linesOfPlane(shape));
+  }
+
+  const std::vector<Event>& events;
+  const Block& block;
+  const Level level;
+  const Indices& sources;
+  const Indices& targets;
+  const TriggerSettings& settings;
+  BlockSums& totals;
+};
+
+TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
+                       const Cancellation& cancellation)
+    : events_(table.events), kernels_(kernels), cancellation_(cancellation) {
+  for (auto* column : {&x_, &y_, &t_, &density_}) column->resize(kSourcesPerChunk + kPadding);
+}
+
+void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets,
+                     const TriggerSettings& settings, BlockSums& totals) {
+  const Job job{events_, block, tile.level, *tile.sources, targets, settings, totals};
+  if (settings.maySweep) {
+    const std::optional<GridShape> shape = shapeGrid(tile, settings.sigmaX, settings.precision);
+    if (shape && pairsCostMore(job, job.costOfSweep(*shape))) return sweep(job, *shape);
+  }
+  addPairs(job);
+}
+
+bool TileSummer::pairsCostMore(const Job& job, double limit) const {
+  const double targetCount = static_cast<double>(job.targets.size());
+  const double sourceCount = static_cast<double>(job.sources.size());
+  double cost = kCostOfPairTarget * targetCount + kCostOfPairSource * sourceCount;
+  if (cost + kCostOfPair * targetCount * sourceCount <= limit) return false;
+
+  // One target speaks for each run of them.
+  for (size_t first = 0; first < job.targets.size() && cost <= limit; first += kTargetsPerProbe) {
+    const size_t run = std::min(kTargetsPerProbe, job.targets.size() - first);
+    const size_t probe = first + run / 2;
+    const size_t recent = job.sourcesBefore(probe, 0) - job.sourcesBefore(probe, job.horizon());
+    cost += kCostOfPair * static_cast<double>(run * recent);
+  }
+  return cost > limit;
+}
+
+// Sources are copied a cache-sized chunk at a time, and each chunk serves all its targets.
+void TileSummer::addPairs(const Job& job) {
+  const SumPairs sumPairs = kernels_.sumPairs[job.isDouble()][job.settings.gradient];
+  const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data()};
+  const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT),
+                          job.settings.cutoff};
+  const double horizon = job.horizon();
+
+  size_t firstTarget = 0;
+  for (size_t first = 0; first < job.sources.size(); first += kSourcesPerChunk) {
+    cancellation_.throwIfRequested();
+    const size_t count = std::min(kSourcesPerChunk, job.sources.size() - first);
+    while (job.target(firstTarget).t <= job.source(first).t) {
+      if (++firstTarget == job.targets.size()) return;
+    }
+    if (job.target(firstTarget).t - job.source(first + count - 1).t > horizon) continue;
+
+    for (size_t j = 0; j < count; j++) {
+      const Event& source = job.source(first + j);
+      x_[j] = source.x;
+      y_[j] = source.y;
+      t_[j] = source.t;
+      density_[j] = source.density;
+    }
+
+    size_t begin = 0, end = 0;
+    for (size_t i = firstTarget; i < job.targets.size(); i++) {
+      const Event& target = job.target(i);
+      while (end < count && t_[end] < target.t) end++;
+      while (begin < end && target.t - t_[begin] > horizon) begin++;
+      if (begin == count) break;
+      if (begin == end) continue;
+
+      const PairSum sum = sumPairs(target, columns, begin, end, scales);
+      job.totals.sums[job.targets[i]].value += sum.value;
+      if (job.settings.gradient) {
+        job.totals.slopes[job.targets[i]].bySigmaX += sum.slopes.bySigmaX;
+        job.totals.slopes[job.targets[i]].bySigmaT += sum.slopes.bySigmaT;
+      }
+    }
+  }
+}
+
+void TileSummer::sweep(const Job& job, const GridShape& shape) {
+  cancellation_.throwIfRequested();
+  SweepTask task;
+  task.events = events_.data();
+  task.sources = job.sources.data();
+  task.sourceCount = job.sources.size();
+  task.targets = job.targets.data();
+  task.targetCount = job.targets.size();
+  task.eventOfSlot = job.block.eventOfSlot.data();
+  task.density = job.level.greatestDensity;
+  task.mixedDensities = job.level.leastDensity < job.level.greatestDensity;
+  task.perLag = rateOf(job.settings.sigmaT);
+  task.shape = shape;
+  task.sums = job.totals.sums.data();
+  task.slopes = job.totals.slopes.data();
+
+  const size_t channels = !job.settings.gradient ? 1 : task.mixedDensities ? 3 : 2;
+  const size_t lines = channels * kPlanesPerChannel * job.linesOfPlane(shape);
+  if (nodes_.size() < lines) nodes_ = std::vector<CacheLine>(lines);
+  std::memset(nodes_.data(), 0, lines * sizeof(CacheLine));
+  patches_.assign(static_cast<size_t>(shape.patchColumns) * shape.patchRows, Patch{0, 0});
+  task.nodes = nodes_.data();
+  task.patches = patches_.data();
+
+  kernels_.sweep[job.isDouble()][job.settings.gradient](task);
+}
+
+}  // namespace hawkes::cpu

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vector>
+
+#include "core/engine.h"
+#include "cpu/kernels.h"
+#include "cpu/plan.h"
+
+namespace hawkes::cpu {
+
+// A block's trigger sums, by slot. The slopes are empty without the gradient.
+struct BlockSums {
+  std::vector<TriggerSum> sums;
+  std::vector<TriggerSlopes> slopes;
+};
+
+struct TriggerSettings {
+  double sigmaX, sigmaT;
+  double cutoff;  // Terms with an exponent below minus this may be left out.
+  Precision precision;
+  bool gradient;
+  bool maySweep;
+};
+
+// Adds tiles to their targets' sums, each by a sweep or pair by pair, whichever is cheaper. It
+// holds scratch memory, so each thread has its own.
+class TileSummer {
+ public:
+  TileSummer(const EventTable& table, const Kernels& kernels, const Cancellation& cancellation);
+
+  // `targets` are some or all of the tile's.
+  void add(const Block& block, const Tile& tile, const Indices& targets,
+           const TriggerSettings& settings, BlockSums& totals);
+
+ private:
+  struct Job;
+  struct alignas(64) CacheLine {
+    unsigned char bytes[64];
+  };
+
+  bool pairsCostMore(const Job& job, double limit) const;
+  void addPairs(const Job& job);
+  void sweep(const Job& job, const GridShape& shape);
+
+  const std::vector<Event>& events_;
+  const Kernels& kernels_;
+  const Cancellation& cancellation_;
+  std::vector<double> x_, y_, t_, density_;
+  std::vector<CacheLine> nodes_;
+  std::vector<Patch> patches_;
+};
+
+}  // namespace hawkes::cpu

@@ -1,0 +1,47 @@
+// Loads the C++ addon, whose side of these types is native/addon/.
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { messageOf } from '../errors.js';
+import type { SpacetimeParameters } from '../spacetime/parameters.js';
+import type { Problem } from './engine.js';
+import type { Evaluation, InstructionSet, Intensities, Method, Precision } from './likelihood.js';
+
+export interface NativeSettings {
+  backend: 'cpu';
+  method: Method;
+  precision: Precision;
+  threads: number;
+  instructionSet?: InstructionSet;
+}
+
+/** Owns a thread, on which its calls run in order. Arguments are copied at the call. */
+export interface NativeHandle {
+  /** Resolves to a description of the hardware. */
+  open(problem: Problem, settings: NativeSettings): Promise<string>;
+  evaluate(parameters: SpacetimeParameters, gradient: boolean, reuse: boolean): Promise<Evaluation>;
+  intensities(parameters: SpacetimeParameters): Promise<Intensities>;
+  setLocations(x: Float64Array, y: Float64Array): Promise<void>;
+  dispose(): void;
+}
+
+interface Addon {
+  Engine: new () => NativeHandle;
+  /** Those that this processor has, narrowest first. */
+  instructionSets(): InstructionSet[];
+}
+
+const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
+
+export function loadAddon(): Addon {
+  try {
+    return createRequire(import.meta.url)('../../build/Release/hawkes.node') as Addon;
+  } catch (error) {
+    const [reason] = messageOf(error).split('\n');
+    throw new Error(
+      `The native addon cannot be loaded (${reason}). With a C++ compiler, make and Python ` +
+        `installed, run "npm run install" in ${PACKAGE_FOLDER} to build it. ` +
+        'Until then, --backend reference works without it.',
+      { cause: error },
+    );
+  }
+}

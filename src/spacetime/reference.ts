@@ -4,7 +4,7 @@ import type { Domain, Events } from '../data/events.js';
 import { erf, normalDensity } from '../math/special.js';
 import type { SpacetimeParameters } from './parameters.js';
 
-const INTENSITY_FLOOR = 1e-40;
+const LOG_FLOOR = Math.log(1e-40);
 
 /** One event's share of the log-likelihood. */
 export interface EventTerm {
@@ -25,53 +25,78 @@ export function eventTerm(
   parameters: SpacetimeParameters,
   i: number,
 ): EventTerm {
-  const rate = intensity(events, domain, parameters, i);
+  const background = backgroundRate(events, domain, parameters, i);
+  const triggered = triggeredRate(events, parameters, i);
   const expected = compensator(events.t[i], domain, parameters);
-  const lambda = rate.background + rate.triggered;
-  const logLambda = Math.log(Math.max(lambda, INTENSITY_FLOOR));
-  const relative = (slope: number) => (lambda > INTENSITY_FLOOR ? slope / lambda : 0);
+
+  const logLambda = Math.max(logOfSum(background.log, triggered.log), LOG_FLOOR);
+  const shareOf = (log: number) => (logLambda > LOG_FLOOR ? Math.exp(log - logLambda) : 0);
+  const backgroundShare = shareOf(background.log);
+  const triggeredShare = shareOf(triggered.log);
   return {
-    background: rate.background,
-    triggered: rate.triggered,
+    background: Math.exp(background.log),
+    triggered: Math.exp(triggered.log),
     loglik: logLambda - expected.background - expected.triggered,
     gradient: {
-      mu0: relative(rate.background) - expected.background,
-      tau_t: relative(rate.byTauT) - expected.byTauT,
-      xi0: relative(rate.triggered) - expected.triggered,
-      sigma_x: relative(rate.bySigmaX),
-      sigma_t: relative(rate.bySigmaT) - expected.bySigmaT,
+      mu0: backgroundShare - expected.background,
+      tau_t: backgroundShare * background.byTauT - expected.byTauT,
+      xi0: triggeredShare - expected.triggered,
+      sigma_x: triggeredShare * triggered.bySigmaX,
+      sigma_t: triggeredShare * triggered.bySigmaT - expected.bySigmaT,
     },
     magnitude: Math.abs(logLambda) + expected.background + expected.triggered,
   };
 }
 
-/** The two parts of λ at event i, and its derivatives by the logarithms of the three scales. */
-function intensity(events: Events, domain: Domain, parameters: SpacetimeParameters, i: number) {
-  const { t, x, y, density } = events;
-  const { mu0, tau_t, xi0, sigma_x, sigma_t } = parameters;
-  const rate = { background: 0, triggered: 0, byTauT: 0, bySigmaX: 0, bySigmaT: 0 };
+// The two parts of λ come as logarithms, since extreme parameters overflow their leading factors.
+// Each comes with that logarithm's derivatives by the logarithms of its scales.
+
+/** mu0/A · Σ φ1(t_i − t_j; tau_t), over events at other times. */
+function backgroundRate({ t }: Events, domain: Domain, parameters: SpacetimeParameters, i: number) {
+  const { mu0, tau_t } = parameters;
+  let sum = 0;
+  let byTauT = 0;
   for (let j = 0; j < t.length; j++) {
-    const lag = t[i] - t[j];
-    if (lag === 0) continue;
-
-    const smoothed = ((mu0 / domain.area) * normalDensity(lag / tau_t)) / tau_t;
-    if (smoothed > 0) {
-      rate.background += smoothed;
-      rate.byTauT += smoothed * ((lag / tau_t) ** 2 - 1);
-    }
-    if (lag < 0) continue;
-
-    const s = density ? sigma_x / Math.sqrt(density[j]) : sigma_x;
-    const squaredDistance = ((x[i] - x[j]) / s) ** 2 + ((y[i] - y[j]) / s) ** 2;
-    const decay = Math.exp(-lag / sigma_t - squaredDistance / 2);
-    if (decay > 0) {
-      const excitation = (xi0 * decay) / sigma_t / (2 * Math.PI * s) / s;
-      rate.triggered += excitation;
-      rate.bySigmaX += excitation * (squaredDistance - 2);
-      rate.bySigmaT += excitation * (lag / sigma_t - 1);
-    }
+    const z = (t[i] - t[j]) / tau_t;
+    const term = normalDensity(z);
+    if (t[j] === t[i] || term === 0) continue;
+    sum += term;
+    byTauT += term * (z * z - 1);
   }
-  return rate;
+  return {
+    log: Math.log(mu0) - Math.log(domain.area) - Math.log(tau_t) + Math.log(sum),
+    byTauT: sum > 0 ? byTauT / sum : 0,
+  };
+}
+
+/** xi0/sigma_t · Σ exp(−(t_i − t_j)/sigma_t) · φ2(x_i − x_j; sigma_x/√D_j), over earlier events. */
+function triggeredRate({ t, x, y, density }: Events, parameters: SpacetimeParameters, i: number) {
+  const { xi0, sigma_x, sigma_t } = parameters;
+  let sum = 0;
+  let bySigmaX = 0;
+  let bySigmaT = 0;
+  for (let j = 0; j < t.length; j++) {
+    if (t[j] >= t[i]) continue;
+    const D = density ? density[j] : 1;
+    const lag = (t[i] - t[j]) / sigma_t;
+    const squaredDistance = D * (((x[i] - x[j]) / sigma_x) ** 2 + ((y[i] - y[j]) / sigma_x) ** 2);
+    const term = (D / (2 * Math.PI)) * Math.exp(-lag - squaredDistance / 2);
+    if (term === 0) continue;
+    sum += term;
+    bySigmaX += term * (squaredDistance - 2);
+    bySigmaT += term * (lag - 1);
+  }
+  return {
+    log: Math.log(xi0) - Math.log(sigma_t) - 2 * Math.log(sigma_x) + Math.log(sum),
+    bySigmaX: sum > 0 ? bySigmaX / sum : 0,
+    bySigmaT: sum > 0 ? bySigmaT / sum : 0,
+  };
+}
+
+/** log(e^a + e^b) */
+function logOfSum(a: number, b: number): number {
+  const larger = Math.max(a, b);
+  return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(a - b)));
 }
 
 /** The two parts of Λ for an event at this time, and its derivatives. */

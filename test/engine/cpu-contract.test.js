@@ -1,0 +1,76 @@
+import t from 'tap';
+import { loadAddon } from '../../dist/engine/addon.js';
+import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/likelihood.js';
+import { assertContract, checkContract, evaluateOnce } from '../support/contract.js';
+import { makeProblem, TYPICAL } from '../support/problems.js';
+
+const instructionSets = loadAddon().instructionSets();
+
+t.test('every method, precision and instruction set meets the contract', async (t) => {
+  t.same(instructionSets, INSTRUCTION_SETS.slice(0, instructionSets.length));
+  for (const instructionSet of instructionSets) {
+    for (const method of METHODS) {
+      for (const precision of PRECISIONS) {
+        await checkContract(
+          t,
+          { backend: 'cpu', instructionSet, method, precision },
+          { runs: 120 },
+        );
+      }
+    }
+  }
+});
+
+/** Too large for the reference, so `dense` in double, which the test above holds to it, stands in. */
+async function checkLarge(t, name, problem) {
+  const exact = await evaluateOnce(problem, {
+    backend: 'cpu',
+    method: 'dense',
+    precision: 'double',
+  });
+  for (const instructionSet of instructionSets) {
+    for (const precision of PRECISIONS) {
+      const found = await evaluateOnce(problem, { backend: 'cpu', instructionSet, precision });
+      t.doesNotThrow(
+        () => assertContract(found, exact, problem.events.t.length, precision),
+        `${name}, ${instructionSet}, ${precision}`,
+      );
+    }
+  }
+}
+
+t.test('problems of many blocks, tiles and epochs meet the contract', async (t) => {
+  const shapes = {
+    'many tiles': { clusters: 40, parameters: { sigma_x: 0.05 } },
+    'many epochs': { clusters: 2, parameters: { sigma_t: 0.2 } },
+    'one crowded tile': { clusters: 1, parameters: { sigma_x: 5, sigma_t: 1e4, tau_t: 1e3 } },
+    'many levels': { clusters: 20, densityDecades: 5, timeStep: 1, parameters: { sigma_x: 0.1 } },
+    'a faint background': { clusters: 30, outliers: 50, parameters: { mu0: 1e-25, sigma_x: 0.1 } },
+    'a short tau_t': { clusters: 8, origin: 1.7e9, parameters: { tau_t: 0.002, xi0: 1e-9 } },
+    'a lattice': { clusters: 5, spaceStep: 2, timeStep: 30, parameters: { mu0: 1e-12 } },
+  };
+  for (const [name, shape] of Object.entries(shapes)) {
+    await checkLarge(t, name, makeProblem({ n: 12_000, ...shape }));
+  }
+});
+
+t.test('a crowd on one spot, against a closed form', async (t) => {
+  // Equal terms round the same way every time, which is the worst case for a float grid.
+  const half = 100_000;
+  const parameters = { ...TYPICAL, mu0: 1e-30, sigma_x: 1, sigma_t: 1 };
+  for (const distance of [0, 0.37, 1.9, 3.3, 5]) {
+    const column = (first, second) => new Float64Array(2 * half).fill(first).fill(second, half);
+    const problem = {
+      events: { t: column(0, 1), x: column(0, distance), y: column(0, 0) },
+      options: { area: 1, window: [0, 1] },
+      parameters,
+    };
+    const background = (1e-30 * half * Math.exp(-0.5 / 25)) / (5 * Math.sqrt(2 * Math.PI));
+    const triggered = (0.7 * half * Math.exp(-1 - distance ** 2 / 2)) / (2 * Math.PI);
+    const loglik = half * (Math.log(background) + Math.log(triggered) + 0.7 * Math.expm1(-1));
+    for (const precision of distance < 5 ? PRECISIONS : ['single']) {
+      const found = await evaluateOnce(problem, { backend: 'cpu', precision }, {});
+      t.doesNotThrow(() => assertContract(found, { loglik }, 2 * half, precision), `${distance}`);
+    }
+  }
+});

@@ -1,0 +1,63 @@
+import type { Command } from 'commander';
+import { formatCount } from '../../format.js';
+import type { SpacetimeSimulationOptions } from '../../spacetime/simulate.js';
+import { modelOption } from '../engine-flags.js';
+import {
+  addExamples,
+  jsonOption,
+  parseAssignments,
+  parseIntegerFrom,
+  parsePositive,
+  seedOption,
+  simulateCommand,
+} from '../flags.js';
+import { print, printJson } from '../output.js';
+
+interface Flags extends Omit<SpacetimeSimulationOptions, 'parameters'> {
+  params?: SpacetimeSimulationOptions['parameters'];
+  out: string;
+  overwrite?: boolean;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = simulateCommand(program)
+    .command('spacetime')
+    .description('simulate an outbreak in space and time, exactly, by branching')
+    .requiredOption('--out <file>', 'the CSV file to write')
+    .option('--overwrite', 'replace the file if it exists')
+    .addOption(modelOption())
+    .option(
+      '--params <values>',
+      'any of xi0=0.6,sigma_x=1,sigma_t=3 (sigma_x=10 under varying)',
+      parseAssignments,
+    )
+    .option('--background <n>', 'expected background events (default: 1000)', parsePositive)
+    .option('--waves <n>', 'waves in the background; 0 is level (default: 2)', parseIntegerFrom(0))
+    .option('--days <t>', 'length of the window (default: 365)', parsePositive)
+    .option('--size <length>', 'side of the square (default: 200)', parsePositive)
+    .addOption(seedOption())
+    .addOption(jsonOption())
+    .action(run);
+  addExamples(
+    command,
+    'hawkes simulate spacetime --out events.csv',
+    'hawkes simulate spacetime --model varying --params xi0=0.8 --seed 1 --out towns.csv',
+  );
+}
+
+async function run({ params, out, overwrite, json, ...options }: Flags): Promise<void> {
+  const { checkOutputFile, csvOfColumns, writeAtomically } = await import('../../files.js');
+  const { simulateSpacetime } = await import('../../spacetime/simulate.js');
+  checkOutputFile(out, overwrite);
+  const simulation = simulateSpacetime({ ...options, parameters: params });
+  const { events, parent, domain, parameters, seed } = simulation;
+  writeAtomically(out, csvOfColumns({ ...events, parent: parent.map((index) => index + 1) }));
+
+  const n = parent.length;
+  const triggered = parent.reduce((count, index) => count + Number(index >= 0), 0);
+  if (json) return printJson({ n, triggered, model: options.model, parameters, ...domain, seed });
+  const values = Object.entries(parameters).map(([name, value]) => `${name} ${value}`);
+  print(`Wrote ${formatCount(n)} events to ${out}, ${formatCount(triggered)} of them triggered.`);
+  print(`Model ${options.model}, ${values.join(', ')}, seed ${seed}.`);
+}

@@ -1,0 +1,120 @@
+// One Markov chain. Its state is plain data, and its random numbers are named by the seed, the
+// chain and the iteration, so it may stop after any iteration and go on in any thread or process.
+import { Random } from '../math/random.js';
+import type { Vector } from '../math/vectors.js';
+import type { LogDensity, Point, Target } from './density.js';
+import { applyShift, findShift, shifted, type Anchor } from './recentre.js';
+import { iterate, tune, type Sampler } from './samplers.js';
+
+export interface CutSchedule {
+  /** Draws kept for each draw of the latent data. */
+  redrawEvery: number;
+  /** Iterations thrown away after each redraw, while the chain finds the new conditional. */
+  settle: number;
+  /** Given this, the chain is carried along with the mode at each redraw. */
+  anchor?: Anchor;
+}
+
+export interface ChainPlan {
+  seed: number;
+  warmup: number;
+  sampler: Sampler;
+  cut?: CutSchedule;
+}
+
+export interface ChainState {
+  id: number;
+  /** How many are done, warm-up included. */
+  iterations: number;
+  /** Relative to the shift. It has no value before the first iteration. */
+  point: Point | Pick<Point, 'x'>;
+  shift?: Vector;
+  stepSizes: Vector;
+  evaluations: number;
+  /** How many of the evaluations included the gradient. */
+  gradients: number;
+  /** After warm-up. */
+  divergences: number;
+}
+
+export interface Draw {
+  x: Vector;
+  value: number;
+  acceptance: number;
+}
+
+export function startChain(plan: ChainPlan, id: number, x: Vector): ChainState {
+  const counts = { evaluations: 0, gradients: 0, divergences: 0 };
+  return { id, iterations: 0, point: { x }, stepSizes: plan.sampler.stepSizes, ...counts };
+}
+
+export function isDueForRedraw(plan: ChainPlan, iteration: number): boolean {
+  return plan.cut !== undefined && lastRedraw(plan, iteration) === iteration;
+}
+
+/** The stream of the latent data under which a chain makes this iteration. */
+export function latentStream(plan: ChainPlan, id: number, iteration: number): Random {
+  return Random.stream(plan.seed, 'latent', id, lastRedraw(plan, iteration));
+}
+
+/** Yields the state after each iteration, without end, and the draw once warm-up is over. */
+export async function* continueChain(
+  plan: ChainPlan,
+  target: Target,
+  start: ChainState,
+): AsyncGenerator<{ state: ChainState; draw?: Draw }, never> {
+  let state = start;
+  for (;;) {
+    const { id, iterations } = state;
+    if (state === start || isDueForRedraw(plan, iterations)) {
+      await target.redraw?.(latentStream(plan, id, iterations));
+    }
+    const result = await runIteration(plan, target, state);
+    state = result.state;
+    yield result;
+  }
+}
+
+async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainState) {
+  const state = { ...before, iterations: before.iterations + 1 };
+  const random = Random.stream(plan.seed, 'chain', state.id, before.iterations);
+  const sampler = { ...plan.sampler, stepSizes: state.stepSizes };
+  const counted = countingIn(state, target);
+  const cut = isDueForRedraw(plan, before.iterations) ? plan.cut : undefined;
+  if (cut?.anchor) state.shift = await findShift(counted, cut.anchor);
+  const density = shifted(counted, state.shift);
+
+  let point = 'value' in state.point && !cut ? state.point : await density.at(state.point.x);
+  for (let k = 0; k < (cut?.settle ?? 0); k++) {
+    ({ point } = await iterate(sampler, density, point, random));
+  }
+  const result = await iterate(sampler, density, point, random);
+  state.point = result.point;
+  if (before.iterations < plan.warmup) {
+    state.stepSizes = tune(state.stepSizes, result.excess, before.iterations);
+    return { state };
+  }
+  if (result.diverged) state.divergences++;
+  const { x, value } = result.point;
+  return { state, draw: { x: applyShift(x, state.shift), value, acceptance: result.acceptance } };
+}
+
+/** The count restarts after warm-up, so that the kept draws fall into whole blocks. */
+function lastRedraw({ warmup, cut }: ChainPlan, iteration: number): number {
+  const counted = iteration < warmup ? iteration : iteration - warmup;
+  return cut ? iteration - (counted % cut.redrawEvery) : 0;
+}
+
+function countingIn(state: ChainState, density: LogDensity): LogDensity {
+  return {
+    at(x) {
+      state.evaluations++;
+      return density.at(x);
+    },
+    withGradient(x) {
+      state.evaluations++;
+      state.gradients++;
+      return density.withGradient(x);
+    },
+  };
+}

@@ -1,0 +1,47 @@
+// All that the samplers know of a model.
+import type { Random } from '../math/random.js';
+import type { Vector } from '../math/vectors.js';
+
+export interface Point {
+  x: Vector;
+  /** The log density, up to a constant; −Infinity where it cannot be computed. */
+  value: number;
+  gradient?: Vector;
+}
+
+export interface LogDensity {
+  at(x: Vector): Promise<Point>;
+  withGradient(x: Vector): Promise<Required<Point>>;
+}
+
+export interface Target extends LogDensity {
+  /**
+   * Present for a cut distribution: draws the latent data afresh, and the density is conditional
+   * on them from then on. The draw depends on the stream alone.
+   */
+  redraw?: (random: Random) => Promise<void>;
+}
+
+/** One step of a Markov chain. */
+export interface Transition {
+  point: Point;
+  /** The probability of acceptance, averaged over the step's proposals. */
+  acceptance: number;
+  diverged?: boolean;
+}
+
+export function acceptanceProbability(logRatio: number): number {
+  return Number.isNaN(logRatio) ? 0 : Math.exp(Math.min(0, logRatio));
+}
+
+export function logSumExp(values: Vector): number {
+  const greatest = Math.max(...values);
+  if (!Number.isFinite(greatest)) return greatest;
+  return greatest + Math.log(values.reduce((sum, value) => sum + Math.exp(value - greatest), 0));
+}
+
+/** Turns log weights into probabilities; all zero if no weight is positive. */
+export function normalise(logWeights: Vector): number[] {
+  const total = logSumExp(logWeights);
+  return logWeights.map((value) => (total === -Infinity ? 0 : Math.exp(value - total)));
+}

@@ -1,0 +1,83 @@
+// A mixture of multivariate t distributions: the approximation from which proposals are drawn.
+import type { Random } from '../math/random.js';
+import { logGamma } from '../math/special.js';
+import { drawGamma } from '../math/variates.js';
+import { addScaled, dot, multiply, scale, type Rows, type Vector } from '../math/vectors.js';
+import { logSumExp, normalise } from './density.js';
+
+export interface Component {
+  weight: number;
+  centre: Vector;
+  /** The lower Cholesky factor of the scale matrix. */
+  factor: Rows;
+  degrees: number;
+}
+
+export type Mixture = readonly Component[];
+
+/** The coordinates of x in which the component is round and centred on zero. */
+export function standardise({ centre, factor }: Pick<Component, 'centre' | 'factor'>, x: Vector) {
+  const z: number[] = [];
+  for (let i = 0; i < x.length; i++) z.push((x[i] - centre[i] - dot(z, factor[i])) / factor[i][i]);
+  return z;
+}
+
+export function logDeterminant(factor: Rows): number {
+  return factor.reduce((sum, row, i) => sum + Math.log(row[i]), 0);
+}
+
+/** For each component, the logarithm of its weight times its density at x. */
+export function logTerms(mixture: Mixture, x: Vector): number[] {
+  return mixture.map((component) => {
+    const { weight, degrees, factor } = component;
+    const z = standardise(component, x);
+    const power = (degrees + x.length) / 2;
+    const constant =
+      logGamma(power) - logGamma(degrees / 2) - (x.length / 2) * Math.log(degrees * Math.PI);
+    const falloff = power * Math.log1p(dot(z, z) / degrees);
+    return Math.log(weight) + constant - logDeterminant(factor) - falloff;
+  });
+}
+
+export function logMixtureDensity(mixture: Mixture, x: Vector): number {
+  return logSumExp(logTerms(mixture, x));
+}
+
+/**
+ * Given `opposite`, the draw is mirrored if need be, to lie on the far side of the centre from
+ * that point. Such moves are reversible with respect to the mixture, just as independent draws
+ * are, but their errors tend to cancel in a mean or a median.
+ */
+export function drawFromMixture(mixture: Mixture, random: Random, opposite?: Vector): Vector {
+  const weights = mixture.map(({ weight }) => weight);
+  const { centre, factor, degrees } = mixture[drawIndex(weights, random)];
+  const z = centre.map(() => random.normal());
+  let stretch = Math.sqrt(degrees / 2 / drawGamma(random, degrees / 2));
+  if (opposite) {
+    const source = mixture[drawIndex(normalise(logTerms(mixture, opposite)), random)];
+    if (dot(z, standardise(source, opposite)) > 0) stretch = -stretch;
+  }
+  return addScaled(centre, stretch, multiply(factor, z));
+}
+
+export function widen(component: Component, by: number): Component {
+  return { ...component, factor: component.factor.map((row) => scale(row, by)) };
+}
+
+/** Adds a wide, heavy-tailed twin of each component, which bounds the importance weights. */
+export function withHeavyTails(mixture: Mixture, share: number): Mixture {
+  return mixture.flatMap((component) => [
+    { ...component, weight: component.weight * (1 - share) },
+    { ...widen(component, 1.5), weight: component.weight * share, degrees: 3 },
+  ]);
+}
+
+export function heaviest(mixture: Mixture): Component {
+  return mixture.reduce((best, component) => (component.weight > best.weight ? component : best));
+}
+
+function drawIndex(probabilities: Vector, random: Random): number {
+  let remaining = random.uniform();
+  const index = probabilities.findIndex((probability) => (remaining -= probability) < 0);
+  return index < 0 ? probabilities.length - 1 : index;
+}

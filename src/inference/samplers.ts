@@ -1,0 +1,51 @@
+// The three samplers behind one function, from a point to the next draw.
+import type { Random } from '../math/random.js';
+import { mean } from '../math/statistics.js';
+import type { Vector } from '../math/vectors.js';
+import type { LogDensity, Point, Transition } from './density.js';
+import { independenceSteps } from './independence.js';
+import { metropolisSweep } from './metropolis.js';
+import { heaviest, type Mixture } from './mixture.js';
+import { nutsStep } from './nuts.js';
+import type { SamplerName } from './sampler-names.js';
+
+export interface Sampler {
+  name: Exclude<SamplerName, 'auto'>;
+  proposal: Mixture;
+  /** Independence steps in each iteration. With NUTS, they carry the chain between modes. */
+  jumps: number;
+  /** Before tuning: one for each coordinate in Metropolis, and one in all in NUTS. */
+  stepSizes: Vector;
+}
+
+export interface Iteration extends Transition {
+  /** For each step size, how far the acceptance was above its aim. */
+  excess: Vector;
+}
+
+const METROPOLIS_AIM = 0.44;
+const NUTS_AIM = 0.85;
+
+export async function iterate(
+  { name, proposal, jumps, stepSizes }: Sampler,
+  density: LogDensity,
+  start: Point,
+  random: Random,
+): Promise<Iteration> {
+  if (name === 'metropolis') {
+    const { point, acceptances } = await metropolisSweep(density, start, stepSizes, random);
+    const excess = acceptances.map((acceptance) => acceptance - METROPOLIS_AIM);
+    return { point, acceptance: mean(acceptances), excess };
+  }
+  const jumped = await independenceSteps(density, start, proposal, jumps, random);
+  if (name === 'independence') return { ...jumped, excess: [] };
+  const { factor } = heaviest(proposal);
+  const moved = await nutsStep(density, jumped.point, factor, stepSizes[0], random);
+  return { ...moved, excess: [moved.acceptance - NUTS_AIM] };
+}
+
+/** A Robbins–Monro step on the logarithms of the step sizes. Iterations count from zero. */
+export function tune(stepSizes: Vector, excess: Vector, iteration: number): Vector {
+  const gain = 2 / (iteration + 2) ** 0.6;
+  return stepSizes.map((size, i) => size * Math.exp(gain * excess[i]));
+}

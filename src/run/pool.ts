@@ -1,0 +1,72 @@
+import { availableParallelism, totalmem } from 'node:os';
+import { Piscina } from 'piscina';
+import type { Stint, StintResult } from './advance.js';
+import type { Hardware, Job } from './job.js';
+import type { Plan } from './prepare.js';
+import type { WorkerData } from './worker.js';
+
+/** Whatever runs stints of chains. */
+export interface ChainRunner {
+  /** How many stints it runs at once. */
+  readonly slots: number;
+  run(stint: Stint): Promise<StintResult>;
+  /** Makes the stints in flight return at once with what they have. */
+  stop(): void;
+  close(): Promise<void>;
+}
+
+const BYTES_PER_EVENT = 400;
+const BYTES_PER_WORKER = 50e6;
+
+/**
+ * Separate chains use cores better than threads within one evaluation do, so there are as many
+ * workers as chains, threads and half of the memory allow. They share out the threads.
+ */
+export function shareHardware(job: Job, plan: Plan, hardware: Hardware): Hardware[] {
+  if (plan.engine.backend === 'opencl') return [hardware];
+  const threads = hardware.threads ?? availableParallelism();
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const fitting = memory / 2 / (BYTES_PER_WORKER + BYTES_PER_EVENT * job.events.t.length);
+  const workers = Math.max(1, Math.min(job.settings.chains, threads, Math.floor(fitting)));
+  return Array.from({ length: workers }, (_, k) => ({
+    ...hardware,
+    threads: Math.floor((threads + k) / workers),
+  }));
+}
+
+/** One worker for each item of `hardware`. */
+export function startPool(job: Job, plan: Plan, hardware: readonly Hardware[]): ChainRunner {
+  const [started, stopping] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
+  const shared = {
+    ...job,
+    events: inSharedMemory(job.events),
+    coarse: job.coarse && inSharedMemory(job.coarse),
+  };
+  const pool = new Piscina<Stint, StintResult>({
+    filename: new URL('./worker.js', import.meta.url).href,
+    minThreads: hardware.length,
+    maxThreads: hardware.length,
+    workerData: { job: shared, plan, hardware, started, stopping } satisfies WorkerData,
+    recordTiming: false,
+  });
+  return {
+    slots: hardware.length,
+    run: (stint) => pool.run(stint),
+    stop: () => void Atomics.store(stopping, 0, 1),
+    close: () => pool.destroy(),
+  };
+}
+
+/** Workers would otherwise each get their own copy of every column. */
+function inSharedMemory<Columns extends object>(columns: Columns): Columns {
+  const share = (column: unknown) => {
+    if (!(column instanceof Float64Array || column instanceof Uint32Array)) return column;
+    const buffer = new SharedArrayBuffer(column.byteLength);
+    const copy =
+      column instanceof Float64Array ? new Float64Array(buffer) : new Uint32Array(buffer);
+    copy.set(column);
+    return copy;
+  };
+  const entries = Object.entries(columns).map(([name, column]) => [name, share(column)]);
+  return Object.fromEntries(entries) as Columns;
+}

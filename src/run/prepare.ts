@@ -1,0 +1,127 @@
+// The work that all chains share: finding the modes, and tailoring the sampler to them. The plan
+// depends on the data and the settings alone, so any process that makes it makes the same.
+import type { EngineInfo, Likelihood } from '../engine/likelihood.js';
+import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
+import { drawFromMixture, heaviest, widen } from '../inference/mixture.js';
+import { measureModes } from '../inference/modes.js';
+import { planChains } from '../inference/plan-chains.js';
+import { Random } from '../math/random.js';
+import type { Vector } from '../math/vectors.js';
+import { coordinatesOf, locate, type Coordinates } from '../spacetime/coordinates.js';
+import { profileTimes } from '../spacetime/exposure.js';
+import {
+  PARAMETER_NAMES,
+  parametersFromArray,
+  type SpacetimeParameters,
+} from '../spacetime/parameters.js';
+import { measureScales } from '../spacetime/scales.js';
+import { findPeaks } from './find-peaks.js';
+import { withLikelihood, type Job, type OpenLikelihood } from './job.js';
+import { posteriorTarget } from './posterior.js';
+import type { Settings } from './settings.js';
+
+export interface Plan {
+  chains: ChainPlan;
+  coordinates: Coordinates;
+  /** The most probable first. */
+  modes: { parameters: SpacetimeParameters; weight: number }[];
+  engine: EngineInfo;
+  /** Of the likelihood of all the events, in making this plan. */
+  evaluations: number;
+}
+
+export interface Progress {
+  stage: string;
+  done: number;
+  /** Absent when the amount of work is not known. */
+  total?: number;
+}
+
+export interface Controls {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** `open` gives the likelihood of a sample of the events, when they are many. */
+export async function prepare(
+  job: Job,
+  opened: Likelihood,
+  open: OpenLikelihood,
+  controls: Controls = {},
+): Promise<Plan> {
+  const { events, domain, coarse, settings } = job;
+  const { priors, minSigmaX } = settings;
+  const profile = profileTimes(events.t, domain.window);
+  const shares: Coordinates = { kind: 'shares', profile, minSigmaX };
+  // Metropolis moves one parameter at a time, as the paper does, which lets sums be reused.
+  const coordinates: Coordinates =
+    settings.sampler === 'metropolis' ? { ...shares, kind: 'logs' } : shares;
+  let stage = 'Finding the modes';
+  let evaluations = 0;
+  const report = () => controls.onProgress?.({ stage, done: evaluations });
+
+  const likelihood = observed(opened, () => {
+    evaluations++;
+    report();
+  });
+  const peaks = await findPeaks(posteriorTarget(likelihood, priors, shares), {
+    job,
+    scales: measureScales(events, domain, settings.model),
+    coordinates: shares,
+    withDensity: async (sample, use) =>
+      withLikelihood(await open(sample), controls.signal, (small) =>
+        use(posteriorTarget(observed(small, report), priors, shares)),
+      ),
+  });
+  const target = posteriorTarget(likelihood, priors, coordinates, coarse);
+  const convert = (x: Vector) =>
+    coordinates === shares ? x : coordinatesOf(coordinates, locate(shares, x).logs);
+  const modes = await measureModes(
+    target,
+    peaks.map((peak) => ({ ...peak, x: convert(peak.x) })),
+  );
+  stage = 'Tuning the sampler';
+  const chains = await planChains(target, modes, settings, pilotSize(likelihood.n));
+  return {
+    chains,
+    coordinates,
+    modes: modes.map(({ x, weight }) => ({ parameters: parametersAt(coordinates, x), weight })),
+    engine: likelihood.engine,
+    evaluations,
+  };
+}
+
+/** Unless told where, chains start twice as widely spread as the posterior, as R-hat assumes. */
+export function initialState(plan: Plan, { init }: Settings, id: number): ChainState {
+  const { seed, sampler } = plan.chains;
+  if (init) {
+    const usual = parametersAt(plan.coordinates, heaviest(sampler.proposal).centre);
+    const logs = PARAMETER_NAMES.map((name) => Math.log(init[name] ?? usual[name]));
+    return startChain(plan.chains, id, coordinatesOf(plan.coordinates, logs));
+  }
+  const dispersed = sampler.proposal.map((component) => ({ ...widen(component, 2), degrees: 30 }));
+  return startChain(plan.chains, id, drawFromMixture(dispersed, Random.stream(seed, 'start', id)));
+}
+
+function parametersAt(coordinates: Coordinates, x: Vector): SpacetimeParameters {
+  return parametersFromArray(locate(coordinates, x).logs.map(Math.exp));
+}
+
+/** Many events make evaluations dear, and the posterior nearly Gaussian. */
+function pilotSize(n: number): number {
+  return Math.round(Math.min(600, Math.max(75, 3e7 / n)));
+}
+
+function observed(likelihood: Likelihood, onEvaluation: () => void): Likelihood {
+  return {
+    n: likelihood.n,
+    engine: likelihood.engine,
+    evaluate(parameters, options) {
+      onEvaluation();
+      return likelihood.evaluate(parameters, options);
+    },
+    intensities: (parameters) => likelihood.intensities(parameters),
+    setLocations: (x, y) => likelihood.setLocations(x, y),
+    dispose: () => likelihood.dispose(),
+  };
+}

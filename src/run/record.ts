@@ -1,0 +1,112 @@
+// run.json: what was asked, of which data. A resumed run must match it.
+import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import type { Dataset } from '../data/dataset.js';
+import { InputError } from '../errors.js';
+import { VERSION } from '../version.js';
+import { FILES, readStored, writeStored } from './folder.js';
+import {
+  SAMPLING_OPTION_NAMES,
+  type DataFacts,
+  type SamplingOptions,
+  type Settings,
+} from './settings.js';
+
+/** Events and their domain, with as much else of a `Dataset` as is known. */
+export type McmcData = Pick<Dataset, 'events' | 'domain'> & Partial<Dataset>;
+
+export interface RunRecord {
+  /** Of hawkes-mcmc. */
+  version: string;
+  seed: number;
+  settings: Settings;
+  units: Dataset['units'];
+  input: Pick<McmcData, 'hash' | 'timeOrigin' | 'projection' | 'kmPerUnit'> &
+    Dataset['domain'] &
+    Pick<DataFacts, 'repeats' | 'isCoarse'> & {
+      n: number;
+      /** Of the events as the model sees them, which the input's flags also shape. */
+      eventsHash: string;
+      notes: string[];
+      warnings: string[];
+    };
+}
+
+export function describeRun(data: McmcData, facts: DataFacts, settings: Settings): RunRecord {
+  const { hash, timeOrigin, projection, kmPerUnit, notes = [], warnings = [] } = data;
+  return {
+    version: VERSION,
+    seed: settings.seed,
+    settings,
+    units: data.units ?? { time: 'time units', space: 'space units' },
+    input: {
+      n: data.events.t.length,
+      hash,
+      eventsHash: hashOfEvents(data),
+      ...data.domain,
+      timeOrigin,
+      projection,
+      kmPerUnit,
+      isCoarse: facts.isCoarse,
+      repeats: facts.repeats,
+      notes,
+      warnings,
+    },
+  };
+}
+
+export function writeRecord(folder: string, record: RunRecord): void {
+  const toSnake = (key: string) => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  writeStored(folder, FILES.run, renameKeys(record, toSnake) as object);
+}
+
+/** Undefined if the folder holds no run. */
+export function readRecord(folder: string): RunRecord | undefined {
+  // The names of the parameters are the same in JSON and in TypeScript.
+  const toCamel = (key: string) =>
+    /^(tau|sigma)_/.test(key) ? key : key.replace(/_(.)/g, (part) => part[1].toUpperCase());
+  return renameKeys(readStored(folder, FILES.run), toCamel) as RunRecord | undefined;
+}
+
+/** On resuming, an option that is left out keeps its earlier value. */
+export function inheritOptions(options: SamplingOptions, earlier?: RunRecord): SamplingOptions {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  return { ...earlier?.settings, ...Object.fromEntries(given) };
+}
+
+export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord): void {
+  const refuse = (change: string, remedy: string) =>
+    new InputError(`Cannot resume ${folder}: ${change}. ${remedy}, or start a new run with --out.`);
+  if (earlier.version !== now.version) {
+    throw refuse(`version ${earlier.version} began it`, 'Use that version');
+  }
+  for (const name of SAMPLING_OPTION_NAMES) {
+    const [was, is] = [earlier.settings[name], now.settings[name]];
+    if (isDeepStrictEqual(was, is)) continue;
+    const show = (value: unknown) => JSON.stringify(value) ?? 'unset';
+    const change = name === 'priors' ? 'differ' : `was ${show(was)} and is now ${show(is)}`;
+    throw refuse(`${name} ${change}`, 'Give the same settings');
+  }
+  if (earlier.input.hash !== now.input.hash) {
+    throw refuse('the input has changed', 'Give the same files');
+  }
+  if (earlier.input.eventsHash !== now.input.eventsHash) {
+    throw refuse('the events, area or window have changed', 'Give the same flags for the input');
+  }
+}
+
+function hashOfEvents({ events, domain, coarse }: McmcData): string {
+  const hash = createHash('sha256').update(JSON.stringify([domain.area, domain.window]));
+  const { t, x, y, density } = events;
+  for (const part of [t, x, y, density, ...Object.values<unknown>({ ...coarse })]) {
+    if (part instanceof Float64Array || part instanceof Uint32Array) hash.update(part);
+  }
+  return hash.digest('hex');
+}
+
+function renameKeys(value: unknown, rename: (key: string) => string): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, inner]) => [rename(key), renameKeys(inner, rename)]),
+  );
+}

@@ -1,0 +1,77 @@
+// Takes the chains forward in short stints, the laggard first. They end together however their
+// number compares with the workers', and an interrupted run has draws from all of them.
+import { bulkEss, rhat } from '../inference/diagnostics.js';
+import { PARAMETER_NAMES } from '../spacetime/parameters.js';
+import { columnOf, type StoredChain } from './chain-store.js';
+import type { ChainRunner } from './pool.js';
+import type { Controls } from './prepare.js';
+import type { Settings } from './settings.js';
+import { MOST_RHAT } from './warnings.js';
+
+const MILLISECONDS_PER_STINT = 1000;
+const FIRST_ROUND_DRAWS = 100;
+
+/** Saves the chains however it ends. */
+export async function sampleChains(
+  chains: readonly StoredChain[],
+  runner: ChainRunner,
+  { draws: most, ess }: Pick<Settings, 'draws' | 'ess'>,
+  controls: Controls,
+): Promise<void> {
+  // Each round's length follows from the draws before it, so a resumed run retraces the rounds.
+  const first = ess && Math.max(FIRST_ROUND_DRAWS, Math.ceil(ess / chains.length / 4));
+  let draws = Math.min(most, first ?? most);
+  for (;;) {
+    await runRound(chains, runner, draws, controls);
+    const growth = ess && draws < most ? growthNeeded(chains, draws, ess) : 1;
+    if (growth === 1) return;
+    draws = Math.min(most, Math.ceil(draws * growth));
+  }
+}
+
+function growthNeeded(chains: readonly StoredChain[], draws: number, ess: number): number {
+  const columns = PARAMETER_NAMES.map((name) => columnOf(chains, name, draws));
+  const shortfall = ess / Math.min(...columns.map(bulkEss));
+  if (Number.isNaN(shortfall)) return 2;
+  if (shortfall <= 1) return Math.max(...columns.map(rhat)) <= MOST_RHAT ? 1 : 1.25;
+  // A long step aims a little short, since it rests on a rough estimate.
+  return Math.min(4, Math.max(shortfall * 0.85, Math.min(shortfall, 1.5) * 1.03));
+}
+
+async function runRound(
+  chains: readonly StoredChain[],
+  runner: ChainRunner,
+  draws: number,
+  { signal, onProgress }: Controls,
+): Promise<void> {
+  const waiting = chains.filter((chain) => chain.rows.length < draws);
+  const failures: unknown[] = [];
+  const report = () =>
+    onProgress?.({
+      stage: 'Sampling',
+      done: chains.reduce((sum, { state }) => sum + state.iterations, 0),
+      total: chains.reduce((sum, { warmup }) => sum + warmup + draws, 0),
+    });
+  const fail = (error: unknown) => {
+    failures.push(error);
+    runner.stop();
+  };
+  async function fillSlot(): Promise<void> {
+    while (waiting.length > 0 && failures.length === 0 && !signal?.aborted) {
+      report();
+      const [chain] = waiting.sort((a, b) => a.state.iterations - b.state.iterations).splice(0, 1);
+      const stint = { state: chain.state, draws, milliseconds: MILLISECONDS_PER_STINT };
+      chain.add(await runner.run(stint));
+      chain.saveIfDue();
+      if (chain.rows.length < draws) waiting.push(chain);
+    }
+  }
+
+  const stop = () => runner.stop();
+  signal?.addEventListener('abort', stop);
+  await Promise.all(Array.from({ length: runner.slots }, () => fillSlot().catch(fail)));
+  signal?.removeEventListener('abort', stop);
+  for (const chain of chains) chain.save();
+  if (failures.length > 0) throw failures[0];
+  signal?.throwIfAborted();
+}

@@ -3,7 +3,7 @@
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
 import type { LogDensity, Point, Target } from './density.js';
-import { applyShift, findShift, shifted, type Anchor } from './recentre.js';
+import { applyShift, findShift, findShiftInPlace, shifted, type Anchor } from './recentre.js';
 import { iterate, tune, type Sampler } from './samplers.js';
 
 export interface CutSchedule {
@@ -11,8 +11,10 @@ export interface CutSchedule {
   redrawEvery: number;
   /** Iterations thrown away after each redraw, while the chain finds the new conditional. */
   settle: number;
-  /** Given this, the chain is carried along with the mode at each redraw. */
+  /** Given this, the proposal follows the mode at each redraw. */
   anchor?: Anchor;
+  /** Whether the conditionals are so nearly Gaussian that the mode can be found from anywhere. */
+  isGaussian?: boolean;
 }
 
 export interface ChainPlan {
@@ -26,7 +28,7 @@ export interface ChainState {
   id: number;
   /** How many are done, warm-up included. */
   iterations: number;
-  /** Relative to the shift. It has no value before the first iteration. */
+  /** Relative to the shift. Its value is absent until it is first needed. */
   point: Point | Pick<Point, 'x'>;
   shift?: Vector;
   stepSizes: Vector;
@@ -81,10 +83,10 @@ async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainSt
   const sampler = { ...plan.sampler, stepSizes: state.stepSizes };
   const counted = countingIn(state, target);
   const cut = isDueForRedraw(plan, before.iterations) ? plan.cut : undefined;
-  if (cut?.anchor) state.shift = await findShift(counted, cut.anchor);
+  if (cut) Object.assign(state, await followRedraw(cut, counted, before));
   const density = shifted(counted, state.shift);
 
-  let point = 'value' in state.point && !cut ? state.point : await density.at(state.point.x);
+  let point = 'value' in state.point ? state.point : await density.at(state.point.x);
   for (let k = 0; k < (cut?.settle ?? 0); k++) {
     ({ point } = await iterate(sampler, density, point, random));
   }
@@ -97,6 +99,16 @@ async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainSt
   if (result.diverged) state.divergences++;
   const { x, value } = result.point;
   return { state, draw: { x: applyShift(x, state.shift), value, acceptance: result.acceptance } };
+}
+
+/** The chain's shift and point under new latent data. The point's old value no longer holds. */
+async function followRedraw(
+  { anchor, isGaussian }: CutSchedule,
+  density: LogDensity,
+  { point: { x }, shift }: ChainState,
+): Promise<Pick<ChainState, 'point' | 'shift'>> {
+  if (anchor && isGaussian) return findShiftInPlace(density, anchor, applyShift(x, shift));
+  return { point: { x }, shift: anchor && (await findShift(density, anchor)) };
 }
 
 /** The count restarts after warm-up, so that the kept draws fall into whole blocks. */

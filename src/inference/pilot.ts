@@ -13,8 +13,15 @@ export interface Pilot {
   proposal: Mixture;
   /** Steps for each independent draw. */
   autocorrelationTime: number;
-  /** After this many steps, 99 in 100 chains have left the point where they were. */
+  /** The steps that take a chain to within half a percent, in probability, of a new target. */
   stepsToForget: number;
+}
+
+/** What the pilot may spend. */
+export interface Budget {
+  trialsPerRound: number;
+  /** The autocorrelation time below which the Gaussians at the modes are kept as they are. */
+  goodEnough: number;
 }
 
 /** A draw from the proposal. The weights of a round add up to one. */
@@ -30,8 +37,7 @@ const MOST_ROUNDS = 8;
 const MOST_COMPONENTS = 8;
 const TRIALS_PER_REDRAW = 25;
 const MOST_STEPS_TO_FORGET = 200;
-/** Autocorrelation times that a further round would not repay. */
-const GOOD_FOR_GAUSSIAN = 1.5;
+/** An autocorrelation time that a further round would not improve by much. */
 const GOOD_FOR_FITTED = 2.2;
 
 /** Nearly a Gaussian at each mode. */
@@ -42,7 +48,7 @@ export function laplaceProposal(modes: readonly Mode[]): Mixture {
 export async function runPilot(
   target: Target,
   modes: readonly Mode[],
-  trialsPerRound: number,
+  { trialsPerRound, goodEnough }: Budget,
   random: Random,
 ): Promise<Pilot> {
   const runRound = (proposal: Mixture) =>
@@ -52,7 +58,7 @@ export async function runPilot(
 
   const laplace = laplaceProposal(modes);
   let pilot = predict(laplace, await runRound(laplace));
-  if (pilot.autocorrelationTime < GOOD_FOR_GAUSSIAN) return pilot;
+  if (pilot.autocorrelationTime < goodEnough) return pilot;
 
   let fitted = mixtureAtModes(modes, FITTED_DEGREES);
   const evidence: WeightedPoint[] = [];
@@ -61,7 +67,7 @@ export async function runPilot(
     const proposal = withHeavyTails(fitted, round === 0 ? 0.6 : 0.1);
     const trials = await runRound(proposal);
     pilot = predict(proposal, trials);
-    const isGood = round > 0 && pilot.autocorrelationTime < GOOD_FOR_FITTED;
+    const isGood = round > 1 && pilot.autocorrelationTime < GOOD_FOR_FITTED;
     if (isGood || round === MOST_ROUNDS) return pilot;
 
     const sorted = trials.toSorted((a, b) => b.weight - a.weight);
@@ -123,8 +129,11 @@ async function tryWithRedraws(
 function predict(proposal: Mixture, trials: readonly Trial[]): Pilot {
   const average = (of: (rejection: number) => number) =>
     trials.reduce((sum, { weight, rejection }) => sum + weight * of(rejection), 0);
+  // Each target is about one rejection rate from the proposal, and so two from the last target.
+  const initialError = Math.min(1, 2 * average((rate) => rate));
+  const errorAfter = (steps: number) => initialError * average((rate) => rate ** steps);
   let steps = 1;
-  while (steps < MOST_STEPS_TO_FORGET && average((rate) => rate ** steps) > 0.01) steps++;
+  while (steps < MOST_STEPS_TO_FORGET && errorAfter(steps) > 0.005) steps++;
   return {
     proposal,
     autocorrelationTime: average((rate) => (1 + rate) / (1 - rate)),

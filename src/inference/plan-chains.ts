@@ -3,7 +3,7 @@ import { Random } from '../math/random.js';
 import type { ChainPlan } from './chain.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
-import { laplaceProposal, runPilot } from './pilot.js';
+import { laplaceProposal, runPilot, type Budget } from './pilot.js';
 import type { SamplerName } from './sampler-names.js';
 import type { Sampler } from './samplers.js';
 
@@ -20,23 +20,24 @@ interface Choice {
   warmup: number;
   redrawEvery: number;
   settle: number;
+  isGaussian?: boolean;
 }
 
 /** Past this autocorrelation time the proposal has missed too much to be trusted alone. */
 const MOST_TIME_FOR_INDEPENDENCE = 10;
+const MOST_TIME_FOR_GAUSSIAN = 1.05;
 const MOST_JUMPS = 10;
 
-/** `trialsPerRound` sets what the pilot may spend: fewer where evaluations are dear. */
 export async function planChains(
   target: Target,
   modes: readonly Mode[],
   request: ChainRequest,
-  trialsPerRound: number,
+  budget: Budget,
 ): Promise<ChainPlan> {
   const isMetropolis = request.sampler === 'metropolis';
   const choice = isMetropolis
     ? chooseMetropolis(modes)
-    : await chooseByPilot(target, modes, request, trialsPerRound);
+    : await chooseByPilot(target, modes, request, budget);
   const { x, covariance } = modes[0];
   return {
     seed: request.seed,
@@ -46,6 +47,7 @@ export async function planChains(
       redrawEvery: request.redrawEvery ?? choice.redrawEvery,
       settle: request.settle ?? choice.settle,
       anchor: isMetropolis ? undefined : { x, covariance },
+      isGaussian: choice.isGaussian,
     },
   };
 }
@@ -61,12 +63,15 @@ async function chooseByPilot(
   target: Target,
   modes: readonly Mode[],
   request: ChainRequest,
-  trialsPerRound: number,
+  budget: Budget,
 ): Promise<Choice> {
   const random = Random.stream(request.seed, 'pilot');
-  const pilot = await runPilot(target, modes, trialsPerRound, random);
+  const pilot = await runPilot(target, modes, budget, random);
   const { proposal, autocorrelationTime, stepsToForget } = pilot;
-  const jumps = Math.min(MOST_JUMPS, Math.max(1, Math.round(autocorrelationTime - 0.5)));
+  const jumps =
+    autocorrelationTime < budget.goodEnough
+      ? 1
+      : Math.min(MOST_JUMPS, Math.ceil(autocorrelationTime));
   const settle = Math.ceil(stepsToForget / jumps) - 1;
   const fitsPoorly = autocorrelationTime > MOST_TIME_FOR_INDEPENDENCE;
   if (request.sampler === 'nuts' || (request.sampler === 'auto' && fitsPoorly)) {
@@ -74,5 +79,8 @@ async function chooseByPilot(
     return { sampler, warmup: 150, redrawEvery: 4, settle: Math.min(settle, 8) };
   }
   const sampler = { name: 'independence', proposal, jumps, stepSizes: [] } as const;
-  return { sampler, warmup: Math.max(8, 2 * settle), redrawEvery: 4, settle };
+  const isGaussian = autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
+  // The dearer a redraw is, the more draws should share its cost.
+  const redrawEvery = settle === 0 ? 2 : 4;
+  return { sampler, warmup: Math.max(8, 2 * settle), redrawEvery, settle, isGaussian };
 }

@@ -5,10 +5,11 @@ import {
   largestSize,
   multiply,
   scale,
+  subtract,
   type Rows,
   type Vector,
 } from '../math/vectors.js';
-import type { LogDensity } from './density.js';
+import type { LogDensity, Point } from './density.js';
 
 /** The main mode under one draw of the latent data. */
 export interface Anchor {
@@ -24,6 +25,21 @@ export async function findShift(density: LogDensity, anchor: Anchor): Promise<Ve
   const { gradient } = await density.withGradient(anchor.x);
   const step = multiply(anchor.covariance, gradient);
   return scale(step, Math.min(1, LONGEST_SHIFT / largestSize(step)));
+}
+
+/**
+ * Saves an evaluation where the density is all but Gaussian. There a Newton step from anywhere
+ * finds the mode, so the chain stays put, and one call gives both the step and the chain's value.
+ */
+export async function findShiftInPlace(
+  density: LogDensity,
+  anchor: Anchor,
+  from: Vector,
+): Promise<{ shift: Vector; point: Point }> {
+  const { value, gradient } = await density.withGradient(from);
+  const mode = addScaled(from, 1, multiply(anchor.covariance, gradient));
+  const shift = subtract(mode, anchor.x);
+  return { shift, point: { x: subtract(from, shift), value } };
 }
 
 export function applyShift(x: Vector, shift: Vector | undefined): Vector {

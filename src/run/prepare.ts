@@ -4,6 +4,7 @@ import type { EngineInfo, Likelihood } from '../engine/likelihood.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
 import { drawFromMixture, heaviest, widen } from '../inference/mixture.js';
 import { measureModes } from '../inference/modes.js';
+import type { Budget } from '../inference/pilot.js';
 import { planChains } from '../inference/plan-chains.js';
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
@@ -81,7 +82,7 @@ export async function prepare(
     peaks.map((peak) => ({ ...peak, x: convert(peak.x) })),
   );
   stage = 'Tuning the sampler';
-  const chains = await planChains(target, modes, settings, pilotSize(likelihood.n));
+  const chains = await planChains(target, modes, settings, pilotBudget(likelihood.n));
   return {
     chains,
     coordinates,
@@ -108,8 +109,11 @@ function parametersAt(coordinates: Coordinates, x: Vector): SpacetimeParameters 
 }
 
 /** Many events make evaluations dear, and the posterior nearly Gaussian. */
-function pilotSize(n: number): number {
-  return Math.round(Math.min(600, Math.max(75, 3e7 / n)));
+function pilotBudget(n: number): Budget {
+  return {
+    trialsPerRound: Math.round(Math.min(600, Math.max(75, 3e7 / n))),
+    goodEnough: n > 50_000 ? 2 : 1.2,
+  };
 }
 
 function observed(likelihood: Likelihood, onEvaluation: () => void): Likelihood {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "cpu/simd/elementary.h"
-#include "cpu/sweep_task.h"
+#include "cpu/simd/window.h"
 
 namespace hawkes::cpu {
 namespace {
@@ -9,10 +8,12 @@ namespace {
 enum class Role { kSource, kTarget };
 
 // Walks a tile's sources or targets in time order. It fetches them a batch at a time, so that
-// their positions on the grid and their weights in time are worked out on vectors.
-template <class Accuracy, Role kRole>
+// their places on the grid and their weights are worked out on vectors.
+template <class Real, Role kRole, bool kWide>
 class EventStream {
  public:
+  static constexpr int kOffTheGrid = -1;
+
   EventStream(const SweepTask& task, double epochStart)
       : task_(task),
         count_(kRole == Role::kSource ? task.sourceCount : task.targetCount),
@@ -24,22 +25,27 @@ class EventStream {
 
   HAWKES_INLINE void advance() {
     if (next_ + kBatch < count_) __builtin_prefetch(&eventAt(next_ + kBatch));
-    if (++next_ % kBatch == 0) fetchBatch();
+    if (++next_ % kBatch == 0 && !done()) fetchBatch();
   }
 
   uint32_t slot() const { return task_.targets[next_]; }
-  double time() const { return time_[next_ % kBatch]; }
-  double density() const { return density_[next_ % kBatch]; }
+  double time() const { return time_[current()]; }
+  HAWKES_INLINE Window<Real> window() const { return windows_[current()]; }
 
-  // In nodes from the core's corner.
-  double column() const { return column_[next_ % kBatch]; }
-  double row() const { return row_[next_ % kBatch]; }
+  // The index of its patch, or kOffTheGrid.
+  int patch() const { return patch_[current()]; }
+
+  // Whether a source is near enough to the targets to be worth spreading.
+  bool inReach() const { return inReach_[current()]; }
+
+  // 1 for the level's narrowest sources, and less for the wider ones.
+  double narrowness() const { return kWide ? narrowness_[current()] : 1; }
 
   // The time since the epoch's start, in sigma_t.
-  double age() const { return age_[next_ % kBatch]; }
+  double age() const { return age_[current()]; }
 
   // exp(age) for a source and exp(−age) for a target: their product is the pair's decay.
-  double timeWeight() const { return timeWeight_[next_ % kBatch]; }
+  double timeWeight() const { return timeWeight_[current()]; }
 
   void startEpoch(double start) {
     epochStart_ = start;
@@ -47,37 +53,72 @@ class EventStream {
   }
 
  private:
-  static constexpr size_t kBatch = 32;
+  int current() const { return static_cast<int>(next_ % kBatch); }
 
   const Event& eventAt(size_t position) const {
     if constexpr (kRole == Role::kSource) return task_.events[task_.sources[position]];
     return task_.events[task_.eventOfSlot[task_.targets[position]]];
   }
 
-  void fetchBatch() {
-    const GridShape& shape = task_.shape;
-    const size_t size = count_ - next_ < kBatch ? count_ - next_ : kBatch;
-    for (size_t i = 0; i < size; i++) {
-      const Event& event = eventAt(next_ + i);
-      column_[i] = (event.x - shape.left) * shape.nodesPerUnit;
-      row_[i] = (event.y - shape.bottom) * shape.nodesPerUnit;
+  __attribute__((noinline)) void fetchBatch() {
+    for (int i = 0; i < kBatch; i++) {
+      // The last batch is filled up with copies of the last event.
+      const Event& event = eventAt(next_ + i < count_ ? next_ + i : count_ - 1);
+      column_[i] = event.x;
+      row_[i] = event.y;
       time_[i] = event.t;
-      density_[i] = event.density;
+      if constexpr (kWide) narrowness_[i] = event.density;
     }
+    locate();
+    windows_.place(column_, row_, narrowness_);
     weighTimes();
+  }
+
+  // Turns the batch's coordinates into positions in nodes, and its densities into narrowness.
+  void locate() {
+    constexpr GridDesign kGrid = kDesign<Real>;
+    constexpr double kSquaredReach = kGrid.spreadReach * kGrid.spreadReach / kGrid.sharpness / kLn2;
+    const GridShape shape = task_.shape;
+    const double perPatch = 1.0 / shape.patchSide, perDensity = 1 / task_.density;
+    const auto beyond = [](Doubles position, double length) {
+      return position < 0 ? position : position > length ? position - length : Doubles{};
+    };
+
+    for (int i = 0; i < kBatch; i += kLanes<double>) {
+      Doubles column = (load(column_ + i) - shape.left) * shape.nodesPerUnit;
+      Doubles row = (load(row_ + i) - shape.bottom) * shape.nodesPerUnit;
+      const Doubles narrowness = kWide ? load(narrowness_ + i) * perDensity : broadcast(1.0);
+      const Doubles dx = beyond(column, shape.coreWidth), dy = beyond(row, shape.coreHeight);
+      storeWhole(inReach_ + i,
+                 narrowness * (dx * dx + dy * dy) <= kSquaredReach ? broadcast(1.0) : Doubles{});
+
+      // Farther out than the margin, a source belongs to no patch.
+      const Doubles outside = dx * dx > dy * dy ? dx * dx : dy * dy;
+      const auto onGrid = outside < static_cast<double>(shape.margin * shape.margin);
+      column = onGrid ? column + shape.margin : Doubles{};
+      row = onGrid ? row + shape.margin : Doubles{};
+      const Doubles patch =
+          (wholePart(row * perPatch) + 1) * shape.patchColumns + wholePart(column * perPatch) + 1;
+      storeWhole(patch_ + i, onGrid ? patch : broadcast<double>(kOffTheGrid));
+      store(column_ + i, column);
+      store(row_ + i, row);
+      store(narrowness_ + i, narrowness);
+    }
   }
 
   void weighTimes() {
     constexpr double kDirection = kRole == Role::kSource ? kLog2E : -kLog2E;
-    for (size_t i = 0; i < kBatch; i += kLanes<double>) {
+    for (int i = 0; i < kBatch; i += kLanes<double>) {
       const Doubles age = (load(time_ + i) - epochStart_) * task_.perLag;
       store(age_ + i, age);
-      store(timeWeight_ + i, exp2<double, Accuracy>(age * kDirection));
+      store(timeWeight_ + i, exp2<double, Real>(age * kDirection));
     }
   }
 
-  alignas(64) double time_[kBatch] = {};
-  double density_[kBatch], column_[kBatch], row_[kBatch], age_[kBatch], timeWeight_[kBatch];
+  WindowBatch<Real, kWide> windows_;
+  alignas(kVectorBytes) double time_[kBatch];
+  double column_[kBatch], row_[kBatch], narrowness_[kBatch], age_[kBatch], timeWeight_[kBatch];
+  int patch_[kBatch], inReach_[kBatch];
   const SweepTask& task_;
   size_t count_;
   size_t next_ = 0;

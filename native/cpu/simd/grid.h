@@ -1,33 +1,14 @@
 // The nodes of one tile: spreading a source onto them, and gathering a target's sum from them.
 #pragma once
 
-#include "cpu/simd/elementary.h"
-#include "cpu/sweep_task.h"
+#include "cpu/simd/window.h"
 
 namespace hawkes::cpu {
 namespace {
 
-template <class Real>
-constexpr GridDesign kDesign = sizeof(Real) == sizeof(float) ? kSingleGrid : kDoubleGrid;
-
 // What the grid can hold. Each source adds its weight to kMass; that times its age to kAge; and
 // that times its squared lengthscale, relative to the level's, to kWidth.
 enum Channel { kMass, kAge, kWidth };
-
-// A position along one axis. Splitting it in double keeps it exact enough in single precision.
-template <class Real>
-struct Position {
-  explicit Position(double nodes)
-      : nearest(static_cast<int>(nodes + 0.5)), offset(static_cast<Real>(nodes - nearest)) {}
-
-  HAWKES_INLINE Vector<Real> squaredDistances(int firstNode) const {
-    const Vector<Real> d = (laneNumbers<Real>() + static_cast<Real>(firstNode - nearest)) - offset;
-    return d * d;
-  }
-
-  int nearest;
-  Real offset;
-};
 
 // A target's window, summed under its weights.
 struct Gathered {
@@ -36,9 +17,6 @@ struct Gathered {
   double widthSlope;  // The derivative by the logarithm of the lengthscale.
 };
 
-// A window's rows start on a vector boundary and are whole vectors long: a load that straddles
-// two recent stores would stall, and the extra nodes only add accuracy.
-//
 // Adding thousands of small terms to one float loses a share of each. So sources go to a plane of
 // recent additions, which `settle` moves to a second plane, keeping what does not fit.
 template <class Real, int kChannels>
@@ -50,80 +28,39 @@ class Grid {
         rows_(task.shape.rows),
         planeSize_(columns_ * rows_) {}
 
-  HAWKES_INLINE void spread(Position<Real> x, Position<Real> y, Real sharpness, int halfWindow,
-                            int vectorsAcross, const Real (&amounts)[kChannels]) {
-    const int firstColumn = alignDown(x.nearest - halfWindow);
-    const int firstRow = y.nearest - halfWindow;
-    const int rowCount = 2 * halfWindow + 1;
-
-    alignas(64) Real rowWeights[kWidestWindowRatio * kWindow + kStep];
-    for (int row = 0; row < rowCount; row += kStep) {
-      store(rowWeights + row, exp2<Real>(y.squaredDistances(firstRow + row) * -sharpness));
-    }
-    for (int v = 0; v < vectorsAcross; v++) {
-      const int column = firstColumn + v * kStep;
-      const Vector<Real> columnWeights = exp2<Real>(x.squaredDistances(column) * -sharpness);
-      for (int channel = 0; channel < kChannels; channel++) {
-        const Vector<Real> scaled = columnWeights * amounts[channel];
-        Real* nodes = recent(channel) + firstRow * columns_ + column;
+  HAWKES_INLINE void spread(const Window<Real> window, const Real (&amounts)[kChannels]) {
+    const ptrdiff_t stride = columns_;
+    for (int channel = 0; channel < kChannels; channel++) {
+      Real* const corner = recent(channel) + window.firstRow * stride + window.firstColumn;
+      for (int column = 0; column < window.columnCount; column += kStep) {
+        const Vector<Real> scaled = load(window.columnWeights + column) * amounts[channel];
+        Real* nodes = corner + column;
 #pragma GCC unroll 17
-        for (int row = 0; row < rowCount; row++, nodes += columns_) {
-          store(nodes, load(nodes) + scaled * rowWeights[row]);
+        for (int row = 0; row < window.rowCount; row++, nodes += stride) {
+          store(nodes, load(nodes) + scaled * window.rowWeight(row));
         }
       }
     }
   }
 
-  HAWKES_INLINE Gathered gather(Position<Real> x, Position<Real> y) const {
-    constexpr Real kSharpness = kDesign<Real>.sharpness;
-    constexpr bool kGradient = kChannels > kAge;
-    // With equal densities, kWidth would be a copy of kMass.
-    constexpr int kSlopeChannel = kChannels > kWidth ? kWidth : kMass;
-    const int firstColumn = alignDown(x.nearest - kHalfWindow);
-    const int firstRow = y.nearest - kHalfWindow;
-
-    alignas(64) Real rowWeights[kWindow + kStep], rowMoments[kWindow + kStep];
-    for (int row = 0; row < kWindow; row += kStep) {
-      const Vector<Real> squared = y.squaredDistances(firstRow + row);
-      const Vector<Real> weights = exp2<Real>(squared * -kSharpness);
-      store(rowWeights + row, weights);
-      if constexpr (kGradient) store(rowMoments + row, weights * squared);
+  HAWKES_INLINE Gathered gather(const Window<Real> window) const {
+    if constexpr (kChannels == 1) {
+      return {gatherChannel<false>(window, kMass).sum, 0, 0};
+    } else {
+      // With equal densities, kWidth would be a copy of kMass.
+      constexpr bool kHasWidth = kChannels > kWidth;
+      const Moments width = gatherChannel<true>(window, kHasWidth ? kWidth : kMass);
+      return {kHasWidth ? gatherChannel<false>(window, kMass).sum : width.sum,
+              gatherChannel<false>(window, kAge).sum,
+              4 * (kLn2 * kDesign<Real>.sharpness * width.squaredDistances - width.sum)};
     }
-
-    Vector<Real> mass{}, age{}, slope{};
-    for (int v = 0; v < kVectorsAcross; v++) {
-      const int column = firstColumn + v * kStep;
-      Vector<Real> columnSums[kChannels] = {};
-      Vector<Real> columnMoments{};
-      ptrdiff_t node = firstRow * columns_ + column;
-#pragma GCC unroll 25
-      for (int row = 0; row < kWindow; row++, node += columns_) {
-        for (int channel = 0; channel < kChannels; channel++) {
-          const Vector<Real> values = load(settled(channel) + node) + load(recent(channel) + node);
-          columnSums[channel] += values * rowWeights[row];
-          if (kGradient && channel == kSlopeChannel) columnMoments += values * rowMoments[row];
-        }
-      }
-
-      const Vector<Real> squared = x.squaredDistances(column);
-      const Vector<Real> weights = exp2<Real>(squared * -kSharpness);
-      mass += weights * columnSums[kMass];
-      if constexpr (kGradient) {
-        constexpr Real kPerSquaredNode = static_cast<Real>(4 * kLn2 * kSharpness);
-        const Vector<Real> moments = columnMoments + squared * columnSums[kSlopeChannel];
-        age += weights * columnSums[kAge];
-        slope += weights * (kPerSquaredNode * moments - 4 * columnSums[kSlopeChannel]);
-      }
-    }
-    if constexpr (!kGradient) return {sumOfLanes<Real>(mass), 0, 0};
-    return {sumOfLanes<Real>(mass), sumOfLanes<Real>(age), sumOfLanes<Real>(slope)};
   }
 
   // Settles a square of nodes, as far as it lies on the grid.
   void settle(int firstColumn, int firstRow, int side) {
     const ptrdiff_t endColumn = firstColumn + side < columns_ ? firstColumn + side : columns_;
     const ptrdiff_t endRow = firstRow + side < rows_ ? firstRow + side : rows_;
-    firstColumn = firstColumn > 0 ? alignDown(firstColumn) : 0;
+    firstColumn = firstColumn > 0 ? alignDown<Real>(firstColumn) : 0;
     for (int channel = 0; channel < kChannels; channel++) {
       for (ptrdiff_t row = firstRow > 0 ? firstRow : 0; row < endRow; row++) {
         Real* const totals = settled(channel) + row * columns_;
@@ -153,19 +90,41 @@ class Grid {
     }
   }
 
-  static int vectorsCovering(Position<Real> x, int halfWindow) {
-    return (alignDown(x.nearest + halfWindow) - alignDown(x.nearest - halfWindow)) / kStep + 1;
-  }
-
-  static constexpr int kHalfWindow = kDesign<Real>.halfWindow;
-  static constexpr int kVectorsAcross = 2 * kHalfWindow / kLanes<Real> + 1;
-
  private:
   static constexpr int kStep = kLanes<Real>;
-  static constexpr int kWindow = 2 * kHalfWindow + 1;
-  static_assert(2 * kHalfWindow % kStep == 0, "kVectorsAcross must cover any window");
 
-  static int alignDown(int column) { return column & -kStep; }
+  // Weighted sums of a window's nodes, and of those times their squared distances from the event.
+  struct Moments {
+    double sum, squaredDistances;
+  };
+
+  template <bool kWithDistances>
+  HAWKES_INLINE Moments gatherChannel(const Window<Real> window, int channel) const {
+    constexpr int kVectors = WindowBatch<Real, false>::kNarrowColumns / kStep;
+    Vector<Real> columnSums[kVectors] = {}, columnMoments[kVectors] = {};
+    const Real* totals = settled(channel) + window.firstRow * columns_ + window.firstColumn;
+    const Real* additions = totals + planeSize_;
+#pragma GCC unroll 25
+    for (int row = 0; row < window.rowCount; row++, totals += columns_, additions += columns_) {
+      const Real weight = window.rowWeight(row);
+      const Real dy = window.toFirstRow + static_cast<Real>(row);
+      for (int v = 0; v < kVectors; v++) {
+        const Vector<Real> nodes = load(totals + v * kStep) + load(additions + v * kStep);
+        columnSums[v] += nodes * weight;
+        if constexpr (kWithDistances) columnMoments[v] += nodes * (weight * dy * dy);
+      }
+    }
+
+    Vector<Real> sum{}, squaredDistances{};
+    for (int v = 0; v < kVectors; v++) {
+      const Vector<Real> weights = load(window.columnWeights + v * kStep);
+      const Vector<Real> dx = countFrom<Real>(v * kStep) + window.toFirstColumn;
+      sum += weights * columnSums[v];
+      squaredDistances += weights * (columnMoments[v] + dx * dx * columnSums[v]);
+    }
+    return {sumOfLanes<Real>(sum), kWithDistances ? sumOfLanes<Real>(squaredDistances) : 0};
+  }
+
   Real* settled(int channel) const { return nodes_ + kPlanesPerChannel * channel * planeSize_; }
   Real* recent(int channel) const { return settled(channel) + planeSize_; }
 

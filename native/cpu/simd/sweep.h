@@ -17,8 +17,7 @@ class Sweep {
         targets_(task, start),
         task_(task),
         shape_(task.shape),
-        grid_(task),
-        perPatch_(1.0 / shape_.patchSide) {}
+        grid_(task) {}
 
   void run() {
     for (; !targets_.done(); targets_.advance()) {
@@ -41,59 +40,40 @@ class Sweep {
   static constexpr int kSpreadsBeforeSettling = sizeof(Real) == sizeof(float) ? 64 : 4096;
 
   HAWKES_INLINE void addSource() {
-    // 1 for the level's narrowest sources, and less for the wider ones.
-    const double narrowness = kMixedDensities ? sources_.density() / task_.density : 1;
-    const double weight = narrowness * sources_.timeWeight();
+    const double weight = sources_.narrowness() * sources_.timeWeight();
     totalWeight_ += weight;
-
-    const double column = sources_.column() + shape_.margin;
-    const double row = sources_.row() + shape_.margin;
-    if (!(column >= 0 && column < shape_.columns && row >= 0 && row < shape_.rows)) return;
-    const int patchColumn = static_cast<int>(column * perPatch_);
-    const int patchRow = static_cast<int>(row * perPatch_);
+    const int patch = sources_.patch();
+    if (patch == sources_.kOffTheGrid) return;
     for (int dy = -1; dy <= 1; dy++) {
-      for (int dx = -1; dx <= 1; dx++)
-        patch(patchColumn + dx, patchRow + dy).nearbyWeight += weight;
+      Patch* const row = task_.patches + patch + dy * shape_.patchColumns;
+      for (int dx = -1; dx <= 1; dx++) row[dx].nearbyWeight += weight;
     }
+    if (!sources_.inReach()) return;
+    spread(weight, sources_.narrowness());
+    if (++task_.patches[patch].pendingSpreads == kSpreadsBeforeSettling) settle(patch);
+  }
 
-    constexpr double kSquaredReach = kGrid.spreadReach * kGrid.spreadReach / kSquaredSpacing;
-    if (narrowness * squaredDistanceToCore() > kSquaredReach) return;
-    spread(Position<Real>(column), Position<Real>(row), weight, narrowness);
-
-    int& pending = patch(patchColumn, patchRow).pendingSpreads;
-    if (++pending == kSpreadsBeforeSettling) {
-      const int border = shape_.widestHalfWindow;
-      grid_.settle(patchColumn * shape_.patchSide - border, patchRow * shape_.patchSide - border,
-                   shape_.patchSide + 2 * border + 1);
-      pending = 0;
-    }
+  void settle(int patch) {
+    const int side = shape_.patchSide, border = shape_.widestHalfWindow;
+    const int column = patch % shape_.patchColumns - 1, row = patch / shape_.patchColumns - 1;
+    grid_.settle(column * side - border, row * side - border, side + 2 * border + 1);
+    task_.patches[patch].pendingSpreads = 0;
   }
 
   // The source's Gaussian is the convolution of the targets' fixed one with one that has the rest
   // of its variance.
-  HAWKES_INLINE void spread(Position<Real> x, Position<Real> y, double weight, double narrowness) {
+  HAWKES_INLINE void spread(double weight, double narrowness) {
     constexpr double kPi = 3.14159265358979323846;
     const double amount = weight * (2 * kSquaredSpacing / kPi) / (2 - narrowness);
     Real amounts[kChannels] = {static_cast<Real>(amount)};
     if constexpr (kChannels > kAge) amounts[kAge] = static_cast<Real>(amount * sources_.age());
     if constexpr (kChannels > kWidth) amounts[kWidth] = static_cast<Real>(amount / narrowness);
 
-    if constexpr (kMixedDensities) {
-      const double varianceRatio = (2 - narrowness) / narrowness;
-      const double reach = (kGrid.halfWindow + 0.5) * __builtin_sqrt(varianceRatio);
-      const int halfWindow = static_cast<int>(reach + 0.499);
-      grid_.spread(x, y, static_cast<Real>(kGrid.sharpness / varianceRatio), halfWindow,
-                   TileGrid::vectorsCovering(x, halfWindow), amounts);
-    } else {
-      grid_.spread(x, y, kGrid.sharpness, TileGrid::kHalfWindow, TileGrid::kVectorsAcross, amounts);
-    }
+    grid_.spread(sources_.window(), amounts);
   }
 
   HAWKES_INLINE void sumTarget() {
-    const double column = targets_.column() + shape_.margin;
-    const double row = targets_.row() + shape_.margin;
-    const double nearbyWeight =
-        patch(static_cast<int>(column * perPatch_), static_cast<int>(row * perPatch_)).nearbyWeight;
+    const double nearbyWeight = task_.patches[targets_.patch()].nearbyWeight;
     const double scale = task_.density * targets_.timeWeight();
 
     TriggerSum& sum = task_.sums[targets_.slot()];
@@ -101,7 +81,7 @@ class Sweep {
                  task_.density * kGrid.underflow * static_cast<double>(task_.sourceCount);
     if (nearbyWeight == 0) return;
 
-    const Gathered gathered = grid_.gather(Position<Real>(column), Position<Real>(row));
+    const Gathered gathered = grid_.gather(targets_.window());
     sum.value += scale * gathered.mass;
     if constexpr (kGradient) {
       TriggerSlopes& slopes = task_.slopes[targets_.slot()];
@@ -122,26 +102,11 @@ class Sweep {
     targets_.startEpoch(time);
   }
 
-  HAWKES_INLINE double squaredDistanceToCore() const {
-    const auto beyond = [](double position, double length) {
-      const double excess = __builtin_fabs(position - length / 2) - length / 2;
-      return (excess + __builtin_fabs(excess)) / 2;
-    };
-    const double dx = beyond(sources_.column(), shape_.coreWidth);
-    const double dy = beyond(sources_.row(), shape_.coreHeight);
-    return dx * dx + dy * dy;
-  }
-
-  Patch& patch(int column, int row) const {
-    return task_.patches[(row + 1) * shape_.patchColumns + column + 1];
-  }
-
-  EventStream<Real, Role::kSource> sources_;
-  EventStream<Real, Role::kTarget> targets_;
+  EventStream<Real, Role::kSource, kMixedDensities> sources_;
+  EventStream<Real, Role::kTarget, false> targets_;
   const SweepTask& task_;
   const GridShape shape_;
   TileGrid grid_;
-  const double perPatch_;
   double totalWeight_ = 0;
 };
 

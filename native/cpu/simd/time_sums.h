@@ -40,7 +40,7 @@ HAWKES_INLINE void visitTimeWindow(double time, const TimeGrid& grid, Visit visi
   const int first = (static_cast<int>(position) - 20) & ~7;
 #pragma GCC unroll 6
   for (int node = 0; node < kTimeWindow; node += kLanes<double>) {
-    const Doubles z = (laneNumbers<double>() + (first + node - position)) * kTimeGridSpacing;
+    const Doubles z = (countFrom<double>(0) + (first + node - position)) * kTimeGridSpacing;
     visit(grid.nodes + first + node, z * z, exp2<double>(z * z * -kLog2E));
   }
 }

@@ -52,16 +52,36 @@ HAWKES_INLINE Vector<Real> broadcast(Real value) {
   return value - Vector<Real>{};
 }
 
-// 0, 1, 2, …
 template <class Real>
-HAWKES_INLINE Vector<Real> laneNumbers() {
-  static constexpr Real kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-  return load(kNumbers);
+struct WholeNumbers {
+  static constexpr int kLeast = -64;
+  constexpr WholeNumbers() {
+    for (int i = 0; i < -2 * kLeast; i++) values[i] = static_cast<Real>(kLeast + i);
+  }
+  Real values[-2 * kLeast] = {};
+};
+
+// first, first + 1, first + 2, …, all within ±63. A table is quicker than converting `first`.
+template <class Real>
+HAWKES_INLINE Vector<Real> countFrom(int first) {
+  static constexpr WholeNumbers<Real> kNumbers;
+  return load(kNumbers.values + (first - kNumbers.kLeast));
+}
+
+// These two drop the fractions of numbers that fit an int.
+using Ints = VectorOf<int, kVectorBytes / 2>;
+
+HAWKES_INLINE Doubles wholePart(Doubles values) {
+  return __builtin_convertvector(__builtin_convertvector(values, Ints::Type), Doubles);
+}
+
+HAWKES_INLINE void storeWhole(int* to, Doubles values) {
+  *reinterpret_cast<Ints::Unaligned*>(to) = __builtin_convertvector(values, Ints::Type);
 }
 
 // `values` in the first `count` lanes, and `rest` in the others.
 HAWKES_INLINE Doubles firstLanes(size_t count, Doubles values, double rest) {
-  return laneNumbers<double>() < static_cast<double>(count) ? values : broadcast(rest);
+  return countFrom<double>(0) < static_cast<double>(count) ? values : broadcast(rest);
 }
 
 // Adds the halves of the vector until two lanes are left.

@@ -7,7 +7,7 @@
 namespace hawkes::cpu {
 namespace {
 
-constexpr double kLongestSide = 96;  // In the level's lengthscale.
+constexpr double kLongestSide = 160;  // In the level's lengthscale.
 constexpr size_t kFewPairs = 4096;
 
 struct Point {

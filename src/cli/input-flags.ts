@@ -30,6 +30,11 @@ export function addInputFlags(command: Command): Command {
     .option('--density <column>', 'column of population density, for the varying model')
     .option('--region <column>', 'column of region keys')
     .option('--count <column>', 'column with the number of events in each row')
+    .option(
+      '--period <days>',
+      'days that a count covers (default: the gap between times)',
+      parseCount,
+    )
     .option('--cumulative', 'the counts are running totals')
     .addOption(projection.choices(PROJECTIONS))
     .option('--area <a>', 'area observed (default: from the regions or the data)', parsePositive)

@@ -2,6 +2,7 @@
 import { InputError } from '../errors.js';
 import { formatCount } from '../format.js';
 import type { Random } from '../math/random.js';
+import { extent } from '../math/statistics.js';
 import { plainName } from './columns.js';
 import { MS_PER_DAY } from './dates.js';
 import { timeOrder } from './events.js';
@@ -20,35 +21,51 @@ export interface Period {
 
 const LONGEST_PERIOD = 366;
 
-/** Undefined if each row is one instant or one day. `name` is that of the time column. */
-export function findPeriod(t: Float64Array, areDates: boolean, name: string): Period | undefined {
+/** One or two gaps between times may be alike by chance. */
+const LEAST_GAPS = 3;
+
+/**
+ * Undefined if each row is one instant or one day. `name` is that of the time column, and `days`
+ * is the user's length of a period.
+ */
+export function findPeriod(
+  t: Float64Array,
+  areDates: boolean,
+  name: string,
+  days?: number,
+): Period | undefined {
   const day = areDates ? MS_PER_DAY : 1;
   const times = Float64Array.from(new Set(t)).sort();
-  const gaps = times.slice(1).map((time, i) => (time - times[i]) / day);
-  const weekly = /week/i.test(name);
-  const stampsEnd = /(^|_|week)end(ing|ed)?(_|$)/.test(plainName(name));
-  if (!areDates && weekly)
-    return { name: 'the 7 days of its week', day: 1 / 7, daysOf: (time) => [time, 7] };
-  if (areDates && gaps.length > 0 && gaps.every((gap) => gap >= 28)) {
-    const monthly = monthlyPeriod(times);
-    if (monthly) return monthly;
-  }
   // A shift of the clocks makes a week an hour longer or shorter.
-  const days = gaps.map((gap) =>
-    areDates && Math.abs(gap - Math.round(gap)) < 0.05 ? Math.round(gap) : gap,
-  );
-  const shortest =
-    weekly && days.every((gap) => gap % 7 === 0)
-      ? 7
-      : days.reduce((a, b) => Math.min(a, b), Infinity);
-  const isRegular = Number.isInteger(shortest) && days.every((gap) => gap % shortest === 0);
-  if (!isRegular || shortest < 2 || shortest > LONGEST_PERIOD) return undefined;
-  const before = stampsEnd ? (shortest - 1) * day : 0;
+  const gaps = times
+    .slice(1)
+    .map((time, i) => (time - times[i]) / day)
+    .map((gap) => (areDates && Math.abs(gap - Math.round(gap)) < 0.05 ? Math.round(gap) : gap));
+  const weekly = /week/i.test(name);
+  if (days === undefined && weekly && !areDates && gaps.includes(1)) {
+    return { name: 'the 7 days of its week', day: 1 / 7, daysOf: (time) => [time, 7] };
+  }
+  const mayBeMonthly = days === undefined && areDates && !weekly && gaps.length > 0;
+  const monthly = mayBeMonthly ? monthlyPeriod(times) : undefined;
+  if (monthly) return monthly;
+  const length = days ?? regularGap(gaps, weekly && areDates);
+  if (length < 2) return undefined;
+  const stampsEnd = /(^|_|week)end(ing|ed)?(_|$)/.test(plainName(name));
+  const before = stampsEnd ? (length - 1) * day : 0;
   return {
-    name: `the ${shortest} days ${stampsEnd ? 'up to' : 'from'} its time`,
+    name: `the ${length} days ${stampsEnd ? 'up to' : 'from'} its time`,
     day,
-    daysOf: (time) => [time - before, shortest],
+    daysOf: (time) => [time - before, length],
   };
+}
+
+/** The shortest gap, if it is whole and divides the others; else 1. */
+function regularGap(gaps: Float64Array, weekly: boolean): number {
+  const shortest = weekly && gaps.length === 0 ? 7 : extent(gaps)[0];
+  const divides = (length: number) => gaps.every((gap) => gap % length === 0);
+  if ((weekly || shortest === 7) && divides(7)) return 7;
+  const isRegular = gaps.length >= LEAST_GAPS && Number.isInteger(shortest) && divides(shortest);
+  return isRegular && shortest <= LONGEST_PERIOD ? shortest : 1;
 }
 
 /** Months, quarters or years, stamped with their first day or their last. */

@@ -14,6 +14,8 @@ const ZONE_HOURS: Record<string, number> = {
   ...{ est: -5, edt: -4, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
 };
 
+const ZERO = '0'.charCodeAt(0);
+const PLAIN_ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
 // The last group of each is the time of day, if there is one.
 const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?(?:(?:T|_|,?\s+)(.+))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]?(\d.+))?$/;
@@ -70,8 +72,26 @@ function parseClock(text: string | undefined): number {
   return (60 * hour + minute - offset) * 60_000 + second * 1000;
 }
 
+function twoDigits(text: string, at: number): number {
+  return 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * ZERO;
+}
+
+/** Takes text that matches PLAIN_ISO, which most large files use, several times faster. */
+function parsePlainIso(text: string): number {
+  const day = dayAt(
+    100 * twoDigits(text, 0) + twoDigits(text, 2),
+    twoDigits(text, 5),
+    twoDigits(text, 8),
+  );
+  if (text.length === 10) return day;
+  const seconds = 3600 * twoDigits(text, 11) + 60 * twoDigits(text, 14) + twoDigits(text, 17);
+  const milliseconds = text.length > 20 ? 10 * twoDigits(text, 20) + text.charCodeAt(22) - ZERO : 0;
+  return day + 1000 * seconds + milliseconds;
+}
+
 /** NaN if the text is no date. `order` is for dates that end with the year, such as 1/2/2020. */
 export function parseDate(cell: string, order: DateOrder = 'mdy'): number {
+  if (PLAIN_ISO.test(cell)) return parsePlainIso(cell);
   const text = cell.trim();
   let parts = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
   if (parts) return dayAt(+parts[1], +parts[2], +parts[3]) + parseClock(parts[4]);
@@ -95,7 +115,7 @@ export function parseDate(cell: string, order: DateOrder = 'mdy'): number {
 
 /** Whether the reading of a date depends on the order of day and month. */
 export function endsWithYear(text: string): boolean {
-  return YEAR_LAST.test(text.trim().replace(WEEKDAY, ''));
+  return !PLAIN_ISO.test(text) && YEAR_LAST.test(text.trim().replace(WEEKDAY, ''));
 }
 
 export function isDate(text: string): boolean {

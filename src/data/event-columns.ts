@@ -101,7 +101,8 @@ export function findCoordinates(
 export function findCountColumn(table: TableHead, options: InputOptions): number | undefined {
   const role = options.regions === undefined ? COUNT : COUNT_IN_REGION;
   const column = findColumn(table, role, options.count);
-  if (column === undefined && options.cumulative) throw missingColumn(table, role);
+  if (column === undefined && (options.cumulative || options.period))
+    throw missingColumn(table, role);
   return column;
 }
 

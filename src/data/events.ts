@@ -1,3 +1,5 @@
+import { sortingOrder } from './sort-times.js';
+
 /** Events as columns of equal length. Readers and simulators return them sorted by time. */
 export interface Events {
   t: Float64Array;
@@ -17,7 +19,7 @@ export interface Domain {
 /** The indices that sort the times, keeping ties in place; undefined if they are in order. */
 export function timeOrder(t: Float64Array): Uint32Array | undefined {
   if (t.every((time, i) => i === 0 || t[i - 1] <= time)) return undefined;
-  return new Uint32Array(t.length).map((_, i) => i).sort((i, j) => t[i] - t[j] || i - j);
+  return sortingOrder(t);
 }
 
 export function reorder(column: Float64Array, order: Uint32Array): Float64Array {

@@ -20,6 +20,8 @@ export interface InputOptions extends TableOptions {
   count?: string;
   /** The counts are running totals within each region. */
   cumulative?: boolean;
+  /** The days that each row of counts covers. Default: the regular gap between the times. */
+  period?: number;
   timeFormat?: TimeFormat;
   /** `varying` needs a density for each event; `constant`, the default, reads none. */
   model?: 'constant' | 'varying';
@@ -59,7 +61,7 @@ const TEXT_OPTIONS = [
 export const INPUT_OPTIONS = [
   ...TEXT_OPTIONS,
   ...(['cumulative', 'timeFormat', 'decimal', 'model', 'projection', 'area', 'window'] as const),
-  ...(['bbox', 'sample', 'jitter', 'seed'] as const),
+  ...(['bbox', 'period', 'sample', 'jitter', 'seed'] as const),
 ] as const;
 
 export function checkInputOptions(options: InputOptions): void {
@@ -73,12 +75,13 @@ export function checkInputOptions(options: InputOptions): void {
   checkChoice('projection', options.projection ?? 'auto', PROJECTIONS);
   checkChoice('timeFormat', options.timeFormat ?? 'auto', TIME_FORMATS);
   checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);
-  const { area, sample, jitter, seed, window, bbox, cumulative } = options;
+  const { area, sample, jitter, seed, window, bbox, cumulative, period } = options;
   if (typeof (cumulative ?? false) !== 'boolean') {
     throw new InputError(`cumulative must be true or false, but is ${String(cumulative)}.`);
   }
   if (area !== undefined) checkPositive('area', area);
   if (sample !== undefined) checkInteger('sample', sample, 1, MOST_EVENTS);
+  if (period !== undefined) checkInteger('period', period, 1, 10_000);
   if (seed !== undefined) checkInteger('seed', seed, 0);
   if (jitter !== undefined && typeof jitter !== 'boolean') checkPositive('jitter', jitter);
   if (jitter && options.regions !== undefined) {

@@ -11,19 +11,50 @@ const GROUPED =
   /^([+-]?[1-9]\d{0,2}([., '’\u00a0\u202f\u2009])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?$/;
 const HEMISPHERE = /^([\d.,]+)\s*°?\s*([NSEW])$/;
 
+const [COMMA, MINUS, POINT, ZERO] = [...',-.0'].map((character) => character.charCodeAt(0));
+
 export function isMissing(text: string): boolean {
   return MISSING.test(text.trim());
 }
 
 /** Drops what spreadsheets put around a value to keep it as text: `="007"` and `'007`. */
 export function bareText(cell: string): string {
-  return cell.trim().replace(/^="(.*)"$|^'([^']*)'?$/, '$1$2');
+  const text = cell.trim();
+  return text[0] === '=' || text[0] === "'" ? text.replace(/^="(.*)"$|^'([^']*)'?$/, '$1$2') : text;
+}
+
+/**
+ * The common case at speed: up to 15 digits, a sign and a mark. The digits and the power of ten
+ * are both exact doubles, so their quotient is correctly rounded (Clinger 1990).
+ */
+function parseShort(text: string, markCode: number): number {
+  if (text.length > 16) return NaN;
+  const negative = text.charCodeAt(0) === MINUS;
+  let digits = 0;
+  let whole = 0;
+  let scale = 0;
+  for (let i = negative ? 1 : 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code >= ZERO && code <= ZERO + 9) {
+      whole = 10 * whole + (code - ZERO);
+      scale *= 10;
+      digits++;
+    } else if (code === markCode && scale === 0) scale = 1;
+    else return NaN;
+  }
+  if (digits === 0 || digits > 15) return NaN;
+  return (negative ? -whole : whole) / (scale || 1);
 }
 
 /** NaN if the text is no number. `mark` matters only for the likes of `1,234` and `1.234`. */
 export function parseDecimal(cell: string, mark: DecimalMark = 'point'): number {
+  const short = parseShort(cell, mark === 'point' ? POINT : COMMA);
+  if (!Number.isNaN(short)) return short;
   if (mark === 'point' && PLAIN.test(cell)) return finiteOrNaN(Number(cell));
-  const text = bareText(cell).replace(/^[−–]/, '-').replace(/\s*°$/, '');
+  const text = bareText(cell)
+    .replace(/[\uff01-\uff5e]+/g, (wide) => wide.normalize('NFKC'))
+    .replace(/^[−–]/, '-')
+    .replace(/\s*°$/, '');
   if (AMBIGUOUS.test(text)) {
     const isDecimal = text.includes(mark === 'point' ? '.' : ',');
     return Number(text.replace(/[.,]/, isDecimal ? '.' : ''));

@@ -39,8 +39,8 @@ export function dropStrayPoints(
   }
   if (!options.bbox) return;
   const box = checkBox(options.bbox, areDegrees);
-  const data = boundingBox(x, y, areDegrees).map((edge) => Number(edge.toPrecision(6)));
-  const reason = `outside --bbox, of points within ${data.join(',')}`;
+  const data = boundingBox(x, y, false).map((edge) => Number(edge.toPrecision(6)));
+  const reason = `outside --bbox; the data span ${data.join(',')}`;
   dropRecords(records, (i) => !boxHolds(box, areDegrees, x[i], y[i]), reason, remarks.notes);
 }
 

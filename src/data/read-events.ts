@@ -40,8 +40,9 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const { records, areDates, regions, timeName } = file;
 
   cleanCounts(records, options.cumulative ?? false, remarks);
-  const period = records.count && findPeriod(records.t, areDates, timeName);
+  const period = records.count && findPeriod(records.t, areDates, timeName, options.period);
   if (period) notes.push(`Each row's events are spread at random over ${period.name}.`);
+  else if (records.count) notes.push("Each row's events stay at its time (--period spreads them).");
   if (!regions?.mapped) dropStrayPoints(records, file.areDegrees, options, remarks);
   else if (options.bbox) dropRegionsOutside(records, regions.mapped, options.bbox, notes);
   const timeline = applyWindow(records, { areDates, period }, options, notes);

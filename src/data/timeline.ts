@@ -54,6 +54,9 @@ export function applyWindow(
 ): Timeline {
   const [first, last] = spanOfAll(records.t, period);
   const origin = areDates ? midnightBefore(first) : 0;
+  if (!window && first === last) {
+    throw new InputError('All the events have the same time. Check --time, or give a --window.');
+  }
   if (!window) return { areDates, origin, start: first, end: last };
   const [from, to] = window;
   const givenAsNumbers = typeof from === 'number' && typeof to === 'number';
@@ -73,7 +76,7 @@ export function applyWindow(
     return earliest < chosen.start || latest > chosen.end || (wholeDay && latest === chosen.end);
   };
   const data = areDates ? `${formatDate(first)} to ${formatDate(last)}` : `${first} to ${last}`;
-  dropRecords(records, isOutside, `outside --window, of times from ${data}`, notes);
+  dropRecords(records, isOutside, `outside --window; the data run from ${data}`, notes);
   if (!period) return { areDates, ...chosen };
   // A period that the window cuts is left out whole, so its days were not observed.
   const [start, end] = spanOfAll(records.t, period);

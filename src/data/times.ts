@@ -42,7 +42,9 @@ export class TimeColumn {
   /** Dates read month first while the order was unknown: each index, then its value day first. */
   private readonly doubts = new GrowingColumn();
   private firstDoubt?: { text: string; line: number };
-  private previous = { text: '', value: NaN };
+  /** Sorted files repeat a time on many rows in turn. */
+  private previousText = '';
+  private previousValue = NaN;
   private readonly namesWeeks: boolean;
 
   constructor(private readonly options: TimeOptions) {
@@ -53,10 +55,13 @@ export class TimeColumn {
   }
 
   push(text: string, line: number): void {
-    if (text === this.previous.text) return this.values.push(this.previous.value);
+    if (text === this.previousText) return this.values.push(this.previousValue);
     const doubtsBefore = this.doubts.length;
     const value = this.parse(text, line);
-    if (this.doubts.length === doubtsBefore) this.previous = { text, value };
+    if (this.doubts.length === doubtsBefore) {
+      this.previousText = text;
+      this.previousValue = value;
+    }
     this.values.push(value);
   }
 
@@ -118,7 +123,8 @@ export class TimeColumn {
       const first = this.order === 'dmy' ? 'day' : 'month';
       return `is not a date with the ${first} first, as those of this column are. Correct it.`;
     }
-    return 'is not a date. Write it as 2020-03-31, 2020-03-31 14:05 or 2020-03-31T14:05+02:00.';
+    const kind = this.holds ? 'a date. Write it' : 'a number or a date. Write dates';
+    return `is not ${kind} as 2020-03-31, 2020-03-31 14:05 or 2020-03-31T14:05+02:00.`;
   }
 }
 
@@ -133,7 +139,7 @@ function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
     return { values, areDates: true, reading };
   };
   const auto = format === 'auto';
-  const namesDates = /dat[eau]|fecha/i.test(name);
+  const namesDates = /dat[eau]|fecha|week|onset/i.test(name);
   if (format === 'excel' || (auto && namesDates && least > 10_000 && greatest < 80_000)) {
     return asDates('Excel serials', (days) => Math.round((days - EXCEL_DAYS_TO_1970) * MS_PER_DAY));
   }

@@ -34,24 +34,27 @@ export function dropRegionsOutside(
 }
 
 /**
- * A region without events was still watched if it lies among those that the data name, but a map
- * often covers far more than the data do.
+ * A map often covers far more than the data do, yet a region without events was still watched if
+ * it lies among those that the data name: wholly in the box around them, or in the user's box.
  */
 function observedRegions(
   { map, keys, shapes }: MappedRegions,
   named: Set<number>,
-  middles: [number, number][],
   bbox?: Box,
 ): number[] {
   const { areDegrees } = map;
-  const corners = [...named].flatMap((r) => shapes[r].flatMap((polygon) => polygon[0]));
+  const outlineOf = (r: number) => shapes[r].flatMap((polygon) => polygon[0]);
+  const corners = [...named].flatMap(outlineOf);
   const [x, y] = [0, 1].map((axis) => Float64Array.from(corners, (corner) => corner[axis]));
   const box = bbox ? checkBox(bbox, areDegrees) : boundingBox(x, y, areDegrees);
+  const isInBox = (r: number) =>
+    (bbox ? [middleOf(shapes[r], areDegrees)] : outlineOf(r)).every(([east, north]) =>
+      boxHolds(box, areDegrees, east, north),
+    );
+  // The first two digits of a county's FIPS code are its state's.
   const stateOf = (r: number) => (map.name === US_COUNTIES ? keys[r].slice(0, 2) : '');
   const states = new Set([...named].map(stateOf));
-  return [...keys.keys()].filter(
-    (r) => named.has(r) || (states.has(stateOf(r)) && boxHolds(box, areDegrees, ...middles[r])),
-  );
+  return [...keys.keys()].filter((r) => named.has(r) || (states.has(stateOf(r)) && isInBox(r)));
 }
 
 /** A simplified map can flatten a small region. It gets a square as large as the smallest other. */
@@ -88,7 +91,7 @@ export function regionSpace(
   const projection = projected ? chooseProjection(x, y, weights) : undefined;
 
   const named = new Set(regionOf);
-  const observed = observedRegions(regions, named, middles, options.bbox);
+  const observed = observedRegions(regions, named, options.bbox);
   const triangles = new Map(observed.map((r) => [r, cutIntoTriangles(shapes[r], projection)]));
   const area = [...triangles.values()].reduce((sum, region) => sum + areaOf(region), 0);
   const flat = widenFlatRegions(triangles, middles, projection).filter((r) => weights[r] > 0);

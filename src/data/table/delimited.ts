@@ -31,6 +31,25 @@ class RowSplitter {
   }
 
   split(lines: string[]): Row[] {
+    return this.splitAtOnce(lines) ?? this.splitEach(lines);
+  }
+
+  /** One call of the parser for many quoted lines, if it finds each to be a sound row. */
+  private splitAtOnce(lines: string[]): Row[] | undefined {
+    if (this.open || this.delimiter.startsWith(SPACES) || !lines[0]?.includes('"'))
+      return undefined;
+    const text = lines.join('\n');
+    if (text.includes(' "')) return undefined;
+    const { data, errors } = this.parse(text);
+    if (errors.length > 0 || data.length !== lines.length) return undefined;
+    return data.map((cells) => ({ cells, line: ++this.line }));
+  }
+
+  private parse(text: string): Papa.ParseResult<string[]> {
+    return this.parser.parse(text, 0, false) as Papa.ParseResult<string[]>;
+  }
+
+  private splitEach(lines: string[]): Row[] {
     const rows: Row[] = [];
     for (const text of lines) {
       this.line++;
@@ -61,22 +80,13 @@ class RowSplitter {
   private continueRow(open: { text: string; line: number }, text: string): Row | undefined {
     open.text += `\n${text}`;
     if (open.text.length > LONGEST_LINE) this.finish();
-    if (!text.includes('"')) return undefined;
-    const row = this.parseQuoted(open.text, open.line);
-    // A stray quote would swallow every row up to the next one.
-    if (!row && text.split('"').length % 2 === 1 && text.includes(`${this.delimiter}"`)) {
-      this.finish();
-    }
-    return row;
+    const mayClose = text.replaceAll('""', '').includes('"');
+    return mayClose ? this.parseQuoted(open.text, open.line) : undefined;
   }
 
   private parseQuoted(text: string, line: number): Row | undefined {
     const tidy = text.includes(' "') ? text.replace(this.spaceBeforeQuote, '$1') : text;
-    const { data, errors } = this.parser.parse(
-      tidy.trimEnd() + trailingTabs(tidy),
-      0,
-      false,
-    ) as Papa.ParseResult<string[]>;
+    const { data, errors } = this.parse(tidy.trimEnd() + trailingTabs(tidy));
     if (errors.length === 0) {
       this.open = undefined;
       return { cells: data[0], line };

@@ -1,6 +1,6 @@
 // GeoJSON points, arrays of objects, and JSON Lines.
 import { InputError, messageOf } from '../../errors.js';
-import { cellText, type Row, type RowSource } from './table.js';
+import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
 
 type JsonObject = Record<string, unknown>;
 
@@ -57,10 +57,13 @@ function rowOf(record: JsonObject, columns: string[], line: number): Row {
   return { cells: columns.map((column) => cellText(record[column])), line };
 }
 
-export function tableOfRecords(records: JsonObject[], rowNoun: string): RowSource {
+function tableOfRecords(records: JsonObject[], rowNoun: string): RowSource {
   const columns = columnsOf(records);
   function* batches(): Generator<Row[]> {
-    for (const [i, record] of records.entries()) yield [rowOf(record, columns, i + 1)];
+    for (let first = 0; first < records.length; first += ROWS_IN_BATCH) {
+      const batch = records.slice(first, first + ROWS_IN_BATCH);
+      yield batch.map((record, i) => rowOf(record, columns, first + i + 1));
+    }
   }
   return { columns, batches: batches(), rowNoun };
 }

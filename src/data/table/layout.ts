@@ -20,6 +20,8 @@ export interface Layout {
 }
 
 const MOST_FOOTER_ROWS = 100;
+const UNIT =
+  /^(\(.*\)|\[.*\]|utc|°[a-z]?|deg(rees?)?(_[a-z]+)?|k?m|mi|[shd]|days|hours|%|units?)$/i;
 const TOTAL = /^(grand )?(totals?|totale|sum|summe|gesamt|insgesamt)\b/i;
 
 function kindOf(cell: string): Kind {
@@ -63,7 +65,7 @@ export function findLayout(rows: string[][]): Layout {
   return {
     columns: header < 0 ? kinds.map((_, i) => String(i + 1)) : nameColumns(rows[header], kinds),
     hasHeader: header >= 0,
-    start: header < 0 ? Math.max(firstData, 0) : header + 1,
+    start: header < 0 ? Math.max(firstData, 0) : header + (givesUnits(rows[header + 1]) ? 2 : 1),
     kinds,
     score: rowWeight * (body.length + headerWeight) + valueShare / 4,
   };
@@ -77,12 +79,19 @@ function looksLikeData(row: Kind[], kinds: Kind[]): boolean {
   return agreeing > 0 && agreeing >= clashing;
 }
 
+/** A second header, such as `UTC,degrees,km`. */
+function givesUnits(cells: string[] = []): boolean {
+  const isUnit = (cell: string) => UNIT.test(cell.trim());
+  return cells.some(isUnit) && cells.every((cell) => isUnit(cell) || isMissing(cell));
+}
+
 /** The fullest row of about the right width; among equals, the last that is no comment. */
 function headerAbove(rows: string[][], width: number): number {
   let best = -1;
   let bestScore = 0;
   rows.forEach((cells, i) => {
-    const names = cells.filter(isFilled).length;
+    if (best >= 0 && givesUnits(cells)) return;
+    const names = cells.filter((cell) => ['text', 'date'].includes(kindOf(cell))).length;
     const comment = isComment(cells[0] ?? '');
     const mayBeShort = !comment && width > 2;
     if (names < width / 2 || cells.length < (mayBeShort ? width - 1 : width)) return;
@@ -149,15 +158,17 @@ export class BodyFilter {
   /** A quick test that nearly every row passes. */
   private isPlainData(cells: string[]): boolean {
     if (cells.length !== this.width || this.firstValue < 0) return false;
-    const first = cells[0].charCodeAt(0);
-    return first >= 48 && first <= 57 && this.firstValue === 0;
+    const code = cells[this.firstValue].charCodeAt(0);
+    if (!(code >= 48 && code <= 57)) return false;
+    return this.firstValue === 0 || (/^\w/.test(cells[0]) && !TOTAL.test(cells[0]));
   }
 
   /** Blank rows, comments, rules, and the header again where files were joined. */
   private isNoise(cells: string[]): boolean {
-    if (isComment(cells[0] ?? '') && (cells.length !== this.width || !this.hasValue(cells))) {
-      return true;
-    }
+    const [first = ''] = cells;
+    // A full row that starts with a hashtag is data.
+    const isTagged = /^#\w/.test(first) && cells.length === this.width && this.hasValue(cells);
+    if (isComment(first) && !isTagged) return true;
     if (cells.every((cell) => /^[\s=+:-]*$/.test(cell))) return true;
     const { columns, hasHeader } = this.layout;
     return hasHeader && columns.every((name, i) => cells[i]?.trim() === name);
@@ -176,7 +187,7 @@ export class BodyFilter {
   }
 
   private isCutShort(cells: string[]): boolean {
-    return cells.length > 2 && this.hasValue(cells);
+    return cells.length > this.width / 2 && !cells[0].endsWith(':') && this.hasValue(cells);
   }
 
   private fitted(row: Row): Row {

@@ -4,9 +4,7 @@ import { parquetMetadata, parquetReadObjects, parquetSchema } from 'hyparquet';
 import { InputError, messageOf } from '../../errors.js';
 import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
 import { readWhole, tooLargeToHold, type Source } from './source.js';
-import { cellText, type Row, type RowSource } from './table.js';
-
-const ROWS_IN_BATCH = 1000;
+import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
 
 /** Snappy comes with hyparquet. */
 const compressors = {

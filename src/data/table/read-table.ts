@@ -16,6 +16,13 @@ const UNREAD_FORMATS = [
   ['%PDF', 'a PDF document. Export the table as CSV'],
 ];
 
+/** Text may have a stray control character, but not one in fifty. */
+function isBinary(head: Buffer): boolean {
+  const start = head.subarray(0, 4096);
+  const controls = start.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length;
+  return controls > 1 + start.length / 50;
+}
+
 async function readFormat(source: Source, notes: string[], options: TableOptions) {
   const { head, name } = source;
   if (startsWith(head, 'PK\x03\x04')) {
@@ -24,7 +31,7 @@ async function readFormat(source: Source, notes: string[], options: TableOptions
   if (startsWith(head, 'PAR1\x15')) return (await import('./parquet.js')).readParquet(source);
   const unread = UNREAD_FORMATS.find(([signature]) => startsWith(head, signature));
   if (unread) throw new InputError(`${name} is ${unread[1]}.`);
-  if (!markedEncoding(head) && head.subarray(0, 1024).includes(0)) {
+  if (!markedEncoding(head) && isBinary(head)) {
     throw new InputError(`${name} is not text, xlsx or Parquet. Export the table as CSV.`);
   }
   // Without its zero bytes and byte-order mark, the start of any encoding reads as ASCII.

@@ -20,6 +20,8 @@ export interface Row {
   line: number;
 }
 
+export const ROWS_IN_BATCH = 1000;
+
 /** What the reader of one format gives. */
 export interface RowSource {
   columns: string[];

@@ -31,20 +31,26 @@ export function markedEncoding(head: Buffer): string | undefined {
   return undefined;
 }
 
+/** A stray byte, or a character cut by the end of the piece, leaves text UTF-8. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  const text = new TextDecoder().decode(bytes, { stream: true });
+  const invalid = text.split('\ufffd').length - 1;
+  return invalid <= (text.match(/[\x80-\ufffc]/g)?.length ?? 0) / 2;
+}
+
 async function guessEncoding(bytes: Buffer): Promise<string> {
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true });
-    return 'utf-8';
-  } catch {
-    const [chardet, iconv] = await Promise.all([import('chardet'), import('iconv-lite')]);
-    // Digits and separators say nothing of the language, and would drown what does.
-    const words = bytes.toString('latin1').match(/[@-\xff]*[\x80-\xff][@-\xff]*/g) ?? [];
-    const [best] = chardet.analyse(Buffer.from(words.join(' '), 'latin1'));
-    const accentsOnly = words.filter((word) => /[a-z]{2}/i.test(word)).length > words.length / 2;
-    const trusted = best && (best.confidence >= LEAST_CONFIDENCE || !accentsOnly);
-    const usable = trusted && !/^(UTF|ISO-8859-1$)/.test(best.name);
-    return usable && iconv.default.encodingExists(best.name) ? best.name : 'windows-1252';
-  }
+  if (isMostlyUtf8(bytes)) return 'utf-8';
+  const [chardet, iconv] = await Promise.all([import('chardet'), import('iconv-lite')]);
+  // Digits and separators say nothing of the language, and would drown what does.
+  const words = bytes
+    .toString('latin1')
+    .split(/[^@-\xff]+/)
+    .filter((word) => /[\x80-\xff]/.test(word));
+  const [best] = chardet.analyse(Buffer.from(words.join(' '), 'latin1'));
+  const accentsOnly = words.filter((word) => /[a-z]{2}/i.test(word)).length > words.length / 2;
+  const trusted = best && (best.confidence >= LEAST_CONFIDENCE || !accentsOnly);
+  const usable = trusted && !/^(UTF|ISO-8859-1$)/.test(best.name);
+  return usable && iconv.default.encodingExists(best.name) ? best.name : 'windows-1252';
 }
 
 async function openDecoder(encoding: string): Promise<Decoder> {
@@ -60,7 +66,7 @@ async function openDecoder(encoding: string): Promise<Decoder> {
   if (!known) {
     throw new InputError(`Unknown encoding "${encoding}". Use a name such as windows-1250.`);
   }
-  return iconv.getDecoder(encoding as Parameters<typeof iconv.getDecoder>[0]);
+  return iconv.getDecoder(encoding);
 }
 
 /** The encoding is left open until the first byte that is not ASCII, which may come late. */

@@ -38,9 +38,9 @@ constexpr GridDesign kSingleGrid{7.0 / 16, 8, 3.5e-7, 3.8e-10, 6.6, 8.3, 1.1e-15
 constexpr GridDesign kDoubleGrid{9.0 / 32, 12, 4.1e-11, 7.4e-14, 7.8, 9.6, 1e-20, 1e-300};
 
 // Sources share a grid if their densities are within this ratio.
-constexpr double kLevelDensityRatio = 2.5;
+constexpr double kLevelDensityRatio = 5;
 // The widest source of a level has a window this many times the narrowest's: √(2 · ratio − 1).
-constexpr int kWidestWindowRatio = 2;
+constexpr int kWidestWindowRatio = 3;
 
 // Weights grow as exp(lag / sigma_t), and the grid is scaled back after this many sigma_t.
 constexpr double kEpochLength = 40;

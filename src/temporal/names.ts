@@ -1,0 +1,41 @@
+// Choices and defaults, apart from the code that uses them so that --help loads quickly.
+
+export const EPIDEMIC_METHODS = ['thinning', 'cluster', 'daily', 'daily-naive'] as const;
+export type EpidemicMethod = (typeof EPIDEMIC_METHODS)[number];
+
+export function isExact(method: EpidemicMethod): method is 'thinning' | 'cluster' {
+  return method === 'thinning' || method === 'cluster';
+}
+
+export const POLICIES = ['constant', 'feedback', 'schedule'] as const;
+export type Policy = (typeof POLICIES)[number];
+
+/** Each family's parameters, in the order in which `--kernel FAMILY:A,B` takes them. */
+export const KERNEL_PARAMETERS = {
+  uniform: ['width'],
+  exponential: ['mean'],
+  gamma: ['shape', 'scale'],
+  'power-law': ['exponent', 'scale'],
+} as const;
+export type KernelFamily = keyof typeof KERNEL_PARAMETERS;
+export const KERNEL_FAMILIES = Object.keys(KERNEL_PARAMETERS) as KernelFamily[];
+
+/** The values of the two lab exercises. */
+export const LAB = {
+  kernel: { family: 'uniform', width: 20 },
+  reproduction: 2,
+  background: [
+    { from: 0, value: 20 },
+    { from: 10, value: 0 },
+  ],
+  fatality: 0.02,
+  days: 100,
+  runs: 15,
+  interventionStart: 20,
+  interventionDays: 365,
+  maxDeaths: 20_000,
+} as const;
+
+export const DEFAULT_MAX_EVENTS = 20_000_000;
+export const DEFAULT_SEARCH_RUNS = 2000;
+export const MOST_DAYS = 36_500;

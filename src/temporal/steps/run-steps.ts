@@ -1,0 +1,106 @@
+// The renewal recursion, a step at a time: at random (`daily`), in the mean, or as recorded.
+import { InputError } from '../../errors.js';
+import type { Random } from '../../math/random.js';
+import { drawPoisson } from '../../math/variates.js';
+import { firstDay, type Epidemic } from '../epidemic.js';
+import { integrateRise, stretchesOfDay } from '../stretches.js';
+import type { Grid } from './grids.js';
+
+/** One value for each simulated day. */
+export interface EpidemicRun {
+  infections: Float64Array;
+  /** The mean of λ over the day. */
+  intensity: Float64Array;
+  /** The mean of ρ over the day. */
+  rho: Float64Array;
+  /** The integral of ρ² over the day. */
+  cost: Float64Array;
+}
+
+/**
+ * Decides a step's cases. `seeded` is the mean number that are imported or caused by earlier
+ * steps, and every case causes `offspring` more, on average, within the step.
+ */
+export type Settle = (seeded: number, offspring: number, step: number) => number;
+
+/** The epidemic outgrows what floating point, or the shortest step, can follow. */
+export class OverflowError extends InputError {}
+
+// Leaves room for the squares in a variance.
+export const MOST_CASES_A_DAY = 1e100;
+const MOST_OFFSPRING_IN_STEP = 0.99;
+
+/** Draws each generation within the step from the one before. */
+export function atRandom(random: Random): Settle {
+  return (seeded, offspring) => {
+    checkStepSettles(offspring);
+    let cases = 0;
+    let born = drawPoisson(random, seeded);
+    while (born > 0) {
+      cases += born;
+      born = drawPoisson(random, born * offspring);
+    }
+    return cases;
+  };
+}
+
+export const inTheMean: Settle = (seeded, offspring) => {
+  checkStepSettles(offspring);
+  return seeded / (1 - offspring);
+};
+
+function checkStepSettles(offspring: number): void {
+  if (offspring <= MOST_OFFSPRING_IN_STEP) return;
+  throw new OverflowError(
+    'With delays this short the epidemic explodes within minutes. ' +
+      'Delays are in days: lengthen them, or lower the reproduction number.',
+  );
+}
+
+export function runSteps(epidemic: Epidemic, grid: Grid, settle: Settle): EpidemicRun {
+  const { stepsPerDay, sameStep } = grid;
+  const run = emptyRun(epidemic.days);
+  const earlier = grid.newSum();
+  let excitation = 0;
+  for (const cases of grid.past) excitation = earlier.push(cases);
+  let yesterday = epidemic.history.counts.at(-1) ?? 0;
+
+  for (let index = 0; index < epidemic.days; index++) {
+    const day = firstDay(epidemic) + index;
+    const stretches = stretchesOfDay(epidemic, day, yesterday);
+    for (let part = 0; part < stepsPerDay; part++) {
+      const from = day + part / stepsPerDay;
+      let imported = 0;
+      let gain = 0;
+      for (const stretch of stretches) {
+        const length = integrateRise(stretch, -1, from, from + 1 / stepsPerDay);
+        imported += stretch.background * length;
+        gain += stretch.gain * length * stepsPerDay;
+      }
+      const seeded = imported + gain * excitation;
+      const cases = settle(seeded, gain * sameStep, index * stepsPerDay + part);
+      excitation = earlier.push(cases);
+      run.infections[index] += cases;
+      run.intensity[index] += seeded + gain * sameStep * cases;
+    }
+    for (const stretch of stretches) {
+      run.rho[index] += stretch.rho * integrateRise(stretch, 1, day, day + 1);
+      run.cost[index] += stretch.rho ** 2 * integrateRise(stretch, 2, day, day + 1);
+    }
+    yesterday = run.infections[index];
+    if (!(yesterday <= MOST_CASES_A_DAY)) throw tooManyCases(day);
+  }
+  return run;
+}
+
+function emptyRun(days: number): EpidemicRun {
+  const curve = () => new Float64Array(days);
+  return { infections: curve(), intensity: curve(), rho: curve(), cost: curve() };
+}
+
+function tooManyCases(day: number): OverflowError {
+  return new OverflowError(
+    `The epidemic passes 1e100 cases on day ${day}, too many even for the daily method. ` +
+      'Simulate fewer days, or add an intervention.',
+  );
+}

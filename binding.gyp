@@ -33,6 +33,14 @@
         "native/cpu/plan.cpp",
         "native/cpu/tile_summer.cpp",
         "native/cpu/tiling.cpp",
+        "native/opencl/api.cpp",
+        "native/opencl/block_tree.cpp",
+        "native/opencl/device_kernel.cpp",
+        "native/opencl/devices.cpp",
+        "native/opencl/opencl_engine.cpp",
+        "native/opencl/schedule.cpp",
+        "native/opencl/scorer.cpp",
+        "native/opencl/summer.cpp",
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": [
@@ -45,6 +53,8 @@
       "dependencies": ["kernels_baseline"],
       "conditions": [
         ["target_arch=='x64'", {"dependencies": ["kernels_avx2", "kernels_avx512"]}],
+        # OpenCL is loaded at run time, and glibc before 2.34 keeps dlopen apart.
+        ["OS=='linux'", {"libraries": ["-ldl"]}],
       ],
     },
     {

@@ -4,14 +4,46 @@ import { fileURLToPath } from 'node:url';
 import { messageOf } from '../errors.js';
 import type { SpacetimeParameters } from '../spacetime/parameters.js';
 import type { Problem } from './engine.js';
-import type { Evaluation, InstructionSet, Intensities, Method, Precision } from './likelihood.js';
+import type {
+  Evaluation,
+  InstructionSet,
+  Intensities,
+  Method,
+  Precision,
+  Shard,
+} from './likelihood.js';
 
-export interface NativeSettings {
-  backend: 'cpu';
+export interface CommonSettings {
   method: Method;
   precision: Precision;
   threads: number;
   instructionSet?: InstructionSet;
+}
+
+interface OpenClSettings {
+  backend: 'opencl';
+  device: number;
+  /** The device's part of the problem's shard. */
+  part: Shard;
+  /** Of the method's kernel. */
+  source: string;
+}
+
+export type NativeSettings = CommonSettings & ({ backend: 'cpu' } | OpenClSettings);
+
+/** An OpenCL device. */
+export interface Device {
+  /** What the `devices` option takes. */
+  index: number;
+  name: string;
+  platform: string;
+  type: 'gpu' | 'cpu' | 'accelerator';
+  /** In bytes. */
+  memory: number;
+  /** Whether that memory is the host's. */
+  integrated: boolean;
+  /** Whether it has double precision. */
+  fp64: boolean;
 }
 
 /** Owns a thread, on which its calls run in order. Arguments are copied at the call. */
@@ -28,6 +60,7 @@ interface Addon {
   Engine: new () => NativeHandle;
   /** Those that this processor has, narrowest first. */
   instructionSets(): InstructionSet[];
+  listDevices(): Promise<Device[]>;
 }
 
 const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));

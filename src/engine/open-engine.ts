@@ -1,8 +1,17 @@
 import { availableParallelism } from 'node:os';
 import { checkChoice, checkInteger } from '../checks.js';
+import { InputError } from '../errors.js';
+import { chooseDevices, findGpu, mayHaveGpu } from './devices.js';
 import type { Engine, Problem } from './engine.js';
-import { INSTRUCTION_SETS, METHODS, PRECISIONS, type EngineOptions } from './likelihood.js';
+import {
+  BACKENDS,
+  INSTRUCTION_SETS,
+  METHODS,
+  PRECISIONS,
+  type EngineOptions,
+} from './likelihood.js';
 import { openNativeEngine } from './native-engine.js';
+import { openOpenClEngine } from './opencl-engine.js';
 import { ReferenceEngine } from './reference-engine.js';
 
 export const ENGINE_OPTION_NAMES = [
@@ -17,7 +26,7 @@ export const ENGINE_OPTION_NAMES = [
 const MOST_THREADS = 1024;
 
 export async function openEngine(problem: Problem, options: EngineOptions): Promise<Engine> {
-  const backend = checkChoice('backend', options.backend ?? 'auto', ['auto', 'reference', 'cpu']);
+  const backend = checkChoice('backend', options.backend ?? 'auto', BACKENDS);
   const settings = {
     method: checkChoice('method', options.method ?? 'fast', METHODS),
     precision: checkChoice('precision', options.precision ?? 'single', PRECISIONS),
@@ -26,6 +35,15 @@ export async function openEngine(problem: Problem, options: EngineOptions): Prom
       options.instructionSet &&
       checkChoice('instructionSet', options.instructionSet, INSTRUCTION_SETS),
   };
+  const { devices } = options;
+  if (backend === 'opencl' || (backend === 'auto' && devices !== undefined)) {
+    return openOpenClEngine(problem, settings, await chooseDevices(devices, settings.precision));
+  }
+  if (devices !== undefined) {
+    throw new InputError(`The ${backend} back end takes no devices. Use --backend opencl.`);
+  }
   if (backend === 'reference') return new ReferenceEngine(problem);
+  const gpu = backend === 'auto' && mayHaveGpu() && (await findGpu(settings.precision));
+  if (gpu) return openOpenClEngine(problem, settings, [gpu]);
   return openNativeEngine(problem, { backend: 'cpu', ...settings });
 }

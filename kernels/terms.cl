@@ -1,0 +1,105 @@
+// What both methods share: the layout of the events, one pair's term, and a stable sum.
+// The host defines DOUBLE_PRECISION (0 or 1) and LANES (1 on a GPU, the vector width on a CPU).
+// native/opencl/rounding.h counts the roundings made here: change the two together.
+
+#if DOUBLE_PRECISION
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+#define REAL double
+#define VANISHING_EXPONENT 900
+#else
+#define REAL float
+#define VANISHING_EXPONENT 80
+#endif
+
+#define JOIN(a, b) JOIN_EXPANDED(a, b)
+#define JOIN_EXPANDED(a, b) a##b
+#if LANES == 1
+#define WITH_LANES(name) name
+#define LOAD_LANES(address) (*(address))
+#define STORE_LANES(value, address) (*(address) = (value))
+#else
+#define WITH_LANES(name) JOIN(name, LANES)
+#define LOAD_LANES(address) WITH_LANES(vload)(0, address)
+#define STORE_LANES(value, address) WITH_LANES(vstore)(value, 0, address)
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+
+typedef REAL real;
+typedef WITH_LANES(REAL) reals;
+
+// Events come in blocks, column by column, so that neighbouring work-items read neighbouring
+// values. The host has scaled them so that a term is density · 2^−(density · r² + lag). Each
+// coordinate is the sum of a high and a low part, and ORDER rises with the event's exact time.
+#define BLOCK 64
+enum { X_HIGH, X_LOW, Y_HIGH, Y_LOW, T_HIGH, T_LOW, DENSITY, ORDER, COLUMNS };
+
+// Where the first column of a slot is. Its others follow at intervals of BLOCK.
+INLINE uint placeOf(uint slot) { return slot / BLOCK * (COLUMNS * BLOCK) + slot % BLOCK; }
+
+typedef struct {
+  reals xHigh, xLow, yHigh, yLow, tHigh, tLow, density, order;
+} Events;
+
+// Macros, since OpenCL 1.2 has no pointer to both global and local memory.
+#define READ_EVENTS(read, place)                                                                \
+  {                                                                                             \
+    read(place + X_HIGH * BLOCK), read(place + X_LOW * BLOCK), read(place + Y_HIGH * BLOCK),    \
+        read(place + Y_LOW * BLOCK), read(place + T_HIGH * BLOCK), read(place + T_LOW * BLOCK), \
+        read(place + DENSITY * BLOCK), read(place + ORDER * BLOCK)                              \
+  }
+#define LOAD_INTO_EVERY_LANE(address) ((reals)(*(address)))
+
+// 2^−exponent, for exponents from 0 to VANISHING_EXPONENT.
+INLINE reals decay(reals exponent) {
+#if DOUBLE_PRECISION
+  return exp2(-exponent);
+#else
+  // The built-in may be 3 ulp off. This minimax polynomial is within 1.25 · 2^−24 on any device.
+  const float rounder = 0x1.8p23f;  // Leaves the nearest whole number in the low bits.
+  const reals whole = rounder - exponent;
+  const reals fraction = (rounder - whole) - exponent;
+  reals power = (reals)1.532646129e-04f;
+  power = fma(power, fraction, (reals)1.339080627e-03f);
+  power = fma(power, fraction, (reals)9.618505836e-03f);
+  power = fma(power, fraction, (reals)5.550359935e-02f);
+  power = fma(power, fraction, (reals)2.402264774e-01f);
+  power = fma(power, fraction, (reals)6.931471825e-01f);
+  power = fma(power, fraction, (reals)1.0f);
+  return WITH_LANES(as_float)(WITH_LANES(as_uint)(power) + (WITH_LANES(as_uint)(whole) << 23));
+#endif
+}
+
+// The sum of the terms is value − excess. The other two weigh each term by its exponent and by its
+// lag, which gives the host the gradient and the error bound.
+typedef struct {
+  reals value, excess, exponents, lags;
+} Sums;
+enum { VALUE, EXCESS, EXPONENTS, LAGS, SUMS };
+
+INLINE Sums noSums(void) {
+  const Sums sums = {(reals)0, (reals)0, (reals)0, (reals)0};
+  return sums;
+}
+
+// Kahan's summation.
+INLINE void addStably(Sums* sums, reals term) {
+  const reals corrected = term - sums->excess;
+  const reals next = sums->value + corrected;
+  sums->excess = (next - sums->value) - corrected;
+  sums->value = next;
+}
+
+// Returns the term, and adds its moments to the sums.
+INLINE reals triggerTerm(const Events* target, const Events* source, Sums* sums) {
+  const reals dx = (target->xHigh - source->xHigh) + (target->xLow - source->xLow);
+  const reals dy = (target->yHigh - source->yHigh) + (target->yLow - source->yLow);
+  const reals lag = (target->tHigh - source->tHigh) + (target->tLow - source->tLow);
+  const reals exponent = fma(source->density, fma(dx, dx, dy * dy), lag);
+  const reals weighed = source->density * decay(exponent);
+  const reals term =
+      (source->order < target->order) & (exponent < VANISHING_EXPONENT) ? weighed : (reals)0;
+  sums->exponents = fma(term, exponent, sums->exponents);
+  sums->lags = fma(term, lag, sums->lags);
+  return term;
+}

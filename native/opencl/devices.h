@@ -1,0 +1,30 @@
+#pragma once
+
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "opencl/api.h"
+
+namespace hawkes::opencl {
+
+// What a device reports of itself. Sizes are in bytes.
+struct Device {
+  size_t index;
+  PlatformId platformId;
+  DeviceId id;
+  std::string name, platform;
+  std::string type;  // "gpu", "cpu" or "accelerator"
+  bool hasDouble, sharesHostMemory;
+  uint64_t memory, localMemory, largestAllocation;
+  size_t computeUnits, widestGroup, floatLanes, doubleLanes;
+};
+
+// The devices of every platform, in the loader's order; none if there is no library. The first call
+// starts the drivers, which can take a second.
+const std::vector<Device>& listDevices();
+
+// Hold this to start a driver, build a program or end a context. PoCL crashes if two threads do.
+std::unique_lock<std::mutex> lockDrivers();
+
+}  // namespace hawkes::opencl

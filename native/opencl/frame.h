@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <type_traits>
+
+#include "core/factors.h"
+#include "opencl/block_tree.h"
+
+namespace hawkes::opencl {
+
+constexpr double kLn2 = 0.693147180559945309417;
+
+// The units of the kernels, in which a term is density · 2^−(density · r² + lag) and no density is
+// over 1. Scaling on the host, in double, spares the kernels roundings and any overflow.
+template <class Real>
+class Frame {
+ public:
+  static constexpr bool kIsSingle = std::is_same_v<Real, float>;
+
+  // Coordinates are clamped to this, so that their squares are finite.
+  static constexpr double kEdge = kIsSingle ? 0x1p50 : 0x1p480;
+
+  // High parts are multiples of this, so that their differences are exact up to kExactRange.
+  static constexpr double kGrain = 0x1p-8;
+  static constexpr double kExactRange = 0x1p16;
+
+  struct Parts {
+    Real high, low;
+  };
+
+  static Frame forTrigger(const BlockTree& tree, double sigmaX, double sigmaT) {
+    const double greatestDensity = tree.root().most[kDensity];
+    const double perDistance = rateOf(sigmaX * std::sqrt(2 * kLn2) / std::sqrt(greatestDensity));
+    return Frame(tree, perDistance, rateOf(sigmaT * kLn2), greatestDensity);
+  }
+
+  // Here a term is 2^−lag², wherever the events are and whatever their density.
+  static Frame forBackground(const BlockTree& tree, double tauT) {
+    Frame frame(tree, 0, rateOf(tauT * std::sqrt(2 * kLn2)), 1);
+    frame.isBackground_ = true;
+    return frame;
+  }
+
+  bool isBackground() const { return isBackground_; }
+
+  // A device's sum times this is T or B.
+  double unit() const { return unit_; }
+
+  double density(double given) const { return isBackground_ ? 1 : given / unit_; }
+
+  double position(Axis axis, double given) const {
+    return std::clamp((given - origin_[axis]) * scale_[axis], -kEdge, kEdge);
+  }
+
+  Parts parts(Axis axis, double given) const {
+    const double whole = position(axis, given);
+    if constexpr (kIsSingle) {
+      constexpr double kRounder = 0x1.8p52 * kGrain;
+      const float high = static_cast<float>((whole + kRounder) - kRounder);
+      return {high, static_cast<float>(whole - high)};
+    } else {
+      return {whole, std::fabs(whole) < kEdge ? std::fma(given, scale_[axis], -whole) : 0};
+    }
+  }
+
+ private:
+  Frame(const BlockTree& tree, double perDistance, double perLag, double unit)
+      : scale_{perDistance, perDistance, perLag}, unit_(unit) {
+    // Two doubles hold a product exactly, and need no origin.
+    if (!kIsSingle) return;
+    for (const Axis axis : {kX, kY, kT}) origin_[axis] = roughMedian(tree, axis);
+  }
+
+  // No outlier moves it.
+  static double roughMedian(const BlockTree& tree, Axis axis) {
+    std::vector<double> sample;
+    for (size_t slot = 0; slot < tree.eventCount(); slot += tree.eventCount() / 100 + 1) {
+      sample.push_back(tree.columns[axis][slot]);
+    }
+    std::sort(sample.begin(), sample.end());
+    return sample[sample.size() / 2];
+  }
+
+  double origin_[3] = {};
+  double scale_[3];
+  double unit_;
+  bool isBackground_ = false;
+};
+
+}  // namespace hawkes::opencl

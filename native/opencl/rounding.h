@@ -1,0 +1,82 @@
+// Turns a device's sums into an event's sum and a bound on its error. The bound is the worst case,
+// to first order, of the arithmetic in kernels/terms.cl, whose counts of roundings are below.
+#pragma once
+
+#include "opencl/event_sum.h"
+#include "opencl/frame.h"
+
+namespace hawkes::opencl {
+
+// A device's results for one event, added up over segments of sources. In a Frame's units.
+struct DeviceSum {
+  template <class Real>
+  void add(const Real* results, size_t stride) {
+    value += static_cast<double>(results[0]) - results[stride];
+    exponents += results[2 * stride];
+    lags += results[3 * stride];
+  }
+
+  double value = 0, exponents = 0, lags = 0;
+};
+
+template <class Real>
+class Rounding {
+ public:
+  Rounding(const BlockTree& tree, const Frame<Real>& frame) : tree_(tree), frame_(frame) {
+    const double leastDensity = frame.density(tree.root().least[kDensity]);
+    if (leastDensity < 1) {
+      // The density is rounded, and so is its product with the power of two.
+      ofTerm_ += 2;
+      ofSquare_ += 1;
+    }
+    // Sources this sparse reach beyond the range in which high parts subtract exactly.
+    if (leastDensity * Units::kExactRange * Units::kExactRange < 256) ofSquare_ += 2;
+  }
+
+  EventSum finish(size_t slot, const DeviceSum& sum) const {
+    // Sums of terms times the two parts of their exponents, now to the base e.
+    const double lags = kLn2 * sum.lags;
+    const double squares = kLn2 * sum.exponents - lags;
+    const double arithmetic =
+        kRoundoff * (ofTerm_ * sum.value + ofSquare_ * std::fabs(squares) + kOfLag * lags);
+
+    // A shift of d in a difference r moves r² by 2rd, which is at most (1 + r²) d.
+    const double shift = blur(kX, slot) + blur(kY, slot) + blur(kT, slot);
+    const double placing = shift > kLargestBlur ? std::numeric_limits<double>::infinity()
+                                                : shift * (sum.value + std::fabs(squares));
+    const double vanished = kVanishingTerm * static_cast<double>(tree_.eventCount());
+
+    const double unit = frame_.unit();
+    const double dimensions = frame_.isBackground() ? 1 : 2;
+    return {unit * sum.value, unit * (arithmetic + placing + vanished),
+            unit * (2 * squares - dimensions * sum.value), unit * (lags - sum.value)};
+  }
+
+ private:
+  using Units = Frame<Real>;
+
+  // In double the host's scaling rounds as much as the device, and exp2 may be 3 ulp off.
+  static constexpr double kRoundoff = Units::kIsSingle ? 0x1p-24 : 8 * 0x1p-53;
+
+  // The most that a term can be which a kernel drops, flushes to zero or takes from the edge.
+  static constexpr double kVanishingTerm = Units::kIsSingle ? 0x1p-79 : 0x1p-899;
+
+  // Beyond this, errors of the second order count.
+  static constexpr double kLargestBlur = 1e-4;
+
+  // The difference, and its sum with the square.
+  static constexpr double kOfLag = 2;
+
+  // The error in a difference of positions that comes from two low parts and their subtraction.
+  double blur(Axis axis, size_t slot) const {
+    const double position = std::fabs(frame_.position(axis, tree_.columns[axis][slot]));
+    return 5 * kRoundoff * (Units::kGrain / 2 + kRoundoff * position);
+  }
+
+  const BlockTree& tree_;
+  const Units& frame_;
+  double ofTerm_ = 1.25 + 2 + 2;  // The power of two, a sum of four terms, and Kahan's sum.
+  double ofSquare_ = 2 + 2 + 1;   // A difference squared, dx² + dy², and the sum with the lag.
+};
+
+}  // namespace hawkes::opencl

@@ -1,0 +1,166 @@
+#include "opencl/summer.h"
+
+#include "opencl/device_events.h"
+#include "opencl/rounding.h"
+
+namespace hawkes::opencl {
+namespace {
+
+constexpr size_t kRowsPerTask = 16384;
+constexpr size_t kDenseGroupSize = 256;
+
+// Covers the rounding of the kernel's tests of boxes.
+constexpr double kCutoffMargin = 1.0001;
+
+// No double survives 2 to the minus this.
+constexpr double kLargestCutoff = 1100;
+
+uint32_t asUint(size_t value) { return static_cast<uint32_t>(value); }
+
+template <class Real>
+class DeviceSummer final : public Summer {
+ public:
+  DeviceSummer(const Device& device, Method method, Precision precision, const std::string& source,
+               size_t eventCount, ThreadPool& pool, const Cancellation& cancellation)
+      : pool_(pool),
+        kernel_(device, precision, source,
+                method == Method::kDense ? "sumAllPairs" : "sumNearPairs", cancellation),
+        events_(kernel_, eventCount, pool),
+        results_(events_.span() * kBlock * kSums),
+        resultBuffer_(kernel_.allocate(results_.size() * sizeof(Real))) {}
+
+  void sumNearTrigger(const BlockTree& tree, const Schedule& schedule, const Parameters& p,
+                      double cutoff, RowSums& out) override {
+    const Nearness isNear{rateOf(p.sigmaX), rateOf(p.sigmaT), cutoff};
+    const auto bounds = [&](const Segment& s) { return tree.node(s.firstBlock, events_.span()); };
+    const auto frame = Frame<Real>::forTrigger(tree, p.sigmaX, p.sigmaT);
+    sumRows(tree, frame, schedule.rows, out, [&](const Pass& pass) {
+      if (!isNear(bounds(pass.targets), bounds(pass.sources))) return;
+      upload(pass, tree, frame);
+      launchNearPairs(pass, schedule, std::min(kCutoffMargin * cutoff / kLn2, kLargestCutoff));
+    });
+  }
+
+  void sumWholeTrigger(const BlockTree& tree, Rows rows, const Parameters& p,
+                       RowSums& out) override {
+    sumAllPairs(tree, Frame<Real>::forTrigger(tree, p.sigmaX, p.sigmaT), rows, out);
+  }
+
+  void sumWholeBackground(const BlockTree& tree, Rows rows, double tauT, RowSums& out) override {
+    sumAllPairs(tree, Frame<Real>::forBackground(tree, tauT), rows, out);
+  }
+
+ private:
+  using Segment = typename DeviceEvents<Real>::Segment;
+  static constexpr size_t kSums = DeviceEvents<Real>::kSums;
+
+  // The rows that lie in one segment, against the sources of another.
+  struct Pass {
+    Segment &targets, &sources;
+    size_t firstRow, endRow;
+  };
+
+  // `run` adds a pass's terms to `totals_`.
+  template <class Run>
+  void sumRows(const BlockTree& tree, const Frame<Real>& frame, Rows rows, RowSums& out, Run run) {
+    events_.invalidate();
+    totals_.assign(rows.count, {});
+    for (Segment& targets : events_.segments()) {
+      const size_t firstRow = rows.from(targets.firstBlock * kBlock);
+      const size_t endRow = rows.from((targets.firstBlock + targets.blockCount) * kBlock);
+      if (firstRow == endRow) continue;
+      for (Segment& sources : events_.segments()) run(Pass{targets, sources, firstRow, endRow});
+    }
+
+    const Rounding<Real> rounding(tree, frame);
+    out.rows = rows;
+    out.sums.resize(rows.count);
+    pool_.forRanges(rows.count, kRowsPerTask, [&](size_t begin, size_t end) {
+      for (size_t row = begin; row < end; row++) {
+        out.sums[row] = rounding.finish(rows.slot(row), totals_[row]);
+      }
+    });
+  }
+
+  void upload(const Pass& pass, const BlockTree& tree, const Frame<Real>& frame) {
+    events_.upload(pass.targets, tree, frame);
+    events_.upload(pass.sources, tree, frame);
+  }
+
+  void sumAllPairs(const BlockTree& tree, const Frame<Real>& frame, Rows rows, RowSums& out) {
+    sumRows(tree, frame, rows, out, [&](const Pass& pass) {
+      upload(pass, tree, frame);
+      launchAllPairs(pass, rows, frame.isBackground());
+    });
+  }
+
+  void launchAllPairs(const Pass& pass, Rows rows, bool isBackground) {
+    // A core runs work-items in turn, so several would each stride through the whole of memory.
+    const size_t wanted = kernel_.lanes() > 1 ? 1 : kDenseGroupSize;
+    const size_t groupSize = kernel_.groupSize(wanted, kSums * sizeof(Real));
+    const double pairsOfRow = static_cast<double>(pass.sources.blockCount * kBlock);
+    const size_t longest = std::min({static_cast<size_t>(kernel_.pairsPerLaunch() / pairsOfRow),
+                                     kernel_.mostGroupsPerLaunch(), results_.size() / kSums});
+
+    for (size_t first = pass.firstRow; first < pass.endRow; first += longest) {
+      const size_t count = std::min(longest, pass.endRow - first);
+      kernel_.launch(count, groupSize, pass.targets.events, pass.sources.events,
+                     asUint(pass.sources.blockCount),
+                     asUint(rows.slot(first) - pass.targets.firstBlock * kBlock),
+                     asUint(rows.stride), int32_t{isBackground},
+                     LocalBytes{groupSize * kSums * sizeof(Real)}, resultBuffer_);
+      kernel_.read(resultBuffer_, results_.data(), count * kSums * sizeof(Real));
+      for (size_t k = 0; k < count; k++) totals_[first + k].add(&results_[k * kSums], 1);
+    }
+  }
+
+  void launchNearPairs(const Pass& pass, const Schedule& schedule, double binaryCutoff) {
+    const size_t itemsOfBlock = kBlock / kernel_.lanes();
+    const size_t groupSize = kernel_.groupSize(itemsOfBlock, 0);
+
+    for (size_t first = pass.firstRow, count = 0; first < pass.endRow; first += count) {
+      const size_t slot = schedule.rows.slot(first);
+      count = std::min(blocksInLaunch(schedule, slot / kBlock) * kBlock, pass.endRow - first);
+      const size_t blocks = rangeCount(count, kBlock);
+      kernel_.launch(blocks * itemsOfBlock / groupSize, groupSize, pass.targets.events,
+                     pass.targets.boxes, asUint(slot - pass.targets.firstBlock * kBlock),
+                     pass.sources.events, pass.sources.boxes, asUint(pass.sources.blockCount),
+                     asUint(events_.span()), static_cast<Real>(binaryCutoff), resultBuffer_);
+      kernel_.read(resultBuffer_, results_.data(), blocks * kBlock * kSums * sizeof(Real));
+      for (size_t k = 0; k < count; k++) {
+        totals_[first + k].add(&results_[k / kBlock * kSums * kBlock + k % kBlock], kBlock);
+      }
+    }
+  }
+
+  // As many as the watchdog allows, but at least one for each compute unit.
+  size_t blocksInLaunch(const Schedule& schedule, size_t firstBlock) const {
+    const auto first = schedule.pairsBefore.begin() + firstBlock;
+    const auto end =
+        std::upper_bound(first, schedule.pairsBefore.end(), *first + kernel_.pairsPerLaunch());
+    return std::clamp<size_t>(end - first, kernel_.device().computeUnits,
+                              kernel_.mostGroupsPerLaunch());
+  }
+
+  ThreadPool& pool_;
+  DeviceKernel kernel_;
+  DeviceEvents<Real> events_;
+  std::vector<Real> results_;
+  Buffer resultBuffer_;
+  std::vector<DeviceSum> totals_;
+};
+
+}  // namespace
+
+std::unique_ptr<Summer> makeSummer(const Device& device, Method method, Precision precision,
+                                   const std::string& source, size_t eventCount, ThreadPool& pool,
+                                   const Cancellation& cancellation) {
+  if (precision == Precision::kSingle) {
+    return std::make_unique<DeviceSummer<float>>(device, method, precision, source, eventCount,
+                                                 pool, cancellation);
+  }
+  return std::make_unique<DeviceSummer<double>>(device, method, precision, source, eventCount, pool,
+                                                cancellation);
+}
+
+}  // namespace hawkes::opencl

@@ -1,0 +1,42 @@
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import type { Device } from '../../engine/devices.js';
+import { addExamples, jsonOption } from '../flags.js';
+import { formatTable, print, printJson } from '../output.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('devices')
+    .description('list the CPU and the OpenCL devices that can compute the likelihood')
+    .addOption(jsonOption())
+    .action(run);
+  addExamples(command, 'hawkes devices');
+}
+
+async function run(flags: { json?: boolean }): Promise<void> {
+  const { loadAddon } = await import('../../engine/addon.js');
+  const { findGpu, listDevices, NO_DEVICE_REMEDY } = await import('../../engine/devices.js');
+  const instructionSets = loadAddon().instructionSets();
+  const threads = availableParallelism();
+  const devices = await listDevices();
+  if (flags.json) {
+    return printJson({ cpu: { threads, instruction_sets: instructionSets }, devices });
+  }
+
+  const gpu = await findGpu('single');
+  print(`CPU: ${threads} ${threads === 1 ? 'thread' : 'threads'}; ${instructionSets.join(', ')}\n`);
+  print(devices.length > 0 ? formatDevices(devices) : `No OpenCL device. ${NO_DEVICE_REMEDY}.`);
+  print(`\n--backend auto takes ${gpu ? `device ${gpu.index}` : 'the CPU'}.`);
+}
+
+function formatDevices(devices: readonly Device[]): string {
+  const rows = devices.map(({ index, name, platform, type, memory, fp64 }) => [
+    String(index),
+    name,
+    platform,
+    type,
+    fp64 ? 'single, double' : 'single',
+    `${(memory / 2 ** 30).toFixed(1)} GiB`,
+  ]);
+  return formatTable([['device', 'name', 'platform', 'type', 'precision', 'memory'], ...rows], 5);
+}

@@ -28,7 +28,7 @@ export function prepare({ epidemic, method, maxEvents }: Simulation): EpidemicSi
     const log = new CaseLog(epidemic, grid.stepsPerDay, maxEvents, times);
     simulate(epidemic, random, log);
     // Going over the recorded counts gives each day's intensity, ρ and cost.
-    return runSteps(epidemic, grid, (_seeded, _offspring, step) => log.counts[step]);
+    return runSteps(epidemic, grid, (_seeded, _gain, _sameStep, step) => log.counts[step]);
   };
 }
 

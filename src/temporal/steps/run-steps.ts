@@ -19,21 +19,31 @@ export interface EpidemicRun {
 
 /**
  * Decides a step's cases. `seeded` is the mean number that are imported or caused by earlier
- * steps, and every case causes `offspring` more, on average, within the step.
+ * steps, and every case causes gain · sameStep more, on average, within the step.
  */
-export type Settle = (seeded: number, offspring: number, step: number) => number;
+export type Settle = (seeded: number, gain: number, sameStep: number, step: number) => number;
 
 /** The epidemic outgrows what floating point, or the shortest step, can follow. */
-export class OverflowError extends InputError {}
+class OverflowError extends InputError {}
+
+/** For a search, to which an epidemic that overflows is just a bad candidate. */
+export function unlessOverflow<T>(compute: () => T): T | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof OverflowError) return undefined;
+    throw error;
+  }
+}
 
 // Leaves room for the squares in a variance.
-export const MOST_CASES_A_DAY = 1e100;
+const MOST_CASES_A_DAY = 1e100;
 const MOST_OFFSPRING_IN_STEP = 0.99;
 
 /** Draws each generation within the step from the one before. */
 export function atRandom(random: Random): Settle {
-  return (seeded, offspring) => {
-    checkStepSettles(offspring);
+  return (seeded, gain, sameStep) => {
+    const offspring = checkStepSettles(gain * sameStep);
     let cases = 0;
     let born = drawPoisson(random, seeded);
     while (born > 0) {
@@ -44,13 +54,11 @@ export function atRandom(random: Random): Settle {
   };
 }
 
-export const inTheMean: Settle = (seeded, offspring) => {
-  checkStepSettles(offspring);
-  return seeded / (1 - offspring);
-};
+export const inTheMean: Settle = (seeded, gain, sameStep) =>
+  seeded / (1 - checkStepSettles(gain * sameStep));
 
-function checkStepSettles(offspring: number): void {
-  if (offspring <= MOST_OFFSPRING_IN_STEP) return;
+function checkStepSettles(offspring: number): number {
+  if (offspring <= MOST_OFFSPRING_IN_STEP) return offspring;
   throw new OverflowError(
     'With delays this short the epidemic explodes within minutes. ' +
       'Delays are in days: lengthen them, or lower the reproduction number.',
@@ -78,7 +86,7 @@ export function runSteps(epidemic: Epidemic, grid: Grid, settle: Settle): Epidem
         gain += stretch.gain * length * stepsPerDay;
       }
       const seeded = imported + gain * excitation;
-      const cases = settle(seeded, gain * sameStep, index * stepsPerDay + part);
+      const cases = settle(seeded, gain, sameStep, index * stepsPerDay + part);
       excitation = earlier.push(cases);
       run.infections[index] += cases;
       run.intensity[index] += seeded + gain * sameStep * cases;

@@ -1,0 +1,129 @@
+import type { Command } from 'commander';
+import { formatCount, formatNumber } from '../../format.js';
+import type { InterveneResult, PolicyResult } from '../../temporal/intervene/intervene.js';
+import type { CheckedIntervention } from '../../temporal/interventions.js';
+import { DEFAULT_SEARCH_RUNS, LAB, POLICIES, type Policy } from '../../temporal/names.js';
+import {
+  addModelFlags,
+  modelFrom,
+  startOption,
+  threadsOption,
+  type ModelFlags,
+} from '../epidemic-flags.js';
+import {
+  addExamples,
+  jsonOption,
+  parseCount,
+  parseListOf,
+  parseNumber,
+  parsePositive,
+  seedOption,
+} from '../flags.js';
+import { formatTable, inform, print, printJson, warn } from '../output.js';
+import { ProgressBar } from '../progress.js';
+
+interface Flags extends ModelFlags {
+  maxDeaths: number;
+  probability?: number;
+  policy?: Policy[];
+  start?: number;
+  runs: number;
+  threads?: number;
+  seed?: number;
+  out?: string;
+  overwrite?: boolean;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('intervene')
+    .description('find the cheapest intervention under a cap on deaths')
+    .option('--max-deaths <n>', 'the cap', parsePositive, LAB.maxDeaths)
+    .option('--probability <p>', 'the chance of keeping to it (default: in the mean)', parseNumber)
+    .option('--policy <names>', `any of ${POLICIES.join(',')} (default: all)`, parseListOf(String))
+    .addOption(startOption());
+  addModelFlags(command, LAB.interventionDays)
+    .option('--runs <n>', 'runs for each candidate', parseCount, DEFAULT_SEARCH_RUNS)
+    .option('--out <file>', "write the cheapest policy's curves by day, rho among them, as CSV")
+    .option('--overwrite', 'replace the file if it exists')
+    .addOption(threadsOption())
+    .addOption(seedOption())
+    .addOption(jsonOption())
+    .action(run);
+  addExamples(
+    command,
+    'hawkes intervene --max-deaths 20000',
+    'hawkes intervene --policy schedule --probability 0.95 --out schedule.csv',
+  );
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { checkOutputFile } = await import('../../files.js');
+  const { intervene } = await import('../../temporal/intervene/intervene.js');
+  const { writeCurves } = await import('../epidemic-output.js');
+  const { maxDeaths, probability, policy: policies, start, runs, threads, seed, out } = flags;
+  if (out !== undefined) checkOutputFile(out, flags.overwrite);
+  const model = await modelFrom(flags);
+
+  const bar = new ProgressBar();
+  const result = await intervene({
+    ...{ ...model, maxDeaths, probability, policies, start, runs, threads, seed },
+    onProgress: (done) => bar.update('searching', done),
+  }).finally(() => bar.clear());
+  const cheapest = result.policies.find(({ policy }) => policy === result.cheapest);
+  if (out !== undefined && cheapest) {
+    writeCurves(out, cheapest.byDay);
+    inform(`Wrote the ${cheapest.policy} policy to ${out}.`);
+  }
+  result.warnings.forEach(warn);
+  if (flags.json) printJson(await toJson(result));
+  else print(describe(result));
+}
+
+async function toJson(result: InterveneResult): Promise<object> {
+  const { outcomeJson } = await import('../epidemic-output.js');
+  const { maxDeaths, probability = null, runs, seed, cheapest, warnings } = result;
+  const policies = result.policies.map((found): [Policy, object] => {
+    const { intervention, withinCap, meanField, frontier } = found;
+    const choice = { intervention, within_cap: withinCap, mean_field: meanField };
+    return [found.policy, { ...choice, ...outcomeJson(found), frontier }];
+  });
+  return {
+    ...{ max_deaths: maxDeaths, probability, runs, seed, cheapest, warnings },
+    policies: Object.fromEntries(policies),
+  };
+}
+
+function describe({ maxDeaths, probability, runs, seed, policies }: InterveneResult): string {
+  const sense = probability === undefined ? 'in the mean' : `with probability ${probability}`;
+  const header = ['policy', 'setting', 'cost', 'deaths', '2.5%', '97.5%', 'within the cap'];
+  return (
+    `The cheapest ways to keep to ${formatNumber(maxDeaths)} deaths ${sense}.\n\n` +
+    `${formatTable([header, ...policies.map(rowOf)], 2)}\n\n` +
+    `Costs and deaths are from ${formatCount(runs)} fresh runs by daily, seed ${seed}.` +
+    (probability === undefined ? policies.map(describeMeanField).join('') : '')
+  );
+}
+
+function describeMeanField({ meanField: { delta, cost } }: PolicyResult): string {
+  if (delta === undefined) return '';
+  return (
+    `\nThe renewal equation, which leaves out the feedback rule's random swings, would choose ` +
+    `delta ${formatNumber(delta)} at a cost of ${formatNumber(cost)}.`
+  );
+}
+
+function rowOf({ policy, intervention, cost, deaths, withinCap }: PolicyResult): string[] {
+  const figures = [cost.mean, deaths.mean, deaths.q2_5, deaths.q97_5].map((x) => formatNumber(x));
+  return [policy, describeSetting(intervention), ...figures, `${(100 * withinCap).toFixed(1)}%`];
+}
+
+function describeSetting(intervention: CheckedIntervention): string {
+  if (intervention.kind === 'constant') return `rho ${formatNumber(intervention.rho, 5)}`;
+  if (intervention.kind === 'feedback') return `delta ${formatNumber(intervention.delta)}`;
+  if (intervention.kind !== 'schedule') return 'none needed';
+  const values = intervention.rho.map(({ value }) => value);
+  const [first, last] = [values[0], values[values.length - 1]].map((x) => formatNumber(x, 3));
+  return `rho ${first} at first, ${last} at last`;
+}

@@ -1,0 +1,182 @@
+import { resolve } from 'node:path';
+import { Option, type Command } from 'commander';
+import { InputError } from '../../errors.js';
+import { formatCount, formatNumber } from '../../format.js';
+import type { Intervention } from '../../temporal/interventions.js';
+import { DEFAULT_MAX_EVENTS, EPIDEMIC_METHODS, LAB } from '../../temporal/names.js';
+import type { EpidemicMethod } from '../../temporal/names.js';
+import type { Piece } from '../../temporal/piecewise.js';
+import type { EpidemicOptions, EpidemicResult } from '../../temporal/simulate.js';
+import {
+  addModelFlags,
+  modelFrom,
+  parsePieces,
+  startOption,
+  threadsOption,
+  type ModelFlags,
+} from '../epidemic-flags.js';
+import {
+  addExamples,
+  jsonOption,
+  parseCount,
+  parseNumber,
+  parsePositive,
+  seedOption,
+  simulateCommand,
+} from '../flags.js';
+import { formatTable, inform, print, printJson, warn } from '../output.js';
+import { ProgressBar } from '../progress.js';
+
+interface Flags extends ModelFlags {
+  method: EpidemicMethod;
+  runs: number;
+  rho?: number;
+  delta?: number;
+  schedule?: Piece[] | string;
+  decay?: number;
+  start?: number;
+  maxEvents: number;
+  threads?: number;
+  seed?: number;
+  out?: string;
+  events?: string;
+  overwrite?: boolean;
+  json?: boolean;
+}
+
+const INTERVENTION_FLAGS = ['rho', 'delta', 'schedule', 'decay'];
+const FEEDBACK_NOTE =
+  "\n\nThe renewal equation leaves out the feedback rule's random swings, which add deaths and cost.";
+
+export function register(program: Command): void {
+  const command = simulateCommand(program)
+    .command('epidemic')
+    .description('simulate an epidemic in time, exactly or by days');
+  const method = new Option('--method <name>', 'the first two are exact').choices(EPIDEMIC_METHODS);
+  addModelFlags(command, LAB.days)
+    .addOption(method.default(EPIDEMIC_METHODS[0]))
+    .option('--runs <n>', 'independent runs', parseCount, LAB.runs)
+    .addOption(interventionOption('--rho <factor>', 'divide transmission by this', parseNumber))
+    .addOption(
+      interventionOption('--delta <deaths>', "rho is yesterday's deaths over this", parsePositive),
+    )
+    .addOption(
+      interventionOption('--schedule <rhos>', 'DAY:RHO,… or a table of day and rho', parseSchedule),
+    )
+    .addOption(
+      interventionOption('--decay <a>', 'multiply the intensity by (t/start)^a', parseNumber),
+    )
+    .addOption(startOption().conflicts('schedule'))
+    .option('--out <file>', 'write the curves by day as CSV')
+    .option('--events <file>', "write every case's time as CSV (exact methods)")
+    .option('--overwrite', 'replace files that exist')
+    .option('--max-events <n>', 'the limit of an exact run', parseCount, DEFAULT_MAX_EVENTS)
+    .addOption(threadsOption())
+    .addOption(seedOption())
+    .addOption(jsonOption())
+    .action(run);
+  addExamples(
+    command,
+    'hawkes simulate epidemic --kernel uniform:20 --days 100 --runs 15',
+    'hawkes simulate epidemic --method daily --days 365 --delta 32 --out days.csv',
+  );
+}
+
+function interventionOption<T>(flags: string, description: string, parse: (text: string) => T) {
+  const option = new Option(flags, description).argParser(parse);
+  return option.conflicts(INTERVENTION_FLAGS.filter((name) => name !== option.name()));
+}
+
+function parseSchedule(text: string): Piece[] | string {
+  return /^[-\d.\s]+:/.test(text) ? parsePieces(text) : text;
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { checkHasEventTimes, simulateEpidemic } = await import('../../temporal/simulate.js');
+  const { outcomeJson, writeCurves } = await import('../epidemic-output.js');
+  await checkOutputs(flags);
+  if (flags.events !== undefined) checkHasEventTimes(flags.method);
+  const options = await optionsFrom(flags);
+
+  const bar = new ProgressBar();
+  const onProgress = (done: number, runs: number) => bar.update('simulating', done, runs);
+  const result = await simulateEpidemic({ ...options, onProgress }).finally(() => bar.clear());
+  const { method, runs, seed, bias, warnings } = result;
+  const { infectionsByDay, ...expected } = result.expected;
+  if (flags.out !== undefined) {
+    writeCurves(flags.out, result.byDay, { expected_infections: infectionsByDay });
+    inform(`Wrote ${flags.out}.`);
+  }
+  if (flags.events !== undefined) await writeEvents(flags.events, { ...options, runs, seed });
+  warnings.forEach(warn);
+  if (!flags.json) return print(describe(result) + (flags.delta ? FEEDBACK_NOTE : ''));
+  printJson({
+    ...{ method, runs, seed, days: flags.days, bias, warnings },
+    ...outcomeJson(result),
+    expected: { ...expected, infections_by_day: infectionsByDay },
+  });
+}
+
+async function checkOutputs({ out, events, overwrite }: Flags): Promise<void> {
+  const { checkOutputFile } = await import('../../files.js');
+  const paths = [out, events].filter((path) => path !== undefined);
+  for (const path of paths) checkOutputFile(path, overwrite);
+  if (paths.length === 2 && resolve(paths[0]) === resolve(paths[1])) {
+    throw new InputError('--out and --events name the same file. Give each its own.');
+  }
+}
+
+async function optionsFrom(flags: Flags): Promise<EpidemicOptions> {
+  const { method, runs, maxEvents, threads, seed } = flags;
+  const intervention = await interventionFrom(flags);
+  return { ...(await modelFrom(flags)), intervention, method, runs, maxEvents, threads, seed };
+}
+
+async function interventionFrom(flags: Flags): Promise<Intervention> {
+  const { rho, delta, schedule, decay, start } = flags;
+  if (rho !== undefined) return { kind: 'constant', rho, start };
+  if (delta !== undefined) return { kind: 'feedback', delta, start };
+  if (decay !== undefined) return { kind: 'power-decay', exponent: decay, start };
+  if (start !== undefined) throw new InputError('--start needs --rho, --delta or --decay.');
+  if (schedule === undefined) return { kind: 'none' };
+  if (typeof schedule !== 'string') return { kind: 'schedule', rho: schedule };
+  const { readSchedule } = await import('../../temporal/read-files.js');
+  return { kind: 'schedule', rho: await readSchedule(schedule) };
+}
+
+async function writeEvents(
+  path: string,
+  options: EpidemicOptions & { runs: number; seed: number },
+) {
+  const { writeAtomically } = await import('../../files.js');
+  const { epidemicEventTimes } = await import('../../temporal/simulate.js');
+  const bar = new ProgressBar();
+  function* lines() {
+    yield 'run,t\n';
+    for (let run = 1; run <= options.runs; run++) {
+      bar.update('writing events', run - 1, options.runs);
+      for (const time of epidemicEventTimes(options, run)) yield `${run},${time}\n`;
+    }
+  }
+  try {
+    writeAtomically(path, lines());
+  } finally {
+    bar.clear();
+  }
+  inform(`Wrote ${path}.`);
+}
+
+function describe(result: EpidemicResult): string {
+  const { method, runs, seed, byDay, expected } = result;
+  const cell = (value: number) => (Number.isNaN(value) ? '-' : formatNumber(value));
+  const rows = (['infections', 'deaths', 'cost'] as const).map((name) => {
+    const { mean, se, sd, q2_5, q97_5 } = result[name];
+    return [name, ...[mean, se, sd, q2_5, q97_5, expected[name]].map(cell)];
+  });
+  const header = ['', 'mean', 'std. error', 'sd', '2.5%', '97.5%', 'renewal equation'];
+  return (
+    `Days ${byDay.day[0]} to ${byDay.day[0] + byDay.day.length}: ` +
+    `${formatCount(runs)} ${runs === 1 ? 'run' : 'runs'} by ${method}, seed ${seed}.\n\n` +
+    formatTable([header, ...rows])
+  );
+}

@@ -1,8 +1,8 @@
 // Fits a mixture of t distributions to weighted points by EM (Cappé et al. 2008).
-import { addScaled, dot, scale, subtract, type Vector } from '../math/vectors.js';
+import { addScaled, dot, scale, subtract, sum, type Vector } from '../math/vectors.js';
 import { normalise } from './density.js';
 import { cholesky, covarianceOf } from './matrices.js';
-import { logTerms, standardise, type Component, type Mixture } from './mixture.js';
+import { logTerms, standardise, withUnitWeight, type Component, type Mixture } from './mixture.js';
 
 export interface WeightedPoint {
   x: Vector;
@@ -59,13 +59,4 @@ function refitComponent(old: Component, points: readonly WeightedPoint[], weight
     });
   });
   return { ...old, weight: Math.max(weight, LEAST_WEIGHT), centre, factor: cholesky(scatter) };
-}
-
-function withUnitWeight(mixture: Mixture): Mixture {
-  const total = sum(mixture.map(({ weight }) => weight));
-  return mixture.map((component) => ({ ...component, weight: component.weight / total }));
-}
-
-function sum(values: Vector): number {
-  return values.reduce((total, value) => total + value, 0);
 }

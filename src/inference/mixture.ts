@@ -2,7 +2,7 @@
 import type { Random } from '../math/random.js';
 import { logGamma } from '../math/special.js';
 import { drawGamma } from '../math/variates.js';
-import { addScaled, dot, multiply, scale, type Rows, type Vector } from '../math/vectors.js';
+import { addScaled, dot, multiply, scale, sum, type Rows, type Vector } from '../math/vectors.js';
 import { logSumExp, normalise } from './density.js';
 
 export interface Component {
@@ -23,7 +23,7 @@ export function standardise({ centre, factor }: Pick<Component, 'centre' | 'fact
 }
 
 export function logDeterminant(factor: Rows): number {
-  return factor.reduce((sum, row, i) => sum + Math.log(row[i]), 0);
+  return factor.reduce((total, row, i) => total + Math.log(row[i]), 0);
 }
 
 /** For each component, the logarithm of its weight times its density at x. */
@@ -72,8 +72,9 @@ export function withHeavyTails(mixture: Mixture, share: number): Mixture {
   ]);
 }
 
-export function heaviest(mixture: Mixture): Component {
-  return mixture.reduce((best, component) => (component.weight > best.weight ? component : best));
+export function withUnitWeight(mixture: Mixture): Mixture {
+  const total = sum(mixture.map(({ weight }) => weight));
+  return mixture.map((component) => ({ ...component, weight: component.weight / total }));
 }
 
 function drawIndex(probabilities: Vector, random: Random): number {

@@ -5,9 +5,17 @@ import { mean } from '../math/statistics.js';
 import type { Vector } from '../math/vectors.js';
 import { normalise, type LogDensity, type Target } from './density.js';
 import { addComponent, refitMixture, type WeightedPoint } from './fit-mixture.js';
-import { drawFromMixture, logMixtureDensity, withHeavyTails, type Mixture } from './mixture.js';
+import {
+  drawFromMixture,
+  logMixtureDensity,
+  standardise,
+  withHeavyTails,
+  withUnitWeight,
+  type Mixture,
+} from './mixture.js';
 import type { Mode } from './modes.js';
 import { findShift, shifted, type Anchor } from './recentre.js';
+import { traceRidge } from './ridge.js';
 
 export interface Pilot {
   proposal: Mixture;
@@ -17,13 +25,6 @@ export interface Pilot {
   stepsToForget: number;
 }
 
-/** What the pilot may spend. */
-export interface Budget {
-  trialsPerRound: number;
-  /** The autocorrelation time below which the Gaussians at the modes are kept as they are. */
-  goodEnough: number;
-}
-
 /** A draw from the proposal. The weights of a round add up to one. */
 interface Trial extends WeightedPoint {
   /** The chance that a chain at this point rejects its next proposal. */
@@ -31,13 +32,15 @@ interface Trial extends WeightedPoint {
 }
 
 const GAUSSIAN_DEGREES = 300;
+const RIDGE_DEGREES = 40;
 const FITTED_DEGREES = 10;
 const LEAST_MODE_WEIGHT = 1e-4;
 const MOST_ROUNDS = 8;
 const MOST_COMPONENTS = 8;
 const TRIALS_PER_REDRAW = 25;
 const MOST_STEPS_TO_FORGET = 200;
-/** An autocorrelation time that a further round would not improve by much. */
+/** Autocorrelation times that further rounds would not improve by much. */
+const GOOD_FOR_GUESS = 1.7;
 const GOOD_FOR_FITTED = 2.2;
 
 /** Nearly a Gaussian at each mode. */
@@ -48,7 +51,7 @@ export function laplaceProposal(modes: readonly Mode[]): Mixture {
 export async function runPilot(
   target: Target,
   modes: readonly Mode[],
-  { trialsPerRound, goodEnough }: Budget,
+  trialsPerRound: number,
   random: Random,
 ): Promise<Pilot> {
   const runRound = (proposal: Mixture) =>
@@ -56,9 +59,9 @@ export async function runPilot(
       ? tryWithRedraws(target, modes[0], proposal, trialsPerRound, random)
       : tryProposal(target, proposal, trialsPerRound, random);
 
-  const laplace = laplaceProposal(modes);
-  let pilot = predict(laplace, await runRound(laplace));
-  if (pilot.autocorrelationTime < goodEnough) return pilot;
+  const guess = await guessProposal(target, modes);
+  let pilot = predict(guess, await runRound(guess));
+  if (pilot.autocorrelationTime < GOOD_FOR_GUESS) return pilot;
 
   let fitted = mixtureAtModes(modes, FITTED_DEGREES);
   const evidence: WeightedPoint[] = [];
@@ -77,15 +80,24 @@ export async function runPilot(
   }
 }
 
+/** The Gaussians at the modes, with the main one drawn out along its ridge if it has one. */
+async function guessProposal(density: LogDensity, modes: readonly Mode[]): Promise<Mixture> {
+  const slices = await traceRidge(density, modes[0]);
+  if (!slices) return laplaceProposal(modes);
+  const isOffRidge = ({ x }: Mode) =>
+    slices.every((slice) => Math.hypot(...standardise(slice, x)) > 3);
+  const others = modes
+    .filter(isOffRidge)
+    .map(({ x, factor, weight }) => ({ centre: x, factor, weight }));
+  const parts = [...slices, ...others].map((part) => ({ ...part, degrees: RIDGE_DEGREES }));
+  return withHeavyTails(withUnitWeight(parts), 0.05);
+}
+
 function mixtureAtModes(modes: readonly Mode[], degrees: number): Mixture {
   const kept = modes.filter(({ weight }) => weight > LEAST_MODE_WEIGHT);
-  const total = kept.reduce((sum, { weight }) => sum + weight, 0);
-  return kept.map(({ x, factor, weight }) => ({
-    weight: weight / total,
-    centre: x,
-    factor,
-    degrees,
-  }));
+  return withUnitWeight(
+    kept.map(({ x, factor, weight }) => ({ weight, centre: x, factor, degrees })),
+  );
 }
 
 async function tryProposal(

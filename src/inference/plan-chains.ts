@@ -3,7 +3,7 @@ import { Random } from '../math/random.js';
 import type { ChainPlan } from './chain.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
-import { laplaceProposal, runPilot, type Budget } from './pilot.js';
+import { laplaceProposal, runPilot } from './pilot.js';
 import type { SamplerName } from './sampler-names.js';
 import type { Sampler } from './samplers.js';
 
@@ -15,8 +15,15 @@ export interface ChainRequest {
   settle?: number;
 }
 
+/** What may be spent: less where evaluations are dear. */
+export interface Budget {
+  trialsPerRound: number;
+  /** The independence steps for each draw, as a multiple of the autocorrelation time. */
+  thinning: number;
+}
+
 interface Choice {
-  sampler: Sampler;
+  sampler: Omit<Sampler, 'factor'>;
   warmup: number;
   redrawEvery: number;
   settle: number;
@@ -24,7 +31,7 @@ interface Choice {
 }
 
 /** Past this autocorrelation time the proposal has missed too much to be trusted alone. */
-const MOST_TIME_FOR_INDEPENDENCE = 10;
+const MOST_TIME_FOR_INDEPENDENCE = 5;
 const MOST_TIME_FOR_GAUSSIAN = 1.05;
 const MOST_JUMPS = 10;
 
@@ -38,11 +45,11 @@ export async function planChains(
   const choice = isMetropolis
     ? chooseMetropolis(modes)
     : await chooseByPilot(target, modes, request, budget);
-  const { x, covariance } = modes[0];
+  const { x, covariance, factor } = modes[0];
   return {
     seed: request.seed,
     warmup: request.warmup ?? choice.warmup,
-    sampler: choice.sampler,
+    sampler: { ...choice.sampler, factor },
     cut: target.redraw && {
       redrawEvery: request.redrawEvery ?? choice.redrawEvery,
       settle: request.settle ?? choice.settle,
@@ -66,12 +73,9 @@ async function chooseByPilot(
   budget: Budget,
 ): Promise<Choice> {
   const random = Random.stream(request.seed, 'pilot');
-  const pilot = await runPilot(target, modes, budget, random);
+  const pilot = await runPilot(target, modes, budget.trialsPerRound, random);
   const { proposal, autocorrelationTime, stepsToForget } = pilot;
-  const jumps =
-    autocorrelationTime < budget.goodEnough
-      ? 1
-      : Math.min(MOST_JUMPS, Math.ceil(autocorrelationTime));
+  const jumps = Math.min(MOST_JUMPS, Math.ceil(budget.thinning * autocorrelationTime));
   const settle = Math.ceil(stepsToForget / jumps) - 1;
   const fitsPoorly = autocorrelationTime > MOST_TIME_FOR_INDEPENDENCE;
   if (request.sampler === 'nuts' || (request.sampler === 'auto' && fitsPoorly)) {

@@ -1,17 +1,19 @@
 // The three samplers behind one function, from a point to the next draw.
 import type { Random } from '../math/random.js';
 import { mean } from '../math/statistics.js';
-import type { Vector } from '../math/vectors.js';
+import type { Rows, Vector } from '../math/vectors.js';
 import type { LogDensity, Point, Transition } from './density.js';
 import { independenceSteps } from './independence.js';
 import { metropolisSweep } from './metropolis.js';
-import { heaviest, type Mixture } from './mixture.js';
+import type { Mixture } from './mixture.js';
 import { nutsStep } from './nuts.js';
 import type { SamplerName } from './sampler-names.js';
 
 export interface Sampler {
   name: Exclude<SamplerName, 'auto'>;
   proposal: Mixture;
+  /** For NUTS: the lower Cholesky factor of the main mode's covariance. */
+  factor: Rows;
   /** Independence steps in each iteration. With NUTS, they carry the chain between modes. */
   jumps: number;
   /** Before tuning: one for each coordinate in Metropolis, and one in all in NUTS. */
@@ -27,7 +29,7 @@ const METROPOLIS_AIM = 0.44;
 const NUTS_AIM = 0.85;
 
 export async function iterate(
-  { name, proposal, jumps, stepSizes }: Sampler,
+  { name, proposal, factor, jumps, stepSizes }: Sampler,
   density: LogDensity,
   start: Point,
   random: Random,
@@ -39,7 +41,7 @@ export async function iterate(
   }
   const jumped = await independenceSteps(density, start, proposal, jumps, random);
   if (name === 'independence') return { ...jumped, excess: [] };
-  const { factor } = heaviest(proposal);
+
   const moved = await nutsStep(density, jumped.point, factor, stepSizes[0], random);
   return { ...moved, excess: [moved.acceptance - NUTS_AIM] };
 }

@@ -3,6 +3,10 @@
 export type Vector = readonly number[];
 export type Rows = readonly Vector[];
 
+export function sum(values: Vector): number {
+  return values.reduce((total, value) => total + value, 0);
+}
+
 export function dot(a: Vector, b: Vector): number {
   return a.reduce((sum, value, i) => sum + value * b[i], 0);
 }

@@ -2,10 +2,10 @@
 // depends on the data and the settings alone, so any process that makes it makes the same.
 import type { EngineInfo, Likelihood } from '../engine/likelihood.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
-import { drawFromMixture, heaviest, widen } from '../inference/mixture.js';
+import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes } from '../inference/modes.js';
-import type { Budget } from '../inference/pilot.js';
-import { planChains } from '../inference/plan-chains.js';
+
+import { planChains, type Budget } from '../inference/plan-chains.js';
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
 import { coordinatesOf, locate, type Coordinates } from '../spacetime/coordinates.js';
@@ -92,11 +92,11 @@ export async function prepare(
   };
 }
 
-/** Unless told where, chains start twice as widely spread as the posterior, as R-hat assumes. */
+/** Unless told where, chains start more widely spread than the posterior, as R-hat assumes. */
 export function initialState(plan: Plan, { init }: Settings, id: number): ChainState {
   const { seed, sampler } = plan.chains;
   if (init) {
-    const usual = parametersAt(plan.coordinates, heaviest(sampler.proposal).centre);
+    const usual = plan.modes[0].parameters;
     const logs = PARAMETER_NAMES.map((name) => Math.log(init[name] ?? usual[name]));
     return startChain(plan.chains, id, coordinatesOf(plan.coordinates, logs));
   }
@@ -112,7 +112,7 @@ function parametersAt(coordinates: Coordinates, x: Vector): SpacetimeParameters 
 function pilotBudget(n: number): Budget {
   return {
     trialsPerRound: Math.round(Math.min(600, Math.max(75, 3e7 / n))),
-    goodEnough: n > 50_000 ? 2 : 1.2,
+    thinning: n > 50_000 ? 0.4 : 0.85,
   };
 }
 

@@ -1,0 +1,163 @@
+// hawkes-mcmc as a user meets it: the folder, signals, crashes and a full disk.
+import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import t from 'tap';
+import { summariseRun } from '../../dist/run/summary.js';
+import { assertNear, assertRelative } from '../support/assert.js';
+import { HAWKES, hawkes, hawkesJson, start, startHawkes } from '../support/cli.js';
+import { needsProgram, needsRealData, realData } from '../support/needs.js';
+
+const cwd = t.testdir();
+const read = (...path) => readFileSync(join(cwd, ...path), 'utf8');
+const exists = (...path) => existsSync(join(cwd, ...path));
+const mcmc = (...args) => hawkes(['mcmc', 'events.csv', ...args], { cwd });
+const mcmcJson = (...args) => hawkesJson(['mcmc', 'events.csv', ...args], { cwd });
+const drawsIn = (text) => text.split('\n').filter((line) => /^-?\d/.test(line));
+
+function assertRefused(t, { status, stderr }, message) {
+  t.equal(status, 2);
+  t.match(stderr.trim().split('\n').at(-1), message);
+}
+
+t.test('simulate spacetime writes events, and never over a file', async (t) => {
+  const args = ['simulate', 'spacetime', '--background', 50, '--seed', 1, '--out', 'events.csv'];
+  const { n } = await hawkesJson(args, { cwd });
+  t.match(read('events.csv'), /^t,x,y,density,parent\n/);
+  t.equal(drawsIn(read('events.csv')).length, n);
+  assertRefused(t, await hawkes(args, { cwd }), /events.csv exists/);
+});
+
+t.test('a run prints its posterior and fills a fresh folder', async (t) => {
+  const { status, stdout } = await mcmc('--seed', 1, '--draws', 201);
+  t.equal(status, 0);
+  t.match(stdout, /^sigma_t +time units( +[\d.,]+){6}$/m);
+  t.match(JSON.parse(read('hawkes-run', 'run.json')), {
+    format_version: 1,
+    seed: 1,
+    settings: { chains: 4, min_sigma_x: 0, priors: { tau_t: { log_sd: 2 } } },
+    input: { hash: /^[0-9a-f]{64}$/ },
+  });
+  t.match(read('hawkes-run', 'chain-4.csv'), /^# num_samples = 201$[^]*^lp__,accept_stat__,mu0/m);
+  t.equal(drawsIn(read('hawkes-run', 'draws.csv')).length, 804);
+
+  const summary = await mcmcJson('--seed', 1, '--draws', 300, '--chains', 2, '--threads', 1);
+  t.same(summary, JSON.parse(read('hawkes-run-2', 'summary.json')));
+  t.same(
+    drawsIn(read('hawkes-run-2', 'chain-2.csv')).slice(0, 201),
+    drawsIn(read('hawkes-run', 'chain-2.csv')),
+    'a chain depends on neither the threads nor the other chains',
+  );
+});
+
+t.test("R's posterior reads draws.csv, and agrees", needsProgram('Rscript'), async (t) => {
+  const script = `x <- posterior::as_draws_df(read.csv("hawkes-run/draws.csv"))
+    x <- posterior::extract_variable_matrix(x, "tau_t")
+    cat(median(x), posterior::rhat(x), posterior::ess_bulk(x), posterior::ess_tail(x))`;
+  const { stdout } = await start('Rscript', ['-e', script], { cwd }).finished;
+  const { tau_t } = JSON.parse(read('hawkes-run', 'summary.json')).parameters;
+  ['median', 'rhat', 'ess_bulk', 'ess_tail'].forEach((name, i) =>
+    assertRelative(t, tau_t[name], Number(stdout.split(' ')[i]), 1e-6, name),
+  );
+});
+
+t.test('a run is neither replaced nor resumed by mistake', async (t) => {
+  const before = read('hawkes-run', 'draws.csv');
+  const resume = ['--out', 'hawkes-run', '--resume'];
+  assertRefused(t, await mcmc('--out', 'hawkes-run'), /holds a run.*--resume.*--overwrite/);
+  assertRefused(t, await mcmc(...resume, '--seed', 2), /seed was 1 and is now 2/);
+  assertRefused(t, await mcmc(...resume, '--prior', 'paper'), /priors differ/);
+  assertRefused(t, await mcmc(...resume, '--area', 5e4), /area or window have changed/);
+  writeFileSync(join(cwd, 'edited.csv'), read('events.csv'));
+  appendFileSync(join(cwd, 'edited.csv'), '200,1,1,20,0\n');
+  const edited = await hawkes(['mcmc', 'edited.csv', ...resume], { cwd });
+  assertRefused(t, edited, /the input has changed/);
+  assertRefused(t, await mcmc('--prior', 'xi0=1'), /lognormal/);
+  t.equal(read('hawkes-run', 'draws.csv'), before);
+
+  writeFileSync(join(cwd, 'hawkes-run', 'notes.txt'), 'mine');
+  await mcmcJson('--out', 'hawkes-run', '--overwrite', '--chains', 1, '--draws', 20);
+  t.same([exists('hawkes-run', 'notes.txt'), exists('hawkes-run', 'chain-2.csv')], [true, false]);
+  writeFileSync(join(cwd, 'hawkes-run', 'chain-1.csv'), read('hawkes-run-2', 'chain-1.csv'));
+  assertRefused(t, await mcmc(...resume), /chain-1.csv: it has changed/);
+});
+
+// Coarse locations and a target ESS put every kind of state to the test.
+const LONG = ['--jitter', 2, '--seed', 3, '--chains', 3, '--ess', 3000, '--threads', 1];
+
+async function signalWhen(isTime, signal, ...args) {
+  const run = startHawkes(['mcmc', 'events.csv', ...LONG, ...args], { cwd });
+  while (!isTime() && run.child.exitCode === null) await setTimeout(5);
+  run.child.kill(signal);
+  return run.finished;
+}
+
+t.test('--ess samples until it is reached', async (t) => {
+  const { parameters, sampler } = await mcmcJson(...LONG, '--out', 'whole');
+  const least = Math.min(...Object.values(parameters).map(({ ess_bulk }) => ess_bulk));
+  t.ok(least >= 3000 && least < 4500, `ESS ${least}`);
+  t.ok(sampler.redraw_every > 0);
+});
+
+t.test('after kill -9 at any stage, --resume gives the same draws', async (t) => {
+  const args = ['--out', 'killed', '--resume'];
+  for (const file of ['run.json', 'checkpoints/plan.json', 'chain-1.csv', 'chain-3.csv']) {
+    const { signal } = await signalWhen(() => exists('killed', file), 'SIGKILL', ...args);
+    t.equal(signal, 'SIGKILL', `killed once there is a ${file}`);
+  }
+  await mcmcJson('--jitter', 2, ...args);
+  t.ok(read('killed', 'draws.csv') === read('whole', 'draws.csv'));
+  t.equal(read('killed', 'triggered.csv'), read('whole', 'triggered.csv'));
+  t.same(readdirSync(join(cwd, 'killed')), readdirSync(join(cwd, 'whole')));
+});
+
+t.test('SIGINT and SIGTERM leave valid files', async (t) => {
+  const args = ['--out', 'stopped', '--resume'];
+  const early = await signalWhen(() => exists('stopped', 'run.json'), 'SIGTERM', ...args);
+  t.equal(early.status, 143);
+  const late = await signalWhen(() => exists('stopped', 'chain-2.csv'), 'SIGINT', ...args);
+  t.match(late, { status: 130, stderr: /--out stopped --resume/ });
+  const chain = read('stopped', 'chain-1.csv');
+  t.match(chain, `# num_samples = ${drawsIn(chain).length}\n`);
+  t.ok(drawsIn(read('stopped', 'draws.csv')).length > 0);
+  t.match(summariseRun(join(cwd, 'stopped')).warnings[0], /unfinished/);
+  await mcmcJson(...LONG, ...args);
+  t.ok(read('stopped', 'draws.csv') === read('whole', 'draws.csv'));
+});
+
+t.test('a full disk gives a clear error and a folder that resumes', async (t) => {
+  const command = [process.execPath, HAWKES, 'mcmc', 'events.csv', ...LONG, '--out', 'full'];
+  const limited = ['-c', 'ulimit -f 100; exec "$@"', 'bash', ...command.map(String)];
+  const { status, stderr } = await start('bash', limited, { cwd }).finished;
+  t.equal(status, 1);
+  t.match(
+    stderr,
+    /--resume.\nerror: Cannot write full.chain-\d.csv: the disk or your quota is full/,
+  );
+  await mcmcJson(...LONG, '--out', 'full', '--resume');
+  t.ok(read('full', 'draws.csv') === read('whole', 'draws.csv'));
+});
+
+t.test('lengthscales by region are sigma_x over the root of the density', async (t) => {
+  const counties = [
+    ['06037', 2500],
+    ['06059', 4000],
+    ['06071', 100],
+  ];
+  const rows = Array.from({ length: 90 }, (_, i) => [i * 1.1, ...counties[Math.floor(i / 7) % 3]]);
+  writeFileSync(join(cwd, 'cases.csv'), ['day,fips,density', ...rows].join('\n'));
+  const args = ['--regions', 'us-counties', '--model', 'varying', '--draws', 30, '--out', 'places'];
+  const { parameters } = await hawkesJson(['mcmc', 'cases.csv', '--seed', 1, ...args], { cwd });
+  const [header, ...lines] = read('places', 'lengthscales.csv').split('\n');
+  const cells = lines.find((line) => line.startsWith('06037')).split(',');
+  const cell = (name) => Number(cells[header.split(',').indexOf(name)]);
+  assertRelative(t, cell('median_km'), parameters.sigma_x.median / 50, 1e-4);
+  assertRelative(t, cell('q97_5_miles'), parameters.sigma_x.q97_5 / 50 / 1.609344, 1e-4);
+});
+
+t.test('the gunfire data warn, and keep their sensible mode', needsRealData, async (t) => {
+  const file = realData('data/events/dc-gunfire-2010.csv');
+  const { parameters, warnings } = await hawkesJson(['mcmc', file, '--draws', 200], { cwd });
+  assertNear(t, parameters.sigma_x.median, 0.0636, 0.002);
+  t.match(warnings[0], /repeated coordinates \(2,544 distinct places\)/);
+});

@@ -1,0 +1,186 @@
+// Whether the answers are right, and honest.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { drawLocations } from '../../dist/data/coarse-locations.js';
+import { bulkEss } from '../../dist/inference/diagnostics.js';
+import { testUniform } from '../../dist/math/kolmogorov.js';
+import { Random } from '../../dist/math/random.js';
+import { mean, standardDeviation } from '../../dist/math/statistics.js';
+import { runMcmc } from '../../dist/run/mcmc.js';
+import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
+import { simulateSpacetime } from '../../dist/spacetime/simulate.js';
+import { assertNear, assertRelative } from '../support/assert.js';
+import { calibrationRanks, sampleInProcess } from '../support/calibration.js';
+
+const QUICK = { seed: 1, chains: 2, draws: 400, threads: 1 };
+
+function fit(t, data, options) {
+  return runMcmc(data, { ...QUICK, out: t.testdir(), ...options });
+}
+
+function readRows(folder, name) {
+  const [header, ...lines] = readFileSync(join(folder, name), 'utf8').trim().split('\n');
+  const names = header.split(',');
+  return lines.map((line) => Object.fromEntries(line.split(',').map((v, i) => [names[i], v])));
+}
+
+for (const [model, other] of [
+  ['constant', 'varying'],
+  ['varying', 'constant'],
+]) {
+  t.test(`recovers a ${model} outbreak, and prefers its model`, async (t) => {
+    const outbreak = simulateSpacetime({ model, seed: 5, background: 250 });
+    const { events, domain, parent } = outbreak;
+    const summary = await fit(t, { events, domain }, { model });
+    for (const [name, truth] of Object.entries(outbreak.parameters)) {
+      const { median, sd } = summary.parameters[name];
+      assertNear(t, median, truth, 3 * sd, name);
+      t.ok(sd < 0.1 * truth, `${name} is well determined`);
+    }
+    const triggered = Array.from(parent, (index) => Number(index >= 0));
+    assertNear(t, summary.contagion_share.median, mean(triggered), 0.02, 'share');
+    const rows = readRows(summary.folder, 'triggered.csv');
+    const errors = rows.map(({ row, probability }) => Math.abs(probability - triggered[row - 1]));
+    t.ok(mean(errors) < 0.05, 'the events are attributed');
+    assertNear(t, summary.dic.effective_parameters, 5, 1.5);
+    t.ok((await fit(t, { events, domain }, { model: other })).dic.value > summary.dic.value + 20);
+  });
+}
+
+t.test('a change of units changes nothing else', async (t) => {
+  const { events, domain } = simulateSpacetime({ seed: 6, background: 80 });
+  const converted = {
+    events: {
+      t: events.t.map((day) => 24 * day + 1e4),
+      x: events.x.map((km) => 1000 * km - 5e5),
+      y: events.y.map((km) => 1000 * km),
+    },
+    domain: { area: 1e6 * domain.area, window: domain.window.map((day) => 24 * day + 1e4) },
+  };
+  const options = { seed: 1, draws: 100, precision: 'double' };
+  const before = await sampleInProcess({ events, domain }, options);
+  const after = await sampleInProcess(converted, options);
+  [1, 24, 1, 1000, 24].forEach((factor, i) => {
+    const name = PARAMETER_NAMES[i];
+    assertRelative(t, mean(after.draws[name]), factor * mean(before.draws[name]), 1e-3, name);
+  });
+});
+
+t.test('simulation-based calibration', async (t) => {
+  const ranks = [];
+  for (let seed = 1; seed <= 60; seed++) {
+    ranks.push(await calibrationRanks(seed, { model: seed % 2 ? 'constant' : 'varying' }));
+  }
+  PARAMETER_NAMES.forEach((name, i) => {
+    const { pValue } = testUniform(ranks.map((row) => row[i]));
+    t.ok(pValue > 0.005, `${name}: p = ${pValue}`);
+  });
+});
+
+/** Each event is known only by its cell of a square grid. */
+function coarsen({ events, domain }, side) {
+  const corner = (value) => side * Math.floor(value / side);
+  const cells = Array.from(events.x, (x, i) => [corner(x), corner(events.y[i]), side, 0, 0, side]);
+  const coarse = { kind: 'cells', cells: Float64Array.from(cells.flat()) };
+  const redrawn = (seed) => {
+    const [x, y] = [events.x.slice(), events.y.slice()];
+    drawLocations(coarse, Random.stream(seed, 'test'), x, y);
+    return { events: { t: events.t, x, y }, domain };
+  };
+  return { coarse, redrawn };
+}
+
+t.test(
+  'the cut posterior matches a long chain for each of many draws of the locations',
+  async (t) => {
+    const { coarse, redrawn } = coarsen(simulateSpacetime({ seed: 7, background: 25 }), 10);
+    const chains = [];
+    for (let seed = 1; seed <= 80; seed++) {
+      const options = { seed, sampler: 'metropolis', warmup: 50, draws: 150 };
+      chains.push((await sampleInProcess(redrawn(seed), options)).draws);
+    }
+    const { draws } = await sampleInProcess({ ...redrawn(0), coarse }, { seed: 1, draws: 3000 });
+    for (const name of ['xi0', 'sigma_x', 'sigma_t']) {
+      const centre = mean(draws[name].map(Math.log));
+      const moments = { mean: Math.log, variance: (value) => (Math.log(value) - centre) ** 2 };
+      for (const [moment, of] of Object.entries(moments)) {
+        const brute = chains.map((chain) => mean(chain[name].map(of)));
+        const own = draws[name].map(of);
+        const error = Math.hypot(
+          standardDeviation(brute) / Math.sqrt(brute.length),
+          standardDeviation(own) / Math.sqrt(bulkEss([own])),
+        );
+        assertNear(t, mean(own), mean(brute), 3.5 * error, `${moment} of log ${name}`);
+      }
+    }
+  },
+);
+
+t.test('mixes on the ridge of mu0 with tau_t, with 150 events, and says what it is', async (t) => {
+  const { events, domain } = simulateSpacetime({ seed: 8, background: 60, waves: 0 });
+  const priors = { tau_t: { median: 3650, logSd: 1.5 } };
+  const { parameters, warnings } = await fit(t, { events, domain }, { priors, draws: 1000 });
+  for (const { rhat, ess_bulk } of Object.values(parameters)) t.ok(rhat < 1.01 && ess_bulk > 800);
+  t.match(warnings.join('\n'), /do not identify mu0, tau_t well[^]*fix only mu0\/tau_t/);
+});
+
+t.test('repeated coordinates do not collapse sigma_x, or pass in silence', async (t) => {
+  const { events, domain } = simulateSpacetime({ seed: 9, background: 100 });
+  const roundedTo = (step) => {
+    const [x, y] = [events.x, events.y].map((values) =>
+      values.map((v) => step * Math.round(v / step)),
+    );
+    return { events: { t: events.t, x, y }, domain };
+  };
+  const fine = await fit(t, roundedTo(1));
+  assertNear(t, fine.parameters.sigma_x.median, 1, 0.2);
+  t.match(fine.warnings[0], /events have repeated coordinates.*held above 0.399/);
+  t.match((await fit(t, roundedTo(10))).warnings[1], /pressed against its floor of 3.99/);
+  const unguarded = await fit(t, roundedTo(10), { minSigmaX: 0, draws: 20 });
+  t.match(unguarded.warnings.join('\n'), /nothing holds it up[^]*sigma_x has collapsed/);
+});
+
+t.test('warns of rival modes', async (t) => {
+  // Half the pairs are close in space and half in time, so that two kernels fit equally well.
+  const random = Random.stream(10);
+  const rows = Array.from({ length: 40 }, (_, k) => {
+    const [time, x, y] = [300, 200, 200].map((range) => range * random.uniform());
+    const distance = k % 2 ? 0.01 : 1;
+    const delay = k % 2 ? 5 : 5e-4;
+    return [
+      [time, x, y],
+      [time + delay, x + distance, y - distance],
+    ];
+  })
+    .flat()
+    .sort(([a], [b]) => a - b);
+  const [time, x, y] = [0, 1, 2].map((i) => Float64Array.from(rows, (row) => row[i]));
+  const data = { events: { t: time, x, y }, domain: { area: 4e4, window: [0, 365] } };
+  const priors = { sigma_x: { median: 0.1, logSd: 3 }, sigma_t: { median: 0.05, logSd: 4 } };
+  const { warnings, modes } = await fit(t, data, { priors });
+  t.match(warnings.join('\n'), /rival modes, with sigma_t near/, JSON.stringify(modes));
+});
+
+t.test('warns of chains that are short, or have not met', async (t) => {
+  const { events, domain } = simulateSpacetime({ seed: 11, background: 60 });
+  const hasty = { sampler: 'metropolis', warmup: 0, draws: 40, init: { sigma_t: 100 } };
+  const { warnings } = await fit(t, { events, domain }, hasty);
+  t.match(warnings.join('\n'), /R-hat reaches[^]*intervals need 400/);
+  const tiny = await fit(t, { events, domain }, { draws: 1, chains: 1 });
+  t.match(tiny.parameters.xi0, { rhat: null, ess_bulk: null, sd: null });
+  t.match(tiny.warnings[0], /need 12 draws/);
+});
+
+t.test('the API checks its arguments', async (t) => {
+  const { events, domain } = simulateSpacetime({ seed: 1, background: 20 });
+  const refuses = (data, options, message) =>
+    t.rejects(fit(t, { events, domain, ...data }, options), { name: 'InputError', message });
+  await refuses({}, { chain: 2 }, /Unknown option "chain"/);
+  await refuses({}, { draws: 0.5 }, /draws must be a whole number/);
+  await refuses({}, { priors: { sigma: {} } }, /Unknown parameter "sigma"/);
+  await refuses({}, { priors: { xi0: { median: 1, sd: 1 } } }, /Unknown field/);
+  await refuses({}, { settle: 3 }, /nothing to redraw/);
+  await refuses({ events: { ...events, t: events.t.toReversed() } }, {}, /sorted by time/);
+  await refuses({ events: { ...events, t: events.t.map(() => 1) } }, {}, /one time/);
+});

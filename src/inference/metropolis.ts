@@ -1,5 +1,5 @@
 import type { Random } from '../math/random.js';
-import type { Vector } from '../math/vectors.js';
+import { addScaled, multiply, type Rows, type Vector } from '../math/vectors.js';
 import { acceptanceProbability, type LogDensity, type Point } from './density.js';
 
 /** A random-walk update of each coordinate in turn. Gives each one's chance of acceptance. */
@@ -17,4 +17,20 @@ export async function metropolisSweep(
     if (random.uniform() < acceptances[i]) point = candidate;
   }
   return { point, acceptances };
+}
+
+/** A random-walk update of all coordinates at once, from a guess at the covariance's factor. */
+export async function randomWalkStep(
+  density: LogDensity,
+  start: Point,
+  factor: Rows,
+  random: Random,
+): Promise<Point> {
+  // Far from the mode the guess may be much too wide, so the size varies from step to step.
+  const size = Math.exp(-2 * random.uniform());
+  const z = start.x.map(() => random.normal());
+  const candidate = await density.at(addScaled(start.x, size, multiply(factor, z)));
+  return random.uniform() < acceptanceProbability(candidate.value - start.value)
+    ? candidate
+    : start;
 }

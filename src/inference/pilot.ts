@@ -41,7 +41,7 @@ const TRIALS_PER_REDRAW = 25;
 const MOST_STEPS_TO_FORGET = 200;
 /** Autocorrelation times that further rounds would not improve by much. */
 const GOOD_FOR_GUESS = 1.7;
-const GOOD_FOR_FITTED = 2.2;
+const GOOD_FOR_FITTED = 2.3;
 
 /** Nearly a Gaussian at each mode. */
 export function laplaceProposal(modes: readonly Mode[]): Mixture {
@@ -67,7 +67,7 @@ export async function runPilot(
   const evidence: WeightedPoint[] = [];
   for (let round = 0; ; round++) {
     // The first round looks far afield, for what the modes' curvature does not show.
-    const proposal = withHeavyTails(fitted, round === 0 ? 0.6 : 0.1);
+    const proposal = withHeavyTails(fitted, round === 0 ? 0.6 : 0.25);
     const trials = await runRound(proposal);
     pilot = predict(proposal, trials);
     const isGood = round > 1 && pilot.autocorrelationTime < GOOD_FOR_FITTED;

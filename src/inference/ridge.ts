@@ -56,9 +56,11 @@ export async function traceRidge(
     return Math.abs(height + depth) < PARABOLA_TOLERANCE * (1 + depth);
   };
   if (nodes.every(isOnParabola)) return undefined;
-  const shares = normalise(nodes.map(({ height, stride }) => height + Math.log(Math.abs(stride[axis]))));
-return nodes.map(({ x, stride }, k) => ({
-weight: mode.weight * shares[k],
+  const shares = normalise(
+    nodes.map(({ height, stride }) => height + Math.log(Math.abs(stride[axis]))),
+  );
+  return nodes.map(({ x, stride }, k) => ({
+    weight: mode.weight * shares[k],
     centre: x,
     factor: cholesky(across.map((row, i) => addScaled(row, SLICE_SD ** 2 * stride[i], stride))),
   }));

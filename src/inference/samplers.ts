@@ -4,7 +4,7 @@ import { mean } from '../math/statistics.js';
 import type { Rows, Vector } from '../math/vectors.js';
 import type { LogDensity, Point, Transition } from './density.js';
 import { independenceSteps } from './independence.js';
-import { metropolisSweep } from './metropolis.js';
+import { metropolisSweep, randomWalkStep } from './metropolis.js';
 import type { Mixture } from './mixture.js';
 import { nutsStep } from './nuts.js';
 import type { SamplerName } from './sampler-names.js';
@@ -12,7 +12,7 @@ import type { SamplerName } from './sampler-names.js';
 export interface Sampler {
   name: Exclude<SamplerName, 'auto'>;
   proposal: Mixture;
-  /** For NUTS: the lower Cholesky factor of the main mode's covariance. */
+  /** For local moves: the lower Cholesky factor of the main mode's covariance. */
   factor: Rows;
   /** Independence steps in each iteration. With NUTS, they carry the chain between modes. */
   jumps: number;
@@ -40,7 +40,12 @@ export async function iterate(
     return { point, acceptance: mean(acceptances), excess };
   }
   const jumped = await independenceSteps(density, start, proposal, jumps, random);
-  if (name === 'independence') return { ...jumped, excess: [] };
+  if (name === 'independence') {
+    // A proposal that needs several tries has thin patches, where a chain sticks unless it can walk.
+    const point =
+      jumps > 1 ? await randomWalkStep(density, jumped.point, factor, random) : jumped.point;
+    return { ...jumped, point, excess: [] };
+  }
 
   const moved = await nutsStep(density, jumped.point, factor, stepSizes[0], random);
   return { ...moved, excess: [moved.acceptance - NUTS_AIM] };

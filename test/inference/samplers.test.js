@@ -121,8 +121,10 @@ function cutTarget(logDensity) {
 }
 
 t.test('the cut distribution of Gaussian conditionals', async (t) => {
-  const make = () => cutTarget(([a, b], latent) => standardNormal([100 * a - 2 * latent, b]));
-  const probabilities = ({ draws }) => draws.map(([a]) => normalCdf((100 * a) / Math.sqrt(5)));
+  const make = () =>
+    cutTarget(([a, b], latent) => standardNormal([100 * a - 3 * Math.sign(latent), b]));
+  const probabilities = ({ draws }) =>
+    draws.map(([a]) => (normalCdf(100 * a - 3) + normalCdf(100 * a + 3)) / 2);
   const run = await sample(make(), [[0, 0]], {}, 10_000);
   assertUniform(t, probabilities(run), 'by default');
   t.ok(run.state.evaluations < 1.6 * 10_000, 'one gradient and two values for two draws');
@@ -134,9 +136,8 @@ t.test('the cut distribution of Gaussian conditionals', async (t) => {
   );
 
   const hasty = { sampler: 'metropolis', redrawEvery: 1, settle: 0 };
-  const { draws } = await sample(make(), [[0, 0]], hasty, 10_000);
-  const spread = variance(draws.map(([a]) => 100 * a));
-  t.ok(spread < 4.5, `one step for each redraw misses the variance of 5: ${spread}`);
+  const pValue = uniformity(probabilities(await sample(make(), [[0, 0]], hasty, 10_000)));
+  t.ok(pValue < 1e-4, `one step for each redraw misses it: p = ${pValue}`);
 });
 
 for (const sampler of ['auto', 'nuts']) {

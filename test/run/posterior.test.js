@@ -157,7 +157,7 @@ t.test('warns of rival modes', async (t) => {
     .sort(([a], [b]) => a - b);
   const [time, x, y] = [0, 1, 2].map((i) => Float64Array.from(rows, (row) => row[i]));
   const data = { events: { t: time, x, y }, domain: { area: 4e4, window: [0, 365] } };
-  const priors = { sigma_x: { median: 0.1, logSd: 3 }, sigma_t: { median: 0.05, logSd: 4 } };
+  const priors = { sigma_x: { median: 0.3, logSd: 1.1 }, sigma_t: { median: 0.05, logSd: 4 } };
   const { warnings, modes } = await fit(t, data, { priors });
   t.match(warnings.join('\n'), /rival modes, with sigma_t near/, JSON.stringify(modes));
 });

@@ -61,9 +61,9 @@ export function findPeriod(
 
 /** The shortest gap, if it is whole and divides the others; else 1. */
 function regularGap(gaps: Float64Array, weekly: boolean): number {
-  const shortest = weekly && gaps.length === 0 ? 7 : extent(gaps)[0];
+  const shortest = extent(gaps)[0];
   const divides = (length: number) => gaps.every((gap) => gap % length === 0);
-  if ((weekly || shortest === 7) && divides(7)) return 7;
+  if (weekly && divides(7)) return 7;
   const isRegular = gaps.length >= LEAST_GAPS && Number.isInteger(shortest) && divides(shortest);
   return isRegular && shortest <= LONGEST_PERIOD ? shortest : 1;
 }

@@ -20,7 +20,7 @@ import {
 } from './regions/region-list.js';
 import { withTable } from './table/read-table.js';
 import type { TableHead } from './table/table.js';
-import { findTimeColumns } from './time-columns.js';
+import { findTimeColumns, unusedClockWarning } from './time-columns.js';
 
 export interface EventFile {
   records: Records;
@@ -58,6 +58,8 @@ export async function readEventFile(
   const files = await readRegionFiles(options, remarks.notes);
   return withTable(path, options, async (table) => {
     const time = findTimeColumns(table, options.time);
+    const unusedClock = options.time === undefined && unusedClockWarning(table, time);
+    if (unusedClock) remarks.warnings.push(unusedClock);
     const coordinates = files.map ? undefined : findCoordinates(table, options, remarks.warnings);
     const count = findCountColumn(table, options);
     const density = findDensityColumn(table, files, options);

@@ -14,7 +14,7 @@ import type { Records, Remarks } from './records.js';
 import { regionDensities, regionsOfEvents } from './regions/region-list.js';
 import { dropRegionsOutside, regionSpace } from './regions/region-space.js';
 import type { Space } from './space.js';
-import { applyWindow, describeWindow, modelTime, timeUnit } from './timeline.js';
+import { applyWindow, describeWindow, modelTime, strayTimeWarning, timeUnit } from './timeline.js';
 import { counted } from './wording.js';
 
 const KM_PER_UNIT: Record<string, number> = {
@@ -55,8 +55,8 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const streams = seededStreams(options.seed, notes);
   const { t, recordOf } = eventsInOrder(records, period, options.sample, streams, notes);
   const { x, y, coarse } = locateEvents(space, recordOf, streams);
-  const distortion = space.projection && distortionWarning(x, y);
-  if (distortion) warnings.push(distortion);
+  const doubts = [space.projection && distortionWarning(x, y), strayTimeWarning(timeline, t)];
+  warnings.push(...doubts.filter((doubt) => doubt !== undefined));
 
   const units = { time: timeUnit(timeline, timeName), space: space.unit ?? 'space units' };
   const area = chooseArea(space, options.area, notes);

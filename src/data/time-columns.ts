@@ -15,6 +15,7 @@ import { bareText, decimalMarkOf, isMissing, isNumber } from './numbers.js';
 import { cellError, type TableHead } from './table/table.js';
 import type { TimeFormat } from './time-formats.js';
 import { TimeColumn, type Times } from './times.js';
+import { quote } from './wording.js';
 
 const BOOKKEEPING = 'updat|modif|creat|edit|load|export|birth|dob|zone';
 const MIDNIGHT = /[T ]\s*(00?:00(:00(\.0+)?)?|12:00(:00)? ?AM)Z?$/i;
@@ -59,13 +60,17 @@ function calendarColumns(table: TableHead): number[] | undefined {
   const date = leadingParts(table, CALENDAR);
   if (date.length === 3) return [...date, ...leadingParts(table, CLOCK_PARTS)];
   const week = leadingParts(table, [CALENDAR[0], /^(iso_?|epi_?)?week$/]);
-  return week.length === 2 && !holdsDates(table, week[1]) ? week : undefined;
+  return [week, date].find((parts) => parts.length === 2 && !holdsDates(table, parts[1]));
+}
+
+function holdsWholeDays(table: TableHead, column: number): boolean {
+  const atMidnight = (cell: string) =>
+    parseDate(cell, 'mdy') % MS_PER_DAY === 0 || parseDate(cell, 'dmy') % MS_PER_DAY === 0;
+  return holdsDates(table, column) && mostlyHolds(table, column, atMidnight);
 }
 
 function clockBeside(table: TableHead, date: number): number | undefined {
-  const atMidnight = (cell: string) =>
-    parseDate(cell, 'mdy') % MS_PER_DAY === 0 || parseDate(cell, 'dmy') % MS_PER_DAY === 0;
-  if (!holdsDates(table, date) || !mostlyHolds(table, date, atMidnight)) return undefined;
+  if (!holdsWholeDays(table, date)) return undefined;
   // `onset_date` goes with `onset_time`.
   const twin = new RegExp(`^${plainName(table.columns[date]).replace('date', 'time')}$`);
   const role = { ...TIME_OF_DAY, names: [twin, ...TIME_OF_DAY.names] };
@@ -102,11 +107,24 @@ export function findTimeColumns(table: TableHead, given?: string): number[] {
   return clock === undefined ? [column] : [column, clock];
 }
 
-function joinParts(parts: string[]): string {
+/** A column such as `hour` that was not joined, because its values are plain numbers. */
+export function unusedClockWarning(
+  table: TableHead,
+  [date, ...others]: number[],
+): string | undefined {
+  if (others.length > 0 || !holdsWholeDays(table, date)) return undefined;
+  const [clock] = bestColumns(table, { ...TIME_OF_DAY, accepts: isNumber });
+  if (clock === undefined || clock === date) return undefined;
+  const both = quote(`${table.columns[date]},${table.columns[clock]}`);
+  return `Column ${quote(table.columns[clock])} is not used. If it is the time of day, add --time ${both}.`;
+}
+
+/** After a year, a second part is a week if `weekly`, and otherwise a month. */
+function joinParts(parts: string[], weekly: boolean): string {
   if (parts.some(isMissing)) return '';
-  const [first, second, day, hour = '0', minute = '0', seconds = '0'] = parts.map(bareText);
-  if (parts.length === 2) {
-    if (/^\d{4}$/.test(first)) return `${first}-W${second}`;
+  const [first, second, day = '1', hour = '0', minute = '0', seconds = '0'] = parts.map(bareText);
+  if (parts.length === 2 && weekly) return `${first}-W${second}`;
+  if (parts.length === 2 && !/^\d{4}$/.test(first)) {
     // 930 is half past nine, and 9 is nine o'clock.
     return `${first.replace(MIDNIGHT, '')} ${/^\d{3}$/.test(second) ? `0${second}` : second}`;
   }
@@ -130,7 +148,13 @@ export function timeReader(table: TableHead, columns: number[], format?: TimeFor
     decimal: decimalMarkOf(table, column),
     fail: (text, line, problem) => cellError(table, { line, column }, text, problem),
   });
+  const weekly = columns.length === 2 && /week/i.test(table.columns[columns[1]]);
   const textOf = (cells: string[]) =>
-    columns.length === 1 ? cells[column] : joinParts(columns.map((i) => cells[i]));
+    columns.length === 1
+      ? cells[column]
+      : joinParts(
+          columns.map((i) => cells[i]),
+          weekly,
+        );
   return { read: (cells, line) => times.push(textOf(cells), line), finish: () => times.finish() };
 }

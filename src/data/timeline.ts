@@ -92,6 +92,19 @@ export function modelTime({ areDates, origin }: Timeline, time: number): number 
   return areDates ? (time - origin) / MS_PER_DAY : time;
 }
 
+/** Takes sorted times. A mistyped year leaves a few events far from all the others. */
+export function strayTimeWarning(timeline: Timeline, t: Float64Array): string | undefined {
+  const last = t.length - 1;
+  const few = Math.floor(t.length / 50);
+  const bulk = t[last - few] - t[few];
+  const [before, after] = [t[few] - t[0], t[last] - t[last - few]];
+  const gap = t.reduce((widest, time, i) => Math.max(widest, i > 0 ? time - t[i - 1] : 0), 0);
+  if (!(bulk > 0 && gap > 2 * bulk && Math.max(before, after) >= gap)) return undefined;
+  const stray = before > after ? t[0] : t[last];
+  const shown = timeline.areDates ? formatDate(stray) : stray;
+  return `The time ${shown} is far from nearly all others. If it is a slip, correct it or set --window.`;
+}
+
 export function timeUnit({ areDates }: Timeline, columnName: string): string {
   if (areDates) return 'days';
   const named = /(?:^|_)(second|minute|hour|day|week|month|year)s?(?:_|$)/.exec(

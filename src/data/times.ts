@@ -39,6 +39,7 @@ export class TimeColumn {
   private readonly values = new GrowingColumn();
   private holds?: 'numbers' | 'dates';
   private order?: DateOrder;
+  private lacksDays?: boolean;
   /** Dates read month first while the order was unknown: each index, then its value day first. */
   private readonly doubts = new GrowingColumn();
   private firstDoubt?: { text: string; line: number };
@@ -85,9 +86,16 @@ export class TimeColumn {
       return number;
     }
     const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bareText(text), line);
-    if (!Number.isNaN(date)) this.holds = 'dates';
-    else if (!isMissing(text)) throw this.options.fail(text, line, this.problemWith(text));
-    return date;
+    if (Number.isNaN(date)) {
+      if (isMissing(text)) return NaN;
+      throw this.options.fail(text, line, this.problemWith(text));
+    }
+    this.holds = 'dates';
+    // Among full dates, 2020-03 is one whose day is unknown, not the first of the month.
+    const lacksDay = !this.namesWeeks && text.length < 10 && /^\s*\d{4}-\d\d\s*$/.test(text);
+    this.lacksDays ??= lacksDay;
+    if (lacksDay === this.lacksDays) return date;
+    throw this.options.fail(text, line, 'mixes months with full dates. Write them all in one way.');
   }
 
   private parseAsDate(text: string, line: number): number {

@@ -113,6 +113,11 @@ t.test('the choice of columns', async (t) => {
     await times(table('date,hhmm', '2020-03-01,600', '2020-03-02,1200'), { time: 'date,hhmm' }),
     wanted,
   );
+  t.strictSame(await times(table('year,month', '2020,2', '2020,3')), [0, 29]);
+  t.strictSame(await times(table('year,week', '2020,2', '2020,3')), [0, 7]);
+  t.match((await read(table('date,hour', '2020-03-01,6', '2020-03-02,12'))).warnings, [
+    /--time "date,hour"/,
+  ]);
   const rivals = table('onset_date,report_date', '2020-03-01,2020-03-01', '2020-03-02,2020-03-05');
   await refuses(
     t,
@@ -140,6 +145,9 @@ t.test('bad values and options', async (t) => {
   );
   await refuses(t, read('t,x,y\n1,1,1\n2,1,2\n'), /no area.*--area/);
   await refuses(t, read('t,x,y\n1,1,1\n1,2,2\n'), /same time/);
+  await refuses(t, read(`${DATED}2020-03,1,1\n`), /line 5.*mixes months with full dates/);
+  const slip = `${DATED}${'2020-03-02,11,46\n'.repeat(60)}2002-03-02,11,46\n`;
+  t.match((await read(slip)).warnings, [/2002-03-02 is far from nearly all others/]);
   await refuses(t, read(DATED, { bbbox: [] }), /Unknown option "bbbox"/);
   await refuses(t, read(DATED, { area: -1 }), /area must be a positive/);
   await refuses(t, read(DATED, { bbox: [1, 2] }), /four numbers/);

@@ -27,7 +27,7 @@ export function declaresPlane(json: JsonObject): boolean {
 
 function fieldsOf(record: unknown, place: () => string, planar = false): JsonObject {
   if (!isObject(record)) throw new InputError(`${place()}: expected an object with named values.`);
-  if (record.type !== 'Feature') return record;
+  if (!('geometry' in record && 'properties' in record)) return record;
   const properties = isObject(record.properties) ? record.properties : {};
   const { geometry } = record;
   if (!isObject(geometry)) return properties;

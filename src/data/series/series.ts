@@ -1,0 +1,68 @@
+// A case series, as the readers return it and the fits take it.
+import { formatDate, MS_PER_DAY } from '../dates.js';
+import type { Remarks } from '../records.js';
+
+/** Where time 0 of a series lies in its file. */
+export interface Calendar {
+  areDates: boolean;
+  /** Milliseconds since 1970 if `areDates`, else a number in the series' unit of time. */
+  origin: number;
+}
+
+interface SeriesBase extends Calendar, Remarks {
+  /** The place chosen, or else the file. */
+  name: string;
+  /** `days`, unless event times are numbers in another unit or an unknown one. */
+  unit: string;
+}
+
+/** New cases in periods of equal length. Period k runs from time k · period to (k + 1) · period. */
+export interface CountSeries extends SeriesBase {
+  kind: 'counts';
+  /** Whole numbers, none negative or missing. */
+  counts: number[];
+  /** In days. */
+  period: number;
+  /** The counts before `from`, which end at time 0. */
+  earlier: number[];
+  /** The indices of the counts that fill a gap or replace a correction. */
+  estimated: number[];
+}
+
+/** Cases observed from time 0 to `end`. */
+export interface EventSeries extends SeriesBase {
+  kind: 'events';
+  /** Sorted. */
+  times: Float64Array;
+  end: number;
+  /** The times before `from`, which are negative. */
+  earlier: Float64Array;
+}
+
+export type Series = CountSeries | EventSeries;
+
+/** A time of the series as a date, or as a number counted like those of the file. */
+export function labelAt({ areDates, origin }: Calendar, time: number): string {
+  if (areDates) return formatDate(origin + Math.round(time * MS_PER_DAY));
+  return String(Number((origin + time).toPrecision(12)));
+}
+
+/** Event times tallied by day, or by the series' own unit. A last day cut short counts as a day. */
+export function asCounts(series: Series): CountSeries {
+  if (series.kind === 'counts') return series;
+  const { times, earlier, end, ...base } = series;
+  return {
+    ...base,
+    kind: 'counts',
+    period: 1,
+    counts: tally(times, 0, Math.max(1, Math.ceil(end))),
+    earlier: tally(earlier, Math.floor(earlier[0] ?? 0), 0),
+    estimated: [],
+  };
+}
+
+function tally(times: Float64Array, start: number, end: number): number[] {
+  const counts = new Array<number>(end - start).fill(0);
+  for (const time of times) counts[Math.min(Math.floor(time), end - 1) - start]++;
+  return counts;
+}

@@ -35,6 +35,10 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
     std::unique_ptr<Engine> engine;
   };
 
+  struct Locations {
+    std::vector<double> x, y;
+  };
+
   Napi::Value open(const Napi::CallbackInfo& info) {
     if (eventCount_ > 0) throw std::logic_error("The engine is open already.");
     Problem problem = readProblem(info[0].As<Napi::Object>());
@@ -70,18 +74,21 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   }
 
   Napi::Value setLocations(const Napi::CallbackInfo& info) {
-    return thread_.run(info.Env(),
-                       [holder = holder_, x = copyColumn(info[0], eventCount_),
-                        y = copyColumn(info[1], eventCount_)]() -> Reply {
-                         holder->opened().setLocations(x, y);
-                         return [](Napi::Env env) { return env.Undefined(); };
-                       });
+    // Fresh memory for every redraw would cost more in page faults than the copy itself.
+    if (locations_.use_count() != 1) locations_ = std::make_shared<Locations>();
+    copyColumn(info[0], eventCount_, locations_->x);
+    copyColumn(info[1], eventCount_, locations_->y);
+    return thread_.run(info.Env(), [holder = holder_, locations = locations_]() -> Reply {
+      holder->opened().setLocations(locations->x, locations->y);
+      return [](Napi::Env env) { return env.Undefined(); };
+    });
   }
 
   void dispose(const Napi::CallbackInfo&) { thread_.stop(); }
 
   std::shared_ptr<Cancellation> cancellation_ = std::make_shared<Cancellation>();
   std::shared_ptr<Holder> holder_ = std::make_shared<Holder>();
+  std::shared_ptr<Locations> locations_;
   size_t eventCount_ = 0;
   TaskThread thread_;
 };

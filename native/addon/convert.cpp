@@ -32,10 +32,10 @@ Napi::Float64Array toArray(Napi::Env env, const std::vector<double>& values) {
 
 }  // namespace
 
-std::vector<double> copyColumn(Napi::Value value, size_t length) {
+void copyColumn(Napi::Value value, size_t length, std::vector<double>& copy) {
   const Napi::Float64Array column = asColumn(value);
   require(value.Env(), column.ElementLength() == length, "The columns differ in length.");
-  return {column.Data(), column.Data() + length};
+  copy.assign(column.Data(), column.Data() + length);
 }
 
 Problem readProblem(Napi::Object given) {
@@ -46,10 +46,10 @@ Problem readProblem(Napi::Object given) {
   const size_t n = asColumn(events.Get("t")).ElementLength();
 
   Problem problem;
-  problem.t = copyColumn(events.Get("t"), n);
-  problem.x = copyColumn(events.Get("x"), n);
-  problem.y = copyColumn(events.Get("y"), n);
-  if (!events.Get("density").IsUndefined()) problem.density = copyColumn(events.Get("density"), n);
+  copyColumn(events.Get("t"), n, problem.t);
+  copyColumn(events.Get("x"), n, problem.x);
+  copyColumn(events.Get("y"), n, problem.y);
+  if (!events.Get("density").IsUndefined()) copyColumn(events.Get("density"), n, problem.density);
   problem.area = domain.Get("area").As<Napi::Number>();
   problem.windowStart = window.Get(0u).As<Napi::Number>();
   problem.windowEnd = window.Get(1u).As<Napi::Number>();

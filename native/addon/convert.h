@@ -10,7 +10,7 @@
 
 namespace hawkes::addon {
 
-std::vector<double> copyColumn(Napi::Value value, size_t length);
+void copyColumn(Napi::Value value, size_t length, std::vector<double>& copy);
 Problem readProblem(Napi::Object problem);
 Parameters readParameters(Napi::Object parameters);
 

@@ -66,8 +66,9 @@ BlockScore BlockScorer::score(const Block& block, const BlockSums& sums,
     }
     // The first repair of single precision may use a grid in double. Later ones sum the pairs,
     // which leaves those events no error, so the loop ends.
-    settings.maySweep = settings.precision == Precision::kSingle;
-    settings.precision = Precision::kDouble;
+    settings.gridPrecision = settings.gridPrecision == Precision::kSingle
+                                 ? std::optional(Precision::kDouble)
+                                 : std::nullopt;
     sumAgain(block, threshold, settings);
   }
 }

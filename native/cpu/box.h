@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <limits>
 
 namespace hawkes::cpu {
@@ -29,7 +31,24 @@ struct Box {
     return {{low[0] - margin, low[1] - margin}, {high[0] + margin, high[1] + margin}};
   }
 
+  // The two halves of the longer side, which must not be zero. No point is in both.
+  std::array<Box, 2> halves() const {
+    const int axis = longerAxis();
+    std::array<Box, 2> halves{*this, *this};
+    // Of two neighbouring doubles, the midpoint may be the upper one.
+    halves[0].high[axis] =
+        std::min((low[axis] + high[axis]) / 2, std::nextafter(high[axis], -kInfinity));
+    halves[1].low[axis] = std::nextafter(halves[0].high[axis], kInfinity);
+    return halves;
+  }
+
+  Box overlap(const Box& other) const {
+    return {{std::max(low[0], other.low[0]), std::max(low[1], other.low[1])},
+            {std::min(high[0], other.high[0]), std::min(high[1], other.high[1])}};
+  }
+
   double length(int axis) const { return high[axis] - low[axis]; }
+  double longerSide() const { return length(longerAxis()); }
   int longerAxis() const { return length(1) > length(0) ? 1 : 0; }
 
   double low[2] = {kInfinity, kInfinity};

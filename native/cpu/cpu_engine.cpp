@@ -113,9 +113,12 @@ class CpuEngine final : public Engine {
     const LogFactors factors(p, area_);
     const Cutoff cutoff(factors, background.least, table_.totalDensity, settings_.precision);
     const Plan& plan = isDense() ? densePlan_ : nearPlan(PlanScale(p.sigmaX, cutoff));
-    const TriggerSettings settings{
-        p.sigmaX, p.sigmaT,  isDense() ? kInfinity : cutoff.exponent(), settings_.precision,
-        gradient, !isDense()};
+    const TriggerSettings settings{p.sigmaX,
+                                   p.sigmaT,
+                                   isDense() ? kInfinity : cutoff.exponent(),
+                                   settings_.precision,
+                                   settings_.precision,
+                                   gradient};
 
     std::vector<BlockResult> results(plan.size());
     const auto score = [&](size_t index, const BlockSums& sums, BlockScorer& scorer) {

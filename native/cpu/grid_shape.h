@@ -9,22 +9,23 @@
 namespace hawkes::cpu {
 
 // Lays a grid over a tile, unless the tile is one of those too wide and too empty to have one.
-inline std::optional<GridShape> shapeGrid(const Tile& tile, double sigmaX, Precision precision) {
+inline std::optional<GridShape> shapeGrid(const Box& core, Level level, double sigmaX,
+                                          Precision precision) {
   constexpr double kMostNodesAcross = 512;
   const bool single = precision == Precision::kSingle;
   const GridDesign& design = single ? kSingleGrid : kDoubleGrid;
   const double spacing = std::sqrt(design.sharpness * std::log(2.0));
 
   GridShape shape;
-  shape.left = tile.core.low[0];
-  shape.bottom = tile.core.low[1];
-  shape.nodesPerUnit = rateOf(spacing * (sigmaX / std::sqrt(tile.level.greatestDensity)));
-  shape.coreWidth = tile.core.length(0) * shape.nodesPerUnit;
-  shape.coreHeight = tile.core.length(1) * shape.nodesPerUnit;
+  shape.left = core.low[0];
+  shape.bottom = core.low[1];
+  shape.nodesPerUnit = rateOf(spacing * (sigmaX / std::sqrt(level.greatestDensity)));
+  shape.coreWidth = core.length(0) * shape.nodesPerUnit;
+  shape.coreHeight = core.length(1) * shape.nodesPerUnit;
   if (std::max(shape.coreWidth, shape.coreHeight) > kMostNodesAcross) return std::nullopt;
 
   const auto roundUp = [](double value) { return static_cast<int>(std::ceil(value)); };
-  const double densityRatio = tile.level.greatestDensity / tile.level.leastDensity;
+  const double densityRatio = level.greatestDensity / level.leastDensity;
   const double widestLengthscale = std::sqrt(densityRatio) / spacing;
   shape.widestHalfWindow = roundUp((design.halfWindow + 0.5) * std::sqrt(2 * densityRatio - 1));
   shape.margin = roundUp(design.spreadReach * widestLengthscale) + shape.widestHalfWindow + 1;

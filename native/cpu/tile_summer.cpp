@@ -11,20 +11,25 @@ namespace {
 constexpr size_t kSourcesPerChunk = 1024;
 constexpr size_t kTargetsPerProbe = 256;
 
-// Rough costs in cycles. They choose between two ways to the same sum.
-constexpr double kCostOfPair = 0.5;
+// Rough costs in cycles. They choose between ways to the same sum.
+constexpr double kCostOfPair = 1;
 constexpr double kCostOfPairTarget = 40;
 constexpr double kCostOfPairSource = 6;
 constexpr double kCostOfSingleWindow = 100;
-constexpr double kCostOfDoubleWindow = 300;
+constexpr double kCostOfDoubleWindow = 270;
 constexpr double kCostOfGridLine = 4;
+constexpr double kCostOfHalving = 60;  // For each event, over the few halvings that pay.
 
 }  // namespace
 
 struct TileSummer::Job {
   const Event& source(size_t j) const { return events[sources[j]]; }
   const Event& target(size_t i) const { return events[block.eventOfSlot[targets[i]]]; }
-  bool isDouble() const { return settings.precision == Precision::kDouble; }
+  bool hasDoubleGrid() const { return settings.gridPrecision == Precision::kDouble; }
+  double eventCount() const { return static_cast<double>(sources.size() + targets.size()); }
+  double reach() const {
+    return std::sqrt(2 * settings.cutoff) * (settings.sigmaX / std::sqrt(level.leastDensity));
+  }
   double horizon() const { return settings.cutoff * settings.sigmaT; }
 
   // How many sources are more than `lag` before the i-th target.
@@ -35,16 +40,32 @@ struct TileSummer::Job {
            sources.begin();
   }
 
+  bool pairsCostMore(double limit) const {
+    const double targetCount = static_cast<double>(targets.size());
+    const double sourceCount = static_cast<double>(sources.size());
+    double cost = kCostOfPairTarget * targetCount + kCostOfPairSource * sourceCount;
+    if (cost + kCostOfPair * targetCount * sourceCount <= limit) return false;
+
+    // One target speaks for each run of them.
+    for (size_t first = 0; first < targets.size() && cost <= limit; first += kTargetsPerProbe) {
+      const size_t run = std::min(kTargetsPerProbe, targets.size() - first);
+      const size_t probe = first + run / 2;
+      const size_t recent = sourcesBefore(probe, 0) - sourcesBefore(probe, horizon());
+      cost += kCostOfPair * static_cast<double>(run * recent);
+    }
+    return cost > limit;
+  }
+
   size_t linesOfPlane(const GridShape& shape) const {
-    const size_t nodeBytes = isDouble() ? sizeof(double) : sizeof(float);
+    const size_t nodeBytes = hasDoubleGrid() ? sizeof(double) : sizeof(float);
     return static_cast<size_t>(shape.columns) * shape.rows * nodeBytes / sizeof(CacheLine);
   }
 
   double costOfSweep(const GridShape& shape) const {
-    const double windows = static_cast<double>(sources.size() + targets.size());
+    const double windows = eventCount();
     const double start = std::min(source(0).t, target(0).t);
     const double epochs = (target(targets.size() - 1).t - start) / settings.sigmaT / kEpochLength;
-    return windows * (isDouble() ? kCostOfDoubleWindow : kCostOfSingleWindow) +
+    return windows * (hasDoubleGrid() ? kCostOfDoubleWindow : kCostOfSingleWindow) +
            (1 + std::min(epochs, windows)) * kCostOfGridLine *
                static_cast<double>(linesOfPlane(shape));
   }
@@ -52,6 +73,7 @@ struct TileSummer::Job {
   const std::vector<Event>& events;
   const Block& block;
   const Level level;
+  const Box core;
   const Indices& sources;
   const Indices& targets;
   const TriggerSettings& settings;
@@ -66,33 +88,65 @@ TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
 
 void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets,
                      const TriggerSettings& settings, BlockSums& totals) {
-  const Job job{events_, block, tile.level, *tile.sources, targets, settings, totals};
-  if (settings.maySweep) {
-    const std::optional<GridShape> shape = shapeGrid(tile, settings.sigmaX, settings.precision);
-    if (shape && pairsCostMore(job, job.costOfSweep(*shape))) return sweep(job, *shape);
-  }
+  const Job job{events_, block, tile.level, tile.core, *tile.sources, targets, settings, totals};
+  if (settings.cutoff == kInfinity) return addPairs(job);
+  addCheaply(job);
+}
+
+void TileSummer::addCheaply(const Job& job) {
+  const std::optional<GridShape> shape =
+      shapeGrid(job.core, job.level, job.settings.sigmaX,
+                job.settings.gridPrecision.value_or(Precision::kDouble));
+  const double sweepCost =
+      shape && job.settings.gridPrecision ? job.costOfSweep(*shape) : kInfinity;
+  const double halvingCost = kCostOfHalving * job.eventCount();
+  if (!job.pairsCostMore(std::min(sweepCost, halvingCost))) return addPairs(job);
+
+  // Halving ends at squares two reaches wide, whose sources come from four reaches.
+  const auto shareLeft = [&](int axis) {
+    return std::min(1.0, 4 / (job.core.length(axis) / job.reach() + 2));
+  };
+  const bool canHalve = job.core.longerSide() > 2 * job.reach();
+  const double sweepPaysFrom =
+      canHalve ? (sweepCost - halvingCost) / shareLeft(0) / shareLeft(1) : sweepCost;
+  if (sweepCost < kInfinity && job.pairsCostMore(sweepPaysFrom)) return sweep(job, *shape);
+  if (canHalve) return addHalves(job);
   addPairs(job);
 }
 
-bool TileSummer::pairsCostMore(const Job& job, double limit) const {
-  const double targetCount = static_cast<double>(job.targets.size());
-  const double sourceCount = static_cast<double>(job.sources.size());
-  double cost = kCostOfPairTarget * targetCount + kCostOfPairSource * sourceCount;
-  if (cost + kCostOfPair * targetCount * sourceCount <= limit) return false;
+void TileSummer::addHalves(const Job& job) {
+  for (const Box& half : job.core.halves()) {
+    Indices targets(job.targets.size());
+    size_t count = 0;
+    for (size_t i = 0; i < job.targets.size(); i++) {
+      targets[count] = job.targets[i];
+      count += half.contains({job.target(i).x, job.target(i).y});
+    }
+    if (count == 0) continue;
+    targets.resize(count);
 
-  // One target speaks for each run of them.
-  for (size_t first = 0; first < job.targets.size() && cost <= limit; first += kTargetsPerProbe) {
-    const size_t run = std::min(kTargetsPerProbe, job.targets.size() - first);
-    const size_t probe = first + run / 2;
-    const size_t recent = job.sourcesBefore(probe, 0) - job.sourcesBefore(probe, job.horizon());
-    cost += kCostOfPair * static_cast<double>(run * recent);
+    Box core;
+    for (const uint32_t slot : targets) {
+      const Event& target = events_[job.block.eventOfSlot[slot]];
+      core.include({target.x, target.y});
+    }
+    const Box surroundings = core.grownBy(job.reach());
+    Indices sources(job.sources.size());
+    count = 0;
+    for (const uint32_t event : job.sources) {
+      sources[count] = event;
+      count += surroundings.contains({events_[event].x, events_[event].y});
+    }
+    if (count == 0) continue;
+    sources.resize(count);
+    addCheaply({events_, job.block, job.level, core, sources, targets, job.settings, job.totals});
   }
-  return cost > limit;
 }
 
 // Sources are copied a cache-sized chunk at a time, and each chunk serves all its targets.
 void TileSummer::addPairs(const Job& job) {
-  const SumPairs sumPairs = kernels_.sumPairs[job.isDouble()][job.settings.gradient];
+  const bool isDouble = job.settings.precision == Precision::kDouble;
+  const SumPairs sumPairs = kernels_.sumPairs[isDouble][job.settings.gradient];
   const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data()};
   const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT),
                           job.settings.cutoff};
@@ -157,7 +211,7 @@ void TileSummer::sweep(const Job& job, const GridShape& shape) {
   task.nodes = nodes_.data();
   task.patches = patches_.data();
 
-  kernels_.sweep[job.isDouble()][job.settings.gradient](task);
+  kernels_.sweep[job.hasDoubleGrid()][job.settings.gradient](task);
 }
 
 }  // namespace hawkes::cpu

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/engine.h"
@@ -18,11 +19,11 @@ struct TriggerSettings {
   double sigmaX, sigmaT;
   double cutoff;  // Terms with an exponent below minus this may be left out.
   Precision precision;
+  std::optional<Precision> gridPrecision;  // Without it, only pairs are summed.
   bool gradient;
-  bool maySweep;
 };
 
-// Adds tiles to their targets' sums, each by a sweep or pair by pair, whichever is cheaper. It
+// Adds tiles to their targets' sums, each by a sweep, pair by pair or in halves, as is cheapest. It
 // holds scratch memory, so each thread has its own.
 class TileSummer {
  public:
@@ -38,7 +39,8 @@ class TileSummer {
     unsigned char bytes[64];
   };
 
-  bool pairsCostMore(const Job& job, double limit) const;
+  void addCheaply(const Job& job);
+  void addHalves(const Job& job);
   void addPairs(const Job& job);
   void sweep(const Job& job, const GridShape& shape);
 

@@ -3,6 +3,7 @@
 #include "cpu/tiling.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace hawkes::cpu {
 namespace {
@@ -10,107 +11,143 @@ namespace {
 constexpr double kLongestSide = 160;  // In the level's lengthscale.
 constexpr size_t kFewPairs = 4096;
 
+// A grid that has more square lengthscales than this for each event costs more to clear than to
+// use.
+constexpr double kMostAreaPerEvent = 16;
+constexpr double kShortestSide = 40;
+
 struct Point {
   double at[2];
-  uint32_t id;  // A source's event, or a target's slot.
 };
 
+// Some of the events near a block, by their places in its list of them.
 struct Points {
-  std::vector<Point> list;
+  Indices places;
   Box bounds;
+  size_t size() const { return places.size(); }
 };
-
-Points within(const Points& points, const Box& box) {
-  Points kept;
-  if (points.list.empty()) return kept;
-  kept.list.resize(points.list.size());
-  size_t count = 0;
-  for (const Point& point : points.list) {
-    kept.list[count] = point;
-    count += box.contains(point.at);
-  }
-  kept.list.resize(count);
-  Box bounds;
-  for (const Point& point : kept.list) bounds.include(point.at);
-  kept.bounds = bounds;
-  return kept;
-}
-
-Indices idsOf(const Points& points) {
-  Indices ids(points.list.size());
-  for (size_t i = 0; i < ids.size(); i++) ids[i] = points.list[i].id;
-  return ids;
-}
 
 struct Piece {
   Points targets, sources;
 };
 
-void tileLevel(const Points& targets, const Points& sources, Level level, double reach,
-               double longestSide, std::vector<Tile>& tiles) {
-  std::vector<Piece> pending;
-  const auto addPiece = [&](const Points& someTargets, const Points& someSources, Box region) {
-    Piece piece;
-    piece.targets = within(someTargets, region);
-    if (piece.targets.list.empty()) return;
-    piece.sources = within(someSources, piece.targets.bounds.grownBy(reach));
-    if (!piece.sources.list.empty()) pending.push_back(std::move(piece));
-  };
-
-  if (!sources.list.empty()) addPiece(targets, sources, sources.bounds.grownBy(reach));
-  while (!pending.empty()) {
-    const Piece piece = std::move(pending.back());
-    pending.pop_back();
-    const Box& core = piece.targets.bounds;
-    const int axis = core.longerAxis();
-    if (core.length(axis) <= longestSide ||
-        piece.targets.list.size() * piece.sources.list.size() <= kFewPairs) {
-      tiles.push_back(
-          {std::make_shared<Indices>(idsOf(piece.sources)), idsOf(piece.targets), core, level});
-      continue;
+class Tiler {
+ public:
+  Tiler(const EventTable& table, const Indices& nearby)
+      : table_(table),
+        nearby_(nearby),
+        points_(new Point[nearby.size()]),
+        slotOfPlace_(nearby.size()),
+        scratch_(nearby.size()) {
+    for (size_t place = 0; place < nearby.size(); place++) {
+      const Event& event = table.events[nearby[place]];
+      points_[place] = {{event.x, event.y}};
     }
-
-    // Of two neighbouring doubles, the midpoint may be the upper one.
-    const double middle = std::min((core.low[axis] + core.high[axis]) / 2,
-                                   std::nextafter(core.high[axis], -kInfinity));
-    Box below = piece.sources.bounds.grownBy(reach);
-    Box above = below;
-    below.high[axis] = std::min(below.high[axis], middle);
-    above.low[axis] = std::max(above.low[axis], std::nextafter(middle, kInfinity));
-    addPiece(piece.targets, piece.sources, below);
-    addPiece(piece.targets, piece.sources, above);
   }
-}
+
+  Block tile(const Box& region, const std::vector<double>& reaches, double sigmaX) {
+    Points all{Indices(nearby_.size()), {}};
+    std::iota(all.places.begin(), all.places.end(), 0);
+    all.bounds = boundsOf(all.places);
+    const Points targets = within(all, region);
+    block_.eventOfSlot = lookUp(targets, nearby_);
+    for (uint32_t slot = 0; slot < targets.size(); slot++)
+      slotOfPlace_[targets.places[slot]] = slot;
+
+    std::vector<Points> sourcesOfLevel = splitByLevel(std::move(all));
+    for (size_t k = 0; k < table_.levels.size(); k++) {
+      const Level level = table_.levels[k];
+      tileLevel(targets, sourcesOfLevel[k], level, reaches[k],
+                sigmaX / std::sqrt(level.greatestDensity));
+    }
+    return std::move(block_);
+  }
+
+ private:
+  std::vector<Points> splitByLevel(Points all) const {
+    std::vector<Points> levels(table_.levels.size());
+    if (levels.size() == 1) return {std::move(all)};
+    for (const uint32_t place : all.places) {
+      levels[table_.levelOf(nearby_[place])].places.push_back(place);
+    }
+    for (Points& level : levels) level.bounds = boundsOf(level.places);
+    return levels;
+  }
+
+  void tileLevel(const Points& targets, const Points& sources, Level level, double reach,
+                 double lengthscale) {
+    std::vector<Piece> pending;
+    const auto addPiece = [&](const Points& someTargets, const Points& someSources, Box region) {
+      Piece piece;
+      piece.targets = within(someTargets, region);
+      if (piece.targets.size() == 0) return;
+      piece.sources = within(someSources, piece.targets.bounds.grownBy(reach));
+      if (piece.sources.size() > 0) pending.push_back(std::move(piece));
+    };
+
+    if (sources.size() > 0) addPiece(targets, sources, sources.bounds.grownBy(reach));
+    while (!pending.empty()) {
+      const Piece piece = std::move(pending.back());
+      pending.pop_back();
+      const Box& core = piece.targets.bounds;
+      if (isTile(piece, lengthscale)) {
+        block_.tiles.push_back({std::make_shared<Indices>(lookUp(piece.sources, nearby_)),
+                                lookUp(piece.targets, slotOfPlace_), core, level});
+        continue;
+      }
+      for (const Box& half : core.halves()) {
+        addPiece(piece.targets, piece.sources, half.overlap(piece.sources.bounds.grownBy(reach)));
+      }
+    }
+  }
+
+  static bool isTile(const Piece& piece, double lengthscale) {
+    if (piece.targets.size() * piece.sources.size() <= kFewPairs) return true;
+    const Box& core = piece.targets.bounds;
+    const double side = core.longerSide();
+    if (side <= kShortestSide * lengthscale) return true;
+    const double area = (core.length(0) / lengthscale) * (core.length(1) / lengthscale);
+    const double events = static_cast<double>(piece.targets.size() + piece.sources.size());
+    return side <= kLongestSide * lengthscale && area <= kMostAreaPerEvent * events;
+  }
+
+  Points within(const Points& points, const Box box) {
+    if (box.contains(points.bounds.low) && box.contains(points.bounds.high)) return points;
+    size_t count = 0;
+    for (const uint32_t place : points.places) {
+      scratch_[count] = place;
+      count += box.contains(points_[place].at);
+    }
+    Points kept{Indices(scratch_.begin(), scratch_.begin() + count), {}};
+    kept.bounds = boundsOf(kept.places);
+    return kept;
+  }
+
+  Box boundsOf(const Indices& places) const {
+    Box bounds;
+    for (const uint32_t place : places) bounds.include(points_[place].at);
+    return bounds;
+  }
+
+  static Indices lookUp(const Points& points, const Indices& table) {
+    Indices found(points.size());
+    for (size_t i = 0; i < found.size(); i++) found[i] = table[points.places[i]];
+    return found;
+  }
+
+  const EventTable& table_;
+  const Indices& nearby_;
+  std::unique_ptr<Point[]> points_;
+  Indices slotOfPlace_;
+  Indices scratch_;
+  Block block_;
+};
 
 }  // namespace
 
 Block tileBlock(const EventTable& table, const Box& region, const Indices& nearby,
                 const std::vector<double>& reaches, double sigmaX) {
-  Points all;
-  all.list.resize(nearby.size());
-  for (size_t i = 0; i < nearby.size(); i++) {
-    const Event& event = table.events[nearby[i]];
-    all.list[i] = {{event.x, event.y}, nearby[i]};
-  }
-
-  Block block;
-  Points targets = within(all, region);
-  block.eventOfSlot = idsOf(targets);
-  for (uint32_t slot = 0; slot < targets.list.size(); slot++) targets.list[slot].id = slot;
-
-  std::vector<Points> sourcesOfLevel(table.levels.size());
-  for (const Point& point : all.list) {
-    Points& sources = sourcesOfLevel[table.levelOf(point.id)];
-    sources.list.push_back(point);
-    sources.bounds.include(point.at);
-  }
-  for (size_t k = 0; k < table.levels.size(); k++) {
-    const Level level = table.levels[k];
-    const double lengthscale = sigmaX / std::sqrt(level.greatestDensity);
-    tileLevel(targets, sourcesOfLevel[k], level, reaches[k], kLongestSide * lengthscale,
-              block.tiles);
-  }
-  return block;
+  return Tiler(table, nearby).tile(region, reaches, sigmaX);
 }
 
 }  // namespace hawkes::cpu

@@ -1,12 +1,7 @@
 // Times back ends on one workload. What would take too long is timed on a slice and scaled.
 import type { Domain, Events } from '../data/events.js';
 import { createLikelihood } from '../engine/create-likelihood.js';
-import type {
-  EngineInfo,
-  EngineOptions,
-  Intensities,
-  Likelihood,
-} from '../engine/likelihood.js';
+import type { EngineInfo, EngineOptions, Intensities, Likelihood } from '../engine/likelihood.js';
 import { timeEvaluation } from '../engine/timing.js';
 import type { Model, SpacetimeParameters } from '../spacetime/parameters.js';
 

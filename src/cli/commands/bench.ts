@@ -1,0 +1,120 @@
+import type { Command } from 'commander';
+import type { Timing, Workload } from '../../benchmark/stopwatch.js';
+import { checkInteger } from '../../checks.js';
+import { InputError } from '../../errors.js';
+import { formatCount, formatDuration, formatNumber } from '../../format.js';
+import { checkParameters, type Model } from '../../spacetime/parameters.js';
+import { modelOption } from '../engine-flags.js';
+import {
+  addExamples,
+  jsonOption,
+  parseAssignments,
+  parseCount,
+  parseIntegerFrom,
+  parsePositive,
+} from '../flags.js';
+import { addInputFlags, loadInput, type InputFlags } from '../input-flags.js';
+import { formatTable, inform, print, printJson } from '../output.js';
+
+type Flags = InputFlags & {
+  model: Model;
+  events?: number;
+  params?: Record<string, number>;
+  threads?: number;
+  seconds: number;
+  seed: number;
+  json?: boolean;
+};
+
+const DEFAULT_EVENTS = 100_000;
+
+export function register(program: Command): void {
+  const command = program
+    .command('bench')
+    .description("time the likelihood on this machine's CPU and OpenCL devices")
+    .argument('[file]', 'events to time it on (default: a simulated outbreak)')
+    .option('--events <n>', `about how many to simulate (default: ${DEFAULT_EVENTS})`, parseCount)
+    .option(
+      '--params <list>',
+      'name=value,… to time at (default: plausible ones)',
+      parseAssignments,
+    )
+    .addOption(modelOption())
+    .option('--threads <n>', 'CPU threads (default: all available)', parseCount)
+    .option('--seconds <s>', 'about how long to time each row', parsePositive, 1)
+    .option('--seed <n>', 'seed of the random draws', parseIntegerFrom(0), 1)
+    .addOption(jsonOption());
+  addExamples(
+    addInputFlags(command).action(run),
+    'hawkes bench --events 1000000',
+    'hawkes bench events.csv --model varying',
+  );
+}
+
+async function run(file: string | undefined, flags: Flags): Promise<void> {
+  const { everyEngine } = await import('../../benchmark/engines.js');
+  const { Stopwatch } = await import('../../benchmark/stopwatch.js');
+  const workload = await chooseWorkload(file, flags);
+  workload.parameters = checkParameters({ ...workload.parameters, ...flags.params });
+  const { model, parameters } = workload;
+  const n = workload.events.t.length;
+  const values = Object.entries(parameters).map(([name, x]) => `${name}=${formatNumber(x, 3)}`);
+  inform(`Timing ${formatCount(n)} events under the ${model} model, at ${values.join()}`);
+
+  const stopwatch = new Stopwatch(workload);
+  const rows: (Timing & { device?: number })[] = [];
+  for (const engine of await everyEngine()) {
+    const options = { ...engine, threads: flags.threads };
+    const timing = await stopwatch.time(options, { budget: flags.seconds });
+    rows.push({ ...timing, device: engine.devices?.[0] });
+  }
+  if (!flags.json) return printTimings(rows);
+  const timings = rows.map(({ error, errorBound, ...rest }) => ({
+    ...rest,
+    error_per_event: error,
+    error_bound_per_event: errorBound,
+  }));
+  printJson({ n, model, parameters, timings });
+}
+
+async function chooseWorkload(file: string | undefined, flags: Flags): Promise<Workload> {
+  const workloads = await import('../../benchmark/workloads.js');
+  const { model, seed } = flags;
+  if (file === undefined) {
+    const n = checkInteger(
+      '--events',
+      flags.events ?? DEFAULT_EVENTS,
+      100,
+      workloads.MOST_SIMULATED,
+    );
+    return workloads.simulatedWorkload(n, model, seed);
+  }
+  if (flags.events !== undefined) {
+    throw new InputError('--events sizes a simulated outbreak. To thin a file, use --sample.');
+  }
+  const { events, domain } = await loadInput(file, flags);
+  return {
+    events,
+    domain,
+    model,
+    parameters: workloads.plausibleParameters(events, domain, model),
+  };
+}
+
+function printTimings(timings: Timing[]): void {
+  const slowest = Math.max(...timings.map(({ seconds }) => seconds));
+  const rows = timings.map((timing) => [
+    timing.backend,
+    timing.hardware,
+    timing.method,
+    timing.precision,
+    formatDuration(timing.seconds) + (timing.slice < 1 ? ' *' : '  '),
+    `${formatNumber(slowest / timing.seconds, 3)}×`,
+    formatNumber(timing.error, 1),
+  ]);
+  const heading = ['back end', 'hardware', 'method', 'precision', 'time  ', 'speed', 'error'];
+  print(formatTable([heading, ...rows], 4));
+  print('\nThe error is for each event, against cpu fast in double precision.');
+  if (timings.some(({ slice }) => slice < 1))
+    print('* Timed on a slice of the events, and scaled.');
+}

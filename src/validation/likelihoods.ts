@@ -1,0 +1,118 @@
+// Every back end, method and precision of the likelihood, against the reference.
+import { createLikelihood } from '../engine/create-likelihood.js';
+import type { Device } from '../engine/devices.js';
+import { METHODS, PRECISIONS, TOLERANCE } from '../engine/likelihood.js';
+import type { EngineOptions, Precision } from '../engine/likelihood.js';
+import { timeEvaluation, type TimedEvaluation } from '../engine/timing.js';
+import { messageOf } from '../errors.js';
+import { withLikelihood } from '../run/job.js';
+import { MODELS, type Model } from '../spacetime/parameters.js';
+import { simulateSpacetime, type SpacetimeSimulation } from '../spacetime/simulate.js';
+import { judge, type Check, type Context } from './check.js';
+
+/** What this machine has. `missing` says why there is no addon, or else no device. */
+export interface Hardware {
+  hasAddon: boolean;
+  devices: Device[];
+  missing?: string;
+}
+
+interface Problem extends SpacetimeSimulation {
+  model: Model;
+  reference: TimedEvaluation;
+}
+
+const XI0 = 0.6;
+const BACKGROUND = { mu0: 1 - XI0, tau_t: 20 };
+// The median of three leaves out the first, which also plans and compiles.
+const REPEATS = 3;
+const ROW = { group: 'likelihood', against: 'reference' } as const;
+
+/** An outbreak of about this many events. */
+export function simulateOutbreak(events: number, model: Model, seed: number): SpacetimeSimulation {
+  const background = events * (1 - XI0);
+  return simulateSpacetime({ model, seed, background, parameters: { xi0: XI0 } });
+}
+
+export async function checkLikelihoods(hardware: Hardware, events: number, context: Context) {
+  const skipped = (name: string, note?: string): Check => ({
+    ...ROW,
+    name,
+    verdict: 'skipped',
+    note,
+  });
+  if (!hardware.hasAddon) return ['cpu', 'opencl'].map((name) => skipped(name, hardware.missing));
+
+  context.onStage('reference likelihood');
+  const problems = await solveByReference(events, context);
+  const checks: Check[] = [];
+  for (const device of [undefined, ...hardware.devices]) {
+    for (const method of METHODS) {
+      for (const precision of PRECISIONS) {
+        const name = `${device ? `opencl:${device.index}` : 'cpu'} ${method} ${precision}`;
+        const place: EngineOptions = device
+          ? { backend: 'opencl', devices: [device.index] }
+          : { backend: 'cpu' };
+        context.onStage(name);
+        checks.push(
+          device && precision === 'double' && !device.fp64
+            ? skipped(name, `${device.name} has no double precision.`)
+            : await checkEngine(name, { ...place, method, precision }, problems, context),
+        );
+      }
+    }
+  }
+  return hardware.devices.length > 0 ? checks : [...checks, skipped('opencl', hardware.missing)];
+}
+
+async function solveByReference(events: number, context: Context): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  for (const model of MODELS) {
+    const outbreak = { ...simulateOutbreak(events, model, context.seed), model };
+    const reference = await evaluate(outbreak, { backend: 'reference' }, 1, context);
+    problems.push({ ...outbreak, reference });
+  }
+  return problems;
+}
+
+/** The row shows the worse of the two models. A back end that throws has failed. */
+async function checkEngine(
+  name: string,
+  options: EngineOptions & { precision: Precision },
+  problems: Problem[],
+  context: Context,
+): Promise<Check> {
+  const seconds = { reference: 0, own: 0 };
+  let error = 0;
+  let isWithinBound = true;
+  try {
+    for (const problem of problems) {
+      const { reference, events } = problem;
+      const found = await evaluate(problem, options, REPEATS, context);
+      const gap = Math.abs(found.loglik - reference.loglik);
+      error = Math.max(error, gap / events.t.length);
+      isWithinBound &&= gap <= found.errorBound + reference.errorBound;
+      seconds.reference += reference.seconds;
+      seconds.own += found.seconds;
+    }
+  } catch (failure) {
+    context.signal?.throwIfAborted();
+    return { ...ROW, name, verdict: 'failed', note: messageOf(failure) };
+  }
+  const allowed = TOLERANCE[options.precision];
+  const check = judge({ ...ROW, name, error, allowed, speedup: seconds.reference / seconds.own });
+  if (isWithinBound) return check;
+  return { ...check, verdict: 'failed', note: 'The error is above the bound that it reported.' };
+}
+
+async function evaluate(
+  { events, domain, model, parameters }: Omit<Problem, 'reference'>,
+  options: EngineOptions,
+  repeat: number,
+  { signal }: Context,
+): Promise<TimedEvaluation> {
+  const opened = await createLikelihood(events, { ...domain, model, ...options });
+  return withLikelihood(opened, signal, (likelihood) =>
+    timeEvaluation(likelihood, { ...BACKGROUND, ...parameters }, { repeat }),
+  );
+}

@@ -7,7 +7,7 @@ import { PARAMETER_NAMES } from '../dist/spacetime/parameters.js';
 import { simulateSpacetime } from '../dist/spacetime/simulate.js';
 import { calibrationRanks, sampleInProcess } from '../test/support/calibration.js';
 
-const replicates = Number(process.argv[2] ?? 400);
+const replicates = Number(process.argv[2] ?? 640);
 const CASES = [
   { model: 'constant', sampler: 'auto', count: replicates },
   { model: 'varying', sampler: 'auto', count: replicates / 2 },

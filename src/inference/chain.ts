@@ -80,9 +80,10 @@ export async function* continueChain(
 async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainState) {
   const state = { ...before, iterations: before.iterations + 1 };
   const random = Random.stream(plan.seed, 'chain', state.id, before.iterations);
-  const sampler = { ...plan.sampler, stepSizes: state.stepSizes };
-  const counted = countingIn(state, target);
+
   const cut = isDueForRedraw(plan, before.iterations) ? plan.cut : undefined;
+  const sampler = { ...plan.sampler, stepSizes: state.stepSizes, mirror: !cut };
+  const counted = countingIn(state, target);
   if (cut) Object.assign(state, await followRedraw(cut, counted, before));
   const density = shifted(counted, state.shift);
 

@@ -3,19 +3,17 @@ import type { Random } from '../math/random.js';
 import { mean } from '../math/statistics.js';
 import type { Rows, Vector } from '../math/vectors.js';
 import type { LogDensity, Point, Transition } from './density.js';
-import { independenceSteps } from './independence.js';
+import { independenceSteps, type Jumps } from './independence.js';
 import { metropolisSweep, randomWalkStep } from './metropolis.js';
-import type { Mixture } from './mixture.js';
 import { nutsStep } from './nuts.js';
 import type { SamplerName } from './sampler-names.js';
 
-export interface Sampler {
+export interface Sampler extends Jumps {
   name: Exclude<SamplerName, 'auto'>;
-  proposal: Mixture;
+
   /** For local moves: the lower Cholesky factor of the main mode's covariance. */
   factor: Rows;
-  /** Independence steps in each iteration. With NUTS, they carry the chain between modes. */
-  jumps: number;
+
   /** Before tuning: one for each coordinate in Metropolis, and one in all in NUTS. */
   stepSizes: Vector;
 }
@@ -29,17 +27,18 @@ const METROPOLIS_AIM = 0.44;
 const NUTS_AIM = 0.85;
 
 export async function iterate(
-  { name, proposal, factor, jumps, stepSizes }: Sampler,
+  sampler: Sampler,
   density: LogDensity,
   start: Point,
   random: Random,
 ): Promise<Iteration> {
+  const { name, factor, jumps, stepSizes } = sampler;
   if (name === 'metropolis') {
     const { point, acceptances } = await metropolisSweep(density, start, stepSizes, random);
     const excess = acceptances.map((acceptance) => acceptance - METROPOLIS_AIM);
     return { point, acceptance: mean(acceptances), excess };
   }
-  const jumped = await independenceSteps(density, start, proposal, jumps, random);
+  const jumped = await independenceSteps(density, start, sampler, random);
   if (name === 'independence') {
     // A proposal that needs several tries has thin patches, where a chain sticks unless it can walk.
     const point =

@@ -112,7 +112,7 @@ function parametersAt(coordinates: Coordinates, x: Vector): SpacetimeParameters 
 function pilotBudget(n: number): Budget {
   return {
     trialsPerRound: Math.round(Math.min(600, Math.max(75, 3e7 / n))),
-    thinning: n > 50_000 ? 0.4 : 0.85,
+    thinning: n > 50_000 ? 0.4 : 0.7,
   };
 }
 

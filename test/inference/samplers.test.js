@@ -29,7 +29,7 @@ async function sample(target, starts, request, count) {
     1e-9,
   );
   const modes = await measureModes(target, peaks);
-  const budget = { trialsPerRound: 300, thinning: 0.85 };
+  const budget = { trialsPerRound: 300, thinning: 0.7 };
   const plan = await planChains(target, modes, { seed: 1, sampler: 'auto', ...request }, budget);
   const draws = [];
   for await (const { draw, state } of continueChain(plan, target, startChain(plan, 1, starts[0]))) {
@@ -127,6 +127,11 @@ t.test('the cut distribution of Gaussian conditionals', async (t) => {
     draws.map(([a]) => (normalCdf(100 * a - 3) + normalCdf(100 * a + 3)) / 2);
   const run = await sample(make(), [[0, 0]], {}, 10_000);
   assertUniform(t, probabilities(run), 'by default');
+  assertUniform(
+    t,
+    probabilities(run).filter((_, i) => i % 2 === 0),
+    'straight after a redraw',
+  );
   t.ok(run.state.evaluations < 1.6 * 10_000, 'one gradient and two values for two draws');
 
   assertUniform(

@@ -35,6 +35,7 @@
         "native/cpu/tiling.cpp",
         "native/opencl/api.cpp",
         "native/opencl/block_tree.cpp",
+        "native/opencl/compact_order.cpp",
         "native/opencl/device_kernel.cpp",
         "native/opencl/devices.cpp",
         "native/opencl/opencl_engine.cpp",

@@ -8,7 +8,7 @@ INLINE reals backgroundTerm(const Events* target, const Events* source, Sums* su
   const reals exponent = lag * lag;
   const reals weighed = source->density * decay(exponent);
   const reals term =
-      (source->order != target->order) & (exponent < VANISHING_EXPONENT) ? weighed : (reals)0;
+      ((source->order != target->order) & (exponent < VANISHING_EXPONENT)) ? weighed : (reals)0;
   sums->exponents = fma(term, exponent, sums->exponents);
   return term;
 }

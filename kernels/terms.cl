@@ -98,7 +98,7 @@ INLINE reals triggerTerm(const Events* target, const Events* source, Sums* sums)
   const reals exponent = fma(source->density, fma(dx, dx, dy * dy), lag);
   const reals weighed = source->density * decay(exponent);
   const reals term =
-      (source->order < target->order) & (exponent < VANISHING_EXPONENT) ? weighed : (reals)0;
+      ((source->order < target->order) & (exponent < VANISHING_EXPONENT)) ? weighed : (reals)0;
   sums->exponents = fma(term, exponent, sums->exponents);
   sums->lags = fma(term, lag, sums->lags);
   return term;

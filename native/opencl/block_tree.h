@@ -33,10 +33,18 @@ struct Nearness {
 };
 
 struct BlockTree {
+  static size_t placeOf(size_t block, size_t span) { return 2 * block + span - 1; }
+
+  static size_t capacityFor(size_t eventCount) {
+    size_t capacity = 1;
+    while (capacity * kBlock < eventCount) capacity *= 2;
+    return capacity;
+  }
+
   size_t eventCount() const { return eventOfSlot.size(); }
   size_t blockCount() const { return rangeCount(eventCount(), kBlock); }
   size_t capacity() const { return nodes.size() / 2; }  // The span of the root.
-  const Bounds& node(size_t block, size_t span) const { return nodes[2 * block + span - 1]; }
+  const Bounds& node(size_t block, size_t span) const { return nodes[placeOf(block, span)]; }
   const Bounds& root() const { return node(0, capacity()); }
 
   // Calls visit(first block) for each near node of this span.
@@ -69,5 +77,8 @@ void buildInTimeOrder(const Problem& problem, const Timeline& timeline, ThreadPo
 // Makes blocks that are compact at about these scales.
 void buildCompact(const Problem& problem, const Timeline& timeline, double sigmaX, double sigmaT,
                   ThreadPool& pool, BlockTree& tree);
+
+// An origin that no outlier moves.
+double roughMedian(const double* values, size_t count);
 
 }  // namespace hawkes::opencl

@@ -70,17 +70,9 @@ class Frame {
       : scale_{perDistance, perDistance, perLag}, unit_(unit) {
     // Two doubles hold a product exactly, and need no origin.
     if (!kIsSingle) return;
-    for (const Axis axis : {kX, kY, kT}) origin_[axis] = roughMedian(tree, axis);
-  }
-
-  // No outlier moves it.
-  static double roughMedian(const BlockTree& tree, Axis axis) {
-    std::vector<double> sample;
-    for (size_t slot = 0; slot < tree.eventCount(); slot += tree.eventCount() / 100 + 1) {
-      sample.push_back(tree.columns[axis][slot]);
-    }
-    std::sort(sample.begin(), sample.end());
-    return sample[sample.size() / 2];
+    for (const Axis axis : {kX, kY, kT}) {
+origin_[axis] = roughMedian(tree.columns[axis].data(), tree.eventCount());
+}
   }
 
   double origin_[3] = {};

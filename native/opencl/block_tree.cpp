@@ -75,8 +75,8 @@ void fill(const Problem& problem, const Timeline& timeline, ThreadPool& pool, Bl
 bool Nearness::operator()(const Bounds& targets, const Bounds& sources) const {
   if (sources.least[kT] >= targets.most[kT]) return false;
   const auto gap = [&](Axis axis) {
-    return std::max({targets.least[axis] - sources.most[axis],
-                     sources.least[axis] - targets.most[axis], 0.0});
+    return std::max(
+        {targets.least[axis] - sources.most[axis], sources.least[axis] - targets.most[axis], 0.0});
   };
   const double dx = gap(kX) * perDistance;
   const double dy = gap(kY) * perDistance;

@@ -71,8 +71,8 @@ class Frame {
     // Two doubles hold a product exactly, and need no origin.
     if (!kIsSingle) return;
     for (const Axis axis : {kX, kY, kT}) {
-origin_[axis] = roughMedian(tree.columns[axis].data(), tree.eventCount());
-}
+      origin_[axis] = roughMedian(tree.columns[axis].data(), tree.eventCount());
+    }
   }
 
   double origin_[3] = {};

@@ -1,0 +1,90 @@
+import t from 'tap';
+import { bestFirst } from '../../dist/engine/devices.js';
+import { METHODS } from '../../dist/engine/likelihood.js';
+import { hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
+import {
+  assertDeviceSumsKept,
+  buildFakeGpu,
+  needsFakeGpu,
+  needsPocl,
+  poclDevices,
+  probe,
+} from '../support/opencl.js';
+
+const shape = { n: 400, densityDecades: 1 };
+const casesOf = (...optionSets) => optionSets.map((options) => ({ shape, options }));
+
+t.test('with no OpenCL library, the CPU does the work', async (t) => {
+  const env = { HAWKES_OPENCL_LIBRARY: `${t.testdir()}/libOpenCL.so.1` };
+  const { status, stdout } = await hawkes(['devices'], { env });
+  t.equal(status, 0);
+  t.match(stdout, /CPU: \d+ threads?; baseline[^]*No OpenCL device[^]*auto takes the CPU/);
+
+  const [auto, opencl] = (await probe(casesOf({}, { backend: 'opencl' }), env)).results;
+  t.equal(auto.engine.backend, 'cpu');
+  t.match(opencl.error, /^InputError: There is no OpenCL device\. Install .* --backend cpu\.$/);
+});
+
+t.test('hawkes devices lists them', needsPocl, async (t) => {
+  const device = { platform: 'Portable Computing Language', type: 'cpu', fp64: true };
+  t.match(await hawkesJson(['devices'], { env: poclDevices(2) }), {
+    cpu: { threads: Number, instruction_sets: ['baseline'] },
+    devices: [0, 1].map((index) => ({ index, name: /\w/, memory: Number, ...device })),
+  });
+});
+
+t.test('the best device is a GPU with much memory of its own', async (t) => {
+  const devices = [
+    { index: 0, type: 'cpu', integrated: true, memory: 64 },
+    { index: 1, type: 'gpu', integrated: true, memory: 32 },
+    { index: 2, type: 'gpu', integrated: false, memory: 4 },
+    { index: 3, type: 'gpu', integrated: false, memory: 8 },
+  ];
+  t.same(
+    bestFirst(devices).map(({ index }) => index),
+    [3, 2, 1, 0],
+  );
+});
+
+t.test('workers start OpenCL at once, and one ends in mid-call', needsPocl, async (t) => {
+  const args = [`${ROOT}test/opencl/workers.js`];
+  const finished = await start(process.execPath, args, { env: poclDevices(1) }).finished;
+  t.match(finished, { status: 0, stdout: /^agreed\nended\n$/, stderr: /^$/ });
+});
+
+t.test('with PoCL posing as GPUs', needsFakeGpu, async (t) => {
+  const fake = { ...buildFakeGpu(t.testdir()), ...poclDevices(3) };
+
+  await t.test('auto passes over devices that are no GPU', async (t) => {
+    const [{ engine }] = (await probe(casesOf({}), fake)).results;
+    t.equal(engine.backend, 'cpu');
+  });
+
+  await t.test('auto takes a GPU that has the precision', async (t) => {
+    const env = { ...fake, FAKE_GPU: '1', FAKE_NO_FP64: '1' };
+    const cases = casesOf(
+      ...METHODS.map((method) => ({ method })),
+      { precision: 'double' },
+      { precision: 'double', backend: 'opencl' },
+      { precision: 'double', devices: [1] },
+    );
+    const [fast, dense, auto, opencl, named] = (await probe(cases, env)).results;
+    for (const result of [fast, dense]) {
+      assertDeviceSumsKept(t, result);
+      t.match(result.engine.hardware, /^device 1: /);
+    }
+    t.equal(auto.engine.backend, 'cpu');
+    t.match(opencl.engine.hardware, /^device 0: /);
+    t.match(named.error, /^InputError: OpenCL device 1 \(.+\) has no double precision\. Use /);
+  });
+
+  await t.test('each device works, and one that fails is named', async (t) => {
+    const env = { ...fake, FAKE_TRACE: '1', FAKE_FAILING: '2' };
+    const { results, stderr } = await probe(casesOf({ devices: [0, 1] }), env);
+    assertDeviceSumsKept(t, results[0]);
+    t.same([...new Set(stderr.trim().split('\n'))].sort(), ['launch on 0', 'launch on 1']);
+
+    const [{ error }] = (await probe(casesOf({ devices: [0, 2] }), env)).results;
+    t.match(error, /^Error: OpenCL device 2 \(.+\) could not start the kernel \(error -5\)\. Use /);
+  });
+});

@@ -20,7 +20,6 @@ struct SourceColumns {  // All padded.
 struct PairScales {
   double perDistance;  // 1 / sigma_x
   double perLag;       // 1 / sigma_t
-  double cutoff;       // Terms with an exponent below minus this may be skipped.
 };
 
 struct PairSum {

@@ -1,22 +1,24 @@
-// Cuts are chosen on a sample of the events. A region costs a gather for each target and level,
+// Cuts are chosen on a sample of the events. A block costs a gather for each target and level,
 // and a spread for each source that reaches it, so a cut is dearer the more events lie near it.
 #include "cpu/partition.h"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
+
+#include "cpu/costs.h"
+#include "cpu/shard_cuts.h"
 
 namespace hawkes::cpu {
 namespace {
 
 constexpr size_t kSamplesPerShard = 2048;
-constexpr size_t kMostSamples = 131072;
 constexpr size_t kLeastStride = 4;
 
 constexpr double kLeastBlockEvents = 2048;
 constexpr double kLargeBlockEvents = 131072;
-constexpr double kLeastBlockShare = 1.0 / 32;
+constexpr double kLeastShareOfShard = 1.0 / 32;
+constexpr double kLeastShareOfEvents = 1.0 / 40;
 
 struct Sample {
   double at[2];
@@ -25,113 +27,88 @@ struct Sample {
   double spreadCost;
 };
 
-using Samples = std::vector<Sample>;
-
-struct Cut {
-  int axis = 0;
-  double at = 0;
-  double costBelow = kInfinity, costAbove = kInfinity;
-  double cost() const { return costBelow + costAbove; }
-};
-
-Cut priceCut(const Samples& samples, int axis, double at) {
-  Cut cut{axis, at, 0, 0};
-  for (const Sample& sample : samples) {
-    const double beyond = sample.at[axis] - at;
-    cut.costBelow +=
-        (beyond <= 0) * sample.gatherCost + (beyond <= sample.reach) * sample.spreadCost;
-    cut.costAbove +=
-        (beyond > 0) * sample.gatherCost + (beyond > -sample.reach) * sample.spreadCost;
-  }
-  return cut;
-}
-
-std::vector<double> sortedTargets(const Samples& samples, int axis) {
-  std::vector<double> positions;
-  for (const Sample& sample : samples) {
-    if (sample.gatherCost > 0) positions.push_back(sample.at[axis]);
-  }
-  std::sort(positions.begin(), positions.end());
-  return positions;
-}
-
-// Of the cuts that leave `shareBelow` of the cost below, the cheaper.
-Cut balancedCut(const Samples& samples, double shareBelow) {
-  Cut best;
-  for (int axis = 0; axis < 2; axis++) {
-    const std::vector<double> positions = sortedTargets(samples, axis);
-    if (positions.empty()) break;
-    const double at = *std::partition_point(positions.begin(), positions.end() - 1, [&](double p) {
-      const Cut cut = priceCut(samples, axis, p);
-      return cut.costBelow < shareBelow * cut.cost();
-    });
-    const Cut cut = priceCut(samples, axis, at);
-    if (cut.cost() < best.cost()) best = cut;
-  }
-  return best;
-}
-
-// Of some cuts near the middle, the cheapest. Ties in the coordinates may leave none.
-Cut cheapestCut(const Samples& samples) {
-  Cut best;
-  for (int axis = 0; axis < 2; axis++) {
-    const std::vector<double> positions = sortedTargets(samples, axis);
-    if (positions.empty()) break;
-    for (const size_t percent : {50, 45, 55, 40, 60, 35, 65}) {
-      const double at = positions[positions.size() * percent / 100];
-      if (at == positions.back()) continue;
-      const Cut cut = priceCut(samples, axis, at);
-      if (cut.cost() < best.cost()) best = cut;
-    }
-  }
-  return best;
-}
-
 struct Region {
-  Box box;
-  Samples samples;
-
   double cost() const {
     double total = 0;
     for (const Sample& sample : samples) total += sample.gatherCost + sample.spreadCost;
     return total;
   }
 
-  double targetCount() const {
-    const auto isTarget = [](const Sample& sample) { return sample.gatherCost > 0; };
-    return static_cast<double>(std::count_if(samples.begin(), samples.end(), isTarget));
+  // The cost of the two sides together.
+  double costIfCut(int axis, double cut) const {
+    double total = 0;
+    for (const Sample& sample : samples) {
+      const bool reachesBoth = std::fabs(sample.at[axis] - cut) < sample.reach;
+      total += sample.gatherCost + (1 + reachesBoth) * sample.spreadCost;
+    }
+    return total;
   }
 
-  Region side(const Cut& cut, bool below) const {
-    Region side{box, {}};
-    if (below) {
-      side.box.high[cut.axis] = std::min(box.high[cut.axis], cut.at);
-    } else {
-      side.box.low[cut.axis] = std::max(box.low[cut.axis], std::nextafter(cut.at, kInfinity));
+  std::vector<double> targetPositions(int axis) const {
+    std::vector<double> positions;
+    for (const Sample& sample : samples) {
+      if (sample.gatherCost > 0) positions.push_back(sample.at[axis]);
     }
+    return positions;
+  }
+
+  Region side(HalfPlane half) const {
+    Box halfPlane = Box::wholePlane();
+    if (half.below) {
+      halfPlane.high[half.axis] = half.cut;
+    } else {
+      halfPlane.low[half.axis] = std::nextafter(half.cut, kInfinity);
+    }
+    Region side{box.overlap(halfPlane), {}};
     for (Sample sample : samples) {
       if (!side.box.contains(sample.at)) sample.gatherCost = 0;
       if (side.box.grownBy(sample.reach).contains(sample.at)) side.samples.push_back(sample);
     }
     return side;
   }
+
+  Box box;
+  std::vector<Sample> samples;
 };
+
+struct Cut {
+  int axis = 0;
+  double at = 0;
+  double cost = kInfinity;
+};
+
+// Of some cuts near the middle, the cheapest. Ties in the coordinates may leave none.
+Cut cheapestCut(const Region& region) {
+  Cut best;
+  for (int axis = 0; axis < 2; axis++) {
+    std::vector<double> positions = region.targetPositions(axis);
+    std::sort(positions.begin(), positions.end());
+    for (const size_t percent : {50, 45, 55, 40, 60, 35, 65}) {
+      const double at = positions[positions.size() * percent / 100];
+      if (at == positions.back()) continue;
+      const double cost = region.costIfCut(axis, at);
+      if (cost < best.cost) best = {axis, at, cost};
+    }
+  }
+  return best;
+}
 
 class Partitioner {
  public:
-  Partitioner(const EventTable& table, Shard shard, double sigmaX) {
-    const size_t wanted = std::min(kSamplesPerShard * shard.count, kMostSamples);
-    stride_ = std::max(table.size() / wanted, shard.count == 1 ? kLeastStride : 1);
-    // A target is within reach of about half of the levels.
-    const double gatherCost = std::max(1.0, static_cast<double>(table.levels.size()) / 2);
-    const double spreadCost = table.levels.size() > 1 ? 1.5 : 1;
-    Region plane{Box::wholePlane(), {}};
-    for (size_t i = 0; i < table.size(); i += stride_) {
-      const Event& event = table.events[i];
-      const double reach = kSingleGrid.spreadReach * sigmaX / std::sqrt(event.density);
-      plane.samples.push_back({{event.x, event.y}, reach, gatherCost, spreadCost});
+  Partitioner(const EventTable& table, Shard shard, double sigmaX,
+              const std::vector<double>& reaches)
+      : stride_(std::max(table.size() / kSamplesPerShard / shard.count, kLeastStride)),
+        leastBlockEvents_(std::clamp(kLeastShareOfEvents * static_cast<double>(table.size()),
+                                     kLeastBlockEvents, kLargeBlockEvents / 2)) {
+    Region region = samplePlane(table, sigmaX);
+    for (const HalfPlane& half : cutOutShard(table, shard, sigmaX, reaches)) {
+      Partition::Node node{Partition::kNone, half.axis, half.cut};
+      (half.below ? node.below : node.above) = static_cast<int>(partition_.nodes.size()) + 1;
+      partition_.nodes.push_back(node);
+      region = region.side(half);
     }
-    addShardCuts(std::move(plane), shard);
+    shardCost_ = region.cost();
+    addBlocks(region);
   }
 
   Partition finish() {
@@ -151,36 +128,33 @@ class Partitioner {
     double cost;
   };
 
-  // Halves the shards, and the plane with them, until one is left.
-  void addShardCuts(Region region, Shard shard) {
-    while (shard.count > 1) {
-      const uint32_t countBelow = shard.count / 2;
-      const Cut cut = balancedCut(region.samples, static_cast<double>(countBelow) / shard.count);
-      const bool below = shard.index < countBelow;
-      const int next = static_cast<int>(partition_.nodes.size()) + 1;
-      partition_.nodes.push_back({Partition::kNone, cut.axis, cut.at,
-                                  below ? next : Partition::kNone,
-                                  below ? Partition::kNone : next});
-      region = region.side(cut, below);
-      shard = below ? Shard{shard.index, countBelow}
-                    : Shard{shard.index - countBelow, shard.count - countBelow};
+  Region samplePlane(const EventTable& table, double sigmaX) const {
+    // A target is within reach of about two levels in three.
+    const double levels = std::max(1.0, static_cast<double>(table.levels.size()) * 2 / 3);
+    Region plane{Box::wholePlane(), {}};
+    for (size_t i = 0; i < table.size(); i += stride_) {
+      const Event& event = table.events[i];
+      const double narrowness = event.density / table.levels[table.levelOf(i)].greatestDensity;
+      plane.samples.push_back({{event.x, event.y},
+                               kSingleGrid.spreadReach * sigmaX / std::sqrt(event.density),
+                               levels * (kCostOfWeights + kCostOfGather),
+                               kCostOfWeights + costOfSpread(narrowness)});
     }
-    shardCost_ = region.cost();
-    addBlocks(region);
+    return plane;
   }
 
   int addBlocks(const Region& region) {
     const int index = static_cast<int>(partition_.nodes.size());
     partition_.nodes.emplace_back();
     const double cost = region.cost();
-    const double events = region.targetCount() * static_cast<double>(stride_);
+    const double events = static_cast<double>(region.targetPositions(0).size() * stride_);
     const double share = events > kLargeBlockEvents ? 1 : cost / shardCost_;
-    if (events >= 2 * kLeastBlockEvents && share >= 2 * kLeastBlockShare) {
+    if (events >= 2 * leastBlockEvents_ && share >= 2 * kLeastShareOfShard) {
       // The larger the block, the more extra work is worth it to let more threads share it.
-      const Cut cut = cheapestCut(region.samples);
-      if (cut.cost() <= cost * (1 + std::min(share, 0.3))) {
-        const int below = addBlocks(region.side(cut, true));
-        const int above = addBlocks(region.side(cut, false));
+      const Cut cut = cheapestCut(region);
+      if (cut.cost <= cost * (1 + std::min(share, 0.3))) {
+        const int below = addBlocks(region.side({cut.axis, cut.at, true}));
+        const int above = addBlocks(region.side({cut.axis, cut.at, false}));
         partition_.nodes[index] = {Partition::kNone, cut.axis, cut.at, below, above};
         return index;
       }
@@ -189,16 +163,18 @@ class Partitioner {
     return index;
   }
 
+  size_t stride_;
+  double leastBlockEvents_;
+  double shardCost_ = 0;
   Partition partition_;
   std::vector<Leaf> leaves_;
-  size_t stride_;
-  double shardCost_ = 0;
 };
 
 }  // namespace
 
-Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX) {
-  return Partitioner(table, shard, sigmaX).finish();
+Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX,
+                         const std::vector<double>& reaches) {
+  return Partitioner(table, shard, sigmaX, reaches).finish();
 }
 
 }  // namespace hawkes::cpu

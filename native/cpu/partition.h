@@ -24,7 +24,9 @@ struct Partition {
   std::vector<Box> blocks;  // The costliest comes first.
 };
 
-// All shards cut the plane alike, so each event falls in exactly one block of one shard.
-Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX);
+// Each event falls in exactly one block of one shard. `reaches` says how far the sources of each
+// level matter.
+Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX,
+                         const std::vector<double>& reaches);
 
 }  // namespace hawkes::cpu

@@ -78,7 +78,7 @@ Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shar
   for (const Level& level : table.levels) {
     reaches.push_back(scale.reach / std::sqrt(level.leastDensity));
   }
-  const Partition partition = partitionPlane(table, shard, scale.leastSigmaX);
+  const Partition partition = partitionPlane(table, shard, scale.leastSigmaX, reaches);
 
   std::vector<std::vector<Indices>> listsOfChunk(rangeCount(table.size(), kEventsPerChunk));
   pool.forRanges(table.size(), kEventsPerChunk, [&](size_t begin, size_t end) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "cpu/costs.h"
 #include "cpu/grid_shape.h"
 
 namespace hawkes::cpu {
@@ -10,15 +11,6 @@ namespace {
 
 constexpr size_t kSourcesPerChunk = 1024;
 constexpr size_t kTargetsPerProbe = 256;
-
-// Rough costs in cycles. They choose between ways to the same sum.
-constexpr double kCostOfPair = 1;
-constexpr double kCostOfPairTarget = 40;
-constexpr double kCostOfPairSource = 6;
-constexpr double kCostOfSingleWindow = 100;
-constexpr double kCostOfDoubleWindow = 270;
-constexpr double kCostOfGridLine = 4;
-constexpr double kCostOfHalving = 60;  // For each event, over the few halvings that pay.
 
 }  // namespace
 
@@ -65,7 +57,7 @@ struct TileSummer::Job {
     const double windows = eventCount();
     const double start = std::min(source(0).t, target(0).t);
     const double epochs = (target(targets.size() - 1).t - start) / settings.sigmaT / kEpochLength;
-    return windows * (hasDoubleGrid() ? kCostOfDoubleWindow : kCostOfSingleWindow) +
+    return windows * (kCostOfWeights + kCostOfGather) * (hasDoubleGrid() ? kDoubleSweepFactor : 1) +
            (1 + std::min(epochs, windows)) * kCostOfGridLine *
                static_cast<double>(linesOfPlane(shape));
   }
@@ -148,8 +140,7 @@ void TileSummer::addPairs(const Job& job) {
   const bool isDouble = job.settings.precision == Precision::kDouble;
   const SumPairs sumPairs = kernels_.sumPairs[isDouble][job.settings.gradient];
   const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data()};
-  const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT),
-                          job.settings.cutoff};
+  const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT)};
   const double horizon = job.horizon();
 
   size_t firstTarget = 0;

@@ -23,7 +23,6 @@ PairSum sumPairs(const Event& target, const SourceColumns& sources, size_t begin
     const Doubles halfSquare = 0.5 * density * (dx * dx + dy * dy);
     Doubles exponent = lag + halfSquare;
     if (end - j < kLanes<double>) exponent = firstLanes(end - j, exponent, kVanishing);
-    if (!anyBelow(exponent, scales.cutoff)) continue;
 
     const Doubles term = density * exp2<double, Accuracy>(exponent * -kLog2E);
     value += term;

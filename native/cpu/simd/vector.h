@@ -6,7 +6,7 @@
 #include <cstdint>
 
 #if defined(__x86_64__)
-#include <immintrin.h>
+#include <xmmintrin.h>
 #endif
 
 // The hot loops keep their vectors in registers only if these small steps are inlined.
@@ -94,16 +94,6 @@ HAWKES_INLINE Real sumOfLanes(Vector<Real, Bytes> values) {
     __builtin_memcpy(halves, &values, Bytes);
     return sumOfLanes<Real, Bytes / 2>(halves[0] + halves[1]);
   }
-}
-
-HAWKES_INLINE bool anyBelow(Doubles values, double limit) {
-#if defined(__AVX512F__)
-  return _mm512_cmp_pd_mask(values, broadcast(limit), _CMP_LT_OQ) != 0;
-#elif defined(__AVX2__)
-  return _mm256_movemask_pd(_mm256_cmp_pd(values, broadcast(limit), _CMP_LT_OQ)) != 0;
-#else
-  return values[0] < limit || values[1] < limit;
-#endif
 }
 
 // Within its scope, results too small for a normal number become zero. On x86 they would

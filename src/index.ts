@@ -11,3 +11,7 @@ export type {
 } from './engine/likelihood.js';
 export { InputError } from './errors.js';
 export type { Model, SpacetimeParameters } from './spacetime/parameters.js';
+export { listDevices, type Device } from './engine/devices.js';
+export { readEvents } from './data/read-events.js';
+export type { Dataset } from './data/dataset.js';
+export type { InputOptions } from './data/input-options.js';

@@ -195,7 +195,7 @@ EventSum Scorer::sumTriggerOnHost(const BlockTree& tree, size_t slot,
   }
   const cpu::Event target{x[slot], y[slot], t[slot], density[slot]};
   const cpu::SourceColumns sources{x.data(), y.data(), t.data(), density.data()};
-  const cpu::PairScales scales{isNear.perDistance, isNear.perLag, isNear.cutoff};
+  const cpu::PairScales scales{isNear.perDistance, isNear.perLag};
   const cpu::SumPairs sumPairs = kernels_.sumPairs[true][true];
 
   EventSum total;

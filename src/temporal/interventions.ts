@@ -1,5 +1,5 @@
 // An intervention is a factor ρ(t) ≥ 1 that divides transmission, at a cost of ∫ρ² dt.
-import { checkChoice, checkKnownKeys, checkPositive } from '../checks.js';
+import { checkChoice, checkKnownKeys } from '../checks.js';
 import { checkObject, checkRange } from './checks.js';
 import { LAB, MOST_DAYS } from './names.js';
 import { checkPiecewise, pieceAt, type Piecewise } from './piecewise.js';
@@ -27,6 +27,8 @@ export interface Control {
 }
 
 export const LARGEST_RHO = 1e9;
+// Wide, but such that the cost of 1e100 cases a day stays finite.
+const DELTA_RANGE = [1e-15, 1e30] as const;
 const STEEPEST_DECAY = -20;
 // The power decay divides by its start.
 const EARLIEST_DECAY = 0.01;
@@ -50,7 +52,7 @@ export function checkIntervention(given: Intervention): CheckedIntervention {
       checkRange('rho', given.rho, 1, LARGEST_RHO);
       return { ...given, start: checkStart(given.start) };
     case 'feedback':
-      checkPositive('delta', given.delta);
+      checkRange('delta', given.delta, ...DELTA_RANGE);
       return { ...given, start: checkStart(given.start) };
     case 'schedule':
       return { ...given, rho: checkPiecewise('schedule of rho', given.rho, 1, LARGEST_RHO) };

@@ -1,0 +1,28 @@
+// Builds bench/kernels.cpp against the addon's own kernels, and runs it.
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { formatNumber } from '../../dist/format.js';
+import { table } from './markdown.js';
+
+const ROOT = fileURLToPath(new URL('../../', import.meta.url));
+const PROGRAM = `${ROOT}build/time-kernels`;
+
+export function hotLoops() {
+  const libraries = readdirSync(`${ROOT}build/Release`)
+    .filter((name) => /^kernels_.*\.a$/.test(name))
+    .map((name) => `build/Release/${name}`);
+  const sources = ['bench/kernels.cpp', 'native/cpu/instruction_sets.cpp'];
+  const flags = ['-std=c++17', '-O2', '-Wall', '-Wextra', '-Inative', '-o', PROGRAM];
+  execFileSync('c++', [...flags, ...sources, ...libraries], { cwd: ROOT, stdio: 'inherit' });
+
+  const [processor, ...lines] = execFileSync(PROGRAM, { encoding: 'utf8' }).trim().split('\n');
+  const rows = lines.map((line) => {
+    const [name, ...figures] = line.split('\t');
+    const [cycles, arithmetic, memory] = figures.map(Number);
+    const perCycle = (arithmetic + memory) / cycles;
+    return [name, ...[cycles, arithmetic, memory, perCycle].map((x) => formatNumber(x, 2))];
+  });
+  const heading = ['Cycles', 'Vector arithmetic', 'Loads and stores', 'Operations a cycle'];
+  return table([[`For each event (${processor})`, ...heading], ...rows]);
+}

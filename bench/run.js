@@ -1,0 +1,68 @@
+// Measures the sections of docs/benchmarks.md, prints them, and writes them into that page.
+//   npm run bench [-- SECTION …]
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import * as prettier from 'prettier';
+import { loadAddon } from '../dist/engine/addon.js';
+import { listDevices } from '../dist/index.js';
+import { hotLoops } from './likelihood/hot-loops.js';
+import { devices, shards } from './likelihood/scaling.js';
+import { memory, sizes } from './likelihood/sizes.js';
+import { headline, variations } from './likelihood/targets.js';
+import { DATA_NAME } from './likelihood/workloads.js';
+
+const PAGE = fileURLToPath(new URL('../docs/benchmarks.md', import.meta.url));
+
+async function machine() {
+  const names = (await listDevices()).map(({ name, platform }) => `${name} (${platform})`);
+  return (
+    `${cpus()[0].model}, ${availableParallelism()} cores, ${loadAddon().instructionSets().at(-1)}, ` +
+    `${Math.round(totalmem() / 2 ** 30)} GiB; Node.js ${process.versions.node}; ` +
+    `OpenCL: ${names.join(', ') || 'none'}. Events: ${DATA_NAME}.`
+  );
+}
+
+/** What one of the scripts beside this one prints. */
+const script = (name) => () => {
+  const path = fileURLToPath(new URL(`${name}.js`, import.meta.url));
+  const printed = execFileSync(process.execPath, [path], { encoding: 'utf8' });
+  return ['```text', printed.trimEnd(), '```'].join('\n');
+};
+
+const SECTIONS = {
+  machine,
+  headline,
+  variations,
+  sizes,
+  memory,
+  devices,
+  shards,
+  loops: hotLoops,
+  samplers: script('samplers'),
+  reading: script('reading'),
+  epidemic: script('epidemic'),
+};
+
+async function writeSection(name, text) {
+  const between = new RegExp(`(<!-- ${name} -->)[^]*?(<!-- end -->)`);
+  const page = readFileSync(PAGE, 'utf8').replace(between, (_, start, end) =>
+    [start, text, end].join('\n\n'),
+  );
+  const style = await prettier.resolveConfig(PAGE);
+  writeFileSync(PAGE, await prettier.format(page, { ...style, filepath: PAGE }));
+}
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = wanted.find((name) => !(name in SECTIONS));
+if (unknown) {
+  console.error(`There is no section ${unknown}. Choose from ${Object.keys(SECTIONS).join(', ')}.`);
+  process.exit(2);
+}
+for (const name of wanted) {
+  const start = performance.now();
+  const text = await SECTIONS[name]();
+  console.log(`## ${name} (${Math.round((performance.now() - start) / 1000)} s)\n\n${text}\n`);
+  await writeSection(name, text);
+}

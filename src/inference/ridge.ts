@@ -1,6 +1,14 @@
 // A posterior that is not Gaussian is often so along one vague coordinate alone. This follows its
 // crest along that coordinate, and covers it with a string of slices.
-import { addScaled, dot, multiply, scale, subtract, type Vector } from '../math/vectors.js';
+import {
+  addScaled,
+  dot,
+  multiply,
+  scale,
+  subtract,
+  type Rows,
+  type Vector,
+} from '../math/vectors.js';
 import { normalise, type LogDensity } from './density.js';
 import { cholesky } from './matrices.js';
 import type { Component } from './mixture.js';
@@ -20,8 +28,9 @@ const MOST_NODES_EACH_WAY = 16;
 const LOWEST_HEIGHT = -7;
 /** In strides: wide enough for neighbours to merge without ripples. */
 const SLICE_SD = 0.6;
-/** A crest within this share of a parabola counts as Gaussian. */
-const PARABOLA_TOLERANCE = 0.05;
+/** A crest counts as Gaussian if it is this near a parabola on average, and nowhere far above. */
+const MOST_MISFIT = 0.05;
+const MOST_EXCESS = 1;
 
 /** Slices whose weights add up to the mode's; undefined if its Gaussian fits already. */
 export async function traceRidge(
@@ -35,33 +44,40 @@ export async function traceRidge(
   const along = scale(mode.covariance[axis], 1 / sd);
   const across = mode.covariance.map((row, i) => addScaled(row, -along[i], along));
 
-  const nodes: Node[] = [{ x: mode.x, height: 0, stride: scale(along, FIRST_STRIDE_IN_SDS) }];
-  for (const direction of [-1, 1]) {
-    let last = { ...nodes[0], stride: scale(nodes[0].stride, direction) };
-    for (let k = 0; k < MOST_NODES_EACH_WAY && last.height > LOWEST_HEIGHT; k++) {
-      const guess = addScaled(last.x, STRIDE_GROWTH, last.stride);
-      const { value, gradient } = await density.withGradient(guess);
-      const correction = multiply(across, gradient);
-      const gain = dot(gradient, correction) / 2;
-      // A long correction means that the mode's curvature no longer holds here.
-      if (!Number.isFinite(value) || gain > -LOWEST_HEIGHT) break;
-      const x = addScaled(guess, 1, correction);
-      last = { x, height: value + gain - mode.value, stride: subtract(x, last.x) };
-      nodes.push(last);
-    }
-  }
+  const top = { x: mode.x, height: 0, stride: scale(along, FIRST_STRIDE_IN_SDS) };
+  const nodes = [
+    top,
+    ...(await descend(density, mode, across, scale(top.stride, -1))),
+    ...(await descend(density, mode, across, top.stride)),
+  ];
 
-  const isOnParabola = ({ x, height }: Node) => {
-    const depth = ((x[axis] - mode.x[axis]) / sd) ** 2 / 2;
-    return Math.abs(height + depth) < PARABOLA_TOLERANCE * (1 + depth);
-  };
-  if (nodes.every(isOnParabola)) return undefined;
   const shares = normalise(
     nodes.map(({ height, stride }) => height + Math.log(Math.abs(stride[axis]))),
   );
+  const excesses = nodes.map(({ x, height }) => height + ((x[axis] - mode.x[axis]) / sd) ** 2 / 2);
+  const misfit = dot(shares, excesses.map(Math.abs));
+  if (misfit < MOST_MISFIT && Math.max(...excesses) < MOST_EXCESS) return undefined;
   return nodes.map(({ x, stride }, k) => ({
     weight: mode.weight * shares[k],
     centre: x,
     factor: cholesky(across.map((row, i) => addScaled(row, SLICE_SD ** 2 * stride[i], stride))),
   }));
+}
+
+/** Strides down one side, and climbs back onto the crest by a Newton step after each stride. */
+async function descend(density: LogDensity, mode: Mode, across: Rows, stride: Vector) {
+  const nodes: Node[] = [];
+  let last: Node = { x: mode.x, height: 0, stride };
+  while (nodes.length < MOST_NODES_EACH_WAY && last.height > LOWEST_HEIGHT) {
+    const guess = addScaled(last.x, STRIDE_GROWTH, last.stride);
+    const { value, gradient } = await density.withGradient(guess);
+    const correction = multiply(across, gradient);
+    const gain = dot(gradient, correction) / 2;
+    // A long correction means that the mode's curvature no longer holds here.
+    if (!Number.isFinite(value) || gain > -LOWEST_HEIGHT) break;
+    const x = addScaled(guess, 1, correction);
+    last = { x, height: value + gain - mode.value, stride: subtract(x, last.x) };
+    nodes.push(last);
+  }
+  return nodes;
 }

@@ -1,5 +1,6 @@
 // The triggering distance in the data's own terms: sigma_x, or sigma_x/√density under `varying`.
 import { join } from 'node:path';
+import { EARTH_RADIUS_KM, KM_PER_MILE } from '../data/projection.js';
 import { csvLine, writeAtomically } from '../files.js';
 import { mean, quantileOfSorted, sortedCopy } from '../math/statistics.js';
 import type { Model } from '../spacetime/parameters.js';
@@ -19,8 +20,7 @@ export interface Lengthscale extends Interval {
   density_quantile?: number;
 }
 
-const KM_PER_MILE = 1.609344;
-const KM_PER_DEGREE = 111.195;
+const KM_PER_DEGREE = (EARTH_RADIUS_KM * Math.PI) / 180;
 
 export function intervalOf(sorted: Float64Array, factor = 1): Interval {
   const [median, q2_5, q97_5] = [0.5, 0.025, 0.975].map(

@@ -15,7 +15,7 @@ import {
 export type Priors = Record<ParameterName, LogNormalPrior>;
 
 /** Keeps every parameter, and its square, far from overflow. */
-const LARGEST_LOG = 200;
+export const LARGEST_LOG = 200;
 
 export function posteriorTarget(
   likelihood: Likelihood,

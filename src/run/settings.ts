@@ -15,7 +15,7 @@ import {
 } from '../spacetime/parameters.js';
 import { leastResolvable, type Repeats } from '../spacetime/repeats.js';
 import type { Scales } from '../spacetime/scales.js';
-import type { Priors } from './posterior.js';
+import { LARGEST_LOG, type Priors } from './posterior.js';
 
 /** The options that shape the draws. A run cannot resume with other values. */
 export interface SamplingOptions extends Pick<EngineOptions, 'backend' | 'method' | 'precision'> {
@@ -105,13 +105,16 @@ export function resolveSettings(options: SamplingOptions, facts: DataFacts): Set
 }
 
 function resolveFloor(given: number | undefined, { repeats, scales }: DataFacts): number {
-  if (given !== undefined) return given === 0 ? 0 : checkPositive('minSigmaX', given);
+  if (given !== undefined) return given === 0 ? 0 : checkPositive('The floor of sigma_x', given);
   return repeats.spacing ? leastResolvable(repeats.spacing) * scales.densityFactor : 0;
 }
 
 function checkInit(init: Partial<SpacetimeParameters>, minSigmaX: number) {
   checkKnownKeys('parameter', init, PARAMETER_NAMES);
-  for (const [name, value] of Object.entries(init)) checkPositive(name, value);
+  for (const [name, value] of Object.entries(init)) {
+if (Math.abs(Math.log(checkPositive(name, value))) < LARGEST_LOG) continue;
+throw new InputError(`The initial ${name} of ${value} is too extreme. Give a plausible one.`);
+}
   if (init.sigma_x !== undefined && init.sigma_x <= minSigmaX) {
     throw new InputError(
       `The initial sigma_x must be above its floor of ${formatNumber(minSigmaX)}. ` +

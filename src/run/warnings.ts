@@ -81,12 +81,13 @@ const stuckChains: Check = (_, summary) => {
 const highRhat: Check = (_, { parameters, sampler }) => {
   const rhatOf = (name: ParameterName) => parameters[name].rhat ?? 1;
   const high = namesWhere((name) => rhatOf(name) > MOST_RHAT);
-  const other = sampler.name === 'independence' ? 'nuts' : 'auto';
+  const other = sampler.name === 'metropolis' ? 'auto' : 'nuts';
+  const advice = sampler.name === other ? '' : `, or try --sampler ${other}`;
   return (
     high !== '' &&
     `The chains disagree on ${high}: R-hat reaches ` +
       `${Math.max(...PARAMETER_NAMES.map(rhatOf)).toFixed(3)}, above ${MOST_RHAT}. Run longer, ` +
-      `with more --draws or with --ess 1000${sampler.name === 'nuts' ? '' : `, or try --sampler ${other}`}.`
+      `with more --draws or with --ess 1000${advice}.`
   );
 };
 

@@ -112,9 +112,9 @@ function resolveFloor(given: number | undefined, { repeats, scales }: DataFacts)
 function checkInit(init: Partial<SpacetimeParameters>, minSigmaX: number) {
   checkKnownKeys('parameter', init, PARAMETER_NAMES);
   for (const [name, value] of Object.entries(init)) {
-if (Math.abs(Math.log(checkPositive(name, value))) < LARGEST_LOG) continue;
-throw new InputError(`The initial ${name} of ${value} is too extreme. Give a plausible one.`);
-}
+    if (Math.abs(Math.log(checkPositive(name, value))) < LARGEST_LOG) continue;
+    throw new InputError(`The initial ${name} of ${value} is too extreme. Give a plausible one.`);
+  }
   if (init.sigma_x !== undefined && init.sigma_x <= minSigmaX) {
     throw new InputError(
       `The initial sigma_x must be above its floor of ${formatNumber(minSigmaX)}. ` +

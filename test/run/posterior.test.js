@@ -70,7 +70,8 @@ t.test('a change of units changes nothing else', async (t) => {
 t.test('simulation-based calibration', async (t) => {
   const ranks = [];
   for (let seed = 1; seed <= 60; seed++) {
-    ranks.push(await calibrationRanks(seed, { model: seed % 2 ? 'constant' : 'varying' }));
+    const model = seed % 2 ? 'constant' : 'varying';
+    ranks.push(await calibrationRanks(seed, { model, kept: 200 }));
   }
   PARAMETER_NAMES.forEach((name, i) => {
     const { pValue } = testUniform(ranks.map((row) => row[i]));

@@ -1,5 +1,13 @@
+// All that the package exports. Whatever is added here must keep working in every later release.
+export { InputError } from './errors.js';
+
+export type { Dataset } from './data/dataset.js';
 export type { Domain, Events } from './data/events.js';
+export type { InputOptions } from './data/input-options.js';
+export { readEvents } from './data/read-events.js';
+
 export { createLikelihood } from './engine/create-likelihood.js';
+export { listDevices, type Device } from './engine/devices.js';
 export type {
   EngineInfo,
   EngineOptions,
@@ -9,9 +17,28 @@ export type {
   Likelihood,
   LikelihoodOptions,
 } from './engine/likelihood.js';
-export { InputError } from './errors.js';
+
+export { runMcmc, type McmcOptions } from './run/mcmc.js';
+export type { McmcData } from './run/record.js';
+export type { Estimate, McmcSummary } from './run/summary.js';
+
 export type { Model, SpacetimeParameters } from './spacetime/parameters.js';
-export { listDevices, type Device } from './engine/devices.js';
-export { readEvents } from './data/read-events.js';
-export type { Dataset } from './data/dataset.js';
-export type { InputOptions } from './data/input-options.js';
+export {
+  simulateSpacetime,
+  type SpacetimeSimulation,
+  type SpacetimeSimulationOptions,
+} from './spacetime/simulate.js';
+
+export {
+  intervene,
+  type InterveneOptions,
+  type InterveneResult,
+} from './temporal/intervene/intervene.js';
+export {
+  epidemicEventTimes,
+  simulateEpidemic,
+  type EpidemicOptions,
+  type EpidemicResult,
+} from './temporal/simulate.js';
+
+export { validate, type ValidateOptions, type Validation } from './validation/validate.js';

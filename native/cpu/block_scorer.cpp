@@ -4,41 +4,28 @@
 #include <cmath>
 
 #include "core/compensated_sum.h"
+#include "core/intensity.h"
 
 namespace hawkes::cpu {
 namespace {
 
 constexpr size_t kEventsPerRun = 512;
 
-// No single event may be off by more than this many tolerances.
-constexpr double kWorstEvent = 100;
-
-// A factor up to e^300, times any sum, is finite.
-constexpr double kLargestLogFactor = 300;
-
 // The kernel's job for factors that overflow: slow, since it works in logarithms throughout.
 LogIntensityTotals sumHugeLogIntensities(const IntensityColumns& columns, size_t count,
                                          const LogFactors& factors, double* relativeErrors) {
+  const Intensity::Factor background(factors.background), trigger(factors.trigger);
   LogIntensityTotals totals{};
   for (size_t i = 0; i < count; i++) {
-    const double logBackground = factors.background + std::log(columns.background[i]);
-    const double logTrigger = factors.trigger + std::log(columns.trigger[i]);
-    const double logFloor = std::log(kIntensityFloor);
-    const double largest = std::max({logBackground, logTrigger, logFloor});
-    const double logIntensity = std::max(
-        logFloor,
-        largest + std::log(std::exp(logBackground - largest) + std::exp(logTrigger - largest)));
-    const auto share = [&](double logFactor, double sum) {
-      return std::copysign(std::exp(logFactor + std::log(std::fabs(sum)) - logIntensity), sum);
-    };
-    totals.logIntensity += logIntensity;
-    relativeErrors[i] = share(factors.trigger, columns.error[i]);
-    if (!columns.byTauT || logIntensity == logFloor) continue;
-    totals.byMu0 += share(factors.background, columns.background[i]);
-    totals.byTauT += share(factors.background, columns.byTauT[i]);
-    totals.byXi0 += share(factors.trigger, columns.trigger[i]);
-    totals.bySigmaX += share(factors.trigger, columns.bySigmaX[i]);
-    totals.bySigmaT += share(factors.trigger, columns.bySigmaT[i]);
+    const Intensity intensity(background, columns.background[i], trigger, columns.trigger[i]);
+    totals.logIntensity += intensity.logarithm();
+    relativeErrors[i] = intensity.share(trigger, columns.error[i]);
+    if (!columns.byTauT || intensity.isOnFloor()) continue;
+    totals.byMu0 += intensity.share(background, columns.background[i]);
+    totals.byTauT += intensity.share(background, columns.byTauT[i]);
+    totals.byXi0 += intensity.share(trigger, columns.trigger[i]);
+    totals.bySigmaX += intensity.share(trigger, columns.bySigmaX[i]);
+    totals.bySigmaT += intensity.share(trigger, columns.bySigmaT[i]);
   }
   return totals;
 }

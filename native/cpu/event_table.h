@@ -10,6 +10,8 @@ namespace hawkes::cpu {
 
 // Sources whose densities, and so whose lengthscales, are close enough to share a grid.
 struct Level {
+  bool isMixed() const { return leastDensity < greatestDensity; }
+
   double greatestDensity, leastDensity;
 };
 

@@ -14,7 +14,7 @@
 namespace hawkes::cpu {
 namespace {
 
-constexpr size_t kSamplesPerShard = 2048;
+constexpr size_t kSamplesPerShard = 4096;
 constexpr size_t kMostSamples = 131072;
 constexpr int kRounds = 6;
 
@@ -24,7 +24,7 @@ constexpr size_t kLeastSamplesPerShard = 64;
 struct Sample {
   double at[2];
   double spreadReach, reach;
-  double spreadCost;
+  double weightsCost, spreadCost;
   size_t level;
   double weight;
 };
@@ -50,6 +50,7 @@ class ShardCutter {
       samples_.push_back({{event.x, event.y},
                           kSingleGrid.spreadReach * sigmaX / std::sqrt(event.density),
                           reaches[level],
+                          table.levels[level].isMixed() ? kCostOfWideWeights : kCostOfWeights,
                           costOfSpread(event.density / table.levels[level].greatestDensity),
                           level,
                           1});
@@ -151,8 +152,8 @@ class ShardCutter {
     for (const uint32_t place : part.sources) {
       const Sample& source = samples_[place];
       if (!core.grownBy(source.reach).contains(source.at)) continue;
-      cost +=
-          kCostOfWeights + core.grownBy(source.spreadReach).contains(source.at) * source.spreadCost;
+      cost += kCostOfTally + source.weightsCost +
+              core.grownBy(source.spreadReach).contains(source.at) * source.spreadCost;
       sourcesOfLevel[source.level].include(source.at);
     }
     for (size_t level = 0; level < reaches_.size(); level++) {

@@ -188,7 +188,7 @@ void TileSummer::sweep(const Job& job, const GridShape& shape) {
   task.targetCount = job.targets.size();
   task.eventOfSlot = job.block.eventOfSlot.data();
   task.density = job.level.greatestDensity;
-  task.mixedDensities = job.level.leastDensity < job.level.greatestDensity;
+  task.mixedDensities = job.level.isMixed();
   task.perLag = rateOf(job.settings.sigmaT);
   task.shape = shape;
   task.sums = job.totals.sums.data();

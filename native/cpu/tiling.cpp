@@ -8,7 +8,10 @@
 namespace hawkes::cpu {
 namespace {
 
-constexpr double kLongestSide = 160;  // In the level's lengthscale.
+// In the level's lengthscale.
+constexpr double kLongestSide = 220;
+constexpr double kLargestArea = 160 * 160;
+
 constexpr size_t kFewPairs = 4096;
 
 // A grid that has more square lengthscales than this for each event costs more to clear than to
@@ -108,7 +111,8 @@ class Tiler {
     if (side <= kShortestSide * lengthscale) return true;
     const double area = (core.length(0) / lengthscale) * (core.length(1) / lengthscale);
     const double events = static_cast<double>(piece.targets.size() + piece.sources.size());
-    return side <= kLongestSide * lengthscale && area <= kMostAreaPerEvent * events;
+    return side <= kLongestSide * lengthscale &&
+           area <= std::min(kLargestArea, kMostAreaPerEvent * events);
   }
 
   Points within(const Points& points, const Box box) {

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "core/compensated_sum.h"
+#include "core/intensity.h"
 
 namespace hawkes::opencl {
 namespace {
@@ -10,56 +11,11 @@ namespace {
 constexpr size_t kRowsPerTask = 1024;
 constexpr double kUnknown = std::numeric_limits<double>::infinity();
 
-// No single event may be off by more than this many tolerances.
-constexpr double kWorstEvent = 100;
-
 // The share of the tolerance that is kept for the compensator's rounding.
 constexpr double kSpareShare = 0.01;
 
 // The share of each intensity that is allowed for the host's arithmetic.
 constexpr double kHostRounding = 1e-11;
-
-// A factor up to e^300, times any sum, is finite. Larger ones are applied as logarithms.
-constexpr double kLargestLogFactor = 300;
-
-// One event's intensity, floored, and the shares of it that its sums stand for.
-class Intensity {
- public:
-  struct Factor {
-    explicit Factor(double logarithm) : logarithm(logarithm), value(std::exp(logarithm)) {}
-    double logarithm, value;
-  };
-
-  Intensity(const Factor& background, double backgroundSum, const Factor& trigger,
-            double triggerSum)
-      : isHuge_(std::max(background.logarithm, trigger.logarithm) > kLargestLogFactor) {
-    const double logFloor = std::log(kIntensityFloor);
-    if (isHuge_) {
-      const double a = background.logarithm + std::log(backgroundSum);
-      const double b = trigger.logarithm + std::log(triggerSum);
-      const double largest = std::max({a, b, logFloor});
-      logarithm_ = largest + std::log(std::exp(a - largest) + std::exp(b - largest));
-    } else {
-      const double value = background.value * backgroundSum + trigger.value * triggerSum;
-      logarithm_ = std::log(value);
-      reciprocal_ = 1 / std::max(value, kIntensityFloor);
-    }
-    isOnFloor_ = !(logarithm_ > logFloor);
-    if (isOnFloor_) logarithm_ = logFloor;
-  }
-
-  double logarithm() const { return logarithm_; }
-  bool isOnFloor() const { return isOnFloor_; }
-
-  double share(const Factor& factor, double sum) const {
-    if (!isHuge_) return factor.value * sum * reciprocal_;
-    return std::copysign(std::exp(factor.logarithm + std::log(std::fabs(sum)) - logarithm_), sum);
-  }
-
- private:
-  bool isHuge_, isOnFloor_;
-  double logarithm_, reciprocal_ = 0;
-};
 
 class Totals {
  public:

@@ -7,6 +7,8 @@ import t from 'tap';
 import { formatDate, parseDate } from '../../dist/data/dates.js';
 import { timeOrder } from '../../dist/data/events.js';
 import { countReader, numberReader, parseDecimal } from '../../dist/data/numbers.js';
+import { readParquet } from '../../dist/data/table/parquet.js';
+import { openSource } from '../../dist/data/table/source.js';
 import { readTable } from '../../dist/data/table/read-table.js';
 import { parseTimes } from '../../dist/data/times.js';
 import { file, refuses, workbook, zip } from './files.js';
@@ -186,6 +188,16 @@ t.test('faulty and oversized files are refused', async (t) => {
   await refuses(t, readTable('no-such-file.csv'), /no such file/);
   await refuses(t, readTable('.'), /is a folder/);
   await t.rejects(read(PLAIN, { signal: AbortSignal.abort() }), { name: 'AbortError' });
+});
+
+t.test('Parquet compressed with zstd', async (t) => {
+  const flights = new URL(
+    '../../node_modules/vega-datasets/data/flights-3m.parquet',
+    import.meta.url,
+  );
+  const { batches } = await readParquet(await openSource(fileURLToPath(flights)));
+  const { value: rows } = await batches.next();
+  t.equal(rows[0].cells[0], '2001-01-01T00:01:00.000Z');
 });
 
 t.test('numbers', async (t) => {

@@ -1,6 +1,7 @@
 // Apache Parquet, one row group at a time.
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { parquetMetadata, parquetReadObjects, parquetSchema } from 'hyparquet';
+import { decompressZstd } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../errors.js';
 import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
 import { readWhole, tooLargeToHold, type Source } from './source.js';
@@ -11,6 +12,7 @@ const compressors = {
   GZIP: (bytes: Uint8Array, size: number) => gunzipSync(bytes, { maxOutputLength: size || 1 }),
   BROTLI: (bytes: Uint8Array, size: number) =>
     brotliDecompressSync(bytes, { maxOutputLength: size || 1 }),
+  ZSTD: (bytes: Uint8Array) => decompressZstd(bytes),
 };
 
 async function explained<T>(name: string, read: () => T | Promise<T>): Promise<T> {

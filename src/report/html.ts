@@ -1,0 +1,19 @@
+// HTML in which every value is text, unless it was itself built as markup.
+
+export class Markup {
+  constructor(readonly source: string) {}
+}
+
+/** `false` and `undefined` give nothing, so that a part can be conditional. */
+export type Content = Markup | string | number | false | undefined | readonly Content[];
+
+export function markup(literals: TemplateStringsArray, ...values: Content[]): Markup {
+  return new Markup(literals.map((literal, i) => literal + sourceOf(values[i])).join(''));
+}
+
+function sourceOf(content: Content): string {
+  if (content instanceof Markup) return content.source;
+  if (content === false || content === undefined) return '';
+  if (typeof content === 'object') return content.map(sourceOf).join('');
+  return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

@@ -1,0 +1,102 @@
+// A map of events, on axes of longitude and latitude where those are known.
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { mesh } from 'topojson-client';
+import { RADIANS, unproject, wrapLongitude, type Projection } from '../data/projection.js';
+import { extent } from '../math/statistics.js';
+import { COLOURS, dots, type Axis, type Chart, type Layer, type Row, type Style } from './chart.js';
+
+export interface Place {
+  x: number;
+  y: number;
+}
+
+export interface PlaceGroup extends Style {
+  places: Place[];
+}
+
+type Span = [number, number];
+
+export const MOST_PLACES = 3000;
+const MARGIN = 0.05;
+const FLATTEST = 0.55;
+const TALLEST = 0.9;
+/** The borders are too coarse for a city, and would stand alone on a map of the world. */
+const BORDER_DEGREES = { least: 1, most: 130 };
+/** As a share of the map's width: about a pixel. */
+const LEAST_STEP = 1 / 500;
+
+/** The places are in the model's coordinates. Later groups are drawn over earlier ones. */
+export function mapChart(groups: PlaceGroup[], unit: string, projection?: Projection): Chart {
+  const located = groups.map(({ places }) => places.map((place) => locate(place, projection)));
+  const all = located.flat();
+  const areDegrees = projection !== undefined || unit === 'degrees';
+  const { x, y, aspect } = frame(all, areDegrees);
+  const size = all.length > 1500 ? 3.5 : 5;
+  const layers = groups.map(({ colour, label }, k) => {
+    const [east, north] = [located[k].map(({ x }) => x), located[k].map(({ y }) => y)];
+    return dots(east, north, { colour, label, size, opacity: 0.7 }, MOST_PLACES);
+  });
+  const axis = (name: string, kind: Axis['kind'], domain: Span): Axis =>
+    areDegrees ? { title: '', kind, domain } : { title: `${name} (${unit})`, domain };
+  return {
+    x: axis('x', 'longitude', x),
+    y: axis('y', 'latitude', y),
+    layers: areDegrees ? [stateBorders(x, y), ...layers] : layers,
+    aspect,
+  };
+}
+
+/** Longitudes run on past 180, so that a region across that meridian stays whole. */
+function locate(place: Place, projection?: Projection): Place {
+  if (!projection) return place;
+  const [longitude, latitude] = unproject(projection, place.x, place.y);
+  return { x: wrapLongitude(longitude, projection.centre[0] - 180), y: latitude };
+}
+
+/** A frame round the places, in which a distance east looks as long as the same one north. */
+function frame(places: Place[], areDegrees: boolean): { x: Span; y: Span; aspect: number } {
+  const [west, east] = extent(places.map(({ x }) => x));
+  const [south, north] = extent(places.map(({ y }) => y));
+  const squeeze = areDegrees ? Math.max(0.1, Math.cos(((south + north) / 2) * RADIANS)) : 1;
+  const width = Math.max((east - west) * squeeze, (north - south) / TALLEST) || 1;
+  const height = Math.max(north - south, width * FLATTEST);
+  const around = (middle: number, size: number): Span => [
+    middle - (0.5 + MARGIN) * size,
+    middle + (0.5 + MARGIN) * size,
+  ];
+  return {
+    x: around((west + east) / 2, width / squeeze),
+    y: around((south + north) / 2, height),
+    aspect: height / width,
+  };
+}
+
+function stateBorders([west, east]: Span, [south, north]: Span): Layer {
+  const width = east - west;
+  const isUseful = width >= BORDER_DEGREES.least && width <= BORDER_DEGREES.most;
+  const inView = ({ x, y }: Place) => x >= west && x <= east && y >= south && y <= north;
+  const rows = (isUseful ? readBorders() : []).flatMap((border, group): Row[] => {
+    const places = border.map(([x, y]) => ({ x: wrapLongitude(x, (west + east) / 2 - 180), y }));
+    return places.some(inView)
+      ? simplify(places, LEAST_STEP * width).map((place) => ({ ...place, group }))
+      : [];
+  });
+  return { mark: 'line', rows, colour: COLOURS.grey, size: 0.7 };
+}
+
+function readBorders(): number[][][] {
+  const path = createRequire(import.meta.url).resolve('us-atlas/states-10m.json');
+  const topology = JSON.parse(readFileSync(path, 'utf8')) as Parameters<typeof mesh>[0];
+  return mesh(topology).coordinates;
+}
+
+/** Leaves out corners within `step` of the last one kept. */
+function simplify(places: Place[], step: number): Place[] {
+  const kept = [places[0]];
+  for (const place of places.slice(1, -1)) {
+    const last = kept[kept.length - 1];
+    if (Math.hypot(place.x - last.x, place.y - last.y) >= step) kept.push(place);
+  }
+  return [...kept, places[places.length - 1]];
+}

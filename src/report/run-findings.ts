@@ -1,0 +1,69 @@
+// What a posterior says, in plain words.
+import { formatCount } from '../format.js';
+import type { Interval, Lengthscale } from '../run/lengthscales.js';
+import type { McmcSummary } from '../run/summary.js';
+import type { Finding } from './page.js';
+import { between, brief, percent, readableTime } from './phrases.js';
+
+/** Half of a round Gaussian lies within this many standard deviations of its centre. */
+const MEDIAN_RADIUS = Math.sqrt(2 * Math.LN2);
+
+export function runFindings(summary: McmcSummary): Finding[] {
+  const { contagion_share: share, parameters, n } = summary;
+  return [
+    {
+      value: percent(share.median),
+      meaning: 'of events are due to contagion',
+      detail:
+        `95% interval ${between(share, percent)}. The rest, about ` +
+        `${formatCount(n * (1 - share.median))}, belong to the background.`,
+    },
+    {
+      value: brief(parameters.xi0.median),
+      meaning: 'further events follow from each one',
+      detail: `95% interval ${between(parameters.xi0, brief)}. ${outlook(parameters.xi0)}`,
+    },
+    delay(summary),
+    distance(summary),
+  ];
+}
+
+function outlook({ q2_5, q97_5 }: Interval): string {
+  if (q97_5 < 1) return 'That is below 1, so each chain of events dies out by itself.';
+  if (q2_5 > 1) return 'That is above 1, so a chain of events can grow by itself.';
+  return 'That includes 1, so chains of events may or may not die out by themselves.';
+}
+
+function delay({ parameters: { sigma_t }, units }: McmcSummary): Finding {
+  const { unit, factor } = readableTime(sigma_t.median, units.time);
+  const format = (value: number) => brief(factor * value);
+  return {
+    value: `${format(sigma_t.median)} ${unit}`,
+    meaning: 'is the mean delay',
+    detail:
+      `95% interval ${between(sigma_t, format)} ${unit}. Half of the triggered events come ` +
+      `within ${format(Math.LN2 * sigma_t.median)} ${unit} of their source.`,
+  };
+}
+
+function distance({ parameters: { sigma_x }, lengthscales, model, units }: McmcSummary): Finding {
+  const length = (value: number) => `${brief(value)} ${units.space}`;
+  const describe = (scale: Lengthscale, where: string, more: string): Finding => ({
+    value: length(scale.median),
+    meaning: `is the triggering distance${where}`,
+    detail: `95% interval ${between(scale, brief)} ${units.space}. ${more}`,
+  });
+  if (model === 'constant') {
+    const radius = length(MEDIAN_RADIUS * sigma_x.median);
+    const half = `Half of the triggered events fall within ${radius} of their source.`;
+    return describe(sigma_x, '', half);
+  }
+  if (lengthscales?.length !== 3) {
+    return describe(sigma_x, ' at a density of 1', 'It falls with the square root of density.');
+  }
+  const [sparse, middling, dense] = lengthscales;
+  const at = ({ median, density = 1 }: Lengthscale) =>
+    `${length(median)} at a density of ${brief(density)}`;
+  const extremes = `It is ${at(sparse)}, and ${at(dense)}; 80% of events lie between those densities.`;
+  return describe(middling, ' at the median density', extremes);
+}

@@ -12,8 +12,8 @@ export interface Size {
 
 // Without a canvas Vega can only guess the width of text, so the margins are fixed.
 const PADDING = { left: 50, right: 20, top: 26, bottom: 42 };
-const NARROW_LEFT = 20;
-const PIXELS_PER_TICK = { x: 90, y: 45 };
+const UNTITLED = { left: 20, top: 8, bottom: 24 };
+const PIXELS_PER_TICK = { x: 80, y: 40 };
 const TEXT = '#4d5966';
 
 const CONFIG = {
@@ -37,10 +37,10 @@ const CONFIG = {
   axisY: { domain: false, ticks: false, labelPadding: 6, titleAngle: 0, titleAlign: 'left' },
 };
 
-const NUMBER_LABEL =
-  'abs(datum.value) >= 1e12 || (datum.value != 0 && abs(datum.value) < 1e-4) ' +
-  "? format(datum.value, '.3~e') : abs(datum.value) >= 1e4 && datum.value % 1000 == 0 " +
-  "? replace(format(datum.value, '~s'), 'G', 'bn') : format(datum.value, ',.8~r')";
+// Vega expressions for the labels of ticks.
+const PLAIN_LABEL = "format(datum.value, ',.8~r')";
+const SHORT_LABEL = "replace(format(datum.value, '~s'), 'G', 'bn')";
+const POWER_LABEL = "format(datum.value, '.3~e')";
 const LONGITUDE = '((datum.value + 540) % 360 - 180)';
 
 const degreeLabel = (value: string, positive: string, negative: string) =>
@@ -70,8 +70,9 @@ function tidy(svg: string, id: string): string {
 }
 
 function specOf(chart: Chart, size: Size): TopLevelSpec {
-  const left = chart.y.kind === 'hidden' ? NARROW_LEFT : PADDING.left;
-  const top = chart.y.title ? PADDING.top : 8;
+  const left = chart.y.kind === 'hidden' ? UNTITLED.left : PADDING.left;
+  const top = chart.y.title ? PADDING.top : UNTITLED.top;
+  const bottom = chart.x.title ? PADDING.bottom : UNTITLED.bottom;
   const width = size.width - left - PADDING.right;
   const height = chart.aspect ? Math.round(width * chart.aspect) : size.height;
   const layers = chart.layers
@@ -84,7 +85,13 @@ function specOf(chart: Chart, size: Size): TopLevelSpec {
     y: channelOf('y', chart.y, valuesOf('y', 'y2'), height, { titleX: -left, titleY: -12 }),
   };
   return {
-    ...{ width, height, padding: { ...PADDING, left, top }, autosize: 'none', config: CONFIG },
+    ...{
+      width,
+      height,
+      padding: { ...PADDING, left, top, bottom },
+      autosize: 'none',
+      config: CONFIG,
+    },
     layer: layers.map((layer) => layerOf(layer, channels)),
   } as TopLevelSpec;
 }
@@ -151,21 +158,30 @@ function ticksOf(kind: Axis['kind'], [low, high]: [number, number], count: numbe
       return { format: { ...clock, date: day, day, week: day, month, quarter: month } };
     }
     case 'log':
-      return { labelExpr: NUMBER_LABEL, values: logTicks(low, high, count) };
+      return { labelExpr: numberLabel(high), ...logTicks(low, high, count) };
     default:
-      return { labelExpr: NUMBER_LABEL };
+      return { labelExpr: numberLabel(high) };
   }
 }
 
+/** Keeps labels within the margin: 20k on a long axis, and powers at the extremes. */
+function numberLabel(high: number): string {
+  const size = 'abs(datum.value)';
+  const isExtreme = `${size} >= 1e12 || (${size} > 0 && ${size} < 1e-4)`;
+  const isShort = `${high >= 1e4} && ${size} >= 1000 && ${size} % 100 == 0`;
+  return `${isExtreme} ? ${POWER_LABEL} : ${isShort} ? ${SHORT_LABEL} : ${PLAIN_LABEL}`;
+}
+
 /** Vega's own ticks crowd a logarithmic axis with up to nine for each power of ten. */
-function logTicks(low: number, high: number, count: number): number[] | undefined {
+function logTicks(low: number, high: number, count: number): object {
   const decades = Math.log10(high / low);
-  if (decades < 0.7) return undefined;
+  if (decades < 0.7) return {};
   const multiples = 3 * decades <= count + 2 ? [1, 2, 5] : decades < count ? [1, 3] : [1];
   const stride = Math.max(1, Math.round(decades / count));
   const ticks: number[] = [];
   for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power += stride) {
     ticks.push(...multiples.map((multiple) => Number(`${multiple}e${power}`)));
   }
-  return ticks.filter((tick) => tick >= low && tick <= high);
+  const values = ticks.filter((tick) => tick >= low && tick <= high);
+  return { values, tickCount: 10 * ticks.length };
 }

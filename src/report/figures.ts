@@ -36,13 +36,22 @@ export function uniformQq(quantiles: readonly number[], note: string): Figure {
   };
 }
 
-/** Bins are of equal width, on a logarithmic axis if `isLog`. */
-export function histogram(values: Float64Array, bins: number, style: Style, isLog = false): Layer {
-  const scaled = isLog ? values.map(Math.log) : values;
-  const [low, high] = extent(scaled);
+interface Binning {
+  bins: number;
+  /** Default: that of the values. */
+  span?: [number, number];
+  /** Whether the bins are of equal width on a logarithmic axis. */
+  isLog?: boolean;
+}
+
+export function histogram(values: Float64Array, style: Style, binning: Binning): Layer {
+  const { bins, span = extent(values), isLog } = binning;
+  const scale = isLog ? Math.log : (value: number) => value;
+  const [low, high] = span.map(scale);
   const width = (high - low || 1e-6) / bins;
   const counts = new Array<number>(bins).fill(0);
-  for (const value of scaled) counts[Math.min(bins - 1, Math.floor((value - low) / width))]++;
+  for (const value of values)
+    counts[Math.min(bins - 1, Math.floor((scale(value) - low) / width))]++;
   const edges = Array.from({ length: bins + 1 }, (_, k) => low + k * width);
   return bars(isLog ? edges.map(Math.exp) : edges, counts, style);
 }

@@ -27,6 +27,9 @@ export interface Table {
   textColumns: number;
 }
 
+/** Several values stand one to a line. */
+export type Fact = [name: string, value: string | readonly string[]];
+
 export interface Section {
   title: string;
   text?: string;
@@ -34,7 +37,7 @@ export interface Section {
   figures?: Figure[];
   /** Each figure's share of a wide page. Default `half`. */
   layout?: Layout;
-  facts?: [name: string, value: string][];
+  facts?: Fact[];
 }
 
 /** Every string is plain text. */
@@ -82,8 +85,10 @@ export async function writeReport(path: string, report: Report): Promise<void> {
 <p class="kind">${kind}</p>
 <h1>${headline}</h1>
 <p class="lead">${lead}</p>
+<div class="opening"><div>
+<ul class="findings">${findings.map(findingOf)}</ul>
 ${warnings.length > 0 && warningsOf(warnings)}
-<div class="opening"><ul class="findings">${findings.map(findingOf)}</ul>${opening}</div>
+</div>${opening}</div>
 ${sections}
 </main>
 <footer>Written by hawkes-mcmc ${VERSION}.</footer>
@@ -107,7 +112,7 @@ async function sectionOf(section: Section, index: number): Promise<Markup> {
   const drawn = await Promise.all(
     figures.map((figure, k) => figureOf(figure, layout, `figure-${index}-${k}`)),
   );
-  const terms = facts?.map(([name, value]) => markup`<dt>${name}</dt><dd>${value}</dd>`);
+  const terms = facts?.map(factOf);
   const parts: Content = [
     text && markup`<p>${text}</p>`,
     table && tableOf(table),
@@ -115,6 +120,11 @@ async function sectionOf(section: Section, index: number): Promise<Markup> {
     terms && markup`<dl>${terms}</dl>`,
   ];
   return markup`<section><h2>${title}</h2>${parts}</section>\n`;
+}
+
+function factOf([name, value]: Fact): Markup {
+  const lines = [value].flat().map((text) => markup`<div>${text}</div>`);
+  return markup`<dt>${name}</dt><dd>${lines}</dd>\n`;
 }
 
 function tableOf({ header, rows, textColumns }: Table): Markup {

@@ -12,17 +12,25 @@ const SECONDS_IN: Record<string, number> = { days: 86_400, hours: 3600, minutes:
 
 export const brief: Format = (value) => formatNumber(value, 3);
 
+/** A setting, without the zeros that a measurement would keep. */
+export function plain(value: number, digits = 4): string {
+  return formatNumber(value, digits).replace(/\.0+$|(\.\d*[1-9])0+$/, '$1');
+}
+
 /** A mean number of people or events: whole, unless it is small. */
 export const amount: Format = (value) =>
   value < 1e12 && (value >= 10 || Number.isInteger(value))
     ? formatCount(value)
     : formatNumber(value, 2);
 
+/** For a headline, which should claim no more than three digits. */
+export const roughly: Format = (value) => amount(Number(value.toPrecision(3)));
+
 /** Never rounds to none or to all. */
 export const percent: Format = (share) => {
   if (share > 0 && share < 0.0005) return '<0.1%';
   if (share < 1 && share >= 0.9995) return '>99.9%';
-  return `${Number((100 * share).toFixed(1))}%`;
+  return `${(100 * share).toFixed(Number.isInteger(100 * share) ? 0 : 1)}%`;
 };
 
 export function between({ q2_5, q97_5 }: Range, format: Format): string {

@@ -8,7 +8,7 @@ import { bars, colourOf, COLOURS, dots, line, rule, type Axis } from './chart.js
 import { histogram, timeAxis, uniformQq } from './figures.js';
 import { mapChart } from './map.js';
 import type { Figure } from './page.js';
-import { brief, pValue, readableTime } from './phrases.js';
+import { plain, pValue, readableTime } from './phrases.js';
 
 /** One quantity's draws, chain by chain. */
 export interface Draws {
@@ -51,7 +51,7 @@ export function observedAndFitted({ counts }: Fit, { input, units }: RunRecord):
   const { edges, observed, fitted } = counts;
   const { axis, at } = timeAxis(input.timeOrigin, units.time);
   const period = readableTime(edges[1] - edges[0], units.time);
-  const length = `${brief(period.factor * (edges[1] - edges[0]))} ${period.unit}`;
+  const length = `${plain(period.factor * (edges[1] - edges[0]), 3)} ${period.unit}`;
   return {
     title: 'Observed and fitted events',
     chart: {
@@ -100,10 +100,10 @@ export function posteriorFigure({ title, unit, chains }: Draws): Figure {
   return {
     title,
     chart: {
-      x: { title: unit, kind },
+      x: { title: unit || ' ', kind },
       y: { title: '', kind: 'hidden' },
       layers: [
-        histogram(values, BINS, { colour: COLOURS.sky }, kind === 'log'),
+        histogram(values, { colour: COLOURS.sky }, { bins: BINS, isLog: kind === 'log' }),
         rule({ x: median(values) }, { colour: COLOURS.ink }),
       ],
     },

@@ -28,6 +28,15 @@ export function runFindings(summary: McmcSummary): Finding[] {
   ];
 }
 
+/** The summary's, and one more if the residuals show a misfit that is both sure and large. */
+export function runWarnings({ warnings, residuals }: McmcSummary): string[] {
+  if (!residuals || residuals.p_value > 0.01 || residuals.ks_statistic < 0.05) return warnings;
+  const misfit =
+    `The model fits the events' times poorly (the residuals stray by up to ` +
+    `${residuals.ks_statistic.toFixed(2)}), so the intervals may be too narrow.`;
+  return [...warnings, misfit];
+}
+
 function outlook({ q2_5, q97_5 }: Interval): string {
   if (q97_5 < 1) return 'That is below 1, so each chain of events dies out by itself.';
   if (q2_5 > 1) return 'That is above 1, so a chain of events can grow by itself.';

@@ -11,7 +11,7 @@ import { loadRun, type McmcSummary } from '../run/summary.js';
 import { MOST_RHAT, unitOf } from '../run/warnings.js';
 import { PARAMETER_NAMES } from '../spacetime/parameters.js';
 import { timeAxis } from './figures.js';
-import { writeReport, type Section } from './page.js';
+import { writeReport, type Fact, type Section } from './page.js';
 import { between, brief, longDate, percent } from './phrases.js';
 import {
   eventMap,
@@ -21,7 +21,8 @@ import {
   traceFigure,
   type Draws,
 } from './run-figures.js';
-import { runFindings } from './run-findings.js';
+import { runFindings, runWarnings } from './run-findings.js';
+import { regionSections } from './run-regions.js';
 
 const QUANTITIES = ['contagion_share', ...PARAMETER_NAMES] as const;
 type Quantity = (typeof QUANTITIES)[number];
@@ -52,11 +53,12 @@ export async function writeRunReport(folder: string): Promise<void> {
       `From a Hawkes model of the events ${describeWindow(record)}. “Triggered” means clustered ` +
       'in space and time beyond an even background; a shared cause or place can do that too.',
     findings: runFindings(summary),
-    warnings: summary.warnings,
+    warnings: runWarnings(summary),
     figure: fit && eventMap(fit, record),
     sections: [
       ...(fit ? fitSections(fit, record) : []),
       estimates(summary, draws),
+      ...regionSections(folder, summary),
       traces(summary, draws),
       { title: 'Data and method', facts: facts(summary, record) },
     ],
@@ -127,7 +129,7 @@ function traces({ chains }: McmcSummary, draws: Draws[]): Section {
   };
 }
 
-function facts(summary: McmcSummary, { input, settings }: RunRecord): [string, string][] {
+function facts(summary: McmcSummary, { input, settings }: RunRecord): Fact[] {
   const { model, chains, draws, sampler, seed, dic, engine } = summary;
   const priors = PARAMETER_NAMES.map((name) => {
     const { median, logSd } = settings.priors[name];
@@ -135,7 +137,7 @@ function facts(summary: McmcSummary, { input, settings }: RunRecord): [string, s
   });
   const error = dic.standard_error === null ? '' : ` ± ${formatNumber(dic.standard_error, 2)}`;
   return [
-    ['Data', [`${counted(input.n, 'event')}.`, ...input.notes].join(' ')],
+    ['Data', input.notes.length > 0 ? input.notes : `${counted(input.n, 'event')}.`],
     ['Model', `That of Ko, Suchard and Holbrook (2024), with a ${model} triggering distance.`],
     ['Priors', `Log-normal, with median (and sd of the logarithm): ${priors.join(', ')}.`],
     [

@@ -27,15 +27,16 @@ footer { margin-top: 36px; }
 .findings strong { margin-right: 4px; font-size: 24px; line-height: 1.25; }
 .findings p { margin: 0; font-size: 14px; }
 .warnings {
-  margin: 0 0 22px; padding: 12px 16px; border-left: 3px solid #b45f00; background: #fff6e5;
+  padding: 12px 16px; border-left: 3px solid #b45f00; background: #fff6e5;
   font-size: 14px;
 }
 .warnings h2 { margin: 0; color: #7d4200; font-size: 15px; }
 .warnings ul { margin: 4px 0 0; padding-left: 18px; }
+.warnings li + li { margin-top: 4px; }
 
 figure { margin: 0; }
 figure svg { display: block; width: 100%; height: auto; overflow: visible; }
-figure .note { margin: 4px 0 0; }
+figure .note { max-width: none; margin: 4px 0 0; }
 .full figure + figure { margin-top: 24px; }
 .on-phone { display: none; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 16px; margin: 2px 0 6px; font-size: 13px; }
@@ -62,9 +63,9 @@ dd { margin: 0; }
   .on-desk { display: none; }
   dl { display: block; }
   dd { margin-bottom: 8px; }
-  table, thead, tbody { display: block; }
+  table, thead, tbody { display: block; font-size: 13px; }
   thead { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); }
-  tr { display: flex; flex-wrap: wrap; gap: 2px 18px; padding: 8px 0; border-bottom: 1px solid #e9ecef; }
+  tr { display: flex; flex-wrap: wrap; gap: 2px 14px; padding: 8px 0; border-bottom: 1px solid #e9ecef; }
   td, td.number { min-width: 0; padding: 0; border: 0; text-align: left; white-space: normal; }
   td:not(.number) { flex-basis: 100%; }
   td:first-child { font-weight: 600; }

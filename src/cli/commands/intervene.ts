@@ -21,6 +21,7 @@ import {
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
+import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends ModelFlags {
   maxDeaths: number;
@@ -31,6 +32,7 @@ interface Flags extends ModelFlags {
   threads?: number;
   seed?: number;
   out?: string;
+  report?: string;
   overwrite?: boolean;
   json?: boolean;
 }
@@ -46,7 +48,8 @@ export function register(program: Command): void {
   addModelFlags(command, LAB.interventionDays)
     .option('--runs <n>', 'runs for each candidate', parseCount, DEFAULT_SEARCH_RUNS)
     .option('--out <file>', "write the cheapest policy's curves by day, rho among them, as CSV")
-    .option('--overwrite', 'replace the file if it exists')
+    .addOption(reportOption())
+    .option('--overwrite', 'replace files that exist')
     .addOption(threadsOption())
     .addOption(seedOption())
     .addOption(jsonOption())
@@ -64,6 +67,7 @@ async function run(flags: Flags): Promise<void> {
   const { writeCurves } = await import('../epidemic-output.js');
   const { maxDeaths, probability, policy: policies, start, runs, threads, seed, out } = flags;
   if (out !== undefined) checkOutputFile(out, flags.overwrite);
+  await checkReportFile(flags, out, flags.history);
   const model = await modelFrom(flags);
 
   const bar = new ProgressBar();
@@ -75,6 +79,10 @@ async function run(flags: Flags): Promise<void> {
   if (out !== undefined && cheapest) {
     writeCurves(out, cheapest.byDay);
     inform(`Wrote the ${cheapest.policy} policy to ${out}.`);
+  }
+  if (flags.report !== undefined) {
+    const { interveneReport } = await import('../../report/intervene-report.js');
+    await saveReport(flags.report, interveneReport(result, model));
   }
   result.warnings.forEach(warn);
   if (flags.json) printJson(await toJson(result));

@@ -26,6 +26,7 @@ import {
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
+import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends ModelFlags {
   method: EpidemicMethod;
@@ -40,6 +41,7 @@ interface Flags extends ModelFlags {
   seed?: number;
   out?: string;
   events?: string;
+  report?: string;
   overwrite?: boolean;
   json?: boolean;
 }
@@ -69,6 +71,7 @@ export function register(program: Command): void {
     .addOption(startOption().conflicts('schedule'))
     .option('--out <file>', 'write the curves by day as CSV')
     .option('--events <file>', "write every case's time as CSV (exact methods)")
+    .addOption(reportOption())
     .option('--overwrite', 'replace files that exist')
     .option('--max-events <n>', 'the limit of an exact run', parseCount, DEFAULT_MAX_EVENTS)
     .addOption(threadsOption())
@@ -95,6 +98,7 @@ async function run(flags: Flags): Promise<void> {
   const { checkHasEventTimes, simulateEpidemic } = await import('../../temporal/simulate.js');
   const { outcomeJson, writeCurves } = await import('../epidemic-output.js');
   await checkOutputs(flags);
+  await checkReportFile(flags, flags.out, flags.events, flags.history, flags.schedule);
   if (flags.events !== undefined) checkHasEventTimes(flags.method);
   const options = await optionsFrom(flags);
 
@@ -108,6 +112,10 @@ async function run(flags: Flags): Promise<void> {
     inform(`Wrote ${flags.out}.`);
   }
   if (flags.events !== undefined) await writeEvents(flags.events, { ...options, runs, seed });
+  if (flags.report !== undefined) {
+    const { epidemicReport } = await import('../../report/epidemic-report.js');
+    await saveReport(flags.report, epidemicReport(result, options));
+  }
   warnings.forEach(warn);
   if (!flags.json) return print(describe(result) + (flags.delta ? FEEDBACK_NOTE : ''));
   printJson({

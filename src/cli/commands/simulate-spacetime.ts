@@ -12,10 +12,12 @@ import {
   simulateCommand,
 } from '../flags.js';
 import { print, printJson } from '../output.js';
+import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends Omit<SpacetimeSimulationOptions, 'parameters'> {
   params?: SpacetimeSimulationOptions['parameters'];
   out: string;
+  report?: string;
   overwrite?: boolean;
   json?: boolean;
 }
@@ -25,7 +27,8 @@ export function register(program: Command): void {
     .command('spacetime')
     .description('simulate an outbreak in space and time, exactly, by branching')
     .requiredOption('--out <file>', 'the CSV file to write')
-    .option('--overwrite', 'replace the file if it exists')
+    .addOption(reportOption())
+    .option('--overwrite', 'replace files that exist')
     .addOption(modelOption())
     .option(
       '--params <values>',
@@ -46,13 +49,18 @@ export function register(program: Command): void {
   );
 }
 
-async function run({ params, out, overwrite, json, ...options }: Flags): Promise<void> {
+async function run({ params, out, report, overwrite, json, ...options }: Flags): Promise<void> {
   const { checkOutputFile, csvOfColumns, writeAtomically } = await import('../../files.js');
   const { simulateSpacetime } = await import('../../spacetime/simulate.js');
   checkOutputFile(out, overwrite);
+  await checkReportFile({ report, overwrite }, out);
   const simulation = simulateSpacetime({ ...options, parameters: params });
   const { events, parent, domain, parameters, seed } = simulation;
   writeAtomically(out, csvOfColumns({ ...events, parent: parent.map((index) => index + 1) }));
+  if (report !== undefined) {
+    const { spacetimeReport } = await import('../../report/spacetime-report.js');
+    await saveReport(report, spacetimeReport(simulation, options.model));
+  }
 
   const n = parent.length;
   const triggered = parent.reduce((count, index) => count + Number(index >= 0), 0);

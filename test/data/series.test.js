@@ -71,9 +71,9 @@ t.test('the long form', async (t) => {
 });
 
 t.test('weeks', async (t) => {
-  const weeks = (header) => read(`${header}\n2020-03-08,5\n2020-03-15,9\n2020-03-22,12\n`);
+  const weeks = (header) => read(`${header}\n2020-03-08,5\n2020-03-15,9\n2020-03-22,12\n2020-03-29,14\n`);
   const starts = async (header) => labelAt(await weeks(header), 0);
-  t.match(await weeks('week,cases'), { period: 7, counts: [5, 9, 12] });
+  t.match(await weeks('week,cases'), { period: 7, counts: [5, 9, 12, 14] });
   t.equal(await starts('week,cases'), '2020-03-08');
   t.equal(await starts('week_ending,cases'), '2020-03-02');
   t.equal(await starts('date,total_cases'), '2020-03-02');
@@ -96,7 +96,9 @@ t.test('gaps are filled and reported', async (t) => {
   t.same(await countsOf(busy), [100, 150, 200]);
   t.same(await countsOf(busy, { gaps: 'zero' }), [100, 0, 200]);
   t.same(await countsOf(daily('cases', [1, undefined, 3, 'NA', 1])), [1, 0, 3, 2, 1]);
-  t.same(await countsOf(daily('cases', ['', 4, 2, ''])), [4, 2], 'empty ends are trimmed');
+  const trimmed = await read(daily('cases', ['', 4, 2, '']));
+  t.same(trimmed.counts, [4, 2]);
+  t.match(trimmed.warnings, [/2 days \(2020-03-01, 2020-03-04\) at the ends/]);
   t.same(await countsOf(daily('total', [9000, 9004, 9010])), [4, 6], 'a backlog is left out');
 });
 

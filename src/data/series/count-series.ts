@@ -51,11 +51,17 @@ export function countSeries(
     if (kept.length > 0) remarks.warnings.push(message(listPeriods(kept, grid.period, label)));
   };
   warnOfSums(sums, warn);
-  if (hasBacklog && stampOf(firstKnown) >= range.from) {
-    remarks.notes.push(
-      `Left out the first total, ${formatCount(values[firstKnown])} on ${label(firstKnown)}, ` +
-        'since its cases arose over an unknown time.',
-    );
+  const firstAsked = Math.ceil((dayOf(range.from) - grid.first) / grid.step);
+  const emptyEnds = [...sums.listed].filter(
+    (i) => (i < firstKnown || i >= values.length) && i >= firstAsked && stampOf(i) <= range.until,
+  );
+  if (emptyEnds.length > 0) {
+    const periods = listPeriods(emptyEnds, grid.period, label);
+    remarks.warnings.push(`No count on ${periods} at the ends of the series: left out.`);
+  }
+  if (cumulative) {
+    const first = firstKnown >= firstAsked ? values[firstKnown] : 0;
+    remarks.notes.push(describeTotals(first, label(firstKnown), hasBacklog));
   }
   const filled = cumulative
     ? fillGapsInTotals(values, warn)
@@ -63,7 +69,6 @@ export function countSeries(
   const totals = cumulative ? values : runningTotals(values);
   const replaced = correct(totals, warn);
   const counts = stepsOf(totals);
-  if (cumulative) remarks.notes.push('The counts are read as running totals.');
 
   const estimated = [...new Set([...filled, ...replaced])].filter((i) => i >= from);
   const start = grid.start + from * grid.step;
@@ -89,6 +94,13 @@ function startsWithBacklog(totals: number[]): boolean {
   const next = totals.filter((total) => !Number.isNaN(total)).slice(0, RISES_COMPARED + 1);
   const rises = next.slice(1).map((total, i) => total - next[i]);
   return rises.length > 0 && next[0] > BACKLOG_FACTOR * Math.max(1, ...rises);
+}
+
+function describeTotals(first: number, date: string, isBacklog: boolean): string {
+  const reading = 'The counts are read as running totals.';
+  if (first === 0) return reading;
+  const fate = isBacklog ? 'is left out: its cases arose over an unknown time' : 'counts as new';
+  return `${reading} The first, ${formatCount(first)} on ${date}, ${fate}.`;
 }
 
 function listPeriods(indices: number[], period: number, label: (index: number) => string): string {

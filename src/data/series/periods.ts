@@ -30,6 +30,9 @@ const NAMES_TOTALS = /(^|_)(cum|total|confirmed)/;
 /** New cases that rise this often and hardly fall may well be totals. */
 const SUSPICIOUS_RISES = 10;
 
+/** The counts could be new cases or running totals. */
+export class DoubtfulTotals extends InputError {}
+
 export function stampLabel(time: number, areDates: boolean): string {
   return areDates ? formatDate(time) : String(time);
 }
@@ -63,13 +66,14 @@ export function areTotals(rows: CountRows, { cumulative }: SeriesOptions): boole
   const name = plainName(rows.countName ?? 'total');
   if (name.includes('cum')) return true;
   if (NAMES_NEW_CASES.test(name)) return false;
-  const { rises, falls } = countMoves(rows);
+  const { rises, falls, hasTies } = countMoves(rows);
   const namesTotals = NAMES_TOTALS.test(name);
-  if (namesTotals && falls <= rises / 4) return true;
+  // Rows that share a place and a time have no course, and get an error of their own.
+  if (namesTotals && (hasTies || falls <= rises / 4)) return true;
   if (!namesTotals && (rises < SUSPICIOUS_RISES || falls > rises / 10)) return false;
   const subject =
     rows.countName === undefined ? 'the counts' : `the counts in ${quote(rows.countName)}`;
-  throw new InputError(
+  throw new DoubtfulTotals(
     `${rows.file}: ${subject} ${namesTotals ? 'often' : 'hardly ever'} fall. ` +
       'Add --cumulative if they are running totals, or --no-cumulative if they are new cases.',
   );
@@ -84,6 +88,7 @@ function countMoves({ t, count, place }: CountRows) {
   return {
     rises: moves.filter((move) => move > 0).length,
     falls: moves.filter((move) => move < 0).length,
+    hasTies: order.slice(1).some((i, k) => place[i] === place[order[k]] && t[i] === t[order[k]]),
   };
 }
 
@@ -128,6 +133,7 @@ export function sumPlaces(rows: CountRows, grid: Grid, cumulative: boolean): Sum
 function twoTotals({ file, areDates }: CountRows, time: number): InputError {
   return new InputError(
     `${file} has two different totals for ${stampLabel(time, areDates)}. ` +
-      'Remove one, or name the column that tells them apart with --series-column.',
+      'Remove one, name the column that tells them apart with --series-column, or add ' +
+      '--no-cumulative if they are new cases.',
   );
 }

@@ -1,0 +1,102 @@
+import type { Command } from 'commander';
+import type { Series } from '../../data/series/series.js';
+import { InputError } from '../../errors.js';
+import { CALIBRATION, FITTABLE, type Fittable } from '../../network/names.js';
+import { threadsOption } from '../epidemic-flags.js';
+import { addExamples, jsonOption, parseCount, parseListOf, seedOption } from '../flags.js';
+import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
+import { inform, print, printJson, warn } from '../output.js';
+import { ProgressBar } from '../progress.js';
+import {
+  addSeriesFlags,
+  loadSeries,
+  seriesOptionsFrom,
+  type SeriesFlags,
+} from '../series-flags.js';
+
+interface Flags extends ScenarioFlags, SeriesFlags {
+  fit?: Fittable[];
+  deaths?: string;
+  active?: string;
+  rounds: number;
+  runs: number;
+  out?: string;
+  overwrite?: boolean;
+  threads?: number;
+  seed?: number;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('calibrate')
+    .description('fit the rates of `simulate network` to one wave of a case series')
+    .argument('<file>', 'new cases, running totals or event times');
+  addScenarioFlags(command)
+    .option(
+      '--fit <keys>',
+      `some of ${FITTABLE.join(', ')} (default: all but the last)`,
+      parseListOf(String),
+    )
+    .option('--deaths <column>', 'column of deaths, to fit quarantined_death_rate')
+    .option('--active <column>', 'column of active cases, to fit observation_days')
+    .option('--rounds <n>', 'rounds of the search', parseCount, CALIBRATION.rounds)
+    .option('--runs <n>', 'runs of each candidate', parseCount, CALIBRATION.runs)
+    .option('--out <file>', 'write the fitted scenario as JSON')
+    .option('--overwrite', 'replace a file that exists')
+    .addOption(threadsOption())
+    .addOption(seedOption())
+    .addOption(jsonOption())
+    .optionsGroup('The series:');
+  addSeriesFlags(command).action(run);
+  addExamples(
+    command,
+    'hawkes calibrate cases.csv --until 2020-06-21 --lockdown 2020-03-10,2020-05-09 --out fitted.json',
+  );
+}
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const { calibrateNetwork } = await import('../../network/calibrate/calibrate.js');
+  const { calibrationJson, describeCalibration } = await import('../network-output.js');
+  const { checkOutputFile, writeJson } = await import('../../files.js');
+  const { fit, rounds, runs, seed, threads, out } = flags;
+  if (out !== undefined) checkOutputFile(out, flags.overwrite);
+  if (file === '-' && (flags.deaths ?? flags.active) !== undefined) {
+    throw new InputError('--deaths and --active read the table again. Give it as a file.');
+  }
+  const scenario = await scenarioFrom(flags);
+  const series = await loadSeries(file, flags);
+  const { deaths, active } = await loadOutcomes(file, flags);
+
+  const bar = new ProgressBar();
+  const onProgress = (done: number, all: number) => bar.update('calibrating', done, all);
+  const options = { scenario, fit, deaths, active, rounds, runs, seed, threads, onProgress };
+  const result = await calibrateNetwork(series, options).finally(() => bar.clear());
+  if (out !== undefined) {
+    writeJson(out, result.scenario);
+    inform(`Wrote ${out}.`);
+  }
+  result.warnings.forEach(warn);
+  if (flags.json) printJson(calibrationJson(result));
+  else print(describeCalibration(result));
+}
+
+async function loadOutcomes(
+  file: string,
+  flags: Flags,
+): Promise<{ deaths?: Series; active?: Series }> {
+  const { readSeries } = await import('../../data/series/read-series.js');
+  const { DoubtfulTotals } = await import('../../data/series/periods.js');
+  const read = async (count: string | undefined, cumulative?: boolean) => {
+    if (count === undefined) return undefined;
+    const series = await readSeries(file, { ...seriesOptionsFrom(flags), count, cumulative });
+    for (const warning of series.warnings) warn(`${count}: ${warning}`);
+    return series;
+  };
+  // Over a whole wave, deaths that hardly ever fall can only be totals.
+  const deaths = await read(flags.deaths).catch((error: unknown) => {
+    if (error instanceof DoubtfulTotals) return read(flags.deaths, true);
+    throw error;
+  });
+  return { deaths, active: await read(flags.active, false) };
+}

@@ -1,0 +1,126 @@
+import { resolve } from 'node:path';
+import { Option, type Command } from 'commander';
+import { InputError } from '../../errors.js';
+import type { ContactList } from '../../network/contact-list.js';
+import { CONTACT_OPTIONS, DEFAULT_RUNS, TIME_UNITS } from '../../network/names.js';
+import type { ContactOptions } from '../../network/read-contacts.js';
+import { threadsOption } from '../epidemic-flags.js';
+import {
+  addExamples,
+  jsonOption,
+  parseCount,
+  parsePositive,
+  seedOption,
+  simulateCommand,
+} from '../flags.js';
+import { addTableFlags } from '../input-flags.js';
+import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
+import { inform, print, printJson, warn } from '../output.js';
+import { ProgressBar } from '../progress.js';
+
+interface Flags extends ScenarioFlags, ContactOptions {
+  days?: number;
+  runs: number;
+  contacts?: string;
+  out?: string;
+  saveScenario?: string;
+  overwrite?: boolean;
+  threads?: number;
+  seed?: number;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  const command = simulateCommand(program)
+    .command('network')
+    .description('simulate SIQRD on a changing network (default: Italy, spring 2020)');
+  addScenarioFlags(command)
+    .option('--days <n>', 'days to simulate (default: 122)', parseCount)
+    .option('--runs <n>', 'independent runs', parseCount, DEFAULT_RUNS)
+    .option('--out <file>', 'write the curves by day as CSV')
+    .option('--save-scenario <file>', 'write every parameter used as JSON')
+    .option('--overwrite', 'replace files that exist')
+    .addOption(threadsOption())
+    .addOption(seedOption())
+    .addOption(jsonOption());
+  addContactFlags(command).action(run);
+  addExamples(
+    command,
+    'hawkes simulate network --out days.csv --save-scenario italy.json',
+    'hawkes simulate network --scenario italy.json --lockdown 2020-03-03,2020-05-02',
+    'hawkes simulate network --contacts school.tsv --time-unit seconds --set transmission_rate=20',
+  );
+}
+
+function addContactFlags(command: Command): Command {
+  const contacts = new Option(
+    '--contacts <file>',
+    'table of timed contacts, in place of the population',
+  );
+  const unit = new Option('--time-unit <unit>', 'unit of the times that are plain numbers');
+  command
+    .optionsGroup('Contact lists:')
+    .addOption(contacts.conflicts('people'))
+    .option('--pair <a,b>', 'columns of the two people')
+    .option('--time <column>', 'column of the starts')
+    .addOption(new Option('--end <column>', 'column of the ends').conflicts('duration'))
+    .option('--duration <column>', 'column of the durations')
+    .option(
+      '--resolution <length>',
+      'length of a contact without an end or a duration',
+      parsePositive,
+    )
+    .addOption(unit.choices(TIME_UNITS))
+    .option('--no-repeat', 'play the list once');
+  return addTableFlags(command);
+}
+
+async function run(flags: Flags, command: Command): Promise<void> {
+  const { simulateNetwork } = await import('../../network/simulate.js');
+  const { describeNetwork, networkJson, writeNetworkCurves } = await import('../network-output.js');
+  const { writeJson } = await import('../../files.js');
+  const { runs, seed, threads, out, saveScenario } = flags;
+  await checkOutputs(flags);
+  const scenario = await scenarioFrom(flags);
+  const contacts = await loadContacts(flags, command);
+
+  const bar = new ProgressBar();
+  const onProgress = (done: number, all: number) => bar.update('simulating', done, all);
+  const options = { scenario, contacts, runs, seed, threads, onProgress };
+  const result = await simulateNetwork(options).finally(() => bar.clear());
+  if (out !== undefined) {
+    writeNetworkCurves(out, result);
+    inform(`Wrote ${out}.`);
+  }
+  if (saveScenario !== undefined) {
+    writeJson(saveScenario, result.scenario);
+    inform(`Wrote ${saveScenario}.`);
+  }
+  result.warnings.forEach(warn);
+  if (flags.json) printJson(networkJson(result));
+  else print(describeNetwork(result));
+}
+
+async function checkOutputs({ out, saveScenario, overwrite }: Flags): Promise<void> {
+  const { checkOutputFile } = await import('../../files.js');
+  const paths = [out, saveScenario].filter((path) => path !== undefined);
+  for (const path of paths) checkOutputFile(path, overwrite);
+  if (paths.length === 2 && resolve(paths[0]) === resolve(paths[1])) {
+    throw new InputError('--out and --save-scenario name the same file. Give each its own.');
+  }
+}
+
+async function loadContacts(flags: Flags, command: Command): Promise<ContactList | undefined> {
+  const given = CONTACT_OPTIONS.filter((name) => command.getOptionValueSource(name) === 'cli');
+  if (flags.contacts === undefined) {
+    if (given.length === 0) return undefined;
+    const flag = command.options.find((option) => option.attributeName() === given[0])?.long;
+    throw new InputError(`${flag} describes a contact list. Give one with --contacts.`);
+  }
+  const { readContacts } = await import('../../network/read-contacts.js');
+  const options = Object.fromEntries(given.map((name) => [name, flags[name]]));
+  const { contacts, notes, warnings } = await readContacts(flags.contacts, options);
+  notes.forEach(inform);
+  warnings.forEach(warn);
+  return contacts;
+}

@@ -10,8 +10,9 @@ import type { ContactColumns } from './contact-columns.js';
 
 /** In the file's order. NaN marks a missing value. */
 export interface ContactRows {
+  names: string[];
   line: Float64Array;
-  /** A number for each distinct name. */
+  /** Indices into `names`. */
   first: Float64Array;
   second: Float64Array;
   start: Times;
@@ -28,7 +29,8 @@ export async function readContactRows(
   const ends = end === undefined ? undefined : timeReader(table, [end], format);
   const readDuration = duration === undefined ? undefined : numberReader(table, duration);
   const [lines, first, second, durations] = Array.from({ length: 4 }, () => new GrowingColumn());
-  const numberOf = numberPeople();
+  const numbers = new Map<string, number>();
+  const numberOf = numberPeople(numbers);
   await table.forEachRow((cells, line) => {
     lines.push(line);
     first.push(numberOf(cells[pair[0]]));
@@ -38,6 +40,7 @@ export async function readContactRows(
     if (readDuration) durations.push(readDuration(cells, line));
   });
   return {
+    names: [...numbers.keys()],
     line: lines.toArray(),
     first: first.toArray(),
     second: second.toArray(),
@@ -48,8 +51,8 @@ export async function readContactRows(
 }
 
 /** `7`, `007` and `7.0` are one person. Each spelling is made plain only once. */
-function numberPeople(): (cell: string) => number {
-  const [bySpelling, byKey] = [new Map<string, number>(), new Map<string, number>()];
+function numberPeople(byKey: Map<string, number>): (cell: string) => number {
+  const bySpelling = new Map<string, number>();
   return (cell) => {
     const known = bySpelling.get(cell);
     if (known !== undefined) return known;

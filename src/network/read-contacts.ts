@@ -50,6 +50,7 @@ export async function readContacts(
     // Whole days keep the rhythm of day and night.
     if (options.repeat ?? true) contacts.repeatEvery = Math.ceil(days);
     notes.push(describe(contacts, days));
+    remarks.warnings.push(...doubtsOfNames(rows.names), ...doubtsOfSpan(days));
     return { contacts, ...remarks };
   });
 }
@@ -194,6 +195,21 @@ function joinContacts(
     end.push(to);
   }
   return { people: people.size, first, second, start, end };
+}
+
+function doubtsOfNames(names: string[]): string[] {
+  const seen = new Map<string, string>();
+  for (const name of names) {
+    const twin = seen.get(plainName(name));
+    if (twin) return [`${quote(twin)} and ${quote(name)} are taken as two people. Check them.`];
+    seen.set(plainName(name), name);
+  }
+  return [];
+}
+
+function doubtsOfSpan(days: number): string[] {
+  if (days * UNITS_PER_DAY.minutes >= 1) return [];
+  return ['The whole list lasts under a minute. Check --time-unit and --decimal.'];
 }
 
 function describe({ first, people, repeatEvery }: ContactList, days: number): string {

@@ -69,6 +69,10 @@ t.test('contact lists are read', async (t) => {
   );
   const { warnings } = await read('day,i,j\n1,1,2\n2,3,3\n3,NA,1\n');
   t.match(warnings, [/1 row with a missing value .*line 4/, /same person twice .*line 3/]);
+  t.match((await read('day,i,j\n1,Al,Bo\n2,Al.,Bo\n')).warnings, [
+    /"al" and "al." are taken as two/,
+  ]);
+  t.match((await read('seconds,i,j\n31.220,1,2\n31.240,2,3\n')).warnings, [/under a minute/]);
   await refuses(t, read(ticks), /--time-unit/);
   await refuses(t, read('day,x,y,z\n1,1,2,3\n'), /--pair/);
   await refuses(t, read('i,j,start_day,end_day\n1,2,5,4\n'), /line 2: the contact ends before/);

@@ -12,8 +12,8 @@ const COUNT: Role = {
   what: 'count of cases',
   flag: '--count',
   names: [
-    /^((new|daily|weekly)_?(cases|confirmed|infections)|cases_new|incidence|nuovi_positivi)$/,
-    /^(counts?|cases|case_count|n_cases|n_events|infections|casos|cas|casi|falle)$/,
+    /^((new|daily|weekly)_?(cases|confirmed)|cases_new|incidence|nuovi_positivi)$/,
+    /^(counts?|cases|case_count|n_cases|n_events|(new_)?infections|casos|cas|casi|falle)$/,
     /^((total|cum|cumulative)_?(cases|confirmed|count)?|confirmed|totale_casi)$/,
     /(^|_)(cases|confirmed|count|cumulative)(_|$)|^(n|events)$/,
   ],

@@ -5,6 +5,9 @@ export type { Dataset } from './data/dataset.js';
 export type { Domain, Events } from './data/events.js';
 export type { InputOptions } from './data/input-options.js';
 export { readEvents } from './data/read-events.js';
+export type { SeriesOptions } from './data/series/options.js';
+export { readSeries } from './data/series/read-series.js';
+export type { Series } from './data/series/series.js';
 
 export { createLikelihood } from './engine/create-likelihood.js';
 export { listDevices, type Device } from './engine/devices.js';
@@ -17,6 +20,18 @@ export type {
   Likelihood,
   LikelihoodOptions,
 } from './engine/likelihood.js';
+
+export {
+  calibrateNetwork,
+  type CalibrationOptions,
+  type CalibrationResult,
+} from './network/calibrate/calibrate.js';
+export type { ContactList } from './network/contact-list.js';
+export { temporalGillespie, type JumpProcess } from './network/gillespie.js';
+export { readContacts, type ContactOptions } from './network/read-contacts.js';
+export { readScenario } from './network/scenario-file.js';
+export type { Scenario, ScenarioInput } from './network/scenario.js';
+export { simulateNetwork, type NetworkOptions, type NetworkResult } from './network/simulate.js';
 
 export { runMcmc, type McmcOptions } from './run/mcmc.js';
 export type { McmcData } from './run/record.js';
@@ -34,6 +49,8 @@ export {
   type InterveneOptions,
   type InterveneResult,
 } from './temporal/intervene/intervene.js';
+export type { Intervention } from './temporal/interventions.js';
+export type { KernelSpec } from './temporal/kernels.js';
 export {
   epidemicEventTimes,
   simulateEpidemic,

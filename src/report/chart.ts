@@ -87,15 +87,19 @@ export function line(x: Numbers, y: Numbers, style: Style, most = MOST_POINTS): 
 
 export function band(x: Numbers, low: Numbers, high: Numbers, style: Style): Layer {
   const all = Array.from(x, (value, i) => ({ x: value, y: low[i], y2: high[i] }));
+  if (all.length === 1) return { mark: 'rule', rows: all, size: 12, opacity: 0.2, ...style };
   const rows = batches(all, MOST_POINTS).map((batch) =>
     batch.reduce((a, b) => ({ x: a.x, y: Math.min(a.y, b.y), y2: Math.max(a.y2, b.y2) })),
   );
   return { mark: 'area', rows, opacity: 0.2, ...style };
 }
 
-/** Bar k runs from `edges[k]` to `edges[k + 1]`. */
+/** Bar k runs from `edges[k]` to `edges[k + 1]`. Bars too thin to see take their neighbours' peak. */
 export function bars(edges: Numbers, heights: Numbers, style: Style): Layer {
-  const rows = Array.from(heights, (y, k) => ({ x: edges[k], x2: edges[k + 1], y, y2: 0 }));
+  const all = Array.from(heights, (y, k) => ({ x: edges[k], x2: edges[k + 1], y, y2: 0 }));
+  const rows = batches(all, MOST_POINTS).map((batch) =>
+    batch.reduce((a, b) => ({ ...a, x2: b.x2, y: Math.max(a.y, b.y) })),
+  );
   return { mark: 'rect', rows, ...style };
 }
 
@@ -109,6 +113,6 @@ export function rule(at: { x: number } | { y: number }, style: Style): Layer {
   return { mark: 'rule', rows: [at], size: 1.2, dashed: true, ...style };
 }
 
-export function shade(from: number, to: number, label: string): Layer {
-  return { mark: 'rect', rows: [{ x: from, x2: to }], colour: COLOURS.grey, opacity: 0.18, label };
+export function shade(rows: { x: number; x2: number }[], label: string): Layer {
+  return { mark: 'rect', rows, colour: COLOURS.grey, opacity: 0.18, label };
 }

@@ -19,17 +19,16 @@ export function timeAxis(origin?: string, unit = 'days'): TimeAxis {
   return { axis: { title: 'Date', kind: 'date' }, at: (time) => zero + time * MS_PER_DAY };
 }
 
-/** Takes sorted residuals, or their quantiles, at the probabilities (k + ½)/length. */
-export function uniformQq(quantiles: readonly number[], note: string): Figure {
-  const expected = quantiles.map((_, k) => (k + 0.5) / quantiles.length);
+/** The diagonal is drawn over `span`. */
+export function qqPlot(expected: number[], observed: number[], note: string, span: [number, number]): Figure {
   return {
     title: 'Residuals against a perfect fit (QQ plot)',
     chart: {
-      x: { title: 'Expected quantile', domain: [0, 1] },
-      y: { title: 'Observed quantile', domain: [0, 1] },
+      x: { title: 'Expected quantile' },
+      y: { title: 'Observed quantile' },
       layers: [
-        line([0, 1], [0, 1], { colour: COLOURS.ink, size: 1, dashed: true, label: 'Perfect fit' }),
-        dots(expected, quantiles, { colour: COLOURS.blue, size: 4, label: 'Residuals' }),
+        dots(expected, observed, { colour: COLOURS.blue, size: 4, label: 'Residuals' }),
+        line(span, span, { colour: COLOURS.ink, size: 1, dashed: true, label: 'Perfect fit' }),
       ],
     },
     note,

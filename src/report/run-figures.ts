@@ -5,7 +5,7 @@ import { extent, median } from '../math/statistics.js';
 import type { Fit } from '../run/fit.js';
 import type { RunRecord } from '../run/record.js';
 import { bars, colourOf, COLOURS, dots, line, rule, type Axis } from './chart.js';
-import { histogram, timeAxis, uniformQq } from './figures.js';
+import { histogram, timeAxis, qqPlot } from './figures.js';
 import { mapChart } from './map.js';
 import type { Figure } from './page.js';
 import { plain, pValue, readableTime } from './phrases.js';
@@ -73,11 +73,13 @@ export function residualFigures({ counts, residuals }: Fit, { input, units }: Ru
   const { axis, at } = timeAxis(input.timeOrigin, units.time);
   const errors = observed.map((count, k) => (count - fitted[k]) / Math.sqrt(fitted[k]));
   const reach = 1.1 * Math.max(3, ...errors.filter(Number.isFinite).map(Math.abs));
+  const { quantiles } = residuals;
+  const expected = quantiles.map((_, k) => (k + 0.5) / quantiles.length);
   const test =
     `The largest gap (Kolmogorov–Smirnov) is ${residuals.ks_statistic.toFixed(3)}, ` +
     `${pValue(residuals.p_value)}. With many events even a trifling gap makes p small.`;
   return [
-    uniformQq(residuals.quantiles, `If the model holds, the dots follow the diagonal. ${test}`),
+    qqPlot(expected, quantiles, `If the model holds, the dots follow the diagonal. ${test}`, [0, 1]),
     {
       title: 'Observed less fitted, by period',
       chart: {

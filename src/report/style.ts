@@ -35,6 +35,7 @@ footer { margin-top: 36px; }
 .warnings li + li { margin-top: 4px; }
 
 figure { margin: 0; }
+figure .mark-rect { shape-rendering: crispEdges; }
 figure svg { display: block; width: 100%; height: auto; overflow: visible; }
 figure .note { max-width: none; margin: 4px 0 0; }
 .full figure + figure { margin-top: 24px; }

@@ -17,6 +17,7 @@ import { addTableFlags } from '../input-flags.js';
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
+import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends ScenarioFlags, ContactOptions {
   days?: number;
@@ -24,6 +25,7 @@ interface Flags extends ScenarioFlags, ContactOptions {
   contacts?: string;
   out?: string;
   saveScenario?: string;
+  report?: string;
   overwrite?: boolean;
   threads?: number;
   seed?: number;
@@ -39,6 +41,7 @@ export function register(program: Command): void {
     .option('--runs <n>', 'independent runs', parseCount, DEFAULT_RUNS)
     .option('--out <file>', 'write the curves by day as CSV')
     .option('--save-scenario <file>', 'write every parameter used as JSON')
+    .addOption(reportOption())
     .option('--overwrite', 'replace files that exist')
     .addOption(threadsOption())
     .addOption(seedOption())
@@ -81,6 +84,7 @@ async function run(flags: Flags, command: Command): Promise<void> {
   const { writeJson } = await import('../../files.js');
   const { runs, seed, threads, out, saveScenario } = flags;
   await checkOutputs(flags);
+  await checkReportFile(flags, out, saveScenario, flags.scenario, flags.contacts);
   const scenario = await scenarioFrom(flags);
   const contacts = await loadContacts(flags, command);
 
@@ -95,6 +99,10 @@ async function run(flags: Flags, command: Command): Promise<void> {
   if (saveScenario !== undefined) {
     writeJson(saveScenario, result.scenario);
     inform(`Wrote ${saveScenario}.`);
+  }
+  if (flags.report !== undefined) {
+    const { networkReport } = await import('../../report/network-report.js');
+    await saveReport(flags.report, networkReport(result, flags.contacts));
   }
   result.warnings.forEach(warn);
   if (flags.json) printJson(networkJson(result));

@@ -20,7 +20,12 @@ export function timeAxis(origin?: string, unit = 'days'): TimeAxis {
 }
 
 /** The diagonal is drawn over `span`. */
-export function qqPlot(expected: number[], observed: number[], note: string, span: [number, number]): Figure {
+export function qqPlot(
+  expected: number[],
+  observed: number[],
+  note: string,
+  span: [number, number],
+): Figure {
   return {
     title: 'Residuals against a perfect fit (QQ plot)',
     chart: {

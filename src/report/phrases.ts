@@ -14,7 +14,7 @@ export const brief: Format = (value) => formatNumber(value, 3);
 
 /** A setting, without the zeros that a measurement would keep. */
 export function plain(value: number, digits = 4): string {
-  return formatNumber(value, digits).replace(/\.0+$|(\.\d*[1-9])0+$/, '$1');
+  return formatNumber(value, digits).replace(/(?:\.0+|(\.\d*[1-9])0+)(?=e|$)/, '$1');
 }
 
 /** A mean number of people or events: whole, unless it is small. */

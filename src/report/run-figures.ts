@@ -79,7 +79,12 @@ export function residualFigures({ counts, residuals }: Fit, { input, units }: Ru
     `The largest gap (Kolmogorov–Smirnov) is ${residuals.ks_statistic.toFixed(3)}, ` +
     `${pValue(residuals.p_value)}. With many events even a trifling gap makes p small.`;
   return [
-    qqPlot(expected, quantiles, `If the model holds, the dots follow the diagonal. ${test}`, [0, 1]),
+    qqPlot(
+      expected,
+      quantiles,
+      `If the model holds, the dots follow the diagonal. ${test}`,
+      [0, 1],
+    ),
     {
       title: 'Observed less fitted, by period',
       chart: {

@@ -53,6 +53,7 @@ th, td { padding: 6px 16px 6px 0; border-bottom: 1px solid #e9ecef; text-align: 
 th { border-color: #aab2bb; font-weight: 600; vertical-align: bottom; }
 .number { padding: 6px 0 6px 16px; text-align: right; }
 td.number { white-space: nowrap; }
+td.text { overflow-wrap: anywhere; }
 dl { display: grid; grid-template-columns: 11em minmax(0, 1fr); gap: 4px 16px; font-size: 14px; }
 dd { margin: 0; }
 

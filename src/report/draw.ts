@@ -24,8 +24,7 @@ const CONFIG = {
   axis: {
     labelColor: TEXT,
     labelFontSize: 11.5,
-    labelOverlap: 'greedy',
-    labelFlush: false,
+    labelOverlap: 'parity',
     titleColor: TEXT,
     titleFontSize: 12,
     titleFontWeight: 'normal',
@@ -133,7 +132,9 @@ function channelOf(field: 'x' | 'y', axis: Axis, values: number[], pixels: numbe
     stack: null,
     scale: { type, domain, nice, zero: false },
     axis:
-      kind === 'hidden' ? null : { title, tickCount, ...ticksOf(kind, domain, tickCount), ...more },
+      kind === 'hidden'
+        ? null
+        : { title, tickCount, labelFlush: false, ...ticksOf(kind, domain, tickCount), ...more },
   };
 }
 

@@ -13,11 +13,11 @@ import { amount, longDate, percent, plain, roughly } from './phrases.js';
 const CURVE_STYLES: Record<CurveName, [label: string, colour: string]> = {
   susceptible: ['Susceptible', COLOURS.blue],
   infected: ['Infected, not in quarantine', COLOURS.red],
-  quarantined: ['Quarantined', COLOURS.orange],
+  quarantined: ['Quarantined', COLOURS.purple],
   recovered: ['Recovered', COLOURS.green],
   dead: ['Dead', COLOURS.ink],
   newInfections: ['New infections', COLOURS.red],
-  newCases: ['New cases', COLOURS.orange],
+  newCases: ['New cases', COLOURS.blue],
 };
 
 const AFFECTED: CurveName[] = ['infected', 'quarantined', 'dead'];

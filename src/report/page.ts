@@ -48,6 +48,8 @@ export interface Report {
   lead: string;
   findings: Finding[];
   warnings: readonly string[];
+  /** Explains the technical names in the warnings. */
+  glossary?: string;
   /** Stands beside the findings. */
   figure?: Figure;
   sections: Section[];
@@ -87,7 +89,7 @@ export async function writeReport(path: string, report: Report): Promise<void> {
 <p class="lead">${lead}</p>
 <div class="opening"><div>
 <ul class="findings">${findings.map(findingOf)}</ul>
-${warnings.length > 0 && warningsOf(warnings)}
+${warnings.length > 0 && warningsOf(report)}
 </div>${opening}</div>
 ${sections}
 </main>
@@ -102,9 +104,10 @@ function findingOf({ value, meaning, detail }: Finding): Markup {
   return markup`<li><strong>${value}</strong> ${meaning}<p>${detail}</p></li>\n`;
 }
 
-function warningsOf(warnings: readonly string[]): Markup {
+function warningsOf({ warnings, glossary }: Report): Markup {
   const items = warnings.map((warning) => markup`<li>${warning}</li>`);
-  return markup`<aside class="warnings"><h2>Read with care</h2><ul>${items}</ul></aside>`;
+  const note = glossary && markup`<p class="note">${glossary}</p>`;
+  return markup`<aside class="warnings"><h2>Read with care</h2><ul>${items}</ul>${note}</aside>`;
 }
 
 async function sectionOf(section: Section, index: number): Promise<Markup> {

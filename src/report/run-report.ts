@@ -48,12 +48,13 @@ export async function writeRunReport(folder: string): Promise<void> {
     kind: 'Contagion in space and time',
     headline:
       `An estimated ${percent(summary.contagion_share.median)} of ${counted(summary.n, 'event')} ` +
-      'were triggered by earlier ones nearby',
+      'were triggered by earlier ones',
     lead:
       `From a Hawkes model of the events ${describeWindow(record)}. “Triggered” means clustered ` +
       'in space and time beyond an even background; a shared cause or place can do that too.',
     findings: runFindings(summary),
     warnings: runWarnings(summary),
+    glossary: glossaryOf(summary.warnings),
     figure: fit && eventMap(fit, record),
     sections: [
       ...(fit ? fitSections(fit, record) : []),
@@ -63,6 +64,11 @@ export async function writeRunReport(folder: string): Promise<void> {
       { title: 'Data and method', facts: facts(summary, record) },
     ],
   });
+}
+
+function glossaryOf(warnings: string[]): string {
+  const used = QUANTITIES.filter((name) => warnings.some((warning) => warning.includes(name)));
+  return used.map((name) => `${name}: ${MEANINGS[name].toLowerCase()}.`).join(' ');
 }
 
 function unitOfQuantity(name: Quantity, summary: McmcSummary): string {

@@ -32,6 +32,7 @@ footer { margin-top: 36px; }
 }
 .warnings h2 { margin: 0; color: #7d4200; font-size: 15px; }
 .warnings ul { margin: 4px 0 0; padding-left: 18px; }
+.warnings .note { margin: 6px 0 0; }
 .warnings li + li { margin-top: 4px; }
 
 figure { margin: 0; }

@@ -1,0 +1,121 @@
+// Works out from the flags and the launcher's variables how this process meets the other ranks.
+import { InputError } from '../errors.js';
+import type { Connection } from './channel.js';
+import { STARTING_PATIENCE } from './communicator.js';
+import type { TcpSettings } from './tcp.js';
+
+export const TRANSPORTS = ['auto', 'mpi', 'tcp', 'none'] as const;
+
+export interface ClusterOptions {
+  cluster?: (typeof TRANSPORTS)[number];
+  /** In seconds. */
+  clusterTimeout?: number;
+  rank?: number;
+  ranks?: number;
+  /** HOST or HOST:PORT. */
+  coordinator?: string;
+  listen?: string;
+}
+
+type Environment = Record<string, string | undefined>;
+
+export const DEFAULT_TIMEOUT = 30;
+const TIMEOUT_RANGE = [0.1, 86_400];
+const LOOPBACK = '127.0.0.1';
+const LEAST_SECRET_LENGTH = 16;
+// Below the range from which Linux gives ports to outgoing connections.
+const FIRST_PORT = 21_000;
+const PORTS = 9973;
+
+/** Undefined if this process works alone. */
+export async function connectRanks(options: ClusterOptions): Promise<Connection | undefined> {
+  const timeout = options.clusterTimeout ?? DEFAULT_TIMEOUT;
+  if (timeout < TIMEOUT_RANGE[0] || timeout > TIMEOUT_RANGE[1]) {
+    throw new InputError(`--cluster-timeout must be from ${TIMEOUT_RANGE.join(' to ')} seconds.`);
+  }
+  const secondsToJoin = timeout * STARTING_PATIENCE;
+  const transport = chooseTransport(options, process.env);
+  if (transport === 'none') return undefined;
+  if (transport === 'mpi') {
+    const { joinMpi } = await import('./mpi.js');
+    return { communicator: await joinMpi(secondsToJoin, launchedRanks(process.env)), timeout };
+  }
+  const settings = { ...tcpSettings(options, process.env), secondsToJoin };
+  if (settings.size === 1) return undefined;
+  const { joinTcp } = await import('./tcp.js');
+  return { communicator: await joinTcp(settings), timeout };
+}
+
+export function chooseTransport(options: ClusterOptions, env: Environment) {
+  const { cluster = 'auto' } = options;
+  const stray = (['rank', 'ranks', 'coordinator', 'listen'] as const).find(
+    (name) => options[name] !== undefined,
+  );
+  if (stray && cluster !== 'tcp') throw new InputError(`--${stray} needs --cluster tcp.`);
+  if (cluster !== 'auto') return cluster;
+  if ((launchedRanks(env) ?? 1) === 1) return 'none';
+  if (env.OMPI_COMM_WORLD_SIZE ?? env.PMIX_RANK ?? env.PMI_RANK ?? env.PMI_SIZE) return 'mpi';
+  throw new InputError(
+    'srun started several tasks without MPI. Give srun --mpi=pmix, or add --cluster tcp; ' +
+      'for tasks that each work alone, add --cluster none.',
+  );
+}
+
+/** By Open MPI, by MPICH and its relatives, or by srun. */
+function launchedRanks(env: Environment): number | undefined {
+  // A shell from `srun --pty` has the step's variables, but is only one of its tasks.
+  const tasks = env.SLURM_PTY_PORT ? undefined : env.SLURM_STEP_NUM_TASKS;
+  return wholeNumber(env.OMPI_COMM_WORLD_SIZE ?? env.PMI_SIZE ?? tasks);
+}
+
+export function tcpSettings(
+  options: ClusterOptions,
+  env: Environment,
+): Omit<TcpSettings, 'secondsToJoin'> {
+  const rank = options.rank ?? wholeNumber(env.SLURM_PROCID);
+  const size = options.ranks ?? wholeNumber(env.SLURM_STEP_NUM_TASKS);
+  if (rank === undefined || size === undefined) {
+    throw new InputError('--cluster tcp needs --rank and --ranks, unless srun starts it.');
+  }
+  if (rank >= size) throw new InputError(`--rank counts from 0, so it must be below ${size}.`);
+  const secret = env.HAWKES_CLUSTER_SECRET ?? '';
+  if (secret.length < LEAST_SECRET_LENGTH) {
+    throw new InputError(
+      `--cluster tcp needs a secret of at least ${LEAST_SECRET_LENGTH} characters. Set ` +
+        'HAWKES_CLUSTER_SECRET, the same for every rank, as from "openssl rand -hex 16".',
+    );
+  }
+  const given = options.coordinator === undefined ? undefined : parseAddress(options.coordinator);
+  const host = given?.host ?? slurmCoordinator(options, env) ?? LOOPBACK;
+  // Jobs and steps that share a node get different ports.
+  const step = 101 * (wholeNumber(env.SLURM_JOB_ID) ?? 0) + (wholeNumber(env.SLURM_STEP_ID) ?? 0);
+  const port = given?.port ?? FIRST_PORT + (step % PORTS);
+  return { rank, size, secret, host, port, listen: options.listen ?? given?.host ?? LOOPBACK };
+}
+
+/** The first node of a step that has several. */
+function slurmCoordinator({ listen }: ClusterOptions, env: Environment): string | undefined {
+  if ((wholeNumber(env.SLURM_STEP_NUM_NODES) ?? 1) === 1) return undefined;
+  if (listen === undefined) {
+    throw new InputError(
+      'The ranks are on several nodes, but rank 0 listens on loopback unless told otherwise. ' +
+        'Add --listen 0.0.0.0, or name its address with --coordinator.',
+    );
+  }
+  // As gpu[07-09,12],other gives gpu07.
+  return env.SLURM_STEP_NODELIST?.replace(/\[(\d+)[^\]]*\]/g, '$1').split(',')[0];
+}
+
+function parseAddress(text: string): { host: string; port?: number } {
+  const [, bracketed, plain, digits] = /^(?:\[(.+)\]|([^:[\]\s]+))(?::(\d+))?$/.exec(text) ?? [];
+  const host = bracketed ?? plain;
+  const port = wholeNumber(digits);
+  if (!host || port === 0 || (port ?? 0) > 65_535) {
+    throw new InputError(`--coordinator must be HOST or HOST:PORT, but is "${text}".`);
+  }
+  return { host, port };
+}
+
+function wholeNumber(text: string | undefined): number | undefined {
+  return text !== undefined && /^\d+$/.test(text) ? Number(text) : undefined;
+}

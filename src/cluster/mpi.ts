@@ -1,0 +1,79 @@
+// Ranks over MPI, through the optional addon whose source is native/mpi/.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { InputError, messageOf } from '../errors.js';
+import { Inbox, type Communicator } from './communicator.js';
+
+interface MpiEvents {
+  onStart(rank: number, size: number): void;
+  onMessage(from: number, message: Uint8Array): void;
+  onFailure(rank: number, reason: string): void;
+  onEnd(): void;
+}
+
+/** MPI can start only once in a process. The addon's thread keeps no process alive. */
+interface MpiAddon {
+  start(events: MpiEvents): void;
+  send(to: number, message: Uint8Array): void;
+  stop(finalize: boolean): void;
+}
+
+export const MPI_ADDON = fileURLToPath(
+  new URL('../../build-mpi/Release/hawkes_mpi.node', import.meta.url),
+);
+
+const MILLISECONDS_TO_FINALIZE = 10_000;
+
+/** `launched` is the number of ranks that the launcher says it started. */
+export async function joinMpi(secondsToJoin: number, launched?: number): Promise<Communicator> {
+  const addon = loadMpiAddon();
+  const inbox = new Inbox();
+  let onEnd = () => {};
+  let timer: NodeJS.Timeout | undefined;
+  const [rank, size] = await new Promise<[number, number]>((resolve, reject) => {
+    const late = `MPI did not start within ${secondsToJoin} s. Check that every rank runs.`;
+    timer = setTimeout(() => reject(new Error(late)), 1000 * secondsToJoin);
+    addon.start({
+      onStart: (...place) => resolve(place),
+      onMessage: (from, message) => inbox.onMessage(from, message),
+      onFailure: (peer, reason) => inbox.onLoss(peer, `cannot be reached (${reason})`),
+      onEnd: () => onEnd(),
+    });
+  });
+  clearTimeout(timer);
+
+  // MPI_Finalize waits for every rank, so it is left out when one may be dead.
+  const close = (together: boolean) =>
+    new Promise<void>((resolve) => {
+      timer = setTimeout(resolve, MILLISECONDS_TO_FINALIZE);
+      onEnd = resolve;
+      addon.stop(together);
+    }).finally(() => clearTimeout(timer));
+  if (launched !== undefined && size !== launched) {
+    await close(false);
+    throw new InputError(
+      `${launched} ranks were launched, but MPI sees ${size}. Run "hawkes build-mpi" with the ` +
+        "launcher's own MPI loaded, or give srun the right --mpi.",
+    );
+  }
+  return {
+    rank,
+    size,
+    send: (to, message) => addon.send(to, message),
+    listen: (listener) => inbox.listen(listener),
+    close,
+  };
+}
+
+function loadMpiAddon(): MpiAddon {
+  try {
+    return createRequire(import.meta.url)(MPI_ADDON) as MpiAddon;
+  } catch (error) {
+    const [reason] = messageOf(error).split('\n');
+    const state = existsSync(MPI_ADDON) ? `cannot be loaded (${reason})` : 'is not built';
+    throw new InputError(
+      `The MPI addon ${state}. Load your MPI and run "hawkes build-mpi", or use --cluster tcp.`,
+    );
+  }
+}

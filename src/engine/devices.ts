@@ -81,10 +81,10 @@ function deviceAt(devices: readonly Device[], index: number): Device {
   );
 }
 
-function canDo(device: Device, precision: Precision): boolean {
+export function canDo(device: Device, precision: Precision): boolean {
   return precision === 'single' || device.fp64;
 }
 
-function nameOf({ index, name }: Device): string {
+export function nameOf({ index, name }: Device): string {
   return `${index} (${name})`;
 }

@@ -1,6 +1,6 @@
-import { availableParallelism } from 'node:os';
 import { checkChoice, checkInteger } from '../checks.js';
 import { InputError } from '../errors.js';
+import { usableThreads } from './allocation.js';
 import { chooseDevices, findGpu, mayHaveGpu } from './devices.js';
 import type { Engine, Problem } from './engine.js';
 import {
@@ -30,7 +30,7 @@ export async function openEngine(problem: Problem, options: EngineOptions): Prom
   const settings = {
     method: checkChoice('method', options.method ?? 'fast', METHODS),
     precision: checkChoice('precision', options.precision ?? 'single', PRECISIONS),
-    threads: checkInteger('threads', options.threads ?? availableParallelism(), 1, MOST_THREADS),
+    threads: checkInteger('threads', options.threads ?? usableThreads(), 1, MOST_THREADS),
     instructionSet:
       options.instructionSet &&
       checkChoice('instructionSet', options.instructionSet, INSTRUCTION_SETS),

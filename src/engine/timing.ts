@@ -9,7 +9,7 @@ export interface TimedEvaluation extends Evaluation {
 
 /** Evaluates `repeat` times in full, with no sum reused. */
 export async function timeEvaluation(
-  likelihood: Likelihood,
+  likelihood: Pick<Likelihood, 'evaluate'>,
   parameters: SpacetimeParameters,
   { repeat = 1, gradient = false } = {},
 ): Promise<TimedEvaluation> {

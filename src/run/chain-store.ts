@@ -7,6 +7,7 @@ import type { ChainState } from '../inference/chain.js';
 import { COLUMNS, type ColumnName, type Row, type StintResult } from './advance.js';
 import { chainFile, checkpointFile, damaged, FILES, readStored, writeStored } from './folder.js';
 import type { Plan } from './prepare.js';
+import type { Settings } from './settings.js';
 
 interface Checkpoint {
   state: ChainState;
@@ -101,6 +102,15 @@ export class StoredChain {
     const lines = Object.entries(comments).map(([name, value]) => `# ${name} = ${value}\n`);
     return lines.join('') + csvLine(COLUMNS);
   }
+}
+
+/** Whether every chain of a run has all its draws. It reads only the checkpoints. */
+export function areAllFinished(folder: string, plan: Plan, { chains, draws }: Settings): boolean {
+  for (let id = 1; id <= chains; id++) {
+    const iterations = readStored<Checkpoint>(folder, checkpointFile(id))?.state.iterations ?? 0;
+    if (iterations < plan.chains.warmup + draws) return false;
+  }
+  return true;
 }
 
 /** Diagnostics, and R's posterior, need chains of one length. */

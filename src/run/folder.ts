@@ -1,5 +1,15 @@
 // The run folder: the names of its files, claiming it, and reading what it holds.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import {
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../errors.js';
 import { explainWriteFailure, isPartialFile, writeJson } from '../files.js';
@@ -76,20 +86,46 @@ export function clearRun(folder: string): void {
   for (const name of [...files, FILES.run]) rmSync(join(folder, name), { force: true });
 }
 
-/** Creates the folder if need be, and removes what a killed run left half-written. */
-export function tidyFolder(folder: string): void {
+/**
+ * Creates the folder if need be, and removes what a killed run left half-written. Given chains,
+ * it touches only theirs, since other processes may be writing the rest.
+ */
+export function tidyFolder(folder: string, chainIds?: readonly number[]): void {
   try {
     mkdirSync(join(folder, 'checkpoints'), { recursive: true });
   } catch (error) {
     throw explainWriteFailure(join(folder, FILES.run), error);
   }
+  const own = chainIds?.flatMap((id) => [chainFile(id), checkpointFile(id)]);
   for (const name of listFiles(folder).filter(isPartialFile)) {
-    if (isRunFile(name.split('.').slice(0, -2).join('.'))) rmSync(join(folder, name));
+    const target = name.replace(/(\.\w+\.partial)+$/, '');
+    if (own ? own.includes(target) : isRunFile(target)) rmSync(join(folder, name), { force: true });
   }
 }
 
 export function writeStored(folder: string, name: string, content: object): void {
   writeJson(join(folder, name), { format_version: FORMAT_VERSION, ...content });
+}
+
+/** Of processes that write this file at once, the first wins, and all get its content. */
+export function publishStored<Content extends object>(
+  folder: string,
+  name: string,
+  content: Content,
+): Content {
+  const draft = `${name}.${randomBytes(4).toString('hex')}.partial`;
+  const [from, to] = [join(folder, draft), join(folder, name)];
+  writeStored(folder, draft, content);
+  try {
+    // Unlike renaming, linking refuses to replace a file, on NFS too.
+    linkSync(from, to);
+  } catch {
+    // Either the file is there, or this file system has no hard links.
+    if (!existsSync(to)) renameSync(from, to);
+  } finally {
+    rmSync(from, { force: true });
+  }
+  return readStored<Content>(folder, name) ?? content;
 }
 
 /** Undefined if there is no such file. */

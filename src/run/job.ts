@@ -2,7 +2,7 @@
 import type { CoarseLocations } from '../data/coarse-locations.js';
 import type { Domain, Events } from '../data/events.js';
 import { createLikelihood } from '../engine/create-likelihood.js';
-import type { EngineOptions, Likelihood } from '../engine/likelihood.js';
+import type { EngineOptions, Likelihood, Shard } from '../engine/likelihood.js';
 import type { Settings } from './settings.js';
 
 export interface Job {
@@ -16,18 +16,26 @@ export interface Job {
 /** Where a likelihood runs. Unlike the settings, this may change when a run resumes. */
 export type Hardware = Pick<EngineOptions, 'threads' | 'instructionSet' | 'devices'>;
 
-export type OpenLikelihood = (job: Job) => Promise<Likelihood>;
+/** The settings that shape a likelihood. Without a count for each chain, it is shared by all. */
+export type EngineSettings = Required<
+  Pick<Settings, 'model' | 'backend' | 'method' | 'precision'>
+> &
+  Partial<Pick<Settings, 'gpusPerChain' | 'ranksPerChain'>>;
 
-export function openOn(hardware: Hardware): OpenLikelihood {
+export type OpenLikelihood = (
+  job: Pick<Job, 'events' | 'domain'> & { settings: EngineSettings },
+) => Promise<Likelihood>;
+
+export function openOn(hardware: Hardware, shard?: Shard): OpenLikelihood {
   return ({ events, domain, settings: { model, backend, method, precision } }) =>
-    createLikelihood(events, { ...domain, model, backend, method, precision, ...hardware });
+    createLikelihood(events, { ...domain, model, backend, method, precision, shard, ...hardware });
 }
 
 /** Disposes of the likelihood after its use. The signal cancels the evaluation in flight. */
-export async function withLikelihood<T>(
-  likelihood: Likelihood,
+export async function withLikelihood<Opened extends Pick<Likelihood, 'dispose'>, T>(
+  likelihood: Opened,
   signal: AbortSignal | undefined,
-  use: (likelihood: Likelihood) => Promise<T>,
+  use: (likelihood: Opened) => Promise<T>,
 ): Promise<T> {
   const cancel = () => likelihood.dispose();
   signal?.addEventListener('abort', cancel);

@@ -1,113 +1,89 @@
 // A whole run: claim the folder, plan, sample, attribute the events, summarise.
-import { checkInteger, checkKnownKeys } from '../checks.js';
+import { checkKnownKeys } from '../checks.js';
 import { timeOrder } from '../data/events.js';
 import { checkEvents } from '../engine/check-events.js';
-import { InputError } from '../errors.js';
+import { InputError, messageOf } from '../errors.js';
 import { findRepeats } from '../spacetime/repeats.js';
 import { measureScales } from '../spacetime/scales.js';
-import { StoredChain, writeDraws } from './chain-store.js';
+import { areAllFinished, StoredChain, writeDraws } from './chain-store.js';
+import { chainsToRun, claimFolder, findEarlierRun, type FolderOptions } from './claim.js';
 import { writeFit, type FinishedRun } from './fit.js';
-import {
-  checkFolderIsFree,
-  clearRun,
-  createFreshFolder,
-  FILES,
-  latestFolder,
-  readStored,
-  tidyFolder,
-  writeStored,
-} from './folder.js';
-import { openOn, withLikelihood, type Hardware, type Job } from './job.js';
-import { shareHardware, startPool } from './pool.js';
+import { formGroups, startRunner, type Group } from './fleet-runner.js';
+import { Fleet } from './fleet.js';
+import { FILES, publishStored, readStored } from './folder.js';
+import { openOn, withLikelihood } from './job.js';
 import { initialState, prepare, type Controls, type Plan } from './prepare.js';
+import { Rank, type HardwareOptions } from './rank.js';
 import {
   checkSameRun,
   describeRun,
   inheritOptions,
-  readRecord,
-  writeRecord,
   type McmcData,
   type RunRecord,
 } from './record.js';
 import { sampleChains } from './schedule.js';
 import { resolveSettings, SAMPLING_OPTION_NAMES, type SamplingOptions } from './settings.js';
-import { summariseRun, type McmcSummary } from './summary.js';
+import { loadRun, summarise, summariseRun, type McmcSummary } from './summary.js';
 
-export interface FolderOptions {
-  /** Default: a fresh one of hawkes-run, hawkes-run-2, …; with `resume`, the last of them. */
-  out?: string;
-  /** Go on from the folder's checkpoints, or start if it has none. */
-  resume?: boolean;
-  /** Replace a run that the folder holds. */
-  overwrite?: boolean;
-}
-
-export interface McmcOptions extends SamplingOptions, FolderOptions, Hardware, Controls {
+export interface RunOptions extends SamplingOptions, FolderOptions, Controls {
   /** Called once the folder holds a run that can be resumed. */
   onStart?: (folder: string) => void;
 }
 
+export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, HardwareOptions {}
+
+type PlannedRun = Omit<FinishedRun, 'chains'>;
+
 const OPTION_NAMES = [
-  ...SAMPLING_OPTION_NAMES,
-  ...['out', 'resume', 'overwrite', 'threads', 'instructionSet', 'devices'],
-  ...['signal', 'onProgress', 'onStart'],
+  ...SAMPLING_OPTION_NAMES.filter((name) => name !== 'ranksPerChain'),
+  ...['out', 'resume', 'overwrite', 'chainIds', 'threads', 'instructionSet', 'gpus', 'devices'],
+  ...['signal', 'onProgress', 'onNotice', 'onStart'],
 ];
 
-/** Samples the posterior into a run folder. If aborted, it saves, and rejects with the reason. */
+const IDLE_NOTICE =
+  'There are too few chains to keep every rank and device at work. ' +
+  'Raise --chains, or share each chain with --gpus-per-chain or --ranks-per-chain.';
+
+/**
+ * Samples the posterior into a run folder. If aborted, it saves, and rejects with the reason.
+ * With `chainIds`, while other chains are unfinished, the summary covers only these.
+ */
 export async function runMcmc(data: McmcData, options: McmcOptions = {}): Promise<McmcSummary> {
   checkKnownKeys('option', options, OPTION_NAMES);
-  const { threads, instructionSet, devices, signal } = options;
-  if (threads !== undefined) checkInteger('threads', threads, 1);
-  const hardware = { threads, instructionSet, devices };
-  const earlier = findEarlierRun(options);
-  const record = describeRequest(data, inheritOptions(options, earlier?.record));
-  if (earlier?.record) checkSameRun(earlier.folder, earlier.record, record);
-  const { events, domain, coarse } = data;
-  const job = { events, domain, coarse, settings: record.settings };
-
+  checkData(data);
+  const fleet = new Fleet(new Rank(options, () => Promise.resolve(data)));
   try {
-    // Opening the likelihood is the last check, and nothing is written before it passes.
-    const likelihood = await openOn(hardware)(job);
-    const { folder, plan } = await withLikelihood(likelihood, signal, async () => {
-      const folder = claimFolder(earlier?.folder ?? options.out, record, !earlier?.record);
-      options.onStart?.(folder);
-      let plan = readStored<Plan>(folder, FILES.plan);
-      if (!plan) {
-        plan = await prepare(job, likelihood, openOn(hardware), options);
-        writeStored(folder, FILES.plan, plan);
-      }
-      checkSameBackend(folder, plan, likelihood.engine.backend);
-      return { folder, plan };
-    });
-    const chains = await sample({ folder, record, plan }, job, hardware, options);
-    await withLikelihood(await openOn(hardware)(job), signal, (reopened) =>
-      writeFit({ folder, record, plan, chains }, data, reopened, options),
-    );
-    return summariseRun(folder);
-  } catch (error) {
-    signal?.throwIfAborted();
-    throw error;
+    await fleet.read({ model: options.model ?? 'constant' });
+    return await runOnFleet(fleet, options);
+  } finally {
+    await fleet.close('done');
   }
 }
 
-/** The folder and run that these options resume, if they do. Refuses a folder that is taken. */
-export function findEarlierRun({ out, resume, overwrite }: FolderOptions) {
-  if (resume && overwrite) throw new InputError('Give --resume or --overwrite, not both.');
-  if (out !== undefined && (typeof out !== 'string' || out === '')) {
-    throw new InputError('out must be the name of a folder.');
+/** The fleet must have read the events. Its other ranks are let go once the chains are done. */
+export async function runOnFleet(fleet: Fleet, options: RunOptions): Promise<McmcSummary> {
+  const { signal } = options;
+  const stop = () => fleet.stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    const run = await planAndSample(fleet, options);
+    await fleet.close('done');
+    const { folder, record, plan } = run;
+    if (!options.chainIds) return await finish(fleet, run, options);
+    if (!areAllFinished(folder, plan, record.settings)) return summarise(run);
+    return await finish(fleet, loadRun(folder), options);
+  } catch (error) {
+    signal?.throwIfAborted();
+    fleet.team.lost.throwIfAborted();
+    throw error;
+  } finally {
+    signal?.removeEventListener('abort', stop);
   }
-  const folder = resume ? (out ?? latestFolder()) : out;
-  if (folder === undefined) return undefined;
-  const record = resume ? readRecord(folder) : undefined;
-  if (!record) checkFolderIsFree(folder, overwrite);
-  return resume ? { folder, record } : undefined;
 }
 
 /** Checks the data and the options, and fills in the defaults. */
 export function describeRequest(data: McmcData, options: SamplingOptions): RunRecord {
-  if (!data?.events || !data.domain) {
-    throw new InputError('The data must have events and a domain, as readEvents gives them.');
-  }
+  checkData(data);
   const { events, domain } = data;
   checkEvents(events, domain);
   if (timeOrder(events.t)) throw new InputError('The events must be sorted by time.');
@@ -126,44 +102,95 @@ export function describeRequest(data: McmcData, options: SamplingOptions): RunRe
   return describeRun(data, facts, resolveSettings(options, facts));
 }
 
-function claimFolder(name: string | undefined, record: RunRecord, isNew: boolean): string {
-  const folder = name ?? createFreshFolder();
-  tidyFolder(folder);
-  if (isNew) {
-    clearRun(folder);
-    writeRecord(folder, record);
+function checkData(data: McmcData): void {
+  if (!data?.events || !data.domain) {
+    throw new InputError('The data must have events and a domain, as readEvents gives them.');
   }
-  return folder;
+}
+
+async function planAndSample(fleet: Fleet, options: RunOptions): Promise<FinishedRun> {
+  const { local, lost } = fleet.team;
+  const data = local.dataset();
+  const earlier = findEarlierRun(options);
+  const record = describeRequest(data, inheritOptions(options, earlier?.record));
+  if (earlier?.record) checkSameRun(earlier.folder, earlier.record, record);
+  const { settings } = record;
+  const ids = chainsToRun(options, settings);
+  const notices = await fleet.equip(settings);
+  const groups = formGroups(fleet, settings.ranksPerChain, ids.length);
+  if (groups.some(({ hasIdle }) => hasIdle)) notices.push(IDLE_NOTICE);
+  for (const notice of notices) options.onNotice?.(notice);
+
+  const signal = AbortSignal.any([lost, ...(options.signal ? [options.signal] : [])]);
+  const controls = { ...options, signal };
+  // Opening the likelihood is the last check, and nothing is written before it passes.
+  const run = await withLikelihood(await fleet.open(groups[0].ranks), signal, async (opened) => {
+    fleet.team.endStart();
+    const folder = claimFolder(options, earlier, record);
+    options.onStart?.(folder);
+    let plan = readStored<Plan>(folder, FILES.plan);
+    if (!plan) {
+      const job = { events: data.events, domain: data.domain, settings };
+      const made = await prepare(job, opened, openOn(local.soleHardware()), controls);
+      plan = publishStored(folder, FILES.plan, made);
+    }
+    checkSameBackend(folder, plan, opened.engine.backend);
+    return { folder, record, plan };
+  });
+  return { ...run, chains: await sample(fleet, groups, run, ids, controls) };
 }
 
 /** `auto` may choose differently on another machine. */
 function checkSameBackend(folder: string, { engine }: Plan, backend: string): void {
   if (backend === engine.backend) return;
   throw new InputError(
-    `Cannot resume ${folder}: it began on ${engine.backend}, and this machine chooses ` +
-      `${backend}. Resume it on a machine like the first, or start a new run with --out.`,
+    `Cannot resume ${folder}: it began on ${engine.backend}, and would now run on ${backend}. ` +
+      'Use --gpus as before, on a machine like the first, or start a new run with --out.',
   );
 }
 
 async function sample(
-  { folder, record, plan }: Omit<FinishedRun, 'chains'>,
-  job: Job,
-  hardware: Hardware,
-  controls: Controls,
+  fleet: Fleet,
+  groups: readonly Group[],
+  { folder, record: { settings }, plan }: PlannedRun,
+  ids: readonly number[],
+  options: RunOptions,
 ): Promise<StoredChain[]> {
-  const chains = Array.from(
-    { length: record.settings.chains },
-    (_, k) =>
-      StoredChain.load(folder, plan, k + 1) ??
-      new StoredChain(folder, plan, initialState(plan, record.settings, k + 1)),
+  const chains = ids.map(
+    (id) =>
+      StoredChain.load(folder, plan, id) ??
+      new StoredChain(folder, plan, initialState(plan, settings, id)),
   );
-  const runner = startPool(job, plan, shareHardware(job, plan, hardware));
   try {
-    await sampleChains(chains, runner, record.settings, controls);
+    await sampleChains(chains, await startRunner(fleet, groups, settings, plan), settings, options);
   } finally {
-    await runner.close();
     const started = chains.filter(({ rows }) => rows.length > 0);
-    if (controls.signal?.aborted && started.length > 0) writeDraws(folder, started);
+    const isCut = options.signal?.aborted && !options.chainIds;
+    if (isCut && started.length > 0) writeDraws(folder, started);
   }
   return chains;
+}
+
+/** This takes few evaluations, so rank 0 does it alone. */
+async function finish(fleet: Fleet, run: FinishedRun, controls: Controls): Promise<McmcSummary> {
+  const { folder, record } = run;
+  const data = fleet.team.local.dataset();
+  const open = openOn(fleet.team.local.soleHardware());
+  await withLikelihood(
+    await open({ ...data, settings: record.settings }),
+    controls.signal,
+    (whole) => writeFit(run, data, whole, controls),
+  );
+  const summary = summariseRun(folder);
+  controls.onProgress?.({ stage: 'Drawing the report', done: 0 });
+  try {
+    const { writeRunReport } = await import('../report/run-report.js');
+    await writeRunReport(folder);
+  } catch (error) {
+    controls.onNotice?.(
+      `The run is saved, but its report could not be drawn (${messageOf(error)}). ` +
+        `Try again with "hawkes report ${folder}".`,
+    );
+  }
+  return summary;
 }

@@ -1,17 +1,12 @@
-import { availableParallelism, totalmem } from 'node:os';
+import { totalmem } from 'node:os';
 import { Piscina } from 'piscina';
 import type { Stint, StintResult } from './advance.js';
 import type { Hardware, Job } from './job.js';
 import type { Plan } from './prepare.js';
+import { takeTurns, type ChainRunner } from './runner.js';
 import type { WorkerData } from './worker.js';
 
-/** Whatever runs stints of chains. */
-export interface ChainRunner {
-  /** How many stints it runs at once. */
-  readonly slots: number;
-  run(stint: Stint): Promise<StintResult>;
-  /** Makes the stints in flight return at once with what they have. */
-  stop(): void;
+export interface Pool extends ChainRunner {
   close(): Promise<void>;
 }
 
@@ -22,38 +17,44 @@ const BYTES_PER_WORKER = 50e6;
  * Separate chains use cores better than threads within one evaluation do, so there are as many
  * workers as chains, threads and half of the memory allow. They share out the threads.
  */
-export function shareHardware(job: Job, plan: Plan, hardware: Hardware): Hardware[] {
-  if (plan.engine.backend === 'opencl') return [hardware];
-  const threads = hardware.threads ?? availableParallelism();
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+export function shareThreads(
+  job: Job,
+  hardware: Hardware,
+  chains: number,
+  ranksOnHost: number,
+): Hardware[] {
+  const { threads = 1 } = hardware;
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity) / ranksOnHost;
   const fitting = memory / 2 / (BYTES_PER_WORKER + BYTES_PER_EVENT * job.events.t.length);
-  const workers = Math.max(1, Math.min(job.settings.chains, threads, Math.floor(fitting)));
+  const workers = Math.max(1, Math.min(chains, threads, Math.floor(fitting)));
   return Array.from({ length: workers }, (_, k) => ({
     ...hardware,
     threads: Math.floor((threads + k) / workers),
   }));
 }
 
-/** One worker for each item of `hardware`. */
-export function startPool(job: Job, plan: Plan, hardware: readonly Hardware[]): ChainRunner {
-  const [started, stopping] = [0, 1].map(() => new Int32Array(new SharedArrayBuffer(4)));
+/** One worker for each item of `hardware`. Stints go to them in turn, so every device gets work. */
+export function startPool(job: Job, plan: Plan, hardware: readonly Hardware[]): Pool {
+  const stopping = new Int32Array(new SharedArrayBuffer(4));
   const shared = {
     ...job,
     events: inSharedMemory(job.events),
     coarse: job.coarse && inSharedMemory(job.coarse),
   };
-  const pool = new Piscina<Stint, StintResult>({
-    filename: new URL('./worker.js', import.meta.url).href,
-    minThreads: hardware.length,
-    maxThreads: hardware.length,
-    workerData: { job: shared, plan, hardware, started, stopping } satisfies WorkerData,
-    recordTiming: false,
-  });
+  const workers = hardware.map(
+    (own) =>
+      new Piscina<Stint, StintResult>({
+        filename: new URL('./worker.js', import.meta.url).href,
+        minThreads: 1,
+        maxThreads: 1,
+        workerData: { job: shared, plan, hardware: own, stopping } satisfies WorkerData,
+        recordTiming: false,
+      }),
+  );
   return {
-    slots: hardware.length,
-    run: (stint) => pool.run(stint),
+    ...takeTurns(workers.map((worker) => (stint) => worker.run(stint))),
     stop: () => void Atomics.store(stopping, 0, 1),
-    close: () => pool.destroy(),
+    close: async () => void (await Promise.all(workers.map((worker) => worker.destroy()))),
   };
 }
 

@@ -3,7 +3,7 @@ import { drawLocations, type CoarseLocations } from '../data/coarse-locations.js
 import type { Likelihood } from '../engine/likelihood.js';
 import type { Point, Target } from '../inference/density.js';
 import { logPrior, logPriorSlope, type LogNormalPrior } from '../inference/priors.js';
-import type { Random } from '../math/random.js';
+import { Random } from '../math/random.js';
 import { largestSize, type Vector } from '../math/vectors.js';
 import { locate, type Coordinates } from '../spacetime/coordinates.js';
 import {
@@ -17,11 +17,35 @@ export type Priors = Record<ParameterName, LogNormalPrior>;
 /** Keeps every parameter, and its square, far from overflow. */
 export const LARGEST_LOG = 200;
 
+/** What a sampler needs of a likelihood, which may be spread over ranks. */
+export interface ChainLikelihood extends Pick<Likelihood, 'n' | 'engine' | 'evaluate' | 'dispose'> {
+  /** Present if the locations are coarse. */
+  redraw?: Target['redraw'];
+}
+
 export function posteriorTarget(
   likelihood: Likelihood,
   priors: Priors,
   coordinates: Coordinates,
   coarse?: CoarseLocations,
+): Target {
+  return targetOf(withRedraws(likelihood, coarse), priors, coordinates);
+}
+
+export function withRedraws(likelihood: Likelihood, coarse?: CoarseLocations): ChainLikelihood {
+  return {
+    n: likelihood.n,
+    engine: likelihood.engine,
+    evaluate: (parameters, options) => likelihood.evaluate(parameters, options),
+    redraw: coarse && locationRedrawer(likelihood, coarse),
+    dispose: () => likelihood.dispose(),
+  };
+}
+
+export function targetOf(
+  likelihood: Pick<ChainLikelihood, 'evaluate' | 'redraw'>,
+  priors: Priors,
+  coordinates: Coordinates,
 ): Target {
   async function evaluate(x: Vector, withGradient: boolean): Promise<Required<Point>> {
     const impossible = { x, value: -Infinity, gradient: x.map(() => 0) };
@@ -39,7 +63,7 @@ export function posteriorTarget(
   return {
     at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
     withGradient: (x) => evaluate(x, true),
-    redraw: coarse && locationRedrawer(likelihood, coarse),
+    redraw: likelihood.redraw,
   };
 }
 
@@ -48,10 +72,21 @@ export function logPriorOfAll(priors: Priors, logs: Vector): number {
 }
 
 export function locationRedrawer(likelihood: Likelihood, coarse: CoarseLocations) {
+  return redrawerOf(locationMover(likelihood, coarse));
+}
+
+/** One number names a draw of all the locations, so ranks need send no coordinates. */
+export function redrawerOf(move: (key: number) => Promise<unknown>) {
+  return async (random: Random): Promise<void> => {
+    await move(random.integer(Number.MAX_SAFE_INTEGER));
+  };
+}
+
+export function locationMover(likelihood: Likelihood, coarse: CoarseLocations) {
   const x = new Float64Array(likelihood.n);
   const y = new Float64Array(likelihood.n);
-  return (random: Random): Promise<void> => {
-    drawLocations(coarse, random, x, y);
+  return (key: number): Promise<void> => {
+    drawLocations(coarse, Random.stream(key, 'locations'), x, y);
     return likelihood.setLocations(x, y);
   };
 }

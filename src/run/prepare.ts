@@ -1,10 +1,9 @@
 // The work that all chains share: finding the modes, and tailoring the sampler to them. The plan
 // depends on the data and the settings alone, so any process that makes it makes the same.
-import type { EngineInfo, Likelihood } from '../engine/likelihood.js';
+import type { EngineInfo } from '../engine/likelihood.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes } from '../inference/modes.js';
-
 import { planChains, type Budget } from '../inference/plan-chains.js';
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
@@ -18,7 +17,7 @@ import {
 import { measureScales } from '../spacetime/scales.js';
 import { findPeaks } from './find-peaks.js';
 import { withLikelihood, type Job, type OpenLikelihood } from './job.js';
-import { posteriorTarget } from './posterior.js';
+import { targetOf, type ChainLikelihood } from './posterior.js';
 import type { Settings } from './settings.js';
 
 export interface Plan {
@@ -41,16 +40,18 @@ export interface Progress {
 export interface Controls {
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  /** Gets sentences on what is worth knowing but stops nothing, such as idle devices. */
+  onNotice?: (text: string) => void;
 }
 
 /** `open` gives the likelihood of a sample of the events, when they are many. */
 export async function prepare(
-  job: Job,
-  opened: Likelihood,
+  job: Omit<Job, 'coarse'>,
+  opened: ChainLikelihood,
   open: OpenLikelihood,
   controls: Controls = {},
 ): Promise<Plan> {
-  const { events, domain, coarse, settings } = job;
+  const { events, domain, settings } = job;
   const { priors, minSigmaX } = settings;
   const profile = profileTimes(events.t, domain.window);
   const shares: Coordinates = { kind: 'shares', profile, minSigmaX };
@@ -65,16 +66,16 @@ export async function prepare(
     evaluations++;
     report();
   });
-  const peaks = await findPeaks(posteriorTarget(likelihood, priors, shares), {
+  const peaks = await findPeaks(targetOf(likelihood, priors, shares), {
     job,
     scales: measureScales(events, domain, settings.model),
     coordinates: shares,
     withDensity: async (sample, use) =>
       withLikelihood(await open(sample), controls.signal, (small) =>
-        use(posteriorTarget(observed(small, report), priors, shares)),
+        use(targetOf(observed(small, report), priors, shares)),
       ),
   });
-  const target = posteriorTarget(likelihood, priors, coordinates, coarse);
+  const target = targetOf(likelihood, priors, coordinates);
   const convert = (x: Vector) =>
     coordinates === shares ? x : coordinatesOf(coordinates, locate(shares, x).logs);
   const modes = await measureModes(
@@ -82,12 +83,12 @@ export async function prepare(
     peaks.map((peak) => ({ ...peak, x: convert(peak.x) })),
   );
   stage = 'Tuning the sampler';
-  const chains = await planChains(target, modes, settings, pilotBudget(likelihood.n));
+  const chains = await planChains(target, modes, settings, pilotBudget(opened.n));
   return {
     chains,
     coordinates,
     modes: modes.map(({ x, weight }) => ({ parameters: parametersAt(coordinates, x), weight })),
-    engine: likelihood.engine,
+    engine: opened.engine,
     evaluations,
   };
 }
@@ -116,16 +117,15 @@ function pilotBudget(n: number): Budget {
   };
 }
 
-function observed(likelihood: Likelihood, onEvaluation: () => void): Likelihood {
+function observed(
+  likelihood: ChainLikelihood,
+  onEvaluation: () => void,
+): Pick<ChainLikelihood, 'evaluate' | 'redraw'> {
   return {
-    n: likelihood.n,
-    engine: likelihood.engine,
     evaluate(parameters, options) {
       onEvaluation();
       return likelihood.evaluate(parameters, options);
     },
-    intensities: (parameters) => likelihood.intensities(parameters),
-    setLocations: (x, y) => likelihood.setLocations(x, y),
-    dispose: () => likelihood.dispose(),
+    redraw: likelihood.redraw,
   };
 }

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Dataset } from '../data/dataset.js';
 import { InputError } from '../errors.js';
 import { VERSION } from '../version.js';
-import { FILES, readStored, writeStored } from './folder.js';
+import { FILES, publishStored, readStored, writeStored } from './folder.js';
 import {
   SAMPLING_OPTION_NAMES,
   type DataFacts,
@@ -56,16 +56,29 @@ export function describeRun(data: McmcData, facts: DataFacts, settings: Settings
 }
 
 export function writeRecord(folder: string, record: RunRecord): void {
-  const toSnake = (key: string) => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-  writeStored(folder, FILES.run, renameKeys(record, toSnake) as object);
+  writeStored(folder, FILES.run, inSnakeCase(record));
+}
+
+/** Writes the record unless another process has, and returns the one that stands. */
+export function publishRecord(folder: string, record: RunRecord): RunRecord {
+  return inCamelCase(publishStored(folder, FILES.run, inSnakeCase(record))) as RunRecord;
 }
 
 /** Undefined if the folder holds no run. */
 export function readRecord(folder: string): RunRecord | undefined {
+  return inCamelCase(readStored(folder, FILES.run)) as RunRecord | undefined;
+}
+
+function inSnakeCase(record: RunRecord): object {
+  const toSnake = (key: string) => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  return renameKeys(record, toSnake) as object;
+}
+
+function inCamelCase(stored: unknown): unknown {
   // The names of the parameters are the same in JSON and in TypeScript.
   const toCamel = (key: string) =>
     /^(tau|sigma)_/.test(key) ? key : key.replace(/_(.)/g, (part) => part[1].toUpperCase());
-  return renameKeys(readStored(folder, FILES.run), toCamel) as RunRecord | undefined;
+  return renameKeys(stored, toCamel);
 }
 
 /** On resuming, an option that is left out keeps its earlier value. */
@@ -85,7 +98,8 @@ export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord)
     if (isDeepStrictEqual(was, is)) continue;
     const show = (value: unknown) => JSON.stringify(value) ?? 'unset';
     const change = name === 'priors' ? 'differ' : `was ${show(was)} and is now ${show(is)}`;
-    throw refuse(`${name} ${change}`, 'Give the same settings');
+    const spelt = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    throw refuse(`${spelt} ${change}`, 'Give the same settings');
   }
   if (earlier.input.hash !== now.input.hash) {
     throw refuse('the input has changed', 'Give the same files');
@@ -95,7 +109,7 @@ export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord)
   }
 }
 
-function hashOfEvents({ events, domain, coarse }: McmcData): string {
+export function hashOfEvents({ events, domain, coarse }: McmcData): string {
   const hash = createHash('sha256').update(JSON.stringify([domain.area, domain.window]));
   const { t, x, y, density } = events;
   for (const part of [t, x, y, density, ...Object.values<unknown>({ ...coarse })]) {

@@ -3,8 +3,8 @@
 import { bulkEss, rhat } from '../inference/diagnostics.js';
 import { PARAMETER_NAMES } from '../spacetime/parameters.js';
 import { columnOf, type StoredChain } from './chain-store.js';
-import type { ChainRunner } from './pool.js';
 import type { Controls } from './prepare.js';
+import type { ChainRunner } from './runner.js';
 import type { Settings } from './settings.js';
 import { MOST_RHAT } from './warnings.js';
 

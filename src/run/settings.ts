@@ -1,6 +1,6 @@
 // The options of a run, checked, with their defaults filled in from the data.
 import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../checks.js';
-import type { EngineOptions } from '../engine/likelihood.js';
+import { BACKENDS, type EngineOptions } from '../engine/likelihood.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import type { ChainRequest } from '../inference/plan-chains.js';
@@ -43,10 +43,14 @@ export interface SamplingOptions extends Pick<EngineOptions, 'backend' | 'method
   redrawEvery?: number;
   /** With coarse locations: the iterations thrown away after each redraw. */
   settle?: number;
+  /** Default 1: the devices, on each rank, that share one chain's likelihood. */
+  gpusPerChain?: number;
+  /** Default 1: the ranks that share one chain's likelihood. */
+  ranksPerChain?: number;
 }
 
 export interface Settings
-  extends ChainRequest, Pick<EngineOptions, 'backend' | 'method' | 'precision'> {
+  extends ChainRequest, Required<Pick<EngineOptions, 'backend' | 'method' | 'precision'>> {
   model: Model;
   chains: number;
   draws: number;
@@ -54,6 +58,9 @@ export interface Settings
   init?: Partial<SpacetimeParameters>;
   priors: Priors;
   minSigmaX: number;
+  /** These two decide how the likelihood's sums are split, and so their last bits. */
+  gpusPerChain: number;
+  ranksPerChain: number;
 }
 
 /** What the defaults depend on. */
@@ -66,6 +73,7 @@ export interface DataFacts {
 export const SAMPLING_OPTION_NAMES = [
   ...['model', 'seed', 'chains', 'draws', 'ess', 'warmup', 'sampler', 'init', 'priors'],
   ...['minSigmaX', 'redrawEvery', 'settle', 'backend', 'method', 'precision'],
+  ...['gpusPerChain', 'ranksPerChain'],
 ] as (keyof SamplingOptions)[];
 
 const MOST_CHAINS = 1000;
@@ -98,9 +106,11 @@ export function resolveSettings(options: SamplingOptions, facts: DataFacts): Set
     minSigmaX,
     redrawEvery: optional('redrawEvery', 1),
     settle: optional('settle', 0),
-    backend: options.backend ?? 'auto',
+    backend: checkChoice('backend', options.backend ?? 'auto', BACKENDS),
     method: options.method ?? 'fast',
     precision: options.precision ?? 'single',
+    gpusPerChain: checkInteger('gpusPerChain', options.gpusPerChain ?? 1, 1),
+    ranksPerChain: checkInteger('ranksPerChain', options.ranksPerChain ?? 1, 1),
   };
 }
 

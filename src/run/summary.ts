@@ -81,7 +81,7 @@ export function loadRun(folder: string): FinishedRun {
   return { folder, record, plan, chains };
 }
 
-function summarise(run: FinishedRun, fit: Fit | undefined): McmcSummary {
+export function summarise(run: FinishedRun, fit?: Fit): McmcSummary {
   const { folder, record, plan, chains } = run;
   const estimates = PARAMETER_NAMES.map((name) => [name, estimate(columnOf(chains, name))]);
   const summary: McmcSummary = {

@@ -8,20 +8,18 @@ import type { Plan } from './prepare.js';
 export interface WorkerData {
   job: Job;
   plan: Plan;
-  /** One for each worker. */
-  hardware: readonly Hardware[];
-  /** Shared counters: how many workers have taken their hardware, and whether to stop. */
-  started: Int32Array;
+  hardware: Hardware;
+  /** Shared, and not zero once it is time to stop. */
   stopping: Int32Array;
 }
 
 const MILLISECONDS_BETWEEN_POLLS = 50;
 
-const { job, plan, hardware, started, stopping } = workerData as WorkerData;
+const { job, plan, hardware, stopping } = workerData as WorkerData;
 const isCancelled = () => Atomics.load(stopping, 0) !== 0;
 
 async function open() {
-  const likelihood = await openOn(hardware[Atomics.add(started, 0, 1) % hardware.length])(job);
+  const likelihood = await openOn(hardware)(job);
   const target = posteriorTarget(likelihood, job.settings.priors, plan.coordinates, job.coarse);
   return { likelihood, target };
 }

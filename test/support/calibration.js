@@ -6,7 +6,7 @@
 import { advance, COLUMNS } from '../../dist/run/advance.js';
 import { openOn, withLikelihood } from '../../dist/run/job.js';
 import { describeRequest } from '../../dist/run/mcmc.js';
-import { posteriorTarget } from '../../dist/run/posterior.js';
+import { posteriorTarget, withRedraws } from '../../dist/run/posterior.js';
 import { initialState, prepare } from '../../dist/run/prepare.js';
 import { Random } from '../../dist/math/random.js';
 import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
@@ -24,7 +24,7 @@ export async function sampleInProcess(data, options) {
   const job = { ...data, settings };
   const open = openOn({ threads: 1 });
   return withLikelihood(await open(job), undefined, async (likelihood) => {
-    const plan = await prepare(job, likelihood, open);
+    const plan = await prepare(job, withRedraws(likelihood, data.coarse), open);
     const target = posteriorTarget(likelihood, settings.priors, plan.coordinates, data.coarse);
     const stint = { state: initialState(plan, settings, 1), milliseconds: Infinity };
     const { rows, state } = await advance(plan, target, { ...stint, draws: settings.draws });

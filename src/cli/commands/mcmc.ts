@@ -1,18 +1,15 @@
 import { constants } from 'node:os';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Dataset } from '../../data/dataset.js';
 import { isInputError } from '../../errors.js';
 import type { LogNormalPrior } from '../../inference/priors.js';
 import { SAMPLERS } from '../../inference/sampler-names.js';
-import type { FolderOptions, McmcOptions } from '../../run/mcmc.js';
+import type { FolderOptions } from '../../run/claim.js';
+import type { Fleet } from '../../run/fleet.js';
+import type { RunOptions } from '../../run/mcmc.js';
 import type { SamplingOptions } from '../../run/settings.js';
 import type { McmcSummary } from '../../run/summary.js';
-import {
-  addEngineFlags,
-  describeEngine,
-  engineOptionsFrom,
-  type EngineFlags,
-} from '../engine-flags.js';
+import { addClusterFlags, onRanks, type RankFlags } from '../cluster-flags.js';
+import { addEngineFlags, describeEngine, engineSettingsFrom } from '../engine-flags.js';
 import {
   addExamples,
   jsonOption,
@@ -23,14 +20,13 @@ import {
   parsePositive,
   seedOption,
 } from '../flags.js';
-import { addInputFlags, loadInput, type InputFlags } from '../input-flags.js';
+import { addInputFlags } from '../input-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
 
 type Flags = Omit<SamplingOptions, 'priors'> &
   FolderOptions &
-  EngineFlags &
-  InputFlags & { prior?: SamplingOptions['priors']; json?: boolean };
+  RankFlags & { prior?: SamplingOptions['priors']; json?: boolean };
 
 export function register(program: Command): void {
   const parseFromZero = parseIntegerFrom(0);
@@ -42,6 +38,7 @@ export function register(program: Command): void {
     .option('--resume', "go on from the folder's checkpoints")
     .option('--overwrite', 'replace a run that the folder holds')
     .option('--chains <n>', 'number of chains (default: 4)', parseCount)
+    .option('--chain-ids <list>', 'run only these chains, as 3 or 1-4,9', parseChainIds)
     .option('--draws <n>', 'draws of each chain (default: 1000); with --ess, a limit', parseCount)
     .option('--ess <n>', 'sample until every bulk ESS reaches this', parseCount)
     .option('--warmup <n>', 'iterations thrown away (default: as needed)', parseFromZero)
@@ -53,11 +50,15 @@ export function register(program: Command): void {
     .option('--settle <n>', 'iterations thrown away after each redraw', parseFromZero)
     .addOption(seedOption())
     .addOption(jsonOption());
-  addInputFlags(addEngineFlags(command)).action(run);
+  addInputFlags(addClusterFlags(addEngineFlags(command))).action((file: string, flags: Flags) =>
+    onRanks(file, flags, (fleet) => run(fleet, flags, command)),
+  );
   addExamples(
     command,
     'hawkes-mcmc events.csv',
     'hawkes-mcmc cases.csv --regions us-counties --ess 2000 --out covid',
+    'hawkes-mcmc events.csv --gpus 8 --chains 30',
+    'mpirun -n 8 hawkes-mcmc events.csv --ranks-per-chain 2',
   );
 }
 
@@ -77,33 +78,49 @@ function parsePriors(text: string, earlier: Flags['prior']): Flags['prior'] {
   return Object.fromEntries(priors);
 }
 
-async function run(file: string, flags: Flags, command: Command): Promise<void> {
-  const { findEarlierRun } = await import('../../run/mcmc.js');
+function parseChainIds(text: string): number[] {
+  return text.split(',').flatMap((item) => {
+    const [, first, last = first] = /^(\d{1,4})(?:-(\d{1,4}))?$/.exec(item.trim()) ?? [];
+    if (!first || +first < 1 || +last < +first) {
+      throw new InvalidArgumentError('Chains count from 1. Write them as in 3, or 1-4,9.');
+    }
+    return Array.from({ length: +last - +first + 1 }, (_, k) => +first + k);
+  });
+}
+
+async function run(fleet: Fleet, flags: Flags, command: Command): Promise<void> {
+  const { findEarlierRun } = await import('../../run/claim.js');
   const { describePosterior } = await import('../posterior-text.js');
   const { freshSeed } = await import('../../math/random.js');
   const options = optionsFrom(flags, command);
   const earlier = findEarlierRun(options);
-  if (earlier) inform(`${earlier.record ? 'Resuming' : 'No run to resume in'} ${earlier.folder}.`);
+  if (earlier && !options.chainIds) {
+    inform(`${earlier.record ? 'Resuming' : 'No run to resume in'} ${earlier.folder}.`);
+  }
 
   // The reader needs these two, so they cannot wait to be inherited with the other settings.
   const seed = options.seed ?? earlier?.record?.seed ?? freshSeed();
   const model = options.model ?? earlier?.record?.settings.model ?? flags.model;
-  const data = await loadInput(file, { ...flags, model, seed });
-  const summary = await runUntilStopped(data, { ...options, model, seed });
+  const data = await fleet.read({ model, seed });
+  const summary = await runUntilStopped(fleet, { ...options, model, seed });
   if (!summary) return;
 
   if (flags.json) printJson(summary);
-  else print(describePosterior(summary));
-  for (const text of summary.warnings) if (!data.warnings.includes(text)) warn(text);
+  if (options.chainIds && summary.chains < (options.chains ?? 0)) {
+    const done = `Finished ${options.chainIds.length > 1 ? 'chains' : 'chain'} ${options.chainIds.join(', ')}.`;
+    return inform(`${done} "hawkes report ${summary.folder}" combines the chains so far.`);
+  }
+  if (!flags.json) print(describePosterior(summary));
+  for (const text of summary.warnings) if (!data.warnings?.includes(text)) warn(text);
   inform(`Computed on ${describeEngine(summary.engine)}. The results are in ${summary.folder}.`);
 }
 
-function optionsFrom(flags: Flags, command: Command): McmcOptions {
-  const { out, resume, overwrite, seed, chains, draws, ess, warmup, sampler, init } = flags;
-  const { model, prior, minSigmaX, redrawEvery, settle } = flags;
+function optionsFrom(flags: Flags, command: Command): RunOptions {
+  const { out, resume, overwrite, chainIds, seed, chains, draws, ess, warmup, sampler } = flags;
+  const { init, prior, minSigmaX, redrawEvery, settle } = flags;
   const options = {
-    ...{ out, resume, overwrite, seed, chains, draws, ess, warmup, sampler, init },
-    ...{ model, priors: prior, minSigmaX, redrawEvery, settle, ...engineOptionsFrom(flags) },
+    ...{ out, resume, overwrite, chainIds, seed, chains, draws, ess, warmup, sampler },
+    ...{ init, priors: prior, minSigmaX, redrawEvery, settle, ...engineSettingsFrom(flags) },
   };
   // A flag's default must not override what a resumed run began with.
   const isGiven = ([name]: [string, unknown]) => command.getOptionValueSource(name) !== 'default';
@@ -112,10 +129,10 @@ function optionsFrom(flags: Flags, command: Command): McmcOptions {
 
 /** Undefined if a signal stopped the run. A second signal ends the process at once. */
 async function runUntilStopped(
-  data: Dataset,
-  options: McmcOptions,
+  fleet: Fleet,
+  options: RunOptions,
 ): Promise<McmcSummary | undefined> {
-  const { runMcmc } = await import('../../run/mcmc.js');
+  const { runOnFleet } = await import('../../run/mcmc.js');
   const bar = new ProgressBar();
   const stopper = new AbortController();
   const stop = (signal: NodeJS.Signals) => {
@@ -126,11 +143,15 @@ async function runUntilStopped(
   process.on('SIGINT', stop).on('SIGTERM', stop);
   let folder: string | undefined;
   try {
-    return await runMcmc(data, {
+    return await runOnFleet(fleet, {
       ...options,
       signal: stopper.signal,
       onStart: (name) => (folder = name),
       onProgress: ({ stage, done, total }) => bar.update(stage, done, total),
+      onNotice: (text) => {
+        bar.clear();
+        inform(text);
+      },
     });
   } catch (error) {
     bar.clear();

@@ -1,0 +1,101 @@
+// What the scheduler lets this process use, and how ranks on one host share it.
+import { readFileSync } from 'node:fs';
+import { availableParallelism, hostname } from 'node:os';
+import { posix } from 'node:path';
+
+export interface Allocation {
+  host: string;
+  /** The cores of the affinity mask: how many, and which. */
+  cores: number;
+  mask: string;
+  /** The control group's limit, in cores. */
+  quota: number;
+  /** What Slurm gave this task alone. */
+  taskCores: number;
+  /** The same for processes of one host that see the same devices. */
+  deviceView: string;
+}
+
+/** One's place among the processes that share something. */
+export interface Turn {
+  index: number;
+  count: number;
+}
+
+export interface Share {
+  threads: number;
+  deviceTurn: Turn;
+  ranksOnHost: number;
+}
+
+// The drivers obey these, so OpenCL lists only the devices that they allow.
+const DEVICE_VARIABLES = [
+  'CUDA_VISIBLE_DEVICES',
+  'ROCR_VISIBLE_DEVICES',
+  'GPU_DEVICE_ORDINAL',
+  'ZE_AFFINITY_MASK',
+];
+
+export function findAllocation(env = process.env): Allocation {
+  // Slurm may number each task's own GPU 0, so equal variables then prove nothing.
+  const ownDevices = env.SLURM_GPUS_PER_TASK && env.SLURM_PROCID;
+  return {
+    host: hostname(),
+    cores: availableParallelism(),
+    mask: /^Cpus_allowed_list:\s*(.*)$/m.exec(readOrEmpty('/proc/self/status'))?.[1] ?? '',
+    quota: cpuQuota(),
+    taskCores: positiveOrInfinity(Number(env.SLURM_CPUS_PER_TASK)),
+    deviceView: JSON.stringify([ownDevices, ...DEVICE_VARIABLES.map((name) => env[name])]),
+  };
+}
+
+export function usableThreads(): number {
+  return shareOut([findAllocation()])[0].threads;
+}
+
+/** The share of each rank, given the allocations of all. */
+export function shareOut(ranks: readonly Allocation[]): Share[] {
+  return ranks.map((own) => {
+    const neighbours = ranks.filter(({ host }) => host === own.host);
+    const onSameCores = neighbours.filter(({ mask }) => mask === own.mask);
+    const onSameDevices = neighbours.filter(({ deviceView }) => deviceView === own.deviceView);
+    const limits = [own.cores / onSameCores.length, own.quota / neighbours.length, own.taskCores];
+    return {
+      threads: Math.max(1, Math.floor(Math.min(...limits))),
+      deviceTurn: { index: onSameDevices.indexOf(own), count: onSameDevices.length },
+      ranksOnHost: neighbours.length,
+    };
+  });
+}
+
+/** The tightest limit of this process's control group and those above it, in version 1 or 2. */
+export function cpuQuota(read: (path: string) => string = readOrEmpty): number {
+  const groups = read('/proc/self/cgroup');
+  const unified = ancestry(/^0::(\/.*)$/m.exec(groups)?.[1]).map((group) =>
+    read(posix.join('/sys/fs/cgroup', group, 'cpu.max')).split(' '),
+  );
+  const legacy = ancestry(/^\d+:(?:\w+,)*cpu(?:,\w+)*:(\/.*)$/m.exec(groups)?.[1]).map((group) =>
+    ['quota', 'period'].map((name) =>
+      read(posix.join('/sys/fs/cgroup/cpu', group, `cpu.cfs_${name}_us`)),
+    ),
+  );
+  const limits = [...unified, ...legacy].map(([quota, period]) => Number(quota) / Number(period));
+  return Math.ceil(Math.min(...limits.map(positiveOrInfinity)));
+}
+
+function ancestry(group: string | undefined): string[] {
+  if (group === undefined) return [];
+  return group === '/' ? [group] : [group, ...ancestry(posix.dirname(group))];
+}
+
+function positiveOrInfinity(value: number): number {
+  return value > 0 ? value : Infinity;
+}
+
+function readOrEmpty(path: string): string {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return '';
+  }
+}

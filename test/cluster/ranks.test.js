@@ -1,0 +1,165 @@
+// Real processes over MPI and TCP: the same answers as one process, and no hang on a fault.
+import { readFileSync } from 'node:fs';
+import t from 'tap';
+import { assertNear } from '../support/assert.js';
+import { HAWKES, hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
+import { needsPocl, poclDevices } from '../support/opencl.js';
+import {
+  needsMpi,
+  needsNamespaces,
+  OWN_NETWORK,
+  SECRET,
+  startMpirun,
+  startOverTcp,
+  whileRunning,
+} from '../support/ranks.js';
+import {
+  assertEnded,
+  assertSameLoglik,
+  jsonOf,
+  LOGLIK,
+  makeWorkspace,
+  MCMC,
+  PARAMS,
+} from './workspace.js';
+
+const { cwd, path, read, exists, draws, writeEvents } = makeWorkspace(t);
+writeEvents('many.csv', 1500);
+const MANY = ['loglik', 'many.csv', ...PARAMS, '--gradient', '--json'];
+const exact = await hawkesJson([...MANY, '--backend', 'reference'], { cwd });
+
+const allOf = (ranks) => Promise.all(ranks.map(({ finished }) => finished));
+// Each rank leaves its process id in a file, for the tests that kill one.
+const NOTE_ID = ['sh', '-c', 'echo $$ > pid-$OMPI_COMM_WORLD_RANK; exec "$@"', 'sh'];
+const mpirun = (size, args, env) =>
+  startMpirun(size, [...NOTE_ID, process.execPath, HAWKES, ...args], { cwd, env });
+
+async function overTcp(size, args, env) {
+  const [first, ...others] = await allOf(await startOverTcp(size, args, { cwd, env }));
+  for (const { status, stdout, stderr } of others) {
+    if (status !== first.status || stdout + stderr !== '') {
+      throw new Error(`A rank exited with ${status}, rank 0 with ${first.status}:\n${stderr}`);
+    }
+  }
+  return first;
+}
+
+const overMpi = (...args) => mpirun(...args).finished;
+
+for (const [name, launch, options] of [
+  ['TCP', overTcp, {}],
+  ['MPI', overMpi, needsMpi],
+]) {
+  t.test(`1, 2 and 3 ranks give one log-likelihood over ${name}`, options, async (t) => {
+    for (const size of [1, 2, 3]) {
+      const found = jsonOf(
+        await launch(size, [...MANY, '--backend', 'cpu', '--cluster', name.toLowerCase()]),
+      );
+      assertSameLoglik(t, found, exact, `${size} ranks`);
+      assertNear(t, found.gradient.sigma_x, exact.gradient.sigma_x, 1e-5 * exact.n);
+      if (size > 1) t.match(found.hardware, `${size} ranks`);
+    }
+  });
+}
+
+t.test('ranks on one host take different devices', needsPocl, async (t) => {
+  const found = jsonOf(await overTcp(2, [...MANY, '--gpus', 2], poclDevices(4)));
+  assertSameLoglik(t, found, exact, 'two ranks of two devices');
+  t.match(found.hardware, /device 0.*device 1.*\| device 2.*device 3/);
+});
+
+// Coarse locations, so that every rank must redraw the same ones.
+const RUN = [...MCMC, '--backend', 'cpu', '--jitter', 1, '--chains', 3, '--json'];
+const SHORT = [...RUN, '--draws', 40];
+
+t.test('a chain is the same whichever rank runs it', async (t) => {
+  await hawkesJson([...SHORT, '--out', 'alone'], { cwd });
+  jsonOf(await overTcp(3, [...SHORT, '--out', 'tcp']));
+  t.equal(read('tcp', 'draws.csv'), read('alone', 'draws.csv'));
+  t.ok(exists('tcp', 'report.html'));
+  await t.test('over MPI, chosen by itself', needsMpi, async (t) => {
+    jsonOf(await overMpi(2, [...SHORT, '--out', 'mpi']));
+    t.equal(read('mpi', 'draws.csv'), read('alone', 'draws.csv'));
+  });
+});
+
+t.test('ranks share chains', async (t) => {
+  const shared = [...SHORT, '--ranks-per-chain', 2];
+  const { engine } = jsonOf(await overTcp(4, [...shared, '--out', 'two-groups']));
+  t.match(engine.hardware, /^2 ranks/);
+  // Other locations would move lp__ by whole units; rounding moves it by far less.
+  const lastValue = (folder) => parseFloat(draws(folder, 3).at(-1));
+  assertNear(t, lastValue('two-groups'), lastValue('alone'), 0.05);
+  const resplit = [...SHORT, '--out', 'two-groups', '--resume', '--ranks-per-chain', 1];
+  assertEnded(t, await hawkes(resplit, { cwd }), 2, /ranks-per-chain was 2 and is now 1/);
+  assertEnded(t, await hawkes(shared, { cwd }), 2, /Start a multiple of 2 ranks/);
+  await t.test('and the number of groups changes nothing', needsMpi, async (t) => {
+    jsonOf(await overMpi(2, [...shared, '--out', 'one-group']));
+    t.equal(read('one-group', 'draws.csv'), read('two-groups', 'draws.csv'));
+  });
+});
+
+t.test('bad input on any rank is told once, by rank 0', async (t) => {
+  const reading = (file) => (rank) => ['loglik', rank === 0 ? 'events.csv' : file, ...PARAMS];
+  assertEnded(t, await overTcp(2, reading('many.csv')), 2, /Rank 1 \(.+\) read other events/);
+  assertEnded(t, await overTcp(2, reading('none.csv')), 2, /error: Rank 1 \(.+\): .*none\.csv/);
+  await t.test('over MPI', needsMpi, async (t) => {
+    const { status, stderr } = await overMpi(2, ['loglik', 'none.csv', ...PARAMS]);
+    t.same([status, stderr.match(/^error: .*none\.csv/gm).length], [2, 1]);
+  });
+});
+
+// This would take minutes, so a fault always finds it running.
+const ENDLESS = [...RUN, '--draws', 600_000];
+const hasDraws = (folder) => () =>
+  [1, 2, 3].every((id) => exists(folder, 'checkpoints', `chain-${id}.json`));
+
+t.test('a killed rank is named, and --resume loses no draw', async (t) => {
+  const args = [...ENDLESS, '--out', 'killed', '--resume'];
+  const ranks = await startOverTcp(3, args, { cwd });
+  await whileRunning(ranks[0], hasDraws('killed'));
+  const saved = draws('killed', 2);
+  ranks[2].child.kill('SIGKILL');
+  const [first, second] = await allOf(ranks);
+  assertEnded(t, first, 1, /--resume\.\nerror: Rank 2 \(.+\) has ended/);
+  t.equal(second.status, 1);
+
+  const stoppedAt = draws('killed', 2).length;
+  const again = await startOverTcp(2, args, { cwd });
+  await whileRunning(again[0], () => draws('killed', 2).length > Math.max(40, stoppedAt));
+  again[0].child.kill('SIGKILL');
+  assertEnded(t, await again[1].finished, 1, /Rank 0 has ended.*so rank 1 stops/);
+  t.same(draws('killed', 2).slice(0, saved.length), saved);
+  t.same(draws('killed', 2).slice(0, 40), draws('alone', 2));
+});
+
+for (const [signal, message] of [
+  ['SIGKILL', /rank 1 .*signal 9/],
+  ['SIGSTOP', /error: Rank 1 \(.+\) has been silent for 3 s/],
+]) {
+  t.test(`under MPI, a rank that gets ${signal} ends the run`, needsMpi, async (t) => {
+    const flags = ['--out', signal, '--ranks-per-chain', 2, '--cluster-timeout', 3];
+    const run = mpirun(2, [...ENDLESS, ...flags]);
+    await whileRunning(run, () => exists(signal, 'checkpoints', 'chain-1.json'));
+    process.kill(Number(readFileSync(path('pid-1'), 'utf8')), signal);
+    const { status, stdout, stderr } = await run.finished;
+    t.not(status, 0);
+    t.match(stdout + stderr, message);
+    t.same(draws(signal, 1).slice(0, 5), draws('two-groups', 1).slice(0, 5));
+  });
+}
+
+t.test('ranks in separate networks work, until the link is cut', needsNamespaces, async (t) => {
+  const script = `${ROOT}test/cluster/two-networks.sh`;
+  const inTwoNetworks = (cutWhen, args) => {
+    const command = [...OWN_NETWORK, script, cutWhen, process.execPath, HAWKES, ...args];
+    return start('unshare', command.map(String), { cwd, env: SECRET }).finished;
+  };
+  const one = await hawkesJson([...LOGLIK, '--backend', 'reference'], { cwd });
+  assertSameLoglik(t, jsonOf(await inTwoNetworks('', [...LOGLIK, '--json'])), one, 'two networks');
+
+  const flags = ['--out', 'cut', '--cluster-timeout', 3];
+  const cut = await inTwoNetworks('cut/chain-1.csv', [...ENDLESS, ...flags]);
+  assertEnded(t, cut, 1, /error: Rank 1 \(.+\) has been silent for 3 s/);
+  t.match(cut.stderr, /error: Rank 0 has been silent for 3 s.*rank 1 stops/);
+});

@@ -1,0 +1,158 @@
+// One rank against two, the cost of a message, and what they imply for 32 GPUs.
+//   node bench/cluster.js
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { deserialize, serialize } from 'node:v8';
+import { formatTable } from '../dist/cli/output.js';
+import { connectRanks } from '../dist/cluster/launch.js';
+import { serve } from '../dist/cluster/team.js';
+import { timeEvaluation } from '../dist/engine/timing.js';
+import { formatCount, formatDuration } from '../dist/format.js';
+import { median } from '../dist/math/statistics.js';
+import { Fleet } from '../dist/run/fleet.js';
+import { Rank } from '../dist/run/rank.js';
+import { MODELS } from '../dist/spacetime/parameters.js';
+import { start } from '../test/support/cli.js';
+import { freePort, hasMpi, SECRET, startMpirun } from '../test/support/ranks.js';
+import { times } from './likelihood/markdown.js';
+import { DATA_NAME, MILLION, workloadOf } from './likelihood/workloads.js';
+
+const SCRIPT = fileURLToPath(import.meta.url);
+const ROUNDS = 15;
+const TARGET = 1.7;
+
+const GPUS = 32;
+const ASSUMED_KERNEL_SECONDS = [10, 1, 0.1, 0.01];
+const ASSUMED_IMBALANCE = 1.1;
+const ASSUMED_REPACKING_SECONDS = 0.008;
+
+/** Answers with a message of an evaluation's size, but computes nothing. */
+class EchoingRank extends Rank {
+  echo(parameters) {
+    return { loglik: -1e6, errorBound: 0.5, gradient: parameters };
+  }
+}
+
+async function medianSeconds(repeats, task) {
+  const seconds = [];
+  for (let k = 0; k < repeats; k++) {
+    const startedAt = performance.now();
+    await task();
+    seconds.push((performance.now() - startedAt) / 1000);
+  }
+  return median(seconds);
+}
+
+/** The two take turns, so that a change in the machine's speed touches both. */
+async function timeRanks(fleet, model) {
+  const { parameters } = await fleet.read({ model });
+  await fleet.equip({ model, backend: 'cpu', method: 'fast', precision: 'single' });
+  const likelihoods = [await fleet.open([0]), await fleet.open([0, 1])];
+  const seconds = [[], []];
+  for (let round = 0; round <= ROUNDS; round++) {
+    for (const [k, likelihood] of likelihoods.entries()) {
+      seconds[k].push((await timeEvaluation(likelihood, parameters)).seconds);
+    }
+  }
+  for (const likelihood of likelihoods) likelihood.dispose();
+  const [one, two] = seconds.map((all) => median(all.slice(1)));
+  return { model, one, two };
+}
+
+async function runRank({ folder, ...cluster }) {
+  const source = async ({ model }) => deserialize(readFileSync(join(folder, model)));
+  const rank = new EchoingRank({ threads: 1 }, source);
+  const connection = await connectRanks(cluster);
+  if (connection.communicator.rank > 0) return serve(rank, connection).finally(() => rank.close());
+  const fleet = new Fleet(rank, connection);
+  const models = [];
+  for (const model of MODELS) models.push(await timeRanks(fleet, model));
+  const echo = () => fleet.team.call(1, 'echo', rank.dataset().parameters);
+  const roundTrip = await medianSeconds(2000, echo);
+  const burst = await medianSeconds(200, () => Promise.all(Array.from({ length: GPUS - 1 }, echo)));
+  console.log(JSON.stringify({ models, roundTrip, burst }));
+  return fleet.close('done');
+}
+
+async function launch(cluster, folder) {
+  const args = (place) => [SCRIPT, JSON.stringify({ folder, cluster, ...place })];
+  const coordinator = `127.0.0.1:${await freePort()}`;
+  const overTcp = (rank) =>
+    start(process.execPath, args({ rank, ranks: 2, coordinator }), { env: SECRET });
+  const started =
+    cluster === 'mpi' ? [startMpirun(2, [process.execPath, ...args()])] : [0, 1].map(overTcp);
+  const [{ status, stdout, stderr }] = await Promise.all(started.map(({ finished }) => finished));
+  if (status !== 0) throw new Error(`The ranks failed over ${cluster}:\n${stderr}`);
+  return { name: cluster.toUpperCase(), ...JSON.parse(stdout) };
+}
+
+async function measure() {
+  const folder = mkdtempSync(join(tmpdir(), 'hawkes-bench-'));
+  try {
+    for (const model of MODELS) {
+      writeFileSync(join(folder, model), serialize(await workloadOf(MILLION, model)));
+    }
+    const results = [];
+    for (const cluster of hasMpi ? ['mpi', 'tcp'] : ['tcp']) {
+      results.push(await launch(cluster, folder));
+    }
+    return results;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+function printTable(title, rows, textColumns) {
+  console.log(`${title}\n${formatTable(rows, textColumns)}\n`);
+}
+
+function printMeasured(results) {
+  const speeds = results.flatMap(({ name, models }) =>
+    models.map(({ model, one, two }) => [
+      ...[name, model, formatDuration(one), formatDuration(two), times(one / two)],
+      one / two >= TARGET ? 'met' : 'missed',
+    ]),
+  );
+  printTable(
+    `One evaluation of a million events (${DATA_NAME}), one thread a rank, median of ${ROUNDS}`,
+    [['', 'model', '1 rank', '2 ranks', 'speed-up', `target ${TARGET}×`], ...speeds],
+    2,
+  );
+  const micro = (seconds) => `${formatCount(1e6 * seconds)} µs`;
+  printTable('Parameters out and sums back, between two ranks on loopback, median', [
+    ['', 'one round trip', `${GPUS - 1} at once`],
+    ...results.map(({ name, roundTrip, burst }) => [name, micro(roundTrip), micro(burst)]),
+  ]);
+  if (!hasMpi) console.log('MPI is left out: it needs Open MPI and hawkes build-mpi.\n');
+}
+
+function printProjection({ name, burst }) {
+  const rows = ASSUMED_KERNEL_SECONDS.map((kernels) => {
+    const one = kernels + ASSUMED_REPACKING_SECONDS;
+    const many = (ASSUMED_IMBALANCE * kernels) / GPUS + ASSUMED_REPACKING_SECONDS + burst;
+    return [...[kernels, one, many].map(formatDuration), times(one / many)];
+  });
+  printTable(
+    `PROJECTION, not a measurement: one evaluation of a million events on ${GPUS} GPUs`,
+    [["if one GPU's kernels take", '1 GPU', `${GPUS} GPUs`, 'speed-up'], ...rows],
+    0,
+  );
+  console.log(
+    [
+      'It assumes one GPU a rank, and that:',
+      `- the kernels' time divides by ${GPUS}, with the slowest shard ${ASSUMED_IMBALANCE} times the mean;`,
+      `- each rank's host repacks all events in ${1000 * ASSUMED_REPACKING_SECONDS} ms, which does not divide;`,
+      `- the messages cost what ${GPUS - 1} at once do over ${name} above, with no delay from a network.`,
+    ].join('\n'),
+  );
+}
+
+if (process.argv[2]) {
+  await runRank(JSON.parse(process.argv[2]));
+} else {
+  const results = await measure();
+  printMeasured(results);
+  printProjection(results[0]);
+}

@@ -19,8 +19,8 @@ export const colourOf = (index: number) => SERIES_COLOURS[index % SERIES_COLOURS
 
 export interface Axis {
   title: string;
-  /** Default `linear`. Dates are milliseconds since 1970; longitudes may pass 180. */
-  kind?: 'linear' | 'log' | 'percent' | 'date' | 'longitude' | 'latitude' | 'hidden';
+  /** Default `linear`; `symlog` is a `log` with room for zero. Dates are milliseconds since 1970. */
+  kind?: 'linear' | 'log' | 'symlog' | 'percent' | 'date' | 'longitude' | 'latitude' | 'hidden';
   /** Default: the span of the data, and on a linear y axis zero too. */
   domain?: [number, number];
 }

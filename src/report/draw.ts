@@ -124,8 +124,8 @@ function channelOf(field: 'x' | 'y', axis: Axis, values: number[], pixels: numbe
   const { kind = 'linear', title } = axis;
   const domain = axis.domain ?? domainOf(values, field === 'y' && kind !== 'log');
   const tickCount = Math.max(3, Math.round(pixels / PIXELS_PER_TICK[field]));
-  const type = kind === 'date' ? 'utc' : kind === 'log' ? 'log' : 'linear';
-  const nice = field === 'y' && !axis.domain && kind !== 'log' && tickCount;
+  const type = kind === 'date' ? 'utc' : kind === 'log' || kind === 'symlog' ? kind : 'linear';
+  const nice = field === 'y' && !axis.domain && type === 'linear' && tickCount;
   return {
     field,
     type: kind === 'date' ? 'temporal' : 'quantitative',
@@ -156,10 +156,14 @@ function ticksOf(kind: Axis['kind'], [low, high]: [number, number], count: numbe
       const day = '%-d %b';
       const month = high - low > 150 * MS_PER_DAY ? '%b %Y' : day;
       const clock = { hours: '%H:%M', minutes: '%H:%M' };
-      return { format: { ...clock, date: day, day, week: day, month, quarter: month } };
+      return {
+        format: { ...clock, date: day, day, week: day, month, quarter: month, year: '%b %Y' },
+      };
     }
     case 'log':
       return { labelExpr: numberLabel(high), ...logTicks(low, high, count) };
+    case 'symlog':
+      return { labelExpr: numberLabel(high), ...logTicks(3, high, count, [0]) };
     default:
       return { labelExpr: numberLabel(high) };
   }
@@ -174,7 +178,7 @@ function numberLabel(high: number): string {
 }
 
 /** Vega's own ticks crowd a logarithmic axis with up to nine for each power of ten. */
-function logTicks(low: number, high: number, count: number): object {
+function logTicks(low: number, high: number, count: number, first: number[] = []): object {
   const decades = Math.log10(high / low);
   if (decades < 0.7) return {};
   const multiples = 3 * decades <= count + 2 ? [1, 2, 5] : decades < count ? [1, 3] : [1];
@@ -184,5 +188,5 @@ function logTicks(low: number, high: number, count: number): object {
     ticks.push(...multiples.map((multiple) => Number(`${multiple}e${power}`)));
   }
   const values = ticks.filter((tick) => tick >= low && tick <= high);
-  return { values, tickCount: 10 * ticks.length };
+  return { values: [...first, ...values], tickCount: 10 * ticks.length };
 }

@@ -1,6 +1,5 @@
 // The temporal model: λ(t) = background(t) + reproduction/ρ(t) · Σ kernel(t − t_j).
-import { checkInteger } from '../checks.js';
-import { checkRange } from './checks.js';
+import { checkInteger, checkRange } from '../checks.js';
 import { checkHistory, type History, type HistoryInput } from './history.js';
 import { checkIntervention, type CheckedIntervention, type Intervention } from './interventions.js';
 import { checkKernel, type KernelSpec } from './kernels.js';

@@ -1,9 +1,8 @@
 // The cases so far. A history starts on day 0, and a simulation continues on the day after it.
-import { checkInteger, checkKnownKeys } from '../checks.js';
+import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../checks.js';
 import { InputError } from '../errors.js';
 import type { Random } from '../math/random.js';
 import { sortedCopy } from '../math/statistics.js';
-import { checkObject, checkRange } from './checks.js';
 import { MOST_DAYS } from './names.js';
 
 /** Cases by day, or their times in days. `days` defaults to the end of the last case's day. */

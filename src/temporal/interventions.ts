@@ -1,6 +1,5 @@
 // An intervention is a factor ρ(t) ≥ 1 that divides transmission, at a cost of ∫ρ² dt.
-import { checkChoice, checkKnownKeys } from '../checks.js';
-import { checkObject, checkRange } from './checks.js';
+import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../checks.js';
 import { LAB, MOST_DAYS } from './names.js';
 import { checkPiecewise, pieceAt, type Piecewise } from './piecewise.js';
 
@@ -29,7 +28,7 @@ export interface Control {
 export const LARGEST_RHO = 1e9;
 // Wide, but such that the cost of 1e100 cases a day stays finite.
 const DELTA_RANGE = [1e-15, 1e30] as const;
-const STEEPEST_DECAY = -20;
+export const STEEPEST_DECAY = -20;
 // The power decay divides by its start.
 const EARLIEST_DECAY = 0.01;
 

@@ -1,9 +1,8 @@
 // Delay kernels: the distribution of the time from a case to each case that it causes.
-import { checkChoice, checkKnownKeys } from '../checks.js';
+import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../checks.js';
 import type { Random } from '../math/random.js';
 import { gammaCdf, gammaSurvival, logGamma } from '../math/special.js';
 import { drawGamma } from '../math/variates.js';
-import { checkObject, checkRange } from './checks.js';
 import { KERNEL_FAMILIES, KERNEL_PARAMETERS } from './names.js';
 
 /** A kernel as plain data. The power law's density falls as (1 + delay/scale)^−exponent. */
@@ -67,12 +66,13 @@ export function createKernel(spec: KernelSpec): Kernel {
  * anywhere in that step with equal chance: the density integrated over both steps' widths.
  */
 export function stepWeight(kernel: Kernel, lag: number, step = 1): number {
-  const atLeast = (steps: number) =>
-    steps === 0
-      ? 1
-      : (kernel.survivalIntegral(steps * step) - kernel.survivalIntegral((steps - 1) * step)) /
-        step;
-  return Math.max(0, atLeast(lag) - atLeast(lag + 1));
+  return Math.max(0, shareFromLag(kernel, lag, step) - shareFromLag(kernel, lag + 1, step));
+}
+
+/** The sum of `stepWeight` over this lag and all longer ones. */
+export function shareFromLag(kernel: Kernel, lag: number, step: number): number {
+  if (lag === 0) return 1;
+  return (kernel.survivalIntegral(lag * step) - kernel.survivalIntegral((lag - 1) * step)) / step;
 }
 
 function uniformKernel(width: number): Kernel {

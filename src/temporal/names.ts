@@ -20,6 +20,20 @@ export const KERNEL_PARAMETERS = {
 export type KernelFamily = keyof typeof KERNEL_PARAMETERS;
 export const KERNEL_FAMILIES = Object.keys(KERNEL_PARAMETERS) as KernelFamily[];
 
+export const FIT_METHODS = ['ml', 'em'] as const;
+export type FitMethod = (typeof FIT_METHODS)[number];
+
+/** Counts have a likelihood of their own, or are spread at random into event times. */
+export const COUNT_TREATMENTS = ['direct', 'spread'] as const;
+export type CountTreatment = (typeof COUNT_TREATMENTS)[number];
+
+/** What the count model can add to a Hawkes process. */
+export const EFFECTS = ['drift', 'weekdays', 'outliers'] as const;
+export type Effect = (typeof EFFECTS)[number];
+
+export const FIT_DEFAULTS = { kernel: 'gamma', level: 0.9 } as const;
+export const FORECAST_DEFAULTS = { days: 14, runs: 2000, recent: 90 } as const;
+
 /** The values of the two lab exercises. */
 export const LAB = {
   kernel: { family: 'uniform', width: 20 },

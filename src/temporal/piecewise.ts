@@ -1,7 +1,6 @@
 // Functions of time that are constant between changes: the background, and a schedule of ρ.
-import { checkKnownKeys } from '../checks.js';
+import { checkKnownKeys, checkObject, checkRange } from '../checks.js';
 import { InputError } from '../errors.js';
-import { checkObject, checkRange } from './checks.js';
 
 /** The value holds from this time until the next piece begins. */
 export interface Piece {

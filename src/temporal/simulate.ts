@@ -1,11 +1,10 @@
 // The public face of the epidemic simulators.
-import { checkChoice, checkInteger, checkKnownKeys } from '../checks.js';
+import { checkChoice, checkInteger, checkKnownKeys, checkObject } from '../checks.js';
 import { streamOfRun } from '../ensemble/batch.js';
 import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../ensemble/run-ensemble.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { freshSeed } from '../math/random.js';
-import { checkObject } from './checks.js';
 import { checkEpidemic, MODEL_OPTION_NAMES, type EpidemicModel } from './epidemic.js';
 import { TimeQueue } from './exact/time-queue.js';
 import { expectedRun, totalsOf, type Totals } from './expected.js';

@@ -1,11 +1,17 @@
 // The cheapest intervention of each kind under a cap on deaths.
-import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../../checks.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkKnownKeys,
+  checkObject,
+  checkPositive,
+  checkRange,
+} from '../../checks.js';
 import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../../ensemble/run-ensemble.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
 import { InputError } from '../../errors.js';
 import { formatCount, formatNumber } from '../../format.js';
 import { freshSeed } from '../../math/random.js';
-import { checkObject, checkRange } from '../checks.js';
 import { checkEpidemic, endDay, MODEL_OPTION_NAMES, type EpidemicModel } from '../epidemic.js';
 import { totalsOf } from '../expected.js';
 import { checkStart, LARGEST_RHO, type CheckedIntervention } from '../interventions.js';

@@ -45,7 +45,7 @@ export function naiveGrid(epidemic: Epidemic): Grid {
 }
 
 /** Doubles the steps until median delay / reproduction, a rough growth time, spans enough. */
-function dailySteps({ kernel, reproduction }: Epidemic): number {
+export function dailySteps({ kernel, reproduction }: Pick<Epidemic, 'kernel' | 'reproduction'>): number {
   const delays = createKernel(kernel);
   const leastMedianInSteps = STEPS_PER_GROWTH_TIME * Math.max(1, reproduction);
   let steps = 1;
@@ -63,7 +63,8 @@ function buildGrid(epidemic: Epidemic, stepsPerDay: number, weight: Weight): Gri
   };
 }
 
-function cheapestSum(kernel: Kernel, weight: Weight, step: number, steps: number): () => LaggedSum {
+/** Makes sums of at most `steps` steps. They may leave out a share `tail` of the offspring. */
+export function cheapestSum(kernel: Kernel, weight: Weight, step: number, steps: number, tail = NEGLIGIBLE_TAIL): () => LaggedSum {
   const weightsFrom = (firstLag: number, length: number) =>
     Float64Array.from({ length }, (_, i) => weight(kernel, firstLag + i, step));
   const runningSums = (terms: ExponentialTerm[]) => {
@@ -83,7 +84,7 @@ function cheapestSum(kernel: Kernel, weight: Weight, step: number, steps: number
     return () => new WindowSum(steps, level, width, edge);
   }
   let reach = 1;
-  while (reach < steps && kernel.survival(reach * step) > NEGLIGIBLE_TAIL) reach++;
+  while (reach < steps && kernel.survival(reach * step) > tail) reach++;
   const weights = weightsFrom(1, reach);
   return () => new DirectSum(steps, weights);
 }

@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
+import { addExamples } from '../flags.js';
+import { inform, print, printJson, warn } from '../output.js';
+import { loadSeries } from '../series-flags.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('fit')
+    .description('fit a Hawkes process in time to event times or case counts');
+  addFitFlags(command, { recent: 'all', out: 'write observed and fitted cases as CSV' }).action(run);
+  addExamples(
+    command,
+    'hawkes fit times.csv --kernel exponential',
+    'hawkes fit confirmed.csv --series France --until 2020-03-08 --kernel gamma:2.5,2',
+  );
+}
+
+async function run(file: string, flags: FitFlags): Promise<void> {
+  const { checkOutputFile, csvOfColumns, writeAtomically } = await import('../../files.js');
+  const { fitSeries } = await import('../../temporal/fit/fit.js');
+  const { describeFit, fitJson } = await import('../fit-output.js');
+  if (flags.out !== undefined) checkOutputFile(flags.out, flags.overwrite);
+  const series = await loadSeries(file, flags);
+  const options = fitOptionsFrom(flags);
+  const fit = await withProgress((onProgress) => fitSeries(series, { ...options, onProgress }));
+  if (flags.out !== undefined) {
+    writeAtomically(flags.out, csvOfColumns({ ...fit.curve }));
+    inform(`Wrote ${flags.out}.`);
+  }
+  fit.warnings.forEach(warn);
+  if (!flags.json) return print(describeFit(fit));
+  printJson({ ...fitJson(fit), warnings: [...series.warnings, ...fit.warnings] });
+}

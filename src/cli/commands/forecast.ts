@@ -1,0 +1,135 @@
+import type { Command } from 'commander';
+import { InputError } from '../../errors.js';
+import type { Calibration } from '../../temporal/forecast/calibrate.js';
+import type { Scenario } from '../../temporal/forecast/scenarios.js';
+import { FORECAST_DEFAULTS } from '../../temporal/names.js';
+import { threadsOption } from '../epidemic-flags.js';
+import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
+import { addExamples, parseCount, parseListOf, parseNumber } from '../flags.js';
+import { inform, print, printJson, warn } from '../output.js';
+import { loadSeries, seriesOptionsFrom } from '../series-flags.js';
+
+interface Flags extends FitFlags {
+  days: number;
+  runs: number;
+  backtest?: boolean;
+  rho?: number[];
+  decay?: number[];
+  start?: string;
+  calibrateSeries?: string;
+  calibrateFile?: string;
+  calibrateFrom?: string;
+  calibrateUntil?: string;
+  calibrateDays?: number;
+  threads?: number;
+}
+
+const CALIBRATION_DAYS = 14;
+
+export function register(program: Command): void {
+  const { days, runs, recent } = FORECAST_DEFAULTS;
+  const numbers = (text: string, given: number[] = []) => [
+    ...given,
+    ...parseListOf(parseNumber)(text),
+  ];
+  const command = program
+    .command('forecast')
+    .description('forecast a case series, compare scenarios, and back-test')
+    .option('--days <n>', 'days ahead', parseCount, days)
+    .option('--runs <n>', 'simulated futures', parseCount, runs)
+    .option('--backtest', "score against the file's data after --until")
+    .option('--rho <factors>', 'scenarios: divide transmission by each of these', numbers)
+    .option('--decay <exponents>', 'scenarios: multiply the intensity by (t/start)^a', numbers)
+    .option('--start <date>', "the scenarios' first day (default: the first day ahead)")
+    .option('--calibrate-series <name>', 'a scenario with the decay seen in this place')
+    .option('--calibrate-file <file>', 'where that series is (default: the same file)')
+    .option('--calibrate-from <date>', 'its first day to keep')
+    .option('--calibrate-until <date>', 'its last day before the measures')
+    .option(
+      '--calibrate-days <n>',
+      `its days under the measures (default: ${CALIBRATION_DAYS})`,
+      parseCount,
+    );
+  addFitFlags(command, { recent: String(recent), out: 'write the quantiles by day as CSV' })
+    .addOption(threadsOption())
+    .action(run);
+  addExamples(
+    command,
+    'hawkes forecast cases.csv --days 14 --rho 1.2,1.5 --out forecast.csv',
+    'hawkes forecast confirmed.csv --series France --until 2020-03-08 --days 8 --backtest',
+  );
+}
+
+async function run(file: string, given: Flags): Promise<void> {
+  const { checkOutputFile } = await import('../../files.js');
+  const { freshSeed } = await import('../../math/random.js');
+  const { forecastSeries } = await import('../../temporal/forecast/forecast.js');
+  const { readLaterCounts } = await import('../../temporal/forecast/later.js');
+  const { describeForecast, forecastJson, writeForecast } = await import('../forecast-output.js');
+  const flags = { ...given, seed: given.seed ?? freshSeed() };
+  checkScenarioFlags(flags);
+  if (flags.out !== undefined) checkOutputFile(flags.out, flags.overwrite);
+
+  const { days, runs, threads } = flags;
+  const series = await loadSeries(file, flags);
+  const later = flags.backtest
+    ? await readLaterCounts(file, seriesOptionsFrom(flags), series, days)
+    : undefined;
+  const calibration = flags.calibrateUntil === undefined ? undefined : await calibrate(file, flags);
+  const scenarios = scenariosFrom(flags, calibration);
+  const options = { ...fitOptionsFrom(flags), days, runs, threads, scenarios, later };
+  const forecast = await withProgress((onProgress) =>
+    forecastSeries(series, { ...options, onProgress }),
+  );
+
+  if (flags.out !== undefined) {
+    writeForecast(flags.out, forecast);
+    inform(`Wrote ${flags.out}.`);
+  }
+  const warnings = [...new Set([...forecast.warnings, ...(calibration?.warnings ?? [])])];
+  warnings.forEach(warn);
+  if (!flags.json) return print(describeForecast(forecast));
+  printJson({ ...forecastJson(forecast, calibration), warnings: [...series.warnings, ...warnings] });
+}
+
+function checkScenarioFlags(flags: Flags): void {
+  const { calibrateSeries, calibrateFile, calibrateFrom, calibrateUntil, calibrateDays } = flags;
+  const namesSource = (calibrateSeries ?? calibrateFile) !== undefined;
+  const calibrates = namesSource || (calibrateFrom ?? calibrateUntil ?? calibrateDays) !== undefined;
+  if (calibrates && !(namesSource && calibrateUntil !== undefined)) {
+    throw new InputError(
+      'A calibration needs --calibrate-series or --calibrate-file, and --calibrate-until.',
+    );
+  }
+  if (flags.start !== undefined && !(flags.rho || flags.decay || calibrates)) {
+    throw new InputError('--start needs --rho, --decay or a calibration.');
+  }
+}
+
+/** Another file is read without the flags that describe the first. */
+async function calibrate(file: string, flags: Flags): Promise<Calibration> {
+  const { calibrateDecay } = await import('../../temporal/forecast/calibrate.js');
+  const { readLaterCounts } = await import('../../temporal/forecast/later.js');
+  const { describeCalibration } = await import('../forecast-output.js');
+  const { calibrateFile: path = file, calibrateDays: days = CALIBRATION_DAYS } = flags;
+  const reading = {
+    ...(path === file ? seriesOptionsFrom(flags) : {}),
+    ...{ series: flags.calibrateSeries, from: flags.calibrateFrom, until: flags.calibrateUntil },
+  };
+  const series = await loadSeries(path, reading);
+  const later = await readLaterCounts(path, reading, series, days);
+  const calibration = await withProgress((onProgress) =>
+    calibrateDecay(series, later, { ...fitOptionsFrom(flags), onProgress }),
+  );
+  inform(describeCalibration(series.name, calibration));
+  return calibration;
+}
+
+function scenariosFrom({ rho = [], decay = [], start }: Flags, calibration?: Calibration) {
+  const scenarios: Scenario[] = [
+    ...rho.map((factor) => ({ rho: factor, start })),
+    ...decay.map((exponent) => ({ decay: exponent, start })),
+  ];
+  if (calibration) scenarios.push({ name: 'calibrated', decay: calibration.decay, start });
+  return scenarios;
+}

@@ -1,0 +1,64 @@
+// The flags of every command that fits a case series.
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { FitOptions } from '../temporal/fit/options.js';
+import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../temporal/names.js';
+import { KERNEL_FAMILIES, type Effect } from '../temporal/names.js';
+import { parseKernel } from './epidemic-flags.js';
+import { jsonOption, parseCount, parseListOf, parseNumber, seedOption } from './flags.js';
+import { ProgressBar } from './progress.js';
+import { addSeriesFlags, type SeriesFlags } from './series-flags.js';
+
+export interface FitFlags extends SeriesFlags, Omit<FitOptions, 'signal' | 'onProgress'> {
+  out?: string;
+  overwrite?: boolean;
+  json?: boolean;
+}
+
+function parseKernelChoice(text: string): FitOptions['kernel'] {
+  if (text.includes(':')) return parseKernel(text);
+  const family = KERNEL_FAMILIES.find((candidate) => candidate === text);
+  if (family) return family;
+  throw new InvalidArgumentError(
+    `Use one of ${KERNEL_FAMILIES.join(', ')}, or fix the delay as in gamma:2.5,2.`,
+  );
+}
+
+function parseEffects(text: string): Effect[] | 'auto' {
+  if (text === 'auto') return text;
+  if (text === 'none') return [];
+  return parseListOf((name) => {
+    const effect = EFFECTS.find((candidate) => candidate === name);
+    if (effect) return effect;
+    throw new InvalidArgumentError(`Use auto, none, or any of ${EFFECTS.join(',')}.`);
+  })(text);
+}
+
+export function addFitFlags(command: Command, help: { recent: string; out: string }): Command {
+  const kernels = `${KERNEL_FAMILIES.join(', ')}; or fixed, as in gamma:2.5,2`;
+  const method = new Option('--method <name>', 'for event times (default: ml)');
+  const counts = new Option('--counts <way>', 'model the counts, or spread them into times');
+  command
+    .argument('<file>', 'event times, counts or running totals')
+    .option('--kernel <family>', kernels, parseKernelChoice, FIT_DEFAULTS.kernel)
+    .addOption(method.choices(FIT_METHODS))
+    .addOption(counts.choices(COUNT_TREATMENTS).default(COUNT_TREATMENTS[0]))
+    .option('--effects <list>', `of counts: auto, none, or ${EFFECTS.join(',')}`, parseEffects)
+    .option('--recent <n>', `fit only the last n counts (default: ${help.recent})`, parseCount)
+    .option('--level <p>', "of the parameters' intervals", parseNumber, FIT_DEFAULTS.level);
+  return addSeriesFlags(command)
+    .option('--out <file>', help.out)
+    .option('--overwrite', 'replace a file that exists')
+    .addOption(seedOption())
+    .addOption(jsonOption());
+}
+
+export function fitOptionsFrom(flags: FitFlags): FitOptions {
+  const { kernel, method, counts, effects, recent, level, seed } = flags;
+  return { kernel, method, counts, effects, recent, level, seed };
+}
+
+/** Shows the progress of some work, and erases it at the end. */
+export function withProgress<T>(work: (onProgress: FitOptions['onProgress']) => Promise<T>) {
+  const bar = new ProgressBar();
+  return work((stage, done, total) => bar.update(stage, done, total)).finally(() => bar.clear());
+}

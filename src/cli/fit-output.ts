@@ -1,0 +1,53 @@
+// A fit as text and as JSON.
+import { counted } from '../data/wording.js';
+import { formatCount, formatNumber } from '../format.js';
+import type { SeriesFit } from '../temporal/fit/result.js';
+import { formatTable } from './output.js';
+
+const METHOD_NAMES = {
+  ml: 'event times, by maximum likelihood',
+  em: 'event times, by EM',
+  posterior: 'the counts, at the posterior mode',
+};
+const MOST_OUTLIERS_LISTED = 5;
+
+export function fitJson({ residuals, ...fit }: SeriesFit) {
+  const { distribution, ks, autocorrelation, qq } = residuals;
+  return {
+    ...fit,
+    ks: { statistic: ks.statistic, p_value: ks.pValue },
+    autocorrelation,
+    qq: { distribution, ...qq },
+  };
+}
+
+export function describeFit(fit: SeriesFit): string {
+  const { ks, autocorrelation } = fit.residuals;
+  const [low, high] = [1 - fit.level, 1 + fit.level].map((p) => `${+(50 * p).toFixed(2)}%`);
+  const rows = Object.entries(fit.parameters).map(([name, { estimate, lower, upper }]) => [
+    name,
+    formatNumber(estimate),
+    ...[lower, upper].map((bound) => (lower === upper ? 'fixed' : formatNumber(bound))),
+  ]);
+  return [
+    `Fitted ${counted(fit.n, 'case')} from ${fit.curve.date[0]} as ${METHOD_NAMES[fit.method]}; ` +
+      `${fit.kernel.family} kernel, times in ${fit.unit}, seed ${fit.seed}.`,
+    ...describeEffects(fit),
+    '',
+    formatTable([['', 'estimate', low, high], ...rows]),
+    '',
+    `Log-likelihood ${fit.loglik.toFixed(2)}. Residuals: KS distance ` +
+      `${formatNumber(ks.statistic, 3)} (p = ${formatNumber(ks.pValue, 2)}), ` +
+      `autocorrelation ${formatNumber(autocorrelation, 2)}.`,
+  ].join('\n');
+}
+
+function describeEffects({ likelihood, effects, outliers = [] }: SeriesFit): string[] {
+  if (likelihood === 'events') return [];
+  const lines = [`Effects: ${effects.join(', ') || 'none'}.`];
+  if (outliers.length === 0) return lines;
+  const unlisted = outliers.length - MOST_OUTLIERS_LISTED;
+  const more = unlisted > 0 ? ` and ${formatCount(unlisted)} earlier` : '';
+  const latest = outliers.slice(-MOST_OUTLIERS_LISTED).join(', ');
+  return [...lines, `Irregular reports: ${latest}${more}.`];
+}

@@ -1,0 +1,50 @@
+// A series for a fit: what `readSeries` returns, or plain counts or times.
+import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../checks.js';
+import type { Series } from '../../data/series/series.js';
+import { InputError } from '../../errors.js';
+import { sortedCopy } from '../../math/statistics.js';
+
+/** `period` is in days, and 1 by default. Times are observed from 0 to `end`, or to the last. */
+export type SeriesInput =
+  | Series
+  | { counts: ArrayLike<number>; period?: number }
+  | { times: ArrayLike<number>; end?: number };
+
+const LATEST_TIME = 1e18;
+const MOST_PERIOD = 10_000;
+
+export function checkSeries(input: SeriesInput): Series {
+  checkObject('series', input, '{ counts: [3, 0, 5] } or { times: [0.2, 1.7] }');
+  const base = { name: 'series', unit: 'days', areDates: false, origin: 0, notes: [], warnings: [] };
+  const isRead = 'kind' in input;
+  if ('counts' in input) {
+    if (!isRead) checkKnownKeys('key of a series of counts', input, ['counts', 'period']);
+    const counts = Array.from(checkList('counts', input.counts), (count, i) =>
+      checkInteger(`The count at index ${i}`, count, 0),
+    );
+    const period = checkInteger('period', input.period ?? 1, 1, MOST_PERIOD);
+    return { ...base, earlier: [], estimated: [], ...input, kind: 'counts', counts, period };
+  }
+  if (!isRead) checkKnownKeys('key of a series', input, ['counts', 'times', 'end']);
+  const list = checkList('times', input.times);
+  for (let i = 0; i < list.length; i++) checkRange('Each time', list[i], 0, LATEST_TIME);
+  const times = sortedCopy(list);
+  const last = times.at(-1) ?? 0;
+  const end = checkRange('end', input.end ?? last, last, LATEST_TIME);
+  return { ...base, earlier: new Float64Array(), ...input, kind: 'events', times, end };
+}
+
+function checkList(name: string, list: ArrayLike<number>): ArrayLike<number> {
+  if (Array.isArray(list) || ArrayBuffer.isView(list)) return list;
+  throw new InputError(`The series' ${name} must be an array of numbers.`);
+}
+
+/** The time at which the observations end. */
+export function endOf(series: Series): number {
+  return series.kind === 'events' ? series.end : series.counts.length * series.period;
+}
+
+/** The length of the periods by which the series is shown and forecast. */
+export function periodOf(series: Series): number {
+  return series.kind === 'events' ? 1 : series.period;
+}

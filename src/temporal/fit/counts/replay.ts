@@ -1,0 +1,51 @@
+// Takes the count model through the counts that are known.
+import type { CountSeries } from '../../../data/series/series.js';
+import { CountFilter, type CountParameters } from './filter.js';
+
+/** Plain data, so that it can go to a worker. */
+export interface CountHistory {
+  /** Those before `first` only excite later ones. */
+  counts: number[];
+  first: number;
+  /** Whether each count is scored: it is fitted, and not the reader's filling of a gap. */
+  scored: boolean[];
+  period: number;
+}
+
+/** Called for each fitted period, between predicting its count and learning from it. */
+export type Visit = (filter: CountFilter, index: number) => void;
+
+const MOST_EARLIER = 365;
+/** Earlier periods from which the drift and the weekdays are learnt. */
+const RUN_IN = 28;
+
+/** Fits the last `recent` periods. */
+export function historyOf(series: CountSeries, recent: number): CountHistory {
+  const all = [...series.earlier, ...series.counts];
+  const fitted = Math.min(recent, series.counts.length);
+  const counts = all.slice(-(fitted + MOST_EARLIER));
+  const first = counts.length - fitted;
+  const estimated = new Set(series.estimated.map((i) => i + counts.length - series.counts.length));
+  const scored = counts.map((_, i) => i >= first && !estimated.has(i));
+  return { counts, first, scored, period: series.period };
+}
+
+/** The filter at the end of the history, with room for `ahead` more periods. */
+export function replay(history: CountHistory, parameters: CountParameters, ahead = 0, visit?: Visit) {
+  const { counts, first, scored, period } = history;
+  const filter = new CountFilter(parameters, period, counts.length + ahead);
+  let loglik = 0;
+  for (let i = 0; i < counts.length; i++) {
+    if (i < first - RUN_IN) {
+      filter.pass(counts[i]);
+      continue;
+    }
+    filter.predict();
+    // A constant alpha need not suit the earlier counts, so it cannot tell their outliers.
+    const logMass = i >= first || parameters.drift > 0 ? filter.weigh(counts[i]) : 0;
+    if (scored[i]) loglik += logMass;
+    if (i >= first) visit?.(filter, i);
+    filter.learn(counts[i]);
+  }
+  return { filter, loglik };
+}

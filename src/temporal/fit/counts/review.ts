@@ -1,0 +1,39 @@
+// Goes through the counts once more at the estimates, for the residuals and the fitted curve.
+import type { Random } from '../../../math/random.js';
+import type { FittedCurve } from '../result.js';
+import type { CountParameters } from './filter.js';
+import { replay, type CountHistory } from './replay.js';
+import { WEEK } from './weekdays.js';
+
+/** Times are on the clock of the series, which ends at `end`. */
+export function reviewCounts(
+  history: CountHistory,
+  estimate: CountParameters,
+  end: number,
+  random: Random,
+) {
+  const { counts, scored, period } = history;
+  const timeOf = (index: number) => end - (counts.length - index) * period;
+  const curve: FittedCurve = { time: [], observed: [], fitted: [] };
+  const alphasBefore: number[] = [];
+  const uniforms: number[] = [];
+  const outlierTimes: number[] = [];
+  const { filter } = replay(history, estimate, 0, (before, i) => {
+    curve.time.push(timeOf(i));
+    curve.observed.push(counts[i]);
+    curve.fitted.push(before.mean);
+    alphasBefore.push(before.alpha());
+    if (before.trust < 0.5) outlierTimes.push(timeOf(i));
+    if (!scored[i]) return;
+    // Dunn and Smyth's (1996) residual: a random point within the count's step of the cdf.
+    const below = before.cdf(counts[i] - 1);
+    uniforms.push(below + random.uniform() * (before.cdf(counts[i]) - below));
+  });
+  if (estimate.drift > 0) curve.alpha = [...alphasBefore.slice(1), filter.alpha()];
+
+  const { weekdays: factors, sameStep } = filter;
+  const lastWeek = [...counts.keys()].slice(-WEEK);
+  const weekdays =
+    factors && lastWeek.map((i) => ({ time: timeOf(i), factor: factors.factorAt(i) }));
+  return { curve, uniforms, outlierTimes, weekdays, sameStep };
+}

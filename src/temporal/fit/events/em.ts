@@ -1,0 +1,106 @@
+// Expectation–maximisation, with each event's parent as the missing data (Veen and Schoenberg
+// 2008), sped up by the extrapolation of Varadhan and Roland (2008).
+import { digamma } from '../../../math/digamma.js';
+import { withNumericGradient } from '../../../math/numeric-gradient.js';
+import { minimise } from '../../../math/optimise.js';
+import { logGamma } from '../../../math/special.js';
+import { addScaled, dot, multiply, subtract, type Vector } from '../../../math/vectors.js';
+import type { KernelSpec } from '../../kernels.js';
+import type { Evaluation } from './likelihood.js';
+import { covarianceFrom, TOLERANCE, type Problem, type Scored, type Solution } from './problem.js';
+
+const MOST_CYCLES = 500;
+const STRIDE_GROWTH = 4;
+const GRADIENT_STEP = 1e-5;
+
+export async function maximiseByEm(problem: Problem, start: Vector): Promise<Solution> {
+  const step = async (x: Vector) => {
+    const scored = await problem.score(x);
+    const next = scored.evaluation ? await maximiseStep(problem, x, scored.evaluation) : x;
+    return { ...scored, x, next };
+  };
+  let here = await step(start);
+  let longestStride = STRIDE_GROWTH;
+  for (let cycle = 0; cycle < MOST_CYCLES; cycle++) {
+    if (promisedGain(here) < TOLERANCE) return { x: here.x, converged: true };
+    const second = await step(here.next);
+    const move = subtract(second.x, here.x);
+    const bend = subtract(subtract(second.next, second.x), move);
+    const stride = Math.min(longestStride, Math.sqrt(dot(move, move) / dot(bend, bend)) || 1);
+    const leap = await step(addScaled(addScaled(here.x, 2 * stride, move), stride ** 2, bend));
+    let next = await step(leap.next);
+    if (next.value <= second.value + problem.noise) {
+      if (stride === longestStride) longestStride *= STRIDE_GROWTH;
+    } else {
+      next = await step(second.next);
+      longestStride = Math.max(STRIDE_GROWTH, stride / STRIDE_GROWTH);
+    }
+    // At a limit the gradient need not vanish, so standing still counts too.
+    if (here.value - next.value < TOLERANCE / 1000) return { x: next.x, converged: true };
+    here = next;
+  }
+  return { x: here.x, converged: false };
+}
+
+function promisedGain({ gradient, evaluation }: Scored): number {
+  if (!evaluation) return Infinity;
+  return dot(gradient, multiply(covarianceFrom(evaluation.information), gradient)) / 2;
+}
+
+/** Background and alpha follow from the expected counts; the kernel needs a small search. */
+async function maximiseStep(problem: Problem, x: Vector, { scores }: Evaluation): Promise<Vector> {
+  const { likelihood } = problem;
+  const [imported, triggered, ...kernelScores] = scores;
+  const kernelFor = (logs: Vector) => problem.parametersAt([0, 0, ...logs]).kernel;
+  const pointFor = (logs: Vector) => [
+    ...problem.clamp([
+      Math.log(imported / likelihood.timeline.end),
+      Math.log(Math.max(0, triggered) / likelihood.exposure(kernelFor(logs))),
+    ]),
+    ...logs,
+  ];
+  const logs = x.slice(2);
+  if (logs.length === 0 || !(triggered > 0)) return pointFor(logs);
+
+  const meanScores = kernelScores.map((score) => score / triggered);
+  const meanLogDensity = expectedLogDensity(kernelFor(logs), meanScores);
+  const loss = (trial: Vector) => {
+    const [logBackground, logAlpha] = pointFor(trial);
+    const offspring = Math.exp(logAlpha) * likelihood.exposure(kernelFor(trial));
+    const penalty = problem.penalty([logBackground, logAlpha, ...trial]).value;
+    return (offspring + penalty) / triggered - logAlpha - meanLogDensity(trial.map(Math.exp));
+  };
+  const options = { tolerance: 1e-15, noise: 1e-14, mostIterations: 30 };
+  return pointFor((await minimise(withNumericGradient(loss, GRADIENT_STEP), logs, options)).x);
+}
+
+/**
+ * The mean log density of the delays from parent to child under other parameters, up to a
+ * constant. The mean scores under the present kernel hold all that this needs to know of them.
+ */
+function expectedLogDensity(kernel: KernelSpec, scores: Vector): (values: Vector) => number {
+  switch (kernel.family) {
+    case 'exponential': {
+      const meanDelay = kernel.mean * (scores[0] + 1);
+      return ([mean]) => -Math.log(mean) - meanDelay / mean;
+    }
+    case 'gamma': {
+      const meanLog = scores[0] / kernel.shape + digamma(kernel.shape) + Math.log(kernel.scale);
+      const meanDelay = kernel.scale * (scores[1] + kernel.shape);
+      return ([shape, scale]) =>
+        shape * (meanLog - Math.log(scale)) - meanDelay / scale - logGamma(shape);
+    }
+    case 'power-law': {
+      // log(scale + delay) is replaced by its tangent in the scale: a bound that touches here.
+      const meanLog = (1 - scores[0]) / (kernel.exponent - 1);
+      const tangent = 1 - (scores[1] + 1) / kernel.exponent;
+      return ([tail, scale]) => {
+        const ratio = scale / kernel.scale;
+        const logSum = meanLog + (ratio - 1) * tangent;
+        return Math.log(tail) + tail * Math.log(ratio) - (tail + 1) * logSum;
+      };
+    }
+    case 'uniform':
+      throw new Error('EM cannot move the width of a uniform kernel.');
+  }
+}

@@ -1,0 +1,55 @@
+// Time rescaling: on the clock Λ(t) = ∫ λ, a process that fits is Poisson with rate one.
+import type { HawkesParameters } from '../parameters.js';
+import type { FittedCurve } from '../result.js';
+import { PastSums } from './past-sums.js';
+import { firstAtLeast, timelineOf, type ObservedTimes, type Timeline } from './timeline.js';
+
+const PERIODS = { least: 10, usual: 100, most: 2000 };
+
+/** Each rescaled waiting time as a uniform value, and the expected cases by period. */
+export function rescale(observed: ObservedTimes, parameters: HawkesParameters, period: number) {
+  const starts = periodStarts(observed.end, period);
+  const edges = [...starts, observed.end];
+  const timeline = timelineOf(observed, edges);
+  const clock = compensator(timeline, parameters);
+  const { times, weights, first } = timeline;
+
+  // Tied events keep the value 0.
+  const uniforms = new Float64Array(timeline.n);
+  let previous = clock[first];
+  for (let i = first, event = 0; i < times.length; event += weights[i++]) {
+    if (weights[i] === 0) continue;
+    uniforms[event] = -Math.expm1(Math.min(0, previous - clock[i]));
+    previous = clock[i];
+  }
+
+  const clockAt = edges.map((edge) => clock[firstAtLeast(times, edge)]);
+  const before = [...starts.map((start) => firstAtLeast(observed.times, start)), timeline.n];
+  const curve: FittedCurve = {
+    time: starts,
+    observed: starts.map((_, k) => before[k + 1] - before[k]),
+    fitted: starts.map((_, k) => clockAt[k + 1] - clockAt[k]),
+  };
+  return { uniforms, curve };
+}
+
+/** Λ at each time, up to a constant. */
+function compensator(timeline: Timeline, { background, alpha, kernel }: HawkesParameters) {
+  const { times, weights } = timeline;
+  const clock = new PastSums(timeline).survivals(kernel);
+  let eventsBefore = 0;
+  for (let i = 0; i < times.length; i++) {
+    clock[i] = background * times[i] + alpha * (eventsBefore - clock[i]);
+    eventsBefore += weights[i];
+  }
+  return clock;
+}
+
+/** The series' own periods, unless they are too few or too many to plot. */
+function periodStarts(end: number, period: number): number[] {
+  const count = Math.ceil(end / period);
+  if (count >= PERIODS.least && count <= PERIODS.most) {
+    return Array.from({ length: count }, (_, k) => k * period);
+  }
+  return Array.from({ length: PERIODS.usual }, (_, k) => (k * end) / PERIODS.usual);
+}

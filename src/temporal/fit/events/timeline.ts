@@ -1,0 +1,55 @@
+// Event times with their ties merged, since events at one time do not excite each other.
+
+export interface Timeline {
+  /** Distinct and rising. Negative times excite later events, but are not scored. */
+  times: Float64Array;
+  /** The events at each time. */
+  weights: Float64Array;
+  /** The index of the first time that is scored. */
+  first: number;
+  end: number;
+  /** The events that are scored. */
+  n: number;
+}
+
+export interface ObservedTimes {
+  earlier: Float64Array;
+  times: Float64Array;
+  end: number;
+}
+
+/** `marks` are further times, none negative, at which sums are wanted. They have no weight. */
+export function timelineOf({ earlier, times, end }: ObservedTimes, marks: number[] = []): Timeline {
+  const distinct = new Float64Array(earlier.length + times.length + marks.length);
+  const weights = new Float64Array(distinct.length);
+  let length = 0;
+  const add = (time: number, weight: number) => {
+    if (length === 0 || time > distinct[length - 1]) distinct[length++] = time;
+    weights[length - 1] += weight;
+  };
+  for (const time of earlier) add(time, 1);
+  const first = length;
+  let mark = 0;
+  for (const time of times) {
+    while (marks[mark] <= time) add(marks[mark++], 0);
+    add(time, 1);
+  }
+  while (mark < marks.length) add(marks[mark++], 0);
+  return {
+    times: distinct.subarray(0, length),
+    weights: weights.subarray(0, length),
+    first,
+    end,
+    n: times.length,
+  };
+}
+
+/** The first index from `low` whose value is at least `least`, or `high` if there is none. */
+export function firstAtLeast(sorted: Float64Array, least: number, low = 0, high = sorted.length) {
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < least) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,114 @@
+// The public face of the temporal fits.
+import { checkKnownKeys, checkObject } from '../../checks.js';
+import { labelAt, type CountSeries, type Series } from '../../data/series/series.js';
+import { counted } from '../../data/wording.js';
+import { InputError } from '../../errors.js';
+import { Random } from '../../math/random.js';
+import { sum } from '../../math/vectors.js';
+import { checkSeries, endOf, periodOf, type SeriesInput } from './check-series.js';
+import type { CountParameters } from './counts/filter.js';
+import { fitCounts } from './counts/fit-counts.js';
+import { historyOf, type CountHistory } from './counts/replay.js';
+import { reviewCounts } from './counts/review.js';
+import { fitEvents } from './events/fit-events.js';
+import { rescale } from './events/rescaling.js';
+import { timelineOf, type Timeline } from './events/timeline.js';
+import { checkFitOptions, FIT_OPTION_NAMES, LEAST_PERIODS } from './options.js';
+import type { FitOptions, FitSettings } from './options.js';
+import type { HawkesParameters } from './parameters.js';
+import { checkResiduals } from './residuals.js';
+import type { FittedCurve, SeriesFit } from './result.js';
+import { spreadCounts } from './spread.js';
+import { countWarnings, eventWarnings, SPREAD_WARNING } from './warnings.js';
+
+/** What a forecast continues from: the past, and draws of the parameters. Plain data. */
+export type FittedModel =
+  | { likelihood: 'events'; timeline: Timeline; draws: HawkesParameters[] }
+  | { likelihood: 'counts'; history: CountHistory; draws: CountParameters[] };
+
+export interface Fitted {
+  fit: SeriesFit;
+  model: FittedModel;
+}
+
+const LEAST_CASES = 5;
+
+/** Fits λ(t) = background + alpha · Σ kernel(t − t_j) to event times or to counts. */
+export async function fitSeries(input: SeriesInput, options: FitOptions = {}): Promise<SeriesFit> {
+  checkObject('options', options, "{ kernel: 'gamma' }");
+  checkKnownKeys('option', options, FIT_OPTION_NAMES);
+  const series = checkSeries(input);
+  return (await fitModel(series, checkFitOptions(series, options))).fit;
+}
+
+export function fitModel(series: Series, settings: FitSettings): Promise<Fitted> {
+  return series.kind === 'counts' && settings.likelihood === 'counts'
+    ? fitCountModel(series, settings)
+    : fitEventModel(series, settings);
+}
+
+async function fitEventModel(series: Series, settings: FitSettings): Promise<Fitted> {
+  const { method, level, seed } = settings;
+  const isSpread = series.kind === 'counts';
+  const observed = isSpread ? spreadCounts(series, Random.stream(seed, 'spread')) : series;
+  const timeline = timelineOf(observed);
+  const distinct = timeline.times.length - timeline.first;
+  checkEnough(distinct, LEAST_CASES, 'distinct event time');
+
+  const random = Random.stream(seed, 'fit');
+  const found = await fitEvents(timeline, { ...settings, random });
+  const { estimate, parameters, loglik, converged, draws } = found;
+  const { uniforms, curve } = rescale(observed, estimate, periodOf(series));
+  const findings = {
+    ...{ n: timeline.n, likelihood: 'events' as const, method, kernel: estimate.kernel },
+    ...{ effects: [], level, parameters, loglik, converged },
+    residuals: checkResiduals(uniforms, 'exponential'),
+    curve: withDates(series, curve),
+  };
+  const warnings = eventWarnings(findings, found.atLimit, timeline.n - distinct);
+  if (isSpread) warnings.unshift(SPREAD_WARNING);
+  return {
+    fit: { ...findings, unit: series.unit, seed, warnings },
+    model: { likelihood: 'events', timeline, draws },
+  };
+}
+
+async function fitCountModel(series: CountSeries, settings: FitSettings): Promise<Fitted> {
+  const { level, seed } = settings;
+  const history = historyOf(series, settings.recent);
+  const n = sum(history.counts.slice(history.first));
+  const periods = history.scored.filter(Boolean).length;
+  checkEnough(periods, LEAST_PERIODS, 'reported count');
+  checkEnough(n, LEAST_CASES, 'case');
+
+  const random = Random.stream(seed, 'fit');
+  const found = await fitCounts(history, { ...settings, random });
+  const { estimate, effects, parameters, loglik, converged, draws } = found;
+  const review = reviewCounts(history, estimate, endOf(series), random);
+  const dateOf = (time: number) => labelAt(series, time);
+  const findings = {
+    ...{ n, likelihood: 'counts' as const, method: 'posterior' as const, kernel: estimate.kernel },
+    ...{ effects, level, parameters, loglik, converged },
+    residuals: checkResiduals(review.uniforms, 'normal'),
+    curve: withDates(series, review.curve),
+    weekdays: review.weekdays?.map(({ time, factor }) => ({ date: dateOf(time), factor })),
+    outliers: effects.includes('outliers') ? review.outlierTimes.map(dateOf) : undefined,
+  };
+  const warnings = countWarnings(findings, periods, review.sameStep);
+  return {
+    fit: { ...findings, unit: series.unit, seed, warnings },
+    model: { likelihood: 'counts', history, draws },
+  };
+}
+
+function checkEnough(found: number, least: number, noun: string): void {
+  if (found >= least) return;
+  throw new InputError(
+    `A fit needs at least ${counted(least, noun)}, but the part to fit has ${found}. ` +
+      'Choose a longer part, or another series.',
+  );
+}
+
+function withDates(series: Series, curve: FittedCurve) {
+  return { date: curve.time.map((time) => labelAt(series, time)), ...curve };
+}

@@ -1,0 +1,98 @@
+import { setImmediate } from 'node:timers/promises';
+import { checkChoice, checkInteger, checkRange } from '../../checks.js';
+import type { Series } from '../../data/series/series.js';
+import { InputError } from '../../errors.js';
+import { freshSeed } from '../../math/random.js';
+import { checkKernel } from '../kernels.js';
+import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS, KERNEL_FAMILIES } from '../names.js';
+import type { CountTreatment, Effect, FitMethod } from '../names.js';
+import type { KernelChoice } from './parameters.js';
+
+export interface FitOptions {
+  /** A family to estimate, or a known kernel. Default `gamma`. */
+  kernel?: KernelChoice;
+  /** For event times and spread counts. Default `ml`. */
+  method?: FitMethod;
+  /** Default `direct`. */
+  counts?: CountTreatment;
+  /** For the count model. Default `auto`: those that the counts call for. */
+  effects?: readonly Effect[] | 'auto';
+  /** The count model fits only this many of the last counts. Default: all, or 90 in a forecast. */
+  recent?: number;
+  /** The probability of the parameters' intervals. Default 0.9. */
+  level?: number;
+  /** Default: a fresh one, which the result reports. */
+  seed?: number;
+  signal?: AbortSignal;
+  /** A fit cannot tell its `total`. */
+  onProgress?: (stage: string, done: number, total?: number) => void;
+}
+
+export const FIT_OPTION_NAMES = ['kernel', 'method', 'counts', 'effects', 'recent', 'level', 'seed', 'signal', 'onProgress'];
+
+/** Called often, so that a fit can show progress and be stopped. */
+export type Pause = () => Promise<void>;
+
+export interface FitSettings {
+  likelihood: 'events' | 'counts';
+  kernel: KernelChoice;
+  method: FitMethod;
+  effects: readonly Effect[] | 'auto';
+  recent: number;
+  level: number;
+  seed: number;
+  pause: Pause;
+}
+
+export const LEAST_PERIODS = 5;
+
+export function checkFitOptions(series: Series, options: FitOptions, defaultRecent = Infinity) {
+  const { kernel = FIT_DEFAULTS.kernel, recent, signal, onProgress } = options;
+  const counts = checkChoice('counts', options.counts ?? 'direct', COUNT_TREATMENTS);
+  let passes = 0;
+  const settings: FitSettings = {
+    likelihood: series.kind === 'counts' && counts === 'direct' ? 'counts' : 'events',
+    kernel:
+      typeof kernel === 'string'
+        ? checkChoice('kernel', kernel, KERNEL_FAMILIES)
+        : checkKernel(kernel),
+    method: checkChoice('method', options.method ?? 'ml', FIT_METHODS),
+    effects: checkEffects(options.effects ?? 'auto'),
+    recent: recent === undefined ? defaultRecent : checkInteger('recent', recent, LEAST_PERIODS),
+    level: checkRange('level', options.level ?? FIT_DEFAULTS.level, 0.5, 0.99),
+    seed: checkInteger('seed', options.seed ?? freshSeed(), 0),
+    async pause() {
+      onProgress?.('fitting', passes++);
+      await setImmediate();
+      signal?.throwIfAborted();
+    },
+  };
+  checkSuitsSeries(series, settings, recent !== undefined);
+  return settings;
+}
+
+function checkEffects(effects: readonly Effect[] | 'auto'): readonly Effect[] | 'auto' {
+  if (effects === 'auto') return effects;
+  if (!Array.isArray(effects)) {
+    throw new InputError("effects must be 'auto' or a list, such as ['drift'] or [].");
+  }
+  const given = effects.map((effect) => checkChoice('Each effect', effect, EFFECTS));
+  return EFFECTS.filter((effect) => given.includes(effect));
+}
+
+function checkSuitsSeries(series: Series, settings: FitSettings, hasRecent: boolean): void {
+  const { likelihood, method } = settings;
+  const effects = settings.effects === 'auto' ? [] : settings.effects;
+  if (likelihood === 'events' && (effects.length > 0 || hasRecent)) {
+    throw new InputError(
+      '--effects and --recent belong to the count model, not to event times or spread counts. ' +
+        'To fit a later part, use --from.',
+    );
+  }
+  if (likelihood === 'counts' && method === 'em') {
+    throw new InputError('EM needs event times, and these are counts. Add --counts spread.');
+  }
+  if (series.kind === 'counts' && series.period !== 1 && effects.includes('weekdays')) {
+    throw new InputError('The weekdays effect needs daily counts. Leave it out of --effects.');
+  }
+}

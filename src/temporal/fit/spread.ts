@@ -1,0 +1,28 @@
+// Lesage's way with counts: each case gets a random time within its period.
+import type { CountSeries } from '../../data/series/series.js';
+import { InputError } from '../../errors.js';
+import { formatCount } from '../../format.js';
+import type { Random } from '../../math/random.js';
+import { sum } from '../../math/vectors.js';
+import { historyTimes } from '../history.js';
+import type { ObservedTimes } from './events/timeline.js';
+
+const MOST_SPREAD = 10_000_000;
+
+export function spreadCounts(series: CountSeries, random: Random): ObservedTimes {
+  const { counts, earlier, period } = series;
+  const cases = sum(earlier) + sum(counts);
+  if (cases > MOST_SPREAD) {
+    throw new InputError(
+      `${formatCount(cases)} cases are too many to spread: the limit is ` +
+        `${formatCount(MOST_SPREAD)}. Leave out --counts spread, or set an earlier --until.`,
+    );
+  }
+  const spread = (part: number[], first: number) =>
+    historyTimes({ counts: Float64Array.from(part) }, random).map((at) => (at + first) * period);
+  return {
+    times: spread(counts, 0),
+    earlier: spread(earlier, -earlier.length),
+    end: counts.length * period,
+  };
+}

@@ -1,0 +1,88 @@
+// What a reader of the estimates should be told.
+import { counted } from '../../data/wording.js';
+import { formatNumber } from '../../format.js';
+import { KERNEL_PARAMETERS } from '../names.js';
+import type { SeriesFit } from './result.js';
+
+type Findings = Omit<SeriesFit, 'warnings' | 'seed' | 'unit'>;
+
+const SIGNIFICANT = 0.01;
+const SIGNIFICANT_Z = 2.58;
+const NOTABLE_CORRELATION = 0.02;
+const FEW_CASES = 100;
+const FEW_PERIODS = 21;
+/** An interval whose ends differ by this factor leaves its parameter open. */
+const WIDE_RATIO = 5;
+const MOSTLY = 0.5;
+const NOTABLE_TIES = 0.001;
+const RECENT_PERIODS = 3;
+
+const FIX_DELAY = 'Give a known delay, as in --kernel gamma:2.5,2.';
+
+export function eventWarnings(fit: Findings, atLimit: string[], tied: number): string[] {
+  return present([
+    !fit.converged && 'The search stopped short of a maximum. Try the other --method or kernel.',
+    atLimit.length > 0 &&
+      `The ${atLimit.join(' and ')} ran to the limit of the search, so the intervals do not ` +
+        'hold. Try another --kernel.',
+    tied > NOTABLE_TIES * fit.n &&
+      `${counted(tied, 'event')} share a time with another. Such events do not excite each ` +
+        'other, and count against the residuals. If the times are coarse, fit counts instead.',
+    fit.n < FEW_CASES && `With only ${counted(fit.n, 'case')}, the intervals are rough.`,
+    ...sharedWarnings(fit, fit.n),
+  ]);
+}
+
+export const SPREAD_WARNING =
+  'The times were drawn at random within their periods. A delay under a period is an artefact ' +
+  'of that, the intervals are too narrow, and the KS test is too kind.';
+
+/** `sameStep` is the share of a case's offspring that fall in its own period. */
+export function countWarnings(fit: Findings, periods: number, sameStep: number): string[] {
+  const lastDates = fit.curve.date.slice(-RECENT_PERIODS);
+  const lateOutliers = fit.outliers?.filter((date) => lastDates.includes(date)) ?? [];
+  return present([
+    !fit.converged && `The sampler mixed poorly, so the intervals are rough. ${FIX_DELAY}`,
+    periods < FEW_PERIODS && `With only ${counted(periods, 'count')}, the priors weigh heavily.`,
+    fit.effects.includes('drift') &&
+      'Transmission changes over the series, so alpha is its value at the end.',
+    fit.effects.length > 0 &&
+      isEstimated(fit) &&
+      'On reported counts an estimated delay mostly reflects the reporting, and alpha depends ' +
+        `on it. To read alpha as a reproduction number, fix the delay, as in --kernel gamma:2.5,2.`,
+    sameStep > MOSTLY &&
+      'Most delays fall within one period of the counts, so the delay and alpha are approximate.',
+    lateOutliers.length > 0 &&
+      `The latest counts include irregular reports (${lateOutliers.join(', ')}). If they mark a ` +
+        'true change, the fit has not caught up with it.',
+    ...sharedWarnings(fit, periods),
+  ]);
+}
+
+function sharedWarnings(fit: Findings, residuals: number): (string | false)[] {
+  const { ks, autocorrelation } = fit.residuals;
+  const notable = Math.max(NOTABLE_CORRELATION, SIGNIFICANT_Z / Math.sqrt(residuals));
+  const open = KERNEL_PARAMETERS[fit.kernel.family].filter(
+    (name) => fit.parameters[name].upper > WIDE_RATIO * fit.parameters[name].lower,
+  );
+  return [
+    open.length > 0 &&
+      `The data say little about the delay's ${open.join(' and ')}, and alpha depends on the ` +
+        `delay. ${FIX_DELAY}`,
+    ks.pValue < SIGNIFICANT &&
+      `The residuals fail the KS test (p = ${formatNumber(ks.pValue, 2)}): the model does not ` +
+        'describe these data, and its intervals may be too narrow.',
+    Math.abs(autocorrelation) > notable &&
+      `Each residual is correlated with the next (${formatNumber(autocorrelation, 2)}): the ` +
+        'model misses a trend or a cycle. A later --from may help.',
+  ];
+}
+
+function isEstimated({ kernel, parameters }: Findings): boolean {
+  const { lower, upper } = parameters[KERNEL_PARAMETERS[kernel.family][0]];
+  return lower < upper;
+}
+
+function present(warnings: (string | false)[]): string[] {
+  return warnings.filter((warning) => warning !== false);
+}

@@ -1,0 +1,39 @@
+// What happened after a series ended, for a back-test or a calibration.
+import { labelAt, type Series } from '../../data/series/series.js';
+import type { SeriesOptions } from '../../data/series/options.js';
+import { readSeries } from '../../data/series/read-series.js';
+import { InputError } from '../../errors.js';
+import { endOf, periodOf } from '../fit/check-series.js';
+import { firstAtLeast } from '../fit/events/timeline.js';
+
+/**
+ * The cases in each whole period of the `days` after a series, as far as its file goes. The series
+ * must have been read from that file with these options.
+ */
+export async function readLaterCounts(
+  path: string,
+  options: SeriesOptions,
+  series: Series,
+  days: number,
+): Promise<number[]> {
+  if (path === '-') {
+    throw new InputError('Later data need a second reading. Give a file, not standard input.');
+  }
+  const [from, period] = [endOf(series), periodOf(series)];
+  const wanted = Math.ceil(days / period);
+  let longer = await readSeries(path, { ...options, until: undefined });
+  if (series.kind === 'counts' && endOf(longer) > from + wanted * period) {
+    // A downward correction changes all earlier counts, so those after the horizon are kept out.
+    const until = labelAt(series, from + wanted * period - 1);
+    longer = await readSeries(path, { ...options, until });
+  }
+  const periods = Math.min(wanted, Math.floor((endOf(longer) - from) / period));
+  if (periods < 1) {
+    throw new InputError(
+      `${path} has no data after the part that is fitted. End that part earlier with --until.`,
+    );
+  }
+  if (longer.kind === 'counts') return longer.counts.slice(from / period, from / period + periods);
+  const before = (index: number) => firstAtLeast(longer.times, from + index * period);
+  return Array.from({ length: periods }, (_, index) => before(index + 1) - before(index));
+}

@@ -8,7 +8,9 @@ export function register(program: Command): void {
   const command = program
     .command('fit')
     .description('fit a Hawkes process in time to event times or case counts');
-  addFitFlags(command, { recent: 'all', out: 'write observed and fitted cases as CSV' }).action(run);
+  addFitFlags(command, { recent: 'all', out: 'write observed and fitted cases as CSV' }).action(
+    run,
+  );
   addExamples(
     command,
     'hawkes fit times.csv --kernel exponential',

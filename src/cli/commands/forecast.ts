@@ -89,13 +89,17 @@ async function run(file: string, given: Flags): Promise<void> {
   const warnings = [...new Set([...forecast.warnings, ...(calibration?.warnings ?? [])])];
   warnings.forEach(warn);
   if (!flags.json) return print(describeForecast(forecast));
-  printJson({ ...forecastJson(forecast, calibration), warnings: [...series.warnings, ...warnings] });
+  printJson({
+    ...forecastJson(forecast, calibration),
+    warnings: [...series.warnings, ...warnings],
+  });
 }
 
 function checkScenarioFlags(flags: Flags): void {
   const { calibrateSeries, calibrateFile, calibrateFrom, calibrateUntil, calibrateDays } = flags;
   const namesSource = (calibrateSeries ?? calibrateFile) !== undefined;
-  const calibrates = namesSource || (calibrateFrom ?? calibrateUntil ?? calibrateDays) !== undefined;
+  const calibrates =
+    namesSource || (calibrateFrom ?? calibrateUntil ?? calibrateDays) !== undefined;
   if (calibrates && !(namesSource && calibrateUntil !== undefined)) {
     throw new InputError(
       'A calibration needs --calibrate-series or --calibrate-file, and --calibrate-until.',

@@ -15,7 +15,14 @@ const MOST_PERIOD = 10_000;
 
 export function checkSeries(input: SeriesInput): Series {
   checkObject('series', input, '{ counts: [3, 0, 5] } or { times: [0.2, 1.7] }');
-  const base = { name: 'series', unit: 'days', areDates: false, origin: 0, notes: [], warnings: [] };
+  const base = {
+    name: 'series',
+    unit: 'days',
+    areDates: false,
+    origin: 0,
+    notes: [],
+    warnings: [],
+  };
   const isRead = 'kind' in input;
   if ('counts' in input) {
     if (!isRead) checkKnownKeys('key of a series of counts', input, ['counts', 'period']);

@@ -1,6 +1,7 @@
 // What a reader of the estimates should be told.
 import { counted } from '../../data/wording.js';
 import { formatNumber } from '../../format.js';
+import { normalQuantile } from '../../math/special.js';
 import { KERNEL_PARAMETERS } from '../names.js';
 import type { SeriesFit } from './result.js';
 
@@ -11,7 +12,7 @@ const SIGNIFICANT_Z = 2.58;
 const NOTABLE_CORRELATION = 0.02;
 const FEW_CASES = 100;
 const FEW_PERIODS = 21;
-/** An interval whose ends differ by this factor leaves its parameter open. */
+/** A 90% interval whose ends differ by this factor leaves its parameter open. */
 const WIDE_RATIO = 5;
 const MOSTLY = 0.5;
 const NOTABLE_TIES = 0.001;
@@ -26,7 +27,7 @@ export function eventWarnings(fit: Findings, atLimit: string[], tied: number): s
       `The ${atLimit.join(' and ')} ran to the limit of the search, so the intervals do not ` +
         'hold. Try another --kernel.',
     tied > NOTABLE_TIES * fit.n &&
-      `${counted(tied, 'event')} share a time with another. Such events do not excite each ` +
+      `The time of ${counted(tied, 'event')} repeats another. Such events do not excite each ` +
         'other, and count against the residuals. If the times are coarse, fit counts instead.',
     fit.n < FEW_CASES && `With only ${counted(fit.n, 'case')}, the intervals are rough.`,
     ...sharedWarnings(fit, fit.n),
@@ -45,11 +46,11 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
     !fit.converged && `The sampler mixed poorly, so the intervals are rough. ${FIX_DELAY}`,
     periods < FEW_PERIODS && `With only ${counted(periods, 'count')}, the priors weigh heavily.`,
     fit.effects.includes('drift') &&
-      'Transmission changes over the series, so alpha is its value at the end.',
+      'Transmission is taken to drift over the series, so alpha is its value at the end.',
     fit.effects.length > 0 &&
       isEstimated(fit) &&
       'On reported counts an estimated delay mostly reflects the reporting, and alpha depends ' +
-        `on it. To read alpha as a reproduction number, fix the delay, as in --kernel gamma:2.5,2.`,
+        'on it. To read alpha as a reproduction number, fix the delay, as in --kernel gamma:2.5,2.',
     sameStep > MOSTLY &&
       'Most delays fall within one period of the counts, so the delay and alpha are approximate.',
     lateOutliers.length > 0 &&
@@ -62,8 +63,9 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
 function sharedWarnings(fit: Findings, residuals: number): (string | false)[] {
   const { ks, autocorrelation } = fit.residuals;
   const notable = Math.max(NOTABLE_CORRELATION, SIGNIFICANT_Z / Math.sqrt(residuals));
+  const wide = WIDE_RATIO ** (normalQuantile((1 + fit.level) / 2) / normalQuantile(0.95));
   const open = KERNEL_PARAMETERS[fit.kernel.family].filter(
-    (name) => fit.parameters[name].upper > WIDE_RATIO * fit.parameters[name].lower,
+    (name) => fit.parameters[name].upper > wide * fit.parameters[name].lower,
   );
   return [
     open.length > 0 &&

@@ -83,6 +83,7 @@ function daysRemembered(kernel: Kernel, { times, end }: Timeline): number {
 
 function countBackwards({ times, weights, end }: Timeline, perDay: number): Float64Array {
   const counts = new Float64Array(Math.floor((end - times[0]) * perDay) + 1);
-  for (let i = 0; i < times.length; i++) counts[Math.floor((end - times[i]) * perDay)] += weights[i];
+  for (let i = 0; i < times.length; i++)
+    counts[Math.floor((end - times[i]) * perDay)] += weights[i];
   return counts;
 }

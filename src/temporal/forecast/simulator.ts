@@ -18,7 +18,8 @@ export function prepare({ model, ...horizon }: Continuation): Simulator<Float64A
   const { intervention, from, period, periods } = horizon;
   const damping = dampingBySteps(intervention, from, period, periods);
   return (random, run) => {
-    const { filter } = replay(model.history, model.draws[run % model.draws.length], periods);
+    const draw = model.draws[run % model.draws.length];
+    const { filter } = replay(model.history, draw, { ahead: periods });
     return Float64Array.from(damping, (factors) => {
       filter.predict(factors);
       const count = filter.draw(random);

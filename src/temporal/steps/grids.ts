@@ -45,7 +45,10 @@ export function naiveGrid(epidemic: Epidemic): Grid {
 }
 
 /** Doubles the steps until median delay / reproduction, a rough growth time, spans enough. */
-export function dailySteps({ kernel, reproduction }: Pick<Epidemic, 'kernel' | 'reproduction'>): number {
+export function dailySteps({
+  kernel,
+  reproduction,
+}: Pick<Epidemic, 'kernel' | 'reproduction'>): number {
   const delays = createKernel(kernel);
   const leastMedianInSteps = STEPS_PER_GROWTH_TIME * Math.max(1, reproduction);
   let steps = 1;
@@ -64,7 +67,13 @@ function buildGrid(epidemic: Epidemic, stepsPerDay: number, weight: Weight): Gri
 }
 
 /** Makes sums of at most `steps` steps. They may leave out a share `tail` of the offspring. */
-export function cheapestSum(kernel: Kernel, weight: Weight, step: number, steps: number, tail = NEGLIGIBLE_TAIL): () => LaggedSum {
+export function cheapestSum(
+  kernel: Kernel,
+  weight: Weight,
+  step: number,
+  steps: number,
+  tail = NEGLIGIBLE_TAIL,
+): () => LaggedSum {
   const weightsFrom = (firstLag: number, length: number) =>
     Float64Array.from({ length }, (_, i) => weight(kernel, firstLag + i, step));
   const runningSums = (terms: ExponentialTerm[]) => {

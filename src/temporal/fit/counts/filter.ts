@@ -9,9 +9,9 @@ import {
   negativeBinomialLogMass,
 } from '../../../math/negative-binomial.js';
 import type { Random } from '../../../math/random.js';
-import { createKernel, shareFromLag, type KernelSpec } from '../../kernels.js';
-import { cheapestSum } from '../../steps/grids.js';
+import type { KernelSpec } from '../../kernels.js';
 import type { LaggedSum } from '../../steps/lagged-sums.js';
+import type { Lags } from './lags.js';
 import { WeekdayFactors } from './weekdays.js';
 
 export interface CountParameters {
@@ -41,13 +41,14 @@ export interface Damping {
 export const MOST_CASES = 1e15;
 
 const UNDAMPED: Damping = { background: 1, transmission: 1 };
-const NEGLIGIBLE_TAIL = 1e-7;
 // Closer to Poisson than this, the negative binomial's formula loses its digits.
 const LEAST_EXCESS_VARIANCE = 1e-3;
 /** An irregular report has the usual mean, and this multiple of its square as further variance. */
 const OUTLIER_DISPERSION = 4;
+/** An irregular report moves the gain like one that is this many standard deviations out. */
+const OUTLIER_SDS = 2;
 const SMALL_COUNT = 3;
-const LOG_GAIN_VARIANCE = { first: 0.1, most: 1 };
+const LOG_GAIN_VARIANCE = { first: 0.25, most: 1 };
 const GAIN = { least: 1e-4, most: 1e4, largestChange: 4 };
 
 export class CountFilter {
@@ -67,25 +68,16 @@ export class CountFilter {
   private level = 0;
   private slope = 0;
   private readonly earlier: LaggedSum;
-  private readonly shareFrom: (lag: number) => number;
   private excitation = 0;
   private step = 0;
 
   constructor(
     private readonly parameters: CountParameters,
-    private readonly period: number,
+    private readonly lags: Lags,
     steps: number,
   ) {
-    const kernel = createKernel(parameters.kernel);
-    const shares: number[] = [];
-    this.shareFrom = (lag) =>
-      (shares[lag] ??= shares[lag - 1] < NEGLIGIBLE_TAIL ? 0 : shareFromLag(kernel, lag, period));
-    this.sameStep = Math.max(0, 1 - this.shareFrom(1));
-    const weight = (of: typeof kernel, lag: number) =>
-      of === kernel
-        ? this.shareFrom(lag) - this.shareFrom(lag + 1)
-        : shareFromLag(of, lag, period) - shareFromLag(of, lag + 1, period);
-    this.earlier = cheapestSum(kernel, weight, period, steps, NEGLIGIBLE_TAIL)();
+    this.sameStep = lags.weight(0);
+    this.earlier = lags.newSum(steps);
     this.gain = parameters.gain;
     this.gainVariance = parameters.drift > 0 ? LOG_GAIN_VARIANCE.first : 0;
     if (parameters.weekdays) this.weekdays = new WeekdayFactors();
@@ -100,8 +92,8 @@ export class CountFilter {
     const { background, unseen, clustering, dispersion } = this.parameters;
     const alpha = this.alpha() * damping.transmission;
     const growth = 1 / (1 - alpha * this.sameStep);
-    const imported = background * this.period * damping.background;
-    const fromUnseen = unseen > 0 ? unseen * this.shareFrom(this.step + 1) : 0;
+    const imported = background * this.lags.period * damping.background;
+    const fromUnseen = unseen > 0 ? unseen * this.lags.shareFrom(this.step + 1) : 0;
     const excitation = Math.max(0, this.excitation + fromUnseen);
     const level = Math.min(MOST_CASES, (imported + alpha * excitation) * growth);
     this.level = level;
@@ -158,11 +150,15 @@ export class CountFilter {
 
   /** A Kalman step for a gain that takes a random walk. */
   private updateGain(surprise: number, slope: number): void {
-    const pull = (this.trust * this.gainVariance * slope) / this.variance;
-    const change = clamp(1 + pull * surprise, 1 / GAIN.largestChange, GAIN.largestChange);
+    const { trust, variance: ofCount } = this;
+    // Ignoring irregular reports altogether would lock a wrong gain in, and make all irregular.
+    const limit = OUTLIER_SDS * Math.sqrt(ofCount);
+    const believed = trust * surprise + (1 - trust) * clamp(surprise, -limit, limit);
+    const pull = (this.gainVariance * slope) / ofCount;
+    const change = clamp(1 + pull * believed, 1 / GAIN.largestChange, GAIN.largestChange);
     this.gain = clamp(this.gain * change, GAIN.least, GAIN.most);
-    const wander = this.parameters.drift ** 2 * this.period;
-    const variance = this.gainVariance * (1 - pull * slope) + wander;
+    const wander = this.parameters.drift ** 2 * this.lags.period;
+    const variance = this.gainVariance * (1 - trust * pull * slope) + wander;
     this.gainVariance = Math.min(LOG_GAIN_VARIANCE.most, variance);
   }
 

@@ -1,18 +1,17 @@
 // Fits the count model: chooses its effects, finds the mode, and samples the posterior.
-import { bulkEss } from '../../../inference/diagnostics.js';
 import { invertCurvature } from '../../../inference/matrices.js';
 import { withNumericGradient } from '../../../math/numeric-gradient.js';
 import { hessianOf, minimise } from '../../../math/optimise.js';
 import type { Random } from '../../../math/random.js';
 import type { Vector } from '../../../math/vectors.js';
-import { EFFECTS, type Effect } from '../../names.js';
+import type { Effect } from '../../names.js';
 import type { Pause } from '../options.js';
 import { namedValues, type KernelChoice } from '../parameters.js';
 import { estimatesFromDraws, type Estimates } from '../result.js';
 import type { CountParameters } from './filter.js';
 import { CountPosterior } from './posterior.js';
 import { replay, type CountHistory } from './replay.js';
-import { samplePosterior } from './sample.js';
+import { effectiveDraws, samplePosterior } from './sample.js';
 import { WEEK } from './weekdays.js';
 
 export interface CountFitSettings {
@@ -53,15 +52,14 @@ export async function fitCounts(history: CountHistory, settings: CountFitSetting
   const steps = x.map(() => HESSIAN_STEP);
   const covariance = invertCurvature(await hessianOf(lossOf(posterior), x, steps), WIDEST_SD);
   const logDensity = (at: Vector) => posterior.logDensity(at);
-  const points = await samplePosterior(logDensity, { mode: x, covariance }, random, pause);
+  const peak = { mode: x, covariance, mayVanish: posterior.mayVanish };
+  const points = await samplePosterior(logDensity, peak, random, pause);
 
   const estimate = posterior.parametersAt(x);
   const draws = points.map((point) => posterior.parametersAt(point));
   const drawn = draws.map((draw) => reportedValues(history, draw, random.normal()));
   const parameters = estimatesFromDraws(reportedValues(history, estimate, 0), drawn, level);
-  const converged = x.every(
-    (_, i) => bulkEss([Float64Array.from(points, (point) => point[i])]) >= LEAST_EFFECTIVE_DRAWS,
-  );
+  const converged = effectiveDraws(points) >= LEAST_EFFECTIVE_DRAWS;
   const fit: CountFit = {
     ...{ estimate, parameters, draws, loglik, converged },
     effects: [...posterior.effects],
@@ -84,7 +82,11 @@ function reportedValues(history: CountHistory, parameters: CountParameters, z: n
 
 async function chooseEffects(history: CountHistory, settings: CountFitSettings): Promise<Mode> {
   const { kernel, effects, pause } = settings;
-  const merit = (mode: Mode) => mode.loglik - PRICE_OF_EFFECT * mode.posterior.effects.length;
+  const merit = ({ loglik, posterior }: Mode) => {
+    const ofReporting = posterior.effects.filter((effect) => effect !== 'drift');
+    const priced = ofReporting.length > 0 ? ofReporting : posterior.effects;
+    return loglik - PRICE_OF_EFFECT * priced.length;
+  };
   const modes: Mode[] = [];
   for (const choice of effects === 'auto' ? possibleEffects(history) : [effects]) {
     modes.push(await findMode(new CountPosterior(history, kernel, choice), pause));
@@ -92,15 +94,14 @@ async function chooseEffects(history: CountHistory, settings: CountFitSettings):
   return modes.reduce((best, mode) => (merit(mode) > merit(best) ? mode : best));
 }
 
-/** Every subset of the effects that the series could show. */
+/**
+ * Weekdays and outliers mark a series of real reports. Its transmission is never known to be
+ * constant, so they bring the drift along, which may then come out small.
+ */
 function possibleEffects({ period, counts }: CountHistory): Effect[][] {
-  const showsWeekdays = period === 1 && counts.length >= LEAST_WEEKS * WEEK;
-  let subsets: Effect[][] = [[]];
-  for (const effect of EFFECTS) {
-    if (effect === 'weekdays' && !showsWeekdays) continue;
-    subsets = [...subsets, ...subsets.map((subset) => [...subset, effect])];
-  }
-  return subsets;
+  const choices: Effect[][] = [[], ['drift'], ['drift', 'outliers']];
+  if (period !== 1 || counts.length < LEAST_WEEKS * WEEK) return choices;
+  return [...choices, ['drift', 'weekdays'], ['drift', 'weekdays', 'outliers']];
 }
 
 async function findMode(posterior: CountPosterior, pause: Pause): Promise<Mode> {

@@ -5,23 +5,32 @@ import { sum, type Vector } from '../../../math/vectors.js';
 import { KERNEL_PARAMETERS, type Effect, type KernelFamily } from '../../names.js';
 import { kernelAt, type KernelChoice } from '../parameters.js';
 import type { CountParameters } from './filter.js';
-import { replay, type CountHistory } from './replay.js';
+import { Lags } from './lags.js';
+import { MOST_EARLIER, replay, type CountHistory } from './replay.js';
 
 interface Coordinate {
   name: string;
   start: number;
-  logPrior: (x: Vector, index: number) => number;
+  /** The density is zero further than this from the start. */
+  reach: number;
+  mayVanish: boolean;
+  logPrior: (log: number) => number;
 }
 
 /** A series that opens with this many cases has probably missed earlier ones. */
 const LEAST_MIDSTREAM_COUNT = 5;
 const MOST_OUTLIERS = 0.5;
-const LARGEST_LOG = 40;
+const LAGS_IN_BALANCE = 100;
 
 export class CountPosterior {
-  readonly names: string[];
   readonly start: Vector;
+  readonly mayVanish: boolean[];
   private readonly coordinates: Coordinate[];
+  private readonly indexOf: Record<string, number>;
+  /** Fitted cases a day. */
+  private readonly rate: number;
+  /** By lag: the cases that many periods before the fitted ones, for each fitted case. */
+  private readonly parentsPerCase: number[];
 
   constructor(
     private readonly history: CountHistory,
@@ -29,35 +38,24 @@ export class CountPosterior {
     readonly effects: readonly Effect[],
   ) {
     const { counts, first, period } = history;
-    const rate = mean(counts.slice(first)) / period;
-    const opening = mean(counts.slice(0, 3));
+    this.rate = mean(counts.slice(first)) / period;
+    const casesAtLag = (lag: number) =>
+      1 + sum(counts.slice(Math.max(0, first - lag), counts.length - lag));
+    this.parentsPerCase = Array.from(
+      { length: Math.min(LAGS_IN_BALANCE, counts.length) },
+      (_, lag) => casesAtLag(lag) / casesAtLag(0),
+    );
     this.coordinates = [
       ...(typeof kernel === 'string' ? delayCoordinates(kernel) : []),
-      gammaPrior('background', 0.5, rate, rate / 20),
-      gammaPrior('gain', 1, 3 * period, 1),
-      gammaPrior('clustering', 0.5, 1 + Math.sqrt(rate * period), 1),
-      gammaPrior('dispersion', 0.5, 0.3, 0.05),
-      ...(opening >= LEAST_MIDSTREAM_COUNT ? [gammaPrior('unseen', 0.5, opening, opening / 2)] : []),
-      ...(effects.includes('drift') ? [gammaPrior('drift', 1, 0.1, 0.05)] : []),
-      ...(effects.includes('outliers') ? [gammaPrior('outliers', 1, 0.05, 0.03)] : []),
+      ...otherCoordinates(history, this.rate, effects),
     ];
-    this.names = this.coordinates.map(({ name }) => name);
+    this.indexOf = Object.fromEntries(this.coordinates.map(({ name }, i) => [name, i]));
     this.start = this.coordinates.map(({ start }) => start);
+    this.mayVanish = this.coordinates.map(({ mayVanish }) => mayVanish);
   }
 
   parametersAt(x: Vector): CountParameters {
-    const value = (name: string) => Math.exp(x[this.names.indexOf(name)] ?? -Infinity);
-    return {
-      background: value('background'),
-      gain: value('gain'),
-      kernel: kernelAt(this.kernel, x),
-      unseen: value('unseen'),
-      clustering: value('clustering'),
-      dispersion: value('dispersion'),
-      drift: value('drift'),
-      outliers: Math.min(MOST_OUTLIERS, value('outliers')),
-      weekdays: this.effects.includes('weekdays'),
-    };
+    return this.decode(x).parameters;
   }
 
   loglik(x: Vector): number {
@@ -65,40 +63,88 @@ export class CountPosterior {
   }
 
   logDensity(x: Vector): number {
-    const logPrior = sum(this.coordinates.map((coordinate, i) => coordinate.logPrior(x, i)));
-    const isSane = x.every((log, i) => Math.abs(log - this.start[i]) < this.reach(i));
-    const value = isSane ? logPrior + this.loglik(x) : NaN;
+    const { coordinates } = this;
+    if (!coordinates.every(({ start, reach }, i) => Math.abs(x[i] - start) < reach)) {
+      return -Infinity;
+    }
+    const { parameters, lags } = this.decode(x);
+    const logs = x.map((log, i) => (i === this.indexOf.gain ? Math.log(parameters.gain) : log));
+    const logPrior = sum(coordinates.map((coordinate, i) => coordinate.logPrior(logs[i])));
+    const value = logPrior + replay(this.history, parameters, { lags }).loglik;
     return Number.isNaN(value) ? -Infinity : value;
   }
 
-  /** Far beyond their priors, a shape or an exponent would make the kernel slow to compute. */
-  private reach(index: number): number {
-    return ['shape', 'exponent'].includes(this.names[index]) ? 4.5 : LARGEST_LOG;
+  private decode(x: Vector): { parameters: CountParameters; lags: Lags } {
+    const value = (name: string) => Math.exp(x[this.indexOf[name]] ?? -Infinity);
+    const kernel = kernelAt(this.kernel, this.kernel === 'gamma' ? [x[0], x[1] - x[0]] : x);
+    const lags = new Lags(kernel, this.history.period);
+    const parameters = {
+      background: value('background'),
+      gain: (value('gain') || 1) * this.balancingGain(lags, value('background')),
+      kernel,
+      unseen: value('unseen'),
+      clustering: value('clustering'),
+      dispersion: value('dispersion'),
+      drift: value('drift'),
+      outliers: Math.min(MOST_OUTLIERS, value('outliers')),
+      weekdays: this.effects.includes('weekdays'),
+    };
+    return { parameters, lags };
+  }
+
+  /**
+   * Roughly the gain that yields the observed number of cases. The posterior lies along that
+   * curved ridge, so the gain's coordinate is measured from it. This shear has a Jacobian of one.
+   */
+  private balancingGain(lags: Lags, background: number): number {
+    let excitation = 0;
+    for (let lag = 1; lag < this.parentsPerCase.length; lag++) {
+      excitation += lags.weight(lag) * this.parentsPerCase[lag];
+    }
+    // About 1 − imported, but never negative.
+    const imported = background / this.rate;
+    const triggered = 1 / (1 + imported + imported ** 2 + imported ** 3 + imported ** 4);
+    return triggered / excitation;
   }
 }
 
-/** With shape 1/2, the square root is half-normal: zero is as plausible as any small value. */
-function gammaPrior(name: string, shape: number, priorMean: number, start: number): Coordinate {
-  const logPrior = (x: Vector, i: number) => shape * (x[i] - Math.exp(x[i]) / priorMean);
-  return { name, start: Math.log(start), logPrior };
-}
-
-function logNormalPrior(name: string, median: number, sd: number): Coordinate {
-  const start = Math.log(median);
-  return { name, start, logPrior: (x, i) => -0.5 * ((x[i] - start) / sd) ** 2 };
+function otherCoordinates(history: CountHistory, rate: number, effects: readonly Effect[]) {
+  const { counts, first, period } = history;
+  const opening = mean(counts.slice(0, 3));
+  const isMidstream = opening >= LEAST_MIDSTREAM_COUNT && first < MOST_EARLIER;
+  return [
+    gammaPrior('background', 0.5, rate, rate / 20),
+    // A drifting gain is learnt by the filter, from a start near the balance.
+    effects.includes('drift')
+      ? gammaPrior('drift', 1, 0.1, 0.05)
+      : gammaPrior('gain', 1, 3 * period, 1),
+    gammaPrior('clustering', 0.5, 1 + Math.sqrt(rate * period), 1),
+    gammaPrior('dispersion', 0.5, 0.3, 0.05),
+    ...(isMidstream ? [gammaPrior('unseen', 0.5, opening, opening / 2)] : []),
+    ...(effects.includes('outliers') ? [gammaPrior('outliers', 1, 0.05, 0.03)] : []),
+  ];
 }
 
 /** Delays are about five days, within a factor of ten or so. */
 function delayCoordinates(family: KernelFamily): Coordinate[] {
-  if (family === 'gamma') {
-    const meanDelay = logNormalPrior('scale', 5, 1.2);
-    const scale: Coordinate = {
-      name: 'scale',
-      start: Math.log(2.5),
-      logPrior: ([logShape, logScale]) => meanDelay.logPrior([logShape + logScale], 0),
-    };
-    return [logNormalPrior('shape', 2, 0.8), scale];
-  }
+  if (family === 'gamma') return [logNormalPrior('shape', 2, 0.8), logNormalPrior('mean', 5, 1.2)];
   const medians = { width: 10, mean: 5, scale: 5, exponent: 2 };
   return KERNEL_PARAMETERS[family].map((name) => logNormalPrior(name, medians[name], 1.2));
+}
+
+/** With shape 1/2, the square root is half-normal: zero is as plausible as any small value. */
+function gammaPrior(name: string, shape: number, priorMean: number, start: number): Coordinate {
+  const logPrior = (log: number) => shape * (log - Math.exp(log) / priorMean);
+  return { name, start: Math.log(start), reach: 40, mayVanish: name !== 'gain', logPrior };
+}
+
+function logNormalPrior(name: string, median: number, sd: number): Coordinate {
+  const start = Math.log(median);
+  return {
+    name,
+    start,
+    reach: 5 * sd,
+    mayVanish: false,
+    logPrior: (log) => -0.5 * ((log - start) / sd) ** 2,
+  };
 }

@@ -1,6 +1,7 @@
 // Takes the count model through the counts that are known.
 import type { CountSeries } from '../../../data/series/series.js';
 import { CountFilter, type CountParameters } from './filter.js';
+import { Lags } from './lags.js';
 
 /** Plain data, so that it can go to a worker. */
 export interface CountHistory {
@@ -15,7 +16,7 @@ export interface CountHistory {
 /** Called for each fitted period, between predicting its count and learning from it. */
 export type Visit = (filter: CountFilter, index: number) => void;
 
-const MOST_EARLIER = 365;
+export const MOST_EARLIER = 120;
 /** Earlier periods from which the drift and the weekdays are learnt. */
 const RUN_IN = 28;
 
@@ -30,10 +31,23 @@ export function historyOf(series: CountSeries, recent: number): CountHistory {
   return { counts, first, scored, period: series.period };
 }
 
-/** The filter at the end of the history, with room for `ahead` more periods. */
-export function replay(history: CountHistory, parameters: CountParameters, ahead = 0, visit?: Visit) {
+interface ReplayOptions {
+  /** Leaves room for this many more periods. */
+  ahead?: number;
+  visit?: Visit;
+  /** The kernel's weights, if they are at hand. */
+  lags?: Lags;
+}
+
+/** The filter at the end of the history, and the log-likelihood. */
+export function replay(
+  history: CountHistory,
+  parameters: CountParameters,
+  options: ReplayOptions = {},
+) {
   const { counts, first, scored, period } = history;
-  const filter = new CountFilter(parameters, period, counts.length + ahead);
+  const { ahead = 0, visit, lags = new Lags(parameters.kernel, period) } = options;
+  const filter = new CountFilter(parameters, lags, counts.length + ahead);
   let loglik = 0;
   for (let i = 0; i < counts.length; i++) {
     if (i < first - RUN_IN) {

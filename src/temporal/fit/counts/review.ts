@@ -2,7 +2,7 @@
 import type { Random } from '../../../math/random.js';
 import type { FittedCurve } from '../result.js';
 import type { CountParameters } from './filter.js';
-import { replay, type CountHistory } from './replay.js';
+import { replay, type CountHistory, type Visit } from './replay.js';
 import { WEEK } from './weekdays.js';
 
 /** Times are on the clock of the series, which ends at `end`. */
@@ -18,7 +18,7 @@ export function reviewCounts(
   const alphasBefore: number[] = [];
   const uniforms: number[] = [];
   const outlierTimes: number[] = [];
-  const { filter } = replay(history, estimate, 0, (before, i) => {
+  const visit: Visit = (before, i) => {
     curve.time.push(timeOf(i));
     curve.observed.push(counts[i]);
     curve.fitted.push(before.mean);
@@ -28,7 +28,8 @@ export function reviewCounts(
     // Dunn and Smyth's (1996) residual: a random point within the count's step of the cdf.
     const below = before.cdf(counts[i] - 1);
     uniforms.push(below + random.uniform() * (before.cdf(counts[i]) - below));
-  });
+  };
+  const { filter } = replay(history, estimate, { visit });
   if (estimate.drift > 0) curve.alpha = [...alphasBefore.slice(1), filter.alpha()];
 
   const { weekdays: factors, sameStep } = filter;

@@ -4,7 +4,7 @@ import { cholesky } from '../../../inference/matrices.js';
 import { hessianOf, minimise } from '../../../math/optimise.js';
 import type { Random } from '../../../math/random.js';
 import { normalQuantile } from '../../../math/special.js';
-import { addScaled, multiply, type Rows, type Vector } from '../../../math/vectors.js';
+import { multiply, scale, type Rows, type Vector } from '../../../math/vectors.js';
 import type { FitMethod } from '../../names.js';
 import type { Pause } from '../options.js';
 import { namedValues, type HawkesParameters, type KernelChoice } from '../parameters.js';
@@ -74,12 +74,19 @@ async function maximiseDirectly(problem: Problem, start: Vector): Promise<Soluti
   return minimise(problem.score, start, { inverseHessian, noise, tolerance: TOLERANCE });
 }
 
-/** Normal intervals for the logarithms. */
+/**
+ * Applies normal errors: to the kernel's logarithms, but to the cube roots of background and alpha.
+ * Those are rates of counts, whose likelihood is nearly normal on that scale even near zero.
+ */
+function displace(x: Vector, errors: Vector): Vector {
+  return errors.map((error, i) => x[i] + (i < 2 ? 3 * Math.log1p(Math.max(-1, error / 3)) : error));
+}
+
 function waldIntervals(problem: Problem, x: Vector, covariance: Rows, level: number): Estimates {
   const sds = covariance.map((row, i) => Math.sqrt(row[i]));
   const z = normalQuantile((1 + level) / 2);
   const [lower, middle, upper] = [-z, 0, z].map((by) =>
-    namedValues(problem.parametersAt(addScaled(x, by, sds))),
+    namedValues(problem.parametersAt(displace(x, scale(sds, by)))),
   );
   return Object.fromEntries(
     Object.entries(middle).map(([name, estimate]) => [
@@ -91,14 +98,15 @@ function waldIntervals(problem: Problem, x: Vector, covariance: Rows, level: num
 
 function drawNear(problem: Problem, x: Vector, factor: Rows, random: Random): HawkesParameters {
   const normals = x.map(() => random.normal());
-  return problem.parametersAt(problem.clamp(addScaled(x, 1, multiply(factor, normals))));
+  return problem.parametersAt(problem.clamp(displace(x, multiply(factor, normals))));
 }
 
 /** The width has no standard error, so each width on the grid counts by its likelihood. */
 async function fitUniform(likelihood: EventLikelihood, settings: EventFitSettings) {
   const { pause, random, level } = settings;
   const candidates = await scanWidths(likelihood, pause);
-  const problemOf = ({ parameters }: Candidate) => new Problem(likelihood, parameters.kernel, pause);
+  const problemOf = ({ parameters }: Candidate) =>
+    new Problem(likelihood, parameters.kernel, pause);
   const best = bestOf(candidates);
   const fit = await fitFrom(problemOf(best), best.parameters, settings);
 
@@ -109,7 +117,7 @@ async function fitUniform(likelihood: EventLikelihood, settings: EventFitSetting
     const problem = problemOf(candidate);
     const x = problem.coordinatesOf(candidate.parameters);
     const factor = cholesky(covarianceFrom(candidate.information));
-    for (due += DRAWS * shares[i]; draws.length < Math.round(due); ) {
+    for (due += DRAWS * shares[i]; draws.length < Math.round(due);) {
       // A random place keeps any first few draws representative.
       draws.splice(random.integer(draws.length + 1), 0, drawNear(problem, x, factor, random));
     }

@@ -1,0 +1,102 @@
+// The speed and the accuracy of `hawkes fit`, on simulated series.
+//   node bench/fit.js speed [EVENTS] [KERNEL:METHOD …]
+//   node bench/fit.js coverage [SERIES] [STUDY …]
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { mean, median } from '../dist/math/statistics.js';
+import { sum } from '../dist/math/vectors.js';
+import { fitSeries } from '../dist/temporal/fit/fit.js';
+import { forecastSeries } from '../dist/temporal/forecast/forecast.js';
+import { HAWKES } from '../test/support/cli.js';
+import { hawkesCounts, hawkesTimes, valuesOf } from '../test/temporal/series.js';
+
+const KERNELS = {
+  exponential: { family: 'exponential', mean: 2 },
+  gamma: { family: 'gamma', shape: 2.5, scale: 2 },
+  uniform: { family: 'uniform', width: 6 },
+  'power-law': { family: 'power-law', exponent: 2.5, scale: 1 },
+};
+const AHEAD = 14;
+
+const steady = (family) => ({ background: 0.3, alpha: 0.7, kernel: KERNELS[family] });
+const GROWING = { background: 3, alpha: 1.4, kernel: KERNELS.gamma };
+const BUSY = { background: 2, alpha: 0.8, kernel: KERNELS.gamma };
+
+const STUDIES = {
+  ...Object.fromEntries(
+    Object.keys(KERNELS).map((family) => [family, { truth: steady(family), days: 2000 }]),
+  ),
+  counts: { truth: BUSY, days: 365, period: 1 },
+  'counts-growing': { truth: GROWING, days: 70, period: 1 },
+  'counts-known-delay': { truth: GROWING, days: 70, period: 1, kernel: KERNELS.gamma },
+  'weeks-known-delay': { truth: BUSY, days: 728, period: 7, kernel: KERNELS.gamma },
+};
+
+/** Times the whole command, from a CSV file to its JSON. */
+function speed(events = 1e6, ...jobs) {
+  const folder = mkdtempSync(join(tmpdir(), 'hawkes-bench-'));
+  const file = join(folder, 'times.csv');
+  try {
+    for (const job of jobs.length > 0 ? jobs : ['exponential:ml', 'gamma:ml']) {
+      const [family, method] = job.split(':');
+      const truth = { ...steady(family), background: 3 };
+      writeFileSync(file, `t\n${hawkesTimes(truth, events / 10, 1).join('\n')}\n`);
+      const args = [HAWKES, 'fit', file, '--kernel', family, '--method', method, '--json'];
+      const started = performance.now();
+      const fit = JSON.parse(execFileSync(process.execPath, args, { stdio: 'pipe' }));
+      const seconds = ((performance.now() - started) / 1000).toFixed(1);
+      console.log(`${job}: ${fit.n} events in ${seconds} s; converged: ${fit.converged}`);
+      const rows = Object.entries(valuesOf(truth)).map(([name, value]) => [
+        name,
+        { truth: value, ...fit.parameters[name] },
+      ]);
+      console.table(Object.fromEntries(rows));
+    }
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** One series' fit. For counts, also whether the forecast's 90% interval holds the later total. */
+async function replicate({ truth, days, period, kernel = truth.kernel.family }, seed) {
+  if (!period) {
+    const times = hawkesTimes(truth, days, seed);
+    return { fit: await fitSeries({ times, end: days }, { kernel, seed }) };
+  }
+  const all = hawkesCounts(truth, days + AHEAD, seed, period);
+  const counts = all.slice(0, days / period);
+  const options = { kernel, seed, recent: counts.length, days: AHEAD, runs: 500 };
+  const { fit, scenarios } = await forecastSeries({ counts, period }, options);
+  const { q5, q95 } = scenarios[0].total;
+  return { fit, isForecast: q5.at(-1) <= sum(all) && sum(all) <= q95.at(-1) };
+}
+
+async function coverage(count = 100, ...names) {
+  const percent = (flags) => `${Math.round(100 * mean(flags.map(Number)))}%`;
+  for (const name of names.length > 0 ? names : Object.keys(STUDIES)) {
+    const results = [];
+    for (let seed = 1; seed <= count; seed++) results.push(await replicate(STUDIES[name], seed));
+    const fits = results.map(({ fit }) => fit);
+    console.log(
+      `${name}: ${count} series of about ${median(fits.map(({ n }) => n))} cases; an effect ` +
+        `chosen in ${percent(fits.map(({ effects }) => effects.length > 0))}, converged in ` +
+        percent(fits.map(({ converged }) => converged)),
+    );
+    for (const [parameter, truth] of Object.entries(valuesOf(STUDIES[name].truth))) {
+      const found = fits.map(({ parameters }) => parameters[parameter]);
+      if (found[0].lower === found[0].upper) continue;
+      const middle = median(found.map(({ estimate }) => estimate)).toPrecision(3);
+      const covered = percent(found.map(({ lower, upper }) => lower <= truth && truth <= upper));
+      console.log(`  ${parameter}: truth ${truth}, median estimate ${middle}, covered ${covered}`);
+    }
+    if (STUDIES[name].period) {
+      console.log(`  next ${AHEAD} days: covered ${percent(results.map((r) => r.isForecast))}`);
+    }
+  }
+}
+
+const [task = 'speed', size, ...rest] = process.argv.slice(2);
+if (task !== 'speed' && task !== 'coverage') throw new Error('The task is speed or coverage.');
+await { speed, coverage }[task](size && Number(size), ...rest);

@@ -1,0 +1,42 @@
+// A kernel on the grid of a series' periods, computed only as far as it is asked for.
+import {
+  createKernel,
+  shareFromLag,
+  stepWeight,
+  type Kernel,
+  type KernelSpec,
+} from '../../kernels.js';
+import { cheapestSum } from '../../steps/grids.js';
+import type { LaggedSum } from '../../steps/lagged-sums.js';
+
+const NEGLIGIBLE_TAIL = 1e-7;
+
+export class Lags {
+  private readonly kernel: Kernel;
+  private readonly shares: number[] = [];
+
+  constructor(
+    spec: KernelSpec,
+    readonly period: number,
+  ) {
+    this.kernel = createKernel(spec);
+  }
+
+  /** The share of a case's offspring that fall this many periods after its own, or later. */
+  shareFrom(lag: number): number {
+    const { shares } = this;
+    if (shares[lag - 1] < NEGLIGIBLE_TAIL) return (shares[lag] = 0);
+    return (shares[lag] ??= shareFromLag(this.kernel, lag, this.period));
+  }
+
+  weight(lag: number): number {
+    return Math.max(0, this.shareFrom(lag) - this.shareFrom(lag + 1));
+  }
+
+  newSum(steps: number): LaggedSum {
+    // Some kernels are summed as mixtures of others, whose weights are not kept.
+    const weight = (kernel: Kernel, lag: number, step: number) =>
+      kernel === this.kernel ? this.weight(lag) : stepWeight(kernel, lag, step);
+    return cheapestSum(this.kernel, weight, this.period, steps, NEGLIGIBLE_TAIL)();
+  }
+}

@@ -1,0 +1,171 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import t from 'tap';
+import { mean } from '../../dist/math/statistics.js';
+import { sum } from '../../dist/math/vectors.js';
+import { checkSeries } from '../../dist/temporal/fit/check-series.js';
+import { historyOf } from '../../dist/temporal/fit/counts/replay.js';
+import { timelineOf } from '../../dist/temporal/fit/events/timeline.js';
+import { calibrateDecay } from '../../dist/temporal/forecast/calibrate.js';
+import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
+import { fanOf, simulatePaths } from '../../dist/temporal/forecast/paths.js';
+import { lastValueQuantiles, scoreOf } from '../../dist/temporal/forecast/score.js';
+import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
+import { simulateEpidemic } from '../../dist/temporal/simulate.js';
+import { assertNear, assertRelative } from '../support/assert.js';
+import { hawkes, hawkesJson } from '../support/cli.js';
+import { needsRealData, realData } from '../support/needs.js';
+import { hawkesCounts, hawkesTimes } from './series.js';
+
+const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
+const GROWING = { background: 3, alpha: 1.4, kernel: GAMMA };
+const KNOWN_DELAY = { kernel: GAMMA, effects: [], seed: 1 };
+
+const exactly = ({ background, alpha, kernel }, history, days, intervention, runs) =>
+  simulateEpidemic({
+    ...{ background, reproduction: alpha, kernel, history, days, intervention },
+    ...{ runs, seed: 1, threads: 1, method: 'thinning' },
+  });
+
+t.test('with the parameters known, futures are distributed as by exact thinning', async (t) => {
+  const brief = { background: 2, alpha: 1.02, kernel: { family: 'exponential', mean: 0.25 } };
+  const decay = { kind: 'power-decay', exponent: -1.4, start: 22 };
+  const cases = [
+    [GROWING, { kind: 'constant', rho: 1.6, start: 22.5 }],
+    [GROWING, decay],
+    [brief, decay],
+  ];
+  for (const [truth, intervention] of cases) {
+    const times = hawkesTimes(truth, 20, 1);
+    const { infections } = await exactly(truth, { times }, 8, intervention, 1000);
+    const timeline = timelineOf({ times, earlier: [], end: 20 });
+    const models = [{ likelihood: 'events', timeline, draws: [truth] }];
+    if (truth === GROWING) {
+      const history = historyOf(checkSeries({ counts: hawkesCounts(truth, 20, 1) }), Infinity);
+      const gain = truth.alpha / (1 - truth.alpha * stepWeight(createKernel(GAMMA), 0));
+      const noise = { clustering: 0, dispersion: 0, unseen: 0, drift: 0, outliers: 0 };
+      models.push({ likelihood: 'counts', history, draws: [{ ...truth, gain, ...noise }] });
+    }
+    for (const model of models) {
+      const horizon = { model, from: 20, period: 1, periods: 8, intervention };
+      const paths = await simulatePaths(horizon, { runs: 1000, seed: 1 });
+      const fan = fanOf(paths.map((path) => [sum([...path])]));
+      const what = `${model.likelihood}, ${intervention.kind}`;
+      assertNear(t, fan.mean[0], infections.mean, 5 * infections.se, what);
+      const width = infections.q97_5 - infections.q2_5;
+      assertRelative(t, fan.q97_5[0] - fan.q2_5[0], width, 0.15, what);
+    }
+  }
+});
+
+t.test('the weighted interval score equals its definition by intervals', async (t) => {
+  const prediction = { q2_5: 1, q5: 2, q10: 4, q25: 7, median: 10 };
+  Object.assign(prediction, { q75: 12, q90: 17, q95: 20, q97_5: 30 });
+  // At 19: (alpha/2) · (width + (2/alpha) · overshoot) for each interval, and half the error.
+  const terms = [0.25 * (5 + 4 * 7), 0.1 * (13 + 10 * 2), 0.05 * 18, 0.025 * 29, 0.5 * 9];
+  const { wis, coverage } = scoreOf([prediction], [19]);
+  assertNear(t, wis, sum(terms) / 4.5, 1e-12);
+  t.same(coverage, { 50: 0, 80: 0, 90: 1, 95: 1 });
+  t.match(lastValueQuantiles([10, 12, 14, 16, 18], 2), { q5: 14, median: 18, q95: 22 });
+});
+
+t.test("forecasts hold the later cases, and carry the parameters' uncertainty", async (t) => {
+  const hits = [];
+  for (let seed = 1; seed <= 12; seed++) {
+    const all = hawkesCounts(GROWING, 40, seed);
+    const options = { ...KNOWN_DELAY, days: 10, runs: 400, later: all.slice(30) };
+    const { scenarios, backtest } = await forecastSeries({ counts: all.slice(0, 30) }, options);
+    hits.push(scenarios[0].score.coverage[90]);
+    t.equal(backtest.total.at(-1), sum(all));
+  }
+  assertNear(t, mean(hits), 0.9, 0.1, 'coverage');
+
+  const times = hawkesTimes(GROWING, 30, 1);
+  const { fit, scenarios } = await forecastSeries({ times, end: 30 }, KNOWN_DELAY);
+  const { background, alpha } = fit.parameters;
+  const estimate = { background: background.estimate, alpha: alpha.estimate, kernel: GAMMA };
+  const { infections } = await exactly(estimate, { times }, 14, undefined, 200);
+  const { q2_5, q97_5 } = scenarios[0].total;
+  // A rate learnt from n cases adds m/n of their own variance to the next m.
+  const widening = Math.sqrt(1 + infections.mean / times.length);
+  const plugIn = infections.q97_5 - infections.q2_5;
+  assertRelative(t, q97_5.at(-1) - q2_5.at(-1), widening * plugIn, 0.25, 'width');
+});
+
+t.test('a calibration recovers the decay', async (t) => {
+  const counts = hawkesCounts(GROWING, 50, 1);
+  const decay = { kind: 'power-decay', exponent: -3, start: 50 };
+  const later = (await exactly(GROWING, { counts }, 14, decay, 1)).byDay.infections.mean;
+  const found = await calibrateDecay({ counts }, later, KNOWN_DELAY);
+  assertNear(t, found.decay, -3, 0.5, 'decay');
+  assertRelative(t, found.matched, sum(later), 0.01, 'cases');
+  t.match(await calibrateDecay({ counts }, [1e5], KNOWN_DELAY), { decay: 0, warnings: [/is 0/] });
+  await t.rejects(calibrateDecay({ counts }, [0], KNOWN_DELAY), /Even a decay of -20/);
+});
+
+t.test('an explosion stays finite, and bad options are refused', async (t) => {
+  const counts = [1, 2, 5, 9, 20, 41, 80, 170];
+  const far = await forecastSeries({ counts }, { ...KNOWN_DELAY, days: 400, runs: 50 });
+  t.ok(far.scenarios[0].total.q97_5.every(Number.isFinite));
+  t.match(far.warnings.join(), /explode/);
+  const refusals = [
+    [{ scenarios: [{ rho: 2, decay: -1 }] }, /either rho or decay/],
+    [{ scenarios: [{ decay: 1.4 }] }, /from -20 to 0/],
+    [{ scenarios: [{ rho: 2, start: 3 }] }, /cannot start on 3/],
+    [{ scenarios: [{ rho: 2 }, { rho: 2 }] }, /Two scenarios/],
+    [{ later: [1.5] }, /later count/],
+    [{ day: 3 }, /Unknown option/],
+  ];
+  for (const [options, message] of refusals) {
+    await t.rejects(forecastSeries({ counts }, options), { name: 'InputError', message });
+  }
+});
+
+t.test('the commands, on running totals in wide form', async (t) => {
+  const cwd = t.testdir();
+  const counts = hawkesCounts(GROWING, 40, 1);
+  const dates = counts.map((_, day) => new Date(Date.UTC(2020, 2, 1 + day)).toISOString());
+  const totals = (daily) => daily.map((_, day) => sum(daily.slice(0, day + 1)));
+  const calmed = counts.map((count, day) => (day < 30 ? count : counts[29] >> 1));
+  const rows = [
+    ['Province/State', 'Country/Region', ...dates.map((date) => date.slice(0, 10))],
+    ['', 'Here', ...totals(counts)],
+    ['', 'There', ...totals(calmed)],
+  ];
+  writeFileSync(join(cwd, 'totals.csv'), rows.join('\n'));
+  const common = 'totals.csv --series Here --until 2020-03-30 --kernel gamma:2.5,2 --seed 1';
+  const args = (text) => text.split(' ');
+
+  const fit = await hawkesJson(args(`fit ${common} --counts spread --method em`), { cwd });
+  t.match(fit, { n: sum(counts.slice(0, 30)), method: 'em', ks: { p_value: Number } });
+  assertNear(t, fit.parameters.alpha.estimate, 1.4, 0.3);
+  t.equal(fit.qq.observed.length, fit.n);
+
+  const scenarios = '--rho 2 --calibrate-series There --calibrate-until 2020-03-30';
+  const command = args(`forecast ${common} --effects none --backtest ${scenarios} --out f.csv`);
+  const forecast = await hawkesJson(command, { cwd });
+  t.same(forecast.backtest.cases, counts.slice(30));
+  t.equal(forecast.date[0], '2020-03-31');
+  const [unchanged, halved, calibrated] = forecast.scenarios.map(({ cases }) => cases.median);
+  assertRelative(t, halved[0], unchanged[0] / 2, 0.15, 'the first day under rho 2');
+  assertRelative(t, sum(calibrated.slice(0, 10)), sum(calmed.slice(30)), 0.1, 'calibrated');
+  t.equal(readFileSync(join(cwd, 'f.csv'), 'utf8').trim().split('\n').length, 1 + 3 * 14);
+
+  t.match(await hawkes(command, { cwd }), { status: 2, stderr: /f.csv exists/ });
+  const text = await hawkes([...command, '--overwrite'], { cwd });
+  t.match(text.stdout, /Scenario "rho 2", from 2020-03-31[^]*last value/);
+  const noLater = await hawkes(args('forecast totals.csv --series Here --backtest'), { cwd });
+  t.match(noLater, { status: 2, stderr: /no data after/ });
+});
+
+t.test("Lesage's fit to France", needsRealData, async (t) => {
+  const file = realData('data/jhu-confirmed-global-vintage-2020-04-05.csv');
+  const flags = '--series France --until 2020-03-08 --counts spread --method em --seed 1';
+  const { n, parameters, ks } = await hawkesJson(['fit', file, ...flags.split(' ')]);
+  t.equal(n, 1126);
+  const published = { background: 0.1616, alpha: 1.0518, shape: 1.0031, scale: 1 / 4.4141 };
+  for (const [name, value] of Object.entries(published)) {
+    t.ok(parameters[name].lower < value && value < parameters[name].upper, name);
+  }
+  t.ok(ks.p_value > 0.1);
+});

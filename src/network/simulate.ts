@@ -1,5 +1,5 @@
 // The public face of the network simulator.
-import { checkInteger, checkKnownKeys } from '../checks.js';
+import { checkInteger, checkKnownKeys, checkObject } from '../checks.js';
 import {
   ENSEMBLE_OPTION_NAMES,
   runEnsemble,
@@ -8,7 +8,6 @@ import {
 import { bandOf, checkCurvesFit, spreadOf, type Band, type Spread } from '../ensemble/summary.js';
 import { InputError } from '../errors.js';
 import { freshSeed } from '../math/random.js';
-import { checkObject } from '../temporal/checks.js';
 import { scheduleOf, type ContactList } from './contact-list.js';
 import { dateOfDay, lockdownWindows, type LockdownWindow } from './lockdowns.js';
 import { DEFAULT_RUNS } from './names.js';

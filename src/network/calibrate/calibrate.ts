@@ -1,12 +1,11 @@
 // Calibrates a network scenario on one wave of a case series.
-import { checkChoice, checkInteger, checkKnownKeys } from '../../checks.js';
+import { checkChoice, checkInteger, checkKnownKeys, checkObject } from '../../checks.js';
 import { asCounts, labelAt, type CountSeries, type Series } from '../../data/series/series.js';
 import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../../ensemble/run-ensemble.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
 import { InputError } from '../../errors.js';
 import { formatCount } from '../../format.js';
 import { freshSeed } from '../../math/random.js';
-import { checkObject } from '../../temporal/checks.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../names.js';
 import type { Scenario, ScenarioInput } from '../scenario.js';
 import { checkSimulation, simulateNetwork, type NetworkResult, type Peak } from '../simulate.js';

@@ -27,8 +27,8 @@ inline std::optional<GridShape> shapeGrid(const Box& core, Level level, double s
   const auto roundUp = [](double value) { return static_cast<int>(std::ceil(value)); };
   const double densityRatio = level.greatestDensity / level.leastDensity;
   const double widestLengthscale = std::sqrt(densityRatio) / spacing;
-  shape.widestHalfWindow = roundUp((design.halfWindow + 0.5) * std::sqrt(2 * densityRatio - 1));
-  shape.margin = roundUp(design.spreadReach * widestLengthscale) + shape.widestHalfWindow + 1;
+  const int widestHalfWindow = roundUp((design.halfWindow + 0.5) * std::sqrt(2 * densityRatio - 1));
+  shape.margin = roundUp(design.spreadReach * widestLengthscale) + widestHalfWindow + 1;
   shape.rows = roundUp(shape.coreHeight) + 2 * shape.margin + 1;
 
   // An odd number of cache lines a row spreads a window's rows over the cache's sets.

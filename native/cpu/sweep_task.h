@@ -52,7 +52,6 @@ struct GridShape {
   double nodesPerUnit;
   double coreWidth, coreHeight;
   int margin;
-  int widestHalfWindow;
   int columns, rows;
   // Patches are squares of nodes, at least farReach wide, with a border of one patch all round.
   int patchSide, patchColumns, patchRows;
@@ -60,10 +59,9 @@ struct GridShape {
 
 struct Patch {
   double nearbyWeight;  // Of the sources in this patch and the eight around it.
-  int pendingSpreads;
 };
 
-// Each quantity on the grid has two planes: a settled total, and recent additions.
+// Each quantity on the grid has two planes: the totals, and what they have rounded away.
 constexpr int kPlanesPerChannel = 2;
 
 struct SweepTask {

@@ -198,7 +198,7 @@ void TileSummer::sweep(const Job& job, const GridShape& shape) {
   const size_t lines = channels * kPlanesPerChannel * job.linesOfPlane(shape);
   if (nodes_.size() < lines) nodes_ = std::vector<CacheLine>(lines);
   std::memset(nodes_.data(), 0, lines * sizeof(CacheLine));
-  patches_.assign(static_cast<size_t>(shape.patchColumns) * shape.patchRows, Patch{0, 0});
+  patches_.assign(static_cast<size_t>(shape.patchColumns) * shape.patchRows, Patch{0});
   task.nodes = nodes_.data();
   task.patches = patches_.data();
 

@@ -54,6 +54,31 @@ t.test('problems of many blocks, tiles and epochs meet the contract', async (t) 
   }
 });
 
+/** Events in groups of `{ count, t, x, y, density }`. */
+function eventsOfGroups(groups) {
+  const rows = groups.flatMap((group) => Array(group.count).fill(group));
+  const column = (name) => Float64Array.from(rows, (row) => row[name] ?? 1);
+  return { t: column('t'), x: column('x'), y: column('y'), density: column('density') };
+}
+
+t.test('faint sources are not rounded away after a near one', async (t) => {
+  const ring = [0, 1, 2, 3].map((quarter) => {
+    const angle = 0.588 + (quarter * Math.PI) / 2;
+    return { count: 62, t: 0, x: 4.2 * Math.cos(angle), y: 4.2 * Math.sin(angle) };
+  });
+  const events = eventsOfGroups([
+    { count: 1, t: 0, x: 0, y: 0 },
+    ...ring,
+    { count: 200, t: 0, x: -40, y: -40 }, // These set the grid's corner.
+    { count: 3000, t: 1, x: 0, y: 0 },
+  ]);
+  await checkLarge(t, 'a ring', {
+    events,
+    options: { area: 1, window: [0, 1] },
+    parameters: { ...TYPICAL, mu0: 1e-30, sigma_x: 1, sigma_t: 1 },
+  });
+});
+
 t.test('a crowd on one spot, against a closed form', async (t) => {
   // Equal terms round the same way every time, which is the worst case for a float grid.
   const half = 100_000;

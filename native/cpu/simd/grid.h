@@ -17,8 +17,9 @@ struct Gathered {
   double widthSlope;  // The derivative by the logarithm of the lengthscale.
 };
 
-// Adding thousands of small terms to one float loses a share of each. So sources go to a plane of
-// recent additions, which `settle` moves to a second plane, keeping what does not fit.
+// Each node is a sum by Kahan's method: what an addition rounds away waits in a second plane, and
+// joins the next. Otherwise a float loses the faint edges of all windows spread after a near
+// source.
 template <class Real, int kChannels>
 class Grid {
  public:
@@ -29,15 +30,17 @@ class Grid {
         planeSize_(columns_ * rows_) {}
 
   HAWKES_INLINE void spread(const Window<Real> window, const Real (&amounts)[kChannels]) {
-    const ptrdiff_t stride = columns_;
+    const ptrdiff_t stride = columns_, toRemainders = planeSize_;
     for (int channel = 0; channel < kChannels; channel++) {
-      Real* const corner = recent(channel) + window.firstRow * stride + window.firstColumn;
-      for (int column = 0; column < window.columnCount; column += kStep) {
-        const Vector<Real> scaled = load(window.columnWeights + column) * amounts[channel];
-        Real* nodes = corner + column;
-#pragma GCC unroll 17
-        for (int row = 0; row < window.rowCount; row++, nodes += stride) {
-          store(nodes, load(nodes) + scaled * window.rowWeight(row));
+      const Real amount = amounts[channel];
+      Real* line = totals(channel) + window.firstRow * stride + window.firstColumn;
+      // Unrolled, this loop is slower.
+#pragma GCC unroll 1
+      for (int row = 0; row < window.rowCount; row++, line += stride) {
+        const Real scale = amount * window.rowWeight(row);
+        for (int column = 0; column < window.columnCount; column += kStep) {
+          const Vector<Real> terms = scale * load(window.columnWeights + column);
+          addStably(line + column, line + toRemainders + column, terms);
         }
       }
     }
@@ -56,42 +59,30 @@ class Grid {
     }
   }
 
-  // Settles a square of nodes, as far as it lies on the grid.
-  void settle(int firstColumn, int firstRow, int side) {
-    const ptrdiff_t endColumn = firstColumn + side < columns_ ? firstColumn + side : columns_;
-    const ptrdiff_t endRow = firstRow + side < rows_ ? firstRow + side : rows_;
-    firstColumn = firstColumn > 0 ? alignDown<Real>(firstColumn) : 0;
-    for (int channel = 0; channel < kChannels; channel++) {
-      for (ptrdiff_t row = firstRow > 0 ? firstRow : 0; row < endRow; row++) {
-        Real* const totals = settled(channel) + row * columns_;
-        Real* const additions = recent(channel) + row * columns_;
-        for (ptrdiff_t column = firstColumn; column < endColumn; column += kStep) {
-          const Vector<Real> before = load(totals + column);
-          const Vector<Real> added = load(additions + column);
-          const Vector<Real> after = before + added;
-          store(totals + column, after);
-          store(additions + column, added - (after - before));
-        }
-      }
-    }
-  }
-
   // Makes every source `shift` sigma_t younger. The factor exp(−shift) comes as its square root,
   // because it can underflow where its product with a node does not.
   void rebase(Real shift, Real rootOfFactor) {
     for (ptrdiff_t node = 0; node < planeSize_; node += kStep) {
-      const Vector<Real> mass = load(settled(kMass) + node) + load(recent(kMass) + node);
+      const Vector<Real> mass = load(totals(kMass) + node);
       for (int channel = 0; channel < kChannels; channel++) {
-        Vector<Real> values = load(settled(channel) + node) + load(recent(channel) + node);
+        Vector<Real> values = load(totals(channel) + node);
         if (channel == kAge) values -= shift * mass;
-        store(settled(channel) + node, values * rootOfFactor * rootOfFactor);
-        store(recent(channel) + node, Vector<Real>{});
+        store(totals(channel) + node, values * rootOfFactor * rootOfFactor);
+        store(remainders(channel) + node, Vector<Real>{});
       }
     }
   }
 
  private:
   static constexpr int kStep = kLanes<Real>;
+
+  static HAWKES_INLINE void addStably(Real* total, Real* remainder, Vector<Real> terms) {
+    const Vector<Real> added = load(remainder) + terms;
+    const Vector<Real> before = load(total);
+    const Vector<Real> after = before + added;
+    store(total, after);
+    store(remainder, added - (after - before));
+  }
 
   // Weighted sums of a window's nodes, and of those times their squared distances from the event.
   struct Moments {
@@ -102,14 +93,13 @@ class Grid {
   HAWKES_INLINE Moments gatherChannel(const Window<Real> window, int channel) const {
     constexpr int kVectors = WindowBatch<Real, false>::kNarrowColumns / kStep;
     Vector<Real> columnSums[kVectors] = {}, columnMoments[kVectors] = {};
-    const Real* totals = settled(channel) + window.firstRow * columns_ + window.firstColumn;
-    const Real* additions = totals + planeSize_;
+    const Real* line = totals(channel) + window.firstRow * columns_ + window.firstColumn;
 #pragma GCC unroll 25
-    for (int row = 0; row < window.rowCount; row++, totals += columns_, additions += columns_) {
+    for (int row = 0; row < window.rowCount; row++, line += columns_) {
       const Real weight = window.rowWeight(row);
       const Real dy = window.toFirstRow + static_cast<Real>(row);
       for (int v = 0; v < kVectors; v++) {
-        const Vector<Real> nodes = load(totals + v * kStep) + load(additions + v * kStep);
+        const Vector<Real> nodes = load(line + v * kStep);
         columnSums[v] += nodes * weight;
         if constexpr (kWithDistances) columnMoments[v] += nodes * (weight * dy * dy);
       }
@@ -125,8 +115,8 @@ class Grid {
     return {sumOfLanes<Real>(sum), kWithDistances ? sumOfLanes<Real>(squaredDistances) : 0};
   }
 
-  Real* settled(int channel) const { return nodes_ + kPlanesPerChannel * channel * planeSize_; }
-  Real* recent(int channel) const { return settled(channel) + planeSize_; }
+  Real* totals(int channel) const { return nodes_ + kPlanesPerChannel * channel * planeSize_; }
+  Real* remainders(int channel) const { return totals(channel) + planeSize_; }
 
   Real* nodes_;
   ptrdiff_t columns_, rows_, planeSize_;

@@ -37,7 +37,6 @@ class Sweep {
   static constexpr GridDesign kGrid = kDesign<Real>;
   // The squared spacing of the nodes, in the level's lengthscale.
   static constexpr double kSquaredSpacing = kGrid.sharpness * kLn2;
-  static constexpr int kSpreadsBeforeSettling = sizeof(Real) == sizeof(float) ? 64 : 4096;
 
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
@@ -48,16 +47,7 @@ class Sweep {
       Patch* const row = task_.patches + patch + dy * shape_.patchColumns;
       for (int dx = -1; dx <= 1; dx++) row[dx].nearbyWeight += weight;
     }
-    if (!sources_.inReach()) return;
-    spread(weight, sources_.narrowness());
-    if (++task_.patches[patch].pendingSpreads == kSpreadsBeforeSettling) settle(patch);
-  }
-
-  void settle(int patch) {
-    const int side = shape_.patchSide, border = shape_.widestHalfWindow;
-    const int column = patch % shape_.patchColumns - 1, row = patch / shape_.patchColumns - 1;
-    grid_.settle(column * side - border, row * side - border, side + 2 * border + 1);
-    task_.patches[patch].pendingSpreads = 0;
+    if (sources_.inReach()) spread(weight, sources_.narrowness());
   }
 
   // The source's Gaussian is the convolution of the targets' fixed one with one that has the rest
@@ -95,7 +85,7 @@ class Sweep {
     const double factor = __builtin_exp(-shift);
     grid_.rebase(static_cast<Real>(shift), static_cast<Real>(__builtin_exp(-shift / 2)));
     for (int i = 0; i < shape_.patchColumns * shape_.patchRows; i++) {
-      task_.patches[i] = {task_.patches[i].nearbyWeight * factor, 0};
+      task_.patches[i].nearbyWeight *= factor;
     }
     totalWeight_ *= factor;
     sources_.startEpoch(time);

@@ -58,7 +58,7 @@ struct GridShape {
 };
 
 struct Patch {
-  double nearbyWeight;  // Of the sources in this patch and the eight around it.
+  double nearbyWeight;  // Of at least all the sources within their farReach of this patch.
 };
 
 // Each quantity on the grid has two planes: the totals, and what they have rounded away.

@@ -1,7 +1,13 @@
 import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
 import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/likelihood.js';
-import { assertContract, checkContract, evaluateOnce } from '../support/contract.js';
+import { Random } from '../../dist/math/random.js';
+import {
+  assertContract,
+  checkContract,
+  evaluateOnce,
+  withLikelihood,
+} from '../support/contract.js';
 import { makeProblem, TYPICAL } from '../support/problems.js';
 
 const instructionSets = loadAddon().instructionSets();
@@ -69,14 +75,41 @@ t.test('faint sources are not rounded away after a near one', async (t) => {
   const events = eventsOfGroups([
     { count: 1, t: 0, x: 0, y: 0 },
     ...ring,
-    { count: 200, t: 0, x: -40, y: -40 }, // These set the grid's corner.
+    // These set the grid's phase and the start of its epoch.
+    { count: 200, t: 0, x: -40, y: -40 },
+    { count: 1, t: -0.5613, x: -29.715, y: -29.333 },
+    { count: 1, t: 1, x: -29.715, y: -29.333 },
     { count: 3000, t: 1, x: 0, y: 0 },
   ]);
   await checkLarge(t, 'a ring', {
     events,
-    options: { area: 1, window: [0, 1] },
+    options: { area: 1, window: [-1, 1] },
     parameters: { ...TYPICAL, mu0: 1e-30, sigma_x: 1, sigma_t: 1 },
   });
+});
+
+t.test('a few wide sources do not send a crowd of narrow ones to sums over pairs', async (t) => {
+  const n = 30_000;
+  const random = Random.stream(1, 'crowd');
+  const uniform = () => Float64Array.from({ length: n }, () => 150 * random.uniform());
+  const density = new Float64Array(n).map((_, i) => (i % 100 === 0 ? 0.21 : 1));
+  const problem = {
+    events: { t: uniform(), x: uniform(), y: uniform(), density },
+    options: { area: 1e6, window: [0, 150], model: 'varying' },
+    parameters: { ...TYPICAL, sigma_x: 1.3, sigma_t: 1000 },
+  };
+  const [fast, dense] = await Promise.all(
+    ['fast', 'dense'].map((method) =>
+      withLikelihood(problem, { backend: 'cpu', method, precision: 'double' }, (likelihood) =>
+        likelihood.intensities(problem.parameters),
+      ),
+    ),
+  );
+  // Only a sum over pairs agrees with `dense` to the last digits.
+  const errors = fast.triggered.map((value, i) => Math.abs(value / dense.triggered[i] - 1));
+  const pairedShare = errors.filter((error) => error < 2e-15).length / n;
+  t.ok(pairedShare < 0.05, `${pairedShare} of the events were summed over pairs`);
+  t.equal(errors.filter((error) => error > 1e-8).length, 0);
 });
 
 t.test('a crowd on one spot, against a closed form', async (t) => {

@@ -32,6 +32,10 @@ class EventStream {
   double time() const { return time_[current()]; }
   HAWKES_INLINE Window<Real> window() const { return windows_[current()]; }
 
+  // Its position on the grid, in nodes.
+  double column() const { return column_[current()]; }
+  double row() const { return row_[current()]; }
+
   // The index of its patch, or kOffTheGrid.
   int patch() const { return patch_[current()]; }
 

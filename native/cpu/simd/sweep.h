@@ -38,16 +38,41 @@ class Sweep {
   // The squared spacing of the nodes, in the level's lengthscale.
   static constexpr double kSquaredSpacing = kGrid.sharpness * kLn2;
 
+  // Patches are sized for a level's widest source. Nine of them hold so many narrow ones that the
+  // bound would pass double precision's budget, and whole crowds would be summed pair by pair.
+  static constexpr bool kTalliesByReach = kMixedDensities && sizeof(Real) == sizeof(double);
+
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
     totalWeight_ += weight;
-    const int patch = sources_.patch();
-    if (patch == sources_.kOffTheGrid) return;
-    for (int dy = -1; dy <= 1; dy++) {
-      Patch* const row = task_.patches + patch + dy * shape_.patchColumns;
-      for (int dx = -1; dx <= 1; dx++) row[dx].nearbyWeight += weight;
+    if (sources_.patch() == sources_.kOffTheGrid) return;
+    if constexpr (kTalliesByReach) {
+      tallyWithinReach(weight);
+    } else {
+      tallyAround(weight);
     }
     if (sources_.inReach()) spread(weight, sources_.narrowness());
+  }
+
+  HAWKES_INLINE void tallyAround(double weight) {
+    for (int dy = -1; dy <= 1; dy++) {
+      Patch* const row = task_.patches + sources_.patch() + dy * shape_.patchColumns;
+      for (int dx = -1; dx <= 1; dx++) row[dx].nearbyWeight += weight;
+    }
+  }
+
+  // Of those nine patches, only the ones within the source's own farReach.
+  HAWKES_INLINE void tallyWithinReach(double weight) {
+    const double reach = kGrid.farReach / __builtin_sqrt(kSquaredSpacing * sources_.narrowness());
+    const double perPatch = 1.0 / shape_.patchSide;
+    const auto patchAt = [&](double position) { return static_cast<int>(position * perPatch + 1); };
+    const int left = patchAt(sources_.column() - reach), right = patchAt(sources_.column() + reach);
+    const int bottom = patchAt(sources_.row() - reach), top = patchAt(sources_.row() + reach);
+    for (int row = bottom; row <= top; row++) {
+      for (int column = left; column <= right; column++) {
+        task_.patches[row * shape_.patchColumns + column].nearbyWeight += weight;
+      }
+    }
   }
 
   // The source's Gaussian is the convolution of the targets' fixed one with one that has the rest

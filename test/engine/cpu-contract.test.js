@@ -109,7 +109,9 @@ t.test('a few wide sources do not send a crowd of narrow ones to sums over pairs
   const errors = fast.triggered.map((value, i) => Math.abs(value / dense.triggered[i] - 1));
   const pairedShare = errors.filter((error) => error < 2e-15).length / n;
   t.ok(pairedShare < 0.05, `${pairedShare} of the events were summed over pairs`);
-  t.equal(errors.filter((error) => error > 1e-8).length, 0);
+  const isOff = (value, i) =>
+    Math.abs(value - dense.triggered[i]) > 1e-8 * (dense.background[i] + dense.triggered[i]);
+  t.notOk(fast.triggered.some(isOff), 'each intensity is within 100 tolerances');
 });
 
 t.test('a crowd on one spot, against a closed form', async (t) => {

@@ -75,7 +75,10 @@ export class Rank {
   ) {}
 
   introduce(): Introduction {
-    return { version: VERSION, allocation: findAllocation() };
+    const allocation = findAllocation();
+    // Ranks that were given different lists have nothing to deal out between them.
+    allocation.deviceView += String(this.options.devices);
+    return { version: VERSION, allocation };
   }
 
   async read(reading: Reading): Promise<void> {

@@ -66,6 +66,10 @@ t.test('ranks on one host take different devices', needsPocl, async (t) => {
   const found = jsonOf(await overTcp(2, [...MANY, '--gpus', 2], poclDevices(4)));
   assertSameLoglik(t, found, exact, 'two ranks of two devices');
   t.match(found.hardware, /device 0.*device 1.*\| device 2.*device 3/);
+  const own = (rank) => [...MANY, '--devices', ['3', '0,1'][rank]];
+  const named = jsonOf(await overTcp(2, own, poclDevices(4)));
+  assertSameLoglik(t, named, exact, 'unlike numbers of devices');
+  t.match(named.hardware, /device 3.*\| device 0.*device 1/);
 });
 
 // Coarse locations, so that every rank must redraw the same ones.
@@ -135,10 +139,10 @@ t.test('a killed rank is named, and --resume loses no draw', async (t) => {
 
 for (const [signal, message] of [
   ['SIGKILL', /rank 1 .*signal 9/],
-  ['SIGSTOP', /error: Rank 1 \(.+\) has been silent for 3 s/],
+  ['SIGSTOP', /error: Rank 1 \(.+\) has been silent for 5 s/],
 ]) {
   t.test(`under MPI, a rank that gets ${signal} ends the run`, needsMpi, async (t) => {
-    const flags = ['--out', signal, '--ranks-per-chain', 2, '--cluster-timeout', 3];
+    const flags = ['--out', signal, '--ranks-per-chain', 2, '--cluster-timeout', 5];
     const run = mpirun(2, [...ENDLESS, ...flags]);
     await whileRunning(run, () => exists(signal, 'checkpoints', 'chain-1.json'));
     process.kill(Number(readFileSync(path('pid-1'), 'utf8')), signal);
@@ -158,8 +162,8 @@ t.test('ranks in separate networks work, until the link is cut', needsNamespaces
   const one = await hawkesJson([...LOGLIK, '--backend', 'reference'], { cwd });
   assertSameLoglik(t, jsonOf(await inTwoNetworks('', [...LOGLIK, '--json'])), one, 'two networks');
 
-  const flags = ['--out', 'cut', '--cluster-timeout', 3];
+  const flags = ['--out', 'cut', '--cluster-timeout', 5];
   const cut = await inTwoNetworks('cut/chain-1.csv', [...ENDLESS, ...flags]);
-  assertEnded(t, cut, 1, /error: Rank 1 \(.+\) has been silent for 3 s/);
-  t.match(cut.stderr, /error: Rank 0 has been silent for 3 s.*rank 1 stops/);
+  assertEnded(t, cut, 1, /error: Rank 1 \(.+\) has been silent for 5 s/);
+  t.match(cut.stderr, /error: Rank 0 has been silent for 5 s.*rank 1 stops/);
 });

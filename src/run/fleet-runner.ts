@@ -1,4 +1,5 @@
 // Runs stints of chains on all the ranks and devices of a fleet.
+import type { EngineInfo } from '../engine/likelihood.js';
 import { advance } from './advance.js';
 import type { Fleet } from './fleet.js';
 import { targetOf } from './posterior.js';
@@ -10,8 +11,8 @@ import type { Settings } from './settings.js';
 export interface Group {
   ranks: readonly number[];
   chains: number;
-  /** Whether some of its ranks or devices get no work. */
-  hasIdle: boolean;
+  /** Its separate sets of devices, or 1 on the CPU. Each needs a chain to have work. */
+  units: number;
 }
 
 /** Deals the chains to the groups in turn, as far as each has room. */
@@ -19,15 +20,22 @@ export function formGroups(fleet: Fleet, ranksPerChain: number, chains: number):
   const { equipment, team } = fleet;
   const groups = Array.from({ length: fleet.size / ranksPerChain }, (_, k) => {
     const ranks = team.ranks.slice(k * ranksPerChain, (k + 1) * ranksPerChain);
-    const shared = Math.min(...ranks.map((rank) => equipment[rank].sharedSlots));
-    return { ranks, shared, room: ranksPerChain > 1 ? shared : equipment[k].ownSlots, chains: 0 };
+    const units = Math.min(...ranks.map((rank) => equipment[rank].sharedSlots));
+    return { ranks, units, room: ranksPerChain > 1 ? units : equipment[k].ownSlots, chains: 0 };
   });
   for (let dealt = 0; dealt < chains; dealt++) {
     const open = groups.filter((group) => group.chains < group.room);
     if (open.length === 0) break;
     open.reduce((least, group) => (group.chains < least.chains ? group : least)).chains++;
   }
-  return groups.map(({ ranks, chains, shared }) => ({ ranks, chains, hasIdle: chains < shared }));
+  return groups;
+}
+
+/** The engine of the first unit, which makes the plan, with a word on the others at work. */
+export function withOtherUnits(engine: EngineInfo, groups: readonly Group[]): EngineInfo {
+  const busy = groups.reduce((sum, { chains, units }) => sum + Math.min(chains, units), 0);
+  if (busy === 1) return engine;
+  return { ...engine, hardware: `${busy} groups, the first with ${engine.hardware}` };
 }
 
 export async function startRunner(

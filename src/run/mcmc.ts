@@ -8,7 +8,7 @@ import { measureScales } from '../spacetime/scales.js';
 import { areAllFinished, StoredChain, writeDraws } from './chain-store.js';
 import { chainsToRun, claimFolder, findEarlierRun, type FolderOptions } from './claim.js';
 import { writeFit, type FinishedRun } from './fit.js';
-import { formGroups, startRunner, type Group } from './fleet-runner.js';
+import { formGroups, startRunner, withOtherUnits, type Group } from './fleet-runner.js';
 import { Fleet } from './fleet.js';
 import { FILES, publishStored, readStored } from './folder.js';
 import { openOn, withLikelihood } from './job.js';
@@ -118,7 +118,7 @@ async function planAndSample(fleet: Fleet, options: RunOptions): Promise<Finishe
   const ids = chainsToRun(options, settings);
   const notices = await fleet.equip(settings);
   const groups = formGroups(fleet, settings.ranksPerChain, ids.length);
-  if (groups.some(({ hasIdle }) => hasIdle)) notices.push(IDLE_NOTICE);
+  if (groups.some(({ chains, units }) => chains < units)) notices.push(IDLE_NOTICE);
   for (const notice of notices) options.onNotice?.(notice);
 
   const signal = AbortSignal.any([lost, ...(options.signal ? [options.signal] : [])]);
@@ -132,7 +132,8 @@ async function planAndSample(fleet: Fleet, options: RunOptions): Promise<Finishe
     if (!plan) {
       const job = { events: data.events, domain: data.domain, settings };
       const made = await prepare(job, opened, openOn(local.soleHardware()), controls);
-      plan = publishStored(folder, FILES.plan, made);
+      const engine = withOtherUnits(made.engine, groups);
+      plan = publishStored(folder, FILES.plan, { ...made, engine });
     }
     checkSameBackend(folder, plan, opened.engine.backend);
     return { folder, record, plan };

@@ -90,7 +90,7 @@ t.test('a chain is the same whichever rank runs it', async (t) => {
 t.test('ranks share chains', async (t) => {
   const shared = [...SHORT, '--ranks-per-chain', 2];
   const { engine } = jsonOf(await overTcp(4, [...shared, '--out', 'two-groups']));
-  t.match(engine.hardware, /^2 ranks/);
+  t.match(engine.hardware, /^2 groups, the first with 2 ranks/);
   // Other locations would move lp__ by whole units; rounding moves it by far less.
   const lastValue = (folder) => parseFloat(draws(folder, 3).at(-1));
   assertNear(t, lastValue('two-groups'), lastValue('alone'), 0.05);

@@ -36,7 +36,7 @@ t.test('chains on devices', needsFakeGpu, async (t) => {
   await t.test('30 chains keep eight devices at work', async (t) => {
     const args = [...short, '--gpus', 8, '--chains', 30, '--out', 'eight'];
     const result = await run(args, { ...env, FAKE_TRACE: '1' });
-    t.match(jsonOf(result), { chains: 30, draws: 20, engine: { backend: 'opencl' } });
+    t.match(jsonOf(result), { chains: 30, draws: 20, engine: { hardware: /^8 groups/ } });
     t.equal(new Set(result.stderr.match(/^launch on \d$/gm)).size, 8);
     t.match(result.stderr, /For want of GPUs, using other OpenCL devices/);
     await runJson([...short, '--devices', 5, '--chains', 3, '--out', 'one'], env);

@@ -20,7 +20,7 @@ import { times } from './likelihood/markdown.js';
 import { DATA_NAME, MILLION, workloadOf } from './likelihood/workloads.js';
 
 const SCRIPT = fileURLToPath(import.meta.url);
-const ROUNDS = 15;
+const ROUNDS = 9;
 const TARGET = 1.7;
 
 const GPUS = 32;

@@ -30,7 +30,6 @@ const STUDIES = {
   ),
   counts: { truth: BUSY, days: 365, period: 1 },
   'counts-growing': { truth: GROWING, days: 70, period: 1 },
-  'counts-known-delay': { truth: GROWING, days: 70, period: 1, kernel: KERNELS.gamma },
   'weeks-known-delay': { truth: BUSY, days: 728, period: 7, kernel: KERNELS.gamma },
 };
 

@@ -31,7 +31,7 @@ export function describeFit(fit: SeriesFit): string {
   ]);
   return [
     `Fitted ${counted(fit.n, 'case')} from ${fit.curve.date[0]} as ${METHOD_NAMES[fit.method]}; ` +
-      `${fit.kernel.family} kernel, times in ${fit.unit}, seed ${fit.seed}.`,
+      `${fit.kernel.family} kernel, delays in ${fit.unit}, seed ${fit.seed}.`,
     ...describeEffects(fit),
     '',
     formatTable([['', 'estimate', low, high], ...rows]),

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { InputError } from '../../errors.js';
+import { InputError, isInputError } from '../../errors.js';
 import type { Calibration } from '../../temporal/forecast/calibrate.js';
 import type { Scenario } from '../../temporal/forecast/scenarios.js';
 import { FORECAST_DEFAULTS } from '../../temporal/names.js';
@@ -75,7 +75,10 @@ async function run(file: string, given: Flags): Promise<void> {
   const later = flags.backtest
     ? await readLaterCounts(file, seriesOptionsFrom(flags), series, days)
     : undefined;
-  const calibration = flags.calibrateUntil === undefined ? undefined : await calibrate(file, flags);
+  const calibration =
+    flags.calibrateUntil === undefined
+      ? undefined
+      : await calibrate(file, flags).catch(blameCalibration);
   const scenarios = scenariosFrom(flags, calibration);
   const options = { ...fitOptionsFrom(flags), days, runs, threads, scenarios, later };
   const forecast = await withProgress((onProgress) =>
@@ -127,6 +130,13 @@ async function calibrate(file: string, flags: Flags): Promise<Calibration> {
   );
   inform(describeCalibration(series.name, calibration));
   return calibration;
+}
+
+/** The reader's messages name --until and its like, which here are the --calibrate flags. */
+function blameCalibration(error: unknown): never {
+  if (!isInputError(error)) throw error;
+  const message = error.message.replace(/--(series|from|until)\b(?!-)/g, '--calibrate-$1');
+  throw new InputError(`In the calibration: ${message}`);
 }
 
 function scenariosFrom({ rho = [], decay = [], start }: Flags, calibration?: Calibration) {

@@ -65,7 +65,10 @@ async function fitEventModel(series: Series, settings: FitSettings): Promise<Fit
     residuals: checkResiduals(uniforms, 'exponential'),
     curve: withDates(series, curve),
   };
-  const warnings = eventWarnings(findings, found.atLimit, timeline.n - distinct);
+  const warnings = eventWarnings(findings, found.atLimit, {
+    tied: timeline.n - distinct,
+    end: timeline.end,
+  });
   if (isSpread) warnings.unshift(SPREAD_WARNING);
   return {
     fit: { ...findings, unit: series.unit, seed, warnings },

@@ -2,6 +2,7 @@
 import { counted } from '../../data/wording.js';
 import { formatNumber } from '../../format.js';
 import { normalQuantile } from '../../math/special.js';
+import { createKernel } from '../kernels.js';
 import { KERNEL_PARAMETERS } from '../names.js';
 import type { SeriesFit } from './result.js';
 
@@ -16,11 +17,17 @@ const FEW_PERIODS = 21;
 const WIDE_RATIO = 5;
 const MOSTLY = 0.5;
 const NOTABLE_TIES = 0.001;
+const NOTABLE_TAIL = 0.1;
 const RECENT_PERIODS = 3;
 
 const FIX_DELAY = 'Give a known delay, as in --kernel gamma:2.5,2.';
 
-export function eventWarnings(fit: Findings, atLimit: string[], tied: number): string[] {
+export function eventWarnings(
+  fit: Findings,
+  atLimit: string[],
+  { tied, end }: { tied: number; end: number },
+): string[] {
+  const beyondWindow = createKernel(fit.kernel).survival(end);
   return present([
     !fit.converged && 'The search stopped short of a maximum. Try the other --method or kernel.',
     atLimit.length > 0 &&
@@ -29,6 +36,9 @@ export function eventWarnings(fit: Findings, atLimit: string[], tied: number): s
     tied > NOTABLE_TIES * fit.n &&
       `The time of ${counted(tied, 'event')} repeats another. Such events do not excite each ` +
         'other, and count against the residuals. If the times are coarse, fit counts instead.',
+    beyondWindow > NOTABLE_TAIL &&
+      `${Math.round(100 * beyondWindow)}% of the delays are longer than the whole series, so ` +
+        'alpha counts offspring that the data cannot show.',
     fit.n < FEW_CASES && `With only ${counted(fit.n, 'case')}, the intervals are rough.`,
     ...sharedWarnings(fit, fit.n),
   ]);
@@ -43,7 +53,9 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
   const lastDates = fit.curve.date.slice(-RECENT_PERIODS);
   const lateOutliers = fit.outliers?.filter((date) => lastDates.includes(date)) ?? [];
   return present([
-    !fit.converged && `The sampler mixed poorly, so the intervals are rough. ${FIX_DELAY}`,
+    !fit.converged &&
+      'The sampler mixed poorly, so the intervals are rough. A known delay or fewer counts ' +
+        '(--recent) may help.',
     periods < FEW_PERIODS && `With only ${counted(periods, 'count')}, the priors weigh heavily.`,
     fit.effects.includes('drift') &&
       'Transmission is taken to drift over the series, so alpha is its value at the end.',

@@ -22,7 +22,7 @@ export async function readLaterCounts(
   const [from, period] = [endOf(series), periodOf(series)];
   const wanted = Math.ceil(days / period);
   let longer = await readSeries(path, { ...options, until: undefined });
-  if (series.kind === 'counts' && endOf(longer) > from + wanted * period) {
+  if (series.kind === 'counts' && series.areDates && endOf(longer) > from + wanted * period) {
     // A downward correction changes all earlier counts, so those after the horizon are kept out.
     const until = labelAt(series, from + wanted * period - 1);
     longer = await readSeries(path, { ...options, until });

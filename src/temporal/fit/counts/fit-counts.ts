@@ -45,15 +45,14 @@ const GRADIENT_STEP = 1e-4;
 const HESSIAN_STEP = 1e-2;
 const WIDEST_SD = 2;
 const LEAST_EFFECTIVE_DRAWS = 50;
+const THINNING = 5;
 
 export async function fitCounts(history: CountHistory, settings: CountFitSettings) {
-  const { level, random, pause } = settings;
-  const { posterior, x, loglik } = await chooseEffects(history, settings);
-  const steps = x.map(() => HESSIAN_STEP);
-  const covariance = invertCurvature(await hessianOf(lossOf(posterior), x, steps), WIDEST_SD);
-  const logDensity = (at: Vector) => posterior.logDensity(at);
-  const peak = { mode: x, covariance, mayVanish: posterior.mayVanish };
-  const points = await samplePosterior(logDensity, peak, random, pause);
+  const { level, random } = settings;
+  const { posterior, x, loglik, points } = await explore(
+    await chooseEffects(history, settings),
+    settings,
+  );
 
   const estimate = posterior.parametersAt(x);
   const draws = points.map((point) => posterior.parametersAt(point));
@@ -65,6 +64,22 @@ export async function fitCounts(history: CountHistory, settings: CountFitSetting
     effects: [...posterior.effects],
   };
   return fit;
+}
+
+/** Samples around a mode. If the chain finds higher ground, the mode is sought again from there. */
+async function explore(mode: Mode, { random, pause }: CountFitSettings) {
+  const { posterior, x } = mode;
+  const steps = x.map(() => HESSIAN_STEP);
+  const covariance = invertCurvature(await hessianOf(lossOf(posterior), x, steps), WIDEST_SD);
+  const logDensity = (at: Vector) => posterior.logDensity(at);
+  const peak = { mode: x, covariance, mayVanish: posterior.mayVanish };
+  const points = await samplePosterior(logDensity, peak, random, pause);
+
+  const some = points.filter((_, i) => i % THINNING === 0);
+  const heights = some.map(logDensity);
+  const highest = Math.max(...heights);
+  if (highest <= logDensity(x)) return { ...mode, points };
+  return { ...(await findMode(posterior, pause, some[heights.indexOf(highest)])), points };
 }
 
 /** A drifting alpha is reported at the end, `z` standard deviations from the filter's value. */
@@ -104,11 +119,15 @@ function possibleEffects({ period, counts }: CountHistory): Effect[][] {
   return [...choices, ['drift', 'weekdays'], ['drift', 'weekdays', 'outliers']];
 }
 
-async function findMode(posterior: CountPosterior, pause: Pause): Promise<Mode> {
+async function findMode(
+  posterior: CountPosterior,
+  pause: Pause,
+  start = posterior.start,
+): Promise<Mode> {
   const loss = lossOf(posterior);
   const pausing = (x: Vector) => pause().then(() => loss(x));
   const options = { tolerance: 1e-4, longestMove: 1, mostIterations: 100 };
-  const { x } = await minimise(pausing, posterior.start, options);
+  const { x } = await minimise(pausing, start, options);
   return { posterior, x, loglik: posterior.loglik(x) };
 }
 

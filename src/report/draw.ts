@@ -151,7 +151,7 @@ function ticksOf(kind: Axis['kind'], [low, high]: [number, number], count: numbe
     case 'longitude':
       return { labelExpr: degreeLabel(LONGITUDE, 'E', 'W') };
     case 'latitude':
-      return { labelExpr: degreeLabel('datum.value', 'N', 'S') };
+      return { labelExpr: `abs(datum.value) > 90 ? '' : ${degreeLabel('datum.value', 'N', 'S')}` };
     case 'date': {
       const day = '%-d %b';
       const month = high - low > 150 * MS_PER_DAY ? '%b %Y' : day;

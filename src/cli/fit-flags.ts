@@ -6,10 +6,12 @@ import { KERNEL_FAMILIES, type Effect } from '../temporal/names.js';
 import { parseKernel } from './epidemic-flags.js';
 import { jsonOption, parseCount, parseListOf, parseNumber, seedOption } from './flags.js';
 import { ProgressBar } from './progress.js';
+import { reportOption } from './report-flag.js';
 import { addSeriesFlags, type SeriesFlags } from './series-flags.js';
 
 export interface FitFlags extends SeriesFlags, Omit<FitOptions, 'signal' | 'onProgress'> {
   out?: string;
+  report?: string;
   overwrite?: boolean;
   json?: boolean;
 }
@@ -47,7 +49,8 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
     .option('--level <p>', "of the parameters' intervals", parseNumber, FIT_DEFAULTS.level);
   return addSeriesFlags(command)
     .option('--out <file>', help.out)
-    .option('--overwrite', 'replace a file that exists')
+    .addOption(reportOption())
+    .option('--overwrite', 'replace files that exist')
     .addOption(seedOption())
     .addOption(jsonOption());
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
 import { addExamples } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
+import { checkReportFile, saveReport } from '../report-flag.js';
 import { loadSeries } from '../series-flags.js';
 
 export function register(program: Command): void {
@@ -23,12 +24,17 @@ async function run(file: string, flags: FitFlags): Promise<void> {
   const { fitSeries } = await import('../../temporal/fit/fit.js');
   const { describeFit, fitJson } = await import('../fit-output.js');
   if (flags.out !== undefined) checkOutputFile(flags.out, flags.overwrite);
+  await checkReportFile(flags, file, flags.out);
   const series = await loadSeries(file, flags);
   const options = fitOptionsFrom(flags);
   const fit = await withProgress((onProgress) => fitSeries(series, { ...options, onProgress }));
   if (flags.out !== undefined) {
     writeAtomically(flags.out, csvOfColumns({ ...fit.curve }));
     inform(`Wrote ${flags.out}.`);
+  }
+  if (flags.report !== undefined) {
+    const { fitReport } = await import('../../report/fit-report.js');
+    await saveReport(flags.report, fitReport(fit, series));
   }
   fit.warnings.forEach(warn);
   if (!flags.json) return print(describeFit(fit));

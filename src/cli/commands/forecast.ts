@@ -7,6 +7,7 @@ import { threadsOption } from '../epidemic-flags.js';
 import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
 import { addExamples, parseCount, parseListOf, parseNumber } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
+import { checkReportFile, saveReport } from '../report-flag.js';
 import { loadSeries, seriesOptionsFrom } from '../series-flags.js';
 
 interface Flags extends FitFlags {
@@ -69,6 +70,7 @@ async function run(file: string, given: Flags): Promise<void> {
   const flags = { ...given, seed: given.seed ?? freshSeed() };
   checkScenarioFlags(flags);
   if (flags.out !== undefined) checkOutputFile(flags.out, flags.overwrite);
+  await checkReportFile(flags, file, flags.calibrateFile, flags.out);
 
   const { days, runs, threads } = flags;
   const series = await loadSeries(file, flags);
@@ -90,6 +92,10 @@ async function run(file: string, given: Flags): Promise<void> {
     inform(`Wrote ${flags.out}.`);
   }
   const warnings = [...new Set([...forecast.warnings, ...(calibration?.warnings ?? [])])];
+  if (flags.report !== undefined) {
+    const { forecastReport } = await import('../../report/forecast-report.js');
+    await saveReport(flags.report, forecastReport({ ...forecast, warnings }, series));
+  }
   warnings.forEach(warn);
   if (!flags.json) return print(describeForecast(forecast));
   printJson({

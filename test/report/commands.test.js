@@ -42,7 +42,6 @@ t.test('a run on earthquakes', async (t) => {
     'mcmc --bbox -125,32,-114,42 --draws 40 --chains 2 --out quakes',
     QUAKES,
   );
-  await writeRunReport(at('quakes'));
   const { contagion_share, parameters, warnings } = summary;
   t.not(warnings.length, 0);
   checkPage(t, 'quakes/report.html', [
@@ -109,6 +108,35 @@ t.test('simulate network', async (t) => {
   checkPage(t, 'n.html', [`${formatCount(cases.mean)} cases`, lockdown, 'Quarantined']);
 });
 
+t.test('fit and forecast', async (t) => {
+  const days = Array.from({ length: 28 }, (_, day) => [
+    `2021-02-${String(day + 1).padStart(2, '0')}`,
+    Math.round(20 * 1.08 ** day) + ((7 * day) % 5),
+  ]);
+  const rows = days.flatMap(([date, cases]) => [`${date},${MARKUP},${cases}`, `${date},other,1`]);
+  writeFileSync(at('cases.csv'), ['date,country,cases', ...rows].join('\n'));
+  const flags = `--kernel exponential:5 --effects none --no-cumulative --until 2021-02-21`;
+
+  const { parameters } = await run(`fit cases.csv ${flags} --report f.html --series`, MARKUP);
+  checkPage(t, 'f.html', [
+    MARKUP,
+    `about ${formatNumber(parameters.alpha.estimate, 3)} more`,
+    'from 1 February 2021 to 21 February 2021',
+    // The median of an exponential is ln 2 times its mean, and its ninth decile ln 10 times.
+    '3.47 days is the median delay between cases Nine in ten follow their source within 11.5 days',
+    'QQ plot',
+  ]);
+
+  const more = '--days 7 --runs 101 --rho 2 --backtest --report c.html --series';
+  const { scenarios, known } = await run(`forecast cases.csv ${flags} ${more}`, MARKUP);
+  const followed = days.slice(21).reduce((sum, [, cases]) => sum + cases, 0);
+  checkPage(t, 'c.html', [
+    `${formatCount(scenarios[0].total.median[6] - known)} more cases in 7 days`,
+    `${formatCount(followed)} cases in fact came by 28 February 2021`,
+    `Transmission divided by 2 from 2021-02-22 ${formatCount(scenarios[1].total.median[6] - known)} `,
+  ]);
+});
+
 t.test('a bad path is refused before any work, and no file is lost', async (t) => {
   symlinkSync('e.csv', at('link.html'));
   const before = [readdirSync(cwd), read('e.csv'), read('s.html')];
@@ -118,6 +146,8 @@ t.test('a bad path is refused before any work, and no file is lost', async (t) =
     'simulate epidemic --history e.csv --overwrite --report link.html': /already uses link.html/,
     'simulate epidemic --out new.csv --report e.csv/r.html': /e.csv is not a folder/,
     'simulate network --report --json': /Name a file/,
+    'fit cases.csv --overwrite --report cases.csv': /already uses cases.csv/,
+    'forecast cases.csv --report c.html': /c.html exists/,
     'intervene --report none/r.html': /none does not exist/,
     'intervene --report quakes': /is a folder/,
   };

@@ -83,10 +83,10 @@ struct Bench {
     const double weights = weightVectors * (3 + expOperations(single));
     const double window = rows * across;
     constexpr size_t kFew = 200;
-    report("spread, " + name, timeSweep(precision, kEvents - 1), kEvents, weights + window,
-           2 * weightVectors + rows + 2 * window);
-    report("gather, " + name, timeSweep(precision, kFew), kEvents, weights + 2 * window,
-           2 * weightVectors + rows + 2 * window);
+    report("spread, " + name, timeSweep(precision, kEvents - 1), kEvents,
+           weights + 4 * window + rows, 2 * weightVectors + rows + 5 * window);
+    report("gather, " + name, timeSweep(precision, kFew), kEvents, weights + window,
+           2 * weightVectors + rows + window);
   }
 
   void pairs(bool single, const std::string& name) const {

@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import * as prettier from 'prettier';
 import { loadAddon } from '../dist/engine/addon.js';
 import { listDevices } from '../dist/index.js';
+import { effectiveSamples } from './likelihood/effective-samples.js';
 import { hotLoops } from './likelihood/hot-loops.js';
 import { devices, shards } from './likelihood/scaling.js';
 import { memory, sizes } from './likelihood/sizes.js';
@@ -25,11 +26,13 @@ async function machine() {
 }
 
 /** What one of the scripts beside this one prints. */
-const script = (name) => () => {
-  const path = fileURLToPath(new URL(`${name}.js`, import.meta.url));
-  const printed = execFileSync(process.execPath, [path], { encoding: 'utf8' });
-  return ['```text', printed.trimEnd(), '```'].join('\n');
-};
+const script =
+  (name, ...args) =>
+  () => {
+    const path = fileURLToPath(new URL(`${name}.js`, import.meta.url));
+    const printed = execFileSync(process.execPath, [path, ...args], { encoding: 'utf8' });
+    return ['```text', printed.trimEnd(), '```'].join('\n');
+  };
 
 const SECTIONS = {
   machine,
@@ -39,10 +42,13 @@ const SECTIONS = {
   memory,
   devices,
   shards,
+  ranks: script('cluster'),
   loops: hotLoops,
-  samplers: script('samplers'),
+  samplers: effectiveSamples,
   reading: script('reading'),
   epidemic: script('epidemic'),
+  fit: script('fit', 'speed'),
+  network: script('network'),
 };
 
 async function writeSection(name, text) {

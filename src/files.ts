@@ -1,7 +1,9 @@
 // Writing files so that none is lost or left half-written, and CSV that is safe to open.
 import { randomBytes } from 'node:crypto';
 import {
+  accessSync,
   closeSync,
+  constants,
   existsSync,
   fsyncSync,
   openSync,
@@ -11,7 +13,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { InputError, messageOf } from './errors.js';
 
 export type Content = string | Uint8Array | Iterable<string>;
@@ -20,16 +22,53 @@ export type Cell = string | number | undefined;
 const CHARACTERS_PER_WRITE = 1 << 20;
 const PARTIAL_FILE = /\.[0-9a-f]{8}\.partial$/;
 
-/** Call this before long work, so that a bad path is not found only at its end. */
-export function checkOutputFile(path: string, overwrite = false): void {
+/**
+ * Call this before long work, so that a bad path is not found only at its end. The outputs are
+ * keyed by their flags. None may be one of the inputs, or another output, even with `overwrite`.
+ */
+export function checkOutputs(
+  outputs: Record<string, string | undefined>,
+  overwrite: boolean | undefined,
+  inputs: readonly unknown[] = [],
+): void {
+  const used = inputs.filter((path) => typeof path === 'string').map(realPath);
+  for (const [flag, path] of Object.entries(outputs)) {
+    if (path === undefined) continue;
+    if (used.includes(realPath(path))) {
+      throw new InputError(`This command already uses ${path}. Give ${flag} a file of its own.`);
+    }
+    checkOutputFile(path, overwrite);
+    used.push(realPath(path));
+  }
+}
+
+function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    const folder = dirname(path);
+    return folder === path ? resolve(path) : join(realPath(folder), basename(path));
+  }
+}
+
+function checkOutputFile(path: string, overwrite = false): void {
+  if (path === '' || path.endsWith(sep)) throw new InputError(`"${path}" is no file. Name a file.`);
   if (!existsSync(dirname(path))) {
     throw new InputError(`The folder ${dirname(path)} does not exist. Create it first.`);
   }
-  if (!existsSync(path)) return;
+  if (!existsSync(path)) return checkCanCreate(path);
   const found = statSync(path);
   if (found.isDirectory()) throw new InputError(`${path} is a folder. Name a file.`);
   if (found.isFile() && !overwrite) {
     throw new InputError(`${path} exists. Choose another name, or replace it with --overwrite.`);
+  }
+}
+
+function checkCanCreate(path: string): void {
+  try {
+    accessSync(dirname(path) + sep, constants.W_OK);
+  } catch (error) {
+    throw explainWriteFailure(path, error);
   }
 }
 

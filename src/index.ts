@@ -44,6 +44,15 @@ export {
   type SpacetimeSimulationOptions,
 } from './spacetime/simulate.js';
 
+export type { SeriesInput } from './temporal/fit/check-series.js';
+export { fitSeries } from './temporal/fit/fit.js';
+export type { FitOptions } from './temporal/fit/options.js';
+export type { SeriesFit } from './temporal/fit/result.js';
+export {
+  forecastSeries,
+  type Forecast,
+  type ForecastOptions,
+} from './temporal/forecast/forecast.js';
 export {
   intervene,
   type InterveneOptions,

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { ProgressBar } from '../dist/cli/progress.js';
-import { checkOutputFile, csvLine, csvOfColumns, writeAtomically } from '../dist/files.js';
+import { checkOutputs, csvLine, csvOfColumns, writeAtomically } from '../dist/files.js';
 
 t.test('a failed write leaves the old file and nothing else', async (t) => {
   const folder = t.testdir({ 'a.csv': 'old' });
@@ -20,8 +20,12 @@ t.test('a failed write leaves the old file and nothing else', async (t) => {
 
 t.test('bad output paths are refused', async (t) => {
   const folder = t.testdir({ 'a.csv': 'old' });
-  t.throws(() => checkOutputFile(join(folder, 'a.csv')), /--overwrite/);
-  t.doesNotThrow(() => checkOutputFile(join(folder, 'a.csv'), true));
+  t.throws(() => checkOutputs({ '--out': join(folder, 'a.csv') }), /--overwrite/);
+  const input = join(folder, 'a.csv');
+  t.throws(() => checkOutputs({ '--out': input }, true, [input]), /Give --out a file of its own/);
+  t.throws(() => checkOutputs({ '--out': join(input, 'b.csv') }), /is not a folder/);
+  t.throws(() => checkOutputs({ '--out': '' }), /Name a file/);
+  t.doesNotThrow(() => checkOutputs({ '--out': input }, true));
   t.throws(() => checkOutputFile(folder, true), /is a folder/);
   t.throws(() => checkOutputFile(join(folder, 'missing', 'a.csv')), /does not exist/);
 });

@@ -1,8 +1,6 @@
 // --report FILE, for every command that has no run folder.
-import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { sep } from 'node:path';
 import { InvalidArgumentError, Option } from 'commander';
-import { InputError } from '../errors.js';
 import type { Report } from '../report/page.js';
 import { inform } from './output.js';
 
@@ -20,33 +18,8 @@ export function reportOption(): Option {
   });
 }
 
-/** Call this before the work, with the other files that the command reads or writes. */
-export async function checkReportFile(
-  { report, overwrite }: ReportFlags,
-  ...otherFiles: unknown[]
-): Promise<void> {
-  if (report === undefined) return;
-  const { checkOutputFile, explainWriteFailure } = await import('../files.js');
-  if (otherFiles.some((path) => typeof path === 'string' && realPath(path) === realPath(report))) {
-    throw new InputError(`This command already uses ${report}. Give --report a file of its own.`);
-  }
-  checkOutputFile(report, overwrite);
-  try {
-    if (!existsSync(report)) accessSync(dirname(report) + sep, constants.W_OK);
-  } catch (error) {
-    throw explainWriteFailure(report, error);
-  }
-}
-
 export async function saveReport(path: string, report: Report): Promise<void> {
   const { writeReport } = await import('../report/page.js');
   await writeReport(path, report);
   inform(`Wrote ${path}.`);
-}
-
-function realPath(path: string): string {
-  if (existsSync(path)) return realpathSync(path);
-  return existsSync(dirname(path))
-    ? join(realpathSync(dirname(path)), basename(path))
-    : resolve(path);
 }

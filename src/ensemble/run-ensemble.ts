@@ -1,6 +1,7 @@
 // Spreads seeded runs of any simulator over threads. Run k depends on the seed and k alone.
-import { availableParallelism, totalmem } from 'node:os';
+import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
+import { usableThreads } from '../engine/allocation.js';
 import { checkInteger } from '../checks.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
@@ -60,7 +61,7 @@ export async function runEnsemble<Input, Result>(ensemble: Ensemble<Input>): Pro
 }
 
 function countThreads({ threads, runs, inline, bytesPerRun = 1 }: Ensemble<unknown>): number {
-  const wanted = checkInteger('threads', threads ?? availableParallelism(), 1, MOST_THREADS);
+  const wanted = checkInteger('threads', threads ?? usableThreads(), 1, MOST_THREADS);
   const memory = USABLE_MEMORY * Math.min(totalmem(), process.constrainedMemory() || Infinity);
   if (bytesPerRun > memory) {
     throw new InputError(

@@ -16,7 +16,7 @@ import {
 export type McmcData = Pick<Dataset, 'events' | 'domain'> & Partial<Dataset>;
 
 export interface RunRecord {
-  /** Of hawkes-mcmc. */
+  /** The release of hawkes-mcmc that began the run. Any later one may go on with it. */
   version: string;
   seed: number;
   settings: Settings;
@@ -90,9 +90,6 @@ export function inheritOptions(options: SamplingOptions, earlier?: RunRecord): S
 export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord): void {
   const refuse = (change: string, remedy: string) =>
     new InputError(`Cannot resume ${folder}: ${change}. ${remedy}, or start a new run with --out.`);
-  if (earlier.version !== now.version) {
-    throw refuse(`version ${earlier.version} began it`, 'Use that version');
-  }
   for (const name of SAMPLING_OPTION_NAMES) {
     const [was, is] = [earlier.settings[name], now.settings[name]];
     if (isDeepStrictEqual(was, is)) continue;

@@ -71,7 +71,8 @@ t.test('the long form', async (t) => {
 });
 
 t.test('weeks', async (t) => {
-  const weeks = (header) => read(`${header}\n2020-03-08,5\n2020-03-15,9\n2020-03-22,12\n2020-03-29,14\n`);
+  const weeks = (header) =>
+    read(`${header}\n2020-03-08,5\n2020-03-15,9\n2020-03-22,12\n2020-03-29,14\n`);
   const starts = async (header) => labelAt(await weeks(header), 0);
   t.match(await weeks('week,cases'), { period: 7, counts: [5, 9, 12, 14] });
   t.equal(await starts('week,cases'), '2020-03-08');

@@ -3,7 +3,7 @@ import type { Timing, Workload } from '../../benchmark/stopwatch.js';
 import { checkInteger } from '../../checks.js';
 import { InputError } from '../../errors.js';
 import { formatCount, formatDuration, formatNumber } from '../../format.js';
-import { checkParameters, type Model } from '../../spacetime/parameters.js';
+import { checkParameters, PARAMETER_NAMES, type Model } from '../../spacetime/parameters.js';
 import { modelOption } from '../engine-flags.js';
 import {
   addExamples,
@@ -58,7 +58,7 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   workload.parameters = checkParameters({ ...workload.parameters, ...flags.params });
   const { model, parameters } = workload;
   const n = workload.events.t.length;
-  const values = Object.entries(parameters).map(([name, x]) => `${name}=${formatNumber(x, 3)}`);
+  const values = PARAMETER_NAMES.map((name) => `${name}=${formatNumber(parameters[name], 3)}`);
   inform(`Timing ${formatCount(n)} events under the ${model} model, at ${values.join()}`);
 
   const stopwatch = new Stopwatch(workload);

@@ -58,9 +58,9 @@ export function register(program: Command): void {
 async function run(file: string, flags: Flags): Promise<void> {
   const { calibrateNetwork } = await import('../../network/calibrate/calibrate.js');
   const { calibrationJson, describeCalibration } = await import('../network-output.js');
-  const { checkOutputFile, writeJson } = await import('../../files.js');
+  const { checkOutputs, writeJson } = await import('../../files.js');
   const { fit, rounds, runs, seed, threads, out } = flags;
-  if (out !== undefined) checkOutputFile(out, flags.overwrite);
+  checkOutputs({ '--out': out }, flags.overwrite, [file, flags.scenario]);
   if (file === '-' && (flags.deaths ?? flags.active) !== undefined) {
     throw new InputError('--deaths and --active read the table again. Give it as a file.');
   }

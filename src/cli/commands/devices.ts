@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import type { Device } from '../../engine/devices.js';
 import { addExamples, jsonOption } from '../flags.js';
@@ -17,7 +16,8 @@ async function run(flags: { json?: boolean }): Promise<void> {
   const { loadAddon } = await import('../../engine/addon.js');
   const { findGpu, listDevices, NO_DEVICE_REMEDY } = await import('../../engine/devices.js');
   const instructionSets = loadAddon().instructionSets();
-  const threads = availableParallelism();
+  const { usableThreads } = await import('../../engine/allocation.js');
+  const threads = usableThreads();
   const devices = await listDevices();
   if (flags.json) {
     return printJson({ cpu: { threads, instruction_sets: instructionSets }, devices });

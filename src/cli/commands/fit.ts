@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
 import { addExamples } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
-import { checkReportFile, saveReport } from '../report-flag.js';
+import { saveReport } from '../report-flag.js';
 import { loadSeries } from '../series-flags.js';
 
 export function register(program: Command): void {
@@ -20,11 +20,10 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, flags: FitFlags): Promise<void> {
-  const { checkOutputFile, csvOfColumns, writeAtomically } = await import('../../files.js');
+  const { checkOutputs, csvOfColumns, writeAtomically } = await import('../../files.js');
   const { fitSeries } = await import('../../temporal/fit/fit.js');
   const { describeFit, fitJson } = await import('../fit-output.js');
-  if (flags.out !== undefined) checkOutputFile(flags.out, flags.overwrite);
-  await checkReportFile(flags, file, flags.out);
+  checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [file]);
   const series = await loadSeries(file, flags);
   const options = fitOptionsFrom(flags);
   const fit = await withProgress((onProgress) => fitSeries(series, { ...options, onProgress }));

@@ -7,7 +7,7 @@ import { threadsOption } from '../epidemic-flags.js';
 import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
 import { addExamples, parseCount, parseListOf, parseNumber } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
-import { checkReportFile, saveReport } from '../report-flag.js';
+import { saveReport } from '../report-flag.js';
 import { loadSeries, seriesOptionsFrom } from '../series-flags.js';
 
 interface Flags extends FitFlags {
@@ -62,15 +62,17 @@ export function register(program: Command): void {
 }
 
 async function run(file: string, given: Flags): Promise<void> {
-  const { checkOutputFile } = await import('../../files.js');
+  const { checkOutputs } = await import('../../files.js');
   const { freshSeed } = await import('../../math/random.js');
   const { forecastSeries } = await import('../../temporal/forecast/forecast.js');
   const { readLaterCounts } = await import('../../temporal/forecast/later.js');
   const { describeForecast, forecastJson, writeForecast } = await import('../forecast-output.js');
   const flags = { ...given, seed: given.seed ?? freshSeed() };
   checkScenarioFlags(flags);
-  if (flags.out !== undefined) checkOutputFile(flags.out, flags.overwrite);
-  await checkReportFile(flags, file, flags.calibrateFile, flags.out);
+  checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [
+    file,
+    flags.calibrateFile,
+  ]);
 
   const { days, runs, threads } = flags;
   const series = await loadSeries(file, flags);

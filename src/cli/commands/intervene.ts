@@ -21,7 +21,7 @@ import {
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
-import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
+import { reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends ModelFlags {
   maxDeaths: number;
@@ -62,12 +62,11 @@ export function register(program: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { checkOutputFile } = await import('../../files.js');
+  const { checkOutputs } = await import('../../files.js');
   const { intervene } = await import('../../temporal/intervene/intervene.js');
   const { writeCurves } = await import('../epidemic-output.js');
   const { maxDeaths, probability, policy: policies, start, runs, threads, seed, out } = flags;
-  if (out !== undefined) checkOutputFile(out, flags.overwrite);
-  await checkReportFile(flags, out, flags.history);
+  checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [flags.history]);
   const model = await modelFrom(flags);
 
   const bar = new ProgressBar();

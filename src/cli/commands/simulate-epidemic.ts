@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { InputError } from '../../errors.js';
 import { formatCount, formatNumber } from '../../format.js';
@@ -26,7 +25,7 @@ import {
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
-import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
+import { reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends ModelFlags {
   method: EpidemicMethod;
@@ -97,8 +96,9 @@ function parseSchedule(text: string): Piece[] | string {
 async function run(flags: Flags): Promise<void> {
   const { checkHasEventTimes, simulateEpidemic } = await import('../../temporal/simulate.js');
   const { outcomeJson, writeCurves } = await import('../epidemic-output.js');
-  await checkOutputs(flags);
-  await checkReportFile(flags, flags.out, flags.events, flags.history, flags.schedule);
+  const { checkOutputs } = await import('../../files.js');
+  const outputs = { '--out': flags.out, '--events': flags.events, '--report': flags.report };
+  checkOutputs(outputs, flags.overwrite, [flags.history, flags.schedule]);
   if (flags.events !== undefined) checkHasEventTimes(flags.method);
   const options = await optionsFrom(flags);
 
@@ -123,15 +123,6 @@ async function run(flags: Flags): Promise<void> {
     ...outcomeJson(result),
     expected: { ...expected, infections_by_day: infectionsByDay },
   });
-}
-
-async function checkOutputs({ out, events, overwrite }: Flags): Promise<void> {
-  const { checkOutputFile } = await import('../../files.js');
-  const paths = [out, events].filter((path) => path !== undefined);
-  for (const path of paths) checkOutputFile(path, overwrite);
-  if (paths.length === 2 && resolve(paths[0]) === resolve(paths[1])) {
-    throw new InputError('--out and --events name the same file. Give each its own.');
-  }
 }
 
 async function optionsFrom(flags: Flags): Promise<EpidemicOptions> {

@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
 import { InputError } from '../../errors.js';
 import type { ContactList } from '../../network/contact-list.js';
@@ -17,7 +16,7 @@ import { addTableFlags } from '../input-flags.js';
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
-import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
+import { reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends ScenarioFlags, ContactOptions {
   days?: number;
@@ -83,8 +82,9 @@ async function run(flags: Flags, command: Command): Promise<void> {
   const { describeNetwork, networkJson, writeNetworkCurves } = await import('../network-output.js');
   const { writeJson } = await import('../../files.js');
   const { runs, seed, threads, out, saveScenario } = flags;
-  await checkOutputs(flags);
-  await checkReportFile(flags, out, saveScenario, flags.scenario, flags.contacts);
+  const { checkOutputs } = await import('../../files.js');
+  const outputs = { '--out': out, '--save-scenario': saveScenario, '--report': flags.report };
+  checkOutputs(outputs, flags.overwrite, [flags.scenario, flags.contacts]);
   const scenario = await scenarioFrom(flags);
   const contacts = await loadContacts(flags, command);
 
@@ -107,15 +107,6 @@ async function run(flags: Flags, command: Command): Promise<void> {
   result.warnings.forEach(warn);
   if (flags.json) printJson(networkJson(result));
   else print(describeNetwork(result));
-}
-
-async function checkOutputs({ out, saveScenario, overwrite }: Flags): Promise<void> {
-  const { checkOutputFile } = await import('../../files.js');
-  const paths = [out, saveScenario].filter((path) => path !== undefined);
-  for (const path of paths) checkOutputFile(path, overwrite);
-  if (paths.length === 2 && resolve(paths[0]) === resolve(paths[1])) {
-    throw new InputError('--out and --save-scenario name the same file. Give each its own.');
-  }
 }
 
 async function loadContacts(flags: Flags, command: Command): Promise<ContactList | undefined> {

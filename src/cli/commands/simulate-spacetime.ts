@@ -12,7 +12,7 @@ import {
   simulateCommand,
 } from '../flags.js';
 import { print, printJson } from '../output.js';
-import { checkReportFile, reportOption, saveReport } from '../report-flag.js';
+import { reportOption, saveReport } from '../report-flag.js';
 
 interface Flags extends Omit<SpacetimeSimulationOptions, 'parameters'> {
   params?: SpacetimeSimulationOptions['parameters'];
@@ -50,10 +50,9 @@ export function register(program: Command): void {
 }
 
 async function run({ params, out, report, overwrite, json, ...options }: Flags): Promise<void> {
-  const { checkOutputFile, csvOfColumns, writeAtomically } = await import('../../files.js');
+  const { checkOutputs, csvOfColumns, writeAtomically } = await import('../../files.js');
   const { simulateSpacetime } = await import('../../spacetime/simulate.js');
-  checkOutputFile(out, overwrite);
-  await checkReportFile({ report, overwrite }, out);
+  checkOutputs({ '--out': out, '--report': report }, overwrite);
   const simulation = simulateSpacetime({ ...options, parameters: params });
   const { events, parent, domain, parameters, seed } = simulation;
   writeAtomically(out, csvOfColumns({ ...events, parent: parent.map((index) => index + 1) }));

@@ -1,0 +1,27 @@
+import t from 'tap';
+import { TOLERANCE } from '../../dist/engine/likelihood.js';
+import { hawkes, hawkesJson } from '../support/cli.js';
+
+const WITHOUT_OPENCL = { env: { HAWKES_OPENCL_LIBRARY: 'no-such-library' } };
+
+t.test('times each method and precision, with errors inside the contract', async (t) => {
+  const args = ['bench', '--events', 5000, '--seconds', 1e-6, '--params', 'xi0=0.5'];
+  const { parameters, timings } = await hawkesJson(args, WITHOUT_OPENCL);
+  t.equal(parameters.xi0, 0.5);
+  t.same(
+    timings.map(({ method, precision, slice }) => [method, precision, slice < 1]),
+    [
+      ['fast', 'single', false],
+      ['fast', 'double', false],
+      ['dense', 'single', true],
+      ['dense', 'double', true],
+    ],
+  );
+  for (const { precision, error_per_event } of timings) {
+    t.ok(error_per_event <= TOLERANCE[precision]);
+  }
+});
+
+t.test('--events does not go with a file', async (t) => {
+  t.match(await hawkes(['bench', 'a.csv', '--events', 500]), { status: 2, stderr: /--sample/ });
+});

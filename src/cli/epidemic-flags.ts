@@ -53,11 +53,6 @@ export function startOption(): Option {
   return new Option('--start <day>', description).argParser(parseNumber);
 }
 
-export function threadsOption(): Option {
-  const description = 'worker threads; the result is the same (default: all available)';
-  return new Option('--threads <n>', description).argParser(parseCount);
-}
-
 export async function modelFrom(flags: ModelFlags): Promise<EpidemicModel> {
   const { kernel, reproduction, background, fatality, days } = flags;
   const model = { kernel, reproduction, background, fatality, days };

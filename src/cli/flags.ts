@@ -60,6 +60,11 @@ export function seedOption(): Option {
   );
 }
 
+export function threadsOption(): Option {
+  const description = 'worker threads; the result is the same (default: all available)';
+  return new Option('--threads <n>', description).argParser(parseCount);
+}
+
 export function addExamples(command: Command, ...examples: string[]): Command {
   const heading = examples.length > 1 ? 'Examples' : 'Example';
   return command.addHelpText('after', `\n${heading}:\n  ${examples.join('\n  ')}`);

@@ -2,8 +2,14 @@ import type { Command } from 'commander';
 import type { Series } from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../../network/names.js';
-import { threadsOption } from '../epidemic-flags.js';
-import { addExamples, jsonOption, parseCount, parseListOf, seedOption } from '../flags.js';
+import {
+  addExamples,
+  jsonOption,
+  parseCount,
+  parseListOf,
+  seedOption,
+  threadsOption,
+} from '../flags.js';
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';

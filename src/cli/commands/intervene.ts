@@ -3,13 +3,7 @@ import { formatCount, formatNumber } from '../../format.js';
 import type { InterveneResult, PolicyResult } from '../../temporal/intervene/intervene.js';
 import type { CheckedIntervention } from '../../temporal/interventions.js';
 import { DEFAULT_SEARCH_RUNS, LAB, POLICIES, type Policy } from '../../temporal/names.js';
-import {
-  addModelFlags,
-  modelFrom,
-  startOption,
-  threadsOption,
-  type ModelFlags,
-} from '../epidemic-flags.js';
+import { addModelFlags, modelFrom, startOption, type ModelFlags } from '../epidemic-flags.js';
 import {
   addExamples,
   jsonOption,
@@ -18,6 +12,7 @@ import {
   parseNumber,
   parsePositive,
   seedOption,
+  threadsOption,
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';

@@ -11,7 +11,6 @@ import {
   modelFrom,
   parsePieces,
   startOption,
-  threadsOption,
   type ModelFlags,
 } from '../epidemic-flags.js';
 import {
@@ -22,6 +21,7 @@ import {
   parsePositive,
   seedOption,
   simulateCommand,
+  threadsOption,
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';

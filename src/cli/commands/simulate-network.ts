@@ -3,7 +3,6 @@ import { InputError } from '../../errors.js';
 import type { ContactList } from '../../network/contact-list.js';
 import { CONTACT_OPTIONS, DEFAULT_RUNS, TIME_UNITS } from '../../network/names.js';
 import type { ContactOptions } from '../../network/read-contacts.js';
-import { threadsOption } from '../epidemic-flags.js';
 import {
   addExamples,
   jsonOption,
@@ -11,6 +10,7 @@ import {
   parsePositive,
   seedOption,
   simulateCommand,
+  threadsOption,
 } from '../flags.js';
 import { addTableFlags } from '../input-flags.js';
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';

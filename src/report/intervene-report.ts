@@ -1,7 +1,6 @@
 // The report of a search for the cheapest intervention.
 import { counted } from '../data/wording.js';
 import type { Band } from '../ensemble/summary.js';
-import { mean } from '../math/statistics.js';
 import { checkEpidemic, type EpidemicModel } from '../temporal/epidemic.js';
 import type { InterveneResult, PolicyResult } from '../temporal/intervene/intervene.js';
 import { LAB, POLICIES, type Policy } from '../temporal/names.js';
@@ -38,7 +37,7 @@ export function interveneReport(result: InterveneResult, model: EpidemicModel): 
     headline: `To keep to ${cap}, ${isNeeded ? winner : 'no intervention is needed'}`,
     lead: `The cap is to hold ${sense}. ${RHO_MEANING}`,
     findings: (isNeeded ? ranked : ranked.slice(0, 1)).map(findingOf),
-    warnings: [...result.warnings, ...stillGrowing(ranked[0])],
+    warnings: result.warnings,
     figure: isNeeded ? costAgainstDeaths(result) : undefined,
     sections: [
       comparison(ranked, runs),
@@ -63,16 +62,6 @@ function findingOf({ policy, intervention, cost, deaths, withinCap }: PolicyResu
       `With ${describeIntervention(intervention)}, there are ${amount(deaths.mean)} deaths on ` +
       `average. ${percent(withinCap)} of runs kept to the cap.`,
   };
-}
-
-/** A cap on a fixed period can be met by putting the epidemic off until just after it. */
-function stillGrowing({ byDay: { infections } }: PolicyResult): string[] {
-  const last = infections.mean[infections.mean.length - 1];
-  if (last <= mean(infections.mean)) return [];
-  return [
-    `The cheapest policy does not end the epidemic: the last day has ${amount(last)} infections. ` +
-      'Deaths after that day do not count towards the cap.',
-  ];
 }
 
 function costAgainstDeaths({ policies, maxDeaths }: InterveneResult): Figure {

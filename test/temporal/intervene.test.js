@@ -34,6 +34,7 @@ t.test('a cap on the mean', async (t) => {
     t.ok(frontier.slice(1).every(isTradeOff));
   }
   t.equal(result.cheapest, 'schedule');
+  t.match(result.warnings, [/does not end the epidemic/]);
   t.ok(schedule.cost.mean < constant.cost.mean && constant.cost.mean < feedback.cost.mean);
 
   const best = expectedUnder(schedule.intervention);

@@ -12,6 +12,7 @@ import { checkCurvesFit } from '../../ensemble/summary.js';
 import { InputError } from '../../errors.js';
 import { formatCount, formatNumber } from '../../format.js';
 import { freshSeed } from '../../math/random.js';
+import { mean } from '../../math/statistics.js';
 import { checkEpidemic, endDay, MODEL_OPTION_NAMES, type EpidemicModel } from '../epidemic.js';
 import { totalsOf } from '../expected.js';
 import { checkStart, LARGEST_RHO, type CheckedIntervention } from '../interventions.js';
@@ -78,7 +79,18 @@ export async function intervene(options: InterveneOptions = {}): Promise<Interve
   }
   if (results.length === 0) throw new InputError(warnings[0]);
   const best = results.reduce((a, b) => (b.cost.mean < a.cost.mean ? b : a));
+  warnings.push(...stillGrowing(best));
   return { ...search.goal, runs, seed, cheapest: best.policy, policies: results, warnings };
+}
+
+/** A cap on a fixed period can be met by putting the epidemic off until just after it. */
+function stillGrowing({ byDay: { infections } }: PolicyResult): string[] {
+  const last = infections.mean[infections.mean.length - 1];
+  if (last <= mean(infections.mean)) return [];
+  return [
+    `The cheapest policy does not end the epidemic: the last day has ${formatNumber(last)} ` +
+      'infections. Deaths after that day do not count towards the cap.',
+  ];
 }
 
 function doNothing(search: Search) {

@@ -100,7 +100,8 @@ t.test('gaps are filled and reported', async (t) => {
   const trimmed = await read(daily('cases', ['', 4, 2, '']));
   t.same(trimmed.counts, [4, 2]);
   t.match(trimmed.warnings, [/2 days \(2020-03-01, 2020-03-04\) at the ends/]);
-  t.same(await countsOf(daily('total', [9000, 9004, 9010])), [4, 6], 'a backlog is left out');
+  const late = await read(daily('total', [9000, 9004, 9010]));
+  t.same([late.backlog, late.earlier, late.counts], [9000, [], [4, 6]], 'a backlog is kept apart');
 });
 
 t.test('downward corrections', async (t) => {

@@ -80,6 +80,7 @@ export function countSeries(
     period: grid.period,
     counts: counts.slice(from),
     earlier: counts.slice(begin, from),
+    backlog: hasBacklog ? counts[firstKnown] : 0,
     estimated: estimated.map((i) => i - from).sort((a, b) => a - b),
   };
 }
@@ -99,7 +100,9 @@ function startsWithBacklog(totals: number[]): boolean {
 function describeTotals(first: number, date: string, isBacklog: boolean): string {
   const reading = 'The counts are read as running totals.';
   if (first === 0) return reading;
-  const fate = isBacklog ? 'is left out: its cases arose over an unknown time' : 'counts as new';
+  const fate = isBacklog
+    ? 'is not taken as new cases: they arose over an unknown time'
+    : 'counts as new';
   return `${reading} The first, ${formatCount(first)} on ${date}, ${fate}.`;
 }
 

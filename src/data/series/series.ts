@@ -25,6 +25,8 @@ export interface CountSeries extends SeriesBase {
   period: number;
   /** The counts before `from`, which end at time 0. */
   earlier: number[];
+  /** A first total that is in neither list, since its cases arose over an unknown time; or 0. */
+  backlog: number;
   /** The indices of the counts that fill a gap or replace a correction. */
   estimated: number[];
 }
@@ -57,6 +59,7 @@ export function asCounts(series: Series): CountSeries {
     period: 1,
     counts: tally(times, 0, Math.max(1, Math.ceil(end))),
     earlier: tally(earlier, Math.floor(earlier[0] ?? 0), 0),
+    backlog: 0,
     estimated: [],
   };
 }

@@ -30,7 +30,8 @@ export function checkSeries(input: SeriesInput): Series {
       checkInteger(`The count at index ${i}`, count, 0),
     );
     const period = checkInteger('period', input.period ?? 1, 1, MOST_PERIOD);
-    return { ...base, earlier: [], estimated: [], ...input, kind: 'counts', counts, period };
+    const defaults = { ...base, earlier: [], backlog: 0, estimated: [] };
+    return { ...defaults, ...input, kind: 'counts', counts, period };
   }
   if (!isRead) checkKnownKeys('key of a series', input, ['counts', 'times', 'end']);
   const list = checkList('times', input.times);

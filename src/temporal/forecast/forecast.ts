@@ -133,7 +133,7 @@ export function checkLater(later: readonly number[]): number[] {
 }
 
 function knownCases(series: Series): number {
-  if (series.kind === 'counts') return sum(series.earlier) + sum(series.counts);
+  if (series.kind === 'counts') return series.backlog + sum(series.earlier) + sum(series.counts);
   return series.earlier.length + series.times.length;
 }
 

@@ -6,13 +6,14 @@ import { checkCurvesFit } from '../../ensemble/summary.js';
 import { InputError } from '../../errors.js';
 import { formatCount } from '../../format.js';
 import { freshSeed } from '../../math/random.js';
+import { sum } from '../../math/vectors.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../names.js';
 import type { Scenario, ScenarioInput } from '../scenario.js';
 import { checkSimulation, simulateNetwork, type NetworkResult, type Peak } from '../simulate.js';
 import { fitCases, roundToDigits } from './fit-cases.js';
 import { fitOutcomes } from './outcomes.js';
 import { CANDIDATES_PER_ROUND } from './search.js';
-import { misplacedShare, overPeriods, peakOver, placeSeries, sum, type Target } from './target.js';
+import { misplacedShare, overPeriods, peakOver, placeSeries, type Target } from './target.js';
 
 export interface CalibrationOptions extends EnsembleOptions {
   /**

@@ -3,12 +3,12 @@ import { runEnsemble, type EnsembleOptions } from '../../ensemble/run-ensemble.j
 import { mapDays } from '../../ensemble/summary.js';
 import { Random } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
-import { dot, type Vector } from '../../math/vectors.js';
+import { dot, sum, type Vector } from '../../math/vectors.js';
 import type { Fittable } from '../names.js';
 import type { Scenario } from '../scenario.js';
 import { bytesPerRun } from '../simulator.js';
 import { CANDIDATES_PER_ROUND, searchByCrossEntropy } from './search.js';
-import { centreOfPeak, overPeriods, shapeDistance, sum, type Target } from './target.js';
+import { centreOfPeak, overPeriods, shapeDistance, type Target } from './target.js';
 import type { Trials } from './trials.js';
 
 export interface CaseFit extends EnsembleOptions {

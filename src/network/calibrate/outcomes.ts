@@ -1,8 +1,9 @@
 // The observation period and the death rate in quarantine. Neither shapes the curve of new cases,
 // and what follows from known cases has a closed form, so they are fitted without simulating.
 import { InputError } from '../../errors.js';
+import { sum } from '../../math/vectors.js';
 import type { Scenario } from '../scenario.js';
-import { sum, type Target } from './target.js';
+import type { Target } from './target.js';
 
 type Outcomes = Pick<Scenario, 'observation_days' | 'quarantined_death_rate'>;
 

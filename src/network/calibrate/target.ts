@@ -1,7 +1,7 @@
 // The series to be matched, placed on a scenario's days.
 import { labelAt, type CountSeries } from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
-import { addScaled, dot } from '../../math/vectors.js';
+import { addScaled, dot, sum } from '../../math/vectors.js';
 import { dayOfDate } from '../lockdowns.js';
 import { peakDay } from '../peak.js';
 
@@ -13,8 +13,6 @@ export interface Target {
 }
 
 const PEAK_SHARPNESS = 8;
-
-export const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 
 /** Leaves out the counts before the start. Without dates, day 0 is the first of the series. */
 export function placeSeries(series: CountSeries, startDate: string | null): Target {

@@ -9,3 +9,8 @@ export function peakDay(byDay: readonly number[]): number {
   );
   return smooth.reduce((best, value, day) => (value > smooth[best] ? day : best), 0);
 }
+
+/** Within the last days the seven-day mean is cut short, and the curve may go on rising. */
+export function isAtEnd(day: number, days: number): boolean {
+  return day >= days - 1 - DAYS_EACH_SIDE;
+}

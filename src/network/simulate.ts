@@ -11,7 +11,7 @@ import { freshSeed } from '../math/random.js';
 import { scheduleOf, type ContactList } from './contact-list.js';
 import { dateOfDay, lockdownWindows, type LockdownWindow } from './lockdowns.js';
 import { DEFAULT_RUNS } from './names.js';
-import { peakDay } from './peak.js';
+import { isAtEnd, peakDay } from './peak.js';
 import { completeScenario, type Scenario, type ScenarioInput } from './scenario.js';
 import {
   bytesPerRun,
@@ -116,23 +116,29 @@ function summarise(runs: NetworkRun[], scenario: Scenario) {
     .map(({ from, until }) => ({ from: Math.max(from, 0), until: Math.min(until, days - 1) }))
     .filter(({ from, until }) => from <= until);
   const infections = total('newInfections');
+  const peaks = {
+    newInfections: peak('newInfections'),
+    newCases: peak('newCases'),
+    quarantined: peak('quarantined'),
+  };
   return {
     scenario,
     infections,
     cases: total('newCases'),
     deaths: spreadOf(runs.map((run) => run.dead[days - 1])),
-    peaks: {
-      newInfections: peak('newInfections'),
-      newCases: peak('newCases'),
-      quarantined: peak('quarantined'),
-    },
+    peaks,
     lockdowns,
     byDay: { day, date, ...bands },
-    warnings: warningsOf(scenario, lockdowns, infections),
+    warnings: warningsOf(scenario, lockdowns, infections, Object.values(peaks)),
   };
 }
 
-function warningsOf(scenario: Scenario, inForce: LockdownWindow[], infections: Spread): string[] {
+function warningsOf(
+  scenario: Scenario,
+  inForce: LockdownWindow[],
+  infections: Spread,
+  peaks: (Peak | null)[],
+): string[] {
   const warnings: string[] = [];
   if (inForce.length < scenario.lockdowns.length) {
     warnings.push('A lockdown lies outside the days simulated, and has no effect.');
@@ -140,6 +146,11 @@ function warningsOf(scenario: Scenario, inForce: LockdownWindow[], infections: S
   if (infections.mean < scenario.initial_infected) {
     warnings.push(
       'The outbreak hardly spreads. If it should, raise transmission_rate, which is per day spent in contact.',
+    );
+  }
+  if (peaks.some((peak) => peak && isAtEnd(peak.day, scenario.days))) {
+    warnings.push(
+      'A peak falls at the end of the days simulated, so the true one may be still to come.',
     );
   }
   return warnings;

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { counted } from '../data/wording.js';
 import { formatCount } from '../format.js';
+import { isAtEnd } from '../network/peak.js';
 import type { NetworkResult, Peak } from '../network/simulate.js';
 import type { CurveName } from '../network/simulator.js';
 import { COLOURS, shade } from './chart.js';
@@ -90,7 +91,7 @@ function findings(result: NetworkResult): Finding[] {
 function peakFinding(result: NetworkResult, { day }: Peak): Finding {
   const { newInfections, quarantined } = result.peaks;
   const others = [
-    day >= result.scenario.days - 4 && 'That is at the end, so the peak may be still to come.',
+    isAtEnd(day, result.scenario.days) && 'That is at the end, so the peak may be still to come.',
     newInfections && `New infections peak on ${describeDay(result, newInfections.day)}.`,
     quarantined && `Quarantine is fullest on ${describeDay(result, quarantined.day)}.`,
   ];

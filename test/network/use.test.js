@@ -21,6 +21,9 @@ t.test("Italy's scenario peaks within a week of the real peak", async (t) => {
   const open = await simulateNetwork({ scenario: { lockdowns: [] }, seed: 1, threads: 1 });
   t.same(open.byDay.infected.mean.slice(0, 18), result.byDay.infected.mean.slice(0, 18));
   t.ok(open.infections.q2_5 > result.infections.q97_5, 'the lockdown prevents infections');
+  t.same(result.warnings, []);
+  const cut = await simulateNetwork({ scenario: { days: 20 }, runs: 2, seed: 1, threads: 1 });
+  t.match(cut.warnings, [/peak falls at the end/]);
 });
 
 t.test('scenarios are checked', async (t) => {

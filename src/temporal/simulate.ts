@@ -5,7 +5,13 @@ import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../ensemble/run-ens
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { freshSeed } from '../math/random.js';
-import { checkEpidemic, MODEL_OPTION_NAMES, type EpidemicModel } from './epidemic.js';
+import {
+  checkEpidemic,
+  endDay,
+  MODEL_OPTION_NAMES,
+  type Epidemic,
+  type EpidemicModel,
+} from './epidemic.js';
 import { TimeQueue } from './exact/time-queue.js';
 import { expectedRun, totalsOf, type Totals } from './expected.js';
 import type { Intervention } from './interventions.js';
@@ -57,7 +63,7 @@ export async function simulateEpidemic(options: EpidemicOptions = {}): Promise<E
   const expected = { ...totalsOf(curve, epidemic), infectionsByDay: [...curve.infections] };
   const bias = biasOf(simulation, expected.infections);
   const results = await runEpidemics(simulation, { runs, seed, threads, signal, onProgress });
-  const warnings = warningsOf(method, bias, expected.infections);
+  const warnings = [...warningsOf(method, bias, expected.infections), ...startsTooLate(epidemic)];
   return { method, runs, seed, ...summariseRuns(results, epidemic), expected, bias, warnings };
 }
 
@@ -105,4 +111,12 @@ function warningsOf(method: EpidemicMethod, bias: number, expectedInfections: nu
   const size = `${formatNumber(100 * Math.abs(bias), 3)}% ${bias < 0 ? 'fewer' : 'more'}`;
   const remedy = method === 'daily' ? 'an exact method, or fewer days' : 'daily or an exact method';
   return [`On average ${method} gives ${size} infections than the model does here. Use ${remedy}.`];
+}
+
+function startsTooLate(epidemic: Epidemic): string[] {
+  const { intervention } = epidemic;
+  if (!('start' in intervention) || intervention.start < endDay(epidemic)) return [];
+  return [
+    `The intervention starts on day ${intervention.start}, after the days simulated, and has no effect.`,
+  ];
 }

@@ -8,6 +8,14 @@ const cwd = t.testdir();
 const simulate = (flags) => ['simulate', 'epidemic', ...flags.split(' ')];
 const rowsOf = (name) => readFileSync(join(cwd, name), 'utf8').trim().split('\n');
 
+t.test('the days are named inclusively, and a late intervention earns a warning', async (t) => {
+  const { stdout, stderr } = await hawkes(
+    'simulate epidemic --days 20 --rho 2 --runs 1'.split(' '),
+  );
+  t.match(stdout, /Days 0 to 19:/);
+  t.match(stderr, /starts on day 20, after the days simulated/);
+});
+
 t.test('curves and events are written, and either continues as a history', async (t) => {
   const flags = '--days 25 --runs 1 --seed 1 --rho 1.5 --out days.csv --events events.csv';
   const first = await hawkesJson(simulate(flags), { cwd });

@@ -174,7 +174,7 @@ function describe(result: EpidemicResult): string {
   });
   const header = ['', 'mean', 'std. error', 'sd', '2.5%', '97.5%', 'renewal equation'];
   return (
-    `Days ${byDay.day[0]} to ${byDay.day[0] + byDay.day.length}: ` +
+    `Days ${byDay.day[0]} to ${byDay.day.at(-1)}: ` +
     `${formatCount(runs)} ${runs === 1 ? 'run' : 'runs'} by ${method}, seed ${seed}.\n\n` +
     formatTable([header, ...rows])
   );

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { readSeries } from '../../dist/data/series/read-series.js';
 import { mean } from '../../dist/math/statistics.js';
 import { sum } from '../../dist/math/vectors.js';
 import { checkSeries } from '../../dist/temporal/fit/check-series.js';
@@ -8,6 +9,7 @@ import { historyOf } from '../../dist/temporal/fit/counts/replay.js';
 import { timelineOf } from '../../dist/temporal/fit/events/timeline.js';
 import { calibrateDecay } from '../../dist/temporal/forecast/calibrate.js';
 import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
+import { readLaterCounts } from '../../dist/temporal/forecast/later.js';
 import { fanOf, simulatePaths } from '../../dist/temporal/forecast/paths.js';
 import { lastValueQuantiles, scoreOf } from '../../dist/temporal/forecast/score.js';
 import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
@@ -119,6 +121,30 @@ t.test('an explosion stays finite, and bad options are refused', async (t) => {
   for (const [options, message] of refusals) {
     await t.rejects(forecastSeries({ counts }, options), { name: 'InputError', message });
   }
+});
+
+t.test('after a backlog, totals and later counts are those of the file', async (t) => {
+  const totals = [100, 102, 104, 107, 110, 115, 121, 140, 170];
+  const rows = totals.map((total, day) => `2020-03-0${day + 1},${total}\n`);
+  const path = join(t.testdir({ 'totals.csv': `date,total\n${rows.join('')}` }), 'totals.csv');
+  const options = { until: '2020-03-07' };
+  const series = await readSeries(path, options);
+  const later = await readLaterCounts(path, options, series, 2);
+  t.same([series.backlog, later], [100, [19, 30]]);
+
+  const scenarios = [
+    { rho: 2, start: '2020-03-09' },
+    { rho: 3, start: '2020-03-10' },
+  ];
+  const forecast = await forecastSeries(series, {
+    ...KNOWN_DELAY,
+    days: 2,
+    runs: 40,
+    later,
+    scenarios,
+  });
+  t.same([forecast.known, forecast.backtest.total], [121, [140, 170]]);
+  t.same(forecast.warnings.join().match(/"rho \d" starts after/g), ['"rho 3" starts after']);
 });
 
 t.test('the commands, on running totals in wide form', async (t) => {

@@ -94,7 +94,11 @@ export async function forecastSeries(input: SeriesInput, options: ForecastOption
     scenarios: forecasts,
     backtest: outcomes && backtestOf(series, known, outcomes),
     ...{ runs, seed: settings.seed },
-    warnings: [...fit.warnings, ...warningsOf(forecasts[0].cases, days)],
+    warnings: [
+      ...fit.warnings,
+      ...warningsOf(forecasts[0].cases, days),
+      ...startingTooLate(scenarios, from + periods * period),
+    ],
   };
   return forecast;
 }
@@ -174,4 +178,10 @@ function warningsOf({ q97_5 }: Fan, days: number): string[] {
     );
   }
   return warnings;
+}
+
+function startingTooLate(scenarios: CheckedScenario[], end: number): string[] {
+  return scenarios
+    .filter(({ intervention }) => 'start' in intervention && intervention.start >= end)
+    .map(({ name }) => `Scenario "${name}" starts after the days forecast, and has no effect.`);
 }

@@ -1,4 +1,5 @@
 // What happened after a series ended, for a back-test or a calibration.
+import { MS_PER_DAY } from '../../data/dates.js';
 import { labelAt, type Series } from '../../data/series/series.js';
 import type { SeriesOptions } from '../../data/series/options.js';
 import { readSeries } from '../../data/series/read-series.js';
@@ -19,14 +20,19 @@ export async function readLaterCounts(
   if (path === '-') {
     throw new InputError('Later data need a second reading. Give a file, not standard input.');
   }
-  const [from, period] = [endOf(series), periodOf(series)];
+  const period = periodOf(series);
   const wanted = Math.ceil(days / period);
   let longer = await readSeries(path, { ...options, until: undefined });
-  if (series.kind === 'counts' && series.areDates && endOf(longer) > from + wanted * period) {
+  if (
+    series.kind === 'counts' &&
+    series.areDates &&
+    endOf(longer) > endOn(longer, series) + wanted * period
+  ) {
     // A downward correction changes all earlier counts, so those after the horizon are kept out.
-    const until = labelAt(series, from + wanted * period - 1);
+    const until = labelAt(series, endOf(series) + wanted * period - 1);
     longer = await readSeries(path, { ...options, until });
   }
+  const from = endOn(longer, series);
   const periods = Math.min(wanted, Math.floor((endOf(longer) - from) / period));
   if (periods < 1) {
     throw new InputError(
@@ -36,4 +42,10 @@ export async function readLaterCounts(
   if (longer.kind === 'counts') return longer.counts.slice(from / period, from / period + periods);
   const before = (index: number) => firstAtLeast(longer.times, from + index * period);
   return Array.from({ length: periods }, (_, index) => before(index + 1) - before(index));
+}
+
+/** With more data a first total may no longer pass for a backlog, and time 0 is then earlier. */
+function endOn(longer: Series, series: Series): number {
+  const shift = (series.origin - longer.origin) / (series.areDates ? MS_PER_DAY : 1);
+  return endOf(series) + Math.round(shift);
 }

@@ -35,7 +35,7 @@ export function checkScenario(series: Series, scenario: Scenario): CheckedScenar
   const start = scenario.start === undefined ? endOf(series) : timeOf(series, scenario.start);
   if (start < endOf(series)) {
     throw new InputError(
-      `A scenario cannot start on ${scenario.start}: the data already show what happened until ` +
+      `A scenario cannot start on ${scenario.start}: the data already show what happened before ` +
         `${labelAt(series, endOf(series))}. Start it later, or set an earlier --until.`,
     );
   }

@@ -16,6 +16,8 @@ import { rescale } from '../../dist/temporal/fit/events/rescaling.js';
 import { timelineOf } from '../../dist/temporal/fit/events/timeline.js';
 import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { kernelAt, kernelLogs } from '../../dist/temporal/fit/parameters.js';
+import { estimatesFromDraws } from '../../dist/temporal/fit/result.js';
+import { countWarnings } from '../../dist/temporal/fit/warnings.js';
 import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { needsProgram } from '../support/needs.js';
@@ -139,6 +141,19 @@ t.test('the checks notice a wrong kernel, and events without excitation end well
       t.ok(fit.warnings.length > 0);
     }
   }
+});
+
+t.test('an interval that is stretched to reach its estimate earns a warning', async (t) => {
+  const fit = await fitSeries(
+    { times: hawkesTimes(steady(GAMMA), 300, 1) },
+    { kernel: GAMMA, seed: 1 },
+  );
+  const warningsAt = (background) => {
+    const found = estimatesFromDraws({ background }, [{ background: 2 }, { background: 4 }], 0.9);
+    return countWarnings({ ...fit, parameters: { ...fit.parameters, ...found } }, 50, 0).join();
+  };
+  t.match(warningsAt(1), /estimate of background lies outside/);
+  t.notMatch(warningsAt(3), /lies outside/);
 });
 
 t.test('the distributions agree with R', needsProgram('Rscript'), async (t) => {

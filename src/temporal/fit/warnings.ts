@@ -52,10 +52,16 @@ export const SPREAD_WARNING =
 export function countWarnings(fit: Findings, periods: number, sameStep: number): string[] {
   const lastDates = fit.curve.date.slice(-RECENT_PERIODS);
   const lateOutliers = fit.outliers?.filter((date) => lastDates.includes(date)) ?? [];
+  const stretched = Object.entries(fit.parameters)
+    .filter(([, { estimate, lower, upper }]) => lower < upper && [lower, upper].includes(estimate))
+    .map(([name]) => name);
   return present([
     !fit.converged &&
       'The sampler mixed poorly, so the intervals are rough. A known delay or fewer counts ' +
         '(--recent) may help.',
+    stretched.length > 0 &&
+      `The estimate of ${stretched.join(' and ')} lies outside the central interval of the draws, ` +
+        'which is stretched to reach it. Rely on the interval, not on the estimate.',
     periods < FEW_PERIODS && `With only ${counted(periods, 'count')}, the priors weigh heavily.`,
     fit.effects.includes('drift') &&
       'Transmission is taken to drift over the series, so alpha is its value at the end.',

@@ -26,8 +26,8 @@ t.test('bad output paths are refused', async (t) => {
   t.throws(() => checkOutputs({ '--out': join(input, 'b.csv') }), /is not a folder/);
   t.throws(() => checkOutputs({ '--out': '' }), /Name a file/);
   t.doesNotThrow(() => checkOutputs({ '--out': input }, true));
-  t.throws(() => checkOutputFile(folder, true), /is a folder/);
-  t.throws(() => checkOutputFile(join(folder, 'missing', 'a.csv')), /does not exist/);
+  t.throws(() => checkOutputs({ '--out': folder }, true), /is a folder/);
+  t.throws(() => checkOutputs({ '--out': join(folder, 'missing', 'a.csv') }), /does not exist/);
 });
 
 t.test('text in CSV stays text', async (t) => {

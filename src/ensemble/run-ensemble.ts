@@ -1,10 +1,11 @@
 // Spreads seeded runs of any simulator over threads. Run k depends on the seed and k alone.
 import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { usableThreads } from '../engine/allocation.js';
 import { checkInteger } from '../checks.js';
+import { usableThreads } from '../engine/allocation.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
+import { destroyPool } from '../workers.js';
 import runBatch, { DEFAULT_LABEL, type Batch, type BatchOutcome } from './batch.js';
 
 /** What the users of a simulator may set. */
@@ -121,6 +122,6 @@ async function runOnPool<Result>(
     return await Promise.race([finished, aborted]);
   } finally {
     signal?.removeEventListener('abort', abort);
-    await pool.destroy();
+    await destroyPool(pool);
   }
 }

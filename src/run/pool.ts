@@ -1,5 +1,6 @@
 import { totalmem } from 'node:os';
 import { Piscina } from 'piscina';
+import { destroyPool } from '../workers.js';
 import type { Stint, StintResult } from './advance.js';
 import type { Hardware, Job } from './job.js';
 import type { Plan } from './prepare.js';
@@ -54,7 +55,7 @@ export function startPool(job: Job, plan: Plan, hardware: readonly Hardware[]): 
   return {
     ...takeTurns(workers.map((worker) => (stint) => worker.run(stint))),
     stop: () => void Atomics.store(stopping, 0, 1),
-    close: async () => void (await Promise.all(workers.map((worker) => worker.destroy()))),
+    close: async () => void (await Promise.all(workers.map(destroyPool))),
   };
 }
 

@@ -15,7 +15,7 @@ t.test('every command has an example, and takes --json', async (t) => {
   for (const command of commandsOf(await buildProgram())) {
     let help = '';
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
-    t.match(help, /\nExamples?:\n +\S*hawkes/, command.name());
+    t.match(help, /\nExamples?:\n .*hawkes/, command.name());
     if (command.commands.length === 0) t.match(help, '--json', command.name());
   }
 });

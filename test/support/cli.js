@@ -6,10 +6,10 @@ export const HAWKES = `${ROOT}bin/hawkes.js`;
 
 /** Starts a program. `finished` resolves to its status, signal, stdout and stderr. */
 export function start(program, args, { env, input = '', ...options } = {}) {
-  // The test runner's loaders would slow every child down.
-  const child = spawn(program, args, {
+  // The test runner adds its loaders to every child, which slows it and changes how it takes signals.
+  const child = spawn('env', ['-u', 'NODE_OPTIONS', program, ...args], {
     ...options,
-    env: { ...process.env, NODE_OPTIONS: '', ...env },
+    env: { ...process.env, ...env },
   });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {

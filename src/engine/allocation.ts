@@ -36,7 +36,7 @@ const DEVICE_VARIABLES = [
   'ZE_AFFINITY_MASK',
 ];
 
-export function findAllocation(env = process.env): Allocation {
+export function findAllocation(env: Record<string, string | undefined> = process.env): Allocation {
   // Slurm may number each task's own GPU 0, so equal variables then prove nothing.
   const ownDevices = env.SLURM_GPUS_PER_TASK && env.SLURM_PROCID;
   return {

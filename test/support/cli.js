@@ -7,7 +7,7 @@ export const HAWKES = `${ROOT}bin/hawkes.js`;
 /** Starts a program. `finished` resolves to its status, signal, stdout and stderr. */
 export function start(program, args, { env, input = '', ...options } = {}) {
   // The test runner adds its loaders to every child, which slows it and changes how it takes signals.
-  const child = spawn('env', ['-u', 'NODE_OPTIONS', program, ...args], {
+  const child = spawn('env', [`NODE_OPTIONS=${env?.NODE_OPTIONS ?? ''}`, program, ...args], {
     ...options,
     env: { ...process.env, ...env },
   });

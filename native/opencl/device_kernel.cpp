@@ -1,6 +1,9 @@
 #include "opencl/device_kernel.h"
 
 #include <algorithm>
+#include <optional>
+
+#include "opencl/launch_guard.h"
 
 namespace hawkes::opencl {
 namespace {
@@ -52,6 +55,7 @@ void DeviceKernel::build(Handles& handles, const std::string& source, const char
   const std::string options =
       "-w -cl-denorms-are-zero -DLANES=" + std::to_string(lanes_) +
       " -DDOUBLE_PRECISION=" + (precision_ == Precision::kDouble ? "1" : "0");
+  identity_ = device_.name + name + options + " ";
   const ProgramId program = handles.program.get();
   status = api().clBuildProgram(program, 1, &device_.id, options.c_str(), nullptr, nullptr);
   if (status != kSuccess) {
@@ -121,6 +125,10 @@ void DeviceKernel::setBytes(uint32_t index, size_t size, const void* value) {
 void DeviceKernel::run(size_t groups, size_t groupSize) {
   cancellation_.throwIfRequested();
   const size_t items = groups * groupSize;
+  std::optional<LaunchGuard> guard;
+  if (device_.platform == "Portable Computing Language") {
+    guard.emplace(identity_ + std::to_string(groupSize), items);
+  }
   EventId id = nullptr;
   check(api().clEnqueueNDRangeKernel(handles_->queue.get(), handles_->kernel.get(), 1, nullptr,
                                      &items, &groupSize, 0, nullptr, &id),

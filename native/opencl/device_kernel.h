@@ -91,6 +91,7 @@ class DeviceKernel {
   const size_t lanes_;
   const Cancellation& cancellation_;
   std::unique_ptr<Handles> handles_;
+  std::string identity_;  // Equal for kernels that compile to the same code.
   size_t largestGroup_ = 1;
   uint64_t freeLocalMemory_ = 0;
 };

@@ -88,3 +88,22 @@ t.test('with PoCL posing as GPUs', needsFakeGpu, async (t) => {
     t.match(error, /^Error: OpenCL device 2 \(.+\) could not start the kernel \(error -5\)\. Use /);
   });
 });
+
+t.test('ever wider launches on several devices do not abort PoCL', needsPocl, async (t) => {
+  const script = `
+    import { withLikelihood } from './test/support/contract.js';
+    import { makeProblem, TYPICAL } from './test/support/problems.js';
+    const options = { backend: 'opencl', method: 'dense', devices: [0, 1] };
+    let done = false;
+    const steady = withLikelihood(makeProblem({ n: 200 }), options, async (likelihood) => {
+      while (!done) await likelihood.evaluate(TYPICAL, { reuseSums: false });
+    });
+    for (let n = 301; n < 500; n += 20) {
+      await withLikelihood(makeProblem({ n }), options, (likelihood) => likelihood.evaluate(TYPICAL));
+    }
+    done = true;
+    await steady;`;
+  const options = { cwd: ROOT, env: { ...poclDevices(2), POCL_DEVICES: 'basic basic' } };
+  const run = start(process.execPath, ['--input-type=module', '-e', script], options);
+  t.match(await run.finished, { status: 0, stderr: /^$/ });
+});

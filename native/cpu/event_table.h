@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/huge_pages.h"
 #include "core/model.h"
 #include "cpu/sweep_task.h"
 
@@ -21,7 +22,7 @@ struct EventTable {
   size_t size() const { return events.size(); }
   size_t levelOf(size_t event) const { return levels.size() == 1 ? 0 : levelOfEvent[event]; }
 
-  std::vector<Event> events;
+  HugePageVector<Event> events;
   std::vector<Level> levels;
   std::vector<uint16_t> levelOfEvent;
   double totalDensity = 0;

@@ -62,7 +62,7 @@ struct TileSummer::Job {
                static_cast<double>(linesOfPlane(shape));
   }
 
-  const std::vector<Event>& events;
+  const HugePageVector<Event>& events;
   const Block& block;
   const Level level;
   const Box core;

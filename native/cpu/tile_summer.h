@@ -44,7 +44,7 @@ class TileSummer {
   void addPairs(const Job& job);
   void sweep(const Job& job, const GridShape& shape);
 
-  const std::vector<Event>& events_;
+  const HugePageVector<Event>& events_;
   const Kernels& kernels_;
   const Cancellation& cancellation_;
   std::vector<double> x_, y_, t_, density_;

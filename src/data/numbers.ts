@@ -17,10 +17,21 @@ export function isMissing(text: string): boolean {
   return MISSING.test(text.trim());
 }
 
-/** Drops what spreadsheets put around a value to keep it as text: `="007"` and `'007`. */
+/** Drops padding, and what spreadsheets put around a value to keep it as text: `="007"`, `'007`. */
 export function bareText(cell: string): string {
-  const text = cell.trim();
+  let text = cell.trim();
+  // Fixed-width exports pad with zero bytes.
+  while (text.endsWith('\0')) text = text.slice(0, -1).trimEnd();
   return text[0] === '=' || text[0] === "'" ? text.replace(/^="(.*)"$|^'([^']*)'?$/, '$1$2') : text;
+}
+
+/** With ASCII digits and the sign in front. Ledgers write -2.6 as `(2.6)` or `2.6-`. */
+function plainNumeral(cell: string): string {
+  return bareText(cell)
+    .replace(/[\uff01-\uff5e]+/g, (wide) => wide.normalize('NFKC'))
+    .replace(/^\((.+)\)$|^(.+)[−-]$/, '-$1$2')
+    .replace(/^[−–]/, '-')
+    .replace(/\s*°$/, '');
 }
 
 /**
@@ -51,10 +62,7 @@ export function parseDecimal(cell: string, mark: DecimalMark = 'point'): number 
   const short = parseShort(cell, mark === 'point' ? POINT : COMMA);
   if (!Number.isNaN(short)) return short;
   if (mark === 'point' && PLAIN.test(cell)) return finiteOrNaN(Number(cell));
-  const text = bareText(cell)
-    .replace(/[\uff01-\uff5e]+/g, (wide) => wide.normalize('NFKC'))
-    .replace(/^[−–]/, '-')
-    .replace(/\s*°$/, '');
+  const text = plainNumeral(cell);
   if (AMBIGUOUS.test(text)) {
     const isDecimal = text.includes(mark === 'point' ? '.' : ',');
     return Number(text.replace(/[.,]/, isDecimal ? '.' : ''));
@@ -80,7 +88,7 @@ function finiteOrNaN(value: number): number {
 function markShownBy(cells: string[]): DecimalMark | undefined {
   let pointsAhead = 0;
   for (const cell of cells) {
-    const text = cell.trim();
+    const text = plainNumeral(cell);
     const marks = text.match(/[.,]/g);
     if (!marks || AMBIGUOUS.test(text) || Number.isNaN(parseDecimal(text))) continue;
     const separatesThousands = marks.length > 1 && marks[0] === marks.at(-1);
@@ -90,7 +98,7 @@ function markShownBy(cells: string[]): DecimalMark | undefined {
 }
 
 export function decimalMarkOf(table: TableHead, column: number): DecimalMark {
-  const cells = table.sample.map((row) => row[column].trim());
+  const cells = table.sample.map((row) => plainNumeral(row[column]));
   const shown = table.decimal ?? markShownBy(cells);
   if (shown) return shown;
   const doubtful = cells.filter((cell) => AMBIGUOUS.test(cell));
@@ -120,13 +128,13 @@ export function numberReader(table: TableHead, column: number): CellReader {
 export function countReader(table: TableHead, column: number): CellReader {
   // A program that prints three decimals prints them for small counts too: 0.000, 12.000.
   const padded = table.sample.every(
-    (row) => /[.,]000\s*$/.test(row[column]) || isMissing(row[column]),
+    (row) => /[.,]000$/.test(plainNumeral(row[column])) || isMissing(row[column]),
   );
   return (cells, line) => {
     const text = cells[column];
     const decimalIsComma = text.includes(',') === padded;
-    const mark =
-      table.decimal ?? (AMBIGUOUS.test(text.trim()) && decimalIsComma ? 'comma' : 'point');
+    const isDoubtful = /[.,]/.test(text) && AMBIGUOUS.test(plainNumeral(text));
+    const mark = table.decimal ?? (isDoubtful && decimalIsComma ? 'comma' : 'point');
     const count = checked(parseDecimal(text, mark), table, cells, line, column);
     if (Number.isSafeInteger(count) || Number.isNaN(count)) return count;
     throw cellError(

@@ -91,13 +91,14 @@ export function findTimeColumns(table: TableHead, given?: string): number[] {
   const calendar = dated.length === 0 && !candidates.some(isWhole) && calendarColumns(table);
   if (calendar) return calendar;
   if (candidates.length === 0) {
-    const names = [new RegExp(`^(?!.*(${BOOKKEEPING}))`), /^(?!.*(birth|dob))/];
+    // `data` is Italian and Portuguese for a date, but counts as one only if it holds dates.
+    const names = [/^data$/, new RegExp(`^(?!.*(${BOOKKEEPING}))`), /^(?!.*(birth|dob))/];
     const accepts = (cell: string) => isDateText(cell) && !isNumber(cell);
-    const anyDates = names.map((name) =>
+    const [called, ordinary, bookkeeping] = names.map((name) =>
       bestColumns(table, { ...TIME, names: [name], accepts }).filter((i) => holdsDates(table, i)),
     );
     candidates =
-      [anyDates[0], bestColumns(table, TIME_BY_UNIT), anyDates[1]].find(
+      [called, ordinary, bestColumns(table, TIME_BY_UNIT), bookkeeping].find(
         (found) => found.length > 0,
       ) ?? [];
   }

@@ -41,6 +41,13 @@ t.test('the wide form', async (t) => {
   await refuses(t, of(undefined), /several series.*--series/);
   await refuses(t, of('Ship'), /"Canada\/Ship", "US\/Ship"/);
   await refuses(t, of('South Korea'), /no series "South Korea".*"Korea, South"/);
+  await refuses(t, of('Farnce'), /no series "Farnce". Did you mean "France"\?/);
+  await refuses(t, of('Giangxi'), /Did you mean "Jiangxi"\?/);
+  await refuses(
+    t,
+    read('date,region,cases\n2020-03-01,,1\n', { series: 'A' }),
+    /no column of places/,
+  );
   await refuses(t, of('France', { from: '2021-01-01' }), /2020-03-12 to 2020-03-15/);
   await refuses(t, of('France', { until: '2019-01-01' }), /No data are left/);
   await refuses(t, of('France', { until: 3 }), /--until must be a day/);
@@ -140,6 +147,23 @@ t.test('event times', async (t) => {
   t.same(await countsOf(list, { until: '2020-03-04' }), [1, 0, 2, 0]);
   t.match((await read(list)).warnings, [/Dropped 1 row with no time/]);
   await refuses(t, read('run,t\n1,0.5\n2,0.7\n'), /--series/);
+});
+
+t.test('a column called data is the time if it holds dates', async (t) => {
+  const rows = '2020-03-01,2020-04-01,4\n2020-03-02,2020-04-01,5\n';
+  t.same(await countsOf(`Data,aggiornamento,casi\n${rows}`), [4, 5]);
+  t.same(await countsOf('data,giorno,casi\n7,2020-03-01,4\n1,2020-03-02,5\n'), [4, 5]);
+});
+
+t.test('--until past the end of the data gets a warning', async (t) => {
+  const warnings = async (text, until) => (await read(text, { until })).warnings;
+  const counts = daily('new_cases', [5, 3, 4]);
+  t.same(await warnings(counts, '2020-03-03'), []);
+  t.match(await warnings(counts, '2020-03-04'), [/past the end.*2020-03-03/]);
+  const cases = 'onset\n2020-03-01\n2020-03-04\n2020-03-04\n';
+  t.same(await warnings(cases, '2020-03-05'), [], 'a lull like those before');
+  t.match(await warnings(cases, '2020-04-01'), [/past the last case, at 2020-03-04/]);
+  t.same(await warnings(`${cases}2020-05-01\n`, '2020-04-01'), [], 'the list goes on');
 });
 
 t.test('files as published', needsRealData, async (t) => {

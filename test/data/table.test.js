@@ -126,7 +126,15 @@ t.test('encodings', async (t) => {
     Buffer.from([0xff]),
     Buffer.from(',4,5'),
   ]);
-  t.equal((await names(stray))[0], 'Köln', 'a stray byte leaves UTF-8');
+  t.strictSame(await names(stray), ['Köln', 'Malmö', 'Lyon', 'Niceÿ'], 'a stray byte leaves UTF-8');
+  for (const encoding of [undefined, 'UTF8']) {
+    t.match((await read(stray, { encoding })).notes, [/UTF-8 except for 1 byte.*"Niceÿ,4,5"/]);
+  }
+  const wide = Buffer.from(`\ufefftown,n\n${'é€😀,1\n'.repeat(40_000)}`);
+  t.strictSame((await read(wide)).notes, [], 'characters cut by the pieces are no strays');
+  const pasted = await read(Buffer.concat([wide, iconv.encode('1€,2\nCafé', 'windows-1252')]));
+  t.strictSame([...new Set(pasted.rows.map(({ cells }) => cells[0]))], ['é€😀', '1€']);
+  t.match(pasted.notes, [/except for 2 bytes.*"1€,2"/, /footer.*"Café"/]);
   t.equal((await names(PLAIN.replace('Lyon', 'Ly\0on'))).length, 3, 'a stray zero byte');
   const polish = iconv.encode('town,n\nŁódź,1\n', 'windows-1250');
   t.strictSame(await names(polish, { encoding: 'windows-1250' }), ['Łódź']);
@@ -311,4 +319,25 @@ t.test('timeOrder is a stable sort', async (t) => {
   t.doesNotThrow(() =>
     fc.assert(fc.property(fc.array(time, { maxLength: 200, size: 'max' }), sortsStably), SEEDED),
   );
+});
+
+t.test("negatives as ledgers write them, zero bytes as padding, and Python's NaN", async (t) => {
+  t.strictSame(await column('a,b\n(2.6),(1.5)\n(3),1\n4.5-,1\n', 0), [-2.6, -3, -4.5]);
+  t.strictSame(await column('a;b\n(1,234);1\n(2,5);1\n', 0), [-1.234, -2.5]);
+  t.strictSame(
+    await column('a;b\n(1.234);1\n−1.500;1\n25;1\n', 0, countReader),
+    [-1234, -1500, 25],
+  );
+  for (const minus of ['(1,234)', '−1,234']) {
+    await refuses(t, column(`a\tb\n${minus}\t1\n7\t2\n`, 0), /decimals or thousands/, minus);
+  }
+  for (const text of ['(-2)', '-2-', '(2', '()', '2-3'])
+    t.ok(Number.isNaN(parseDecimal(text)), text);
+  const labelled = 'a,b\n(1),(2)\n5,6\n7,8\n9,10\n(1),Provisional\n';
+  t.strictSame(await column(labelled, 0), [5, 7, 9], 'numbers of columns and footnotes');
+  t.strictSame(await column('a,b\n1,2.5\0\n3,4\n', 1), [2.5, 4]);
+  const python = '{"note": "a \\" NaN", "x": NaN}';
+  for (const json of [`[${python}]`, `${python}\n${python}`]) {
+    t.strictSame(cellsOf(await read(json))[0], ['a " NaN', '']);
+  }
 });

@@ -59,6 +59,11 @@ export function countSeries(
     const periods = listPeriods(emptyEnds, grid.period, label);
     remarks.warnings.push(`No count on ${periods} at the ends of the series: left out.`);
   }
+  const isPastData = Number.isFinite(range.until) && stampOf(sums.values.length) <= range.until;
+  if (isPastData) {
+    const last = label(values.length - 1);
+    remarks.warnings.push(`--until is past the end of the data: the last count is of ${last}.`);
+  }
   if (cumulative) {
     const first = firstKnown >= firstAsked ? values[firstKnown] : 0;
     remarks.notes.push(describeTotals(first, label(firstKnown), hasBacklog));

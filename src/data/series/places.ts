@@ -1,6 +1,7 @@
 // Chooses the places that make up a series.
 import { InputError } from '../../errors.js';
 import { plainName } from '../columns.js';
+import { nearestNames } from '../nearest.js';
 import { counted, quote, quoteList } from '../wording.js';
 import type { SeriesRows } from './rows.js';
 
@@ -69,17 +70,22 @@ function widestNames(places: string[][]): string[] {
   return widest.length > 1 ? widest : places.map(pathOf);
 }
 
-function unknownPlace({ file, places, placeNames }: SeriesRows, wanted: string): InputError {
-  if (placeNames.length === 0) {
+function unknownPlace({ file, places }: SeriesRows, wanted: string): InputError {
+  const names = [...new Set(places.flat())].filter((name) => name !== '');
+  if (names.length === 0) {
     return new InputError(
       `${file} has no column of places in which to find ${quote(wanted)}. ` +
         'Name one with --series-column, or choose a column of counts with --count.',
     );
   }
+  const nearest = nearestNames(wanted, names, spelling).slice(0, 3).map(quote).join(' or ');
+  if (nearest) {
+    return new InputError(`${file} has no series ${quote(wanted)}. Did you mean ${nearest}?`);
+  }
   const words = plainName(wanted).split('_');
   const isSimilar = (name: string) =>
     words.some((word) => spelling(name).startsWith(word.slice(0, 3)));
-  const similar = [...new Set(places.flat())].filter(isSimilar);
+  const similar = names.filter(isSimilar);
   const hint = quoteList(similar.length > 0 ? similar : widestNames(places));
   return new InputError(
     `${file} has no series ${quote(wanted)}. Give --series a name such as ${hint}.`,

@@ -36,7 +36,9 @@ export async function readSeries(path: string, options: SeriesOptions = {}): Pro
     if (options.cumulative || options.period) {
       throw new InputError('--cumulative and --period need counts. Name them with --count.');
     }
-    series = tallyIfWholeDays({ name, ...eventSeries(rows, range), ...remarks }, range);
+    const events = { name, ...eventSeries(rows, range), ...remarks };
+    if (all.t.every((time) => !(time > range.until))) warnOfEmptyEnd(events);
+    series = tallyIfWholeDays(events, range);
   }
   remarks.notes.push(describe(series));
   return series;
@@ -73,6 +75,18 @@ function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' |
     earlier: times.slice(0, first),
     end: (end - origin) / unit,
   };
+}
+
+/** A list of cases does not say when it was closed, so only an unusually long lull is doubted. */
+function warnOfEmptyEnd(series: EventSeries): void {
+  const { times, end, unit } = series;
+  const last = times[times.length - 1];
+  const longestGap = times.reduce((gap, time, i) => Math.max(gap, time - (times[i - 1] ?? 0)), 0);
+  if (end - last <= Math.max(longestGap, unit === 'days' ? 1 : 0)) return;
+  series.warnings.push(
+    `--until is past the last case, at ${labelAt(series, last)}, and the time between counts as ` +
+      'having no cases. If the list ends there, leave --until out.',
+  );
 }
 
 /** Cases known only by their day are daily counts, however they are listed. */

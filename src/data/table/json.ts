@@ -6,14 +6,21 @@ type JsonObject = Record<string, unknown>;
 
 const RECORDS_FOR_COLUMNS = 1000;
 const COORDINATE_NAME = /^(lon|lng|long|longitude|lat|latitude)$/i;
+const STRING_OR_NAN = /("[^"\\]*(?:\\.[^"\\]*)*")|\bNaN\b/g;
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** Python writes a missing number as a bare NaN, which JSON does not have. */
+function withNulls(text: string): string {
+  if (!text.includes('NaN')) return text;
+  return text.replace(STRING_OR_NAN, (_, string?: string) => string ?? 'null');
+}
+
 export function parseJson(text: string, place: string): unknown {
   try {
-    return JSON.parse(text);
+    return JSON.parse(withNulls(text));
   } catch (error) {
     const reason = messageOf(error).replace(/\s+/g, ' ');
     throw new InputError(`${place} is not valid JSON (${reason}). Correct it, or export it again.`);

@@ -23,10 +23,12 @@ const MOST_FOOTER_ROWS = 100;
 const UNIT =
   /^(\(.*\)|\[.*\]|utc|°[a-z]?|deg(rees?)?(_[a-z]+)?|k?m|mi|[shd]|days|hours|%|units?)$/i;
 const TOTAL = /^(grand )?(totals?|totale|sum|summe|gesamt|insgesamt)\b/i;
+/** More often the number of a column or a footnote than a negative value. */
+const LABEL = /^\s*\(\d\d?\)\s*$/;
 
 function kindOf(cell: string): Kind {
   if (isMissing(cell)) return 'missing';
-  if (isNumber(cell)) return 'number';
+  if (isNumber(cell)) return LABEL.test(cell) ? 'text' : 'number';
   return isDate(cell) || isClock(cell) ? 'date' : 'text';
 }
 
@@ -81,7 +83,7 @@ function looksLikeData(row: Kind[], kinds: Kind[]): boolean {
 
 /** A second header, such as `UTC,degrees,km`. */
 function givesUnits(cells: string[] = []): boolean {
-  const isUnit = (cell: string) => UNIT.test(cell.trim());
+  const isUnit = (cell: string) => UNIT.test(cell.trim()) && kindOf(cell) !== 'number';
   return cells.some(isUnit) && cells.every((cell) => isUnit(cell) || isMissing(cell));
 }
 

@@ -3,10 +3,11 @@ import { isAscii } from 'node:buffer';
 import { InputError } from '../../errors.js';
 import { LONGEST_LINE, MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
 import { startsWith, tooLargeToHold, type Source } from './source.js';
+import { Utf8Decoder } from './utf8.js';
 
 interface Decoder {
-  write(bytes: Buffer): string;
-  end(): string | undefined;
+  write(bytes: Buffer): string | Promise<string>;
+  end(): string | undefined | Promise<string>;
 }
 
 const BYTE_ORDER_MARKS = [
@@ -53,14 +54,8 @@ async function guessEncoding(bytes: Buffer): Promise<string> {
   return usable && iconv.default.encodingExists(best.name) ? best.name : 'windows-1252';
 }
 
-async function openDecoder(encoding: string): Promise<Decoder> {
-  if (encoding === 'utf-8') {
-    const decoder = new TextDecoder();
-    return {
-      write: (bytes) => decoder.decode(bytes, { stream: true }),
-      end: () => decoder.decode(),
-    };
-  }
+async function openDecoder(encoding: string, name: string, notes: string[]): Promise<Decoder> {
+  if (/^utf-?8$/i.test(encoding)) return new Utf8Decoder(name, notes);
   const { default: iconv } = await import('iconv-lite');
   const known: boolean = iconv.encodingExists(encoding);
   if (!known) {
@@ -72,18 +67,18 @@ async function openDecoder(encoding: string): Promise<Decoder> {
 /** The encoding is left open until the first byte that is not ASCII, which may come late. */
 export async function* decode(source: Source, notes: string[], given?: string) {
   const known = markedEncoding(source.head) ?? given;
-  let decoder = known === undefined ? undefined : await openDecoder(known);
+  let decoder = known === undefined ? undefined : await openDecoder(known, source.name, notes);
   for await (const chunk of source.chunks) {
     if (!decoder && !isAscii(chunk)) {
       const encoding = await guessEncoding(chunk);
       if (encoding !== 'utf-8') {
         notes.push(`${source.name} is not UTF-8: read as ${encoding} (--encoding sets another).`);
       }
-      decoder = await openDecoder(encoding);
+      decoder = await openDecoder(encoding, source.name, notes);
     }
-    yield decoder ? decoder.write(chunk) : chunk.toString('latin1');
+    yield decoder ? await decoder.write(chunk) : chunk.toString('latin1');
   }
-  yield decoder?.end() ?? '';
+  yield (await decoder?.end()) ?? '';
 }
 
 export async function joinText(pieces: AsyncIterable<string>, name: string): Promise<string> {

@@ -33,7 +33,7 @@ export { readScenario } from './network/scenario-file.js';
 export type { Scenario, ScenarioInput } from './network/scenario.js';
 export { simulateNetwork, type NetworkOptions, type NetworkResult } from './network/simulate.js';
 
-export { runMcmc, type McmcOptions } from './run/mcmc.js';
+export { runMcmc, type McmcOptions } from './analysis.js';
 export type { McmcData } from './run/record.js';
 export type { Estimate, McmcSummary } from './run/summary.js';
 

@@ -1,19 +1,17 @@
 // A whole run: claim the folder, plan, sample, attribute the events, summarise.
-import { checkKnownKeys } from '../checks.js';
 import { timeOrder } from '../data/events.js';
 import { checkEvents } from '../engine/check-events.js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError } from '../errors.js';
 import { findRepeats } from '../spacetime/repeats.js';
 import { measureScales } from '../spacetime/scales.js';
 import { areAllFinished, StoredChain, writeDraws } from './chain-store.js';
 import { chainsToRun, claimFolder, findEarlierRun, type FolderOptions } from './claim.js';
 import { writeFit, type FinishedRun } from './fit.js';
 import { formGroups, startRunner, withOtherUnits, type Group } from './fleet-runner.js';
-import { Fleet } from './fleet.js';
+import type { Fleet } from './fleet.js';
 import { FILES, publishStored, readStored } from './folder.js';
 import { openOn, withLikelihood } from './job.js';
 import { initialState, prepare, type Controls, type Plan } from './prepare.js';
-import { Rank, type HardwareOptions } from './rank.js';
 import {
   checkSameRun,
   describeRun,
@@ -22,7 +20,7 @@ import {
   type RunRecord,
 } from './record.js';
 import { sampleChains } from './schedule.js';
-import { resolveSettings, SAMPLING_OPTION_NAMES, type SamplingOptions } from './settings.js';
+import { resolveSettings, type SamplingOptions } from './settings.js';
 import { loadRun, summarise, summariseRun, type McmcSummary } from './summary.js';
 
 export interface RunOptions extends SamplingOptions, FolderOptions, Controls {
@@ -30,38 +28,19 @@ export interface RunOptions extends SamplingOptions, FolderOptions, Controls {
   onStart?: (folder: string) => void;
 }
 
-export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, HardwareOptions {}
+interface FleetOptions extends RunOptions {
+  /** Called once the folder holds every chain, the fit and the summary. */
+  onFinish?: (folder: string) => Promise<void>;
+}
 
 type PlannedRun = Omit<FinishedRun, 'chains'>;
-
-const OPTION_NAMES = [
-  ...SAMPLING_OPTION_NAMES.filter((name) => name !== 'ranksPerChain'),
-  ...['out', 'resume', 'overwrite', 'chainIds', 'threads', 'instructionSet', 'gpus', 'devices'],
-  ...['signal', 'onProgress', 'onNotice', 'onStart'],
-];
 
 const IDLE_NOTICE =
   'There are too few chains to keep every rank and device at work. ' +
   'Raise --chains, or share each chain with --gpus-per-chain or --ranks-per-chain.';
 
-/**
- * Samples the posterior into a run folder. If aborted, it saves, and rejects with the reason.
- * With `chainIds`, while other chains are unfinished, the summary covers only these.
- */
-export async function runMcmc(data: McmcData, options: McmcOptions = {}): Promise<McmcSummary> {
-  checkKnownKeys('option', options, OPTION_NAMES);
-  checkData(data);
-  const fleet = new Fleet(new Rank(options, () => Promise.resolve(data)));
-  try {
-    await fleet.read({ model: options.model ?? 'constant' });
-    return await runOnFleet(fleet, options);
-  } finally {
-    await fleet.close('done');
-  }
-}
-
 /** The fleet must have read the events. Its other ranks are let go once the chains are done. */
-export async function runOnFleet(fleet: Fleet, options: RunOptions): Promise<McmcSummary> {
+export async function runOnFleet(fleet: Fleet, options: FleetOptions): Promise<McmcSummary> {
   const { signal } = options;
   const stop = () => fleet.stop();
   signal?.addEventListener('abort', stop);
@@ -102,7 +81,7 @@ export function describeRequest(data: McmcData, options: SamplingOptions): RunRe
   return describeRun(data, facts, resolveSettings(options, facts));
 }
 
-function checkData(data: McmcData): void {
+export function checkData(data: McmcData): void {
   if (!data?.events || !data.domain) {
     throw new InputError('The data must have events and a domain, as readEvents gives them.');
   }
@@ -173,7 +152,11 @@ async function sample(
 }
 
 /** This takes few evaluations, so rank 0 does it alone. */
-async function finish(fleet: Fleet, run: FinishedRun, controls: Controls): Promise<McmcSummary> {
+async function finish(
+  fleet: Fleet,
+  run: FinishedRun,
+  controls: FleetOptions,
+): Promise<McmcSummary> {
   const { folder, record } = run;
   const data = fleet.team.local.dataset();
   const open = openOn(fleet.team.local.soleHardware());
@@ -183,15 +166,6 @@ async function finish(fleet: Fleet, run: FinishedRun, controls: Controls): Promi
     (whole) => writeFit(run, data, whole, controls),
   );
   const summary = summariseRun(folder);
-  controls.onProgress?.({ stage: 'Drawing the report', done: 0 });
-  try {
-    const { writeRunReport } = await import('../report/run-report.js');
-    await writeRunReport(folder);
-  } catch (error) {
-    controls.onNotice?.(
-      `The run is saved, but its report could not be drawn (${messageOf(error)}). ` +
-        `Try again with "hawkes report ${folder}".`,
-    );
-  }
+  await controls.onFinish?.(folder);
   return summary;
 }

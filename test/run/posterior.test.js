@@ -7,7 +7,7 @@ import { bulkEss } from '../../dist/inference/diagnostics.js';
 import { testUniform } from '../../dist/math/kolmogorov.js';
 import { Random } from '../../dist/math/random.js';
 import { mean, standardDeviation } from '../../dist/math/statistics.js';
-import { runMcmc } from '../../dist/run/mcmc.js';
+import { runMcmc } from '../../dist/analysis.js';
 import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
 import { simulateSpacetime } from '../../dist/spacetime/simulate.js';
 import { assertNear, assertRelative } from '../support/assert.js';

@@ -132,7 +132,7 @@ async function runUntilStopped(
   fleet: Fleet,
   options: RunOptions,
 ): Promise<McmcSummary | undefined> {
-  const { runOnFleet } = await import('../../run/mcmc.js');
+  const { runAndReport } = await import('../../analysis.js');
   const bar = new ProgressBar();
   const stopper = new AbortController();
   const stop = (signal: NodeJS.Signals) => {
@@ -143,7 +143,7 @@ async function runUntilStopped(
   process.on('SIGINT', stop).on('SIGTERM', stop);
   let folder: string | undefined;
   try {
-    return await runOnFleet(fleet, {
+    return await runAndReport(fleet, {
       ...options,
       signal: stopper.signal,
       onStart: (name) => (folder = name),

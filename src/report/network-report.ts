@@ -5,9 +5,9 @@ import { formatCount } from '../format.js';
 import { isAtEnd } from '../network/peak.js';
 import type { NetworkResult, Peak } from '../network/simulate.js';
 import type { CurveName } from '../network/simulator.js';
-import { COLOURS, shade } from './chart.js';
+import { COLOURS, shade, type Layer } from './chart.js';
 import { describeSpread, meanAndBand } from './epidemic-parts.js';
-import { timeAxis } from './figures.js';
+import { timeAxis, type TimeAxis } from './figures.js';
 import type { Fact, Figure, Finding, Report } from './page.js';
 import { amount, longDate, percent, plain, roughly } from './phrases.js';
 
@@ -21,7 +21,7 @@ const CURVE_STYLES: Record<CurveName, [label: string, colour: string]> = {
   newCases: ['New cases', COLOURS.blue],
 };
 
-const AFFECTED: CurveName[] = ['infected', 'quarantined', 'dead'];
+export const AFFECTED: CurveName[] = ['infected', 'quarantined', 'dead'];
 
 /** `contactFile` names the list of contacts, if one took the place of the population. */
 export function networkReport(result: NetworkResult, contactFile?: string): Report {
@@ -58,11 +58,11 @@ export function networkReport(result: NetworkResult, contactFile?: string): Repo
   };
 }
 
-function describeDay({ byDay }: NetworkResult, day: number): string {
+export function describeDay({ byDay }: NetworkResult, day: number): string {
   return byDay.date ? longDate(Date.parse(byDay.date[day])) : `day ${day}`;
 }
 
-function describeLockdowns(result: NetworkResult): string {
+export function describeLockdowns(result: NetworkResult): string {
   const { lockdowns } = result;
   if (lockdowns.length !== 1)
     return lockdowns.length ? `${lockdowns.length} lockdowns` : 'no lockdown';
@@ -102,25 +102,34 @@ function peakFinding(result: NetworkResult, { day }: Peak): Finding {
   };
 }
 
-function curves(title: string, unit: string, result: NetworkResult, names: CurveName[]): Figure {
+export function curves(
+  title: string,
+  unit: string,
+  result: NetworkResult,
+  names: CurveName[],
+): Figure {
   const { axis, at } = timeAxis(result.byDay.date?.[0]);
   const days = result.byDay.day.map(at);
-  // Each day is drawn at its number, so its shade reaches half a day to either side.
-  const spans = result.lockdowns.map(({ from, until }) => ({
-    x: at(Math.max(0, from - 0.5)),
-    x2: at(Math.min(days.length - 1, until + 0.5)),
-  }));
   const layers = names.flatMap((name) => {
     const [label, colour] = CURVE_STYLES[name];
     return meanAndBand(days, result.byDay[name], colour, label);
   });
   return {
     title,
-    chart: { x: axis, y: { title: unit }, layers: [shade(spans, 'Lockdown'), ...layers] },
+    chart: { x: axis, y: { title: unit }, layers: [shadeLockdowns(result, at), ...layers] },
   };
 }
 
-function facts({ scenario, runs, seed }: NetworkResult, isListed: boolean): Fact[] {
+export function shadeLockdowns({ lockdowns, byDay }: NetworkResult, at: TimeAxis['at']): Layer {
+  // Each day is drawn at its number, so its shade reaches half a day to either side.
+  const spans = lockdowns.map(({ from, until }) => ({
+    x: at(Math.max(0, from - 0.5)),
+    x2: at(Math.min(byDay.day.length - 1, until + 0.5)),
+  }));
+  return shade(spans, 'Lockdown');
+}
+
+export function facts({ scenario, runs, seed }: NetworkResult, isListed: boolean): Fact[] {
   const society: Fact = [
     'Contacts',
     `${percent(scenario.essential_share)} are essential workers, with ${plain(scenario.essential_degree)} ` +

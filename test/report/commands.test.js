@@ -11,6 +11,7 @@ import {
 import { join } from 'node:path';
 import t from 'tap';
 import { formatCount, formatNumber } from '../../dist/format.js';
+import { percent } from '../../dist/report/phrases.js';
 import { writeRunReport } from '../../dist/report/run-report.js';
 import { hawkes, hawkesJson, ROOT } from '../support/cli.js';
 import { needsProgram } from '../support/needs.js';
@@ -134,6 +135,17 @@ t.test('fit and forecast', async (t) => {
     `${formatCount(scenarios[0].total.median[6] - known)} more cases in 7 days`,
     `${formatCount(followed)} cases in fact came by 28 February 2021`,
     `Transmission divided by 2 from 2021-02-22 ${formatCount(scenarios[1].total.median[6] - known)} `,
+  ]);
+});
+
+t.test('calibrate', async (t) => {
+  const flags = '--people 200 --rounds 1 --runs 1 --threads 1 --no-cumulative --report k.html';
+  const { misfit, scenario } = await run(`calibrate cases.csv ${flags} --series`, MARKUP);
+  checkPage(t, 'k.html', [
+    `${percent(misfit)} of the cases fall on other days`,
+    `transmission_rate ${scenario.transmission_rate} `,
+    'Observed and fitted cases',
+    MARKUP,
   ]);
 });
 

@@ -13,6 +13,7 @@ import {
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 import { ProgressBar } from '../progress.js';
+import { reportOption, saveReport } from '../report-flag.js';
 import {
   addSeriesFlags,
   loadSeries,
@@ -27,6 +28,7 @@ interface Flags extends ScenarioFlags, SeriesFlags {
   rounds: number;
   runs: number;
   out?: string;
+  report?: string;
   overwrite?: boolean;
   threads?: number;
   seed?: number;
@@ -49,7 +51,8 @@ export function register(program: Command): void {
     .option('--rounds <n>', 'rounds of the search', parseCount, CALIBRATION.rounds)
     .option('--runs <n>', 'runs of each candidate', parseCount, CALIBRATION.runs)
     .option('--out <file>', 'write the fitted scenario as JSON')
-    .option('--overwrite', 'replace a file that exists')
+    .addOption(reportOption())
+    .option('--overwrite', 'replace files that exist')
     .addOption(threadsOption())
     .addOption(seedOption())
     .addOption(jsonOption())
@@ -65,8 +68,8 @@ async function run(file: string, flags: Flags): Promise<void> {
   const { calibrateNetwork } = await import('../../network/calibrate/calibrate.js');
   const { calibrationJson, describeCalibration } = await import('../network-output.js');
   const { checkOutputs, writeJson } = await import('../../files.js');
-  const { fit, rounds, runs, seed, threads, out } = flags;
-  checkOutputs({ '--out': out }, flags.overwrite, [file, flags.scenario]);
+  const { fit, rounds, runs, seed, threads, out, report } = flags;
+  checkOutputs({ '--out': out, '--report': report }, flags.overwrite, [file, flags.scenario]);
   if (file === '-' && (flags.deaths ?? flags.active) !== undefined) {
     throw new InputError('--deaths and --active read the table again. Give it as a file.');
   }
@@ -81,6 +84,10 @@ async function run(file: string, flags: Flags): Promise<void> {
   if (out !== undefined) {
     writeJson(out, result.scenario);
     inform(`Wrote ${out}.`);
+  }
+  if (report !== undefined) {
+    const { calibrationReport } = await import('../../report/calibration-report.js');
+    await saveReport(report, calibrationReport(result, series));
   }
   result.warnings.forEach(warn);
   if (flags.json) printJson(calibrationJson(result));

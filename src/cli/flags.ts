@@ -69,14 +69,3 @@ export function addExamples(command: Command, ...examples: string[]): Command {
   const heading = examples.length > 1 ? 'Examples' : 'Example';
   return command.addHelpText('after', `\n${heading}:\n  ${examples.join('\n  ')}`);
 }
-
-/** The parent of the simulators' commands; the first to ask creates it. */
-export function simulateCommand(program: Command): Command {
-  return (
-    program.commands.find((command) => command.name() === 'simulate') ??
-    addExamples(
-      program.command('simulate').description('simulate events, an epidemic or a network'),
-      'hawkes simulate spacetime --seed 1 --out events.csv',
-    )
-  );
-}

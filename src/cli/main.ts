@@ -1,31 +1,29 @@
-import { readdirSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { isInputError, messageOf } from '../errors.js';
 import { VERSION } from '../version.js';
+import { COMMANDS, type Entry } from './catalogue.js';
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
 
-/**
- * Each file in commands/ adds one command. All are loaded for every run, so each imports what is
- * slow to load inside its action.
- */
-interface CommandModule {
-  register(program: Command): void;
-}
-
-export async function buildProgram(): Promise<Command> {
+/** Only the commands that `args` name get their flags and actions. Without `args`, all do. */
+export async function buildProgram(args?: string[]): Promise<Command> {
   const program = new Command('hawkes')
     .description('Self-exciting (Hawkes) models of epidemics and other events.')
     .version(VERSION)
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .exitOverride();
-  const folder = new URL('./commands/', import.meta.url);
-  const files = readdirSync(folder).filter((file) => file.endsWith('.js'));
-  const modules = await Promise.all(
-    files.sort().map((file) => import(new URL(file, folder).href) as Promise<CommandModule>),
-  );
-  for (const module of modules) module.register(program);
+  await addCommands(program, COMMANDS, args);
   return program;
+}
+
+async function addCommands(parent: Command, entries: Entry[], args?: string[]): Promise<void> {
+  for (const entry of entries) {
+    const command = parent.command(entry.name).description(entry.description);
+    if (args && !args.includes(entry.name)) continue;
+    (await entry.load()).define(command);
+    await addCommands(command, entry.commands ?? [], args);
+  }
 }
 
 export async function main(args: string[]): Promise<void> {
@@ -36,7 +34,7 @@ export async function main(args: string[]): Promise<void> {
     process.exit(EXIT_FAILURE);
   });
   try {
-    const program = await buildProgram();
+    const program = await buildProgram(args);
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {
     process.exitCode = reportFailure(error);

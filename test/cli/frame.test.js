@@ -20,8 +20,20 @@ t.test('every command has an example, and takes --json', async (t) => {
   }
 });
 
-t.test('--help loads no package but the parser', async (t) => {
-  const { stderr } = await hawkes(['--help'], { env: { NODE_DEBUG: 'esm' } });
+t.test('only the command named is loaded', async (t) => {
+  const loaded = async (...args) =>
+    [...commandsOf(await buildProgram(args))]
+      .filter((command) => command.options.length > 0)
+      .map((command) => command.name());
+  t.same(await loaded('--help'), []);
+  t.same(await loaded('help', 'fit'), ['fit']);
+  t.same(await loaded('simulate', 'network', '--help'), ['network']);
+});
+
+t.test("no command's --help loads a package but the parser", async (t) => {
+  const names = [...commandsOf(await buildProgram())].map((command) => command.name());
+  const { stderr } = await hawkes(['help', ...names], { env: { NODE_DEBUG: 'esm' } });
+  t.match(stderr, 'commands/simulate-network.js');
   const packages = new Set(stderr.match(/(?<=node_modules\/)[\w@-]+/g));
   t.same([...packages], ['commander']);
 });

@@ -28,10 +28,8 @@ type Flags = InputFlags & {
 
 const DEFAULT_EVENTS = 100_000;
 
-export function register(program: Command): void {
-  const command = program
-    .command('bench')
-    .description("time the likelihood on this machine's CPU and OpenCL devices")
+export function define(command: Command): void {
+  command
     .argument('[file]', 'events to time it on (default: a simulated outbreak)')
     .option('--events <n>', `about how many to simulate (default: ${DEFAULT_EVENTS})`, parseCount)
     .option(

@@ -3,12 +3,8 @@ import type { Command } from 'commander';
 import { addExamples, jsonOption } from '../flags.js';
 import { print, printJson } from '../output.js';
 
-export function register(program: Command): void {
-  const command = program
-    .command('build-mpi')
-    .description("build the MPI addon against this site's MPI")
-    .addOption(jsonOption())
-    .action(run);
+export function define(command: Command): void {
+  command.addOption(jsonOption()).action(run);
   addExamples(command, 'module load openmpi cmake && hawkes build-mpi');
 }
 

@@ -35,11 +35,8 @@ interface Flags extends ScenarioFlags, SeriesFlags {
   json?: boolean;
 }
 
-export function register(program: Command): void {
-  const command = program
-    .command('calibrate')
-    .description('fit the rates of `simulate network` to one wave of a case series')
-    .argument('<file>', 'new cases, running totals or event times');
+export function define(command: Command): void {
+  command.argument('<file>', 'new cases, running totals or event times');
   addScenarioFlags(command)
     .option(
       '--fit <keys>',

@@ -3,12 +3,8 @@ import type { Device } from '../../engine/devices.js';
 import { addExamples, jsonOption } from '../flags.js';
 import { formatTable, print, printJson } from '../output.js';
 
-export function register(program: Command): void {
-  const command = program
-    .command('devices')
-    .description('list the CPU and the OpenCL devices that can compute the likelihood')
-    .addOption(jsonOption())
-    .action(run);
+export function define(command: Command): void {
+  command.addOption(jsonOption()).action(run);
   addExamples(command, 'hawkes devices');
 }
 

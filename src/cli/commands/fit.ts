@@ -5,10 +5,7 @@ import { inform, print, printJson, warn } from '../output.js';
 import { saveReport } from '../report-flag.js';
 import { loadSeries } from '../series-flags.js';
 
-export function register(program: Command): void {
-  const command = program
-    .command('fit')
-    .description('fit a Hawkes process in time to event times or case counts');
+export function define(command: Command): void {
   addFitFlags(command, { recent: 'all', out: 'write observed and fitted cases as CSV' }).action(
     run,
   );

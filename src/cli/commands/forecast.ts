@@ -26,15 +26,13 @@ interface Flags extends FitFlags {
 
 const CALIBRATION_DAYS = 14;
 
-export function register(program: Command): void {
+export function define(command: Command): void {
   const { days, runs, recent } = FORECAST_DEFAULTS;
   const numbers = (text: string, given: number[] = []) => [
     ...given,
     ...parseListOf(parseNumber)(text),
   ];
-  const command = program
-    .command('forecast')
-    .description('forecast a case series, compare scenarios, and back-test')
+  command
     .option('--days <n>', 'days ahead', parseCount, days)
     .option('--runs <n>', 'simulated futures', parseCount, runs)
     .option('--backtest', "score against the file's data after --until")

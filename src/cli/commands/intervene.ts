@@ -32,10 +32,8 @@ interface Flags extends ModelFlags {
   json?: boolean;
 }
 
-export function register(program: Command): void {
-  const command = program
-    .command('intervene')
-    .description('find the cheapest intervention under a cap on deaths')
+export function define(command: Command): void {
+  command
     .option('--max-deaths <n>', 'the cap', parsePositive, LAB.maxDeaths)
     .option('--probability <p>', 'the chance of keeping to it (default: in the mean)', parseNumber)
     .option('--policy <names>', `any of ${POLICIES.join(',')} (default: all)`, parseListOf(String))

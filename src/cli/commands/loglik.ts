@@ -16,10 +16,8 @@ type Flags = RankFlags & {
   json?: boolean;
 };
 
-export function register(program: Command): void {
-  const command = program
-    .command('loglik')
-    .description('compute one spatiotemporal log-likelihood')
+export function define(command: Command): void {
+  command
     .argument('<file>', 'events with times and locations')
     .requiredOption('--params <list>', PARAMETER_NAMES.join('=…,') + '=…', parseAssignments)
     .option('--gradient', 'also give the gradient, by the logarithms of the parameters')

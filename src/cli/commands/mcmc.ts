@@ -28,11 +28,9 @@ type Flags = Omit<SamplingOptions, 'priors'> &
   FolderOptions &
   RankFlags & { prior?: SamplingOptions['priors']; json?: boolean };
 
-export function register(program: Command): void {
+export function define(command: Command): void {
   const parseFromZero = parseIntegerFrom(0);
-  const command = program
-    .command('mcmc')
-    .description('sample the posterior of the spatiotemporal model')
+  command
     .argument('<file>', 'events, or counts by region; - is standard input')
     .option('--out <dir>', 'the run folder (default: hawkes-run, hawkes-run-2, ...)')
     .option('--resume', "go on from the folder's checkpoints")

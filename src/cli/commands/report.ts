@@ -3,13 +3,8 @@ import type { Command } from 'commander';
 import { addExamples, jsonOption } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 
-export function register(program: Command): void {
-  const command = program
-    .command('report')
-    .description("combine a run folder's chains, finished or not, into a summary and a report")
-    .argument('<dir>', 'the run folder')
-    .addOption(jsonOption())
-    .action(run);
+export function define(command: Command): void {
+  command.argument('<dir>', 'the run folder').addOption(jsonOption()).action(run);
   addExamples(command, 'hawkes report hawkes-run');
 }
 

@@ -20,7 +20,6 @@ import {
   parseNumber,
   parsePositive,
   seedOption,
-  simulateCommand,
   threadsOption,
 } from '../flags.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
@@ -49,10 +48,7 @@ const INTERVENTION_FLAGS = ['rho', 'delta', 'schedule', 'decay'];
 const FEEDBACK_NOTE =
   "\n\nThe renewal equation leaves out the feedback rule's random swings, which add deaths and cost.";
 
-export function register(program: Command): void {
-  const command = simulateCommand(program)
-    .command('epidemic')
-    .description('simulate an epidemic in time, exactly or by days');
+export function define(command: Command): void {
   const method = new Option('--method <name>', 'the first two are exact').choices(EPIDEMIC_METHODS);
   addModelFlags(command, LAB.days)
     .addOption(method.default(EPIDEMIC_METHODS[0]))

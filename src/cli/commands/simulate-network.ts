@@ -9,7 +9,6 @@ import {
   parseCount,
   parsePositive,
   seedOption,
-  simulateCommand,
   threadsOption,
 } from '../flags.js';
 import { addTableFlags } from '../input-flags.js';
@@ -31,10 +30,7 @@ interface Flags extends ScenarioFlags, ContactOptions {
   json?: boolean;
 }
 
-export function register(program: Command): void {
-  const command = simulateCommand(program)
-    .command('network')
-    .description('simulate SIQRD on a changing network (default: Italy, spring 2020)');
+export function define(command: Command): void {
   addScenarioFlags(command)
     .option('--days <n>', 'days to simulate (default: 122)', parseCount)
     .option('--runs <n>', 'independent runs', parseCount, DEFAULT_RUNS)

@@ -9,7 +9,6 @@ import {
   parseIntegerFrom,
   parsePositive,
   seedOption,
-  simulateCommand,
 } from '../flags.js';
 import { print, printJson } from '../output.js';
 import { reportOption, saveReport } from '../report-flag.js';
@@ -22,10 +21,8 @@ interface Flags extends Omit<SpacetimeSimulationOptions, 'parameters'> {
   json?: boolean;
 }
 
-export function register(program: Command): void {
-  const command = simulateCommand(program)
-    .command('spacetime')
-    .description('simulate an outbreak in space and time, exactly, by branching')
+export function define(command: Command): void {
+  command
     .requiredOption('--out <file>', 'the CSV file to write')
     .addOption(reportOption())
     .option('--overwrite', 'replace files that exist')

@@ -13,10 +13,8 @@ interface Flags {
   json?: boolean;
 }
 
-export function register(program: Command): void {
-  const command = program
-    .command('validate')
-    .description('check each fast path against its exact twin, on this machine')
+export function define(command: Command): void {
+  command
     .option('--events <n>', 'events for comparing likelihoods (default: 3000)', parseCount)
     .option('--runs <n>', 'runs of each exact simulator (default: 400)', parseCount)
     .addOption(seedOption())

@@ -74,7 +74,7 @@ class EventStream {
       if constexpr (kWide) narrowness_[i] = event.density;
     }
     locate();
-    windows_.place(column_, row_, narrowness_);
+    windows_.place(column_, row_, narrowness_, inReach_);
     weighTimes();
   }
 

@@ -42,7 +42,9 @@ class WindowBatch {
   static_assert(2 * kNarrowHalfSize % kStep == 0, "kNarrowColumns must cover any narrow window");
 
   // Positions are in nodes, and not negative. A narrowness of 1 makes the narrowest window.
-  void place(const double* columns, const double* rows, const double* narrowness) {
+  // Only the windows that are `wanted` get their weights.
+  void place(const double* columns, const double* rows, const double* narrowness,
+             const int* wanted) {
     for (int i = 0; i < kBatch; i++) {
       // Splitting a position in double keeps it exact enough in single precision.
       nearestColumn_[i] = static_cast<int>(columns[i] + 0.5);
@@ -58,8 +60,8 @@ class WindowBatch {
         slope_[i] = static_cast<Real>(kNarrowSlope / varianceRatio);
       }
     }
-    weighRows();
-    weighColumns();
+    weighRows(wanted);
+    weighColumns(wanted);
   }
 
   HAWKES_INLINE Window<Real> operator[](int i) const {
@@ -88,8 +90,13 @@ class WindowBatch {
   }
 
   // Here the lanes are events.
-  void weighRows() {
-    for (int row = -kMostHalfSize; row <= kMostHalfSize; row++) {
+  void weighRows(const int* wanted) {
+    int half = kNarrowHalfSize;
+    for (int i = 0; kWide && i < kBatch; i++) {
+      const int needed = wanted[i] * halfSize_[i];
+      half = needed > half ? needed : half;
+    }
+    for (int row = -half; row <= half; row++) {
       for (int i = 0; i < kBatch; i += kStep) {
         const Vector<Real> d = static_cast<Real>(row) - load(rowOffset_ + i);
         const Vector<Real> slope = kWide ? load(slope_ + i) : broadcast(kNarrowSlope);
@@ -99,8 +106,9 @@ class WindowBatch {
   }
 
   // Here the lanes are nodes.
-  void weighColumns() {
+  void weighColumns(const int* wanted) {
     for (int i = 0; i < kBatch; i++) {
+      if (kWide && !wanted[i]) continue;
       const Real slope = kWide ? slope_[i] : kNarrowSlope;
       const int first = firstColumn(i) - nearestColumn_[i];
       const int count = columnCount(i);

@@ -1,26 +1,31 @@
-// Rough costs in cycles, as bench/kernels.cpp measures them with AVX-512. They only choose between
-// ways to the same sum. They are the same on every machine, so that ranks agree on their shards.
+// Rough costs in cycles with AVX-512, from bench/kernels.cpp and from a regression of the times of
+// shards on their counts. They only choose between ways to the same sum. They are the same on every
+// machine, so that ranks agree on their shards.
 #pragma once
 
 #include <cmath>
 
+#include "cpu/event_table.h"
+
 namespace hawkes::cpu {
 
-// For each event of a sweep in single precision.
-constexpr double kCostOfWeights = 40;
-constexpr double kCostOfGather = 85;
-constexpr double kCostOfNarrowSpread = 50;
-constexpr double kCostOfTally = 15;
+// For each event of a sweep in single precision. Every source is fetched and tallied, but only one
+// near enough to the targets is spread.
+constexpr double kCostOfGather = 95;
+constexpr double kCostOfTally = 62;
+constexpr double kCostOfNarrowSpread = 68;
 constexpr double kDoubleSweepFactor = 2.8;
 
 // A wider window has more rows, and its rows gain about one vector for each narrow window's width.
-inline double costOfSpread(double narrowness) {
-  const double width = std::sqrt((2 - narrowness) / narrowness);
-  return kCostOfNarrowSpread * width * (width + 1) / 2;
+// Among mixed densities each source also has weights of its own width to work out.
+inline double costOfSpread(const Level& level, double density) {
+  if (!level.isMixed()) return kCostOfNarrowSpread;
+  const double width = std::sqrt(2 * level.greatestDensity / density - 1);
+  return 1.7 * kCostOfNarrowSpread * width * (width + 1) / 2;
 }
 
-// In a level of mixed densities, the rows of the widest window are weighed for every source.
-constexpr double kCostOfWideWeights = 100;
+// For each square lengthscale of a tile, since a larger grid misses the cache more often.
+constexpr double kCostOfGridArea = 25;
 
 // For each cache line of a grid, to clear it or to start an epoch.
 constexpr double kCostOfGridLine = 4;

@@ -15,10 +15,13 @@ namespace {
 constexpr size_t kSamplesPerShard = 2048;
 constexpr size_t kLeastStride = 4;
 
+// More events in the same area make fuller blocks, not more of them: narrower blocks would have
+// more sources around them for each target, and the time would grow faster than the events.
 constexpr double kLeastBlockEvents = 2048;
-constexpr double kLargeBlockEvents = 131072;
-constexpr double kLeastShareOfShard = 1.0 / 32;
 constexpr double kLeastShareOfEvents = 1.0 / 40;
+constexpr double kLargeBlockEvents = 131072;
+constexpr double kLargeShareOfEvents = 1.0 / 8;
+constexpr double kLeastShareOfShard = 1.0 / 32;
 
 struct Sample {
   double at[2];
@@ -98,8 +101,8 @@ class Partitioner {
   Partitioner(const EventTable& table, Shard shard, double sigmaX,
               const std::vector<double>& reaches)
       : stride_(std::max(table.size() / kSamplesPerShard / shard.count, kLeastStride)),
-        leastBlockEvents_(std::clamp(kLeastShareOfEvents * static_cast<double>(table.size()),
-                                     kLeastBlockEvents, kLargeBlockEvents / 2)) {
+        leastBlockEvents_(std::max(kLeastBlockEvents, kLeastShareOfEvents * table.size())),
+        largeBlockEvents_(std::max(kLargeBlockEvents, kLargeShareOfEvents * table.size())) {
     Region region = samplePlane(table, sigmaX);
     for (const HalfPlane& half : cutOutShard(table, shard, sigmaX, reaches)) {
       Partition::Node node{Partition::kNone, half.axis, half.cut};
@@ -134,11 +137,11 @@ class Partitioner {
     Region plane{Box::wholePlane(), {}};
     for (size_t i = 0; i < table.size(); i += stride_) {
       const Event& event = table.events[i];
-      const double narrowness = event.density / table.levels[table.levelOf(i)].greatestDensity;
+      const Level& level = table.levels[table.levelOf(i)];
       plane.samples.push_back({{event.x, event.y},
                                kSingleGrid.spreadReach * sigmaX / std::sqrt(event.density),
-                               levels * (kCostOfWeights + kCostOfGather),
-                               kCostOfWeights + costOfSpread(narrowness)});
+                               levels * kCostOfGather,
+                               kCostOfTally + costOfSpread(level, event.density)});
     }
     return plane;
   }
@@ -148,7 +151,7 @@ class Partitioner {
     partition_.nodes.emplace_back();
     const double cost = region.cost();
     const double events = static_cast<double>(region.targetPositions(0).size() * stride_);
-    const double share = events > kLargeBlockEvents ? 1 : cost / shardCost_;
+    const double share = events > largeBlockEvents_ ? 1 : cost / shardCost_;
     if (events >= 2 * leastBlockEvents_ && share >= 2 * kLeastShareOfShard) {
       // The larger the block, the more extra work is worth it to let more threads share it.
       const Cut cut = cheapestCut(region);
@@ -164,7 +167,7 @@ class Partitioner {
   }
 
   size_t stride_;
-  double leastBlockEvents_;
+  double leastBlockEvents_, largeBlockEvents_;
   double shardCost_ = 0;
   Partition partition_;
   std::vector<Leaf> leaves_;

@@ -24,7 +24,7 @@ constexpr size_t kLeastSamplesPerShard = 64;
 struct Sample {
   double at[2];
   double spreadReach, reach;
-  double weightsCost, spreadCost;
+  double spreadCost;
   size_t level;
   double weight;
 };
@@ -50,10 +50,12 @@ class ShardCutter {
       samples_.push_back({{event.x, event.y},
                           kSingleGrid.spreadReach * sigmaX / std::sqrt(event.density),
                           reaches[level],
-                          table.levels[level].isMixed() ? kCostOfWideWeights : kCostOfWeights,
-                          costOfSpread(event.density / table.levels[level].greatestDensity),
+                          costOfSpread(table.levels[level], event.density),
                           level,
                           1});
+    }
+    for (const Level& level : table.levels) {
+      areasOfSample_.push_back(stride * sigmaX * sigmaX / level.greatestDensity);
     }
   }
 
@@ -152,15 +154,20 @@ class ShardCutter {
     for (const uint32_t place : part.sources) {
       const Sample& source = samples_[place];
       if (!core.grownBy(source.reach).contains(source.at)) continue;
-      cost += kCostOfTally + source.weightsCost +
-              core.grownBy(source.spreadReach).contains(source.at) * source.spreadCost;
+      cost +=
+          kCostOfTally + core.grownBy(source.spreadReach).contains(source.at) * source.spreadCost;
       sourcesOfLevel[source.level].include(source.at);
     }
     for (size_t level = 0; level < reaches_.size(); level++) {
       const Box reached = sourcesOfLevel[level].grownBy(reaches_[level]);
-      for (const uint32_t place : part.targets[0]) {
-        cost += reached.contains(samples_[place].at) * (kCostOfWeights + kCostOfGather);
-      }
+      double gathers = 0;
+      for (const uint32_t place : part.targets[0]) gathers += reached.contains(samples_[place].at);
+      if (gathers == 0) continue;
+      // Tiles leave out most of a box that is emptier than this.
+      const Box grid = core.overlap(reached);
+      const double area =
+          std::min(gathers, grid.length(0) * grid.length(1) / areasOfSample_[level]);
+      cost += kCostOfGather * gathers + kCostOfGridArea * area;
     }
     return cost + kCostOfScoring * static_cast<double>(part.targets[0].size());
   }
@@ -168,6 +175,8 @@ class ShardCutter {
   Shard shard_;
   const std::vector<double>& reaches_;
   std::vector<Sample> samples_;
+  // By level: a square lengthscale for each event that one sample stands for.
+  std::vector<double> areasOfSample_;
   std::vector<char> axisOfCut_;  // By the first shard above the cut.
   std::vector<HalfPlane> path_;
   int round_ = 0;

@@ -57,7 +57,8 @@ struct TileSummer::Job {
     const double windows = eventCount();
     const double start = std::min(source(0).t, target(0).t);
     const double epochs = (target(targets.size() - 1).t - start) / settings.sigmaT / kEpochLength;
-    return windows * (kCostOfWeights + kCostOfGather) * (hasDoubleGrid() ? kDoubleSweepFactor : 1) +
+    return windows * (kCostOfTally + kCostOfNarrowSpread) *
+               (hasDoubleGrid() ? kDoubleSweepFactor : 1) +
            (1 + std::min(epochs, windows)) * kCostOfGridLine *
                static_cast<double>(linesOfPlane(shape));
   }

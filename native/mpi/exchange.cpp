@@ -1,19 +1,22 @@
 #include "exchange.h"
 
 #include <algorithm>
+#include <cmath>
 #include <thread>
 
 namespace hawkes::mpi {
 namespace {
 
 using namespace std::chrono_literals;
+using Seconds = std::chrono::duration<double>;
 
 constexpr int kTag = 0;
-// MPI's own waiting spins on a core that the likelihood needs. Sleeping for this fraction of the
-// time since the last message delays the next one by no more than that fraction.
-constexpr int kIdlePerRest = 64;
-constexpr std::chrono::nanoseconds kShortestRest = 20us;
-constexpr std::chrono::nanoseconds kLongestRest = 1ms;
+// MPI's own waiting spins on a core that the likelihood needs, so this thread polls and rests.
+// Short rests interrupt that core, and long ones delay the next message. The two losses are about
+// equal at the geometric mean of a poll's cost and the time since the last message.
+constexpr Seconds kCostOfPoll = 10us;
+constexpr Seconds kShortestRest = 20us;
+constexpr Seconds kLongestRest = 4ms;
 constexpr auto kTimeToFlush = 1s;
 
 }  // namespace
@@ -132,8 +135,8 @@ bool Exchange::check(int status, int peer) {
 }
 
 bool Exchange::rest(Clock::duration idle) {
-  const auto time =
-      std::clamp<std::chrono::nanoseconds>(idle / kIdlePerRest, kShortestRest, kLongestRest);
+  const Seconds balanced(std::sqrt(Seconds(idle).count() * kCostOfPoll.count()));
+  const Seconds time = std::clamp(balanced, kShortestRest, kLongestRest);
   std::unique_lock lock(mutex_);
   changed_.wait_for(lock, time, [this] { return stopping_ || !queued_.empty(); });
   return !stopping_;

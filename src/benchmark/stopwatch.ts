@@ -31,6 +31,8 @@ export interface TimingOptions {
   gradient?: boolean;
 }
 
+type Trial = Pick<Timing, 'slice' | 'seconds'>;
+
 const YARDSTICK: EngineOptions = { backend: 'cpu', method: 'fast', precision: 'double' };
 const MOST_REPEATS = 101;
 
@@ -43,6 +45,7 @@ export class Stopwatch {
     const { budget = 1, whole = false, gradient = false } = options;
     const { parameters, events } = this.workload;
     let slices = whole ? 1 : Math.max(1, Math.ceil(events.t.length / smallestSlice(engine)));
+    let thinnest: Trial | undefined;
     for (;;) {
       const likelihood = await this.open(engine, slices);
       try {
@@ -50,15 +53,18 @@ export class Stopwatch {
         await likelihood.evaluate(parameters, { gradient });
         let timed = await timeEvaluation(likelihood, parameters, { gradient });
         const repeat = Math.min(MOST_REPEATS, Math.floor(budget / timed.seconds));
-        if (slices > 1 && repeat > 3) {
-          slices = Math.ceil(slices / repeat);
+        // However thin its slice, a device is sent all the events. The first trial shows that cost.
+        if (engine.backend === 'opencl') thinnest ??= { slice: 1 / slices, seconds: timed.seconds };
+        const isMostlyOverhead = thinnest !== undefined && timed.seconds < 2 * thinnest.seconds;
+        if (slices > 1 && (repeat > 3 || isMostlyOverhead)) {
+          slices = Math.ceil(slices / Math.max(repeat, 4));
           continue;
         }
         if (repeat > 1) timed = await timeEvaluation(likelihood, parameters, { gradient, repeat });
         const { error, count } = await this.measureError(likelihood, timed.loglik, slices);
         return {
           ...likelihood.engine,
-          seconds: timed.seconds * slices,
+          seconds: extendToWhole({ slice: 1 / slices, seconds: timed.seconds }, thinnest),
           slice: 1 / slices,
           error: error / count,
           errorBound: timed.errorBound / count,
@@ -102,8 +108,15 @@ export class Stopwatch {
   }
 }
 
-/** How many events the first, trial slice has: enough to fill the threads or a device. */
+/** Along the line through two trials, or else in proportion. */
+export function extendToWhole(trial: Trial, thinner: Trial = { slice: 0, seconds: 0 }): number {
+  if (trial.slice === 1) return trial.seconds;
+  const slope = (trial.seconds - thinner.seconds) / (trial.slice - thinner.slice);
+  return trial.seconds + slope * (1 - trial.slice);
+}
+
+/** How many events the first, trial slice has. On the CPU they must fill the threads. */
 function smallestSlice({ backend, method }: EngineOptions): number {
-  if (method === 'dense') return backend === 'cpu' ? 1024 : 32;
-  return backend === 'cpu' ? Infinity : 20_000;
+  if (method === 'dense') return backend === 'cpu' ? 1024 : 2;
+  return backend === 'cpu' ? Infinity : 4000;
 }

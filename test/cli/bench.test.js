@@ -1,4 +1,5 @@
 import t from 'tap';
+import { extendToWhole } from '../../dist/benchmark/stopwatch.js';
 import { TOLERANCE } from '../../dist/engine/likelihood.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
 
@@ -24,4 +25,11 @@ t.test('times each method and precision, with errors inside the contract', async
 
 t.test('--events does not go with a file', async (t) => {
   t.match(await hawkes(['bench', 'a.csv', '--events', 500]), { status: 2, stderr: /--sample/ });
+});
+
+t.test('a cost that every slice pays is counted once', async (t) => {
+  const trial = (slice) => ({ slice, seconds: 2 + 1000 * slice });
+  t.equal(extendToWhole(trial(1 / 64), trial(1 / 256)), 1002);
+  t.equal(extendToWhole({ slice: 1 / 8, seconds: 3 }), 24);
+  t.equal(extendToWhole(trial(1), trial(1)), 1002);
 });

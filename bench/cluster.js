@@ -8,7 +8,6 @@ import { deserialize, serialize } from 'node:v8';
 import { formatTable } from '../dist/cli/output.js';
 import { connectRanks } from '../dist/cluster/launch.js';
 import { serve } from '../dist/cluster/team.js';
-import { timeEvaluation } from '../dist/engine/timing.js';
 import { formatCount, formatDuration } from '../dist/format.js';
 import { median } from '../dist/math/statistics.js';
 import { Fleet } from '../dist/run/fleet.js';
@@ -17,10 +16,11 @@ import { MODELS } from '../dist/spacetime/parameters.js';
 import { start } from '../test/support/cli.js';
 import { freePort, hasMpi, SECRET, startMpirun } from '../test/support/ranks.js';
 import { times } from './likelihood/markdown.js';
+import { evaluating, timeInTurns } from './likelihood/turns.js';
 import { DATA_NAME, MILLION, workloadOf } from './likelihood/workloads.js';
 
 const SCRIPT = fileURLToPath(import.meta.url);
-const ROUNDS = 9;
+const ROUNDS = 21;
 const TARGET = 1.7;
 
 const GPUS = 32;
@@ -45,20 +45,14 @@ async function medianSeconds(repeats, task) {
   return median(seconds);
 }
 
-/** The two take turns, so that a change in the machine's speed touches both. */
 async function timeRanks(fleet, model) {
   const { parameters } = await fleet.read({ model });
   await fleet.equip({ model, backend: 'cpu', method: 'fast', precision: 'single' });
   const likelihoods = [await fleet.open([0]), await fleet.open([0, 1])];
-  const seconds = [[], []];
-  for (let round = 0; round <= ROUNDS; round++) {
-    for (const [k, likelihood] of likelihoods.entries()) {
-      seconds[k].push((await timeEvaluation(likelihood, parameters)).seconds);
-    }
-  }
+  const tasks = likelihoods.map((likelihood) => evaluating(likelihood, parameters));
+  const { first: one, second: two, ratio } = await timeInTurns(...tasks, ROUNDS);
   for (const likelihood of likelihoods) likelihood.dispose();
-  const [one, two] = seconds.map((all) => median(all.slice(1)));
-  return { model, one, two };
+  return { model, one, two, speedUp: 1 / ratio };
 }
 
 async function runRank({ folder, ...cluster }) {
@@ -110,9 +104,9 @@ function printTable(title, rows, textColumns) {
 
 function printMeasured(results) {
   const speeds = results.flatMap(({ name, models }) =>
-    models.map(({ model, one, two }) => [
-      ...[name, model, formatDuration(one), formatDuration(two), times(one / two)],
-      one / two >= TARGET ? 'met' : 'missed',
+    models.map(({ model, one, two, speedUp }) => [
+      ...[name, model, formatDuration(one), formatDuration(two), times(speedUp)],
+      speedUp >= TARGET ? 'met' : 'missed',
     ]),
   );
   printTable(

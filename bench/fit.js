@@ -5,6 +5,8 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { formatTable } from '../dist/cli/output.js';
+import { formatCount, formatNumber } from '../dist/format.js';
 import { mean, median } from '../dist/math/statistics.js';
 import { sum } from '../dist/math/vectors.js';
 import { fitSeries } from '../dist/temporal/fit/fit.js';
@@ -46,12 +48,14 @@ function speed(events = 1e6, ...jobs) {
       const started = performance.now();
       const fit = JSON.parse(execFileSync(process.execPath, args, { stdio: 'pipe' }));
       const seconds = ((performance.now() - started) / 1000).toFixed(1);
-      console.log(`${job}: ${fit.n} events in ${seconds} s; converged: ${fit.converged}`);
-      const rows = Object.entries(valuesOf(truth)).map(([name, value]) => [
-        name,
-        { truth: value, ...fit.parameters[name] },
-      ]);
-      console.table(Object.fromEntries(rows));
+      console.log(
+        `${job}: ${formatCount(fit.n)} events in ${seconds} s; converged: ${fit.converged}`,
+      );
+      const rows = Object.entries(valuesOf(truth)).map(([name, value]) => {
+        const { estimate, lower, upper } = fit.parameters[name];
+        return [name, ...[value, estimate, lower, upper].map((x) => formatNumber(x, 3))];
+      });
+      console.log(`${formatTable([['', 'truth', 'estimate', 'lower', 'upper'], ...rows])}\n`);
     }
   } finally {
     rmSync(folder, { recursive: true });

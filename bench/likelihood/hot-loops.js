@@ -1,22 +1,17 @@
 // Builds bench/kernels.cpp against the addon's own kernels, and runs it.
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { formatNumber } from '../../dist/format.js';
+import { compile, ROOT } from './compile.js';
 import { table } from './markdown.js';
-
-const ROOT = fileURLToPath(new URL('../../', import.meta.url));
-const PROGRAM = `${ROOT}build/time-kernels`;
 
 export function hotLoops() {
   const libraries = readdirSync(`${ROOT}build/Release`)
     .filter((name) => /^kernels_.*\.a$/.test(name))
     .map((name) => `build/Release/${name}`);
-  const sources = ['bench/kernels.cpp', 'native/cpu/instruction_sets.cpp'];
-  const flags = ['-std=c++17', '-O2', '-Wall', '-Wextra', '-Inative', '-o', PROGRAM];
-  execFileSync('c++', [...flags, ...sources, ...libraries], { cwd: ROOT, stdio: 'inherit' });
+  const program = compile('kernels', ['native/cpu/instruction_sets.cpp', ...libraries]);
 
-  const [processor, ...lines] = execFileSync(PROGRAM, { encoding: 'utf8' }).trim().split('\n');
+  const [processor, ...lines] = execFileSync(program, { encoding: 'utf8' }).trim().split('\n');
   const rows = lines.map((line) => {
     const [name, ...figures] = line.split('\t');
     const [cycles, arithmetic, memory] = figures.map(Number);

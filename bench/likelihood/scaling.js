@@ -2,16 +2,17 @@
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
 import { listDevices } from '../../dist/engine/devices.js';
 import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
-import { mean } from '../../dist/math/statistics.js';
+import { mean, median } from '../../dist/math/statistics.js';
 import { createLikelihood } from '../../dist/index.js';
-import { timeEvaluation } from '../../dist/engine/timing.js';
 import { MODELS } from '../../dist/spacetime/parameters.js';
 import { inChild } from './child.js';
 import { duration, table, times } from './markdown.js';
+import { evaluating, timeInTurns } from './turns.js';
 import { MILLION, workloadOf } from './workloads.js';
 
 const SIZES = [100_000, 250_000, 500_000, MILLION];
 const SHARDS = 32;
+const ROUNDS = 15;
 /** Where PoCL stands in for GPUs, each of its devices is then one core. */
 const ONE_CORE_DEVICES = { POCL_DEVICES: 'basic basic' };
 
@@ -44,27 +45,27 @@ export async function devices() {
   return table([['100 evaluations', ...heading, 'cpu fast'], ...rows]);
 }
 
-/** The least of several times, each on one thread. */
-async function timeShard({ events, domain, model, parameters }, shard) {
-  const options = { ...domain, model, backend: 'cpu', threads: 1, shard };
-  const likelihood = await createLikelihood(events, options);
-  let least = Infinity;
-  for (let repeat = 0; repeat < 12; repeat++) {
-    least = Math.min(least, (await timeEvaluation(likelihood, parameters)).seconds);
-  }
-  likelihood.dispose();
-  return least;
+/** Each on one thread, in turns with the first shard, which is the measure of the others. */
+async function timeShards({ events, domain, model, parameters }) {
+  const options = { ...domain, model, backend: 'cpu', threads: 1 };
+  const open = (index, count) => createLikelihood(events, { ...options, shard: { index, count } });
+  const measure = await open(0, SHARDS);
+  const compare = async (index, count, rounds) => {
+    const shard = await open(index, count);
+    const tasks = [measure, shard].map((likelihood) => evaluating(likelihood, parameters));
+    return timeInTurns(...tasks, rounds).finally(() => shard.dispose());
+  };
+  const turns = [await compare(0, 1, 5)];
+  for (let index = 0; index < SHARDS; index++) turns.push(await compare(index, SHARDS, ROUNDS));
+  measure.dispose();
+  const unit = median(turns.map(({ first }) => first));
+  return turns.map(({ ratio }) => ratio * unit);
 }
 
 export async function shards() {
   const rows = [];
   for (const model of MODELS) {
-    const workload = await workloadOf(MILLION, model);
-    const whole = await timeShard(workload, { index: 0, count: 1 });
-    const seconds = [];
-    for (let index = 0; index < SHARDS; index++) {
-      seconds.push(await timeShard(workload, { index, count: SHARDS }));
-    }
+    const [whole, ...seconds] = await timeShards(await workloadOf(MILLION, model));
     const slowest = Math.max(...seconds);
     const excess = 100 * (slowest / mean(seconds) - 1);
     rows.push([

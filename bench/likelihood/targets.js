@@ -8,32 +8,30 @@ import { formatCount, formatDuration, formatNumber } from '../../dist/format.js'
 import { Random } from '../../dist/math/random.js';
 import { median } from '../../dist/math/statistics.js';
 import { MODELS } from '../../dist/spacetime/parameters.js';
+import { timeAllPairs } from './all-pairs.js';
 import { duration, table, times } from './markdown.js';
+import { evaluating, timeInTurns } from './turns.js';
 import { drawCases, hasRealData, MILLION, workloadOf } from './workloads.js';
 
-/** Measured once on the machine of the published page; it is not part of this project. */
-const AUTHORS_PAIRS_PER_SECOND = 1.3e8;
 const CPU = { backend: 'cpu' };
+const OPENCL = { backend: 'opencl' };
 
 const verdict = (met) => (met ? '' : ' **missed**');
 
 export async function headline() {
-  const hasDevice = (await listDevices()).length > 0;
+  if ((await listDevices()).length === 0) return 'The baseline needs an OpenCL device.';
   const rows = [];
-  const notes = [];
+  const pairRates = [];
   for (const model of MODELS) {
     const workload = await workloadOf(MILLION, model);
     const stopwatch = new Stopwatch(workload);
-    const pairs = workload.events.t.length ** 2;
-    const allPairs =
-      hasDevice && (await stopwatch.time({ backend: 'opencl', method: 'dense' }, { budget: 3 }));
+    const baseline = await timeAllPairs(workload);
     const add = (name, timing, target) => {
-      const speedUp = pairs / AUTHORS_PAIRS_PER_SECOND / timing.seconds;
+      const speedUp = baseline.seconds / timing.seconds;
       rows.push([
         `${name}, \`${model}\``,
         duration(timing),
         formatNumber(timing.error, 1),
-        allPairs ? times(allPairs.seconds / timing.seconds) : '',
         times(speedUp),
         target ? `${formatCount(target)}×${verdict(speedUp >= target)}` : '',
       ]);
@@ -41,23 +39,15 @@ export async function headline() {
     const isConstant = model === 'constant';
     add('cpu fast', await stopwatch.time(CPU, { budget: 3 }), isConstant ? 150_000 : 30_000);
     add('cpu dense', await stopwatch.time({ ...CPU, method: 'dense' }), 30);
-    if (!allPairs) continue;
-    add('opencl fast', await stopwatch.time({ backend: 'opencl' }, { whole: true }), 500);
-    add('opencl dense', allPairs);
-    notes.push(`${(pairs / allPairs.seconds).toExponential(1)} (\`${model}\`)`);
+    add('opencl fast', await stopwatch.time(OPENCL, { whole: true }), 500);
+    add('opencl dense', await stopwatch.time({ ...OPENCL, method: 'dense' }, { budget: 3 }));
+    add("the paper's scheme", baseline);
+    const pairsPerSecond = workload.events.t.length ** 2 / baseline.seconds;
+    pairRates.push(`${pairsPerSecond.toExponential(1)} (\`${model}\`)`);
   }
-  const heading = [
-    'Single precision',
-    'Time',
-    'Error',
-    'Against `opencl dense`',
-    "Against the authors' kernel",
-    'Target',
-  ];
-  const pairRates = hasDevice
-    ? `\n\n\`opencl dense\` does ${notes.join(' and ')} pairs a second.`
-    : '';
-  return table([heading, ...rows]) + pairRates;
+  const heading = ['Single precision', 'Time', 'Error', 'Speed-up', 'Target'];
+  const note = `The paper's scheme does ${pairRates.join(' and ')} pairs a second.`;
+  return `${table([heading, ...rows])}\n\n${note}`;
 }
 
 function withDistinctTimes(workload) {
@@ -72,7 +62,7 @@ const scaled = (name, factor) => (workload) => ({
 });
 
 const VARIATIONS = [
-  { name: 'with the gradient', options: { gradient: true }, most: 2.5 },
+  { name: 'with the gradient', gradient: true, most: 2.5 },
   { name: 'double precision', engine: { precision: 'double' }, most: 5 },
   { name: 'AVX2 forced', engine: { instructionSet: 'avx2' }, most: 2.5 },
   { name: 'baseline instructions forced', engine: { instructionSet: 'baseline' } },
@@ -82,24 +72,33 @@ const VARIATIONS = [
   { name: '`sigma_t` × 10', change: scaled('sigma_t', 10), most: 3 },
   { name: '`sigma_t` × 0.1', change: scaled('sigma_t', 0.1), most: 3 },
   { name: 'distinct times, not whole days', change: withDistinctTimes, most: 3 },
-  { name: 'ten million events', change: ({ model }) => workloadOf(10 * MILLION, model), most: 12 },
+  { name: 'ten million events', size: 10, most: 12 },
 ];
+
+async function timeVariation(model, { engine, gradient, change = (same) => same, size = 1 }) {
+  const workload = await workloadOf(MILLION, model);
+  const changed = change(await workloadOf(size * MILLION, model));
+  const usual = await new Stopwatch(workload).open(CPU);
+  const varied = await new Stopwatch(changed).open({ ...CPU, ...engine });
+  const { ratio } = await timeInTurns(
+    evaluating(usual, workload.parameters, { repeat: size }),
+    evaluating(varied, changed.parameters, { gradient }),
+    size > 1 ? 3 : 7,
+  );
+  usual.dispose();
+  varied.dispose();
+  return ratio;
+}
 
 export async function variations() {
   const instructionSets = [undefined, ...loadAddon().instructionSets()];
   const rows = [];
-  for (const { name, engine, options, change = (same) => same, most, least } of VARIATIONS) {
+  for (const variation of VARIATIONS) {
+    const { name, engine, most, least } = variation;
     if (!instructionSets.includes(engine?.instructionSet)) continue;
     const cells = [];
     for (const model of MODELS) {
-      // The usual case is timed again each time, so that a drifting clock speed cancels.
-      const workload = await workloadOf(MILLION, model);
-      const usual = await new Stopwatch(workload).time(CPU, { budget: 0.7 });
-      const varied = await new Stopwatch(await change(workload)).time(
-        { ...CPU, ...engine },
-        options,
-      );
-      const ratio = varied.seconds / usual.seconds;
+      const ratio = await timeVariation(model, variation);
       cells.push(times(ratio) + verdict(ratio <= (most ?? Infinity) && ratio >= (least ?? 0)));
     }
     rows.push([name, ...cells, most ? `at most ${most}×` : least ? `at least ${least}×` : '']);

@@ -1,0 +1,43 @@
+// Times the baseline, bench/all-pairs.cl, on a slice of the events.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
+import { mean } from '../../dist/math/statistics.js';
+import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
+import { compile, ROOT } from './compile.js';
+
+const EVENTS_IN_SLICE = 100;
+const SOURCES = ['api', 'devices', 'device_kernel'].map((name) => `native/opencl/${name}.cpp`);
+
+let program;
+
+function pack({ events: { x, y, t, density }, model }) {
+  const places = Float32Array.from({ length: 2 * t.length }, (_, k) => (k % 2 ? y : x)[k >> 1]);
+  const columns = model === 'varying' ? [places, t, density] : [places, t];
+  return Buffer.concat(columns.map((column) => Buffer.from(Float32Array.from(column).buffer)));
+}
+
+async function exactIntensities(workload) {
+  const likelihood = await new Stopwatch(workload).open({ backend: 'cpu', precision: 'double' });
+  const { background, triggered } = await likelihood.intensities(workload.parameters);
+  likelihood.dispose();
+  return background.map((value, i) => value + triggered[i]);
+}
+
+export async function timeAllPairs(workload) {
+  program ??= compile('all-pairs', SOURCES);
+  const { events, domain, parameters } = workload;
+  const spacing = Math.ceil(events.t.length / EVENTS_IN_SLICE);
+  const source = readFileSync(`${ROOT}bench/all-pairs.cl`, 'utf8');
+  const values = PARAMETER_NAMES.map((name) => parameters[name]);
+  const numbers = [events.t.length, spacing, domain.area, ...values];
+  const printed = execFileSync(program, [source, ...numbers], { input: pack(workload) });
+  const [seconds, ...intensities] = String(printed).trim().split('\n').map(Number);
+
+  const exact = await exactIntensities(workload);
+  const errors = intensities.map((found, k) =>
+    Math.log(found / exact[k * spacing + Math.floor(spacing / 2)]),
+  );
+  const slice = intensities.length / events.t.length;
+  return { seconds: seconds / slice, slice, error: Math.abs(mean(errors)) };
+}

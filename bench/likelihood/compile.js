@@ -1,0 +1,13 @@
+import { execFileSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
+
+/** Builds bench/NAME.cpp with some of the addon's sources or libraries, and gives its path. */
+export function compile(name, inputs) {
+  const program = `${ROOT}build/bench-${name}`;
+  const flags = ['-std=c++17', '-O2', '-Wall', '-Wextra', '-pthread', '-Inative', '-o', program];
+  const options = { cwd: ROOT, stdio: 'inherit' };
+  execFileSync('c++', [...flags, `bench/${name}.cpp`, ...inputs, '-ldl'], options);
+  return program;
+}

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 
-const manifest = readFileSync(new URL('../package.json', import.meta.url), 'utf8');
+const manifest = createRequire(import.meta.url)('../package.json') as { version: string };
 
-export const VERSION = (JSON.parse(manifest) as { version: string }).version;
+export const VERSION = manifest.version;

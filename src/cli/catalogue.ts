@@ -1,5 +1,5 @@
 // Every command. Listing them, or suggesting one, loads none.
-import type { Command } from 'commander';
+import type { Command } from './commander.js';
 
 export interface Entry {
   name: string;

@@ -1,4 +1,3 @@
-import { Option, type Command } from 'commander';
 import type { Outcome } from '../cluster/channel.js';
 import {
   connectRanks,
@@ -9,6 +8,7 @@ import {
 import { InputError, isInputError } from '../errors.js';
 import type { Fleet } from '../run/fleet.js';
 import type { Source } from '../run/rank.js';
+import { Option, type Command } from './commander.js';
 import type { EngineFlags } from './engine-flags.js';
 import { parseCount, parseIntegerFrom, parsePositive } from './flags.js';
 import { inputOptionsFrom, loadInput, type InputFlags } from './input-flags.js';

@@ -1,4 +1,3 @@
-import { Option, type Command } from 'commander';
 import {
   BACKENDS,
   INSTRUCTION_SETS,
@@ -9,6 +8,7 @@ import {
 import type { EngineSettings } from '../run/job.js';
 import type { HardwareOptions } from '../run/rank.js';
 import { MODELS } from '../spacetime/parameters.js';
+import { Option, type Command } from './commander.js';
 import { parseCount, parseIntegerFrom, parseListOf } from './flags.js';
 
 export type EngineFlags = EngineSettings & HardwareOptions;

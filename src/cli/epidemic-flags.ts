@@ -1,9 +1,9 @@
 // The flags that describe a temporal epidemic, for every command that simulates one.
-import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { EpidemicModel } from '../temporal/epidemic.js';
 import type { KernelSpec } from '../temporal/kernels.js';
 import { KERNEL_FAMILIES, KERNEL_PARAMETERS, LAB } from '../temporal/names.js';
 import type { Piece } from '../temporal/piecewise.js';
+import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber } from './flags.js';
 
 export interface ModelFlags extends Omit<EpidemicModel, 'history'> {

@@ -1,8 +1,8 @@
 // The flags of every command that fits a case series.
-import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { FitOptions } from '../temporal/fit/options.js';
 import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../temporal/names.js';
 import { KERNEL_FAMILIES, type Effect } from '../temporal/names.js';
+import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseKernel } from './epidemic-flags.js';
 import { jsonOption, parseCount, parseListOf, parseNumber, seedOption } from './flags.js';
 import { ProgressBar } from './progress.js';

@@ -1,5 +1,5 @@
 // Parsers of flag values, and the flags that many commands share.
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { InvalidArgumentError, Option, type Command } from './commander.js';
 
 export function parseNumber(text: string): number {
   const value = text.trim() === '' ? NaN : Number(text);

@@ -1,9 +1,9 @@
-import { Option, type Command } from 'commander';
 import type { Dataset } from '../data/dataset.js';
 import { INPUT_OPTIONS, PROJECTIONS, type InputOptions } from '../data/input-options.js';
 import { DECIMAL_MARKS } from '../data/table/table.js';
 import { TIME_FORMATS } from '../data/time-formats.js';
 import type { Model } from '../spacetime/parameters.js';
+import { Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
 import { inform, warn } from './output.js';
 

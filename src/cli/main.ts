@@ -1,7 +1,7 @@
-import { Command, CommanderError } from 'commander';
 import { isInputError, messageOf } from '../errors.js';
 import { VERSION } from '../version.js';
 import { COMMANDS, type Entry } from './catalogue.js';
+import { Command, CommanderError } from './commander.js';
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;

@@ -1,6 +1,6 @@
 // The flags that describe a network epidemic, for simulating it and for calibrating it.
-import type { Command } from 'commander';
 import type { ScenarioInput } from '../network/scenario.js';
+import type { Command } from './commander.js';
 import { parseAssignments, parseCount, parseListOf } from './flags.js';
 
 type Lockdowns = NonNullable<ScenarioInput['lockdowns']>;

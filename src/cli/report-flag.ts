@@ -1,7 +1,7 @@
 // --report FILE, for every command that has no run folder.
 import { sep } from 'node:path';
-import { InvalidArgumentError, Option } from 'commander';
 import type { Report } from '../report/page.js';
+import { InvalidArgumentError, Option } from './commander.js';
 import { inform } from './output.js';
 
 export interface ReportFlags {

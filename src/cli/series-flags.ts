@@ -1,7 +1,7 @@
 // The flags of every command that reads a case series.
-import { Option, type Command } from 'commander';
 import { GAP_RULES, SERIES_OPTIONS, type SeriesOptions } from '../data/series/options.js';
 import type { Series } from '../data/series/series.js';
+import { Option, type Command } from './commander.js';
 import { parseCount } from './flags.js';
 import { addTableFlags } from './input-flags.js';
 import { inform, warn } from './output.js';

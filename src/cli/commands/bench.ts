@@ -1,9 +1,9 @@
-import type { Command } from 'commander';
 import type { Timing, Workload } from '../../benchmark/stopwatch.js';
 import { checkInteger } from '../../checks.js';
 import { InputError } from '../../errors.js';
 import { formatCount, formatDuration, formatNumber } from '../../format.js';
 import { checkParameters, PARAMETER_NAMES, type Model } from '../../spacetime/parameters.js';
+import type { Command } from '../commander.js';
 import { modelOption } from '../engine-flags.js';
 import {
   addExamples,

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { addExamples, jsonOption } from '../flags.js';
 import { print, printJson } from '../output.js';
 

@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import type { Series } from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../../network/names.js';
+import type { Command } from '../commander.js';
 import {
   addExamples,
   jsonOption,

@@ -1,5 +1,5 @@
-import type { Command } from 'commander';
 import type { Device } from '../../engine/devices.js';
+import type { Command } from '../commander.js';
 import { addExamples, jsonOption } from '../flags.js';
 import { formatTable, print, printJson } from '../output.js';
 

@@ -1,8 +1,8 @@
-import type { Command } from 'commander';
 import { InputError, isInputError } from '../../errors.js';
 import type { Calibration } from '../../temporal/forecast/calibrate.js';
 import type { Scenario } from '../../temporal/forecast/scenarios.js';
 import { FORECAST_DEFAULTS } from '../../temporal/names.js';
+import type { Command } from '../commander.js';
 import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
 import { addExamples, parseCount, parseListOf, parseNumber, threadsOption } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';

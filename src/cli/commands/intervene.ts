@@ -1,8 +1,8 @@
-import type { Command } from 'commander';
 import { formatCount, formatNumber } from '../../format.js';
 import type { InterveneResult, PolicyResult } from '../../temporal/intervene/intervene.js';
 import type { CheckedIntervention } from '../../temporal/interventions.js';
 import { DEFAULT_SEARCH_RUNS, LAB, POLICIES, type Policy } from '../../temporal/names.js';
+import type { Command } from '../commander.js';
 import { addModelFlags, modelFrom, startOption, type ModelFlags } from '../epidemic-flags.js';
 import {
   addExamples,

@@ -1,8 +1,8 @@
-import type { Command } from 'commander';
 import type { Fleet } from '../../run/fleet.js';
 import { formatCount, formatDuration, formatNumber } from '../../format.js';
 import { checkParameters, PARAMETER_NAMES } from '../../spacetime/parameters.js';
 import { addClusterFlags, onRanks, type RankFlags } from '../cluster-flags.js';
+import type { Command } from '../commander.js';
 import { addEngineFlags, describeEngine, engineSettingsFrom } from '../engine-flags.js';
 import { addExamples, jsonOption, parseAssignments, parseCount, seedOption } from '../flags.js';
 import { addInputFlags } from '../input-flags.js';

@@ -1,5 +1,4 @@
 import { constants } from 'node:os';
-import { InvalidArgumentError, Option, type Command } from 'commander';
 import { isInputError } from '../../errors.js';
 import type { LogNormalPrior } from '../../inference/priors.js';
 import { SAMPLERS } from '../../inference/sampler-names.js';
@@ -9,6 +8,7 @@ import type { RunOptions } from '../../run/mcmc.js';
 import type { SamplingOptions } from '../../run/settings.js';
 import type { McmcSummary } from '../../run/summary.js';
 import { addClusterFlags, onRanks, type RankFlags } from '../cluster-flags.js';
+import { InvalidArgumentError, Option, type Command } from '../commander.js';
 import { addEngineFlags, describeEngine, engineSettingsFrom } from '../engine-flags.js';
 import {
   addExamples,

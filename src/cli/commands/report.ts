@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { addExamples, jsonOption } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
 

@@ -1,4 +1,3 @@
-import { Option, type Command } from 'commander';
 import { InputError } from '../../errors.js';
 import { formatCount, formatNumber } from '../../format.js';
 import type { Intervention } from '../../temporal/interventions.js';
@@ -6,6 +5,7 @@ import { DEFAULT_MAX_EVENTS, EPIDEMIC_METHODS, LAB } from '../../temporal/names.
 import type { EpidemicMethod } from '../../temporal/names.js';
 import type { Piece } from '../../temporal/piecewise.js';
 import type { EpidemicOptions, EpidemicResult } from '../../temporal/simulate.js';
+import { Option, type Command } from '../commander.js';
 import {
   addModelFlags,
   modelFrom,

@@ -1,8 +1,8 @@
-import { Option, type Command } from 'commander';
 import { InputError } from '../../errors.js';
 import type { ContactList } from '../../network/contact-list.js';
 import { CONTACT_OPTIONS, DEFAULT_RUNS, TIME_UNITS } from '../../network/names.js';
 import type { ContactOptions } from '../../network/read-contacts.js';
+import { Option, type Command } from '../commander.js';
 import {
   addExamples,
   jsonOption,

@@ -1,6 +1,6 @@
-import type { Command } from 'commander';
 import { formatCount } from '../../format.js';
 import type { SpacetimeSimulationOptions } from '../../spacetime/simulate.js';
+import type { Command } from '../commander.js';
 import { modelOption } from '../engine-flags.js';
 import {
   addExamples,

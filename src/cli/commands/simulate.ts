@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import type { Command } from '../commander.js';
 import { addExamples } from '../flags.js';
 
 export function define(command: Command): void {

@@ -1,7 +1,7 @@
-import type { Command } from 'commander';
 import { formatNumber } from '../../format.js';
 import type { Check } from '../../validation/check.js';
 import type { Validation } from '../../validation/validate.js';
+import type { Command } from '../commander.js';
 import { addExamples, jsonOption, parseCount, seedOption } from '../flags.js';
 import { formatTable, print, printJson } from '../output.js';
 import { ProgressBar } from '../progress.js';

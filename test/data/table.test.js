@@ -105,6 +105,19 @@ t.test('layouts', async (t) => {
   );
 });
 
+t.test('the space between a date and its time is no delimiter', async (t) => {
+  const body = '2020-03-13 08:00,Ann,Bob\n2020-03-13 09:30,Li,Ann\n2020-03-14 10:00,Bob,Li\n';
+  const plain = `time,i,j\n${body}`;
+  const quoted = plain.replace(/[^,\n]+/g, '"$&"');
+  for (const text of [quoted, `School report,,\n,,\n${plain}`, `# Source: school\n${plain}`]) {
+    const { columns, rows } = await read(text);
+    t.strictSame(columns, ['time', 'i', 'j']);
+    t.strictSame(rows[0].cells, ['2020-03-13 08:00', 'Ann', 'Bob']);
+  }
+  const spaced = await read('t x place\n1,5 2,5 Paris,FR\n2,5 3,5 Lyon,FR\n');
+  t.strictSame(spaced.columns, ['t', 'x', 'place'], 'but spaces may still part values with commas');
+});
+
 t.test('quoted text survives, and lines are counted, across pieces of the file', async (t) => {
   const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'ab,;"é \n') }), {
     seed: 1,

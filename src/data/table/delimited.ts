@@ -2,6 +2,7 @@
 import Papa from 'papaparse';
 import { InputError } from '../../errors.js';
 import { LONGEST_LINE, MOST_COLUMNS } from '../limits.js';
+import { isNumber } from '../numbers.js';
 import { BodyFilter, findLayout, isComment } from './layout.js';
 import type { Row, RowSource } from './table.js';
 
@@ -11,6 +12,8 @@ const WIDE_SPACES = '  ';
 const NO_DELIMITER = '\0';
 /** In order of preference, where several split the lines equally well. */
 const DELIMITERS = ['\t', ';', '|', ',', NO_DELIMITER, WIDE_SPACES, SPACES];
+/** Of a layout's score: enough to settle a near tie, and less than a row or a header is worth. */
+const DOUBT = 0.25;
 const LINES_TO_JUDGE = 200;
 const CHARACTERS_TO_JUDGE = 200_000;
 
@@ -133,7 +136,14 @@ function judge(lines: string[], delimiter: string, name: string) {
   rows = rows.map(({ cells, line }) => ({ cells: cells.slice(0, MOST_COLUMNS + 1), line }));
   const layout = findLayout(rows.map((row) => row.cells));
   const lastHeadLine = rows[layout.start - 1]?.line ?? 0;
-  return { delimiter, layout, lastHeadLine };
+  const isDoubtful = delimiter.startsWith(SPACES) && leavesDelimiters(rows.slice(layout.start));
+  return { delimiter, layout, lastHeadLine, score: layout.score - (isDoubtful ? DOUBT : 0) };
+}
+
+/** As when `2020-03-13 08:00,Ann,Bob` is split at its space. */
+function leavesDelimiters(body: Row[]): boolean {
+  const holdsDelimiter = (cell: string) => /[,;|]/.test(cell) && !isNumber(cell);
+  return body.filter(({ cells }) => cells.some(holdsDelimiter)).length > body.length / 2;
 }
 
 /** The first lines: enough that are neither blank nor comments to show the layout. */
@@ -168,7 +178,7 @@ export async function readDelimited(
     (candidate) => candidate === NO_DELIMITER || head.judged.some((l) => l.includes(candidate)),
   )
     .map((candidate) => judge(head.judged, candidate, name))
-    .reduce((best, next) => (next.layout.score > best.layout.score ? next : best));
+    .reduce((best, next) => (next.score > best.score ? next : best));
   const splitter = new RowSplitter(delimiter, name);
   const body = new BodyFilter(layout, name, notes);
   const rowsOf = (batch: string[]) =>

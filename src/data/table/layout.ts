@@ -203,7 +203,7 @@ export class BodyFilter {
         ? 'Put quotes around a value that holds the separator.'
         : 'Complete the line, or remove it.';
     throw new InputError(
-      `${this.name}, line ${line}: there are ${counted(cells.length, 'value')} for ` +
+      `${this.name}, line ${line}: there ${cells.length === 1 ? 'is' : 'are'} ${counted(cells.length, 'value')} for ` +
         `${counted(this.width, 'column')}. ${remedy}`,
     );
   }

@@ -155,6 +155,13 @@ t.test('a column called data is the time if it holds dates', async (t) => {
   t.same(await countsOf('data,giorno,casi\n7,2020-03-01,4\n1,2020-03-02,5\n'), [4, 5]);
 });
 
+t.test('a place typed with other spaces or apostrophes is one series', async (t) => {
+  const names = ["Côte d'Ivoire", 'Côte d’Ivoire', "Côte\u00a0d'Ivoire", "Côte d'Ivoire"];
+  const rows = [2, 5, 6, 9].map((count, i) => `2020-03-0${i + 1},${names[i]},${count}\n`).join('');
+  t.same(await countsOf(`date,country,new_cases\n${rows}`), [2, 5, 6, 9]);
+  t.same(await countsOf(`date,country,cases\n${rows}`, { cumulative: true }), [2, 3, 1, 3]);
+});
+
 t.test('--until past the end of the data gets a warning', async (t) => {
   const warnings = async (text, until) => (await read(text, { until })).warnings;
   const counts = daily('new_cases', [5, 3, 4]);

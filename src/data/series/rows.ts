@@ -41,15 +41,28 @@ export function readRows(table: Table, options: SeriesOptions): Promise<SeriesRo
 class PlaceList {
   readonly places: string[][] = [];
   private readonly indices = new Map<string, number>();
+  private readonly spellings = new Map<string, number>();
 
   constructor(private readonly columns: number[]) {}
 
   indexOf(cells: string[]): number {
     const names = this.columns.map((column) => placeName(cells[column]));
     const key = names.join('\n');
-    if (!this.indices.has(key)) this.indices.set(key, this.places.push(names) - 1);
+    if (!this.indices.has(key)) this.indices.set(key, this.indexOfSpelling(names));
     return this.indices.get(key)!;
   }
+
+  /** Taken as two places, two spellings would each carry their running total over the other's days. */
+  private indexOfSpelling(names: string[]): number {
+    const key = names.map(spelling).join('\n');
+    if (!this.spellings.has(key)) this.spellings.set(key, this.places.push(names) - 1);
+    return this.spellings.get(key)!;
+  }
+}
+
+/** Without letter case, or the apostrophes and spaces that a word processor puts in. */
+function spelling(name: string): string {
+  return name.normalize('NFKC').replace(/[‘’]/g, "'").toLowerCase();
 }
 
 function placeName(cell: string): string {

@@ -16,10 +16,12 @@ import { DATA_NAME } from './likelihood/workloads.js';
 
 const PAGE = fileURLToPath(new URL('../docs/benchmarks.md', import.meta.url));
 
+const processor = () => `${cpus()[0].model}, ${availableParallelism()} cores`;
+
 async function machine() {
   const names = (await listDevices()).map(({ name, platform }) => `${name} (${platform})`);
   return (
-    `${cpus()[0].model}, ${availableParallelism()} cores, ${loadAddon().instructionSets().at(-1)}, ` +
+    `${processor()}, ${loadAddon().instructionSets().at(-1)}, ` +
     `${Math.round(totalmem() / 2 ** 30)} GiB; Node.js ${process.versions.node}; ` +
     `OpenCL: ${names.join(', ') || 'none'}. Events: ${DATA_NAME}.`
   );
@@ -34,6 +36,9 @@ const script =
     return ['```text', printed.trimEnd(), '```'].join('\n');
   };
 
+/** These need no addon and are often run alone, so each names its processor. */
+const signed = (section) => () => `${section()}\n\nOn ${processor()}.`;
+
 const SECTIONS = {
   machine,
   headline,
@@ -45,10 +50,10 @@ const SECTIONS = {
   ranks: script('cluster'),
   loops: hotLoops,
   samplers: effectiveSamples,
-  reading: script('reading'),
-  epidemic: script('epidemic'),
-  fit: script('fit', 'speed'),
-  network: script('network'),
+  reading: signed(script('reading')),
+  epidemic: signed(script('epidemic')),
+  fit: signed(script('fit', 'speed')),
+  network: signed(script('network')),
 };
 
 async function writeSection(name, text) {

@@ -32,7 +32,7 @@ t.test('only the command named is loaded', async (t) => {
 
 t.test("no command's --help loads a package but the parser", async (t) => {
   const names = [...commandsOf(await buildProgram())].map((command) => command.name());
-  const { stderr } = await hawkes(['help', ...names], { env: { NODE_DEBUG: 'esm' } });
+  const { stderr } = await hawkes(['help', ...names], { env: { NODE_DEBUG: 'esm,module' } });
   t.match(stderr, 'commands/simulate-network.js');
   const packages = new Set(stderr.match(/(?<=node_modules\/)[\w@-]+/g));
   t.same([...packages], ['commander']);

@@ -66,16 +66,18 @@ const VARIATIONS = [
   { name: 'double precision', engine: { precision: 'double' }, most: 5 },
   { name: 'AVX2 forced', engine: { instructionSet: 'avx2' }, most: 2.5 },
   { name: 'baseline instructions forced', engine: { instructionSet: 'baseline' } },
-  { name: 'one thread', engine: { threads: 1 }, least: 1.8 },
+  // Shared cores change speed apart from each other, which only more turns can even out.
+  { name: 'one thread', engine: { threads: 1 }, rounds: 31, least: 1.8 },
   { name: '`sigma_x` × 10', change: scaled('sigma_x', 10), most: 3 },
   { name: '`sigma_x` × 0.1', change: scaled('sigma_x', 0.1), most: 3 },
   { name: '`sigma_t` × 10', change: scaled('sigma_t', 10), most: 3 },
   { name: '`sigma_t` × 0.1', change: scaled('sigma_t', 0.1), most: 3 },
   { name: 'distinct times, not whole days', change: withDistinctTimes, most: 3 },
-  { name: 'ten million events', size: 10, most: 12 },
+  { name: 'ten million events', size: 10, rounds: 3, most: 12 },
 ];
 
-async function timeVariation(model, { engine, gradient, change = (same) => same, size = 1 }) {
+async function timeVariation(model, variation) {
+  const { engine, gradient, change = (same) => same, size = 1, rounds = 5 } = variation;
   const workload = await workloadOf(MILLION, model);
   const changed = change(await workloadOf(size * MILLION, model));
   const usual = await new Stopwatch(workload).open(CPU);
@@ -83,7 +85,7 @@ async function timeVariation(model, { engine, gradient, change = (same) => same,
   const { ratio } = await timeInTurns(
     evaluating(usual, workload.parameters, { repeat: size }),
     evaluating(varied, changed.parameters, { gradient }),
-    size > 1 ? 3 : 7,
+    rounds,
   );
   usual.dispose();
   varied.dispose();

@@ -1,6 +1,6 @@
 // Times back ends on one workload. What would take too long is timed on a slice and scaled.
 import type { Domain, Events } from '../data/events.js';
-import { createLikelihood } from '../engine/create-likelihood.js';
+import { createLikelihood, MOST_SHARDS } from '../engine/create-likelihood.js';
 import type { EngineInfo, EngineOptions, Intensities, Likelihood } from '../engine/likelihood.js';
 import { timeEvaluation } from '../engine/timing.js';
 import type { Model, SpacetimeParameters } from '../spacetime/parameters.js';
@@ -44,7 +44,7 @@ export class Stopwatch {
   async time(engine: EngineOptions, options: TimingOptions = {}): Promise<Timing> {
     const { budget = 1, whole = false, gradient = false } = options;
     const { parameters, events } = this.workload;
-    let slices = whole ? 1 : Math.max(1, Math.ceil(events.t.length / smallestSlice(engine)));
+    let slices = whole ? 1 : slicesAtFirst(events.t.length, engine);
     let thinnest: Trial | undefined;
     for (;;) {
       const likelihood = await this.open(engine, slices);
@@ -113,6 +113,10 @@ export function extendToWhole(trial: Trial, thinner: Trial = { slice: 0, seconds
   if (trial.slice === 1) return trial.seconds;
   const slope = (trial.seconds - thinner.seconds) / (trial.slice - thinner.slice);
   return trial.seconds + slope * (1 - trial.slice);
+}
+
+export function slicesAtFirst(eventCount: number, engine: EngineOptions): number {
+  return Math.min(MOST_SHARDS, Math.max(1, Math.ceil(eventCount / smallestSlice(engine))));
 }
 
 /** How many events the first, trial slice has. On the CPU they must fill the threads. */

@@ -8,7 +8,7 @@ import type { Likelihood, LikelihoodOptions, Shard } from './likelihood.js';
 import { ENGINE_OPTION_NAMES, openEngine } from './open-engine.js';
 
 const OPTION_NAMES = ['area', 'window', 'model', 'shard', ...ENGINE_OPTION_NAMES];
-const MOST_SHARDS = 2 ** 20;
+export const MOST_SHARDS = 2 ** 20;
 
 /** Plans the likelihood of these events, in any order, for many evaluations. Copies the events. */
 export async function createLikelihood(

@@ -1,5 +1,6 @@
 import t from 'tap';
-import { extendToWhole } from '../../dist/benchmark/stopwatch.js';
+import { extendToWhole, slicesAtFirst } from '../../dist/benchmark/stopwatch.js';
+import { MOST_SHARDS } from '../../dist/engine/create-likelihood.js';
 import { TOLERANCE } from '../../dist/engine/likelihood.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
 
@@ -32,4 +33,8 @@ t.test('a cost that every slice pays is counted once', async (t) => {
   t.equal(extendToWhole(trial(1 / 64), trial(1 / 256)), 1002);
   t.equal(extendToWhole({ slice: 1 / 8, seconds: 3 }), 24);
   t.equal(extendToWhole(trial(1), trial(1)), 1002);
+});
+
+t.test('ten million events make no more slices than an engine takes', async (t) => {
+  t.equal(slicesAtFirst(1e7, { backend: 'opencl', method: 'dense' }), MOST_SHARDS);
 });

@@ -20,7 +20,7 @@ import { evaluating, timeInTurns } from './likelihood/turns.js';
 import { DATA_NAME, MILLION, workloadOf } from './likelihood/workloads.js';
 
 const SCRIPT = fileURLToPath(import.meta.url);
-const ROUNDS = 21;
+const ROUNDS = { constant: 41, varying: 11 };
 const TARGET = 1.7;
 
 const GPUS = 32;
@@ -48,9 +48,11 @@ async function medianSeconds(repeats, task) {
 async function timeRanks(fleet, model) {
   const { parameters } = await fleet.read({ model });
   await fleet.equip({ model, backend: 'cpu', method: 'fast', precision: 'single' });
-  const likelihoods = [await fleet.open([0]), await fleet.open([0, 1])];
-  const tasks = likelihoods.map((likelihood) => evaluating(likelihood, parameters));
-  const { first: one, second: two, ratio } = await timeInTurns(...tasks, ROUNDS);
+  const likelihoods = [await fleet.open([0]), await fleet.open([1]), await fleet.open([0, 1])];
+  const [onFirst, onSecond, onBoth] = likelihoods.map((each) => evaluating(each, parameters));
+  // The two cores may differ in speed, so one rank's time is the mean of both.
+  const alone = async () => ((await onFirst()) + (await onSecond())) / 2;
+  const { first: one, second: two, ratio } = await timeInTurns(alone, onBoth, ROUNDS[model]);
   for (const likelihood of likelihoods) likelihood.dispose();
   return { model, one, two, speedUp: 1 / ratio };
 }
@@ -110,7 +112,7 @@ function printMeasured(results) {
     ]),
   );
   printTable(
-    `One evaluation of a million events (${DATA_NAME}), one thread a rank, median of ${ROUNDS}`,
+    `One evaluation of a million events (${DATA_NAME}), one thread a rank, medians of turns`,
     [['', 'model', '1 rank', '2 ranks', 'speed-up', `target ${TARGET}×`], ...speeds],
     2,
   );

@@ -1,10 +1,14 @@
-// Measurements that need a process of their own: peak memory, and another set of OpenCL devices.
+// Measurements that need a process of their own: peak memory, another set of OpenCL devices, or a
+// single core.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
+import { createLikelihood } from '../../dist/engine/create-likelihood.js';
+import { median } from '../../dist/math/statistics.js';
+import { evaluating, timeInTurns } from './turns.js';
 
 const SCRIPT = fileURLToPath(import.meta.url);
 
@@ -23,15 +27,45 @@ const TASKS = {
     for (const engine of engines) timings.push(await stopwatch.time(engine, { budget: 0.5 }));
     return timings;
   },
+
+  /** Each takes turns with the first shard, and is measured in that shard's time. */
+  async timeShards({ events, domain, model, parameters }, { count, rounds }) {
+    const options = { ...domain, model, backend: 'cpu', threads: 1 };
+    const open = (shard) => createLikelihood(events, { ...options, shard });
+    const measure = await open({ index: 0, count });
+    const compare = async (shard, turns) => {
+      const other = await open(shard);
+      const tasks = [measure, other].map((likelihood) => evaluating(likelihood, parameters));
+      return timeInTurns(...tasks, turns).finally(() => other.dispose());
+    };
+    const whole = await compare({ index: 0, count: 1 }, 5);
+    const others = [];
+    for (let index = 1; index < count; index++)
+      others.push(await compare({ index, count }, rounds));
+    measure.dispose();
+    const unit = median(others.map(({ first }) => first));
+    return {
+      whole: whole.ratio * unit,
+      seconds: [unit, ...others.map(({ ratio }) => ratio * unit)],
+    };
+  },
 };
 
-export function inChild(task, { events, ...rest }, argument, env = {}) {
+/** A command's prefix that holds it to one core: shared cores can differ in speed by half. */
+function onOneCore() {
+  if (process.platform !== 'linux') return [];
+  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
+  return ['taskset', '--cpu-list', core];
+}
+
+export function inChild(task, { events, ...rest }, argument, { env, oneCore } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'hawkes-bench-'));
   try {
     for (const [name, column] of Object.entries(events)) writeFileSync(join(folder, name), column);
     const request = JSON.stringify({ task, folder, columns: Object.keys(events), rest, argument });
     const options = { env: { ...process.env, ...env }, encoding: 'utf8' };
-    return JSON.parse(execFileSync(process.execPath, [SCRIPT, request], options));
+    const [program, ...args] = [...(oneCore ? onOneCore() : []), process.execPath, SCRIPT, request];
+    return JSON.parse(execFileSync(program, args, options));
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -57,7 +57,7 @@ function findings({ simulation, observedPeak, misfit, scale }: CalibrationResult
   const peakFinding = peak && {
     value: describeDay(simulation, peak.day),
     meaning: 'is the fitted peak of new cases',
-    detail: `The series peaks on ${observed}. The search aims at that day, so a match is no test of the model.`,
+    detail: `Once smoothed, the series peaks on ${observed}. The search aims at that day, so a match is no test of the model.`,
   };
   return [
     {

@@ -1,7 +1,6 @@
 // Times the baseline, bench/all-pairs.cl, on a slice of the events.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
 import { mean } from '../../dist/math/statistics.js';
 import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
 import { compile, ROOT } from './compile.js';
@@ -17,14 +16,7 @@ function pack({ events: { x, y, t, density }, model }) {
   return Buffer.concat(columns.map((column) => Buffer.from(Float32Array.from(column).buffer)));
 }
 
-async function exactIntensities(workload) {
-  const likelihood = await new Stopwatch(workload).open({ backend: 'cpu', precision: 'double' });
-  const { background, triggered } = await likelihood.intensities(workload.parameters);
-  likelihood.dispose();
-  return background.map((value, i) => value + triggered[i]);
-}
-
-export async function timeAllPairs(workload) {
+export function timeAllPairs(workload, { background, triggered }) {
   program ??= compile('all-pairs', SOURCES);
   const { events, domain, parameters } = workload;
   const spacing = Math.ceil(events.t.length / EVENTS_IN_SLICE);
@@ -34,7 +26,7 @@ export async function timeAllPairs(workload) {
   const printed = execFileSync(program, [source, ...numbers], { input: pack(workload) });
   const [seconds, ...intensities] = String(printed).trim().split('\n').map(Number);
 
-  const exact = await exactIntensities(workload);
+  const exact = background.map((value, i) => value + triggered[i]);
   const errors = intensities.map((found, k) =>
     Math.log(found / exact[k * spacing + Math.floor(spacing / 2)]),
   );

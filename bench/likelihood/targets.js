@@ -25,7 +25,7 @@ export async function headline() {
   for (const model of MODELS) {
     const workload = await workloadOf(MILLION, model);
     const stopwatch = new Stopwatch(workload);
-    const baseline = await timeAllPairs(workload);
+    const baseline = timeAllPairs(workload, (await stopwatch.exactResult()).intensities);
     const add = (name, timing, target) => {
       const speedUp = baseline.seconds / timing.seconds;
       rows.push([

@@ -81,8 +81,13 @@ export class Stopwatch {
     return createLikelihood(events, { ...domain, model, ...engine, shard });
   }
 
+  /** What errors are measured against. It is worked out once. */
+  async exactResult() {
+    return (this.exact ??= await this.evaluateExactly());
+  }
+
   private async measureError(likelihood: Likelihood, loglik: number, slices: number) {
-    const exact = (this.exact ??= await this.evaluateExactly());
+    const exact = await this.exactResult();
     if (slices === 1) return { error: Math.abs(loglik - exact.loglik), count: likelihood.n };
 
     const { background, triggered } = await likelihood.intensities(this.workload.parameters);

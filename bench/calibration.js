@@ -3,9 +3,8 @@
 import { formatTable } from '../dist/cli/output.js';
 import { testUniform } from '../dist/math/kolmogorov.js';
 import { mean } from '../dist/math/statistics.js';
-import { PARAMETER_NAMES } from '../dist/spacetime/parameters.js';
-import { simulateSpacetime } from '../dist/spacetime/simulate.js';
-import { calibrationRanks, sampleInProcess } from '../test/support/calibration.js';
+import { simulateSpacetime } from '../dist/model/simulate.js';
+import { calibrationRanks, PARAMETER_NAMES, sampleInProcess } from '../test/support/calibration.js';
 
 const replicates = Number(process.argv[2] ?? 640);
 const CASES = [

@@ -7,12 +7,13 @@ import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
 import { formatTable } from '../dist/cli/output.js';
 import { connectRanks } from '../dist/cluster/launch.js';
-import { serve } from '../dist/cluster/team.js';
+import { serve } from '../dist/cluster/rpc.js';
 import { formatCount, formatDuration } from '../dist/format.js';
 import { median } from '../dist/math/statistics.js';
-import { Fleet } from '../dist/run/fleet.js';
-import { Rank } from '../dist/run/rank.js';
-import { MODELS } from '../dist/spacetime/parameters.js';
+import { LocalExecutor } from '../dist/run/local-executor.js';
+import { ClusterExecutor } from '../dist/cluster/cluster-executor.js';
+import { Rank } from '../dist/cluster/rank.js';
+import { MODELS } from '../dist/model/parameters.js';
 import { start } from '../test/support/cli.js';
 import { freePort, hasMpi, SECRET, startMpirun } from '../test/support/ranks.js';
 import { times } from './likelihood/markdown.js';
@@ -45,10 +46,15 @@ async function medianSeconds(repeats, task) {
   return median(seconds);
 }
 
-async function timeRanks(fleet, model) {
-  const { parameters } = await fleet.read({ model });
-  await fleet.equip({ model, backend: 'cpu', method: 'fast', precision: 'single' });
-  const likelihoods = [await fleet.open([0]), await fleet.open([1]), await fleet.open([0, 1])];
+async function timeRanks(executor, model) {
+  const { parameters } = await executor.read({ model });
+  const engine = { backend: 'cpu', method: 'fast', precision: 'single' };
+  await executor.setUp({ ...engine, model, background: 'paper' });
+  const likelihoods = [
+    await executor.openOn([0]),
+    await executor.openOn([1]),
+    await executor.openOn([0, 1]),
+  ];
   const [onFirst, onSecond, onBoth] = likelihoods.map((each) => evaluating(each, parameters));
   // The two cores may differ in speed, so one rank's time is the mean of both.
   const alone = async () => ((await onFirst()) + (await onSecond())) / 2;
@@ -59,17 +65,17 @@ async function timeRanks(fleet, model) {
 
 async function runRank({ folder, ...cluster }) {
   const source = async ({ model }) => deserialize(readFileSync(join(folder, model)));
-  const rank = new EchoingRank({ threads: 1 }, source);
+  const rank = new EchoingRank(new LocalExecutor({ threads: 1 }, source));
   const connection = await connectRanks(cluster);
   if (connection.communicator.rank > 0) return serve(rank, connection).finally(() => rank.close());
-  const fleet = new Fleet(rank, connection);
+  const executor = new ClusterExecutor(rank, connection);
   const models = [];
-  for (const model of MODELS) models.push(await timeRanks(fleet, model));
-  const echo = () => fleet.team.call(1, 'echo', rank.dataset().parameters);
+  for (const model of MODELS) models.push(await timeRanks(executor, model));
+  const echo = () => executor.rpc.call(1, 'echo', rank.executor.dataset.parameters);
   const roundTrip = await medianSeconds(2000, echo);
   const burst = await medianSeconds(200, () => Promise.all(Array.from({ length: GPUS - 1 }, echo)));
   console.log(JSON.stringify({ models, roundTrip, burst }));
-  return fleet.close('done');
+  return executor.close('done');
 }
 
 async function launch(cluster, folder) {

@@ -90,7 +90,7 @@ struct Bench {
   }
 
   void pairs(bool single, const std::string& name) const {
-    const SourceColumns sources{times.data(), times.data(), times.data(), ones.data()};
+    const SourceColumns sources{times.data(), times.data(), times.data(), ones.data(), ones.data()};
     const double seconds = leastSeconds([&] {
       for (size_t i = 0; i < kEventsInCache; i++) {
         kernels.sumPairs[!single][false](events[kEvents - 1 - i], sources, 0, kEventsInCache,

@@ -4,7 +4,7 @@
 import { formatTable } from '../dist/cli/output.js';
 import { formatCount, formatNumber } from '../dist/format.js';
 import { bulkEss, tailEss } from '../dist/inference/diagnostics.js';
-import { simulateSpacetime } from '../dist/spacetime/simulate.js';
+import { simulateSpacetime } from '../dist/model/simulate.js';
 import { sampleInProcess } from '../test/support/calibration.js';
 
 /** A gradient costs about this many values. */

@@ -2,11 +2,12 @@
 // work-items stride over all the others, and a tree in local memory adds up their sums.
 // Follows terms.cl.
 
-// The times are scaled by tau_t, so that a term is 2^−lag². Only padding has a density of 0.
-INLINE reals backgroundTerm(const Events* target, const Events* source, Sums* sums) {
+// The times are scaled by the bandwidth, so that a term is 2^−lag². Only padding has an amplitude
+// of 0.
+INLINE reals smoothingTerm(const Events* target, const Events* source, Sums* sums) {
   const reals lag = (target->tHigh - source->tHigh) + (target->tLow - source->tLow);
   const reals exponent = lag * lag;
-  const reals weighed = source->density * decay(exponent);
+  const reals weighed = source->amplitude * decay(exponent);
   const reals term =
       ((source->order != target->order) & (exponent < VANISHING_EXPONENT)) ? weighed : (reals)0;
   sums->exponents = fma(term, exponent, sums->exponents);
@@ -53,7 +54,7 @@ INLINE void mergeWorkItems(local real* totals) {
 
 // Group g takes the target in slot firstSlot + g · stride. `totals` has SUMS values a work-item.
 kernel void sumAllPairs(global const real* targets, global const real* sources, uint sourceBlocks,
-                        uint firstSlot, uint stride, int isBackground, local real* totals,
+                        uint firstSlot, uint stride, int isSmoothing, local real* totals,
                         global real* results) {
   const uint targetSlot = firstSlot + get_group_id(0) * stride;
   global const real* targetPlace = targets + placeOf(targetSlot);
@@ -63,9 +64,9 @@ kernel void sumAllPairs(global const real* targets, global const real* sources, 
   const uint step = get_local_size(0) * LANES;
   for (uint slot = get_local_id(0) * LANES; slot < sourceBlocks * BLOCK; slot += step) {
     global const real* place = sources + placeOf(slot);
-    if (isBackground) {
+    if (isSmoothing) {
       const Events source = READ_EVENTS(LOAD_LANES, place);
-      addStably(&sums, backgroundTerm(&target, &source, &sums));
+      addStably(&sums, smoothingTerm(&target, &source, &sums));
     } else {
       const Events source = READ_EVENTS(LOAD_LANES, place);
       addStably(&sums, triggerTerm(&target, &source, &sums));

@@ -29,16 +29,16 @@ typedef REAL real;
 typedef WITH_LANES(REAL) reals;
 
 // Events come in blocks, column by column, so that neighbouring work-items read neighbouring
-// values. The host has scaled them so that a term is density · 2^−(density · r² + lag). Each
+// values. The host has scaled them so that a term is amplitude · 2^−(density · r² + lag). Each
 // coordinate is the sum of a high and a low part, and ORDER rises with the event's exact time.
 #define BLOCK 64
-enum { X_HIGH, X_LOW, Y_HIGH, Y_LOW, T_HIGH, T_LOW, DENSITY, ORDER, COLUMNS };
+enum { X_HIGH, X_LOW, Y_HIGH, Y_LOW, T_HIGH, T_LOW, DENSITY, AMPLITUDE, ORDER, COLUMNS };
 
 // Where the first column of a slot is. Its others follow at intervals of BLOCK.
 INLINE uint placeOf(uint slot) { return slot / BLOCK * (COLUMNS * BLOCK) + slot % BLOCK; }
 
 typedef struct {
-  reals xHigh, xLow, yHigh, yLow, tHigh, tLow, density, order;
+  reals xHigh, xLow, yHigh, yLow, tHigh, tLow, density, amplitude, order;
 } Events;
 
 // Macros, since OpenCL 1.2 has no pointer to both global and local memory.
@@ -46,7 +46,8 @@ typedef struct {
   {                                                                                             \
     read(place + X_HIGH * BLOCK), read(place + X_LOW * BLOCK), read(place + Y_HIGH * BLOCK),    \
         read(place + Y_LOW * BLOCK), read(place + T_HIGH * BLOCK), read(place + T_LOW * BLOCK), \
-        read(place + DENSITY * BLOCK), read(place + ORDER * BLOCK)                              \
+        read(place + DENSITY * BLOCK), read(place + AMPLITUDE * BLOCK),                         \
+        read(place + ORDER * BLOCK)                                                             \
   }
 #define LOAD_INTO_EVERY_LANE(address) ((reals)(*(address)))
 
@@ -96,7 +97,7 @@ INLINE reals triggerTerm(const Events* target, const Events* source, Sums* sums)
   const reals dy = (target->yHigh - source->yHigh) + (target->yLow - source->yLow);
   const reals lag = (target->tHigh - source->tHigh) + (target->tLow - source->tLow);
   const reals exponent = fma(source->density, fma(dx, dx, dy * dy), lag);
-  const reals weighed = source->density * decay(exponent);
+  const reals weighed = source->amplitude * decay(exponent);
   const reals term =
       ((source->order < target->order) & (exponent < VANISHING_EXPONENT)) ? weighed : (reals)0;
   sums->exponents = fma(term, exponent, sums->exponents);

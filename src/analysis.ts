@@ -1,40 +1,113 @@
-// A run and then its report. It stands above run/ and report/, since a report reads the run.
+// A whole analysis: the run, its findings and its report. It stands above all three folders.
+import { mkdirSync } from 'node:fs';
 import { checkKnownKeys } from './checks.js';
-import { messageOf } from './errors.js';
-import { Fleet } from './run/fleet.js';
-import { checkData, runOnFleet, type RunOptions } from './run/mcmc.js';
-import { Rank, type HardwareOptions } from './run/rank.js';
+import { useAndDispose } from './disposal.js';
+import { InputError, messageOf } from './errors.js';
+import { writeFit } from './findings/fit.js';
+import { maximiseLikelihood, type MleSummary } from './findings/mle.js';
+import type { McmcSummary, Summary } from './findings/summary-types.js';
+import { summarise, summariseRun } from './findings/summary.js';
+import { areAllFinished } from './run/chain-store.js';
+import type { Executor } from './run/executor.js';
+import { checkFolderIsFree, clearRun, FILES, writeStored } from './run/folder.js';
+import { LocalExecutor, type HardwareOptions } from './run/local-executor.js';
+import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from './run/mcmc.js';
+import { observed } from './run/plan.js';
 import type { McmcData } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/settings.js';
-import type { McmcSummary } from './run/summary.js';
 
 export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, HardwareOptions {}
 
 const OPTION_NAMES = [
   ...SAMPLING_OPTION_NAMES.filter((name) => name !== 'ranksPerChain'),
-  ...['out', 'resume', 'overwrite', 'chainIds', 'threads', 'instructionSet', 'gpus', 'devices'],
-  ...['signal', 'onProgress', 'onNotice', 'onStart'],
+  ...['mle', 'out', 'resume', 'overwrite', 'chainIds', 'threads', 'instructionSet', 'gpus'],
+  ...['devices', 'signal', 'onProgress', 'onNotice', 'onStart'],
 ];
 
 /**
  * Samples the posterior into a run folder. If aborted, it saves, and rejects with the reason.
- * With `chainIds`, while other chains are unfinished, the summary covers only these.
+ * With `chainIds`, while other chains are unfinished, the summary covers only these. With `mle`,
+ * it finds the maximum of the likelihood instead.
  */
-export async function runMcmc(data: McmcData, options: McmcOptions = {}): Promise<McmcSummary> {
+export function runMcmc(data: McmcData, options: McmcOptions & { mle: true }): Promise<MleSummary>;
+export function runMcmc(
+  data: McmcData,
+  options?: McmcOptions & { background?: 'paper'; mle?: false },
+): Promise<McmcSummary>;
+export function runMcmc(data: McmcData, options: McmcOptions & { mle?: false }): Promise<Summary>;
+export async function runMcmc(
+  data: McmcData,
+  options: McmcOptions & { mle?: boolean } = {},
+): Promise<Summary | MleSummary> {
   checkKnownKeys('option', options, OPTION_NAMES);
   checkData(data);
-  const fleet = new Fleet(new Rank(options, () => Promise.resolve(data)));
+  const executor = new LocalExecutor(options, () => Promise.resolve(data));
   try {
-    await fleet.read({ model: options.model ?? 'constant' });
-    return await runAndReport(fleet, options);
+    await executor.read({ model: options.model ?? 'constant' });
+    return await (options.mle ? runMle : runAndReport)(executor, options);
   } finally {
-    await fleet.close('done');
+    await executor.close();
   }
 }
 
-/** The fleet must have read the events. */
-export function runAndReport(fleet: Fleet, options: RunOptions): Promise<McmcSummary> {
-  return runOnFleet(fleet, { ...options, onFinish: (folder) => drawReport(folder, options) });
+/** The executor must have read the events. Its other ranks are let go once the chains are done. */
+export function runAndReport(executor: Executor, options: RunOptions): Promise<Summary> {
+  return stoppingOnSignal(executor, options, async () => {
+    const run = await sampleRun(executor, options);
+    await executor.close();
+    const { folder, plan, record } = run;
+    if (options.chainIds && !areAllFinished(folder, plan, record.settings)) return summarise(run);
+    await writeFit(options.chainIds ? loadRun(folder) : run, executor.local, options);
+    const summary = summariseRun(folder);
+    await drawReport(folder, options);
+    return summary;
+  });
+}
+
+/** The executor must have read the events. Only with `out` is anything written. */
+export function runMle(executor: Executor, options: RunOptions): Promise<MleSummary> {
+  return stoppingOnSignal(executor, options, async () => {
+    const { out, overwrite, signal, onProgress, onNotice } = options;
+    if (options.resume || options.chainIds) {
+      throw new InputError('--mle makes no chains. Leave out --resume and --chain-ids.');
+    }
+    if (out !== undefined) checkFolderIsFree(out, overwrite);
+    const record = describeRequest(executor.local.dataset, options);
+    for (const notice of await executor.setUp(record.settings)) onNotice?.(notice);
+    let done = 0;
+    const likelihood = observed(
+      await executor.open(options.ranksPerChain ?? executor.rankCount),
+      () => onProgress?.({ stage: 'Finding the maximum', done: ++done }),
+    );
+    const summary = await useAndDispose(likelihood, signal, () =>
+      maximiseLikelihood(likelihood, record, { engine: executor.local.soleEngine, signal }),
+    );
+    if (out !== undefined) {
+      mkdirSync(out, { recursive: true });
+      clearRun(out);
+      writeStored(out, FILES.mle, summary);
+    }
+    return summary;
+  });
+}
+
+/** Work that is stopped fails in many ways, so the reason for the stop is thrown in their place. */
+async function stoppingOnSignal<T>(
+  executor: Executor,
+  { signal }: RunOptions,
+  work: () => Promise<T>,
+): Promise<T> {
+  const stop = () => executor.stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    return await work();
+  } catch (error) {
+    signal?.throwIfAborted();
+    executor.lost.throwIfAborted();
+    throw error;
+  } finally {
+    signal?.removeEventListener('abort', stop);
+  }
 }
 
 async function drawReport(folder: string, { onProgress, onNotice }: RunOptions): Promise<void> {

@@ -19,3 +19,7 @@ export function formatDuration(seconds: number): string {
   if (seconds < 6000) return `${formatNumber(seconds / 60, 2)} min`;
   return `${formatNumber(seconds / 3600, 2)} h`;
 }
+
+export function formatPercent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}

@@ -9,17 +9,16 @@ export type { SeriesOptions } from './data/series/options.js';
 export { readSeries } from './data/series/read-series.js';
 export type { Series } from './data/series/series.js';
 
-export { createLikelihood } from './engine/create-likelihood.js';
+export { createLikelihood } from './model/create-likelihood.js';
 export { listDevices, type Device } from './engine/devices.js';
+export type { EngineInfo, EngineOptions } from './engine/options.js';
 export type {
-  EngineInfo,
-  EngineOptions,
   EvaluateOptions,
   Evaluation,
   Intensities,
   Likelihood,
   LikelihoodOptions,
-} from './engine/likelihood.js';
+} from './model/likelihood.js';
 
 export {
   calibrateNetwork,
@@ -35,14 +34,15 @@ export { simulateNetwork, type NetworkOptions, type NetworkResult } from './netw
 
 export { runMcmc, type McmcOptions } from './analysis.js';
 export type { McmcData } from './run/record.js';
-export type { Estimate, McmcSummary } from './run/summary.js';
+export type { Estimate, McmcSummary } from './findings/summary-types.js';
+export type { MleSummary } from './findings/mle.js';
 
-export type { Model, SpacetimeParameters } from './spacetime/parameters.js';
+export type { ModelName as Model, SpacetimeParameters } from './model/parameters.js';
 export {
   simulateSpacetime,
   type SpacetimeSimulation,
   type SpacetimeSimulationOptions,
-} from './spacetime/simulate.js';
+} from './model/simulate.js';
 
 export type { SeriesInput } from './temporal/fit/check-series.js';
 export { fitSeries } from './temporal/fit/fit.js';

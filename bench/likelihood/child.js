@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
-import { createLikelihood } from '../../dist/engine/create-likelihood.js';
+import { createLikelihood } from '../../dist/model/create-likelihood.js';
 import { median } from '../../dist/math/statistics.js';
 import { evaluating, timeInTurns } from './turns.js';
 

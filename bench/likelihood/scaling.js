@@ -3,7 +3,7 @@ import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
 import { listDevices } from '../../dist/engine/devices.js';
 import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
 import { mean } from '../../dist/math/statistics.js';
-import { MODELS } from '../../dist/spacetime/parameters.js';
+import { MODELS } from '../../dist/model/parameters.js';
 import { inChild } from './child.js';
 import { duration, table, times } from './markdown.js';
 import { MILLION, workloadOf } from './workloads.js';

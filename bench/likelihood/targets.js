@@ -7,7 +7,7 @@ import { listDevices } from '../../dist/engine/devices.js';
 import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
 import { Random } from '../../dist/math/random.js';
 import { median } from '../../dist/math/statistics.js';
-import { MODELS } from '../../dist/spacetime/parameters.js';
+import { MODELS } from '../../dist/model/parameters.js';
 import { timeAllPairs } from './all-pairs.js';
 import { duration, table, times } from './markdown.js';
 import { evaluating, timeInTurns } from './turns.js';

@@ -1,5 +1,5 @@
 // Ratios of times on a machine whose speed drifts, as a shared one's does by the second.
-import { timeEvaluation } from '../../dist/engine/timing.js';
+import { timeEvaluation } from '../../dist/model/timing.js';
 import { median } from '../../dist/math/statistics.js';
 
 /** A task that evaluates `repeat` times in full, and gives the mean of their seconds. */

@@ -13,12 +13,12 @@ namespace {
 class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
  public:
   static Napi::Function define(Napi::Env env) {
-    return DefineClass(env, "Engine",
-                       {InstanceMethod<&EngineHandle::open>("open"),
-                        InstanceMethod<&EngineHandle::evaluate>("evaluate"),
-                        InstanceMethod<&EngineHandle::intensities>("intensities"),
-                        InstanceMethod<&EngineHandle::setLocations>("setLocations"),
-                        InstanceMethod<&EngineHandle::dispose>("dispose")});
+    return DefineClass(
+        env, "Engine",
+        {InstanceMethod<&EngineHandle::open>("open"), InstanceMethod<&EngineHandle::score>("score"),
+         InstanceMethod<&EngineHandle::setEvents>("setEvents"),
+         InstanceMethod<&EngineHandle::setLocations>("setLocations"),
+         InstanceMethod<&EngineHandle::dispose>("dispose")});
   }
 
   explicit EngineHandle(const Napi::CallbackInfo& info)
@@ -35,15 +35,21 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
     std::unique_ptr<Engine> engine;
   };
 
-  struct Locations {
-    std::vector<double> x, y;
-  };
+  // Fresh memory for every call would cost more in page faults than the copy itself, so a call's
+  // arguments go where the last one's were, unless that call is still running.
+  template <class Arguments>
+  static std::shared_ptr<Arguments> reuse(std::shared_ptr<Arguments>& last) {
+    if (last.use_count() != 1) last = std::make_shared<Arguments>();
+    return last;
+  }
+
+  static Napi::Value nothing(Napi::Env env) { return env.Undefined(); }
 
   Napi::Value open(const Napi::CallbackInfo& info) {
     if (eventCount_ > 0) throw std::logic_error("The engine is open already.");
     Problem problem = readProblem(info[0].As<Napi::Object>());
     EngineFactory factory = readEngineSettings(info[1].As<Napi::Object>());
-    eventCount_ = problem.t.size();
+    eventCount_ = problem.events.t.size();
     return thread_.run(info.Env(),
                        [holder = holder_, cancellation = cancellation_, factory,
                         problem = std::move(problem)]() mutable -> Reply {
@@ -54,33 +60,31 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
                        });
   }
 
-  Napi::Value evaluate(const Napi::CallbackInfo& info) {
-    const Parameters parameters = readParameters(info[0].As<Napi::Object>());
-    const Request request{info[1].ToBoolean(), info[2].ToBoolean()};
-    return thread_.run(info.Env(), [holder = holder_, parameters, request]() -> Reply {
-      return [evaluation = holder->opened().evaluate(parameters, request), request](Napi::Env env) {
-        return toObject(env, evaluation, request.gradient);
-      };
-    });
-  }
-
-  Napi::Value intensities(const Napi::CallbackInfo& info) {
-    const Parameters parameters = readParameters(info[0].As<Napi::Object>());
-    return thread_.run(info.Env(), [holder = holder_, parameters]() -> Reply {
-      return [intensities = holder->opened().intensities(parameters)](Napi::Env env) {
-        return toObject(env, intensities);
-      };
+  Napi::Value score(const Napi::CallbackInfo& info) {
+    const auto baseline = reuse(baseline_);
+    const Query query = readQuery(info[0].As<Napi::Object>(), eventCount_, *baseline);
+    return thread_.run(info.Env(), [holder = holder_, query, baseline]() -> Reply {
+      return
+          [score = holder->opened().score(query)](Napi::Env env) { return toObject(env, score); };
     });
   }
 
   Napi::Value setLocations(const Napi::CallbackInfo& info) {
-    // Fresh memory for every redraw would cost more in page faults than the copy itself.
-    if (locations_.use_count() != 1) locations_ = std::make_shared<Locations>();
-    copyColumn(info[0], eventCount_, locations_->x);
-    copyColumn(info[1], eventCount_, locations_->y);
-    return thread_.run(info.Env(), [holder = holder_, locations = locations_]() -> Reply {
-      holder->opened().setLocations(locations->x, locations->y);
-      return [](Napi::Env env) { return env.Undefined(); };
+    const auto events = reuse(events_);
+    copyColumn(info[0], eventCount_, events->x);
+    copyColumn(info[1], eventCount_, events->y);
+    return thread_.run(info.Env(), [holder = holder_, events]() -> Reply {
+      holder->opened().setLocations(events->x, events->y);
+      return nothing;
+    });
+  }
+
+  Napi::Value setEvents(const Napi::CallbackInfo& info) {
+    const auto events = reuse(events_);
+    copyEvents(info[0].As<Napi::Object>(), eventCount_, *events);
+    return thread_.run(info.Env(), [holder = holder_, events]() -> Reply {
+      holder->opened().setEvents(*events);
+      return nothing;
     });
   }
 
@@ -88,7 +92,8 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
 
   std::shared_ptr<Cancellation> cancellation_ = std::make_shared<Cancellation>();
   std::shared_ptr<Holder> holder_ = std::make_shared<Holder>();
-  std::shared_ptr<Locations> locations_;
+  std::shared_ptr<Events> events_;
+  std::shared_ptr<std::vector<double>> baseline_;
   size_t eventCount_ = 0;
   TaskThread thread_;
 };

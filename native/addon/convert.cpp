@@ -7,11 +7,6 @@
 namespace hawkes::addon {
 namespace {
 
-constexpr std::pair<const char*, double Parameters::*> kParameterNames[] = {
-    {"mu0", &Parameters::mu0},        {"tau_t", &Parameters::tauT},     {"xi0", &Parameters::xi0},
-    {"sigma_x", &Parameters::sigmaX}, {"sigma_t", &Parameters::sigmaT},
-};
-
 void require(Napi::Env env, bool condition, const char* message) {
   if (!condition) throw Napi::TypeError::New(env, message);
 }
@@ -30,6 +25,22 @@ Napi::Float64Array toArray(Napi::Env env, const std::vector<double>& values) {
   return array;
 }
 
+Napi::Object toObject(Napi::Env env, std::initializer_list<std::pair<const char*, double>> fields) {
+  Napi::Object result = Napi::Object::New(env);
+  for (const auto& [name, value] : fields) result.Set(name, value);
+  return result;
+}
+
+Napi::Object toObject(Napi::Env env, Mass mass) {
+  return toObject(env, {{"value", mass.value}, {"slope", mass.slope}});
+}
+
+double readScale(Napi::Object given, const char* name) {
+  const double value = given.Get(name).As<Napi::Number>();
+  require(given.Env(), std::isfinite(value) && value > 0, "Scales must be positive.");
+  return value;
+}
+
 }  // namespace
 
 void copyColumn(Napi::Value value, size_t length, std::vector<double>& copy) {
@@ -38,56 +49,67 @@ void copyColumn(Napi::Value value, size_t length, std::vector<double>& copy) {
   copy.assign(column.Data(), column.Data() + length);
 }
 
+void copyEvents(Napi::Object given, size_t length, Events& copy) {
+  copyColumn(given.Get("t"), length, copy.t);
+  copyColumn(given.Get("x"), length, copy.x);
+  copyColumn(given.Get("y"), length, copy.y);
+  copy.density.clear();
+  copy.weight.clear();
+  if (!given.Get("density").IsUndefined()) copyColumn(given.Get("density"), length, copy.density);
+  if (!given.Get("weight").IsUndefined()) copyColumn(given.Get("weight"), length, copy.weight);
+  require(given.Env(), length > 0 && std::is_sorted(copy.t.begin(), copy.t.end()),
+          "The events must be sorted by time.");
+}
+
 Problem readProblem(Napi::Object given) {
   const auto events = given.Get("events").As<Napi::Object>();
-  const auto domain = given.Get("domain").As<Napi::Object>();
-  const auto window = domain.Get("window").As<Napi::Object>();
+  const auto window = given.Get("window").As<Napi::Object>();
   const auto shard = given.Get("shard").As<Napi::Object>();
-  const size_t n = asColumn(events.Get("t")).ElementLength();
-
   Problem problem;
-  copyColumn(events.Get("t"), n, problem.t);
-  copyColumn(events.Get("x"), n, problem.x);
-  copyColumn(events.Get("y"), n, problem.y);
-  if (!events.Get("density").IsUndefined()) copyColumn(events.Get("density"), n, problem.density);
-  problem.area = domain.Get("area").As<Napi::Number>();
+  copyEvents(events, asColumn(events.Get("t")).ElementLength(), problem.events);
   problem.windowStart = window.Get(0u).As<Napi::Number>();
   problem.windowEnd = window.Get(1u).As<Napi::Number>();
   problem.shard = {shard.Get("index").As<Napi::Number>(), shard.Get("count").As<Napi::Number>()};
-  require(given.Env(), n > 0 && std::is_sorted(problem.t.begin(), problem.t.end()),
-          "The events must be sorted by time.");
   require(given.Env(), problem.shard.index < problem.shard.count, "There is no such shard.");
   return problem;
 }
 
-Parameters readParameters(Napi::Object given) {
-  Parameters parameters;
-  for (const auto& [name, member] : kParameterNames) {
-    const double value = given.Get(name).As<Napi::Number>();
-    require(given.Env(), std::isfinite(value) && value > 0, "Parameters must be positive.");
-    parameters.*member = value;
+Query readQuery(Napi::Object given, size_t eventCount, std::vector<double>& values) {
+  const auto baseline = given.Get("baseline").As<Napi::Object>();
+  const auto trigger = given.Get("trigger").As<Napi::Object>();
+  Query query;
+  query.factors = {baseline.Get("logFactor").As<Napi::Number>(),
+                   trigger.Get("logFactor").As<Napi::Number>()};
+  require(given.Env(), std::isfinite(query.factors.baseline + query.factors.trigger),
+          "Factors must be positive.");
+  query.sigmaX = readScale(trigger, "sigmaX");
+  query.sigmaT = readScale(trigger, "sigmaT");
+  if (!baseline.Get("bandwidth").IsUndefined()) query.bandwidth = readScale(baseline, "bandwidth");
+  if (!baseline.Get("values").IsUndefined()) {
+    copyColumn(baseline.Get("values"), eventCount, values);
+    query.baseline = &values;
   }
-  return parameters;
+  query.gradient = given.Get("gradient").ToBoolean();
+  query.reuseSums = !given.Get("afresh").ToBoolean();
+  query.eventSums = given.Get("eventSums").ToBoolean();
+  return query;
 }
 
-Napi::Object toObject(Napi::Env env, const Evaluation& evaluation, bool withGradient) {
-  Napi::Object result = Napi::Object::New(env);
-  result.Set("loglik", evaluation.loglik);
-  result.Set("errorBound", evaluation.errorBound);
-  if (withGradient) {
-    Napi::Object gradient = Napi::Object::New(env);
-    for (const auto& [name, member] : kParameterNames) {
-      gradient.Set(name, evaluation.gradient.*member);
-    }
-    result.Set("gradient", gradient);
-  }
-  return result;
-}
-
-Napi::Object toObject(Napi::Env env, const Intensities& intensities) {
-  Napi::Object result = Napi::Object::New(env);
-  result.Set("background", toArray(env, intensities.background));
-  result.Set("triggered", toArray(env, intensities.triggered));
+Napi::Object toObject(Napi::Env env, const Score& score) {
+  Napi::Object result =
+      toObject(env, {{"logIntensity", score.logIntensity}, {"errorBound", score.errorBound}});
+  result.Set("slopes", toObject(env, {{"baseline", score.slopes.baseline},
+                                      {"bandwidth", score.slopes.bandwidth},
+                                      {"trigger", score.slopes.trigger},
+                                      {"sigmaX", score.slopes.sigmaX},
+                                      {"sigmaT", score.slopes.sigmaT}}));
+  result.Set("smootherMass", toObject(env, score.smootherMass));
+  result.Set("triggerMass", toObject(env, score.triggerMass));
+  if (score.sums.baseline.empty()) return result;
+  Napi::Object sums = Napi::Object::New(env);
+  sums.Set("baseline", toArray(env, score.sums.baseline));
+  sums.Set("trigger", toArray(env, score.sums.trigger));
+  result.Set("sums", sums);
   return result;
 }
 

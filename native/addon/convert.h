@@ -6,15 +6,16 @@
 
 #include <vector>
 
-#include "core/model.h"
+#include "core/query.h"
 
 namespace hawkes::addon {
 
 void copyColumn(Napi::Value value, size_t length, std::vector<double>& copy);
+void copyEvents(Napi::Object given, size_t length, Events& copy);
 Problem readProblem(Napi::Object problem);
-Parameters readParameters(Napi::Object parameters);
+// A baseline given by event is copied to `baseline`, to which the query then points.
+Query readQuery(Napi::Object query, size_t eventCount, std::vector<double>& baseline);
 
-Napi::Object toObject(Napi::Env env, const Evaluation& evaluation, bool withGradient);
-Napi::Object toObject(Napi::Env env, const Intensities& intensities);
+Napi::Object toObject(Napi::Env env, const Score& score);
 
 }  // namespace hawkes::addon

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/model.h"
+#include "core/query.h"
 
 namespace hawkes {
 
@@ -32,9 +32,10 @@ class Engine {
  public:
   virtual ~Engine() = default;
   virtual std::string hardware() const = 0;
-  virtual Evaluation evaluate(const Parameters& parameters, Request request) = 0;
-  virtual Intensities intensities(const Parameters& parameters) = 0;
+  virtual Score score(const Query& query) = 0;
   virtual void setLocations(const std::vector<double>& x, const std::vector<double>& y) = 0;
+  // As many events as before, in the same window.
+  virtual void setEvents(const Events& events) = 0;
 };
 
 }  // namespace hawkes

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/model.h"
+#include "core/query.h"
 
 namespace hawkes {
 
@@ -21,17 +21,16 @@ class Intensity {
     double logarithm, value;
   };
 
-  Intensity(const Factor& background, double backgroundSum, const Factor& trigger,
-            double triggerSum)
-      : isHuge_(std::max(background.logarithm, trigger.logarithm) > kLargestLogFactor) {
+  Intensity(const Factor& baseline, double baselineSum, const Factor& trigger, double triggerSum)
+      : isHuge_(std::max(baseline.logarithm, trigger.logarithm) > kLargestLogFactor) {
     const double logFloor = std::log(kIntensityFloor);
     if (isHuge_) {
-      const double a = background.logarithm + std::log(backgroundSum);
+      const double a = baseline.logarithm + std::log(baselineSum);
       const double b = trigger.logarithm + std::log(triggerSum);
       const double largest = std::max({a, b, logFloor});
       logarithm_ = largest + std::log(std::exp(a - largest) + std::exp(b - largest));
     } else {
-      const double value = background.value * backgroundSum + trigger.value * triggerSum;
+      const double value = baseline.value * baselineSum + trigger.value * triggerSum;
       logarithm_ = std::log(value);
       reciprocal_ = 1 / std::max(value, kIntensityFloor);
     }

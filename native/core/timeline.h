@@ -4,14 +4,16 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/query.h"
+
 namespace hawkes {
 
-// The distinct times of the events. The background and the compensator depend on nothing else, so
+// The distinct times of the events. The smoother and the masses depend on nothing else, so
 // a million cases dated by day cost them only a thousand terms.
 struct Timeline {
-  explicit Timeline(const std::vector<double>& sortedTimes) {
-    indexOfEvent.reserve(sortedTimes.size());
-    for (const double time : sortedTimes) {
+  explicit Timeline(const Events& events) {
+    indexOfEvent.reserve(events.t.size());
+    for (const double time : events.t) {
       if (times.empty() || time != times.back()) {
         times.push_back(time);
         counts.push_back(0);
@@ -19,13 +21,17 @@ struct Timeline {
       counts.back()++;
       indexOfEvent.push_back(static_cast<uint32_t>(times.size() - 1));
     }
+    if (events.weight.empty()) return;
+    weights.resize(size());
+    for (size_t i = 0; i < eventCount(); i++) weights[indexOfEvent[i]] += events.weight[i];
   }
 
   size_t size() const { return times.size(); }
   size_t eventCount() const { return indexOfEvent.size(); }
 
   std::vector<double> times;
-  std::vector<double> counts;  // Of the events at each time.
+  std::vector<double> counts;   // Of the events at each time.
+  std::vector<double> weights;  // Their total weight. Empty if the events have no weights.
   std::vector<uint32_t> indexOfEvent;
 };
 

@@ -14,16 +14,16 @@ constexpr size_t kEventsPerRun = 512;
 // The kernel's job for factors that overflow: slow, since it works in logarithms throughout.
 LogIntensityTotals sumHugeLogIntensities(const IntensityColumns& columns, size_t count,
                                          const LogFactors& factors, double* relativeErrors) {
-  const Intensity::Factor background(factors.background), trigger(factors.trigger);
+  const Intensity::Factor baseline(factors.baseline), trigger(factors.trigger);
   LogIntensityTotals totals{};
   for (size_t i = 0; i < count; i++) {
-    const Intensity intensity(background, columns.background[i], trigger, columns.trigger[i]);
+    const Intensity intensity(baseline, columns.baseline[i], trigger, columns.trigger[i]);
     totals.logIntensity += intensity.logarithm();
     relativeErrors[i] = intensity.share(trigger, columns.error[i]);
-    if (!columns.byTauT || intensity.isOnFloor()) continue;
-    totals.byMu0 += intensity.share(background, columns.background[i]);
-    totals.byTauT += intensity.share(background, columns.byTauT[i]);
-    totals.byXi0 += intensity.share(trigger, columns.trigger[i]);
+    if (!columns.byBandwidth || intensity.isOnFloor()) continue;
+    totals.byBaseline += intensity.share(baseline, columns.baseline[i]);
+    totals.byBandwidth += intensity.share(baseline, columns.byBandwidth[i]);
+    totals.byTrigger += intensity.share(trigger, columns.trigger[i]);
     totals.bySigmaX += intensity.share(trigger, columns.bySigmaX[i]);
     totals.bySigmaT += intensity.share(trigger, columns.bySigmaT[i]);
   }
@@ -34,18 +34,17 @@ LogIntensityTotals sumHugeLogIntensities(const IntensityColumns& columns, size_t
 
 BlockScorer::BlockScorer(const Kernels& kernels, TileSummer& summer)
     : kernels_(kernels), summer_(summer) {
-  for (auto* column : {&background_, &trigger_, &error_, &byTauT_, &bySigmaX_, &bySigmaT_}) {
+  for (auto* column : {&baseline_, &trigger_, &error_, &byBandwidth_, &bySigmaX_, &bySigmaT_}) {
     column->resize(kEventsPerRun + kPadding);
   }
 }
 
-BlockScore BlockScorer::score(const Block& block, const BlockSums& sums,
-                              const Background& background, const LogFactors& factors,
-                              TriggerSettings settings) {
+BlockScore BlockScorer::score(const Block& block, const BlockSums& sums, const Baseline& baseline,
+                              const LogFactors& factors, TriggerSettings settings) {
   const Precision precision = settings.precision;
   scored_ = &sums;
   for (;;) {
-    const LogIntensityTotals totals = sumLogs(block, background, factors);
+    const LogIntensityTotals totals = sumLogs(block, baseline, factors);
     const double threshold = chooseThreshold(precision);
     if (threshold == kInfinity) {
       // An intensity off by a share r has its logarithm off by at most r / (1 − r).
@@ -60,14 +59,14 @@ BlockScore BlockScorer::score(const Block& block, const BlockSums& sums,
   }
 }
 
-LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Background& background,
+LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Baseline& baseline,
                                         const LogFactors& factors) {
   const size_t size = block.eventOfSlot.size();
   const bool gradient = !scored_->slopes.empty();
-  const bool huge = std::max(factors.background, factors.trigger) > kLargestLogFactor;
-  const IntensityColumns columns{background_.data(), trigger_.data(),
-                                 error_.data(),      gradient ? byTauT_.data() : nullptr,
-                                 bySigmaX_.data(),   bySigmaT_.data()};
+  const bool huge = std::max(factors.baseline, factors.trigger) > kLargestLogFactor;
+  const IntensityColumns columns{baseline_.data(), trigger_.data(),
+                                 error_.data(),    gradient ? byBandwidth_.data() : nullptr,
+                                 bySigmaX_.data(), bySigmaT_.data()};
   relativeErrors_.resize(size + kPadding);
 
   LogIntensityTotals totals{};
@@ -75,23 +74,24 @@ LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Background& ba
   for (size_t first = 0; first < size; first += kEventsPerRun) {
     const size_t count = std::min(kEventsPerRun, size - first);
     for (size_t i = 0; i < count; i++) {
-      background_[i] = background.sums[block.timeOfSlot[first + i]].value;
+      const TimeSum own = baseline.at(block.eventOfSlot[first + i], block.timeOfSlot[first + i]);
+      baseline_[i] = own.value;
+      byBandwidth_[i] = own.slope;
       trigger_[i] = scored_->sums[first + i].value;
       error_[i] = scored_->sums[first + i].error;
     }
     for (size_t i = 0; gradient && i < count; i++) {
-      byTauT_[i] = background.sums[block.timeOfSlot[first + i]].slope;
       bySigmaX_[i] = scored_->slopes[first + i].bySigmaX;
       bySigmaT_[i] = scored_->slopes[first + i].bySigmaT;
     }
     const LogIntensityTotals run =
         huge ? sumHugeLogIntensities(columns, count, factors, &relativeErrors_[first])
-             : kernels_.sumLogIntensities(columns, count, std::exp(factors.background),
+             : kernels_.sumLogIntensities(columns, count, std::exp(factors.baseline),
                                           std::exp(factors.trigger), &relativeErrors_[first]);
     logIntensity += run.logIntensity;
-    totals.byMu0 += run.byMu0;
-    totals.byTauT += run.byTauT;
-    totals.byXi0 += run.byXi0;
+    totals.byBaseline += run.byBaseline;
+    totals.byBandwidth += run.byBandwidth;
+    totals.byTrigger += run.byTrigger;
     totals.bySigmaX += run.bySigmaX;
     totals.bySigmaT += run.bySigmaT;
   }

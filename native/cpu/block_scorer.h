@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/factors.h"
-#include "cpu/background.h"
+#include "core/cutoff.h"
+#include "cpu/baseline.h"
 #include "cpu/tile_summer.h"
 
 namespace hawkes::cpu {
@@ -19,14 +19,14 @@ class BlockScorer {
  public:
   BlockScorer(const Kernels& kernels, TileSummer& summer);
 
-  BlockScore score(const Block& block, const BlockSums& sums, const Background& background,
+  BlockScore score(const Block& block, const BlockSums& sums, const Baseline& baseline,
                    const LogFactors& factors, TriggerSettings settings);
 
   // The sums behind the last score.
   const BlockSums& scoredSums() const { return *scored_; }
 
  private:
-  LogIntensityTotals sumLogs(const Block& block, const Background& background,
+  LogIntensityTotals sumLogs(const Block& block, const Baseline& baseline,
                              const LogFactors& factors);
   double errorBelow(double threshold) const;
   double chooseThreshold(Precision precision) const;
@@ -35,9 +35,9 @@ class BlockScorer {
   const Kernels& kernels_;
   TileSummer& summer_;
   const BlockSums* scored_ = nullptr;
-  BlockSums repaired_;  // A copy, because which events need repair depends on all five parameters.
+  BlockSums repaired_;  // A copy, because which events need repair depends on the whole query.
   std::vector<double> relativeErrors_;
-  std::vector<double> background_, trigger_, error_, byTauT_, bySigmaX_, bySigmaT_;
+  std::vector<double> baseline_, trigger_, error_, byBandwidth_, bySigmaX_, bySigmaT_;
 };
 
 // The mean share of an intensity that cut-off windows may take.

@@ -5,7 +5,7 @@
 #include <tuple>
 
 #include "core/compensated_sum.h"
-#include "core/compensator.h"
+#include "core/window_mass.h"
 #include "cpu/block_scorer.h"
 #include "cpu/instruction_sets.h"
 
@@ -25,12 +25,11 @@ class CpuEngine final : public Engine {
   CpuEngine(const Problem& problem, const Settings& settings, const Cancellation& cancellation)
       : settings_(settings),
         kernels_(chooseKernels(settings.instructionSet)),
-        area_(problem.area),
         shard_(problem.shard),
-        table_(problem),
-        timeline_(problem.t),
+        table_(problem.events),
+        timeline_(problem.events),
         pool_(settings.threads, cancellation),
-        compensator_(problem, timeline_, pool_) {
+        windowMass_(problem, timeline_, pool_) {
     for (size_t thread = 0; thread < pool_.size(); thread++) {
       workers_.emplace_back(table_, kernels_, cancellation);
     }
@@ -42,33 +41,23 @@ class CpuEngine final : public Engine {
            (pool_.size() == 1 ? " thread" : " threads");
   }
 
-  Evaluation evaluate(const Parameters& parameters, Request request) override {
-    if (!request.reuseSums) {
-      backgrounds_.forget();
-      triggers_.forget();
-      compensator_.forget();
+  Score score(const Query& query) override {
+    if (!query.reuseSums) forgetSums();
+    Score score;
+    if (query.eventSums) {
+      score.sums = {std::vector<double>(table_.size()), std::vector<double>(table_.size())};
     }
-    Evaluation evaluation;
     CompensatedSum logIntensity;
-    for (const BlockResult& block : scoreBlocks(parameters, request.gradient, nullptr)) {
+    for (const BlockResult& block : scoreBlocks(query, score.sums)) {
       const LogIntensityTotals& totals = block.score.totals;
       logIntensity += totals.logIntensity;
-      evaluation.errorBound += block.score.cutOffError + block.events * errorOfEachEvent();
-      evaluation.gradient.mu0 += totals.byMu0;
-      evaluation.gradient.tauT += totals.byTauT;
-      evaluation.gradient.xi0 += totals.byXi0;
-      evaluation.gradient.sigmaX += totals.bySigmaX;
-      evaluation.gradient.sigmaT += totals.bySigmaT;
+      score.errorBound += block.score.cutOffError + block.events * errorOfEachEvent();
+      score.slopes += {totals.byBaseline, totals.byBandwidth, totals.byTrigger, totals.bySigmaX,
+                       totals.bySigmaT};
     }
-    evaluation.loglik = logIntensity.value();
-    compensator_.subtractFrom(evaluation, parameters);
-    return evaluation;
-  }
-
-  Intensities intensities(const Parameters& parameters) override {
-    Intensities result{std::vector<double>(table_.size()), std::vector<double>(table_.size())};
-    scoreBlocks(parameters, false, &result);
-    return result;
+    score.logIntensity = logIntensity.value();
+    windowMass_.addTo(score, query);
+    return score;
   }
 
   void setLocations(const std::vector<double>& x, const std::vector<double>& y) override {
@@ -80,6 +69,14 @@ class CpuEngine final : public Engine {
         table_.events[i].y = y[i];
       }
     });
+  }
+
+  void setEvents(const Events& events) override {
+    plans_.forget();
+    forgetSums();
+    table_ = EventTable(events);
+    timeline_ = Timeline(events);
+    if (isDense()) densePlan_ = planAllPairs(timeline_, shard_);
   }
 
  private:
@@ -99,38 +96,40 @@ class CpuEngine final : public Engine {
 
   bool isDense() const { return settings_.method == Method::kDense; }
 
+  void forgetSums() {
+    smoothings_.forget();
+    triggers_.forget();
+    windowMass_.forget();
+  }
+
   double errorOfEachEvent() const {
     const Precision precision = settings_.precision;
-    const double common = roundingAllowance(precision) + kBackgroundError;
+    const double common = roundingAllowance(precision) + kSmoothingError;
     if (isDense()) return common;
     const GridDesign& grid = precision == Precision::kSingle ? kSingleGrid : kDoubleGrid;
     return common + grid.aliasing + kCutoffShare * tolerance(precision);
   }
 
-  std::vector<BlockResult> scoreBlocks(const Parameters& p, bool gradient,
-                                       Intensities* intensities) {
-    const Background& background = backgroundAt(p.tauT);
-    const LogFactors factors(p, area_);
-    const Cutoff cutoff(factors, background.least, table_.totalDensity, settings_.precision);
-    const Plan& plan = isDense() ? densePlan_ : nearPlan(PlanScale(p.sigmaX, cutoff));
-    const TriggerSettings settings{p.sigmaX,
-                                   p.sigmaT,
-                                   isDense() ? kInfinity : cutoff.exponent(),
-                                   settings_.precision,
-                                   settings_.precision,
-                                   gradient};
+  std::vector<BlockResult> scoreBlocks(const Query& query, EventSums& eventSums) {
+    const Baseline baseline =
+        query.smoothsTimes() ? Baseline(smoothedAt(query.bandwidth)) : Baseline(query.baseline);
+    const Cutoff cutoff(query.factors, baseline.least(), table_.totalDensity, settings_.precision);
+    const Plan& plan = isDense() ? densePlan_ : nearPlan(PlanScale(query.sigmaX, cutoff));
+    const TriggerSettings settings{
+        query.sigmaX,        query.sigmaT,        isDense() ? kInfinity : cutoff.exponent(),
+        settings_.precision, settings_.precision, query.gradient};
 
     std::vector<BlockResult> results(plan.size());
     const auto score = [&](size_t index, const BlockSums& sums, BlockScorer& scorer) {
       const Block& block = plan[index];
-      results[index] = {scorer.score(block, sums, background, factors, settings),
+      results[index] = {scorer.score(block, sums, baseline, query.factors, settings),
                         static_cast<double>(block.eventOfSlot.size())};
-      if (intensities) record(block, scorer.scoredSums(), background, factors, *intensities);
+      if (query.eventSums) record(block, scorer.scoredSums(), baseline, eventSums);
     };
 
     // Fresh sums are scored at once, while they are in cache.
     bool scored = false;
-    const TriggerKey key{p.sigmaX, p.sigmaT, settings.cutoff, gradient};
+    const TriggerKey key{query.sigmaX, query.sigmaT, settings.cutoff, query.gradient};
     const std::vector<BlockSums>& sums = triggers_.get(key, [&](std::vector<BlockSums>& fresh) {
       fresh.resize(plan.size());
       pool_.forEach(plan.size(), [&](size_t index, size_t thread) {
@@ -154,25 +153,24 @@ class CpuEngine final : public Engine {
     for (const Tile& tile : block.tiles) summer.add(block, tile, tile.targets, settings, totals);
   }
 
-  static void record(const Block& block, const BlockSums& sums, const Background& background,
-                     const LogFactors& factors, Intensities& intensities) {
+  static void record(const Block& block, const BlockSums& sums, const Baseline& baseline,
+                     EventSums& eventSums) {
     for (size_t slot = 0; slot < block.eventOfSlot.size(); slot++) {
       const uint32_t event = block.eventOfSlot[slot];
-      const double backgroundSum = background.sums[block.timeOfSlot[slot]].value;
-      intensities.background[event] = std::exp(factors.background + std::log(backgroundSum));
-      intensities.triggered[event] = std::exp(factors.trigger + std::log(sums.sums[slot].value));
+      eventSums.baseline[event] = baseline.at(event, block.timeOfSlot[slot]).value;
+      eventSums.trigger[event] = sums.sums[slot].value;
     }
   }
 
-  const Background& backgroundAt(double tauT) {
-    return backgrounds_.get(tauT, [&](Background& background) {
-      if (!isDense()) return sumBackground(timeline_, tauT, kernels_, pool_, background);
+  const SmoothedTimes& smoothedAt(double bandwidth) {
+    return smoothings_.get(bandwidth, [&](SmoothedTimes& smoothed) {
+      if (!isDense()) return smoothTimes(timeline_, bandwidth, kernels_, pool_, smoothed);
       Indices wanted;
       for (size_t event = shard_.index; event < table_.size(); event += shard_.count) {
         const uint32_t time = timeline_.indexOfEvent[event];
         if (wanted.empty() || wanted.back() != time) wanted.push_back(time);
       }
-      sumBackgroundDensely(timeline_, wanted, tauT, kernels_, pool_, background);
+      smoothTimesDensely(timeline_, wanted, bandwidth, kernels_, pool_, smoothed);
     });
   }
 
@@ -185,16 +183,15 @@ class CpuEngine final : public Engine {
 
   const Settings settings_;
   const Kernels& kernels_;
-  const double area_;
   const Shard shard_;
   EventTable table_;
-  const Timeline timeline_;
+  Timeline timeline_;
   ThreadPool pool_;
-  Compensator compensator_;
+  WindowMass windowMass_;
   std::deque<Worker> workers_;
   Plan densePlan_;
   RecentCache<PlanScale, Plan> plans_{2};  // Two, for a posterior that straddles two bands.
-  RecentCache<double, Background> backgrounds_{kSumsKept};
+  RecentCache<double, SmoothedTimes> smoothings_{kSumsKept};
   RecentCache<TriggerKey, std::vector<BlockSums>> triggers_{kSumsKept};
 };
 

@@ -6,10 +6,10 @@
 
 namespace hawkes::cpu {
 
-EventTable::EventTable(const Problem& problem) : events(problem.t.size()) {
-  const std::vector<double>& densities = problem.density;
+EventTable::EventTable(const Events& given) : events(given.t.size()), weights(given.weight) {
+  const std::vector<double>& densities = given.density;
   for (size_t i = 0; i < size(); i++) {
-    events[i] = {problem.x[i], problem.y[i], problem.t[i], densities.empty() ? 1 : densities[i]};
+    events[i] = {given.x[i], given.y[i], given.t[i], densities.empty() ? 1 : densities[i]};
     totalDensity += events[i].density;
   }
   if (densities.empty()) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/huge_pages.h"
-#include "core/model.h"
+#include "core/query.h"
 #include "cpu/sweep_task.h"
 
 namespace hawkes::cpu {
@@ -17,12 +17,13 @@ struct Level {
 };
 
 struct EventTable {
-  explicit EventTable(const Problem& problem);
+  explicit EventTable(const Events& given);
 
   size_t size() const { return events.size(); }
   size_t levelOf(size_t event) const { return levels.size() == 1 ? 0 : levelOfEvent[event]; }
 
   HugePageVector<Event> events;
+  std::vector<double> weights;  // Empty if all are 1.
   std::vector<Level> levels;
   std::vector<uint16_t> levelOfEvent;
   double totalDensity = 0;

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "core/factors.h"
+#include "core/cutoff.h"
 #include "cpu/plan.h"
 
 namespace hawkes::cpu {

@@ -15,6 +15,7 @@ constexpr size_t kPadding = 8;
 
 struct SourceColumns {  // All padded.
   const double *x, *y, *t, *density;
+  const double* amplitude;  // Density times weight.
 };
 
 struct PairScales {
@@ -27,30 +28,30 @@ struct PairSum {
   TriggerSlopes slopes;
 };
 
-// The background sum B, and the derivative of B / tau_t by log tau_t, times tau_t.
+// The smoothed count B, and the slope of B / bandwidth by log bandwidth, times the bandwidth.
 struct TimeSum {
   double value, slope;
 };
 
-// Nodes along the time axis, on which the background is spread and gathered.
+// Nodes along the time axis, on which the events are spread and gathered.
 struct TimeGrid {
   double origin;  // The time of node kTimeGridMargin.
   double nodesPerUnit;
   double* nodes;
 };
-constexpr double kTimeGridSpacing = 0.375;  // In units of tau_t. Aliasing is 1e-15.
+constexpr double kTimeGridSpacing = 0.375;  // In bandwidths. Aliasing is 1e-15.
 constexpr int kTimeWindow = 48;             // Covers 20 nodes on either side, to a weight of 1e-23.
 constexpr int kTimeGridMargin = 32;
 
 // For each of a run of events: the sums B and T, T's error bound, and the slopes. All padded.
 struct IntensityColumns {
-  const double *background, *trigger, *error;
-  const double *byTauT, *bySigmaX, *bySigmaT;  // Null without the gradient.
+  const double *baseline, *trigger, *error;
+  const double *byBandwidth, *bySigmaX, *bySigmaT;  // Null without the gradient.
 };
 
-// Sums over events of log λ and of its derivatives by the logarithms of the parameters.
+// Sums over events of log λ and of its derivatives, which are those of Slopes in core/query.h.
 struct LogIntensityTotals {
-  double logIntensity, byMu0, byTauT, byXi0, bySigmaX, bySigmaT;
+  double logIntensity, byBaseline, byBandwidth, byTrigger, bySigmaX, bySigmaT;
 };
 
 using SumPairs = PairSum (*)(const Event& target, const SourceColumns& sources, size_t begin,
@@ -72,7 +73,7 @@ struct Kernels {
 
   // Also writes each event's error bound relative to its intensity, to a padded array.
   LogIntensityTotals (*sumLogIntensities)(const IntensityColumns& columns, size_t count,
-                                          double backgroundFactor, double triggerFactor,
+                                          double baselineFactor, double triggerFactor,
                                           double* relativeErrors);
 };
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/model.h"
+#include "core/query.h"
 #include "cpu/box.h"
 #include "cpu/event_table.h"
 

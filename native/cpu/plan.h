@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/factors.h"
+#include "core/cutoff.h"
 #include "core/thread_pool.h"
 #include "core/timeline.h"
 #include "cpu/box.h"

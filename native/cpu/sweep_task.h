@@ -66,6 +66,7 @@ constexpr int kPlanesPerChannel = 2;
 
 struct SweepTask {
   const Event* events;
+  const double* weights;    // By event. Null if all are 1.
   const uint32_t* sources;  // Indices of events, in time order.
   size_t sourceCount;
   const uint32_t* targets;  // Slots, in time order.

@@ -75,8 +75,12 @@ struct TileSummer::Job {
 
 TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
                        const Cancellation& cancellation)
-    : events_(table.events), kernels_(kernels), cancellation_(cancellation) {
-  for (auto* column : {&x_, &y_, &t_, &density_}) column->resize(kSourcesPerChunk + kPadding);
+    : events_(table.events),
+      weights_(table.weights),
+      kernels_(kernels),
+      cancellation_(cancellation) {
+  for (auto* column : {&x_, &y_, &t_, &density_, &amplitude_})
+    column->resize(kSourcesPerChunk + kPadding);
 }
 
 void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets,
@@ -140,7 +144,8 @@ void TileSummer::addHalves(const Job& job) {
 void TileSummer::addPairs(const Job& job) {
   const bool isDouble = job.settings.precision == Precision::kDouble;
   const SumPairs sumPairs = kernels_.sumPairs[isDouble][job.settings.gradient];
-  const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data()};
+  const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data(),
+                              weights_.empty() ? density_.data() : amplitude_.data()};
   const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT)};
   const double horizon = job.horizon();
 
@@ -159,6 +164,9 @@ void TileSummer::addPairs(const Job& job) {
       y_[j] = source.y;
       t_[j] = source.t;
       density_[j] = source.density;
+    }
+    for (size_t j = 0; !weights_.empty() && j < count; j++) {
+      amplitude_[j] = density_[j] * weights_[job.sources[first + j]];
     }
 
     size_t begin = 0, end = 0;
@@ -183,6 +191,7 @@ void TileSummer::sweep(const Job& job, const GridShape& shape) {
   cancellation_.throwIfRequested();
   SweepTask task;
   task.events = events_.data();
+  task.weights = weights_.empty() ? nullptr : weights_.data();
   task.sources = job.sources.data();
   task.sourceCount = job.sources.size();
   task.targets = job.targets.data();

@@ -45,9 +45,10 @@ class TileSummer {
   void sweep(const Job& job, const GridShape& shape);
 
   const HugePageVector<Event>& events_;
+  const std::vector<double>& weights_;
   const Kernels& kernels_;
   const Cancellation& cancellation_;
-  std::vector<double> x_, y_, t_, density_;
+  std::vector<double> x_, y_, t_, density_, amplitude_;
   std::vector<CacheLine> nodes_;
   std::vector<Patch> patches_;
 };

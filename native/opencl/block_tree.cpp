@@ -49,19 +49,23 @@ void boundBranches(BlockTree& tree) {
 }
 
 // Given the order of the events.
-void fill(const Problem& problem, const Timeline& timeline, ThreadPool& pool, BlockTree& tree) {
+void fill(const Events& events, const Timeline& timeline, ThreadPool& pool, BlockTree& tree) {
   const size_t n = tree.eventCount();
   for (std::vector<double>& column : tree.columns) column.resize(n + kBlock);
+  tree.amplitudes.resize(n + kBlock);
+  tree.isWeighted = !events.weight.empty();
   tree.timeOfSlot.resize(n);
   tree.nodes.resize(2 * BlockTree::capacityFor(n));
   pool.forRanges(n, kSlotsPerTask, [&](size_t begin, size_t end) {
     for (size_t slot = begin; slot < end; slot++) {
       const uint32_t event = tree.eventOfSlot[slot];
       tree.timeOfSlot[slot] = timeline.indexOfEvent[event];
-      tree.columns[kX][slot] = problem.x[event];
-      tree.columns[kY][slot] = problem.y[event];
+      tree.columns[kX][slot] = events.x[event];
+      tree.columns[kY][slot] = events.y[event];
       tree.columns[kT][slot] = timeline.times[tree.timeOfSlot[slot]];
-      tree.columns[kDensity][slot] = problem.density.empty() ? 1 : problem.density[event];
+      tree.columns[kDensity][slot] = events.density.empty() ? 1 : events.density[event];
+      const double weight = tree.isWeighted ? events.weight[event] : 1;
+      tree.amplitudes[slot] = tree.columns[kDensity][slot] * weight;
     }
     for (size_t block = begin / kBlock; block * kBlock < end; block++) {
       tree.nodes[BlockTree::placeOf(block, 1)] = boundsOfBlock(tree, block);
@@ -83,17 +87,17 @@ bool Nearness::operator()(const Bounds& targets, const Bounds& sources) const {
   return sources.least[kDensity] * (dx * dx + dy * dy) / 2 + gap(kT) * perLag <= cutoff;
 }
 
-void buildInTimeOrder(const Problem& problem, const Timeline& timeline, ThreadPool& pool,
+void buildInTimeOrder(const Events& events, const Timeline& timeline, ThreadPool& pool,
                       BlockTree& tree) {
-  tree.eventOfSlot.resize(problem.t.size());
+  tree.eventOfSlot.resize(events.t.size());
   std::iota(tree.eventOfSlot.begin(), tree.eventOfSlot.end(), 0);
-  fill(problem, timeline, pool, tree);
+  fill(events, timeline, pool, tree);
 }
 
-void buildCompact(const Problem& problem, const Timeline& timeline, double sigmaX, double sigmaT,
+void buildCompact(const Events& events, const Timeline& timeline, double sigmaX, double sigmaT,
                   ThreadPool& pool, BlockTree& tree) {
-  orderCompactly(problem, sigmaX, sigmaT, pool, tree.eventOfSlot);
-  fill(problem, timeline, pool, tree);
+  orderCompactly(events, sigmaX, sigmaT, pool, tree.eventOfSlot);
+  fill(events, timeline, pool, tree);
 }
 
 double roughMedian(const double* values, size_t count) {

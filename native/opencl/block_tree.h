@@ -65,17 +65,19 @@ struct BlockTree {
 
   // By slot, with a block to spare at the end. Within a block, events are in time order.
   std::vector<double> columns[kAxes];
+  std::vector<double> amplitudes;  // Density times weight.
+  bool isWeighted = false;
   std::vector<uint32_t> eventOfSlot;
   std::vector<uint32_t> timeOfSlot;  // An index into the timeline.
   std::vector<Bounds> nodes;
 };
 
 // Each event's slot is its index.
-void buildInTimeOrder(const Problem& problem, const Timeline& timeline, ThreadPool& pool,
+void buildInTimeOrder(const Events& events, const Timeline& timeline, ThreadPool& pool,
                       BlockTree& tree);
 
 // Makes blocks that are compact at about these scales.
-void buildCompact(const Problem& problem, const Timeline& timeline, double sigmaX, double sigmaT,
+void buildCompact(const Events& events, const Timeline& timeline, double sigmaX, double sigmaT,
                   ThreadPool& pool, BlockTree& tree);
 
 // An origin that no outlier moves.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <memory>
 
-#include "core/factors.h"
+#include "core/cutoff.h"
 #include "opencl/block_tree.h"
 
 namespace hawkes::opencl {
@@ -93,17 +93,17 @@ void halve(Point* begin, Point* end, size_t half, const Spread& spread, Point* s
   std::copy(spare, spare + (end - begin), begin);
 }
 
-void placePoints(const Problem& problem, double sigmaX, ThreadPool& pool, Point* points) {
-  const size_t n = problem.t.size();
-  const double originX = roughMedian(problem.x.data(), n);
-  const double originY = roughMedian(problem.y.data(), n);
+void placePoints(const Events& given, double sigmaX, ThreadPool& pool, Point* points) {
+  const size_t n = given.t.size();
+  const double originX = roughMedian(given.x.data(), n);
+  const double originY = roughMedian(given.y.data(), n);
   const auto scaled = [perDistance = rateOf(sigmaX)](double offset) {
     return static_cast<float>(std::clamp(offset * perDistance, -1e30, 1e30));
   };
   pool.forRanges(n, kPointsPerTask, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; i++) {
-      const double logDensity = problem.density.empty() ? 0 : std::log(problem.density[i]);
-      points[i] = {{scaled(problem.x[i] - originX), scaled(problem.y[i] - originY),
+      const double logDensity = given.density.empty() ? 0 : std::log(given.density[i]);
+      points[i] = {{scaled(given.x[i] - originX), scaled(given.y[i] - originY),
                     static_cast<float>(logDensity)},
                    static_cast<uint32_t>(i)};
     }
@@ -112,17 +112,17 @@ void placePoints(const Problem& problem, double sigmaX, ThreadPool& pool, Point*
 
 }  // namespace
 
-void orderCompactly(const Problem& problem, double sigmaX, double sigmaT, ThreadPool& pool,
+void orderCompactly(const Events& given, double sigmaX, double sigmaT, ThreadPool& pool,
                     std::vector<uint32_t>& eventOfSlot) {
-  const size_t n = problem.t.size();
+  const size_t n = given.t.size();
   // Not vectors, which would spend time on zeroes.
   const std::unique_ptr<Point[]> points(new Point[n]), spare(new Point[n]);
-  placePoints(problem, sigmaX, pool, points.get());
+  placePoints(given, sigmaX, pool, points.get());
   for (size_t half = BlockTree::capacityFor(n) * kBlock / 2; half >= kBlock; half /= 2) {
     pool.forRanges(n, 2 * half, [&](size_t begin, size_t end) {
       if (end - begin <= half) return;
       const Spread spread = widestSpread(&points[begin], end - begin);
-      const double duration = problem.t[points[end - 1].event] - problem.t[points[begin].event];
+      const double duration = given.t[points[end - 1].event] - given.t[points[begin].event];
       // A node is in time order, and so halved in time already.
       if (kTimeWeight * duration / sigmaT >= spread.length) return;
       halve(points.get() + begin, points.get() + end, half, spread, &spare[begin]);

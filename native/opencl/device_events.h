@@ -13,7 +13,7 @@ namespace hawkes::opencl {
 template <class Real>
 class DeviceEvents {
  public:
-  static constexpr size_t kColumns = 8;
+  static constexpr size_t kColumns = 9;
   static constexpr size_t kSums = 4;  // The values that a kernel returns for each target.
 
   struct Segment {
@@ -64,7 +64,7 @@ class DeviceEvents {
  private:
   static constexpr size_t kLongestSegment = 16384;
   static constexpr size_t kBlocksPerTask = 512;
-  static constexpr size_t kDensityColumn = 6, kOrderColumn = 7;
+  static constexpr size_t kDensityColumn = 6, kAmplitudeColumn = 7, kOrderColumn = 8;
   static constexpr Real kGreatest = std::numeric_limits<Real>::max();
 
   struct Box {  // As in kernels/fast.cl.
@@ -98,6 +98,8 @@ class DeviceEvents {
     for (size_t i = 0; i < count; i++) {
       const double density = frame.density(tree.columns[kDensity][first + i]);
       out[kDensityColumn * kBlock + i] = static_cast<Real>(density);
+      const double amplitude = frame.density(tree.amplitudes[first + i]);
+      out[kAmplitudeColumn * kBlock + i] = static_cast<Real>(amplitude);
       out[kOrderColumn * kBlock + i] = orderOf(tree.timeOfSlot[first + i]);
     }
   }

@@ -18,11 +18,11 @@ struct Rows {
   size_t firstSlot = 0, stride = 1, count = 0;
 };
 
-// One event's sum T or B (see core/factors.h).
+// One event's sum T or B (see core/query.h).
 struct EventSum {
   double value = 0;
   double error = 0;    // The most that it is off by; infinite if nothing is known.
-  double byWidth = 0;  // The slope by log sigma_x or by log tau_t, factor included.
+  double byWidth = 0;  // The slope by log sigma_x or log bandwidth, factor included.
   double bySigmaT = 0;
 };
 

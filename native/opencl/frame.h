@@ -5,14 +5,14 @@
 #include <limits>
 #include <type_traits>
 
-#include "core/factors.h"
+#include "core/cutoff.h"
 #include "opencl/block_tree.h"
 
 namespace hawkes::opencl {
 
 constexpr double kLn2 = 0.693147180559945309417;
 
-// The units of the kernels, in which a term is density · 2^−(density · r² + lag) and no density is
+// The units of the kernels, in which a term is amplitude · 2^−(density · r² + lag) and neither is
 // over 1. Scaling on the host, in double, spares the kernels roundings and any overflow.
 template <class Real>
 class Frame {
@@ -37,18 +37,18 @@ class Frame {
   }
 
   // Here a term is 2^−lag², wherever the events are and whatever their density.
-  static Frame forBackground(const BlockTree& tree, double tauT) {
-    Frame frame(tree, 0, rateOf(tauT * std::sqrt(2 * kLn2)), 1);
-    frame.isBackground_ = true;
+  static Frame forSmoothing(const BlockTree& tree, double bandwidth) {
+    Frame frame(tree, 0, rateOf(bandwidth * std::sqrt(2 * kLn2)), 1);
+    frame.isSmoothing_ = true;
     return frame;
   }
 
-  bool isBackground() const { return isBackground_; }
+  bool isSmoothing() const { return isSmoothing_; }
 
   // A device's sum times this is T or B.
   double unit() const { return unit_; }
 
-  double density(double given) const { return isBackground_ ? 1 : given / unit_; }
+  double density(double given) const { return isSmoothing_ ? 1 : given / unit_; }
 
   double position(Axis axis, double given) const {
     return std::clamp((given - origin_[axis]) * scale_[axis], -kEdge, kEdge);
@@ -78,7 +78,7 @@ class Frame {
   double origin_[3] = {};
   double scale_[3];
   double unit_;
-  bool isBackground_ = false;
+  bool isSmoothing_ = false;
 };
 
 }  // namespace hawkes::opencl

@@ -3,7 +3,7 @@
 #include <array>
 #include <numeric>
 
-#include "core/compensator.h"
+#include "core/window_mass.h"
 #include "cpu/instruction_sets.h"
 #include "opencl/scorer.h"
 #include "opencl/summer.h"
@@ -34,6 +34,11 @@ Problem narrowedTo(Shard part, Problem problem) {
   return problem;
 }
 
+double totalDensityOf(const Events& events) {
+  if (events.density.empty()) return static_cast<double>(events.t.size());
+  return std::accumulate(events.density.begin(), events.density.end(), 0.0);
+}
+
 class OpenClEngine final : public Engine {
  public:
   OpenClEngine(Problem problem, const Settings& settings, const Cancellation& cancellation)
@@ -41,48 +46,43 @@ class OpenClEngine final : public Engine {
         precision_(settings.precision),
         device_(listDevices().at(settings.device)),
         kernels_(cpu::chooseKernels(settings.instructionSet)),
-        denseRows_(denseRows(problem.t.size(), problem.shard, settings.part)),
+        denseRows_(denseRows(problem.events.t.size(), problem.shard, settings.part)),
         problem_(narrowedTo(settings.part, std::move(problem))),
-        totalDensity_(problem_.density.empty()
-                          ? static_cast<double>(problem_.t.size())
-                          : std::accumulate(problem_.density.begin(), problem_.density.end(), 0.0)),
-        timeline_(problem_.t),
+        totalDensity_(totalDensityOf(problem_.events)),
+        timeline_(problem_.events),
         pool_(settings.threads, cancellation),
-        compensator_(problem_, timeline_, pool_),
+        windowMass_(problem_, timeline_, pool_),
         scorer_(precision_, kernels_, pool_, cancellation),
-        summer_(makeSummer(device_, method_, precision_, settings.source, problem_.t.size(), pool_,
-                           cancellation)) {}
+        summer_(makeSummer(device_, method_, precision_, settings.source, problem_.events.t.size(),
+                           pool_, cancellation)) {}
 
   std::string hardware() const override {
     return "device " + std::to_string(device_.index) + ": " + device_.name;
   }
 
-  Evaluation evaluate(const Parameters& parameters, Request request) override {
-    if (!request.reuseSums) {
-      hostBackgrounds_.forget();
-      deviceBackgrounds_.forget();
-      triggers_.forget();
-      compensator_.forget();
-    }
+  Score score(const Query& query) override {
+    if (!query.reuseSums) forgetSums();
     // The error bound needs the same moments as the gradient, which is therefore always there.
-    Evaluation evaluation = scorer_.score(sumsAt(parameters), nullptr);
-    compensator_.subtractFrom(evaluation, parameters);
-    return evaluation;
-  }
-
-  Intensities intensities(const Parameters& parameters) override {
-    const size_t n = problem_.t.size();
-    Intensities result{std::vector<double>(n), std::vector<double>(n)};
-    scorer_.score(sumsAt(parameters), &result);
-    return result;
+    Score score = scorer_.score(method_ == Method::kDense ? denseSumsAt(query) : fastSumsAt(query));
+    windowMass_.addTo(score, query);
+    return score;
   }
 
   void setLocations(const std::vector<double>& x, const std::vector<double>& y) override {
     trees_.forget();
     schedules_.forget();
     triggers_.forget();
-    problem_.x = x;
-    problem_.y = y;
+    problem_.events.x = x;
+    problem_.events.y = y;
+  }
+
+  void setEvents(const Events& events) override {
+    trees_.forget();
+    schedules_.forget();
+    forgetSums();
+    problem_.events = events;
+    totalDensity_ = totalDensityOf(events);
+    timeline_ = Timeline(events);
   }
 
  private:
@@ -90,60 +90,65 @@ class OpenClEngine final : public Engine {
   using SumKey = std::array<double, 3>;       // sigma_x, sigma_t and the cutoff
   using ScheduleKey = std::array<double, 5>;  // A TreeKey, and a SumKey less coarsely rounded
 
-  ScoreInput sumsAt(const Parameters& p) {
-    return method_ == Method::kDense ? denseSumsAt(p) : fastSumsAt(p);
+  void forgetSums() {
+    hostSmoothings_.forget();
+    deviceSmoothings_.forget();
+    triggers_.forget();
+    windowMass_.forget();
   }
 
-  ScoreInput denseSumsAt(const Parameters& p) {
+  ScoreInput denseSumsAt(const Query& query) {
     const BlockTree& tree = trees_.get(
-        {}, [&](BlockTree& fresh) { buildInTimeOrder(problem_, timeline_, pool_, fresh); });
-    const RowSums& background = deviceBackgrounds_.get(p.tauT, [&](RowSums& fresh) {
-      summer_->sumWholeBackground(tree, denseRows_, p.tauT, fresh);
+        {}, [&](BlockTree& fresh) { buildInTimeOrder(problem_.events, timeline_, pool_, fresh); });
+    const RowSums* smoothed = nullptr;
+    if (query.smoothsTimes()) {
+      smoothed = &deviceSmoothings_.get(query.bandwidth, [&](RowSums& fresh) {
+        summer_->smoothTimes(tree, denseRows_, query.bandwidth, fresh);
+      });
+    }
+    const RowSums& trigger = triggers_.get({query.sigmaX, query.sigmaT, 0}, [&](RowSums& fresh) {
+      summer_->sumWholeTrigger(tree, denseRows_, query, fresh);
     });
-    const RowSums& trigger = triggers_.get({p.sigmaX, p.sigmaT, 0}, [&](RowSums& fresh) {
-      summer_->sumWholeTrigger(tree, denseRows_, p, fresh);
-    });
-    return scoreInput(p, tree, trigger, &background, kUnderflowExponent);
+    return scoreInput(query, tree, trigger, smoothed, kUnderflowExponent);
   }
 
-  ScoreInput fastSumsAt(const Parameters& p) {
-    const double cutoff = Cutoff(LogFactors(p, problem_.area), hostBackgroundAt(p.tauT).least,
-                                 totalDensity_, precision_)
-                              .exponent();
-    const TreeKey treeKey{roundScale(p.sigmaX, 1), roundScale(p.sigmaT, 1)};
+  ScoreInput fastSumsAt(const Query& query) {
+    const double cutoff =
+        Cutoff(query.factors, hostBaselineOf(query).least(), totalDensity_, precision_).exponent();
+    const TreeKey treeKey{roundScale(query.sigmaX, 1), roundScale(query.sigmaT, 1)};
     const BlockTree& tree = trees_.get(treeKey, [&](BlockTree& fresh) {
-      buildCompact(problem_, timeline_, treeKey[0], treeKey[1], pool_, fresh);
+      buildCompact(problem_.events, timeline_, treeKey[0], treeKey[1], pool_, fresh);
     });
-    const RowSums& trigger = triggers_.get({p.sigmaX, p.sigmaT, cutoff}, [&](RowSums& fresh) {
-      summer_->sumNearTrigger(tree, scheduleAt(p, cutoff, treeKey, tree), p, cutoff, fresh);
-    });
-    return scoreInput(p, tree, trigger, nullptr, cutoff);
+    const RowSums& trigger =
+        triggers_.get({query.sigmaX, query.sigmaT, cutoff}, [&](RowSums& fresh) {
+          summer_->sumNearTrigger(tree, scheduleAt(query, cutoff, treeKey, tree), query, cutoff,
+                                  fresh);
+        });
+    return scoreInput(query, tree, trigger, nullptr, cutoff);
   }
 
-  const Schedule& scheduleAt(const Parameters& p, double cutoff, TreeKey treeKey,
+  const Schedule& scheduleAt(const Query& query, double cutoff, TreeKey treeKey,
                              const BlockTree& tree) {
-    const double sigmaX = roundScale(p.sigmaX, 4);
-    const double sigmaT = roundScale(p.sigmaT, 4);
+    const double sigmaX = roundScale(query.sigmaX, 4);
+    const double sigmaT = roundScale(query.sigmaT, 4);
     return schedules_.get({treeKey[0], treeKey[1], sigmaX, sigmaT, cutoff}, [&](Schedule& fresh) {
       const Nearness isNear{rateOf(sigmaX), rateOf(sigmaT), cutoff};
       fresh = scheduleNearPairs(tree, isNear, problem_.shard, pool_);
     });
   }
 
-  ScoreInput scoreInput(const Parameters& p, const BlockTree& tree, const RowSums& trigger,
-                        const RowSums* deviceBackground, double cutoff) {
-    return {tree,
-            trigger,
-            deviceBackground,
-            [this, tauT = p.tauT]() -> const cpu::Background& { return hostBackgroundAt(tauT); },
-            LogFactors(p, problem_.area),
-            {rateOf(p.sigmaX), rateOf(p.sigmaT), cutoff}};
+  ScoreInput scoreInput(const Query& query, const BlockTree& tree, const RowSums& trigger,
+                        const RowSums* smoothedOnDevice, double cutoff) {
+    const Nearness isNear{rateOf(query.sigmaX), rateOf(query.sigmaT), cutoff};
+    return {tree,  trigger, smoothedOnDevice, [this, &query] { return hostBaselineOf(query); },
+            query, isNear};
   }
 
-  const cpu::Background& hostBackgroundAt(double tauT) {
-    return hostBackgrounds_.get(tauT, [&](cpu::Background& fresh) {
-      cpu::sumBackground(timeline_, tauT, kernels_, pool_, fresh);
-    });
+  cpu::Baseline hostBaselineOf(const Query& query) {
+    if (!query.smoothsTimes()) return cpu::Baseline(query.baseline);
+    return cpu::Baseline(hostSmoothings_.get(query.bandwidth, [&](cpu::SmoothedTimes& fresh) {
+      cpu::smoothTimes(timeline_, query.bandwidth, kernels_, pool_, fresh);
+    }));
   }
 
   const Method method_;
@@ -152,16 +157,16 @@ class OpenClEngine final : public Engine {
   const cpu::Kernels& kernels_;
   const Rows denseRows_;
   Problem problem_;
-  const double totalDensity_;
-  const Timeline timeline_;
+  double totalDensity_;
+  Timeline timeline_;
   ThreadPool pool_;
-  Compensator compensator_;
+  WindowMass windowMass_;
   Scorer scorer_;
   const std::unique_ptr<Summer> summer_;
   RecentCache<TreeKey, BlockTree> trees_{2};  // Two, for a posterior that straddles two bands.
   RecentCache<ScheduleKey, Schedule> schedules_{8};
-  RecentCache<double, cpu::Background> hostBackgrounds_{kSumsKept};
-  RecentCache<double, RowSums> deviceBackgrounds_{kSumsKept};
+  RecentCache<double, cpu::SmoothedTimes> hostSmoothings_{kSumsKept};
+  RecentCache<double, RowSums> deviceSmoothings_{kSumsKept};
   RecentCache<SumKey, RowSums> triggers_{kSumsKept};
 };
 

@@ -24,11 +24,9 @@ class Rounding {
  public:
   Rounding(const BlockTree& tree, const Frame<Real>& frame) : tree_(tree), frame_(frame) {
     const double leastDensity = frame.density(tree.root().least[kDensity]);
-    if (leastDensity < 1) {
-      // The density is rounded, and so is its product with the power of two.
-      ofTerm_ += 2;
-      ofSquare_ += 1;
-    }
+    // The amplitude is rounded, and so is its product with the power of two.
+    if (leastDensity < 1 || tree.isWeighted) ofTerm_ += 2;
+    if (leastDensity < 1) ofSquare_ += 1;
     // Sources this sparse reach beyond the range in which high parts subtract exactly.
     if (leastDensity * Units::kExactRange * Units::kExactRange < 256) ofSquare_ += 2;
   }
@@ -47,7 +45,7 @@ class Rounding {
     const double vanished = kVanishingTerm * static_cast<double>(tree_.eventCount());
 
     const double unit = frame_.unit();
-    const double dimensions = frame_.isBackground() ? 1 : 2;
+    const double dimensions = frame_.isSmoothing() ? 1 : 2;
     return {unit * sum.value, unit * (arithmetic + placing + vanished),
             unit * (2 * squares - dimensions * sum.value), unit * (lags - sum.value)};
   }

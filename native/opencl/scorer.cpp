@@ -1,6 +1,7 @@
 #include "opencl/scorer.h"
 
 #include <limits>
+#include <optional>
 
 #include "core/compensated_sum.h"
 #include "core/intensity.h"
@@ -20,21 +21,21 @@ constexpr double kHostRounding = 1e-11;
 class Totals {
  public:
   explicit Totals(const LogFactors& factors)
-      : background_(factors.background), trigger_(factors.trigger) {}
+      : baseline_(factors.baseline), trigger_(factors.trigger) {}
 
   // Returns the event's error, relative to its intensity.
-  double add(const EventSum& background, const EventSum& trigger) {
-    const Intensity intensity(background_, background.value, trigger_, trigger.value);
+  double add(const EventSum& baseline, const EventSum& trigger) {
+    const Intensity intensity(baseline_, baseline.value, trigger_, trigger.value);
     logarithms_ += intensity.logarithm();
     if (!intensity.isOnFloor()) {
-      gradient_.mu0 += intensity.share(background_, background.value);
-      gradient_.tauT += intensity.share(background_, background.byWidth);
-      gradient_.xi0 += intensity.share(trigger_, trigger.value);
-      gradient_.sigmaX += intensity.share(trigger_, trigger.byWidth);
-      gradient_.sigmaT += intensity.share(trigger_, trigger.bySigmaT);
+      slopes_.baseline += intensity.share(baseline_, baseline.value);
+      slopes_.bandwidth += intensity.share(baseline_, baseline.byWidth);
+      slopes_.trigger += intensity.share(trigger_, trigger.value);
+      slopes_.sigmaX += intensity.share(trigger_, trigger.byWidth);
+      slopes_.sigmaT += intensity.share(trigger_, trigger.bySigmaT);
     }
     const double error =
-        intensity.share(background_, background.error) + intensity.share(trigger_, trigger.error);
+        intensity.share(baseline_, baseline.error) + intensity.share(trigger_, trigger.error);
     error_ += error;
     return error;
   }
@@ -42,72 +43,71 @@ class Totals {
   void add(const Totals& other) {
     logarithms_ += other.logarithms_.value();
     error_ += other.error_;
-    for (const auto parameter : {&Parameters::mu0, &Parameters::tauT, &Parameters::xi0,
-                                 &Parameters::sigmaX, &Parameters::sigmaT}) {
-      gradient_.*parameter += other.gradient_.*parameter;
-    }
+    slopes_ += other.slopes_;
   }
 
-  Evaluation evaluation() const { return {logarithms_.value(), error_, gradient_}; }
+  Score score(EventSums sums) const {
+    return {logarithms_.value(), error_, slopes_, {}, {}, std::move(sums)};
+  }
 
  private:
-  Intensity::Factor background_, trigger_;
+  Intensity::Factor baseline_, trigger_;
   CompensatedSum logarithms_;
   double error_ = 0;
-  Parameters gradient_;
+  Slopes slopes_;
 };
 
 }  // namespace
 
-Evaluation Scorer::score(const ScoreInput& input, Intensities* intensities) {
+Score Scorer::score(const ScoreInput& input) {
   errors_.resize(input.trigger.rows.count);
-  Evaluation evaluation = scoreRows(input, false, intensities);
-  if (chooseRepairs()) evaluation = scoreRows(input, true, intensities);
+  Score score = scoreRows(input, false);
+  if (chooseRepairs()) score = scoreRows(input, true);
   // An intensity off by a share r has its logarithm off by at most r / (1 − r).
-  evaluation.errorBound /= 1 - kWorstEvent * tolerance(precision_);
-  evaluation.errorBound += allowance() * static_cast<double>(errors_.size());
-  return evaluation;
+  score.errorBound /= 1 - kWorstEvent * tolerance(precision_);
+  score.errorBound += allowance() * static_cast<double>(errors_.size());
+  return score;
 }
 
 // What any event may be off by, apart from the device's arithmetic.
 double Scorer::allowance() const {
-  return kHostRounding + cpu::kBackgroundError + kCutoffShare * tolerance(precision_);
+  return kHostRounding + cpu::kSmoothingError + kCutoffShare * tolerance(precision_);
 }
 
-Evaluation Scorer::scoreRows(const ScoreInput& input, bool repair, Intensities* intensities) {
+Score Scorer::scoreRows(const ScoreInput& input, bool repair) {
   const BlockTree& tree = input.tree;
   const Rows rows = input.trigger.rows;
-  const cpu::Background* host =
-      repair || !input.deviceBackground ? &input.hostBackground() : nullptr;
-  const auto backgroundOnHost = [&](size_t slot) -> EventSum {
-    const cpu::TimeSum& sum = host->sums[tree.timeOfSlot[slot]];
+  std::optional<cpu::Baseline> host;
+  if (repair || !input.smoothedOnDevice) host = input.hostBaseline();
+  const auto baselineOnHost = [&](size_t slot) -> EventSum {
+    const cpu::TimeSum sum = host->at(tree.eventOfSlot[slot], tree.timeOfSlot[slot]);
     return {sum.value, 0, sum.slope, 0};
   };
 
-  std::vector<Totals> parts(rangeCount(rows.count, kRowsPerTask), Totals(input.factors));
+  const size_t recorded = input.query.eventSums ? tree.eventCount() : 0;
+  EventSums sums{std::vector<double>(recorded), std::vector<double>(recorded)};
+  std::vector<Totals> parts(rangeCount(rows.count, kRowsPerTask), Totals(input.query.factors));
   pool_.forRanges(rows.count, kRowsPerTask, [&](size_t begin, size_t end) {
-    Totals part(input.factors);
+    Totals part(input.query.factors);
     for (size_t row = begin; row < end; row++) {
       const size_t slot = rows.slot(row);
       const bool again = repair && errors_[row] == kUnknown;
-      const EventSum background = again || !input.deviceBackground
-                                      ? backgroundOnHost(slot)
-                                      : input.deviceBackground->sums[row];
+      const EventSum baseline = again || !input.smoothedOnDevice
+                                    ? baselineOnHost(slot)
+                                    : input.smoothedOnDevice->sums[row];
       const EventSum trigger =
           again ? sumTriggerOnHost(tree, slot, input.isNear) : input.trigger.sums[row];
-      errors_[row] = part.add(background, trigger);
-      if (!intensities) continue;
-      const uint32_t event = tree.eventOfSlot[slot];
-      intensities->background[event] =
-          std::exp(input.factors.background + std::log(background.value));
-      intensities->triggered[event] = std::exp(input.factors.trigger + std::log(trigger.value));
+      errors_[row] = part.add(baseline, trigger);
+      if (recorded == 0) continue;
+      sums.baseline[tree.eventOfSlot[slot]] = baseline.value;
+      sums.trigger[tree.eventOfSlot[slot]] = trigger.value;
     }
     parts[begin / kRowsPerTask] = part;
   });
 
-  Totals totals(input.factors);
+  Totals totals(input.query.factors);
   for (const Totals& part : parts) totals.add(part);
-  return totals.evaluation();
+  return totals.score(std::move(sums));
 }
 
 // Marks the fewest rows whose repair brings the rest within the contract. False if there are none.
@@ -150,7 +150,8 @@ EventSum Scorer::sumTriggerOnHost(const BlockTree& tree, size_t slot,
     point.least[axis] = point.most[axis] = tree.columns[axis][slot];
   }
   const cpu::Event target{x[slot], y[slot], t[slot], density[slot]};
-  const cpu::SourceColumns sources{x.data(), y.data(), t.data(), density.data()};
+  const cpu::SourceColumns sources{x.data(), y.data(), t.data(), density.data(),
+                                   tree.amplitudes.data()};
   const cpu::PairScales scales{isNear.perDistance, isNear.perLag};
   const cpu::SumPairs sumPairs = kernels_.sumPairs[true][true];
 

@@ -3,8 +3,8 @@
 #include <functional>
 #include <vector>
 
-#include "core/factors.h"
-#include "cpu/background.h"
+#include "core/cutoff.h"
+#include "cpu/baseline.h"
 #include "opencl/block_tree.h"
 #include "opencl/event_sum.h"
 
@@ -13,9 +13,9 @@ namespace hawkes::opencl {
 struct ScoreInput {
   const BlockTree& tree;
   const RowSums& trigger;
-  const RowSums* deviceBackground;  // Null if the host's is to be used.
-  std::function<const cpu::Background&()> hostBackground;
-  LogFactors factors;
+  const RowSums* smoothedOnDevice;  // Null if the host's baseline is to be used.
+  std::function<cpu::Baseline()> hostBaseline;
+  const Query& query;
   Nearness isNear;
 };
 
@@ -27,11 +27,10 @@ class Scorer {
          const Cancellation& cancellation)
       : precision_(precision), kernels_(kernels), pool_(pool), cancellation_(cancellation) {}
 
-  // Also fills in the intensities of its rows, if they are wanted.
-  Evaluation score(const ScoreInput& input, Intensities* intensities);
+  Score score(const ScoreInput& input);
 
  private:
-  Evaluation scoreRows(const ScoreInput& input, bool repair, Intensities* intensities);
+  Score scoreRows(const ScoreInput& input, bool repair);
   bool chooseRepairs();
   EventSum sumTriggerOnHost(const BlockTree& tree, size_t slot, const Nearness& isNear) const;
   double allowance() const;

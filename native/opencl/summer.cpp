@@ -29,11 +29,11 @@ class DeviceSummer final : public Summer {
         results_(events_.span() * kBlock * kSums),
         resultBuffer_(kernel_.allocate(results_.size() * sizeof(Real))) {}
 
-  void sumNearTrigger(const BlockTree& tree, const Schedule& schedule, const Parameters& p,
+  void sumNearTrigger(const BlockTree& tree, const Schedule& schedule, const Query& query,
                       double cutoff, RowSums& out) override {
-    const Nearness isNear{rateOf(p.sigmaX), rateOf(p.sigmaT), cutoff};
+    const Nearness isNear{rateOf(query.sigmaX), rateOf(query.sigmaT), cutoff};
     const auto bounds = [&](const Segment& s) { return tree.node(s.firstBlock, events_.span()); };
-    const auto frame = Frame<Real>::forTrigger(tree, p.sigmaX, p.sigmaT);
+    const auto frame = Frame<Real>::forTrigger(tree, query.sigmaX, query.sigmaT);
     sumRows(tree, frame, schedule.rows, out, [&](const Pass& pass) {
       if (!isNear(bounds(pass.targets), bounds(pass.sources))) return;
       upload(pass, tree, frame);
@@ -41,13 +41,13 @@ class DeviceSummer final : public Summer {
     });
   }
 
-  void sumWholeTrigger(const BlockTree& tree, Rows rows, const Parameters& p,
+  void sumWholeTrigger(const BlockTree& tree, Rows rows, const Query& query,
                        RowSums& out) override {
-    sumAllPairs(tree, Frame<Real>::forTrigger(tree, p.sigmaX, p.sigmaT), rows, out);
+    sumAllPairs(tree, Frame<Real>::forTrigger(tree, query.sigmaX, query.sigmaT), rows, out);
   }
 
-  void sumWholeBackground(const BlockTree& tree, Rows rows, double tauT, RowSums& out) override {
-    sumAllPairs(tree, Frame<Real>::forBackground(tree, tauT), rows, out);
+  void smoothTimes(const BlockTree& tree, Rows rows, double bandwidth, RowSums& out) override {
+    sumAllPairs(tree, Frame<Real>::forSmoothing(tree, bandwidth), rows, out);
   }
 
  private:
@@ -90,11 +90,11 @@ class DeviceSummer final : public Summer {
   void sumAllPairs(const BlockTree& tree, const Frame<Real>& frame, Rows rows, RowSums& out) {
     sumRows(tree, frame, rows, out, [&](const Pass& pass) {
       upload(pass, tree, frame);
-      launchAllPairs(pass, rows, frame.isBackground());
+      launchAllPairs(pass, rows, frame.isSmoothing());
     });
   }
 
-  void launchAllPairs(const Pass& pass, Rows rows, bool isBackground) {
+  void launchAllPairs(const Pass& pass, Rows rows, bool isSmoothing) {
     // A core runs work-items in turn, so several would each stride through the whole of memory.
     const size_t wanted = kernel_.lanes() > 1 ? 1 : kDenseGroupSize;
     const size_t groupSize = kernel_.groupSize(wanted, kSums * sizeof(Real));
@@ -107,7 +107,7 @@ class DeviceSummer final : public Summer {
       kernel_.launch(count, groupSize, pass.targets.events, pass.sources.events,
                      asUint(pass.sources.blockCount),
                      asUint(rows.slot(first) - pass.targets.firstBlock * kBlock),
-                     asUint(rows.stride), int32_t{isBackground},
+                     asUint(rows.stride), int32_t{isSmoothing},
                      LocalBytes{groupSize * kSums * sizeof(Real)}, resultBuffer_);
       kernel_.read(resultBuffer_, results_.data(), count * kSums * sizeof(Real));
       for (size_t k = 0; k < count; k++) totals_[first + k].add(&results_[k * kSums], 1);

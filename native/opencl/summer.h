@@ -14,13 +14,13 @@ class Summer {
   virtual ~Summer() = default;
 
   // The fast method. Pairs whose exponent is beyond the cutoff may be left out.
-  virtual void sumNearTrigger(const BlockTree& tree, const Schedule& schedule,
-                              const Parameters& parameters, double cutoff, RowSums& out) = 0;
+  virtual void sumNearTrigger(const BlockTree& tree, const Schedule& schedule, const Query& query,
+                              double cutoff, RowSums& out) = 0;
 
   // The dense method.
-  virtual void sumWholeTrigger(const BlockTree& tree, Rows rows, const Parameters& parameters,
+  virtual void sumWholeTrigger(const BlockTree& tree, Rows rows, const Query& query,
                                RowSums& out) = 0;
-  virtual void sumWholeBackground(const BlockTree& tree, Rows rows, double tauT, RowSums& out) = 0;
+  virtual void smoothTimes(const BlockTree& tree, Rows rows, double bandwidth, RowSums& out) = 0;
 };
 
 std::unique_ptr<Summer> makeSummer(const Device& device, Method method, Precision precision,

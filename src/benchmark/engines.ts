@@ -1,5 +1,5 @@
 import { listDevices } from '../engine/devices.js';
-import { METHODS, PRECISIONS, type EngineOptions } from '../engine/likelihood.js';
+import { METHODS, PRECISIONS, type EngineOptions } from '../engine/options.js';
 
 /** Each method and precision, on the CPU and on every OpenCL device. */
 export async function everyEngine(): Promise<EngineOptions[]> {

@@ -1,14 +1,15 @@
 // Times back ends on one workload. What would take too long is timed on a slice and scaled.
 import type { Domain, Events } from '../data/events.js';
-import { createLikelihood, MOST_SHARDS } from '../engine/create-likelihood.js';
-import type { EngineInfo, EngineOptions, Intensities, Likelihood } from '../engine/likelihood.js';
-import { timeEvaluation } from '../engine/timing.js';
-import type { Model, SpacetimeParameters } from '../spacetime/parameters.js';
+import { createLikelihood, MOST_SHARDS } from '../model/create-likelihood.js';
+import type { EngineInfo, EngineOptions } from '../engine/options.js';
+import type { Intensities, Likelihood } from '../model/likelihood.js';
+import { timeEvaluation } from '../model/timing.js';
+import type { ModelName, SpacetimeParameters } from '../model/parameters.js';
 
 export interface Workload {
   events: Events;
   domain: Domain;
-  model: Model;
+  model: ModelName;
   parameters: SpacetimeParameters;
 }
 

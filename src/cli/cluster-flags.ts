@@ -6,14 +6,14 @@ import {
   type ClusterOptions,
 } from '../cluster/launch.js';
 import { InputError, isInputError } from '../errors.js';
-import type { Fleet } from '../run/fleet.js';
-import type { Source } from '../run/rank.js';
+import type { Executor } from '../run/executor.js';
+import type { DataSource } from '../run/local-executor.js';
 import { Option, type Command } from './commander.js';
-import type { EngineFlags } from './engine-flags.js';
+import type { EngineFlags, ModelFlags } from './engine-flags.js';
 import { parseCount, parseIntegerFrom, parsePositive } from './flags.js';
 import { inputOptionsFrom, loadInput, type InputFlags } from './input-flags.js';
 
-export type RankFlags = ClusterOptions & EngineFlags & InputFlags;
+export type RankFlags = ClusterOptions & EngineFlags & ModelFlags & InputFlags;
 
 const EXIT_STATUS: Record<Outcome, number> = { done: 0, failed: 1, refused: 2 };
 
@@ -40,34 +40,40 @@ export function addClusterFlags(command: Command): Command {
 export async function onRanks(
   file: string,
   flags: RankFlags,
-  lead: (fleet: Fleet) => Promise<void>,
+  lead: (executor: Executor) => Promise<void>,
 ): Promise<void> {
-  const { Rank } = await import('../run/rank.js');
-  const { Fleet } = await import('../run/fleet.js');
-  const { serve } = await import('../cluster/team.js');
+  const { LocalExecutor } = await import('../run/local-executor.js');
+  const source: DataSource = (reading, signal) => loadInput(file, { ...flags, ...reading }, signal);
   const connection = await connectRanks(flags);
-  if (connection && connection.communicator.rank > 0) {
-    const rank = new Rank(flags, quietSource(file, flags));
+  if (!connection) {
+    const executor = new LocalExecutor(flags, source);
+    return lead(executor).finally(() => executor.close());
+  }
+
+  const { Rank } = await import('../cluster/rank.js');
+  if (connection.communicator.rank > 0) {
+    const { serve } = await import('../cluster/rpc.js');
+    const rank = new Rank(new LocalExecutor(flags, quietSource(file, flags)));
     process.exitCode = EXIT_STATUS[await serve(rank, connection).finally(() => rank.close())];
     return;
   }
-  const source: Source = (reading, signal) => loadInput(file, { ...flags, ...reading }, signal);
-  const fleet = new Fleet(new Rank(flags, source), connection);
+  const { ClusterExecutor } = await import('../cluster/cluster-executor.js');
+  const executor = new ClusterExecutor(new Rank(new LocalExecutor(flags, source)), connection);
   try {
-    if (file === '-' && fleet.size > 1) {
+    if (file === '-' && executor.rankCount > 1) {
       throw new InputError('Every rank reads the input, so it cannot be piped in. Name a file.');
     }
-    await lead(fleet);
+    await lead(executor);
   } catch (error) {
     // A launcher kills all ranks when one fails, so they are told only after the error is printed.
-    setImmediate(() => void fleet.close(isInputError(error) ? 'refused' : 'failed'));
+    setImmediate(() => void executor.close(isInputError(error) ? 'refused' : 'failed'));
     throw error;
   }
   // A run that a signal stopped has set its status.
-  await fleet.close(process.exitCode ? 'failed' : 'done');
+  await executor.close(process.exitCode ? 'failed' : 'done');
 }
 
-function quietSource(file: string, flags: RankFlags): Source {
+function quietSource(file: string, flags: RankFlags): DataSource {
   return async (reading, signal) => {
     const { readEvents } = await import('../data/read-events.js');
     return readEvents(file, { ...inputOptionsFrom({ ...flags, ...reading }), signal });

@@ -4,14 +4,21 @@ import {
   METHODS,
   PRECISIONS,
   type EngineInfo,
-} from '../engine/likelihood.js';
-import type { EngineSettings } from '../run/job.js';
-import type { HardwareOptions } from '../run/rank.js';
-import { MODELS } from '../spacetime/parameters.js';
+} from '../engine/options.js';
+import { BACKGROUND_NAMES, type BackgroundName } from '../model/backgrounds/table.js';
+import type { EngineSettings } from '../run/executor.js';
+import type { HardwareOptions } from '../run/local-executor.js';
+import { MODELS, type ModelName } from '../model/parameters.js';
 import { Option, type Command } from './commander.js';
-import { parseCount, parseIntegerFrom, parseListOf } from './flags.js';
+import { parseCount, parseIntegerFrom, parseListOf, parsePositive } from './flags.js';
 
 export type EngineFlags = EngineSettings & HardwareOptions;
+
+export interface ModelFlags {
+  model: ModelName;
+  background: BackgroundName;
+  spreadTimes?: boolean;
+}
 
 function choiceOption(flags: string, description: string, choices: readonly string[]): Option {
   return new Option(flags, description).choices(choices).default(choices[0]);
@@ -21,9 +28,26 @@ export function modelOption(): Option {
   return choiceOption('--model <name>', 'whether the distance shrinks with density', MODELS);
 }
 
-export function addEngineFlags(command: Command): Command {
+export function addModelFlags(command: Command): Command {
   return command
     .addOption(modelOption())
+    .addOption(
+      choiceOption(
+        '--background <name>',
+        'where and when events arise without contagion',
+        BACKGROUND_NAMES,
+      ),
+    )
+    .option('--spread-times', 'draw rounded times, such as dates, within their step')
+    .option(
+      '--mean-density <d>',
+      'mean population density over the area, for --background population',
+      parsePositive,
+    );
+}
+
+export function addEngineFlags(command: Command): Command {
+  return command
     .addOption(choiceOption('--backend <name>', 'what computes the likelihood', BACKENDS))
     .addOption(choiceOption('--method <name>', 'linear time, or all pairs', METHODS))
     .addOption(choiceOption('--precision <name>', 'error of 1e-6 or 1e-10 an event', PRECISIONS))
@@ -41,8 +65,8 @@ export function addEngineFlags(command: Command): Command {
 }
 
 export function engineSettingsFrom(flags: EngineFlags): EngineSettings {
-  const { model, backend, method, precision, gpusPerChain, ranksPerChain } = flags;
-  return { model, backend, method, precision, gpusPerChain, ranksPerChain };
+  const { backend, method, precision, gpusPerChain, ranksPerChain } = flags;
+  return { backend, method, precision, gpusPerChain, ranksPerChain };
 }
 
 export function describeEngine({ backend, method, precision, hardware }: EngineInfo): string {

@@ -2,7 +2,7 @@ import type { Dataset } from '../data/dataset.js';
 import { INPUT_OPTIONS, PROJECTIONS, type InputOptions } from '../data/input-options.js';
 import { DECIMAL_MARKS } from '../data/table/table.js';
 import { TIME_FORMATS } from '../data/time-formats.js';
-import type { Model } from '../spacetime/parameters.js';
+import type { ModelName } from '../model/parameters.js';
 import { Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
 import { inform, warn } from './output.js';
@@ -63,7 +63,7 @@ export function inputOptionsFrom(flags: InputOptions): InputOptions {
 /** Reads the events, and tells the user what was chosen and what may be wrong. */
 export async function loadInput(
   file: string,
-  flags: InputFlags & { model: Model; seed?: number },
+  flags: InputFlags & { model: ModelName; seed?: number },
   signal?: AbortSignal,
 ): Promise<Dataset> {
   const { readEvents } = await import('../data/read-events.js');

@@ -1,24 +1,63 @@
 // A run's summary for people to read.
-import { formatCount, formatNumber } from '../format.js';
-import type { Interval } from '../run/lengthscales.js';
-import type { Estimate, McmcSummary } from '../run/summary.js';
-import { unitOf } from '../run/warnings.js';
-import { PARAMETER_NAMES } from '../spacetime/parameters.js';
+import type { Interval } from '../findings/lengthscales.js';
+import type { MleSummary } from '../findings/mle.js';
+import type { ShuffleCheck } from '../findings/shuffle-check.js';
+import type { Estimate, Summary } from '../findings/summary-types.js';
+import { formatCount, formatNumber, formatPercent } from '../format.js';
+import { parametersOf } from '../model/model.js';
 import { formatTable } from './output.js';
 
-export function describePosterior(summary: McmcSummary): string {
-  const { n, model, chains, draws, sampler, seed, parameters } = summary;
+export function describePosterior(summary: Summary): string {
+  const { chains, draws, sampler, seed, parameters } = summary;
   const heading =
-    `Posterior of the ${model} model for ${formatCount(n)} events: ${chains} × ` +
+    `Posterior of ${describeModel(summary)}: ${chains} × ` +
     `${formatCount(draws)} draws by ${sampler.name}, seed ${seed}.`;
   const table = formatTable(
     [
       ['parameter', 'unit', 'median', '2.5%', '97.5%', 'R-hat', 'bulk ESS', 'tail ESS'],
-      ...PARAMETER_NAMES.map((name) => [name, unitOf(name, summary), ...cells(parameters[name])]),
+      ...parameterRows(summary, (name) => cells(parameters[name])),
     ],
     2,
   );
   return [heading, '', table, '', ...findings(summary)].join('\n');
+}
+
+export function describeMle(summary: MleSummary): string {
+  const { loglik, parameters, contagion_share, shuffled } = summary;
+  const cellsOf = (name: string) =>
+    [parameters[name].estimate, parameters[name].se].map((value) =>
+      value === null ? '-' : formatNumber(value),
+    );
+  const table = [
+    ['parameter', 'unit', 'estimate', 'standard error'],
+    ...parameterRows(summary, cellsOf),
+  ];
+  return [
+    `Maximum likelihood of ${describeModel(summary)}: ${formatNumber(loglik, 10)}.`,
+    '',
+    formatTable(table, 2),
+    '',
+    `Share of events due to contagion: ${formatPercent(contagion_share)}.`,
+    describeShuffled(shuffled),
+  ].join('\n');
+}
+
+function describeModel({ model, background, n }: Summary | MleSummary): string {
+  const more = background === 'paper' ? '' : ` with a ${background} background`;
+  return `the ${model} model${more} for ${formatCount(n)} events`;
+}
+
+function parameterRows(summary: Summary | MleSummary, cellsOf: (name: string) => string[]) {
+  const { background, units, model, fixed = {} } = summary;
+  return parametersOf(background).map((parameter) => [
+    parameter.name in fixed ? `${parameter.name} (fixed)` : parameter.name,
+    parameter.unit?.(units, model) ?? '',
+    ...cellsOf(parameter.name),
+  ]);
+}
+
+function describeShuffled({ contagion_share }: ShuffleCheck): string {
+  return `The same with the times shuffled, which leaves no contagion: ${formatPercent(contagion_share)}.`;
 }
 
 function cells({ median, q2_5, q97_5, rhat, ess_bulk, ess_tail }: Estimate): string[] {
@@ -29,9 +68,9 @@ function cells({ median, q2_5, q97_5, rhat, ess_bulk, ess_tail }: Estimate): str
   ];
 }
 
-function findings({ contagion_share, lengthscales, dic, residuals, units }: McmcSummary) {
-  const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
-  const lines = [`Share of events due to contagion: ${range(contagion_share, percent)}.`];
+function findings({ contagion_share, shuffled, lengthscales, dic, residuals, units }: Summary) {
+  const lines = [`Share of events due to contagion: ${range(contagion_share, formatPercent)}.`];
+  if (shuffled) lines.push(describeShuffled(shuffled));
   for (const { density, ...interval } of lengthscales ?? []) {
     if (density === undefined) continue;
     const distance = range(interval, (value) => formatNumber(value, 3));

@@ -14,6 +14,8 @@ export interface Domain {
   /** In the square of the coordinates' unit. */
   area: number;
   window: readonly [start: number, end: number];
+  /** The mean population density over the area, which the `population` background needs. */
+  meanDensity?: number;
 }
 
 /** The indices that sort the times, keeping ties in place; undefined if they are in order. */
@@ -26,6 +28,13 @@ export function reorder(column: Float64Array, order: Uint32Array): Float64Array 
   const reordered = new Float64Array(order.length);
   for (let i = 0; i < order.length; i++) reordered[i] = column[order[i]];
   return reordered;
+}
+
+/** Undoes `reorder`. */
+export function restoreOrder(reordered: Float64Array, order: Uint32Array): Float64Array {
+  const column = new Float64Array(order.length);
+  for (let i = 0; i < order.length; i++) column[order[i]] = reordered[i];
+  return column;
 }
 
 export function reorderEvents(events: Events, order: Uint32Array): Events {

@@ -2,16 +2,8 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../errors.js';
-import type { SpacetimeParameters } from '../spacetime/parameters.js';
-import type { Problem } from './engine.js';
-import type {
-  Evaluation,
-  InstructionSet,
-  Intensities,
-  Method,
-  Precision,
-  Shard,
-} from './likelihood.js';
+import type { Engine, Problem } from './engine.js';
+import type { InstructionSet, Method, Precision, Shard } from './options.js';
 
 export interface CommonSettings {
   method: Method;
@@ -47,13 +39,9 @@ export interface Device {
 }
 
 /** Owns a thread, on which its calls run in order. Arguments are copied at the call. */
-export interface NativeHandle {
+export interface NativeHandle extends Omit<Engine, 'info' | 'massError'> {
   /** Resolves to a description of the hardware. */
   open(problem: Problem, settings: NativeSettings): Promise<string>;
-  evaluate(parameters: SpacetimeParameters, gradient: boolean, reuse: boolean): Promise<Evaluation>;
-  intensities(parameters: SpacetimeParameters): Promise<Intensities>;
-  setLocations(x: Float64Array, y: Float64Array): Promise<void>;
-  dispose(): void;
 }
 
 interface Addon {

@@ -1,38 +1,30 @@
-import { PARAMETER_NAMES } from '../spacetime/parameters.js';
-import type { Engine } from './engine.js';
-import type { Evaluation, Intensities } from './likelihood.js';
+import { addFields, type Engine, type Score } from './engine.js';
 
 /** One engine out of several that each hold a part of the work, and run at the same time. */
 export function combineEngines(parts: readonly Engine[]): Engine {
   const onEach = <T>(call: (part: Engine) => Promise<T>) => Promise.all(parts.map(call));
   return {
     info: { ...parts[0].info, hardware: parts.map((part) => part.info.hardware).join('; ') },
-    evaluate: async (parameters, options) =>
-      addEvaluations(await onEach((part) => part.evaluate(parameters, options))),
-    intensities: async (parameters) =>
-      addIntensities(await onEach((part) => part.intensities(parameters))),
+    massError: parts[0].massError,
+    score: async (query) => addScores(await onEach((part) => part.score(query))),
     setLocations: async (x, y) => void (await onEach((part) => part.setLocations(x, y))),
+    setEvents: async (events) => void (await onEach((part) => part.setEvents(events))),
     dispose: () => parts.forEach((part) => part.dispose()),
   };
 }
 
 /** In the order given, so that the result does not depend on which part finished first. */
-export function addEvaluations([first, ...rest]: readonly Evaluation[]): Evaluation {
-  const total = structuredClone(first);
-  for (const { loglik, errorBound, gradient } of rest) {
-    total.loglik += loglik;
-    total.errorBound += errorBound;
-    if (!total.gradient || !gradient) continue;
-    for (const name of PARAMETER_NAMES) total.gradient[name] += gradient[name];
-  }
-  return total;
-}
-
-function addIntensities([total, ...rest]: readonly Intensities[]): Intensities {
-  for (const { background, triggered } of rest) {
-    for (let i = 0; i < background.length; i++) {
-      total.background[i] += background[i];
-      total.triggered[i] += triggered[i];
+function addScores([total, ...rest]: readonly Score[]): Score {
+  for (const part of rest) {
+    total.logIntensity += part.logIntensity;
+    total.errorBound += part.errorBound;
+    addFields(total.slopes, part.slopes);
+    addFields(total.smootherMass, part.smootherMass);
+    addFields(total.triggerMass, part.triggerMass);
+    if (!total.sums || !part.sums) continue;
+    for (let i = 0; i < total.sums.baseline.length; i++) {
+      total.sums.baseline[i] += part.sums.baseline[i];
+      total.sums.trigger[i] += part.sums.trigger[i];
     }
   }
   return total;

@@ -12,7 +12,7 @@ import {
   nameOf,
   type Device,
 } from './devices.js';
-import type { Backend, Precision } from './likelihood.js';
+import type { Backend, Precision } from './options.js';
 
 export interface DeviceRequest {
   backend: Backend;

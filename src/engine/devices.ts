@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { checkInteger } from '../checks.js';
 import { InputError } from '../errors.js';
 import { loadAddon, type Device } from './addon.js';
-import type { Precision } from './likelihood.js';
+import type { Precision } from './options.js';
 
 export type { Device };
 

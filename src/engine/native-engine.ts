@@ -10,9 +10,9 @@ export async function openNativeEngine(
     const { backend, method, precision } = settings;
     return {
       info: { backend, method, precision, hardware: await handle.open(problem, settings) },
-      evaluate: (parameters, { gradient = false, reuseSums = true }) =>
-        handle.evaluate(parameters, gradient, reuseSums),
-      intensities: (parameters) => handle.intensities(parameters),
+      massError: 8 * Number.EPSILON,
+      score: (query) => handle.score(query),
+      setEvents: (events) => handle.setEvents(events),
       setLocations: (x, y) => handle.setLocations(x, y),
       dispose: () => handle.dispose(),
     };

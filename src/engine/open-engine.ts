@@ -3,13 +3,7 @@ import { InputError } from '../errors.js';
 import { usableThreads } from './allocation.js';
 import { chooseDevices, findGpu, mayHaveGpu } from './devices.js';
 import type { Engine, Problem } from './engine.js';
-import {
-  BACKENDS,
-  INSTRUCTION_SETS,
-  METHODS,
-  PRECISIONS,
-  type EngineOptions,
-} from './likelihood.js';
+import { BACKENDS, INSTRUCTION_SETS, METHODS, PRECISIONS, type EngineOptions } from './options.js';
 import { openNativeEngine } from './native-engine.js';
 import { openOpenClEngine } from './opencl-engine.js';
 import { ReferenceEngine } from './reference-engine.js';

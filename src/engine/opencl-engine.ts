@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { CommonSettings, Device } from './addon.js';
 import { combineEngines } from './combined-engine.js';
 import type { Engine, Problem } from './engine.js';
-import type { Method } from './likelihood.js';
+import type { Method } from './options.js';
 import { openNativeEngine } from './native-engine.js';
 
 export function kernelSource(method: Method): string {

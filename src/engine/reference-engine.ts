@@ -1,15 +1,25 @@
+// The sums of engine.ts, written as their equations read. They cost N², and every fast path is
+// tested against them.
 import { setImmediate } from 'node:timers/promises';
-import type { Events } from '../data/events.js';
+import { erf, normalDensity } from '../math/special.js';
 import {
-  PARAMETER_NAMES,
-  parametersFromArray,
-  type SpacetimeParameters,
-} from '../spacetime/parameters.js';
-import { eventTerm, type EventTerm } from '../spacetime/reference.js';
-import { DISPOSED, type Engine, type Problem } from './engine.js';
-import type { EngineInfo, EvaluateOptions, Evaluation, Intensities } from './likelihood.js';
+  addFields,
+  DISPOSED,
+  emptyScore,
+  INTENSITY_FLOOR,
+  type Baseline,
+  type Engine,
+  type Mass,
+  type Problem,
+  type Query,
+  type Score,
+  type Trigger,
+  type WeightedEvents,
+} from './engine.js';
+import type { EngineInfo } from './options.js';
 
 const PAIRS_BETWEEN_PAUSES = 1e6;
+const LOG_FLOOR = Math.log(INTENSITY_FLOOR);
 
 export class ReferenceEngine implements Engine {
   readonly info: EngineInfo = {
@@ -18,39 +28,42 @@ export class ReferenceEngine implements Engine {
     precision: 'double',
     hardware: 'TypeScript, 1 thread',
   };
-  private events: Events;
+  readonly massError: number;
+  private events: WeightedEvents;
   private disposed = false;
 
   constructor(private readonly problem: Problem) {
-    this.events = structuredClone(problem.events);
-  }
-
-  async evaluate(parameters: SpacetimeParameters, options: EvaluateOptions): Promise<Evaluation> {
-    const gradient = parametersFromArray([0, 0, 0, 0, 0]);
-    let loglik = 0;
-    let magnitude = 0;
-    await this.visitTerms(parameters, (term) => {
-      loglik += term.loglik;
-      magnitude += 1 + term.magnitude;
-      for (const name of PARAMETER_NAMES) gradient[name] += term.gradient[name];
-    });
+    this.events = copyOf(problem.events);
     // Rounding alone: 1e-13 from the special functions, and more as the sums grow longer.
-    const relativeError = 1e-13 + Number.EPSILON * Math.sqrt(this.events.t.length);
-    return { loglik, errorBound: relativeError * magnitude, ...(options.gradient && { gradient }) };
+    this.massError = 1e-13 + Number.EPSILON * Math.sqrt(this.events.t.length);
   }
 
-  async intensities(parameters: SpacetimeParameters): Promise<Intensities> {
-    const background = new Float64Array(this.events.t.length);
-    const triggered = new Float64Array(this.events.t.length);
-    await this.visitTerms(parameters, (term, i) => {
-      background[i] = term.background;
-      triggered[i] = term.triggered;
-    });
-    return { background, triggered };
+  async score(query: Query): Promise<Score> {
+    const { shard } = this.problem;
+    const n = this.events.t.length;
+    const score = emptyScore();
+    if (query.eventSums)
+      score.sums = { baseline: new Float64Array(n), trigger: new Float64Array(n) };
+    let pairs = 0;
+    for (let i = shard.index; i < n; i += shard.count) {
+      if (this.disposed) throw new Error(DISPOSED);
+      this.addIntensity(score, query, i);
+      this.addMasses(score, query, i);
+      pairs += n;
+      if (pairs >= PAIRS_BETWEEN_PAUSES) {
+        pairs = 0;
+        await setImmediate();
+      }
+    }
+    return score;
   }
 
   setLocations(x: Float64Array, y: Float64Array): Promise<void> {
-    this.events = { ...this.events, x: x.slice(), y: y.slice() };
+    return this.setEvents({ ...this.events, x, y });
+  }
+
+  setEvents(events: WeightedEvents): Promise<void> {
+    this.events = copyOf(events);
     return Promise.resolve();
   }
 
@@ -58,21 +71,96 @@ export class ReferenceEngine implements Engine {
     this.disposed = true;
   }
 
-  private async visitTerms(
-    parameters: SpacetimeParameters,
-    visit: (term: EventTerm, i: number) => void,
-  ): Promise<void> {
-    const { domain, shard } = this.problem;
-    const n = this.events.t.length;
-    let pairs = 0;
-    for (let i = shard.index; i < n; i += shard.count) {
-      visit(eventTerm(this.events, domain, parameters, i), i);
-      pairs += n;
-      if (pairs >= PAIRS_BETWEEN_PAUSES) {
-        pairs = 0;
-        await setImmediate();
-        if (this.disposed) throw new Error(DISPOSED);
-      }
-    }
+  /** In logarithms, since extreme parameters overflow the factors. */
+  private addIntensity(score: Score, query: Query, i: number): void {
+    const baseline = baselineAt(this.events, query.baseline, i);
+    const trigger = triggerAt(this.events, query.trigger, i);
+    const logBaseline = query.baseline.logFactor + Math.log(baseline.sum);
+    const logTrigger = query.trigger.logFactor + Math.log(trigger.sum);
+    const logLambda = Math.max(logOfSum(logBaseline, logTrigger), LOG_FLOOR);
+    const shareOf = (log: number) => (logLambda > LOG_FLOOR ? Math.exp(log - logLambda) : 0);
+    score.logIntensity += logLambda;
+    score.errorBound += this.massError * (1 + Math.abs(logLambda));
+    addFields(score.slopes, {
+      baseline: shareOf(logBaseline),
+      bandwidth: shareOf(logBaseline) * baseline.byBandwidth,
+      trigger: shareOf(logTrigger),
+      sigmaX: shareOf(logTrigger) * trigger.bySigmaX,
+      sigmaT: shareOf(logTrigger) * trigger.bySigmaT,
+    });
+    if (!score.sums) return;
+    score.sums.baseline[i] = baseline.sum;
+    score.sums.trigger[i] = trigger.sum;
   }
+
+  private addMasses(score: Score, { baseline: { bandwidth }, trigger }: Query, i: number): void {
+    const [start, end] = this.problem.window;
+    const time = this.events.t[i];
+    const weight = this.events.weight?.[i] ?? 1;
+    const delaysLeft = finite((end - time) / trigger.sigmaT);
+    score.triggerMass.value -= weight * Math.expm1(-delaysLeft);
+    score.triggerMass.slope -= weight * (delaysLeft * Math.exp(-delaysLeft));
+    if (bandwidth === undefined) return;
+    addFields(score.smootherMass, halfGaussian((time - start) / bandwidth));
+    addFields(score.smootherMass, halfGaussian((end - time) / bandwidth));
+  }
+}
+
+function copyOf({ t, x, y, density, weight }: WeightedEvents): WeightedEvents {
+  return {
+    t: t.slice(),
+    x: x.slice(),
+    y: y.slice(),
+    density: density?.slice(),
+    weight: weight?.slice(),
+  };
+}
+
+// Each sum comes with its logarithm's derivatives by the logarithms of its scales.
+
+function baselineAt({ t }: WeightedEvents, { bandwidth, values }: Baseline, i: number) {
+  if (bandwidth === undefined) return { sum: values?.[i] ?? 1, byBandwidth: 0 };
+  let sum = 0;
+  let byBandwidth = 0;
+  for (let j = 0; j < t.length; j++) {
+    const z = (t[i] - t[j]) / bandwidth;
+    const term = Math.exp((-z * z) / 2);
+    if (t[j] === t[i] || term === 0) continue;
+    sum += term;
+    byBandwidth += term * (z * z - 1);
+  }
+  return { sum, byBandwidth: sum > 0 ? byBandwidth / sum : 0 };
+}
+
+function triggerAt({ t, x, y, density, weight }: WeightedEvents, trigger: Trigger, i: number) {
+  const { sigmaX, sigmaT } = trigger;
+  let sum = 0;
+  let bySigmaX = 0;
+  let bySigmaT = 0;
+  for (let j = 0; t[j] < t[i]; j++) {
+    const D = density ? density[j] : 1;
+    const lag = (t[i] - t[j]) / sigmaT;
+    const squaredDistance = D * (((x[i] - x[j]) / sigmaX) ** 2 + ((y[i] - y[j]) / sigmaX) ** 2);
+    const term = (weight ? weight[j] : 1) * D * Math.exp(-lag - squaredDistance / 2);
+    if (term === 0) continue;
+    sum += term;
+    bySigmaX += term * (squaredDistance - 2);
+    bySigmaT += term * (lag - 1);
+  }
+  return { sum, bySigmaX: sum > 0 ? bySigmaX / sum : 0, bySigmaT: sum > 0 ? bySigmaT / sum : 0 };
+}
+
+/** log(e^a + e^b) */
+function logOfSum(a: number, b: number): number {
+  const larger = Math.max(a, b);
+  return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(a - b)));
+}
+
+/** Φ(z) − ½, in a form that keeps its digits when the bandwidth dwarfs the window. */
+function halfGaussian(z: number): Mass {
+  return { value: erf(finite(z) / Math.SQRT2) / 2, slope: -finite(z) * normalDensity(finite(z)) };
+}
+
+function finite(ratio: number): number {
+  return Math.min(ratio, Number.MAX_VALUE);
 }

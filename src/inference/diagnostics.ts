@@ -8,6 +8,8 @@ export type Chains = readonly Float64Array[];
 
 /** Half of a shorter chain has too few lags for an autocorrelation time. */
 export const LEAST_DRAWS = 12;
+/** Above this, the chains disagree. */
+export const MOST_RHAT = 1.01;
 
 export function rhat(chains: Chains): number {
   if (!canJudge(chains)) return NaN;
@@ -20,6 +22,11 @@ export function bulkEss(chains: Chains): number {
   return canJudge(chains) ? plainEss(normalScores(halves(chains))) : NaN;
 }
 
+/** For the error of a mean, which ranks would understate where the values have a long tail. */
+export function meanEss(chains: Chains): number {
+  return canJudge(chains) ? plainEss(halves(chains)) : NaN;
+}
+
 export function tailEss(chains: Chains): number {
   if (!canJudge(chains)) return NaN;
   const sorted = sortedCopy(pool(chains));
@@ -28,6 +35,11 @@ export function tailEss(chains: Chains): number {
     return plainEss(halves(chains.map((chain) => chain.map((value) => Number(value <= quantile)))));
   };
   return Math.min(essOfQuantile(0.05), essOfQuantile(0.95));
+}
+
+/** Mirrored proposals make the centre of a posterior known far better than its tails. */
+export function leastEss(chains: Chains): number {
+  return Math.min(bulkEss(chains), tailEss(chains));
 }
 
 export function pool(chains: Chains): Float64Array {

@@ -8,6 +8,14 @@ export interface LogNormalPrior {
   logSd: number;
 }
 
+/** A prior for a parameter that may be any real number. */
+export interface NormalPrior {
+  mean: number;
+  sd: number;
+}
+
+export type Prior = LogNormalPrior | NormalPrior;
+
 export function checkPrior(name: string, prior: LogNormalPrior): LogNormalPrior {
   if (typeof prior !== 'object' || prior === null) {
     throw new InputError(`The prior of ${name} must be an object with median and logSd.`);
@@ -19,11 +27,18 @@ export function checkPrior(name: string, prior: LogNormalPrior): LogNormalPrior 
   };
 }
 
-/** The log density of the logarithm, up to a constant. */
-export function logPrior({ median, logSd }: LogNormalPrior, logValue: number): number {
-  return -0.5 * ((logValue - Math.log(median)) / logSd) ** 2;
+/** The scale on which the prior is normal: the logarithm, or the value itself. */
+export function unconstrain(prior: Prior, value: number): number {
+  return 'logSd' in prior ? Math.log(value) : value;
 }
 
-export function logPriorSlope({ median, logSd }: LogNormalPrior, logValue: number): number {
-  return -(logValue - Math.log(median)) / logSd ** 2;
+export function constrain(prior: Prior, unconstrained: number): number {
+  return 'logSd' in prior ? Math.exp(unconstrained) : unconstrained;
+}
+
+/** The log density on the unconstrained scale, up to a constant, and its slope. */
+export function logPrior(prior: Prior, value: number): { value: number; slope: number } {
+  const [mean, sd] = 'logSd' in prior ? [prior.median, prior.logSd] : [prior.mean, prior.sd];
+  const z = (unconstrain(prior, value) - unconstrain(prior, mean)) / sd;
+  return { value: -0.5 * z ** 2, slope: -z / sd };
 }

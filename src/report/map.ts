@@ -18,6 +18,8 @@ export interface PlaceGroup extends Style {
 type Span = [number, number];
 
 export const MOST_PLACES = 3000;
+/** In sides: a little over a half, so that no hairline shows between cells. */
+const CORNERS = [-0.52, 0.52].flatMap((east) => [-0.52, 0.52].map((north) => [east, north]));
 const MARGIN = 0.05;
 const FLATTEST = 0.55;
 const TALLEST = 0.9;
@@ -29,21 +31,53 @@ const LEAST_STEP = 1 / 500;
 /** The places are in the model's coordinates. Later groups are drawn over earlier ones. */
 export function mapChart(groups: PlaceGroup[], unit: string, projection?: Projection): Chart {
   const located = groups.map(({ places }) => places.map((place) => locate(place, projection)));
-  const all = located.flat();
-  const areDegrees = projection !== undefined || unit === 'degrees';
-  const { x, y, aspect } = frame(all, areDegrees);
-  const size = all.length > 1500 ? 3.5 : 5;
+  const size = located.flat().length > 1500 ? 3.5 : 5;
   const layers = groups.map(({ colour, label }, k) => {
     const [east, north] = [located[k].map(({ x }) => x), located[k].map(({ y }) => y)];
     return dots(east, north, { colour, label, size, opacity: 0.7 }, MOST_PLACES);
   });
+  const { chart, borders } = emptyMap(located.flat(), unit, projection);
+  return { ...chart, layers: [...borders, ...layers] };
+}
+
+/** Fills a square of this side around each place. */
+export function cellMap(groups: PlaceGroup[], side: number, unit: string, projection?: Projection) {
+  const boxAround = ({ x, y }: Place) => {
+    const corners = CORNERS.map(([east, north]) =>
+      locate({ x: x + east * side, y: y + north * side }, projection),
+    );
+    const [[west, east], [south, north]] = [
+      extent(corners.map(({ x }) => x)),
+      extent(corners.map(({ y }) => y)),
+    ];
+    return { x: west, x2: east, y: south, y2: north };
+  };
+  // A cell may lie off the globe, or across the seam on its far side.
+  const isWhole = ({ x, x2 }: { x: number; x2: number }) => x2 >= x && (!projection || x2 - x < 90);
+  const layers = groups.map(({ colour, label, places }) => ({
+    mark: 'rect' as const,
+    rows: places.map(boxAround).filter(isWhole),
+    colour,
+    label,
+  }));
+  const corners = layers.flatMap(({ rows }) =>
+    rows.flatMap(({ x, x2, y, y2 }) => [
+      { x, y },
+      { x: x2, y: y2 },
+    ]),
+  );
+  const { chart, borders } = emptyMap(corners, unit, projection);
+  return { ...chart, layers: [...layers, ...borders] };
+}
+
+function emptyMap(located: Place[], unit: string, projection?: Projection) {
+  const areDegrees = projection !== undefined || unit === 'degrees';
+  const { x, y, aspect } = frame(located, areDegrees);
   const axis = (name: string, kind: Axis['kind'], domain: Span): Axis =>
     areDegrees ? { title: '', kind, domain } : { title: `${name} (${unit})`, domain };
   return {
-    x: axis('x', 'longitude', x),
-    y: axis('y', 'latitude', y),
-    layers: areDegrees ? [stateBorders(x, y), ...layers] : layers,
-    aspect,
+    chart: { x: axis('x', 'longitude', x), y: axis('y', 'latitude', y), aspect },
+    borders: areDegrees ? [stateBorders(x, y)] : [],
   };
 }
 

@@ -2,7 +2,7 @@
 import { formatCount } from '../format.js';
 import { pool } from '../inference/diagnostics.js';
 import { extent, median } from '../math/statistics.js';
-import type { Fit } from '../run/fit.js';
+import type { Fit } from '../findings/fit.js';
 import type { RunRecord } from '../run/record.js';
 import { bars, colourOf, COLOURS, dots, line, rule, type Axis } from './chart.js';
 import { histogram, timeAxis, qqPlot } from './figures.js';
@@ -12,6 +12,7 @@ import { plain, pValue, readableTime } from './phrases.js';
 
 /** One quantity's draws, chain by chain. */
 export interface Draws {
+  name: string;
   title: string;
   unit: string;
   chains: Float64Array[];
@@ -50,13 +51,11 @@ export function eventMap({ map }: Fit, { input, units }: RunRecord): Figure {
 export function observedAndFitted({ counts }: Fit, { input, units }: RunRecord): Figure {
   const { edges, observed, fitted } = counts;
   const { axis, at } = timeAxis(input.timeOrigin, units.time);
-  const period = readableTime(edges[1] - edges[0], units.time);
-  const length = `${plain(period.factor * (edges[1] - edges[0]), 3)} ${period.unit}`;
   return {
     title: 'Observed and fitted events',
     chart: {
       x: axis,
-      y: { title: `Events in each period of ${length}` },
+      y: { title: periodTitle(edges, units.time) },
       layers: [
         bars(edges.map(at), observed, { colour: COLOURS.sky, opacity: 0.6, label: 'Observed' }),
         line(middles(edges).map(at), fitted, { colour: COLOURS.ink, size: 1.6, label: 'Fitted' }),
@@ -66,6 +65,11 @@ export function observedAndFitted({ counts }: Fit, { input, units }: RunRecord):
       'The fitted rate at each moment draws on the events themselves, so this is not a ' +
       'forecast. The last period may be shorter than the others.',
   };
+}
+
+export function periodTitle(edges: number[], timeUnit: string): string {
+  const { factor, unit } = readableTime(edges[1] - edges[0], timeUnit);
+  return `Events in each period of ${plain(factor * (edges[1] - edges[0]), 3)} ${unit}`;
 }
 
 export function residualFigures({ counts, residuals }: Fit, { input, units }: RunRecord): Figure[] {
@@ -143,6 +147,6 @@ function axisOfDraws(values: Float64Array, title: string): Axis {
   return { title, kind, domain: low < high ? [low, high] : undefined };
 }
 
-function middles(edges: number[]): number[] {
+export function middles(edges: number[]): number[] {
   return edges.slice(1).map((edge, k) => (edges[k] + edge) / 2);
 }

@@ -4,14 +4,14 @@ import { join } from 'node:path';
 import Papa from 'papaparse';
 import { formatCount } from '../format.js';
 import { FILES } from '../run/folder.js';
-import type { McmcSummary } from '../run/summary.js';
+import type { Summary } from '../findings/summary-types.js';
 import type { Section } from './page.js';
 import { between, brief } from './phrases.js';
 
 const MOST_REGIONS = 10;
 
 /** None unless the events have regions. */
-export function regionSections(folder: string, { units }: McmcSummary): Section[] {
+export function regionSections(folder: string, { units }: Summary): Section[] {
   const path = join(folder, FILES.lengthscales);
   if (!existsSync(path)) return [];
   const { data: regions } = Papa.parse<Partial<Record<string, string>>>(

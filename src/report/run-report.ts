@@ -2,17 +2,22 @@
 import { join } from 'node:path';
 import { counted } from '../data/wording.js';
 import { InputError } from '../errors.js';
+import type { Fit } from '../findings/fit.js';
+import type { Summary } from '../findings/summary-types.js';
 import { formatCount, formatNumber } from '../format.js';
+import { MOST_RHAT } from '../inference/diagnostics.js';
+import { BACKGROUNDS } from '../model/backgrounds/table.js';
+import { parametersOf } from '../model/model.js';
+import type { Parameter } from '../model/parameters.js';
 import { columnOf } from '../run/chain-store.js';
-import type { FinishedRun, Fit } from '../run/fit.js';
 import { FILES, readStored } from '../run/folder.js';
+import { loadRun, type Run } from '../run/mcmc.js';
 import type { RunRecord } from '../run/record.js';
-import { loadRun, type McmcSummary } from '../run/summary.js';
-import { MOST_RHAT, unitOf } from '../run/warnings.js';
-import { PARAMETER_NAMES } from '../spacetime/parameters.js';
+import { estimatedNames } from '../run/settings.js';
 import { timeAxis } from './figures.js';
 import { writeReport, type Fact, type Section } from './page.js';
-import { between, brief, longDate, percent } from './phrases.js';
+import { between, brief, longDate } from './phrases.js';
+import { backgroundSections } from './run-background.js';
 import {
   eventMap,
   observedAndFitted,
@@ -21,43 +26,41 @@ import {
   traceFigure,
   type Draws,
 } from './run-figures.js';
-import { runFindings, runWarnings } from './run-findings.js';
+import { runFindings, runHeadline, runWarnings } from './run-findings.js';
 import { regionSections } from './run-regions.js';
 
-const QUANTITIES = ['contagion_share', ...PARAMETER_NAMES] as const;
-type Quantity = (typeof QUANTITIES)[number];
+type Quantity = Pick<Parameter, 'name' | 'meaning' | 'unit'>;
 
-const MEANINGS: Record<Quantity, string> = {
-  contagion_share: 'Share due to contagion',
-  mu0: 'Background weight',
-  tau_t: 'Background time scale',
-  xi0: 'Events triggered by each',
-  sigma_x: 'Triggering distance',
-  sigma_t: 'Mean delay',
-};
+const SHARE: Quantity = { name: 'contagion_share', meaning: 'Share due to contagion' };
 
 /** Writes report.html into a folder that has been summarised, whether or not its run is finished. */
 export async function writeRunReport(folder: string): Promise<void> {
   const run = loadRun(folder);
   const { record } = run;
-  const summary = readStored<McmcSummary>(folder, FILES.summary);
-  if (!summary) throw new InputError(`${folder} has no ${FILES.summary}. Run hawkes report on it.`);
+  const stored = readStored<Summary>(folder, FILES.summary);
+  if (!stored) throw new InputError(`${folder} has no ${FILES.summary}. Run hawkes report on it.`);
+  const { background } = record.settings;
+  // A summary of format 1 does not name its background.
+  const summary = { ...stored, background };
   const fit = readStored<Fit>(folder, FILES.fit);
-  const draws = QUANTITIES.map((name) => drawsOf(name, run, summary));
+  const estimated = estimatedNames(record.settings);
+  const quantities = [SHARE, ...parametersOf(background)];
+  const draws = quantities
+    .filter((quantity) => quantity === SHARE || estimated.includes(quantity.name))
+    .map((quantity) => drawsOf(quantity, run, summary));
   await writeReport(join(folder, FILES.report), {
     kind: 'Contagion in space and time',
-    headline:
-      `An estimated ${percent(summary.contagion_share.median)} of ${counted(summary.n, 'event')} ` +
-      'were triggered by earlier ones',
+    headline: runHeadline(summary),
     lead:
       `From a Hawkes model of the events ${describeWindow(record)}. “Triggered” means clustered ` +
-      'in space and time beyond an even background; a shared cause or place can do that too.',
+      `in space and time beyond a background that ${BACKGROUNDS[background].description}. A shared ` +
+      'local cause can do that too, and spread as wide as the map counts as background.',
     findings: runFindings(summary),
     warnings: runWarnings(summary),
-    glossary: glossaryOf(summary.warnings),
+    glossary: glossaryOf(quantities, summary.warnings),
     figure: fit && eventMap(fit, record),
     sections: [
-      ...(fit ? fitSections(fit, record) : []),
+      ...(fit ? [...backgroundSections(fit, record), ...fitSections(fit, record)] : []),
       estimates(summary, draws),
       ...regionSections(folder, summary),
       traces(summary, draws),
@@ -66,18 +69,17 @@ export async function writeRunReport(folder: string): Promise<void> {
   });
 }
 
-function glossaryOf(warnings: string[]): string {
-  const used = QUANTITIES.filter((name) => warnings.some((warning) => warning.includes(name)));
-  return used.map((name) => `${name}: ${MEANINGS[name].toLowerCase()}.`).join(' ');
+function glossaryOf(quantities: Quantity[], warnings: string[]): string {
+  const used = quantities.filter(({ name }) =>
+    warnings.some((warning) => new RegExp(`\\b${name}\\b`).test(warning)),
+  );
+  return used.map(({ name, meaning }) => `${name}: ${meaning.toLowerCase()}.`).join(' ');
 }
 
-function unitOfQuantity(name: Quantity, summary: McmcSummary): string {
-  return name === 'contagion_share' ? '' : unitOf(name, summary);
-}
-
-function drawsOf(name: Quantity, { chains }: FinishedRun, summary: McmcSummary): Draws {
-  const title = name === 'contagion_share' ? MEANINGS[name] : `${MEANINGS[name]} (${name})`;
-  return { title, unit: unitOfQuantity(name, summary), chains: columnOf(chains, name) };
+function drawsOf(quantity: Quantity, { chains }: Run, { units, model }: Summary): Draws {
+  const { name, meaning } = quantity;
+  const title = quantity === SHARE ? meaning : `${meaning} (${name})`;
+  return { name, title, unit: quantity.unit?.(units, model) ?? '', chains: columnOf(chains, name) };
 }
 
 function describeWindow({ input: { window, timeOrigin }, units }: RunRecord): string {
@@ -98,11 +100,10 @@ function fitSections(fit: Fit, record: RunRecord): Section[] {
   ];
 }
 
-function estimates(summary: McmcSummary, draws: Draws[]): Section {
-  const rows = QUANTITIES.map((name, k) => {
-    const estimate = name === 'contagion_share' ? summary[name] : summary.parameters[name];
+function estimates(summary: Summary, draws: Draws[]): Section {
+  const rows = draws.map(({ name, title, unit }) => {
+    const estimate = name === SHARE.name ? summary.contagion_share : summary.parameters[name];
     const { median, rhat, ess_bulk, ess_tail } = estimate;
-    const { title, unit } = draws[k];
     return [
       unit ? `${title}, in ${unit}` : title,
       formatNumber(median),
@@ -123,7 +124,7 @@ function estimates(summary: McmcSummary, draws: Draws[]): Section {
   };
 }
 
-function traces({ chains }: McmcSummary, draws: Draws[]): Section {
+function traces({ chains }: Summary, draws: Draws[]): Section {
   return {
     title: 'Did the chains agree?',
     text:
@@ -135,16 +136,31 @@ function traces({ chains }: McmcSummary, draws: Draws[]): Section {
   };
 }
 
-function facts(summary: McmcSummary, { input, settings }: RunRecord): Fact[] {
-  const { model, chains, draws, sampler, seed, dic, engine } = summary;
-  const priors = PARAMETER_NAMES.map((name) => {
+function describeModel({
+  model,
+  background,
+  spreadTimes,
+  fix = {},
+}: RunRecord['settings']): string[] {
+  const own = background === 'paper' ? '' : `, and a ${background} background in place of theirs`;
+  const fixed = Object.entries(fix).map(([name, value]) => `${name} is fixed at ${value}.`);
+  return [
+    `That of Ko, Suchard and Holbrook (2024), with a ${model} triggering distance${own}.`,
+    ...(spreadTimes ? ['Each rounded time is drawn within its step, again and again.'] : []),
+    ...fixed,
+  ];
+}
+
+function facts(summary: Summary, { input, settings }: RunRecord): Fact[] {
+  const { chains, draws, sampler, seed, dic, engine } = summary;
+  const priors = estimatedNames(settings).map((name) => {
     const { median, logSd } = settings.priors[name];
     return `${name} ${brief(median)} (${brief(logSd)})`;
   });
   const error = dic.standard_error === null ? '' : ` ± ${formatNumber(dic.standard_error, 2)}`;
   return [
     ['Data', input.notes.length > 0 ? input.notes : `${counted(input.n, 'event')}.`],
-    ['Model', `That of Ko, Suchard and Holbrook (2024), with a ${model} triggering distance.`],
+    ['Model', describeModel(settings)],
     ['Priors', `Log-normal, with median (and sd of the logarithm): ${priors.join(', ')}.`],
     [
       'Sampling',

@@ -2,8 +2,8 @@
 import { counted } from '../data/wording.js';
 import { formatCount } from '../format.js';
 import { extent, mean, median } from '../math/statistics.js';
-import type { Model } from '../spacetime/parameters.js';
-import type { SpacetimeSimulation } from '../spacetime/simulate.js';
+import type { ModelName } from '../model/parameters.js';
+import type { SpacetimeSimulation } from '../model/simulate.js';
 import { COLOURS } from './chart.js';
 import { histogram } from './figures.js';
 import { mapChart, MOST_PLACES } from './map.js';
@@ -20,7 +20,7 @@ const BINS = 40;
 
 export function spacetimeReport(
   simulation: SpacetimeSimulation,
-  model: Model = 'constant',
+  model: ModelName = 'constant',
 ): Report {
   const { parent, domain, parameters, seed } = simulation;
   const n = parent.length;

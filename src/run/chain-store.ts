@@ -4,9 +4,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { csvLine, writeAtomically } from '../files.js';
 import type { ChainState } from '../inference/chain.js';
-import { COLUMNS, type ColumnName, type Row, type StintResult } from './advance.js';
+import type { Values } from '../model/parameters.js';
+import type { Row, SegmentResult } from './run-segment.js';
 import { chainFile, checkpointFile, damaged, FILES, readStored, writeStored } from './folder.js';
-import type { Plan } from './prepare.js';
+import type { Plan } from './plan.js';
 import type { Settings } from './settings.js';
 
 interface Checkpoint {
@@ -28,7 +29,7 @@ export class StoredChain {
   /** A chain with no draws yet. */
   constructor(
     private readonly folder: string,
-    private readonly plan: Plan,
+    readonly plan: Plan,
     public state: ChainState,
   ) {
     this.savedIterations = state.iterations;
@@ -55,7 +56,7 @@ export class StoredChain {
     return this.plan.chains.warmup;
   }
 
-  add({ state, rows }: StintResult): void {
+  add({ state, rows }: SegmentResult): void {
     this.state = state;
     for (const row of rows) this.rows.push(row);
     this.text += rows.map(csvLine).join('');
@@ -100,7 +101,7 @@ export class StoredChain {
       metric: 'unit_e',
     };
     const lines = Object.entries(comments).map(([name, value]) => `# ${name} = ${value}\n`);
-    return lines.join('') + csvLine(COLUMNS);
+    return lines.join('') + csvLine(this.plan.columns);
   }
 }
 
@@ -120,18 +121,29 @@ export function commonLength(chains: readonly StoredChain[]): number {
 
 export function columnOf(
   chains: readonly StoredChain[],
-  name: ColumnName,
+  name: string,
   draws = commonLength(chains),
 ): Float64Array[] {
-  const index = COLUMNS.indexOf(name);
+  const index = chains[0].plan.columns.indexOf(name);
   return chains.map(({ rows }) => new Float64Array(draws).map((_, i) => rows[i][index]));
+}
+
+/** The value of every parameter at one draw, counting through the chains at their common length. */
+export function drawAt(chains: readonly StoredChain[], index: number): Values {
+  const length = commonLength(chains);
+  const { plan, rows } = chains[Math.floor(index / length)];
+  const values = { ...plan.coordinates.held };
+  for (const { name } of plan.coordinates.free) {
+    values[name] = rows[index % length][plan.columns.indexOf(name)];
+  }
+  return values;
 }
 
 /** Writes draws.csv. R's posterior wants the chains numbered from 1 without gaps. */
 export function writeDraws(folder: string, chains: readonly StoredChain[]): void {
   const draws = commonLength(chains);
   function* lines() {
-    yield csvLine([...COLUMNS, '.chain', '.iteration', '.draw']);
+    yield csvLine([...chains[0].plan.columns, '.chain', '.iteration', '.draw']);
     for (const [k, chain] of chains.entries()) {
       const own = chain.lines();
       for (let i = 0; i < draws; i++) yield `${own[i]},${k + 1},${i + 1},${k * draws + i + 1}\n`;

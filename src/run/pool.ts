@@ -1,9 +1,10 @@
 import { totalmem } from 'node:os';
 import { Piscina } from 'piscina';
+import type { EngineOptions } from '../engine/options.js';
+import type { ModelData } from '../model/model.js';
 import { destroyPool } from '../workers.js';
-import type { Stint, StintResult } from './advance.js';
-import type { Hardware, Job } from './job.js';
-import type { Plan } from './prepare.js';
+import type { Segment, SegmentResult } from './run-segment.js';
+import type { Plan } from './plan.js';
 import { takeTurns, type ChainRunner } from './runner.js';
 import type { WorkerData } from './worker.js';
 
@@ -19,56 +20,51 @@ const BYTES_PER_WORKER = 50e6;
  * workers as chains, threads and half of the memory allow. They share out the threads.
  */
 export function shareThreads(
-  job: Job,
-  hardware: Hardware,
+  events: number,
+  engine: EngineOptions,
   chains: number,
   ranksOnHost: number,
-): Hardware[] {
-  const { threads = 1 } = hardware;
+): EngineOptions[] {
+  const { threads = 1 } = engine;
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity) / ranksOnHost;
-  const fitting = memory / 2 / (BYTES_PER_WORKER + BYTES_PER_EVENT * job.events.t.length);
+  const fitting = memory / 2 / (BYTES_PER_WORKER + BYTES_PER_EVENT * events);
   const workers = Math.max(1, Math.min(chains, threads, Math.floor(fitting)));
   return Array.from({ length: workers }, (_, k) => ({
-    ...hardware,
+    ...engine,
     threads: Math.floor((threads + k) / workers),
   }));
 }
 
-/** One worker for each item of `hardware`. Stints go to them in turn, so every device gets work. */
-export function startPool(job: Job, plan: Plan, hardware: readonly Hardware[]): Pool {
+/** One worker for each item of `engines`. Segments go to them in turn, so every device gets work. */
+export function startPool(data: ModelData, plan: Plan, engines: readonly EngineOptions[]): Pool {
   const stopping = new Int32Array(new SharedArrayBuffer(4));
-  const shared = {
-    ...job,
-    events: inSharedMemory(job.events),
-    coarse: job.coarse && inSharedMemory(job.coarse),
-  };
-  const workers = hardware.map(
-    (own) =>
-      new Piscina<Stint, StintResult>({
+  const shared = inSharedMemory(data) as ModelData;
+  const workers = engines.map(
+    (engine) =>
+      new Piscina<Segment, SegmentResult>({
         filename: new URL('./worker.js', import.meta.url).href,
         minThreads: 1,
         maxThreads: 1,
-        workerData: { job: shared, plan, hardware: own, stopping } satisfies WorkerData,
+        workerData: { data: shared, plan, engine, stopping } satisfies WorkerData,
         recordTiming: false,
       }),
   );
   return {
-    ...takeTurns(workers.map((worker) => (stint) => worker.run(stint))),
+    ...takeTurns(workers.map((worker) => (segment) => worker.run(segment))),
     stop: () => void Atomics.store(stopping, 0, 1),
     close: async () => void (await Promise.all(workers.map(destroyPool))),
   };
 }
 
 /** Workers would otherwise each get their own copy of every column. */
-function inSharedMemory<Columns extends object>(columns: Columns): Columns {
-  const share = (column: unknown) => {
-    if (!(column instanceof Float64Array || column instanceof Uint32Array)) return column;
-    const buffer = new SharedArrayBuffer(column.byteLength);
-    const copy =
-      column instanceof Float64Array ? new Float64Array(buffer) : new Uint32Array(buffer);
-    copy.set(column);
+function inSharedMemory(value: unknown): unknown {
+  if (value instanceof Float64Array || value instanceof Uint32Array) {
+    const buffer = new SharedArrayBuffer(value.byteLength);
+    const copy = value instanceof Float64Array ? new Float64Array(buffer) : new Uint32Array(buffer);
+    copy.set(value);
     return copy;
-  };
-  const entries = Object.entries(columns).map(([name, column]) => [name, share(column)]);
-  return Object.fromEntries(entries) as Columns;
+  }
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(inSharedMemory);
+  return Object.fromEntries(Object.entries(value).map(([key, own]) => [key, inSharedMemory(own)]));
 }

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Dataset } from '../data/dataset.js';
 import { InputError } from '../errors.js';
+import { roundingStep } from '../model/rounded-times.js';
 import { VERSION } from '../version.js';
 import { FILES, publishStored, readStored, writeStored } from './folder.js';
 import {
@@ -25,6 +26,8 @@ export interface RunRecord {
     Dataset['domain'] &
     Pick<DataFacts, 'repeats' | 'isCoarse'> & {
       n: number;
+      /** The step to which the times are rounded, or 0. Format 1 does not have it. */
+      timeStep?: number;
       /** Of the events as the model sees them, which the input's flags also shape. */
       eventsHash: string;
       notes: string[];
@@ -47,6 +50,7 @@ export function describeRun(data: McmcData, facts: DataFacts, settings: Settings
       timeOrigin,
       projection,
       kmPerUnit,
+      timeStep: roundingStep(data.events.t),
       isCoarse: facts.isCoarse,
       repeats: facts.repeats,
       notes,
@@ -61,12 +65,13 @@ export function writeRecord(folder: string, record: RunRecord): void {
 
 /** Writes the record unless another process has, and returns the one that stands. */
 export function publishRecord(folder: string, record: RunRecord): RunRecord {
-  return inCamelCase(publishStored(folder, FILES.run, inSnakeCase(record))) as RunRecord;
+  return fromStored(publishStored(folder, FILES.run, inSnakeCase(record)));
 }
 
 /** Undefined if the folder holds no run. */
 export function readRecord(folder: string): RunRecord | undefined {
-  return inCamelCase(readStored(folder, FILES.run)) as RunRecord | undefined;
+  const stored = readStored<object>(folder, FILES.run);
+  return stored && fromStored(stored);
 }
 
 function inSnakeCase(record: RunRecord): object {
@@ -74,11 +79,13 @@ function inSnakeCase(record: RunRecord): object {
   return renameKeys(record, toSnake) as object;
 }
 
-function inCamelCase(stored: unknown): unknown {
-  // The names of the parameters are the same in JSON and in TypeScript.
-  const toCamel = (key: string) =>
-    /^(tau|sigma)_/.test(key) ? key : key.replace(/_(.)/g, (part) => part[1].toUpperCase());
-  return renameKeys(stored, toCamel);
+function fromStored(stored: object): RunRecord {
+  const toCamel = (key: string) => key.replace(/_(.)/g, (part) => part[1].toUpperCase());
+  const record = renameKeys(stored, toCamel) as RunRecord;
+  // Format 1 knew only the paper's background, and took times as they were.
+  record.settings.background ??= 'paper';
+  record.settings.spreadTimes ??= false;
+  return record;
 }
 
 /** On resuming, an option that is left out keeps its earlier value. */
@@ -108,6 +115,7 @@ export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord)
 
 export function hashOfEvents({ events, domain, coarse }: McmcData): string {
   const hash = createHash('sha256').update(JSON.stringify([domain.area, domain.window]));
+  if (domain.meanDensity !== undefined) hash.update(String(domain.meanDensity));
   const { t, x, y, density } = events;
   for (const part of [t, x, y, density, ...Object.values<unknown>({ ...coarse })]) {
     if (part instanceof Float64Array || part instanceof Uint32Array) hash.update(part);
@@ -115,9 +123,14 @@ export function hashOfEvents({ events, domain, coarse }: McmcData): string {
   return hash.digest('hex');
 }
 
-function renameKeys(value: unknown, rename: (key: string) => string): unknown {
+/** The keys of these are names of parameters, which are the same in JSON and in TypeScript. */
+const KEYED_BY_PARAMETER = ['priors', 'init', 'fix'];
+
+function renameKeys(value: unknown, rename: (key: string) => string, parent = ''): unknown {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, inner]) => [rename(key), renameKeys(inner, rename)]),
-  );
+  const entries = Object.entries(value).map(([key, inner]) => [
+    KEYED_BY_PARAMETER.includes(parent) ? key : rename(key),
+    renameKeys(inner, rename, key),
+  ]);
+  return Object.fromEntries(entries);
 }

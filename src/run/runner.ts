@@ -1,25 +1,25 @@
-import type { Stint, StintResult } from './advance.js';
+import type { Segment, SegmentResult } from './run-segment.js';
 
-/** Whatever runs stints of chains. */
+/** Whatever runs segments of chains. */
 export interface ChainRunner {
-  /** How many stints it runs at once. */
-  readonly slots: number;
-  run(stint: Stint): Promise<StintResult>;
-  /** Makes the stints in flight end at once, with what they have or with an error. */
+  /** How many segments it runs at once. */
+  readonly workers: number;
+  run(segment: Segment): Promise<SegmentResult>;
+  /** Makes the segments in flight end at once, with what they have or with an error. */
   stop(): void;
 }
 
-/** Runs one stint at a time. */
-export type Slot = (stint: Stint) => Promise<StintResult>;
+/** Runs one segment at a time. */
+export type ChainWorker = (segment: Segment) => Promise<SegmentResult>;
 
-/** Gives each stint to the slot that has been free the longest. */
-export function takeTurns(slots: readonly Slot[]): Omit<ChainRunner, 'stop'> {
-  const free = [...slots];
+/** Gives each segment to the worker that has been free the longest. */
+export function takeTurns(workers: readonly ChainWorker[]): Omit<ChainRunner, 'stop'> {
+  const free = [...workers];
   return {
-    slots: slots.length,
-    run(stint) {
-      const [slot] = free.splice(0, 1);
-      return slot(stint).finally(() => free.push(slot));
+    workers: workers.length,
+    run(segment) {
+      const [worker] = free.splice(0, 1);
+      return worker(segment).finally(() => free.push(worker));
     },
   };
 }

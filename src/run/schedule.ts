@@ -1,37 +1,42 @@
-// Takes the chains forward in short stints, the laggard first. They end together however their
+// Takes the chains forward in short segments, the laggard first. They end together however their
 // number compares with the workers', and an interrupted run has draws from all of them.
-import { bulkEss, rhat } from '../inference/diagnostics.js';
-import { PARAMETER_NAMES } from '../spacetime/parameters.js';
+import { leastEss, MOST_RHAT, rhat, type Chains } from '../inference/diagnostics.js';
 import { columnOf, type StoredChain } from './chain-store.js';
-import type { Controls } from './prepare.js';
+import type { Controls } from './plan.js';
 import type { ChainRunner } from './runner.js';
-import type { Settings } from './settings.js';
-import { MOST_RHAT } from './warnings.js';
+import { estimatedNames, type Settings } from './settings.js';
 
-const MILLISECONDS_PER_STINT = 1000;
+const MILLISECONDS_PER_SEGMENT = 1000;
 const FIRST_ROUND_DRAWS = 100;
 
 /** Saves the chains however it ends. */
 export async function sampleChains(
   chains: readonly StoredChain[],
   runner: ChainRunner,
-  { draws: most, ess }: Pick<Settings, 'draws' | 'ess'>,
+  settings: Settings,
   controls: Controls,
 ): Promise<void> {
+  const { draws: most, ess } = settings;
+  const names = estimatedNames(settings);
   // Each round's length follows from the draws before it, so a resumed run retraces the rounds.
   const first = ess && Math.max(FIRST_ROUND_DRAWS, Math.ceil(ess / chains.length / 4));
   let draws = Math.min(most, first ?? most);
   for (;;) {
     await runRound(chains, runner, draws, controls);
-    const growth = ess && draws < most ? growthNeeded(chains, draws, ess) : 1;
+    const growth =
+      ess && draws < most
+        ? growthNeeded(
+            names.map((name) => columnOf(chains, name, draws)),
+            ess,
+          )
+        : 1;
     if (growth === 1) return;
     draws = Math.min(most, Math.ceil(draws * growth));
   }
 }
 
-function growthNeeded(chains: readonly StoredChain[], draws: number, ess: number): number {
-  const columns = PARAMETER_NAMES.map((name) => columnOf(chains, name, draws));
-  const shortfall = ess / Math.min(...columns.map(bulkEss));
+function growthNeeded(columns: readonly Chains[], ess: number): number {
+  const shortfall = ess / Math.min(...columns.map(leastEss));
   if (Number.isNaN(shortfall)) return 2;
   if (shortfall <= 1) return Math.max(...columns.map(rhat)) <= MOST_RHAT ? 1 : 1.25;
   // A long step aims a little short, since it rests on a rough estimate.
@@ -56,12 +61,12 @@ async function runRound(
     failures.push(error);
     runner.stop();
   };
-  async function fillSlot(): Promise<void> {
+  async function keepWorkerBusy(): Promise<void> {
     while (waiting.length > 0 && failures.length === 0 && !signal?.aborted) {
       report();
       const [chain] = waiting.sort((a, b) => a.state.iterations - b.state.iterations).splice(0, 1);
-      const stint = { state: chain.state, draws, milliseconds: MILLISECONDS_PER_STINT };
-      chain.add(await runner.run(stint));
+      const segment = { state: chain.state, draws, milliseconds: MILLISECONDS_PER_SEGMENT };
+      chain.add(await runner.run(segment));
       chain.saveIfDue();
       if (chain.rows.length < draws) waiting.push(chain);
     }
@@ -69,7 +74,7 @@ async function runRound(
 
   const stop = () => runner.stop();
   signal?.addEventListener('abort', stop);
-  await Promise.all(Array.from({ length: runner.slots }, () => fillSlot().catch(fail)));
+  await Promise.all(Array.from({ length: runner.workers }, () => keepWorkerBusy().catch(fail)));
   signal?.removeEventListener('abort', stop);
   for (const chain of chains) chain.save();
   if (failures.length > 0) throw failures[0];

@@ -1,47 +1,53 @@
 // The options of a run, checked, with their defaults filled in from the data.
-import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../checks.js';
-import { BACKENDS, type EngineOptions } from '../engine/likelihood.js';
+import {
+  checkChoice,
+  checkInteger,
+  checkKnownKeys,
+  checkObject,
+  checkPositive,
+} from '../checks.js';
+import { BACKENDS, type EngineOptions } from '../engine/options.js';
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import type { ChainRequest } from '../inference/plan-chains.js';
-import { checkPrior } from '../inference/priors.js';
+import { checkPrior, type LogNormalPrior } from '../inference/priors.js';
 import { SAMPLERS, type SamplerName } from '../inference/sampler-names.js';
-import { freshSeed } from '../math/random.js';
-import {
-  MODELS,
-  PARAMETER_NAMES,
-  type Model,
-  type SpacetimeParameters,
-} from '../spacetime/parameters.js';
-import { leastResolvable, type Repeats } from '../spacetime/repeats.js';
-import type { Scales } from '../spacetime/scales.js';
-import { LARGEST_LOG, type Priors } from './posterior.js';
+import { checkModelOptions, MODEL_OPTION_NAMES } from '../model/choice.js';
+import type { ModelOptions } from '../model/likelihood.js';
+import { parameterNames, parametersOf, type ModelChoice } from '../model/model.js';
+import type { Values } from '../model/parameters.js';
+import { LARGEST_LOG } from '../model/posterior.js';
+import { defaultMinSigmaX, type Repeats } from '../model/repeats.js';
+import type { Scales } from '../model/scales.js';
+import { DISTANCE } from '../model/trigger.js';
+import type { EngineSettings } from './executor.js';
+
+export type Priors = Record<string, LogNormalPrior>;
 
 /** The options that shape the draws. A run cannot resume with other values. */
-export interface SamplingOptions extends Pick<EngineOptions, 'backend' | 'method' | 'precision'> {
-  /** Default `constant`. */
-  model?: Model;
-  /** Default: a fresh one. */
-  seed?: number;
+export interface SamplingOptions
+  extends ModelOptions, Pick<EngineOptions, 'backend' | 'method' | 'precision'> {
   /** Default 4. */
   chains?: number;
   /** For each chain. Default 1,000; with `ess`, the most that a chain may make. */
   draws?: number;
-  /** Sample until every parameter has this bulk ESS, and an R-hat of at most 1.01. */
+  /** Sample until every parameter has this bulk and tail ESS, and an R-hat of at most 1.01. */
   ess?: number;
   /** Iterations of each chain that are thrown away. Default: what the sampler needs. */
   warmup?: number;
   /** Default `auto`. */
   sampler?: SamplerName;
   /** Where the chains start; the search for modes also starts there. */
-  init?: Partial<SpacetimeParameters>;
+  init?: Partial<Values>;
+  /** Parameters that are held at these values. */
+  fix?: Partial<Values>;
   /** Default: weak priors on the data's scales. */
   priors?: 'paper' | Partial<Priors>;
   /** A floor under sigma_x. Default: 0, or what the coordinates resolve if some repeat. */
   minSigmaX?: number;
-  /** With coarse locations: the draws kept for each draw of the locations. */
+  /** With coarse locations or spread times: the draws kept for each redraw. */
   redrawEvery?: number;
-  /** With coarse locations: the iterations thrown away after each redraw. */
+  /** Likewise: the iterations thrown away after each redraw. */
   settle?: number;
   /** Default 1: the devices, on each rank, that share one chain's likelihood. */
   gpusPerChain?: number;
@@ -49,18 +55,14 @@ export interface SamplingOptions extends Pick<EngineOptions, 'backend' | 'method
   ranksPerChain?: number;
 }
 
-export interface Settings
-  extends ChainRequest, Required<Pick<EngineOptions, 'backend' | 'method' | 'precision'>> {
-  model: Model;
+export interface Settings extends ChainRequest, ModelChoice, Required<EngineSettings> {
   chains: number;
   draws: number;
   ess?: number;
-  init?: Partial<SpacetimeParameters>;
+  init?: Values;
+  fix?: Values;
   priors: Priors;
   minSigmaX: number;
-  /** These two decide how the likelihood's sums are split, and so their last bits. */
-  gpusPerChain: number;
-  ranksPerChain: number;
 }
 
 /** What the defaults depend on. */
@@ -71,9 +73,9 @@ export interface DataFacts {
 }
 
 export const SAMPLING_OPTION_NAMES = [
-  ...['model', 'seed', 'chains', 'draws', 'ess', 'warmup', 'sampler', 'init', 'priors'],
-  ...['minSigmaX', 'redrawEvery', 'settle', 'backend', 'method', 'precision'],
-  ...['gpusPerChain', 'ranksPerChain'],
+  ...MODEL_OPTION_NAMES,
+  ...['chains', 'draws', 'ess', 'warmup', 'sampler', 'init', 'fix', 'priors', 'minSigmaX'],
+  ...['redrawEvery', 'settle', 'backend', 'method', 'precision', 'gpusPerChain', 'ranksPerChain'],
 ] as (keyof SamplingOptions)[];
 
 const MOST_CHAINS = 1000;
@@ -82,10 +84,16 @@ const MOST_DRAWS_IN_ALL = 2_000_000;
 export function resolveSettings(options: SamplingOptions, facts: DataFacts): Settings {
   const optional = (name: 'ess' | 'warmup' | 'redrawEvery' | 'settle', least: number) =>
     options[name] === undefined ? undefined : checkInteger(name, options[name], least);
-  if (!facts.isCoarse && (options.redrawEvery ?? options.settle) !== undefined) {
+  const choice = checkModelOptions(options);
+  const names = parameterNames(choice.background);
+  if (
+    !facts.isCoarse &&
+    !choice.spreadTimes &&
+    (options.redrawEvery ?? options.settle) !== undefined
+  ) {
     throw new InputError(
       'The locations are exact, so --redraw-every and --settle have nothing to redraw. ' +
-        'Leave them out, or add --regions or --jitter.',
+        'Leave them out, or add --regions, --jitter or --spread-times.',
     );
   }
   const chains = checkInteger('chains', options.chains ?? 4, 1, MOST_CHAINS);
@@ -94,15 +102,15 @@ export function resolveSettings(options: SamplingOptions, facts: DataFacts): Set
   const usualDraws = ess ? Math.max(5000, Math.ceil((30 * ess) / chains)) : 1000;
   const minSigmaX = resolveFloor(options.minSigmaX, facts);
   return {
-    model: checkChoice('model', options.model ?? 'constant', MODELS),
-    seed: checkInteger('seed', options.seed ?? freshSeed(), 0),
+    ...choice,
     chains,
     draws: checkInteger('draws', options.draws ?? Math.min(usualDraws, mostDraws), 1, mostDraws),
     ess,
     warmup: optional('warmup', 0),
     sampler: checkChoice('sampler', options.sampler ?? 'auto', SAMPLERS),
-    init: options.init && checkInit(options.init, minSigmaX),
-    priors: resolvePriors(options.priors ?? {}, facts.scales),
+    init: options.init && checkSome('initial', options.init, names, minSigmaX),
+    fix: options.fix && checkFixed(options.fix, names, minSigmaX),
+    priors: resolvePriors(options.priors ?? {}, choice, facts.scales),
     minSigmaX,
     redrawEvery: optional('redrawEvery', 1),
     settle: optional('settle', 0),
@@ -114,40 +122,70 @@ export function resolveSettings(options: SamplingOptions, facts: DataFacts): Set
   };
 }
 
-function resolveFloor(given: number | undefined, { repeats, scales }: DataFacts): number {
-  if (given !== undefined) return given === 0 ? 0 : checkPositive('The floor of sigma_x', given);
-  return repeats.spacing ? leastResolvable(repeats.spacing) * scales.densityFactor : 0;
+/** The parameters that users know by name, less those that they fixed. */
+export function estimatedNames({ background, fix = {} }: Pick<Settings, 'background' | 'fix'>) {
+  return parameterNames(background).filter((name) => !(name in fix));
 }
 
-function checkInit(init: Partial<SpacetimeParameters>, minSigmaX: number) {
-  checkKnownKeys('parameter', init, PARAMETER_NAMES);
-  for (const [name, value] of Object.entries(init)) {
-    if (Math.abs(Math.log(checkPositive(name, value))) < LARGEST_LOG) continue;
-    throw new InputError(`The initial ${name} of ${value} is too extreme. Give a plausible one.`);
+/** The least value that a parameter may take. */
+export function floorOf(name: string, { minSigmaX }: Pick<Settings, 'minSigmaX'>): number {
+  return name === DISTANCE.name ? minSigmaX : 0;
+}
+
+function resolveFloor(given: number | undefined, { repeats, scales }: DataFacts): number {
+  if (given === undefined) return defaultMinSigmaX(repeats, scales);
+  return given === 0 ? 0 : checkPositive('The floor of sigma_x', given);
+}
+
+function checkSome(
+  role: string,
+  given: Partial<Values>,
+  names: string[],
+  minSigmaX: number,
+): Values {
+  checkObject(`The ${role} values`, given, '{ sigma_t: 5 }');
+  checkKnownKeys('parameter', given, names);
+  const entries = Object.entries(given).map(([name, unchecked]) => {
+    const value = checkPositive(name, unchecked);
+    if (!(Math.abs(Math.log(value)) < LARGEST_LOG)) {
+      throw new InputError(`The ${role} ${name} of ${value} is too extreme. Give a plausible one.`);
+    }
+    if (value <= floorOf(name, { minSigmaX })) {
+      throw new InputError(
+        `The ${role} ${name} must be above its floor of ${formatNumber(minSigmaX)}. ` +
+          'Raise it, or lower the floor with --min-sigma-x.',
+      );
+    }
+    return [name, value] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+function checkFixed(given: Partial<Values>, names: string[], minSigmaX: number): Values {
+  const fix = checkSome('fixed', given, names, minSigmaX);
+  if (names.some((name) => !(name in fix))) return fix;
+  throw new InputError('--fix leaves no parameter to estimate. For one value, use hawkes loglik.');
+}
+
+function resolvePriors(
+  given: 'paper' | Partial<Priors>,
+  { background }: ModelChoice,
+  scales: Scales,
+): Priors {
+  const names = parameterNames(background);
+  if (typeof given === 'object') {
+    checkKnownKeys('parameter', given, names);
+    const priors = parametersOf(background).map((parameter) => {
+      const { name } = parameter;
+      return [name, checkPrior(name, given[name] ?? parameter.prior(scales))] as const;
+    });
+    return Object.fromEntries(priors);
   }
-  if (init.sigma_x !== undefined && init.sigma_x <= minSigmaX) {
+  checkChoice('priors', given, ['paper']);
+  if (background !== 'paper') {
     throw new InputError(
-      `The initial sigma_x must be above its floor of ${formatNumber(minSigmaX)}. ` +
-        'Raise it, or lower the floor with --min-sigma-x.',
+      `The paper has no priors for the ${background} background. Leave out --prior paper.`,
     );
   }
-  return init;
-}
-
-function resolvePriors(given: 'paper' | Partial<Priors>, { duration, width }: Scales): Priors {
-  if (typeof given !== 'object') {
-    checkChoice('priors', given, ['paper']);
-    const unit = { median: 1, logSd: 1 };
-    return { mu0: unit, tau_t: unit, xi0: unit, sigma_x: unit, sigma_t: unit };
-  }
-  checkKnownKeys('parameter', given, PARAMETER_NAMES);
-  const priors = {
-    mu0: { median: 0.5, logSd: 2 },
-    tau_t: { median: duration / 10, logSd: 2 },
-    xi0: { median: 0.5, logSd: 2 },
-    sigma_x: { median: width / 100, logSd: 2.5 },
-    sigma_t: { median: duration / 100, logSd: 3 },
-  };
-  for (const name of PARAMETER_NAMES) priors[name] = checkPrior(name, given[name] ?? priors[name]);
-  return priors;
+  return Object.fromEntries(names.map((name) => [name, { median: 1, logSd: 1 }]));
 }

@@ -1,13 +1,13 @@
 // Every back end, method and precision of the likelihood, against the reference.
-import { createLikelihood } from '../engine/create-likelihood.js';
+import { createLikelihood } from '../model/create-likelihood.js';
 import type { Device } from '../engine/devices.js';
-import { METHODS, PRECISIONS, TOLERANCE } from '../engine/likelihood.js';
-import type { EngineOptions, Precision } from '../engine/likelihood.js';
-import { timeEvaluation, type TimedEvaluation } from '../engine/timing.js';
+import { METHODS, PRECISIONS, TOLERANCE } from '../engine/options.js';
+import type { EngineOptions, Precision } from '../engine/options.js';
+import { timeEvaluation, type TimedEvaluation } from '../model/timing.js';
 import { messageOf } from '../errors.js';
-import { withLikelihood } from '../run/job.js';
-import { MODELS, type Model } from '../spacetime/parameters.js';
-import { simulateSpacetime, type SpacetimeSimulation } from '../spacetime/simulate.js';
+import { useAndDispose } from '../disposal.js';
+import { MODELS, type ModelName } from '../model/parameters.js';
+import { simulateSpacetime, type SpacetimeSimulation } from '../model/simulate.js';
 import { judge, type Check, type Context } from './check.js';
 
 /** What this machine has. `missing` says why there is no addon, or else no device. */
@@ -18,7 +18,7 @@ export interface Hardware {
 }
 
 interface Problem extends SpacetimeSimulation {
-  model: Model;
+  model: ModelName;
   reference: TimedEvaluation;
 }
 
@@ -29,7 +29,11 @@ const REPEATS = 3;
 const ROW = { group: 'likelihood', against: 'reference' } as const;
 
 /** An outbreak of about this many events. */
-export function simulateOutbreak(events: number, model: Model, seed: number): SpacetimeSimulation {
+export function simulateOutbreak(
+  events: number,
+  model: ModelName,
+  seed: number,
+): SpacetimeSimulation {
   const background = events * (1 - XI0);
   return simulateSpacetime({ model, seed, background, parameters: { xi0: XI0 } });
 }
@@ -112,7 +116,7 @@ async function evaluate(
   { signal }: Context,
 ): Promise<TimedEvaluation> {
   const opened = await createLikelihood(events, { ...domain, model, ...options });
-  return withLikelihood(opened, signal, (likelihood) =>
+  return useAndDispose(opened, signal, (likelihood) =>
     timeEvaluation(likelihood, { ...BACKGROUND, ...parameters }, { repeat }),
   );
 }

@@ -1,7 +1,7 @@
 import t from 'tap';
 import { extendToWhole, slicesAtFirst } from '../../dist/benchmark/stopwatch.js';
-import { MOST_SHARDS } from '../../dist/engine/create-likelihood.js';
-import { TOLERANCE } from '../../dist/engine/likelihood.js';
+import { MOST_SHARDS } from '../../dist/model/create-likelihood.js';
+import { TOLERANCE } from '../../dist/engine/options.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
 
 const WITHOUT_OPENCL = { env: { HAWKES_OPENCL_LIBRARY: 'no-such-library' } };

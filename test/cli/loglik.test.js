@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { PRECISIONS } from '../../dist/engine/likelihood.js';
+import { PRECISIONS } from '../../dist/engine/options.js';
 import { assertContract, evaluateOnce } from '../support/contract.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
 import { needsRealData, realData } from '../support/needs.js';

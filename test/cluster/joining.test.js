@@ -7,7 +7,7 @@ import t from 'tap';
 import { chooseTransport, tcpSettings } from '../../dist/cluster/launch.js';
 import { Link } from '../../dist/cluster/link.js';
 import { joinTcp } from '../../dist/cluster/tcp.js';
-import { serve, Team } from '../../dist/cluster/team.js';
+import { serve, Team } from '../../dist/cluster/rpc.js';
 import { cpuQuota, findAllocation, shareOut } from '../../dist/engine/allocation.js';
 import { freePort, SECRET } from '../support/ranks.js';
 

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { csvOfColumns } from '../../dist/files.js';
-import { simulateSpacetime } from '../../dist/spacetime/simulate.js';
+import { simulateSpacetime } from '../../dist/model/simulate.js';
 
 export const PARAMS = ['--params', 'mu0=0.4,tau_t=20,xi0=0.6,sigma_x=1,sigma_t=5'];
 export const LOGLIK = ['loglik', 'events.csv', ...PARAMS];

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
-import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/likelihood.js';
+import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/options.js';
 import { Random } from '../../dist/math/random.js';
 import {
   assertContract,

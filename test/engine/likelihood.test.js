@@ -1,9 +1,8 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import t from 'tap';
-import { METHODS } from '../../dist/engine/likelihood.js';
+import { METHODS } from '../../dist/engine/options.js';
 import { createLikelihood } from '../../dist/index.js';
-import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { evaluateOnce, withLikelihood } from '../support/contract.js';
 import { makeProblem, TYPICAL } from '../support/problems.js';
@@ -46,7 +45,7 @@ t.test('gradients match finite differences', async (t) => {
       const step = 1e-3;
       await withLikelihood(small, { ...engine, model }, async (likelihood) => {
         const { gradient } = await likelihood.evaluate(TYPICAL, { gradient: true });
-        for (const name of PARAMETER_NAMES) {
+        for (const name of Object.keys(TYPICAL)) {
           const at = (shift) =>
             likelihood.evaluate({ ...TYPICAL, [name]: TYPICAL[name] * Math.exp(shift) });
           const slope = ((await at(step)).loglik - (await at(-step)).loglik) / (2 * step);
@@ -128,7 +127,7 @@ t.test('the extremes of double precision give no NaN', async (t) => {
   for (const engine of [CPU, ...ENGINES.slice(1)]) {
     for (const model of ['constant', 'varying']) {
       await withLikelihood(problem, { ...engine, model }, async (likelihood) => {
-        for (const name of PARAMETER_NAMES) {
+        for (const name of Object.keys(TYPICAL)) {
           for (const value of [Number.MIN_VALUE, 1e-300, 1e300, Number.MAX_VALUE]) {
             const { loglik } = await likelihood.evaluate({ ...TYPICAL, [name]: value });
             t.notOk(Number.isNaN(loglik), `${name} = ${value}`);
@@ -177,7 +176,7 @@ t.test('a worker can be terminated in the middle of a call', async (t) => {
   const url = (path) => JSON.stringify(new URL(path, import.meta.url).href);
   const script = `
     import { parentPort } from 'node:worker_threads';
-    import { createLikelihood } from ${url('../../dist/engine/create-likelihood.js')};
+    import { createLikelihood } from ${url('../../dist/model/create-likelihood.js')};
     import { makeProblem } from ${url('../support/problems.js')};
     const { events, options, parameters } = makeProblem({ n: 200000 });
     const likelihood = await createLikelihood(events, { ...options, backend: 'cpu', method: 'dense' });

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { bestFirst } from '../../dist/engine/devices.js';
-import { METHODS } from '../../dist/engine/likelihood.js';
+import { METHODS } from '../../dist/engine/options.js';
 import { hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
 import {
   assertDeviceSumsKept,

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
-import { addEvaluations } from '../../dist/engine/combined-engine.js';
-import { METHODS, PRECISIONS } from '../../dist/engine/likelihood.js';
+import { addEvaluations } from '../../dist/model/model-likelihood.js';
+import { METHODS, PRECISIONS } from '../../dist/engine/options.js';
 import { createLikelihood } from '../../dist/index.js';
 import { assertNear } from '../support/assert.js';
 import { hawkesJson } from '../support/cli.js';

@@ -3,7 +3,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync, writeFileSync } 
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
-import { summariseRun } from '../../dist/run/summary.js';
+import { summariseRun } from '../../dist/findings/summary.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { HAWKES, hawkes, hawkesJson, start, startHawkes } from '../support/cli.js';
 import { needsProgram, needsRealData, realData } from '../support/needs.js';

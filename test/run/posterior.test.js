@@ -8,10 +8,9 @@ import { testUniform } from '../../dist/math/kolmogorov.js';
 import { Random } from '../../dist/math/random.js';
 import { mean, standardDeviation } from '../../dist/math/statistics.js';
 import { runMcmc } from '../../dist/analysis.js';
-import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
-import { simulateSpacetime } from '../../dist/spacetime/simulate.js';
+import { simulateSpacetime } from '../../dist/model/simulate.js';
 import { assertNear, assertRelative } from '../support/assert.js';
-import { calibrationRanks, sampleInProcess } from '../support/calibration.js';
+import { calibrationRanks, PARAMETER_NAMES, sampleInProcess } from '../support/calibration.js';
 
 const QUICK = { seed: 1, chains: 2, draws: 400, threads: 1 };
 

@@ -3,15 +3,16 @@
 // The model's background is a smoother of the events themselves, so in general no simulator has
 // this likelihood. But when tau_t dwarfs the window the background is level, at the rate
 // mu0·n/(tau_t·√2π), and the model is an ordinary Hawkes process. The priors below hold it there.
-import { advance, COLUMNS } from '../../dist/run/advance.js';
-import { openOn, withLikelihood } from '../../dist/run/job.js';
-import { describeRequest } from '../../dist/run/mcmc.js';
-import { posteriorTarget, withRedraws } from '../../dist/run/posterior.js';
-import { initialState, prepare } from '../../dist/run/prepare.js';
+import { useAndDispose } from '../../dist/disposal.js';
 import { Random } from '../../dist/math/random.js';
-import { PARAMETER_NAMES } from '../../dist/spacetime/parameters.js';
-import { simulateSpacetime } from '../../dist/spacetime/simulate.js';
+import { ModelLikelihood } from '../../dist/model/model-likelihood.js';
+import { Model, parameterNames } from '../../dist/model/model.js';
+import { simulateSpacetime } from '../../dist/model/simulate.js';
+import { describeRequest } from '../../dist/run/mcmc.js';
+import { initialState, makePlan } from '../../dist/run/plan.js';
+import { runSegment } from '../../dist/run/run-segment.js';
 
+export const PARAMETER_NAMES = parameterNames('paper');
 const DAYS = 100;
 // So wide that hardly any event leaves the square, outside which there is no background.
 const SIZE = 1000;
@@ -21,16 +22,19 @@ const THINNING = 4;
 /** Plans a run and makes one chain in this thread. Gives each parameter's draws, and the cost. */
 export async function sampleInProcess(data, options) {
   const { settings } = describeRequest(data, options);
-  const job = { ...data, settings };
-  const open = openOn({ threads: 1 });
-  return withLikelihood(await open(job), undefined, async (likelihood) => {
-    const plan = await prepare(job, withRedraws(likelihood, data.coarse), open);
-    const target = posteriorTarget(likelihood, settings.priors, plan.coordinates, data.coarse);
-    const stint = { state: initialState(plan, settings, 1), milliseconds: Infinity };
-    const { rows, state } = await advance(plan, target, { ...stint, draws: settings.draws });
-    const column = (name) => Float64Array.from(rows, (row) => row[COLUMNS.indexOf(name)]);
-    const draws = Object.fromEntries(PARAMETER_NAMES.map((name) => [name, column(name)]));
-    return { draws, plan, state };
+  const { backend, precision } = settings;
+  const compute = { engine: { backend, precision, threads: 1 } };
+  const model = await Model.build(data, settings, compute);
+  const likelihood = await ModelLikelihood.open(model, compute.engine);
+  return useAndDispose(likelihood, undefined, async () => {
+    const plan = await makePlan(likelihood, settings, compute);
+    const start = initialState(model, plan, settings, 1);
+    const segment = { state: start, milliseconds: Infinity, draws: settings.draws };
+    const { rows, state } = await runSegment(plan, likelihood, segment);
+    const column = (name) => Float64Array.from(rows, (row) => row[plan.columns.indexOf(name)]);
+    const names = parameterNames(settings.background);
+    const draws = Object.fromEntries(names.map((name) => [name, column(name)]));
+    return { draws, shares: column('contagion_share'), plan, state };
   });
 }
 

@@ -1,6 +1,6 @@
 // Loaded ahead of hawkes, to break the parts that FAULTS names.
 import Module from 'node:module';
-import { CheckedLikelihood } from '../../dist/engine/checked-likelihood.js';
+import { CheckedLikelihood } from '../../dist/model/checked-likelihood.js';
 import { ExponentialExcitation } from '../../dist/temporal/exact/excitation.js';
 
 const FAULTS = {

@@ -48,7 +48,8 @@ class EventStream {
   // The time since the epoch's start, in sigma_t.
   double age() const { return age_[current()]; }
 
-  // exp(age) for a source and exp(−age) for a target: their product is the pair's decay.
+  // exp(age) times its weight for a source, and exp(−age) for a target. Their product is the
+  // pair's weighted decay.
   double timeWeight() const { return timeWeight_[current()]; }
 
   void startEpoch(double start) {
@@ -58,6 +59,8 @@ class EventStream {
 
  private:
   int current() const { return static_cast<int>(next_ % kBatch); }
+
+  bool isWeighted() const { return kRole == Role::kSource && task_.weights; }
 
   const Event& eventAt(size_t position) const {
     if constexpr (kRole == Role::kSource) return task_.events[task_.sources[position]];
@@ -72,6 +75,9 @@ class EventStream {
       row_[i] = event.y;
       time_[i] = event.t;
       if constexpr (kWide) narrowness_[i] = event.density;
+    }
+    for (int i = 0; isWeighted() && i < kBatch; i++) {
+      weight_[i] = task_.weights[task_.sources[next_ + i < count_ ? next_ + i : count_ - 1]];
     }
     locate();
     windows_.place(column_, row_, narrowness_, inReach_);
@@ -115,13 +121,15 @@ class EventStream {
     for (int i = 0; i < kBatch; i += kLanes<double>) {
       const Doubles age = (load(time_ + i) - epochStart_) * task_.perLag;
       store(age_ + i, age);
-      store(timeWeight_ + i, exp2<double, Real>(age * kDirection));
+      const Doubles decay = exp2<double, Real>(age * kDirection);
+      store(timeWeight_ + i, isWeighted() ? decay * load(weight_ + i) : decay);
     }
   }
 
   WindowBatch<Real, kWide> windows_;
   alignas(kVectorBytes) double time_[kBatch];
   double column_[kBatch], row_[kBatch], narrowness_[kBatch], age_[kBatch], timeWeight_[kBatch];
+  double weight_[kBatch] = {};
   int patch_[kBatch], inReach_[kBatch];
   const SweepTask& task_;
   size_t count_;

@@ -24,7 +24,7 @@ PairSum sumPairs(const Event& target, const SourceColumns& sources, size_t begin
     Doubles exponent = lag + halfSquare;
     if (end - j < kLanes<double>) exponent = firstLanes(end - j, exponent, kVanishing);
 
-    const Doubles term = density * exp2<double, Accuracy>(exponent * -kLog2E);
+    const Doubles term = load(sources.amplitude + j) * exp2<double, Accuracy>(exponent * -kLog2E);
     value += term;
     if constexpr (kGradient) {
       halfSquares += term * (exponent < kVanishing ? halfSquare : Doubles{});

@@ -45,7 +45,7 @@ class Sweep {
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
     totalWeight_ += weight;
-    if (sources_.patch() == sources_.kOffTheGrid) return;
+    if (weight == 0 || sources_.patch() == sources_.kOffTheGrid) return;
     if constexpr (kTalliesByReach) {
       tallyWithinReach(weight);
     } else {

@@ -1,4 +1,4 @@
-// The background's Gaussian sums along the time axis.
+// The smoother's Gaussian sums along the time axis.
 #pragma once
 
 #include "cpu/kernels.h"
@@ -32,7 +32,7 @@ TimeSum sumTimes(double time, const double* times, const double* counts, size_t 
   return {sumOfLanes<double>(value), sumOfLanes<double>(slope)};
 }
 
-// Calls visit(nodes, squared distances in tau_t, weights) for each vector of a time's window.
+// Calls visit(nodes, squared distances in bandwidths, weights) for each vector of a time's window.
 template <class Visit>
 HAWKES_INLINE void visitTimeWindow(double time, const TimeGrid& grid, Visit visit) {
   const double position = (time - grid.origin) * grid.nodesPerUnit + kTimeGridMargin;

@@ -2,7 +2,8 @@ import type { Timing, Workload } from '../../benchmark/stopwatch.js';
 import { checkInteger } from '../../checks.js';
 import { InputError } from '../../errors.js';
 import { formatCount, formatDuration, formatNumber } from '../../format.js';
-import { checkParameters, PARAMETER_NAMES, type Model } from '../../spacetime/parameters.js';
+import { checkValues } from '../../model/check-values.js';
+import type { ModelName } from '../../model/parameters.js';
 import type { Command } from '../commander.js';
 import { modelOption } from '../engine-flags.js';
 import {
@@ -17,7 +18,7 @@ import { addInputFlags, loadInput, type InputFlags } from '../input-flags.js';
 import { formatTable, inform, print, printJson } from '../output.js';
 
 type Flags = InputFlags & {
-  model: Model;
+  model: ModelName;
   events?: number;
   params?: Record<string, number>;
   threads?: number;
@@ -53,10 +54,13 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   const { everyEngine } = await import('../../benchmark/engines.js');
   const { Stopwatch } = await import('../../benchmark/stopwatch.js');
   const workload = await chooseWorkload(file, flags);
-  workload.parameters = checkParameters({ ...workload.parameters, ...flags.params });
+  const given = { ...workload.parameters, ...flags.params };
+  Object.assign(workload.parameters, checkValues(given, Object.keys(workload.parameters)));
   const { model, parameters } = workload;
   const n = workload.events.t.length;
-  const values = PARAMETER_NAMES.map((name) => `${name}=${formatNumber(parameters[name], 3)}`);
+  const values = Object.entries(parameters).map(
+    ([name, value]) => `${name}=${formatNumber(value, 3)}`,
+  );
   inform(`Timing ${formatCount(n)} events under the ${model} model, at ${values.join()}`);
 
   const stopwatch = new Stopwatch(workload);

@@ -1,9 +1,13 @@
-import type { Fleet } from '../../run/fleet.js';
 import { formatCount, formatDuration, formatNumber } from '../../format.js';
-import { checkParameters, PARAMETER_NAMES } from '../../spacetime/parameters.js';
+import type { Executor } from '../../run/executor.js';
 import { addClusterFlags, onRanks, type RankFlags } from '../cluster-flags.js';
 import type { Command } from '../commander.js';
-import { addEngineFlags, describeEngine, engineSettingsFrom } from '../engine-flags.js';
+import {
+  addEngineFlags,
+  addModelFlags,
+  describeEngine,
+  engineSettingsFrom,
+} from '../engine-flags.js';
 import { addExamples, jsonOption, parseAssignments, parseCount, seedOption } from '../flags.js';
 import { addInputFlags } from '../input-flags.js';
 import { formatTable, inform, print, printJson } from '../output.js';
@@ -19,45 +23,68 @@ type Flags = RankFlags & {
 export function define(command: Command): void {
   command
     .argument('<file>', 'events with times and locations')
-    .requiredOption('--params <list>', PARAMETER_NAMES.join('=…,') + '=…', parseAssignments)
+    .requiredOption(
+      '--params <list>',
+      'mu0=…,tau_t=…,xi0=…,sigma_x=…,sigma_t=…; other backgrounds have rate for the first two',
+      parseAssignments,
+    )
     .option('--gradient', 'also give the gradient, by the logarithms of the parameters')
     .option('--repeat <k>', 'time this many full evaluations', parseCount, 1);
-  addClusterFlags(addEngineFlags(addInputFlags(command)))
+  addClusterFlags(addEngineFlags(addModelFlags(addInputFlags(command))))
     .addOption(seedOption())
     .addOption(jsonOption());
   addExamples(
     command.action((file: string, flags: Flags) =>
-      onRanks(file, flags, (fleet) => run(fleet, flags)),
+      onRanks(file, flags, (executor) => run(executor, flags)),
     ),
     'hawkes loglik events.csv --params mu0=0.3,tau_t=20,xi0=0.7,sigma_x=1,sigma_t=5',
   );
 }
 
-async function run(fleet: Fleet, flags: Flags): Promise<void> {
-  const parameters = checkParameters(flags.params);
-  const { timeEvaluation } = await import('../../engine/timing.js');
-  const { freshSeed } = await import('../../math/random.js');
-  const { model, ranksPerChain = fleet.size } = flags;
+async function run(executor: Executor, flags: Flags): Promise<void> {
+  const { checkModelValues, completeValues, lacksNuisance } =
+    await import('../../model/check-values.js');
+  const { checkModelOptions } = await import('../../model/choice.js');
+  const { timeEvaluation } = await import('../../model/timing.js');
+  const { useAndDispose } = await import('../../disposal.js');
+  const choice = checkModelOptions(flags);
+  const { model, background } = choice;
   // Left to themselves, the ranks would each draw other events.
-  const seed = flags.seed ?? (fleet.size > 1 ? freshSeed() : undefined);
+  const seed = executor.rankCount > 1 || flags.spreadTimes ? choice.seed : flags.seed;
   if (seed !== flags.seed) inform(`Any draws of the events use --seed ${seed}.`);
-  await fleet.read({ model, seed });
-  for (const notice of await fleet.equip(engineSettingsFrom(flags))) inform(notice);
-  const likelihood = await fleet.open(fleet.team.ranks.slice(0, ranksPerChain));
-  fleet.team.endStart();
-  inform(`Back end: ${describeEngine(likelihood.engine)}`);
-  const { loglik, errorBound, gradient, seconds } = await timeEvaluation(
+  await executor.read({ model, background, seed });
+  for (const notice of await executor.setUp({ ...engineSettingsFrom(flags), ...choice }))
+    inform(notice);
+  const given = checkModelValues(flags.params, executor.local.model);
+  const likelihood = await executor.open(flags.ranksPerChain ?? executor.rankCount);
+  const {
+    engine,
+    model: { n },
+  } = likelihood;
+  inform(`Back end: ${describeEngine(engine)}`);
+  if (lacksNuisance(given, likelihood.model)) {
+    inform("The background's weights are those that fit best at these parameters.");
+  }
+  const { loglik, errorBound, gradient, seconds } = await useAndDispose(
     likelihood,
-    parameters,
-    flags,
-  ).finally(() => likelihood.dispose());
+    undefined,
+    async () => timeEvaluation(likelihood, await completeValues(given, likelihood), flags),
+  );
 
-  const { n, engine } = likelihood;
   if (flags.json) {
-    printJson({ n, loglik, error_bound: errorBound, gradient, model, ...engine, seconds });
+    printJson({
+      n,
+      loglik,
+      error_bound: errorBound,
+      gradient,
+      model,
+      background,
+      ...engine,
+      seconds,
+    });
     return;
   }
-  const slopes = gradient ? PARAMETER_NAMES.map((name) => [name, gradient[name]] as const) : [];
+  const slopes = gradient ? Object.keys(given).map((name) => [name, gradient[name]] as const) : [];
   print(
     formatTable([
       ['events', formatCount(n)],

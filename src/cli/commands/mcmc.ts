@@ -2,14 +2,18 @@ import { constants } from 'node:os';
 import { isInputError } from '../../errors.js';
 import type { LogNormalPrior } from '../../inference/priors.js';
 import { SAMPLERS } from '../../inference/sampler-names.js';
-import type { FolderOptions } from '../../run/claim.js';
-import type { Fleet } from '../../run/fleet.js';
+import type { FolderOptions } from '../../run/choose-folder.js';
+import type { Executor } from '../../run/executor.js';
 import type { RunOptions } from '../../run/mcmc.js';
 import type { SamplingOptions } from '../../run/settings.js';
-import type { McmcSummary } from '../../run/summary.js';
 import { addClusterFlags, onRanks, type RankFlags } from '../cluster-flags.js';
 import { InvalidArgumentError, Option, type Command } from '../commander.js';
-import { addEngineFlags, describeEngine, engineSettingsFrom } from '../engine-flags.js';
+import {
+  addEngineFlags,
+  addModelFlags,
+  describeEngine,
+  engineSettingsFrom,
+} from '../engine-flags.js';
 import {
   addExamples,
   jsonOption,
@@ -26,7 +30,7 @@ import { ProgressBar } from '../progress.js';
 
 type Flags = Omit<SamplingOptions, 'priors'> &
   FolderOptions &
-  RankFlags & { prior?: SamplingOptions['priors']; json?: boolean };
+  RankFlags & { prior?: SamplingOptions['priors']; mle?: boolean; json?: boolean };
 
 export function define(command: Command): void {
   const parseFromZero = parseIntegerFrom(0);
@@ -38,22 +42,26 @@ export function define(command: Command): void {
     .option('--chains <n>', 'number of chains (default: 4)', parseCount)
     .option('--chain-ids <list>', 'run only these chains, as 3 or 1-4,9', parseChainIds)
     .option('--draws <n>', 'draws of each chain (default: 1000); with --ess, a limit', parseCount)
-    .option('--ess <n>', 'sample until every bulk ESS reaches this', parseCount)
+    .option('--ess <n>', 'sample until every bulk and tail ESS reaches this', parseCount)
     .option('--warmup <n>', 'iterations thrown away (default: as needed)', parseFromZero)
     .addOption(new Option('--sampler <name>', 'how to sample (default: auto)').choices(SAMPLERS))
     .option('--init <values>', 'starting values, as mu0=0.5,sigma_x=2,...', parseAssignments)
+    .option('--fix <values>', 'hold parameters, as sigma_t=5,...', parseAssignments)
+    .option('--mle', 'find the maximum of the likelihood, and do not sample')
     .option('--prior <priors>', 'paper, or NAME=lognormal:MEDIAN:SD,...', parsePriors)
     .option('--min-sigma-x <s>', 'floor under sigma_x (default: set if places repeat)', parseNumber)
-    .option('--redraw-every <n>', 'draws kept for each draw of the locations', parseCount)
+    .option('--redraw-every <n>', 'draws kept for each redraw of places or times', parseCount)
     .option('--settle <n>', 'iterations thrown away after each redraw', parseFromZero)
     .addOption(seedOption())
     .addOption(jsonOption());
-  addInputFlags(addClusterFlags(addEngineFlags(command))).action((file: string, flags: Flags) =>
-    onRanks(file, flags, (fleet) => run(fleet, flags, command)),
+  addInputFlags(addClusterFlags(addEngineFlags(addModelFlags(command)))).action(
+    (file: string, flags: Flags) =>
+      onRanks(file, flags, (executor) => (flags.mle ? maximise : sample)(executor, flags, command)),
   );
   addExamples(
     command,
     'hawkes-mcmc events.csv',
+    'hawkes-mcmc cases.csv --background learned --spread-times',
     'hawkes-mcmc cases.csv --regions us-counties --ess 2000 --out covid',
     'hawkes-mcmc events.csv --gpus 8 --chains 30',
     'mpirun -n 8 hawkes-mcmc events.csv --ranks-per-chain 2',
@@ -66,7 +74,7 @@ function parsePriors(text: string, earlier: Flags['prior']): Flags['prior'] {
     throw new InvalidArgumentError('paper sets all five priors, and cannot be mixed with others.');
   }
   if (text === 'paper') return text;
-  const priors = new Map<string, LogNormalPrior>(Object.entries(earlier ?? {}));
+  const priors = new Map<string, LogNormalPrior | undefined>(Object.entries(earlier ?? {}));
   for (const item of text.split(',')) {
     const [, name, median, logSd] = /^(\w+)=lognormal:([^:]+):([^:]+)$/.exec(item.trim()) ?? [];
     if (!name) throw new InvalidArgumentError('Write it as in sigma_t=lognormal:5:0.5, or paper.');
@@ -86,8 +94,9 @@ function parseChainIds(text: string): number[] {
   });
 }
 
-async function run(fleet: Fleet, flags: Flags, command: Command): Promise<void> {
-  const { findEarlierRun } = await import('../../run/claim.js');
+async function sample(executor: Executor, flags: Flags, command: Command): Promise<void> {
+  const { findEarlierRun } = await import('../../run/choose-folder.js');
+  const { runAndReport } = await import('../../analysis.js');
   const { describePosterior } = await import('../posterior-text.js');
   const { freshSeed } = await import('../../math/random.js');
   const options = optionsFrom(flags, command);
@@ -96,11 +105,14 @@ async function run(fleet: Fleet, flags: Flags, command: Command): Promise<void> 
     inform(`${earlier.record ? 'Resuming' : 'No run to resume in'} ${earlier.folder}.`);
   }
 
-  // The reader needs these two, so they cannot wait to be inherited with the other settings.
+  // The reader needs these, so they cannot wait to be inherited with the other settings.
   const seed = options.seed ?? earlier?.record?.seed ?? freshSeed();
   const model = options.model ?? earlier?.record?.settings.model ?? flags.model;
-  const data = await fleet.read({ model, seed });
-  const summary = await runUntilStopped(fleet, { ...options, model, seed });
+  const background = options.background ?? earlier?.record?.settings.background ?? flags.background;
+  const data = await executor.read({ model, background, seed });
+  const summary = await untilStopped({ ...options, model, seed }, (all) =>
+    runAndReport(executor, all),
+  );
   if (!summary) return;
 
   if (flags.json) printJson(summary);
@@ -113,12 +125,46 @@ async function run(fleet: Fleet, flags: Flags, command: Command): Promise<void> 
   inform(`Computed on ${describeEngine(summary.engine)}. The results are in ${summary.folder}.`);
 }
 
+async function maximise(executor: Executor, flags: Flags, command: Command): Promise<void> {
+  const { runMle } = await import('../../analysis.js');
+  const { describeMle } = await import('../posterior-text.js');
+  const { freshSeed } = await import('../../math/random.js');
+  const { model, background, seed = freshSeed() } = flags;
+  const data = await executor.read({ model, background, seed });
+  const options = { ...optionsFrom(flags, command), seed };
+  const summary = await untilStopped(options, (all) => runMle(executor, all));
+  if (!summary) return;
+  if (flags.json) printJson(summary);
+  else print(describeMle(summary));
+  for (const text of summary.warnings) if (!data.warnings?.includes(text)) warn(text);
+  inform(`Computed on ${describeEngine(summary.engine)}.`);
+}
+
 function optionsFrom(flags: Flags, command: Command): RunOptions {
   const { out, resume, overwrite, chainIds, seed, chains, draws, ess, warmup, sampler } = flags;
-  const { init, prior, minSigmaX, redrawEvery, settle } = flags;
+  const { model, background, spreadTimes, init, fix, prior, minSigmaX, redrawEvery, settle } =
+    flags;
   const options = {
-    ...{ out, resume, overwrite, chainIds, seed, chains, draws, ess, warmup, sampler },
-    ...{ init, priors: prior, minSigmaX, redrawEvery, settle, ...engineSettingsFrom(flags) },
+    out,
+    resume,
+    overwrite,
+    chainIds,
+    seed,
+    chains,
+    draws,
+    ess,
+    warmup,
+    sampler,
+    model,
+    background,
+    spreadTimes,
+    init,
+    fix,
+    priors: prior,
+    minSigmaX,
+    redrawEvery,
+    settle,
+    ...engineSettingsFrom(flags),
   };
   // A flag's default must not override what a resumed run began with.
   const isGiven = ([name]: [string, unknown]) => command.getOptionValueSource(name) !== 'default';
@@ -126,11 +172,10 @@ function optionsFrom(flags: Flags, command: Command): RunOptions {
 }
 
 /** Undefined if a signal stopped the run. A second signal ends the process at once. */
-async function runUntilStopped(
-  fleet: Fleet,
+async function untilStopped<T>(
   options: RunOptions,
-): Promise<McmcSummary | undefined> {
-  const { runAndReport } = await import('../../analysis.js');
+  work: (options: RunOptions) => Promise<T>,
+): Promise<T | undefined> {
   const bar = new ProgressBar();
   const stopper = new AbortController();
   const stop = (signal: NodeJS.Signals) => {
@@ -141,7 +186,7 @@ async function runUntilStopped(
   process.on('SIGINT', stop).on('SIGTERM', stop);
   let folder: string | undefined;
   try {
-    return await runAndReport(fleet, {
+    return await work({
       ...options,
       signal: stopper.signal,
       onStart: (name) => (folder = name),

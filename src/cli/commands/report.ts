@@ -10,7 +10,7 @@ export function define(command: Command): void {
 
 async function run(folder: string, flags: { json?: boolean }): Promise<void> {
   const { FILES } = await import('../../run/folder.js');
-  const { summariseRun } = await import('../../run/summary.js');
+  const { summariseRun } = await import('../../findings/summary.js');
   const { describePosterior } = await import('../posterior-text.js');
   const summary = summariseRun(folder);
   if (flags.json) printJson(summary);

@@ -1,5 +1,5 @@
-import { formatCount } from '../../format.js';
-import type { SpacetimeSimulationOptions } from '../../spacetime/simulate.js';
+import { formatCount, formatNumber } from '../../format.js';
+import type { SpacetimeSimulationOptions } from '../../model/simulate.js';
 import type { Command } from '../commander.js';
 import { modelOption } from '../engine-flags.js';
 import {
@@ -34,6 +34,11 @@ export function define(command: Command): void {
     )
     .option('--background <n>', 'expected background events (default: 1000)', parsePositive)
     .option('--waves <n>', 'waves in the background; 0 is level (default: 2)', parseIntegerFrom(0))
+    .option(
+      '--towns <n>',
+      'put the background in this many towns (default: 0, even)',
+      parseIntegerFrom(0),
+    )
     .option('--days <t>', 'length of the window (default: 365)', parsePositive)
     .option('--size <length>', 'side of the square (default: 200)', parsePositive)
     .addOption(seedOption())
@@ -42,13 +47,13 @@ export function define(command: Command): void {
   addExamples(
     command,
     'hawkes simulate spacetime --out events.csv',
-    'hawkes simulate spacetime --model varying --params xi0=0.8 --seed 1 --out towns.csv',
+    'hawkes simulate spacetime --towns 12 --params xi0=0.3 --seed 1 --out towns.csv',
   );
 }
 
 async function run({ params, out, report, overwrite, json, ...options }: Flags): Promise<void> {
   const { checkOutputs, csvOfColumns, writeAtomically } = await import('../../files.js');
-  const { simulateSpacetime } = await import('../../spacetime/simulate.js');
+  const { simulateSpacetime } = await import('../../model/simulate.js');
   checkOutputs({ '--out': out, '--report': report }, overwrite);
   const simulation = simulateSpacetime({ ...options, parameters: params });
   const { events, parent, domain, parameters, seed } = simulation;
@@ -60,8 +65,20 @@ async function run({ params, out, report, overwrite, json, ...options }: Flags):
 
   const n = parent.length;
   const triggered = parent.reduce((count, index) => count + Number(index >= 0), 0);
-  if (json) return printJson({ n, triggered, model: options.model, parameters, ...domain, seed });
+  const { area, window, meanDensity } = domain;
+  if (json)
+    return printJson({
+      n,
+      triggered,
+      model: options.model,
+      parameters,
+      area,
+      window,
+      mean_density: meanDensity,
+      seed,
+    });
   const values = Object.entries(parameters).map(([name, value]) => `${name} ${value}`);
   print(`Wrote ${formatCount(n)} events to ${out}, ${formatCount(triggered)} of them triggered.`);
   print(`Model ${options.model}, ${values.join(', ')}, seed ${seed}.`);
+  if (meanDensity) print(`The mean density over the square is ${formatNumber(meanDensity, 6)}.`);
 }

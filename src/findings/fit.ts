@@ -1,0 +1,147 @@
+// What takes both the events and the draws to work out. It is stored in the folder, so that
+// summaries and reports need not read the input again.
+import { join } from 'node:path';
+import { useAndDispose } from '../disposal.js';
+import { csvOfColumns, writeAtomically } from '../files.js';
+import { latentStream } from '../inference/chain.js';
+import { pool } from '../inference/diagnostics.js';
+import { testUniform } from '../math/kolmogorov.js';
+import { Random } from '../math/random.js';
+import { median, quantileOfSorted, standardDeviation } from '../math/statistics.js';
+import type { BackgroundSurvey } from '../model/backgrounds/background.js';
+import type { ModelLikelihood } from '../model/model-likelihood.js';
+import type { Values } from '../model/parameters.js';
+import { hasLatentData, redrawFrom } from '../model/posterior.js';
+import { DISTANCE } from '../model/trigger.js';
+import { columnOf, commonLength, drawAt } from '../run/chain-store.js';
+import { FILES, writeStored } from '../run/folder.js';
+import type { LocalExecutor } from '../run/local-executor.js';
+import type { Run } from '../run/mcmc.js';
+import type { Controls } from '../run/plan.js';
+import type { McmcData } from '../run/record.js';
+import { estimatedNames } from '../run/settings.js';
+import { lengthscales, writeRegionLengthscales, type Lengthscale } from './lengthscales.js';
+import {
+  countsByPeriod,
+  eventMoments,
+  rescaledResiduals,
+  type CountsByPeriod,
+} from './residuals.js';
+import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
+
+export interface Fit {
+  /** The central draw, at which the residuals and the fitted counts are taken. */
+  parameters: Values;
+  residuals: {
+    ks_statistic: number;
+    p_value: number;
+    /** At the probabilities (k + ½)/length, which they equal if the model holds. */
+    quantiles: number[];
+  };
+  counts: CountsByPeriod;
+  lengthscales: Lengthscale[];
+  /** A sample of the events, with each one's probability of having been triggered. */
+  map: Record<'t' | 'x' | 'y' | 'probability', number[]>;
+  /** Format 1 does not have it. */
+  shuffled?: ShuffleCheck;
+  /** Of a learned background, at the central draw. */
+  background?: BackgroundSurvey;
+}
+
+const MOST_PERIODS = 100;
+const MOST_QUANTILES = 200;
+const MOST_MAP_EVENTS = 3000;
+
+/** This takes few evaluations, so one process does it alone. */
+export async function writeFit(run: Run, local: LocalExecutor, controls: Controls): Promise<void> {
+  const { folder, record, plan, chains } = run;
+  const { settings } = record;
+  const { model, dataset: data } = local;
+  const { t, x, y } = data.events;
+  const compute = { engine: local.soleEngine, signal: controls.signal };
+  const probability = await useAndDispose(await local.open(), controls.signal, (likelihood) =>
+    triggerProbabilities(run, likelihood, controls),
+  );
+  writeTriggered(folder, data, probability);
+  const sigmaX = pool(columnOf(chains, DISTANCE.name));
+  writeRegionLengthscales(folder, data, settings.model, sigmaX);
+  controls.onProgress?.({ stage: 'Fitting shuffled times', done: 0 });
+  const shuffled = await checkByShuffling(model, plan.modes[0].parameters, settings, compute);
+
+  const columns = estimatedNames(settings).map((name) => pool(columnOf(chains, name)));
+  const parameters = drawAt(chains, centralIndex(columns));
+  const moments = eventMoments(model, Random.stream(record.seed, 'fit'));
+  const residuals = rescaledResiduals(model, parameters, moments).sort();
+  const { statistic, pValue } = testUniform(residuals);
+  const quantiles = midpoints(Math.min(t.length, MOST_QUANTILES)).map((p) =>
+    quantileOfSorted(residuals, p),
+  );
+  const periods = Math.min(MOST_PERIODS, Math.ceil(t.length / 10));
+  const mapped = midpoints(Math.min(t.length, MOST_MAP_EVENTS)).map((p) =>
+    Math.floor(p * t.length),
+  );
+  const sample = (column: Float64Array) => mapped.map((i) => column[i]);
+  writeStored(folder, FILES.fit, {
+    parameters,
+    residuals: { ks_statistic: statistic, p_value: pValue, quantiles },
+    counts: countsByPeriod(model, parameters, moments, periods),
+    lengthscales: lengthscales(data, settings.model, sigmaX),
+    map: { t: sample(t), x: sample(x), y: sample(y), probability: sample(probability) },
+    shuffled,
+    background: await model.background.survey?.(parameters, compute),
+  } satisfies Fit);
+}
+
+/** Averaged over evenly spaced draws, each with the locations and times under which it was made. */
+async function triggerProbabilities(
+  { plan, chains }: Run,
+  likelihood: ModelLikelihood,
+  { onProgress }: Controls,
+): Promise<Float64Array> {
+  const { n } = likelihood.model;
+  const length = commonLength(chains);
+  const draws = length * chains.length;
+  const redraws = hasLatentData(likelihood.model);
+  // With many events the parameters hardly vary, and a few draws are enough.
+  const total = Math.min(draws, 200, Math.max(redraws ? 40 : 8, Math.floor(2e6 / n)));
+  const sums = new Float64Array(n);
+  for (const [done, position] of midpoints(total).entries()) {
+    onProgress?.({ stage: 'Attributing the events', done, total });
+    const index = Math.floor(position * draws);
+    const { id } = chains[Math.floor(index / length)].state;
+    const iteration = plan.chains.warmup + (index % length);
+    if (redraws) await redrawFrom(latentStream(plan.chains, id, iteration), likelihood);
+    const { background, triggered } = await likelihood.intensities(drawAt(chains, index));
+    for (let i = 0; i < n; i++) {
+      if (triggered[i] > 0) sums[i] += triggered[i] / (triggered[i] + background[i]);
+    }
+  }
+  return sums.map((sum) => Math.round((1e4 * sum) / total) / 1e4);
+}
+
+function writeTriggered(folder: string, data: McmcData, probability: Float64Array): void {
+  const { events, rows, regions } = data;
+  const columns = {
+    row: rows ?? new Uint32Array(events.t.length).map((_, i) => i + 1),
+    t: events.t,
+    ...(regions && { region: Array.from(regions.ofEvent, (index) => regions.keys[index]) }),
+    probability,
+  };
+  writeAtomically(join(folder, FILES.triggered), csvOfColumns(columns));
+}
+
+/** The draw nearest the medians, which themselves may fall between modes or off a ridge. */
+function centralIndex(columns: readonly Float64Array[]): number {
+  const distances = new Float64Array(columns[0].length);
+  for (const column of columns) {
+    const logs = column.map(Math.log);
+    const [centre, sd] = [median(logs), standardDeviation(logs) || 1];
+    logs.forEach((value, i) => (distances[i] += ((value - centre) / sd) ** 2));
+  }
+  return distances.reduce((best, distance, i) => (distance < distances[best] ? i : best), 0);
+}
+
+/** The middles of equal parts of the unit interval. */
+function midpoints(count: number): number[] {
+  return Array.from({ length: count }, (_, k) => (k + 0.5) / count);
+}

@@ -1,0 +1,60 @@
+// The content of summary.json.
+import type { Dataset } from '../data/dataset.js';
+import type { EngineInfo } from '../engine/options.js';
+import type { BackgroundSurvey } from '../model/backgrounds/background.js';
+import type { BackgroundName } from '../model/backgrounds/table.js';
+import type { ModelName, SpacetimeParameters, Values } from '../model/parameters.js';
+import type { Criterion } from './criterion.js';
+import type { Fit } from './fit.js';
+import type { Interval, Lengthscale } from './lengthscales.js';
+import type { ShuffleCheck } from './shuffle-check.js';
+
+/** A diagnostic is null when a chain is stuck or too short to judge, or the parameter is fixed. */
+export interface Estimate extends Interval {
+  mean: number;
+  sd: number | null;
+  rhat: number | null;
+  ess_bulk: number | null;
+  ess_tail: number | null;
+}
+
+export interface McmcSummary<Parameters = SpacetimeParameters> {
+  format_version: number;
+  folder: string;
+  n: number;
+  model: ModelName;
+  background: BackgroundName;
+  seed: number;
+  units: Dataset['units'];
+  chains: number;
+  /** For each chain. */
+  draws: number;
+  parameters: Record<keyof Parameters, Estimate>;
+  /** The parameters that were held at a given value, if any were. */
+  fixed?: Partial<Parameters>;
+  contagion_share: Estimate;
+  shuffled?: ShuffleCheck;
+  /** Of a learned background. */
+  rungs?: BackgroundSurvey['rungs'];
+  lengthscales?: Lengthscale[];
+  dic: Criterion;
+  residuals?: Omit<Fit['residuals'], 'quantiles'>;
+  modes: { parameters: Parameters; weight: number }[];
+  sampler: {
+    name: string;
+    warmup: number;
+    acceptance: number;
+    divergences: number;
+    /** Of the likelihood, from the search for modes to the last draw. */
+    evaluations: number;
+    /** How many of the chains' evaluations included the gradient. */
+    gradients: number;
+    redraw_every?: number;
+    settle?: number;
+  };
+  engine: EngineInfo;
+  warnings: string[];
+}
+
+/** Of any model. */
+export type Summary = McmcSummary<Values>;

@@ -1,0 +1,84 @@
+// Summarises a run from its folder alone.
+import { bulkEss, pool, rhat, tailEss, type Chains } from '../inference/diagnostics.js';
+import { mean, sortedCopy, standardDeviation } from '../math/statistics.js';
+import { parameterNames } from '../model/model.js';
+import { pickValues } from '../model/parameters.js';
+import { columnOf, commonLength, writeDraws } from '../run/chain-store.js';
+import { FILES, FORMAT_VERSION, readStored, writeStored } from '../run/folder.js';
+import { loadRun, type Run } from '../run/mcmc.js';
+import { informationCriterion } from './criterion.js';
+import type { Fit } from './fit.js';
+import { intervalOf } from './lengthscales.js';
+import type { Estimate, Summary } from './summary-types.js';
+import { findWarnings } from './warnings.js';
+
+/** Writes draws.csv and summary.json from the chains in a folder, finished or not. */
+export function summariseRun(folder: string): Summary {
+  const run = loadRun(folder);
+  const summary = summarise(run, readStored<Fit>(folder, FILES.fit));
+  writeDraws(folder, run.chains);
+  writeStored(folder, FILES.summary, summary);
+  return summary;
+}
+
+export function summarise(run: Run, fit?: Fit): Summary {
+  const { folder, record, plan, chains } = run;
+  const { model, background, fix } = record.settings;
+  const names = parameterNames(background);
+  const estimates = names.map((name) => [name, estimate(columnOf(chains, name))]);
+  const summary: Summary = {
+    format_version: FORMAT_VERSION,
+    folder,
+    n: record.input.n,
+    model,
+    background,
+    seed: record.seed,
+    units: record.units,
+    chains: chains.length,
+    draws: commonLength(chains),
+    parameters: Object.fromEntries(estimates) as Summary['parameters'],
+    ...(fix && { fixed: fix }),
+    contagion_share: estimate(columnOf(chains, 'contagion_share')),
+    shuffled: fit?.shuffled,
+    ...(fit?.background && { rungs: fit.background.rungs }),
+    lengthscales: fit?.lengthscales,
+    dic: informationCriterion(run),
+    residuals: fit && { ks_statistic: fit.residuals.ks_statistic, p_value: fit.residuals.p_value },
+    modes: plan.modes.map(({ parameters, weight }) => ({
+      parameters: pickValues(parameters, names),
+      weight,
+    })),
+    sampler: describeSampler(run),
+    engine: plan.engine,
+    warnings: [],
+  };
+  return { ...summary, warnings: findWarnings(run, summary) };
+}
+
+function estimate(chains: Chains): Estimate {
+  const sorted = sortedCopy(pool(chains));
+  const orNull = (value: number) => (Number.isFinite(value) ? value : null);
+  return {
+    mean: mean(sorted),
+    sd: orNull(standardDeviation(sorted)),
+    ...intervalOf(sorted),
+    rhat: orNull(rhat(chains)),
+    ess_bulk: orNull(bulkEss(chains)),
+    ess_tail: orNull(tailEss(chains)),
+  };
+}
+
+function describeSampler({ plan, chains }: Run): Summary['sampler'] {
+  const { sampler, warmup, cut } = plan.chains;
+  const total = (count: 'divergences' | 'evaluations' | 'gradients') =>
+    chains.reduce((sum, { state }) => sum + state[count], 0);
+  return {
+    name: sampler.name,
+    warmup,
+    acceptance: mean(pool(columnOf(chains, 'accept_stat__'))),
+    divergences: total('divergences'),
+    evaluations: plan.evaluations + total('evaluations'),
+    gradients: total('gradients'),
+    ...(cut && { redraw_every: cut.redrawEvery, settle: cut.settle }),
+  };
+}

@@ -1,0 +1,85 @@
+// What a background must provide. A new one is a file beside this, and a line in table.ts.
+import type { CoarseLocations } from '../../data/coarse-locations.js';
+import type { Domain, Events } from '../../data/events.js';
+import type { Baseline, Score } from '../../engine/engine.js';
+import type { EngineOptions } from '../../engine/options.js';
+import type { Prior } from '../../inference/priors.js';
+import type { Exposure, TimeProfile } from '../exposure.js';
+import type { Parameter, Values } from '../parameters.js';
+
+/** The events, sorted by time, and what is known of where and when they could have been. */
+export interface Observations {
+  events: Events;
+  domain: Domain;
+  coarse?: CoarseLocations;
+  /** The step to which the times are rounded, or 0. */
+  timeStep: number;
+  /** The shortest triggering distance that the model allows, or 0. */
+  leastDistance: number;
+}
+
+export interface ComputeOptions {
+  engine: EngineOptions;
+  signal?: AbortSignal;
+}
+
+export interface BackgroundKind<Precomputed = unknown> {
+  /** The first is its weight, to which the whole background is proportional. */
+  parameters: readonly Parameter[];
+  /** Completes "a background that …". */
+  description: string;
+  /** Work that is done once, and whose result is plain data that threads can share. */
+  precompute?(observations: Observations, options: ComputeOptions): Promise<Precomputed>;
+  create(observations: Observations, profile: TimeProfile, precomputed: Precomputed): Background;
+}
+
+/** A shard's score, with what is needed to finish the shard's part of the log-likelihood. */
+export interface ShardScore extends Score {
+  /** The part of an integral that falls to this shard. */
+  portion: number;
+  /** For the gradient of nuisance parameters: the background's share of each event's intensity. */
+  backgroundShares?: Float64Array;
+}
+
+export interface Background {
+  baseline(values: Values): Baseline;
+  /** The expected number of background events in the window. */
+  expected(values: Values, score: ShardScore): number;
+  /** Of the log-likelihood, by the unconstrained scales of this part's parameters. */
+  gradient(values: Values, score: ShardScore): Values;
+  /** The expected background events for each event seen and each unit of the weight. */
+  exposure(values: Values): Exposure;
+  /** The expected background events up to a time, given events at `t`. Ask for times in order. */
+  cumulative(values: Values, t: Float64Array): (time: number) => number;
+  nuisance?: Nuisance;
+  /** Present if the background is learned from the events. */
+  survey?(values: Values, options: ComputeOptions): Promise<BackgroundSurvey>;
+}
+
+/** Parameters that depend on the data, and that users neither set priors for nor read. */
+export interface Nuisance {
+  names: readonly string[];
+  prior: Prior;
+  /** Checks those that a user gave, and fills in the rest. */
+  check(given: Values): Values;
+  /** The likeliest values, given the other parameters and each event's triggered intensity. */
+  fit(values: Values, triggered?: Float64Array): Values;
+  /** Those that are worth sampling near these values. The rest are held. */
+  uncertain(values: Values): string[];
+}
+
+export interface RungWeight {
+  /** The name of its weight among the parameters. */
+  parameter: string;
+  /** The standard deviation of its kernel, if it has one. */
+  bandwidth?: number;
+  /** Its share of the mixture. */
+  weight: number;
+}
+
+/** What a learned background looks like, for people. */
+export interface BackgroundSurvey {
+  rungs: Record<'space' | 'time', RungWeight[]>;
+  /** Square cells, row by row from the south-west, with the rate in each over the area's mean. */
+  map: { left: number; bottom: number; cell: number; columns: number; relative_rate: number[] };
+}

@@ -1,0 +1,26 @@
+// A background in proportion to the population's density, and level in time.
+import { InputError } from '../../errors.js';
+import type { BackgroundKind, Observations } from './background.js';
+import { RATE, steadyBackground } from './level.js';
+
+export const POPULATION: BackgroundKind = {
+  description: 'is in proportion to the population, and the same at all times',
+  parameters: [RATE],
+  create(observations) {
+    const shape = relativeDensity(observations);
+    if (shape) return steadyBackground(observations, shape);
+    throw new InputError(
+      'The population background needs the density at each event, and its mean over the whole ' +
+        'area, where there were no events too. Give a map of the regions and their densities with ' +
+        '--regions and --region-table, or a column with --density and its mean with ' +
+        '--mean-density. --background learned needs neither.',
+    );
+  },
+};
+
+/** The density at each event over the area's mean, if both are known. */
+export function relativeDensity({ events, domain }: Observations): Float64Array | undefined {
+  const { meanDensity } = domain;
+  if (meanDensity === undefined) return undefined;
+  return events.density?.map((density) => density / meanDensity);
+}

@@ -1,0 +1,104 @@
+// The rungs of the learned background in space: estimates of where events happen, each at one
+// bandwidth. An event is left out of its own estimate, or the narrowest rung would always win.
+import { coarseAreas } from '../../data/coarse-areas.js';
+import type { Events } from '../../data/events.js';
+import { useAndDispose } from '../../disposal.js';
+import { openKernelSums, type KernelSums } from '../../engine/kernel-sums.js';
+import type { EngineOptions } from '../../engine/options.js';
+import { median } from '../../math/statistics.js';
+import type { ComputeOptions, Observations } from './background.js';
+import { relativeDensity } from './population.js';
+
+export interface SpaceRung {
+  name: string;
+  bandwidth?: number;
+  /** The estimated density at each event, times the area, so that a level one is 1. */
+  values: Float64Array;
+}
+
+const MOST_RUNGS = 24;
+/** The widest bandwidth, as a share of the area's side. Wider kernels lie mostly outside. */
+const WIDEST = 1 / 4;
+/**
+ * The ladder ends where fewer of the events have a neighbour within one bandwidth. No more than
+ * these can then pass for contagion by standing closer than the narrowest rung.
+ */
+const LEAST_SHARE_WITH_NEIGHBOUR = 0.01;
+const NEIGHBOUR_WEIGHT = Math.exp(-0.5);
+
+export async function sumSpaceRungs(
+  observations: Observations,
+  options: ComputeOptions,
+): Promise<SpaceRung[]> {
+  const { events, domain, coarse, leastDistance } = observations;
+  const n = events.t.length;
+  const rungs: SpaceRung[] = [{ name: 'level', values: new Float64Array(n).fill(1) }];
+  const population = relativeDensity(observations);
+  if (population) rungs.push({ name: 'population', values: population });
+  if (n === 1) return rungs;
+
+  let narrowest = leastDistance;
+  if (coarse) {
+    // Within a region the events are drawn evenly, so its own count says all that a narrower
+    // kernel could, and no redraw changes it.
+    const { areas, counts } = coarseAreas(coarse);
+    const values = areas.map((area, i) => ((counts[i] - 1) / (n - 1)) * (domain.area / area));
+    rungs.push({ name: 'region', values });
+    narrowest = Math.sqrt(median(areas)) / 2;
+  }
+  const bandwidths = ladderOf(WIDEST * Math.sqrt(domain.area), narrowest);
+  return [...rungs, ...(await sumKernelRungs(events, domain.area, bandwidths, options))];
+}
+
+/** Halves from about `widest`, and ends on `narrowest` exactly unless that is 0. */
+function ladderOf(widest: number, narrowest: number): number[] {
+  const doublings = Math.max(0, Math.floor(Math.log2(widest / narrowest)));
+  const top = narrowest > 0 ? narrowest * 2 ** doublings : widest;
+  return Array.from({ length: Math.min(doublings + 1, MOST_RUNGS) }, (_, k) => top / 2 ** k);
+}
+
+async function sumKernelRungs(
+  events: Events,
+  area: number,
+  bandwidths: readonly number[],
+  { engine, signal }: ComputeOptions,
+): Promise<SpaceRung[]> {
+  const n = events.t.length;
+  return useAndDispose(await openSumsOverOthers(events, engine), signal, async (others) => {
+    const rungs: SpaceRung[] = [];
+    for (const bandwidth of bandwidths) {
+      const levelSum = (2 * Math.PI * bandwidth ** 2 * (n - 1)) / area;
+      const sums = await others.at({ sigmaX: bandwidth, floor: levelSum });
+      let withNeighbour = 0;
+      for (let i = 0; i < n; i++) {
+        if (sums[i] > NEIGHBOUR_WEIGHT) withNeighbour++;
+        sums[i] /= levelSum;
+      }
+      rungs.push({ name: String(rungs.length + 1), bandwidth, values: sums });
+      if (withNeighbour < LEAST_SHARE_WITH_NEIGHBOUR * n) break;
+    }
+    return rungs;
+  });
+}
+
+/** The sum over all other events is that over those before it in the list, plus those after. */
+async function openSumsOverOthers({ x, y }: Events, engine: EngineOptions): Promise<KernelSums> {
+  const sources = { t: x.map((_, i) => i), x, y };
+  const before = await openKernelSums({ sources }, rungEngine(engine));
+  const after = await openKernelSums({ sources, direction: 'backward' }, rungEngine(engine));
+  return {
+    async at(scales) {
+      const sums = await before.at(scales);
+      const rest = await after.at(scales);
+      for (let i = 0; i < sums.length; i++) sums[i] += rest[i];
+      return sums;
+    },
+    dispose: () => [before, after].forEach((half) => half.dispose()),
+  };
+}
+
+/** The rungs are part of the model, so they are the same whatever computes its likelihood. */
+export function rungEngine({ backend, threads, instructionSet }: EngineOptions): EngineOptions {
+  if (backend === 'reference') return { backend };
+  return { backend: 'cpu', method: 'fast', precision: 'double', threads, instructionSet };
+}

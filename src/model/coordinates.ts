@@ -1,0 +1,100 @@
+// The unbounded coordinates in which the samplers move.
+import { constrain, unconstrain, type Prior } from '../inference/priors.js';
+import type { Vector } from '../math/vectors.js';
+import type { Model } from './model.js';
+import type { Values } from './parameters.js';
+
+export interface FreeParameter {
+  name: string;
+  /** It also says whether the parameter is positive or real. */
+  prior: Prior;
+  /** With this, the coordinate is the logarithm of the excess over it. */
+  floor?: number;
+}
+
+/**
+ * `logs`: the logarithm of each positive parameter, and each real one as it is.
+ *
+ * `shares`: in place of the background's weight, the logarithm of expected over observed events;
+ * in place of xi0, the log odds that an event is triggered. The data pin these down whatever the
+ * time scales are, so the ridges of each weight with its time scale, and of one weight with the
+ * other, become straight. The change preserves volume. It needs both weights to be free.
+ */
+export interface Coordinates {
+  kind: 'logs' | 'shares';
+  /** In the order of the coordinates. */
+  free: FreeParameter[];
+  held: Values;
+}
+
+export interface Located {
+  /** Of every parameter, free or held. */
+  values: Values;
+  /** Of the change from the coordinates to the unconstrained parameters, and its gradient. */
+  logJacobian: number;
+  jacobianSlopes: Vector;
+  /** Turns a gradient by the unconstrained parameters into one by the coordinates. */
+  pullBack: (gradient: Values) => Vector;
+}
+
+export function locate(model: Model, coordinates: Coordinates, x: Vector): Located {
+  const { kind, free, held } = coordinates;
+  const values = { ...held };
+  // The share of each value that lies above its floor is the slope of its logarithm.
+  const stretches = free.map(({ name, prior, floor = 0 }, i) => {
+    values[name] = floor + constrain(prior, x[i]);
+    return floor > 0 ? Math.exp(x[i]) / values[name] : 1;
+  });
+  const throughShares = kind === 'shares' ? applyShares(model, free, x, values) : undefined;
+  return {
+    values,
+    logJacobian: stretches.reduce((sum, stretch) => sum + Math.log(stretch), 0),
+    jacobianSlopes: stretches.map((stretch) => 1 - stretch),
+    pullBack(given) {
+      const gradient = throughShares?.(given) ?? given;
+      return free.map(({ name }, i) => gradient[name] * stretches[i]);
+    },
+  };
+}
+
+/** The inverse of `locate`. Each value must be above its floor. */
+export function coordinatesOf(model: Model, { kind, free, held }: Coordinates, given: Values) {
+  const values = { ...given, ...held };
+  const x = free.map(({ name, prior, floor = 0 }) => unconstrain(prior, values[name] - floor));
+  if (kind === 'logs') return x;
+  const [total, odds] = placesOfWeights(model, free);
+  const [ofBackground, ofTrigger] = model.exposures(values);
+  const background = x[total] + Math.log(ofBackground.value);
+  const logOdds = x[odds] + Math.log(ofTrigger.value) - background;
+  return x.with(total, background + softplus(logOdds)).with(odds, logOdds);
+}
+
+function placesOfWeights(model: Model, free: readonly FreeParameter[]): number[] {
+  return model.weights.map((weight) => free.findIndex(({ name }) => name === weight));
+}
+
+/** Sets the two weights among the values, and returns the chain rule of that change. */
+function applyShares(model: Model, free: readonly FreeParameter[], x: Vector, values: Values) {
+  const [logTotal, logOdds] = placesOfWeights(model, free).map((place) => x[place]);
+  const [background, trigger] = model.weights;
+  const exposures = model.exposures(values);
+  values[background] = Math.exp(logTotal - softplus(logOdds) - Math.log(exposures[0].value));
+  values[trigger] = Math.exp(logTotal - softplus(-logOdds) - Math.log(exposures[1].value));
+  const share = 1 / (1 + Math.exp(-logOdds));
+  return (given: Values): Values => {
+    const gradient = { ...given };
+    gradient[background] = given[background] + given[trigger];
+    gradient[trigger] = (1 - share) * given[trigger] - share * given[background];
+    exposures.forEach(({ elasticities }, k) => {
+      for (const name in elasticities) {
+        gradient[name] -= given[model.weights[k]] * elasticities[name];
+      }
+    });
+    return gradient;
+  };
+}
+
+/** log(1 + eˣ) */
+function softplus(x: number): number {
+  return Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+}

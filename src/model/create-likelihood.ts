@@ -1,0 +1,50 @@
+import { checkInteger, checkKnownKeys } from '../checks.js';
+import { reorderEvents, timeOrder, type Events } from '../data/events.js';
+import { ENGINE_OPTION_NAMES } from '../engine/open-engine.js';
+import type { Shard } from '../engine/options.js';
+import { checkEvents } from './check-events.js';
+import { CheckedLikelihood } from './checked-likelihood.js';
+import { checkModelOptions, MODEL_OPTION_NAMES } from './choice.js';
+import type { Likelihood, LikelihoodOptions } from './likelihood.js';
+import { ModelLikelihood } from './model-likelihood.js';
+import { Model } from './model.js';
+import type { Values } from './parameters.js';
+
+const OPTION_NAMES = [
+  ...['area', 'window', 'meanDensity', 'shard'],
+  ...MODEL_OPTION_NAMES,
+  ...ENGINE_OPTION_NAMES,
+];
+export const MOST_SHARDS = 2 ** 20;
+
+/** Plans the likelihood of these events, in any order, for many evaluations. Copies the events. */
+export function createLikelihood(
+  events: Events,
+  options: LikelihoodOptions & { background?: 'paper' },
+): Promise<Likelihood>;
+export function createLikelihood(
+  events: Events,
+  options: LikelihoodOptions,
+): Promise<Likelihood<Values>>;
+export async function createLikelihood(
+  given: Events,
+  options: LikelihoodOptions,
+): Promise<Likelihood<Values>> {
+  checkKnownKeys('option', options, OPTION_NAMES);
+  const choice = checkModelOptions(options);
+  const events = checkEvents(given, options, choice);
+  const shard = checkShard(options.shard ?? { index: 0, count: 1 });
+  const { area, window, meanDensity } = options;
+  const order = timeOrder(events.t);
+  const input = {
+    events: order ? reorderEvents(events, order) : events,
+    domain: { area, window: [window[0], window[1]] as const, meanDensity },
+  };
+  const model = await Model.build(input, choice, { engine: options });
+  return new CheckedLikelihood(await ModelLikelihood.open(model, options, shard), order);
+}
+
+function checkShard(shard: Shard): Shard {
+  const count = checkInteger('shard.count', shard.count, 1, MOST_SHARDS);
+  return { index: checkInteger('shard.index', shard.index, 0, count - 1), count };
+}

@@ -1,0 +1,47 @@
+// What a part of the model says about each of its parameters.
+import type { Dataset } from '../data/dataset.js';
+import type { LogNormalPrior } from '../inference/priors.js';
+import type { Scales } from './scales.js';
+
+export const MODELS = ['constant', 'varying'] as const;
+export type ModelName = (typeof MODELS)[number];
+
+/** A number for each parameter, by its name. */
+export type Values = Record<string, number>;
+
+export interface Parameter {
+  name: string;
+  /** For people, as a heading. */
+  meaning: string;
+  /** Absent for a pure number. */
+  unit?(units: Dataset['units'], model: ModelName): string;
+  /** The default, which is weak, and follows the data's scales. */
+  prior(scales: Scales): LogNormalPrior;
+  /** Three values that span the data's scales, from which the search for modes starts. */
+  starts?(scales: Scales): number[];
+  /** A range that often holds other modes, and along which the likelihood is cheap. */
+  scanRange?(scales: Scales): [least: number, most: number];
+  /** Once this time scale exceeds the window, the data fix only the named weight over it. */
+  ridgeWith?: string;
+}
+
+export type TriggerParameters = {
+  /** The mean number of events that one event triggers. */
+  xi0: number;
+  /** The triggering distance; under `varying`, at a density of 1. */
+  sigma_x: number;
+  /** The mean triggering delay. */
+  sigma_t: number;
+};
+
+/** Those of the paper's model. */
+export type SpacetimeParameters = TriggerParameters & {
+  /** The weight of the background. */
+  mu0: number;
+  /** The time scale over which the background is smoothed. */
+  tau_t: number;
+};
+
+export function pickValues(values: Values, names: readonly string[]): Values {
+  return Object.fromEntries(names.map((name) => [name, values[name]]));
+}

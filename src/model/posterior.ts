@@ -1,0 +1,64 @@
+// Joins a likelihood, priors and coordinates into the log density that the samplers see.
+import type { Point, Target } from '../inference/density.js';
+import { logPrior, unconstrain } from '../inference/priors.js';
+import type { Random } from '../math/random.js';
+import { addScaled, type Vector } from '../math/vectors.js';
+import { locate, type Coordinates, type FreeParameter } from './coordinates.js';
+import type { ChainLikelihood } from './model-likelihood.js';
+import type { Model } from './model.js';
+import type { Values } from './parameters.js';
+
+/** Keeps every parameter, and its square, far from overflow. */
+export const LARGEST_LOG = 200;
+
+export function posteriorTarget(likelihood: ChainLikelihood, coordinates: Coordinates): Target {
+  return targetOf(likelihood, coordinates, true);
+}
+
+/** The log-likelihood alone, whose maximum no choice of coordinates moves. */
+export function likelihoodTarget(likelihood: ChainLikelihood, coordinates: Coordinates): Target {
+  return targetOf(likelihood, coordinates, false);
+}
+
+export function logPriorOfAll(free: readonly FreeParameter[], values: Values): number {
+  return free.reduce((sum, { name, prior }) => sum + logPrior(prior, values[name]).value, 0);
+}
+
+/** Whether the posterior is a cut one, averaged over draws of the locations or the times. */
+export function hasLatentData({ data }: Model): boolean {
+  return data.coarse !== undefined || data.choice.spreadTimes;
+}
+
+export function redrawFrom(random: Random, likelihood: ChainLikelihood): Promise<void> {
+  return likelihood.redraw(random.integer(Number.MAX_SAFE_INTEGER));
+}
+
+function targetOf(
+  likelihood: ChainLikelihood,
+  coordinates: Coordinates,
+  hasPrior: boolean,
+): Target {
+  const { model } = likelihood;
+  const { free } = coordinates;
+  async function evaluate(x: Vector, withGradient: boolean): Promise<Required<Point>> {
+    const impossible = { x, value: -Infinity, gradient: x.map(() => 0) };
+    const { values, logJacobian, jacobianSlopes, pullBack } = locate(model, coordinates, x);
+    const isTame = ({ name, prior }: FreeParameter) =>
+      Math.abs(unconstrain(prior, values[name])) < LARGEST_LOG;
+    if (!free.every(isTame)) return impossible;
+    const { loglik, gradient } = await likelihood.evaluate(values, { gradient: withGradient });
+    const value = hasPrior ? loglik + logPriorOfAll(free, values) + logJacobian : loglik;
+    if (!Number.isFinite(value)) return impossible;
+    if (!gradient) return { ...impossible, value };
+    for (const { name, prior } of hasPrior ? free : []) {
+      gradient[name] += logPrior(prior, values[name]).slope;
+    }
+    const slopes = addScaled(pullBack(gradient), Number(hasPrior), jacobianSlopes);
+    return slopes.every(Number.isFinite) ? { x, value, gradient: slopes } : impossible;
+  }
+  return {
+    at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
+    withGradient: (x) => evaluate(x, true),
+    redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
+  };
+}

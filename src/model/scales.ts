@@ -1,0 +1,38 @@
+// The data's own scales. Priors and starting values are multiples of them, so that a change of
+// units changes nothing else.
+import type { Domain, Events } from '../data/events.js';
+import { mean, quantileOfSorted } from '../math/statistics.js';
+import type { ModelName } from './parameters.js';
+
+export interface Scales {
+  count: number;
+  duration: number;
+  /** A short gap between distinct times: nine in ten are longer. */
+  shortGap: number;
+  /** The side of a square as large as the area, in the unit of sigma_x. */
+  width: number;
+  /** sigma_x over the triggering distance at a typical density: 1 under `constant`. */
+  densityFactor: number;
+}
+
+export function measureScales({ t, density }: Events, domain: Domain, model: ModelName): Scales {
+  const densityFactor =
+    model === 'varying' && density ? Math.exp(mean(density.map(Math.log)) / 2) : 1;
+  return {
+    count: t.length,
+    duration: domain.window[1] - domain.window[0],
+    shortGap: quantileOfSorted(positiveGaps(t).sort(), 0.1),
+    width: Math.sqrt(domain.area) * densityFactor,
+    densityFactor,
+  };
+}
+
+/** The gaps between consecutive distinct times, which must be sorted. */
+export function positiveGaps(t: Float64Array): Float64Array {
+  const gaps = new Float64Array(t.length);
+  let count = 0;
+  for (let i = 1; i < t.length; i++) {
+    if (t[i] > t[i - 1]) gaps[count++] = t[i] - t[i - 1];
+  }
+  return gaps.subarray(0, count);
+}

@@ -1,0 +1,51 @@
+// Where a run's likelihoods and chains are computed: in this process, or on the ranks of a cluster.
+import type { EngineOptions } from '../engine/options.js';
+import type { BackgroundName } from '../model/backgrounds/table.js';
+import type { ChainLikelihood } from '../model/model-likelihood.js';
+import type { ModelChoice } from '../model/model.js';
+import type { ModelName } from '../model/parameters.js';
+import type { LocalExecutor } from './local-executor.js';
+import type { Plan } from './plan.js';
+import type { McmcData } from './record.js';
+import type { ChainRunner } from './runner.js';
+
+/** What shapes the events besides the input's flags. */
+export interface Reading {
+  model: ModelName;
+  background?: BackgroundName;
+  seed?: number;
+}
+
+/** The settings that shape the engine's sums. Without a count for each chain, all share them. */
+export interface EngineSettings extends Required<
+  Pick<EngineOptions, 'backend' | 'method' | 'precision'>
+> {
+  gpusPerChain?: number;
+  ranksPerChain?: number;
+}
+
+/** Of the units that can each hold a likelihood: sets of devices, or CPUs. */
+export interface Occupancy {
+  busy: number;
+  idle: number;
+}
+
+/** Its methods are called in this order. */
+export interface Executor {
+  /** This process, which has the data and the model, and outlives `close`. */
+  readonly local: LocalExecutor;
+  /** Aborts when another process of the run is lost. */
+  readonly lost: AbortSignal;
+  readonly rankCount: number;
+  read(reading: Reading): Promise<McmcData>;
+  /** Chooses threads and devices, and builds the model. Resolves to what the user should know. */
+  setUp(settings: EngineSettings & ModelChoice): Promise<string[]>;
+  occupancy(chains: number): Occupancy;
+  /** A likelihood that runs while no other does, shared by this many ranks. */
+  open(ranks: number): Promise<ChainLikelihood>;
+  startChains(plan: Plan, chains: number): Promise<ChainRunner>;
+  /** Makes all work in flight return or fail at once. */
+  stop(): void;
+  /** Ends the workers, and lets other processes go. Only the first call counts. */
+  close(): Promise<void>;
+}

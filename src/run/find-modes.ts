@@ -1,0 +1,208 @@
+// Searches the posterior for its peaks, from starts that span the data's scales.
+import { useAndDispose } from '../disposal.js';
+import { climb, type Peak, type Start } from '../inference/modes.js';
+import { Random } from '../math/random.js';
+import { diagonal, scale } from '../math/vectors.js';
+import type { ComputeOptions } from '../model/backgrounds/background.js';
+import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
+import { ModelLikelihood, type ChainLikelihood } from '../model/model-likelihood.js';
+import type { Model } from '../model/model.js';
+import type { Values } from '../model/parameters.js';
+import { posteriorTarget } from '../model/posterior.js';
+import { measureScales, type Scales } from '../model/scales.js';
+import { DELAY, DISTANCE } from '../model/trigger.js';
+import { estimatedNames, floorOf, type Settings } from './settings.js';
+
+export type SearchSettings = Pick<
+  Settings,
+  'background' | 'priors' | 'minSigmaX' | 'fix' | 'init' | 'seed'
+>;
+
+export interface Peaks {
+  coordinates: Coordinates;
+  /** The highest first. */
+  peaks: Peak[];
+}
+
+/** With over twice this many events, a sample of this size scouts for the peaks. */
+export const SAMPLE_EVENTS = 20_000;
+const MOST_SCOUTED_PEAKS = 3;
+const NOISE_PER_EVENT = 5e-8;
+const MOST_NUISANCE_ROUNDS = 8;
+/** In the log density. */
+const LEAST_ROUND_GAIN = 0.2;
+/** A peak this far below the highest is not worth climbing again. */
+const NEGLIGIBLE_DROP = 30;
+
+/** `compute` serves the likelihood of a sample of the events, when they are many. */
+export async function findPeaks(
+  likelihood: ChainLikelihood,
+  settings: SearchSettings,
+  compute: ComputeOptions,
+): Promise<Peaks> {
+  const { model } = likelihood;
+  const coordinates = namedCoordinates(model, settings);
+  const starts =
+    model.n > 2 * SAMPLE_EVENTS
+      ? await scout(model, settings, compute)
+      : spreadStarts(model, coordinates, settings);
+  starts.push(...givenStart(model, coordinates, settings));
+  const first = await climbFrom(likelihood, coordinates, starts);
+  const others = await scanForPeaks(likelihood, coordinates, first[0]);
+  const peaks = await climbFrom(likelihood, coordinates, others, first);
+  return freeNuisance(likelihood, await settleNuisance(likelihood, { coordinates, peaks }));
+}
+
+/** Of the named parameters. Nuisance parameters are held where they fit without any contagion. */
+export function namedCoordinates(model: Model, settings: SearchSettings): Coordinates {
+  const { priors, fix = {} } = settings;
+  return {
+    kind: model.weights.some((name) => name in fix) ? 'logs' : 'shares',
+    free: estimatedNames(settings).map((name) => ({
+      name,
+      prior: priors[name],
+      floor: floorOf(name, settings),
+    })),
+    held: { ...model.background.nuisance?.fit({}), ...fix },
+  };
+}
+
+export async function climbFrom(
+  likelihood: ChainLikelihood,
+  coordinates: Coordinates,
+  starts: readonly Start[],
+  known?: readonly Peak[],
+): Promise<Peak[]> {
+  const target = posteriorTarget(likelihood, coordinates);
+  const peaks = await climb(target, starts, noiseOf(likelihood.model), known);
+  if (peaks.length === 0) throw new Error('The likelihood is not finite at any starting value.');
+  return peaks;
+}
+
+export function noiseOf(model: Model): number {
+  return NOISE_PER_EVENT * model.n;
+}
+
+/** Each delay with each distance, the longest delay first, and half of the events triggered. */
+export function spreadStarts(model: Model, coordinates: Coordinates, settings: SearchSettings) {
+  const scales = scalesOf(model);
+  const starts = DELAY.starts(scales).flatMap((_, i) =>
+    DISTANCE.starts(scales).map((_, j): Start => {
+      const values: Values = {};
+      for (const parameter of model.parameters) {
+        const { name } = parameter;
+        const turn = { [DELAY.name]: i, [DISTANCE.name]: j }[name] ?? (i + j) % 3;
+        values[name] = floorOf(name, settings) + (parameter.starts?.(scales)[turn] ?? 1);
+      }
+      model.exposures({ ...values, ...coordinates.held }).forEach(({ value }, k) => {
+        values[model.weights[k]] = 0.5 / value;
+      });
+      return { x: coordinatesOf(model, coordinates, values) };
+    }),
+  );
+  // Fixed parameters make some of them the same.
+  return [...new Map(starts.map((start) => [start.x.join(), start])).values()];
+}
+
+/** About `size` of the events, in their order. */
+export function drawSample(n: number, size: number, random: Random): Uint32Array {
+  const chosen: number[] = [];
+  for (let i = 0; i < n; i++) if (random.uniform() < size / n) chosen.push(i);
+  return Uint32Array.from(chosen);
+}
+
+/** Fits the nuisance parameters and the others in turn, at the highest peak. */
+export async function settleNuisance(likelihood: ChainLikelihood, found: Peaks): Promise<Peaks> {
+  const { model } = likelihood;
+  if (!model.background.nuisance) return found;
+  let { coordinates } = found;
+  let [best] = found.peaks;
+  const rivals = found.peaks.slice(1).filter(({ value }) => value > best.value - NEGLIGIBLE_DROP);
+  for (let round = 0; round < MOST_NUISANCE_ROUNDS; round++) {
+    const fitted = await likelihood.fitNuisance(locate(model, coordinates, best.x).values);
+    coordinates = { ...coordinates, held: { ...coordinates.held, ...fitted } };
+    const before = best.value;
+    [best] = await climbFrom(likelihood, coordinates, [best]);
+    if (best.value - before < LEAST_ROUND_GAIN + noiseOf(model)) break;
+  }
+  return { coordinates, peaks: await climbFrom(likelihood, coordinates, rivals, [best]) };
+}
+
+/** Adds the uncertain nuisance parameters to the coordinates, and climbs in all of them at once. */
+async function freeNuisance(likelihood: ChainLikelihood, found: Peaks): Promise<Peaks> {
+  const { model } = likelihood;
+  const { nuisance } = model.background;
+  const { values } = locate(model, found.coordinates, found.peaks[0].x);
+  const names = nuisance?.uncertain(values) ?? [];
+  if (!nuisance || names.length === 0) return found;
+  const { kind, free, held } = found.coordinates;
+  const coordinates = {
+    kind,
+    free: [...free, ...names.map((name) => ({ name, prior: nuisance.prior }))],
+    held: Object.fromEntries(Object.entries(held).filter(([name]) => !names.includes(name))),
+  };
+  // A guess at their covariance: that of a count, with each as its share of the events.
+  const guess = diagonal(names.map((name) => Math.min(1, 1 / (model.n * values[name]))));
+  const zeros = (count: number) => new Array<number>(count).fill(0);
+  const starts = found.peaks.map(({ x, covariance }) => ({
+    x: coordinatesOf(model, coordinates, locate(model, found.coordinates, x).values),
+    covariance: [
+      ...covariance.map((row) => [...row, ...zeros(names.length)]),
+      ...guess.map((row) => [...zeros(free.length), ...row]),
+    ],
+  }));
+  return { coordinates, peaks: await climbFrom(likelihood, coordinates, starts) };
+}
+
+function scalesOf({ data: { events, domain, choice } }: Model): Scales {
+  return measureScales(events, domain, choice.model);
+}
+
+function givenStart(model: Model, coordinates: Coordinates, settings: SearchSettings): Start[] {
+  const { init, priors } = settings;
+  if (!init) return [];
+  const values: Values = {};
+  for (const { name } of model.parameters) {
+    values[name] = init[name] ?? priors[name].median + floorOf(name, settings);
+  }
+  return [{ x: coordinatesOf(model, coordinates, values) }];
+}
+
+/** A random sample of the events has about the same scales, at a fraction of the cost. */
+async function scout(model: Model, settings: SearchSettings, compute: ComputeOptions) {
+  const chosen = drawSample(model.n, SAMPLE_EVENTS, Random.stream(settings.seed, 'scout'));
+  const sample = await model.ofSample(chosen, chosen, compute);
+  const coordinates = namedCoordinates(sample, settings);
+  const starts = spreadStarts(model, coordinates, settings);
+  const opened = await ModelLikelihood.open(sample, compute.engine);
+  const peaks = await useAndDispose(opened, compute.signal, () =>
+    climbFrom(opened, coordinates, starts),
+  );
+  return peaks.slice(0, MOST_SCOUTED_PEAKS).map(({ x, covariance }): Start => ({
+    x,
+    covariance: covariance.map((row) => scale(row, SAMPLE_EVENTS / model.n)),
+  }));
+}
+
+/** Other peaks along the parameters that have a range to scan. */
+async function scanForPeaks(likelihood: ChainLikelihood, coordinates: Coordinates, best: Peak) {
+  const { model } = likelihood;
+  const target = posteriorTarget(likelihood, coordinates);
+  const step = Math.LN2;
+  const starts: Start[] = [];
+  for (const parameter of model.parameters) {
+    const axis = coordinates.free.findIndex(({ name }) => name === parameter.name);
+    if (!parameter.scanRange || axis < 0) continue;
+    const [least, most] = parameter.scanRange(scalesOf(model)).map(Math.log);
+    const points = [];
+    for (let place = most; place > least; place -= step) {
+      points.push(await target.at(best.x.with(axis, place)));
+    }
+    const heights = points.map(({ value }) => value);
+    const tops = points
+      .filter((_, i) => !(heights[i - 1] >= heights[i]) && !(heights[i + 1] > heights[i]))
+      .filter(({ x }) => Math.abs(x[axis] - best.x[axis]) > step);
+    starts.push(...tops.map(({ x }) => ({ x, covariance: best.covariance })));
+  }
+  return starts;
+}

@@ -1,0 +1,148 @@
+// The threads and devices of this process. Each rank of a cluster has one too.
+import { checkInteger } from '../checks.js';
+import { loadAddon } from '../engine/addon.js';
+import { findAllocation, shareOut, type Share } from '../engine/allocation.js';
+import { groupDevices } from '../engine/device-groups.js';
+import type { EngineInfo, EngineOptions, InstructionSet } from '../engine/options.js';
+import { InputError } from '../errors.js';
+import { checkEvents } from '../model/check-events.js';
+import { ModelLikelihood } from '../model/model-likelihood.js';
+import { Model, type ModelChoice } from '../model/model.js';
+import type { EngineSettings, Executor, Occupancy, Reading } from './executor.js';
+import type { Plan } from './plan.js';
+import type { Pool } from './pool.js';
+import type { McmcData } from './record.js';
+import type { ChainRunner } from './runner.js';
+
+/** What a process may use. Unlike the settings, this may change when a run resumes. */
+export interface HardwareOptions extends Pick<EngineOptions, 'threads' | 'instructionSet'> {
+  /** How many OpenCL devices to use, real GPUs first. */
+  gpus?: number | 'all';
+  /** The OpenCL devices to use, by their index in `listDevices()`. */
+  devices?: readonly number[];
+}
+
+export type DataSource = (reading: Reading, signal: AbortSignal) => Promise<McmcData>;
+
+export interface Hardware {
+  backend: EngineInfo['backend'];
+  /** Its separate sets of devices, or 1 on the CPU. */
+  units: number;
+  /** How many chains it can run at once by itself. */
+  mostChains: number;
+  /** The widest that it may use, on the `cpu` back end. */
+  instructionSet?: InstructionSet;
+  notice?: string;
+}
+
+export class LocalExecutor implements Executor {
+  readonly local = this;
+  readonly lost: AbortSignal = new AbortController().signal;
+  readonly rankCount = 1;
+  /** One for each set of devices, or one for the CPU. */
+  units: EngineOptions[] = [];
+  private data?: McmcData;
+  private builtModel?: Model;
+  private threads = 1;
+  private ranksOnHost = 1;
+  private pool?: Pool;
+  private readonly stopping = new AbortController();
+
+  constructor(
+    readonly options: HardwareOptions,
+    private readonly source: DataSource,
+  ) {}
+
+  get dataset(): McmcData {
+    if (!this.data) throw new Error('The events have not been read.');
+    return this.data;
+  }
+
+  get model(): Model {
+    if (!this.builtModel) throw new Error('The model has not been built.');
+    return this.builtModel;
+  }
+
+  /** For a likelihood that runs while no other does. */
+  get soleEngine(): EngineOptions {
+    return { ...this.units[0], threads: this.threads };
+  }
+
+  get isStopped(): boolean {
+    return this.stopping.signal.aborted;
+  }
+
+  async read(reading: Reading): Promise<McmcData> {
+    return (this.data = await this.source(reading, this.stopping.signal));
+  }
+
+  async setUp(settings: EngineSettings & ModelChoice): Promise<string[]> {
+    checkRanksPerChain(settings, 1);
+    const { notice } = await this.chooseHardware(settings, shareOut([findAllocation()])[0]);
+    await this.buildModel(settings);
+    return notice ? [notice] : [];
+  }
+
+  async chooseHardware(settings: EngineSettings, share: Share): Promise<Hardware> {
+    const { gpus, devices, instructionSet } = this.options;
+    const { backend, method, precision } = settings;
+    const { groups, notice } = await groupDevices({ ...settings, gpus, devices }, share.deviceTurn);
+    this.threads = checkInteger('threads', this.options.threads ?? share.threads, 1);
+    this.ranksOnHost = share.ranksOnHost;
+    const threads = Math.max(1, Math.floor(this.threads / Math.max(1, groups.length)));
+    const engine = { backend, method, precision, threads, instructionSet };
+    if (groups.length > 0) {
+      this.units = groups.map((group) => ({ ...engine, devices: group }));
+      return { backend: 'opencl', units: groups.length, mostChains: groups.length, notice };
+    }
+    this.units = [engine];
+    if (backend === 'reference') return { backend, units: 1, mostChains: threads };
+    const widest = instructionSet ?? loadAddon().instructionSets().at(-1);
+    return { backend: 'cpu', units: 1, mostChains: threads, instructionSet: widest };
+  }
+
+  async buildModel(choice: ModelChoice): Promise<void> {
+    const { events, domain, coarse } = this.dataset;
+    const input = { events: checkEvents(events, domain, choice), domain, coarse };
+    const options = { engine: this.soleEngine, signal: this.stopping.signal };
+    this.builtModel = await Model.build(input, choice, options);
+  }
+
+  occupancy(chains: number): Occupancy {
+    const busy = Math.min(chains, this.units.length);
+    return { busy, idle: this.units.length - busy };
+  }
+
+  open(): Promise<ModelLikelihood> {
+    return ModelLikelihood.open(this.model, this.soleEngine);
+  }
+
+  async startChains(plan: Plan, chains: number): Promise<ChainRunner> {
+    const { shareThreads, startPool } = await import('./pool.js');
+    this.stopping.signal.throwIfAborted();
+    const engines = this.units[0].devices
+      ? this.units.slice(0, chains)
+      : shareThreads(this.model.n, this.soleEngine, chains, this.ranksOnHost);
+    return (this.pool = startPool(this.model.data, plan, engines));
+  }
+
+  stop(): void {
+    this.stopping.abort();
+    this.pool?.stop();
+  }
+
+  async close(): Promise<void> {
+    this.stop();
+    const { pool } = this;
+    this.pool = undefined;
+    await pool?.close();
+  }
+}
+
+export function checkRanksPerChain({ ranksPerChain = 1 }: EngineSettings, rankCount: number): void {
+  if (rankCount % ranksPerChain === 0) return;
+  throw new InputError(
+    `--ranks-per-chain is ${ranksPerChain}, which does not divide the ${rankCount} ` +
+      `started. Start a multiple of ${ranksPerChain} ranks, with mpirun or srun.`,
+  );
+}

@@ -1,0 +1,139 @@
+// The work that all chains share: finding the modes, and tailoring the sampler to them. The plan
+// depends on the data and the settings alone, so any process that makes it makes the same.
+import type { EngineInfo } from '../engine/options.js';
+import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
+import { drawFromMixture, widen } from '../inference/mixture.js';
+import { measureModes } from '../inference/modes.js';
+import { planChains, type Budget } from '../inference/plan-chains.js';
+import { Random } from '../math/random.js';
+import type { Vector } from '../math/vectors.js';
+import type { ComputeOptions } from '../model/backgrounds/background.js';
+import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
+import type { ChainLikelihood } from '../model/model-likelihood.js';
+import { parameterNames, type Model } from '../model/model.js';
+import type { Values } from '../model/parameters.js';
+import { posteriorTarget } from '../model/posterior.js';
+import { findPeaks } from './find-modes.js';
+import { FILES, readStored } from './folder.js';
+import { floorOf, type Settings } from './settings.js';
+
+export interface Plan {
+  chains: ChainPlan;
+  coordinates: Coordinates;
+  /** Of the draws. */
+  columns: string[];
+  /** The most probable first. */
+  modes: { parameters: Values; weight: number }[];
+  engine: EngineInfo;
+  /** Of the likelihood of all the events, in making this plan. */
+  evaluations: number;
+}
+
+export interface Progress {
+  stage: string;
+  done: number;
+  /** Absent when the amount of work is not known. */
+  total?: number;
+}
+
+export interface Controls {
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** Gets sentences on what is worth knowing but stops nothing, such as idle devices. */
+  onNotice?: (text: string) => void;
+}
+
+export async function makePlan(
+  opened: ChainLikelihood,
+  settings: Settings,
+  compute: ComputeOptions,
+  onProgress?: Controls['onProgress'],
+): Promise<Plan> {
+  const { model } = opened;
+  let stage = 'Finding the modes';
+  let evaluations = 0;
+  const likelihood = observed(opened, () => {
+    evaluations++;
+    onProgress?.({ stage, done: evaluations });
+  });
+  const found = await findPeaks(likelihood, settings, compute);
+  // Metropolis moves one parameter at a time, as the paper does, which lets sums be reused.
+  const coordinates: Coordinates =
+    settings.sampler === 'metropolis' ? { ...found.coordinates, kind: 'logs' } : found.coordinates;
+  const convert = (x: Vector) =>
+    coordinates === found.coordinates
+      ? x
+      : coordinatesOf(model, coordinates, locate(model, found.coordinates, x).values);
+  const target = posteriorTarget(likelihood, coordinates);
+  const modes = await measureModes(
+    target,
+    found.peaks.map((peak) => ({ ...peak, x: convert(peak.x) })),
+  );
+  stage = 'Tuning the sampler';
+  const chains = await planChains(target, modes, settings, pilotBudget(model.n));
+  return {
+    chains,
+    coordinates,
+    columns: columnsOf(settings, coordinates),
+    modes: modes.map(({ x, weight }) => ({
+      parameters: locate(model, coordinates, x).values,
+      weight,
+    })),
+    engine: opened.engine,
+    evaluations,
+  };
+}
+
+/** Undefined if the folder has none yet. */
+export function readPlan(folder: string, settings: Settings): Plan | undefined {
+  const plan = readStored<Plan>(folder, FILES.plan);
+  if (!plan || plan.columns) return plan;
+  // Format 1 always sampled the paper's five parameters, so its plans do not name them.
+  const free = parameterNames('paper').map((name) => ({
+    name,
+    prior: settings.priors[name],
+    floor: floorOf(name, settings),
+  }));
+  const coordinates = { kind: plan.coordinates.kind, free, held: {} };
+  return { ...plan, coordinates, columns: columnsOf(settings, coordinates) };
+}
+
+/** Unless told where, chains start more widely spread than the posterior, as R-hat assumes. */
+export function initialState(model: Model, plan: Plan, { init }: Settings, id: number): ChainState {
+  const { seed, sampler } = plan.chains;
+  if (init) {
+    const values = { ...plan.modes[0].parameters, ...init };
+    return startChain(plan.chains, id, coordinatesOf(model, plan.coordinates, values));
+  }
+  const dispersed = sampler.proposal.map((component) => ({ ...widen(component, 2), degrees: 30 }));
+  return startChain(plan.chains, id, drawFromMixture(dispersed, Random.stream(seed, 'start', id)));
+}
+
+/** The named parameters, fixed or not, come before the share, and nuisance parameters after it. */
+function columnsOf({ background }: Settings, { free }: Coordinates): string[] {
+  const named = parameterNames(background);
+  const nuisance = free.map(({ name }) => name).filter((name) => !named.includes(name));
+  return ['lp__', 'accept_stat__', ...named, 'contagion_share', ...nuisance];
+}
+
+/** Many events make evaluations dear, and the posterior nearly Gaussian. */
+function pilotBudget(n: number): Budget {
+  return {
+    trialsPerRound: Math.round(Math.min(600, Math.max(75, 3e7 / n))),
+    thinning: n > 50_000 ? 0.4 : 0.7,
+  };
+}
+
+export function observed(likelihood: ChainLikelihood, onEvaluation: () => void): ChainLikelihood {
+  return {
+    model: likelihood.model,
+    engine: likelihood.engine,
+    evaluate(values, options) {
+      onEvaluation();
+      return likelihood.evaluate(values, options);
+    },
+    fitNuisance: (values) => likelihood.fitNuisance(values),
+    redraw: (key) => likelihood.redraw(key),
+    dispose: () => likelihood.dispose(),
+  };
+}

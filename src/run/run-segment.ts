@@ -1,0 +1,61 @@
+// Runs one chain for a while on an open likelihood. Nothing here touches a file.
+import { continueChain, isDueForRedraw, type ChainState, type Draw } from '../inference/chain.js';
+import { locate } from '../model/coordinates.js';
+import type { ChainLikelihood } from '../model/model-likelihood.js';
+import type { Model } from '../model/model.js';
+import type { Values } from '../model/parameters.js';
+import { posteriorTarget } from '../model/posterior.js';
+import type { Plan } from './plan.js';
+
+/** One draw, in the order of the plan's columns. */
+export type Row = readonly number[];
+
+export interface Segment {
+  state: ChainState;
+  /** The chain stops when it has made this many draws in all, or sooner. */
+  draws: number;
+  milliseconds: number;
+}
+
+export interface SegmentResult {
+  state: ChainState;
+  rows: Row[];
+}
+
+/** A segment may run this many times too long, to end where the locations are redrawn anyway. */
+const OVERTIME = 5;
+
+/** Where a segment ends has no effect on the draws. If it is cancelled, what it made stands. */
+export async function runSegment(
+  plan: Plan,
+  likelihood: ChainLikelihood,
+  segment: Segment,
+  isCancelled: () => boolean = () => false,
+): Promise<SegmentResult> {
+  const result: SegmentResult = { state: segment.state, rows: [] };
+  const target = posteriorTarget(likelihood, plan.coordinates);
+  const startedAt = performance.now();
+  try {
+    for await (const { state, draw } of continueChain(plan.chains, target, segment.state)) {
+      result.state = state;
+      if (draw) result.rows.push(rowOf(likelihood.model, plan, draw));
+      if (state.iterations >= plan.chains.warmup + segment.draws || isCancelled()) break;
+      const isMidway = plan.chains.cut && !isDueForRedraw(plan.chains, state.iterations);
+      if (performance.now() - startedAt >= segment.milliseconds * (isMidway ? OVERTIME : 1)) break;
+    }
+  } catch (error) {
+    if (!isCancelled()) throw error;
+  }
+  return result;
+}
+
+function rowOf(model: Model, { coordinates, columns }: Plan, draw: Draw): Row {
+  const { values, logJacobian } = locate(model, coordinates, draw.x);
+  const cells: Values = {
+    ...values,
+    lp__: draw.value - logJacobian,
+    accept_stat__: draw.acceptance,
+    contagion_share: model.contagionShare(values),
+  };
+  return columns.map((name) => cells[name]);
+}

@@ -1,16 +1,20 @@
 // Shuffling the times among the events keeps every place and every time, and leaves no contagion.
 // Whatever share the model still finds is geography or season that its background has missed.
 import { useAndDispose } from '../disposal.js';
+import { climb } from '../inference/modes.js';
 import { Random } from '../math/random.js';
+import { mean } from '../math/statistics.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
-import { coordinatesOf, locate } from '../model/coordinates.js';
+import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
-import type { Values } from '../model/parameters.js';
+import { omitValues, type Values } from '../model/parameters.js';
+import { likelihoodTarget } from '../model/posterior.js';
 import {
   climbFrom,
   drawSample,
   namedCoordinates,
+  noiseOf,
   SAMPLE_EVENTS,
   settleNuisance,
   spreadStarts,
@@ -18,7 +22,7 @@ import {
 } from '../run/find-modes.js';
 
 export interface ShuffleCheck {
-  /** At the posterior's mode, with the times shuffled. */
+  /** What the model finds with the times shuffled. */
   contagion_share: number;
   /** The events that were shuffled: all, or a sample of many. */
   n: number;
@@ -26,10 +30,17 @@ export interface ShuffleCheck {
 
 /** The spread starts with the longest delay, which is how geography looks to the trigger. */
 const LONG_DELAY_STARTS = 3;
+/** Few events give a noisy share, so it is averaged over several shuffles. */
+const MOST_SHUFFLES = 8;
+const EVENTS_IN_ALL_SHUFFLES = 10_000;
 const MOST_SHARE = 0.05;
 const MOST_RATIO = 1 / 5;
 
-/** `fitted` are the parameters found for the real times. */
+/**
+ * One shuffle chooses the kernel, and fresh ones measure its share. Among all kernels, some fit a
+ * few percent of any one shuffle by chance; only what stays put comes back in the others.
+ * `fitted` are the parameters found for the real times.
+ */
 export async function checkByShuffling(
   model: Model,
   fitted: Values,
@@ -38,22 +49,48 @@ export async function checkByShuffling(
 ): Promise<ShuffleCheck> {
   const random = Random.stream(given.seed, 'shuffle');
   const times = drawSample(model.n, SAMPLE_EVENTS, random);
-  const shuffled = await model.ofSample(times, shuffle(times, random), compute);
+  async function onFreshShuffle<T>(use: (likelihood: ModelLikelihood) => Promise<T>): Promise<T> {
+    const shuffled = await model.ofSample(times, shuffle(times, random), compute);
+    return useAndDispose(await ModelLikelihood.open(shuffled, compute.engine), compute.signal, use);
+  }
   // A fixed weight would force its share on the shuffled events too.
-  const fixed = Object.entries(given.fix ?? {}).filter(([name]) => !model.weights.includes(name));
-  const settings = { ...given, fix: Object.fromEntries(fixed) };
-  const coordinates = namedCoordinates(shuffled, settings);
-  const starts = [
-    { x: coordinatesOf(model, coordinates, fitted) },
-    ...spreadStarts(shuffled, coordinates, settings).slice(0, LONG_DELAY_STARTS),
-  ];
-  const likelihood = await ModelLikelihood.open(shuffled, compute.engine);
-  const found = await useAndDispose(likelihood, compute.signal, async () => {
-    const [best] = await climbFrom(likelihood, coordinates, starts);
-    return settleNuisance(likelihood, { coordinates, peaks: [best] });
+  const settings = { ...given, fix: omitValues(given.fix ?? {}, model.weights) };
+
+  const mode = await onFreshShuffle(async (likelihood) => {
+    const coordinates = namedCoordinates(likelihood.model, settings);
+    const [best] = await climbFrom(likelihood, coordinates, [
+      { x: coordinatesOf(model, coordinates, fitted) },
+      ...spreadStarts(likelihood.model, coordinates, settings).slice(0, LONG_DELAY_STARTS),
+    ]);
+    const found = await settleNuisance(likelihood, { coordinates, peaks: [best] });
+    return locate(likelihood.model, found.coordinates, found.peaks[0].x).values;
   });
-  const { values } = locate(shuffled, found.coordinates, found.peaks[0].x);
-  return { contagion_share: shuffled.contagionShare(values), n: shuffled.n };
+  const shares: number[] = [];
+  while (shares.length < Math.min(MOST_SHUFFLES, EVENTS_IN_ALL_SHUFFLES / times.length)) {
+    shares.push(await onFreshShuffle((likelihood) => likeliestShare(likelihood, mode, settings)));
+  }
+  return { contagion_share: mean(shares), n: times.length };
+}
+
+/** Fits the two weights alone, for which the engine keeps its sums. */
+async function likeliestShare(
+  likelihood: ModelLikelihood,
+  mode: Values,
+  { priors }: SearchSettings,
+) {
+  const { model } = likelihood;
+  const coordinates: Coordinates = {
+    kind: 'shares',
+    free: model.weights.map((name) => ({ name, prior: priors[name] })),
+    held: omitValues(mode, model.weights),
+  };
+  const start = { x: coordinatesOf(model, coordinates, mode) };
+  const [{ x } = start] = await climb(
+    likelihoodTarget(likelihood, coordinates),
+    [start],
+    noiseOf(model),
+  );
+  return model.contagionShare(locate(model, coordinates, x).values);
 }
 
 /** Whether so much of the share survives the shuffle that it does not show contagion. */

@@ -117,8 +117,8 @@ export class Model {
   /** The events expected up to each time of `at`, by origin, given events at `t`. Both are sorted. */
   cumulativeRate(values: Values, t: Float64Array, at: Float64Array) {
     return {
-      background: at.map(this.background.cumulative(values, t)),
-      triggered: at.map(cumulativeOffspring(values, t)),
+      background: this.background.cumulative(values, t, at),
+      triggered: cumulativeOffspring(values, t, at),
     };
   }
 }

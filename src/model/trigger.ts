@@ -66,17 +66,17 @@ export function triggerExposure(profile: TimeProfile, { sigma_t }: Values): Expo
   return { value, elasticities: { sigma_t: slope / value } };
 }
 
-/** The expected offspring of the events `t` up to a time. Times must be asked in order. */
-export function cumulativeOffspring({ xi0, sigma_t }: Values, t: Float64Array) {
+/** The expected offspring of the events `t` up to each time of `at`. Both are sorted. */
+export function cumulativeOffspring({ xi0, sigma_t }: Values, t: Float64Array, at: Float64Array) {
   let passed = 0;
   let pending = 0;
   let now = t[0];
-  return (time: number): number => {
+  return at.map((time) => {
     for (; passed < t.length && t[passed] < time; now = t[passed++]) {
       pending = pending * Math.exp((now - t[passed]) / sigma_t) + 1;
     }
     return passed === 0 ? 0 : xi0 * (passed - pending * Math.exp((now - time) / sigma_t));
-  };
+  });
 }
 
 /** The share of the delays that are shorter than `limit`. */

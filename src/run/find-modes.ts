@@ -7,7 +7,7 @@ import type { ComputeOptions } from '../model/backgrounds/background.js';
 import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
 import { ModelLikelihood, type ChainLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
-import type { Values } from '../model/parameters.js';
+import { omitValues, type Values } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
 import { measureScales, type Scales } from '../model/scales.js';
 import { DELAY, DISTANCE } from '../model/trigger.js';
@@ -139,7 +139,7 @@ async function freeNuisance(likelihood: ChainLikelihood, found: Peaks): Promise<
   const coordinates = {
     kind,
     free: [...free, ...names.map((name) => ({ name, prior: nuisance.prior }))],
-    held: Object.fromEntries(Object.entries(held).filter(([name]) => !names.includes(name))),
+    held: omitValues(held, names),
   };
   // A guess at their covariance: that of a count, with each as its share of the events.
   const guess = diagonal(names.map((name) => Math.min(1, 1 / (model.n * values[name]))));

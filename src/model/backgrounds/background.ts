@@ -49,8 +49,8 @@ export interface Background {
   gradient(values: Values, score: ShardScore): Values;
   /** The expected background events for each event seen and each unit of the weight. */
   exposure(values: Values): Exposure;
-  /** The expected background events up to a time, given events at `t`. Ask for times in order. */
-  cumulative(values: Values, t: Float64Array): (time: number) => number;
+  /** The expected background events up to each time of `at`, given events at `t`. Both are sorted. */
+  cumulative(values: Values, t: Float64Array, at: Float64Array): Float64Array;
   nuisance?: Nuisance;
   /** Present if the background is learned from the events. */
   survey?(values: Values, options: ComputeOptions): Promise<BackgroundSurvey>;
@@ -71,7 +71,7 @@ export interface Nuisance {
 export interface RungWeight {
   /** The name of its weight among the parameters. */
   parameter: string;
-  /** The standard deviation of its kernel, if it has one. */
+  /** The scale of its kernel, if it has one. */
   bandwidth?: number;
   /** Its share of the mixture. */
   weight: number;

@@ -6,7 +6,8 @@ import { mix } from '../../math/mixture-weights.js';
 import { extent, mean } from '../../math/statistics.js';
 import type { Vector } from '../../math/vectors.js';
 import type { BackgroundSurvey, ComputeOptions, Observations } from './background.js';
-import { rungEngine, type SpaceRung } from './space-ladder.js';
+import type { Rung } from './ladder.js';
+import { rungEngine } from './space-ladder.js';
 
 type Grid = Omit<BackgroundSurvey['map'], 'relative_rate'>;
 
@@ -16,7 +17,7 @@ const NARROWEST = 0.6;
 
 export async function mapBackground(
   { events, domain }: Observations,
-  rungs: readonly SpaceRung[],
+  rungs: readonly Rung[],
   shares: Vector,
   { engine, signal }: ComputeOptions,
 ): Promise<BackgroundSurvey['map']> {

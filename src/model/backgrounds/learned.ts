@@ -13,37 +13,49 @@ import type {
   Observations,
   ShardScore,
 } from './background.js';
+import type { Rung } from './ladder.js';
 import { RATE, steadyBackground } from './level.js';
 import { RungWeights, type Axis } from './rung-weights.js';
-import type { SpaceRung } from './space-ladder.js';
-import { buildTimeLadder, type TimeLadder } from './time-ladder.js';
+import { buildTimeLadder, cumulativeShare, type TimeLadder } from './time-ladder.js';
 
-// The engine is loaded only when it is needed, since the command line lists the backgrounds.
-export const LEARNED: BackgroundKind<SpaceRung[]> = {
+export interface Ladders {
+  space: Rung[];
+  time: TimeLadder;
+}
+
+export const LEARNED: BackgroundKind<Ladders> = {
   description: 'is learned from where and when the events tend to be',
   parameters: [RATE],
-  precompute: async (observations, options) =>
-    (await import('./space-ladder.js')).sumSpaceRungs(observations, options),
-  create: (observations, _, rungs) => new LearnedBackground(observations, rungs),
+  async precompute(observations, options) {
+    // The command line lists the backgrounds, and should not have to load the engine for that.
+    const { sumSpaceRungs } = await import('./space-ladder.js');
+    return {
+      space: await sumSpaceRungs(observations, options),
+      time: buildTimeLadder(observations),
+    };
+  },
+  create: (observations, _, ladders) => new LearnedBackground(observations, ladders),
 };
 
 class LearnedBackground implements Background {
   readonly nuisance: RungWeights;
+  private readonly space: readonly Rung[];
   private readonly time: TimeLadder;
   /** b and c have a mean of 1, so the rate and the integral are those of a steady background. */
   private readonly steady: Background;
   private readonly rungValues: Record<Axis, Float64Array[]>;
-  // Of the last baseline: b by event, c by cell, and their product by event.
+  // Of the last baseline: b by event, c by distinct time, and their product by event.
   private readonly mixed: Record<Axis, Float64Array>;
   private readonly product: Float64Array;
   private mixedWeights = '';
 
   constructor(
     private readonly observations: Observations,
-    private readonly space: readonly SpaceRung[],
+    { space, time }: Ladders,
   ) {
     const n = observations.events.t.length;
-    this.time = buildTimeLadder(observations);
+    this.space = space;
+    this.time = time;
     this.nuisance = new RungWeights(observations, space, this.time);
     this.rungValues = {
       space: space.map(({ values }) => values),
@@ -71,7 +83,7 @@ class LearnedBackground implements Background {
   gradient(values: Values, score: ShardScore): Values {
     this.mixRungs(values);
     const { mixed } = this;
-    const { cellOfEvent } = this.time;
+    const { timeOfEvent } = this.time;
     const shares = score.backgroundShares as Float64Array;
     const pulls = { space: shares, time: new Float64Array(mixed.time.length) };
     let total = 0;
@@ -79,7 +91,7 @@ class LearnedBackground implements Background {
       const share = shares[i];
       if (share === 0) continue;
       total += share;
-      pulls.time[cellOfEvent[i]] += share / mixed.time[cellOfEvent[i]];
+      pulls.time[timeOfEvent[i]] += share / mixed.time[timeOfEvent[i]];
       pulls.space[i] = share / mixed.space[i];
     }
     const gradient = this.steady.gradient(values, score);
@@ -92,25 +104,23 @@ class LearnedBackground implements Background {
     return gradient;
   }
 
-  cumulative(values: Values): (time: number) => number {
-    const { start, cellLength, rungs } = this.time;
-    const masses = mix(
-      rungs.map((rung) => rung.masses),
-      this.nuisance.shares(values, 'time'),
-    );
-    const expected = values.rate * (this.observations.domain.window[1] - start);
-    let cell = 0;
-    let massBefore = 0;
-    return (time) => {
-      const position = (time - start) / cellLength;
-      while (cell + 1 < masses.length && cell + 1 <= position) massBefore += masses[cell++];
-      return expected * (massBefore + (position - cell) * masses[cell]);
-    };
+  cumulative(values: Values, _: Float64Array, at: Float64Array): Float64Array {
+    const { domain, timeStep } = this.observations;
+    const [start, end] = domain.window;
+    const shares = this.nuisance.shares(values, 'time');
+    const upTo = (times: Float64Array) =>
+      cumulativeShare(this.time, shares, times).map((share) => share * values.rate * (end - start));
+    const sinceStart = at.map((time) => time - start);
+    if (timeStep === 0) return upTo(sinceStart);
+    // Rounded times say nothing of the course within a step, so the rate is level there.
+    const edges = sinceStart.map((time) => timeStep * Math.floor(time / timeStep));
+    const [below, above] = [upTo(edges), upTo(edges.map((edge) => edge + timeStep))];
+    return below.map((low, i) => low + ((sinceStart[i] - edges[i]) / timeStep) * (above[i] - low));
   }
 
   async survey(values: Values, options: ComputeOptions): Promise<BackgroundSurvey> {
     const { mapBackground } = await import('./learned-map.js');
-    const weighed = (axis: Axis, rungs: readonly { bandwidth?: number }[]) =>
+    const weighed = (axis: Axis, rungs: readonly Rung[]) =>
       this.nuisance.shares(values, axis).map((weight, k) => ({
         parameter: this.nuisance.namesOf[axis][k],
         bandwidth: rungs[k].bandwidth,
@@ -128,11 +138,11 @@ class LearnedBackground implements Background {
     if (weights === this.mixedWeights) return;
     this.mixedWeights = weights;
     const { mixed, product, rungValues } = this;
-    const { cellOfEvent } = this.time;
+    const { timeOfEvent } = this.time;
     mix(rungValues.space, this.nuisance.shares(values, 'space'), mixed.space);
     mix(rungValues.time, this.nuisance.shares(values, 'time'), mixed.time);
     for (let i = 0; i < product.length; i++) {
-      product[i] = mixed.space[i] * mixed.time[cellOfEvent[i]];
+      product[i] = mixed.space[i] * mixed.time[timeOfEvent[i]];
     }
   }
 }

@@ -29,9 +29,6 @@ export function steadyBackground(
       rate: slopes.baseline - rate * duration * portion,
     }),
     exposure: () => ({ value: duration / events.t.length, elasticities: {} }),
-    cumulative:
-      ({ rate }) =>
-      (time) =>
-        rate * (time - start),
+    cumulative: ({ rate }, _, at) => at.map((time) => rate * (time - start)),
   };
 }

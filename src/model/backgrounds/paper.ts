@@ -39,10 +39,10 @@ export const PAPER: BackgroundKind = {
       tau_t: slopes.bandwidth - mu0 * smootherMass.slope,
     }),
     exposure: ({ tau_t }) => smootherExposure(profile, tau_t),
-    cumulative({ mu0, tau_t }, t) {
+    cumulative({ mu0, tau_t }, t, at) {
       const count = smoothedCount(t, window, tau_t);
       const atStart = count(window[0]);
-      return (time) => mu0 * (count(time) - atStart);
+      return at.map((time) => mu0 * (count(time) - atStart));
     },
   }),
 };

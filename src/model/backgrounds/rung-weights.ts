@@ -4,7 +4,7 @@ import { fitMixtureWeights, mix } from '../../math/mixture-weights.js';
 import { scale, sum, type Vector } from '../../math/vectors.js';
 import type { Values } from '../parameters.js';
 import type { Nuisance, Observations } from './background.js';
-import type { SpaceRung } from './space-ladder.js';
+import type { Rung } from './ladder.js';
 import type { TimeLadder } from './time-ladder.js';
 
 export type Axis = 'space' | 'time';
@@ -25,7 +25,7 @@ export class RungWeights implements Nuisance {
 
   constructor(
     private readonly observations: Observations,
-    private readonly space: readonly SpaceRung[],
+    private readonly space: readonly Rung[],
     private readonly time: TimeLadder,
   ) {
     this.namesOf = {
@@ -59,14 +59,14 @@ export class RungWeights implements Nuisance {
 
   /** The log-likelihood is concave in each ladder's weights, so the two take turns. */
   fit({ rate }: Values, triggered?: Float64Array): Values {
-    const { cellOfEvent } = this.time;
-    const n = cellOfEvent.length;
+    const { timeOfEvent } = this.time;
+    const n = timeOfEvent.length;
     const count = Math.min(n, MOST_FITTED_EVENTS);
     const each = (valueOf: (event: number) => number) =>
       new Float64Array(count).map((_, k) => valueOf(Math.floor((k * n) / count)));
     const components = {
       space: this.space.map(({ values }) => each((i) => values[i])),
-      time: this.time.rungs.map(({ values }) => each((i) => values[cellOfEvent[i]])),
+      time: this.time.rungs.map(({ values }) => each((i) => values[timeOfEvent[i]])),
     };
     const levelIntensity = rate / this.observations.domain.area;
     const offset = each((i) => (triggered ? triggered[i] / levelIntensity : 0));

@@ -1,5 +1,4 @@
-// The rungs of the learned background in space: estimates of where events happen, each at one
-// bandwidth. An event is left out of its own estimate, or the narrowest rung would always win.
+// The rungs of the learned background in space: Gaussian kernels, and what else is known.
 import { coarseAreas } from '../../data/coarse-areas.js';
 import type { Events } from '../../data/events.js';
 import { useAndDispose } from '../../disposal.js';
@@ -7,32 +6,20 @@ import { openKernelSums, type KernelSums } from '../../engine/kernel-sums.js';
 import type { EngineOptions } from '../../engine/options.js';
 import { median } from '../../math/statistics.js';
 import type { ComputeOptions, Observations } from './background.js';
+import { bandwidthsBetween, LEAST_SHARE_WITH_NEIGHBOUR, levelRung, type Rung } from './ladder.js';
 import { relativeDensity } from './population.js';
 
-export interface SpaceRung {
-  name: string;
-  bandwidth?: number;
-  /** The estimated density at each event, times the area, so that a level one is 1. */
-  values: Float64Array;
-}
-
-const MOST_RUNGS = 24;
 /** The widest bandwidth, as a share of the area's side. Wider kernels lie mostly outside. */
 const WIDEST = 1 / 4;
-/**
- * The ladder ends where fewer of the events have a neighbour within one bandwidth. No more than
- * these can then pass for contagion by standing closer than the narrowest rung.
- */
-const LEAST_SHARE_WITH_NEIGHBOUR = 0.01;
 const NEIGHBOUR_WEIGHT = Math.exp(-0.5);
 
 export async function sumSpaceRungs(
   observations: Observations,
   options: ComputeOptions,
-): Promise<SpaceRung[]> {
+): Promise<Rung[]> {
   const { events, domain, coarse, leastDistance } = observations;
   const n = events.t.length;
-  const rungs: SpaceRung[] = [{ name: 'level', values: new Float64Array(n).fill(1) }];
+  const rungs: Rung[] = [levelRung(n)];
   const population = relativeDensity(observations);
   if (population) rungs.push({ name: 'population', values: population });
   if (n === 1) return rungs;
@@ -46,15 +33,8 @@ export async function sumSpaceRungs(
     rungs.push({ name: 'region', values });
     narrowest = Math.sqrt(median(areas)) / 2;
   }
-  const bandwidths = ladderOf(WIDEST * Math.sqrt(domain.area), narrowest);
+  const bandwidths = bandwidthsBetween(WIDEST * Math.sqrt(domain.area), narrowest, 2);
   return [...rungs, ...(await sumKernelRungs(events, domain.area, bandwidths, options))];
-}
-
-/** Halves from about `widest`, and ends on `narrowest` exactly unless that is 0. */
-function ladderOf(widest: number, narrowest: number): number[] {
-  const doublings = Math.max(0, Math.floor(Math.log2(widest / narrowest)));
-  const top = narrowest > 0 ? narrowest * 2 ** doublings : widest;
-  return Array.from({ length: Math.min(doublings + 1, MOST_RUNGS) }, (_, k) => top / 2 ** k);
 }
 
 async function sumKernelRungs(
@@ -62,10 +42,10 @@ async function sumKernelRungs(
   area: number,
   bandwidths: readonly number[],
   { engine, signal }: ComputeOptions,
-): Promise<SpaceRung[]> {
+): Promise<Rung[]> {
   const n = events.t.length;
   return useAndDispose(await openSumsOverOthers(events, engine), signal, async (others) => {
-    const rungs: SpaceRung[] = [];
+    const rungs: Rung[] = [];
     for (const bandwidth of bandwidths) {
       const levelSum = (2 * Math.PI * bandwidth ** 2 * (n - 1)) / area;
       const sums = await others.at({ sigmaX: bandwidth, floor: levelSum });

@@ -1,80 +1,120 @@
-// The rungs of the learned background in time. The window is cut into cells, and each rung smooths
-// the cells' counts at one bandwidth. A kernel is reflected at the ends of the window, so a rung
-// has no dip there, and its integral is exact.
+// The rungs of the learned background in time. Their kernels are exp(−|lag| / bandwidth): that is
+// the delay's own shape, so a burst over the whole map fits a rung as well as it fits the trigger,
+// and its sums are exact in one pass each way. Each kernel is reflected at the ends of the window,
+// so that a rung has no dip there.
+import type { Vector } from '../../math/vectors.js';
 import type { Observations } from './background.js';
+import { bandwidthsBetween, LEAST_SHARE_WITH_NEIGHBOUR, levelRung, type Rung } from './ladder.js';
 
-export interface TimeRung {
-  name: string;
-  bandwidth?: number;
-  /** For an event of each cell: the others' density there, over a level one. */
-  values: Float64Array;
-  /** The share of the rung's mass in each cell, with no event left out. */
-  masses: Float64Array;
-}
-
+/** Times count from the start of the window. A rounded one stands at the middle of its step. */
 export interface TimeLadder {
-  start: number;
-  cellLength: number;
-  cellOfEvent: Uint32Array;
-  rungs: TimeRung[];
+  /** The distinct times, and the events at each. */
+  times: Float64Array;
+  counts: Float64Array;
+  timeOfEvent: Uint32Array;
+  /** The window's length, with the whole of the last step. */
+  span: number;
+  rungs: Rung[];
 }
 
-const MOST_CELLS = 4096;
-/** In bandwidths. With bandwidths up to an eighth of the window, one reflection is enough. */
-const KERNEL_REACH = 4;
+/** As a share of the window. One reflection then loses under 0.02% of a kernel. */
+const WIDEST = 1 / 8;
+/** These kernels overlap so widely that their mixtures need fewer rungs than Gaussians do. */
+const RATIO = 4;
+const NEIGHBOUR_WEIGHT = Math.exp(-1);
 
 export function buildTimeLadder({ events: { t }, domain, timeStep }: Observations): TimeLadder {
   const [start, end] = domain.window;
-  const even = (end - start) / Math.min(MOST_CELLS, t.length) || 1;
-  // Whole steps, or some cells would hold one more day than others.
-  const cellLength = timeStep > 0 ? Math.ceil(even / timeStep) * timeStep : even;
-  // A rounded time stands for the step that it starts, and must not fall on a cell's edge.
-  const positionOf = (time: number) => (time + timeStep / 2 - start) / cellLength;
-  const span = Math.max((end - start) / cellLength, positionOf(t[t.length - 1]));
-  const cells = Math.max(1, Math.ceil(span - 1e-6));
-
-  const cellOfEvent = new Uint32Array(t.length);
-  const counts = new Float64Array(cells);
+  const timeOfEvent = new Uint32Array(t.length);
+  for (let i = 1; i < t.length; i++) timeOfEvent[i] = timeOfEvent[i - 1] + Number(t[i] > t[i - 1]);
+  const times = new Float64Array(timeOfEvent[t.length - 1] + 1);
+  const counts = new Float64Array(times.length);
   for (let i = 0; i < t.length; i++) {
-    cellOfEvent[i] = Math.min(cells - 1, Math.floor(positionOf(t[i])));
-    counts[cellOfEvent[i]]++;
+    times[timeOfEvent[i]] = t[i] - start + timeStep / 2;
+    counts[timeOfEvent[i]]++;
   }
-  const rungs: TimeRung[] = [
-    { name: 'level', values: counts.map(() => 1), masses: counts.map(() => 1 / cells) },
-  ];
-  for (let width = 0; t.length > 1 && width <= cells / 8; width = Math.max(1, 2 * width)) {
-    const smoothed = smooth(counts, t.length, gaussianWeights(width));
-    // The narrowest rung is a cell's own count, whose box has this standard deviation.
-    const bandwidth = cellLength * (width || Math.sqrt(1 / 12));
-    rungs.push({ name: String(rungs.length), bandwidth, ...smoothed });
+  const span = Math.max(end, t[t.length - 1] + timeStep) - start;
+  const ladder = { times, counts, timeOfEvent, span, rungs: [levelRung(times.length)] };
+  if (times.length === 1) return ladder;
+  // At a quarter of a step, a kernel all but ignores the other steps.
+  for (const bandwidth of bandwidthsBetween(WIDEST * span, timeStep / RATIO, RATIO)) {
+    const { values, withNeighbour } = smooth(ladder, bandwidth, timeStep);
+    ladder.rungs.push({ name: String(ladder.rungs.length), bandwidth, values });
+    if (withNeighbour < LEAST_SHARE_WITH_NEIGHBOUR * t.length) break;
   }
-  return { start, cellLength, cellOfEvent, rungs };
+  return ladder;
 }
 
-/** The weights at 0, 1, 2, … cells away. Those of both sides add up to 1. */
-function gaussianWeights(width: number): Float64Array {
-  const weights = new Float64Array(KERNEL_REACH * width + 1).map((_, away) =>
-    away === 0 ? 1 : Math.exp(-((away / width) ** 2) / 2),
-  );
-  const total = 2 * weights.reduce((sum, weight) => sum + weight) - 1;
-  return weights.map((weight) => weight / total);
+function smooth(ladder: TimeLadder, bandwidth: number, step: number) {
+  const { times, counts, span, timeOfEvent } = ladder;
+  const { before, after, fromStart, fromEnd } = decayedCounts(ladder, bandwidth, times);
+  // The kernel's integral, or its sum over the grid of steps times the step.
+  const mass = step > 0 ? step / Math.tanh(step / bandwidth / 2) : 2 * bandwidth;
+  const levelSum = (mass * (timeOfEvent.length - 1)) / span;
+  let withNeighbour = 0;
+  const values = times.map((time, k) => {
+    // Ties say something of the rate only where times are rounded.
+    const direct = before[k] + after[k] + (step > 0 ? counts[k] - 1 : 0);
+    if (direct > NEIGHBOUR_WEIGHT) withNeighbour += counts[k];
+    const [toStart, toEnd] = [Math.exp(-time / bandwidth), Math.exp((time - span) / bandwidth)];
+    const reflected = toStart * (fromStart - toStart) + toEnd * (fromEnd - toEnd);
+    return (direct + Math.max(0, reflected)) / levelSum;
+  });
+  return { values, withNeighbour };
 }
 
-function smooth(counts: Float64Array, n: number, kernel: Float64Array) {
-  const cells = counts.length;
-  const sums = new Float64Array(cells);
-  const own = new Float64Array(cells);
-  for (let from = 0; from < cells; from++) {
-    if (counts[from] === 0) continue;
-    for (let away = 1 - kernel.length; away < kernel.length; away++) {
-      const unfolded = from + away;
-      const to = unfolded < 0 ? -1 - unfolded : Math.min(unfolded, 2 * cells - 1 - unfolded);
-      sums[to] += counts[from] * kernel[Math.abs(away)];
-      if (to === from) own[from] += kernel[Math.abs(away)];
+/** The share of the mixture's mass up to each of the sorted times `at`, with no event left out. */
+export function cumulativeShare(
+  ladder: TimeLadder,
+  shares: Vector,
+  at: Float64Array,
+): Float64Array {
+  const { span, timeOfEvent, rungs } = ladder;
+  const n = timeOfEvent.length;
+  const total = at.map((time) => (shares[0] * time) / span);
+  for (const [k, { bandwidth }] of rungs.entries()) {
+    if (bandwidth === undefined || shares[k] === 0) continue;
+    const { passed, tied, before, after, fromStart, fromEnd } = decayedCounts(
+      ladder,
+      bandwidth,
+      at,
+    );
+    // A kernel that seldom reaches another event would only announce its own, so it counts from
+    // that event on, as a burst that the event opens.
+    const isBurst = bandwidth < span / n;
+    at.forEach((time, i) => {
+      const reflected =
+        fromEnd * Math.exp((time - span) / bandwidth) - fromStart * Math.exp(-time / bandwidth);
+      const pending = isBurst ? before[i] : (before[i] - tied[i] - after[i] - reflected) / 2;
+      total[i] += (shares[k] * (passed[i] - pending)) / n;
+    });
+  }
+  return total;
+}
+
+/**
+ * Σ exp(−|lag| / bandwidth) over the events before and after each of the sorted times `at`, and over
+ * all as seen from the two ends of the window. Events at that very time are in neither sum.
+ */
+function decayedCounts({ times, counts, span }: TimeLadder, bandwidth: number, at: Float64Array) {
+  const [passed, tied, before, after] = [0, 1, 2, 3].map(() => new Float64Array(at.length));
+  const decay = (lag: number) => Math.exp(-lag / bandwidth);
+  for (let i = 0, next = 0, now = 0, sum = 0, count = 0; i < at.length; i++) {
+    for (; next < times.length && times[next] < at[i]; now = times[next++]) {
+      sum = sum * decay(times[next] - now) + counts[next];
+      count += counts[next];
     }
+    before[i] = sum && sum * decay(at[i] - now);
+    passed[i] = count;
+    if (times[next] === at[i]) tied[i] = counts[next];
   }
-  return {
-    values: sums.map((sum, cell) => (Math.max(0, sum - own[cell]) * cells) / (n - 1)),
-    masses: sums.map((sum) => sum / n),
-  };
+  for (let i = at.length - 1, next = times.length - 1, now = span, sum = 0; i >= 0; i--) {
+    for (; next >= 0 && times[next] > at[i]; now = times[next--]) {
+      sum = sum * decay(now - times[next]) + counts[next];
+    }
+    after[i] = sum && sum * decay(now - at[i]);
+  }
+  const fromStart = times.reduce((total, time, k) => total + counts[k] * decay(time), 0);
+  const fromEnd = times.reduce((total, time, k) => total + counts[k] * decay(span - time), 0);
+  return { passed, tied, before, after, fromStart, fromEnd };
 }

@@ -1,0 +1,27 @@
+// What the learned background's two ladders share. A rung estimates where, or when, events happen,
+// at one bandwidth. An event is left out of its own estimate, or the narrowest rung would always win.
+
+export interface Rung {
+  name: string;
+  bandwidth?: number;
+  /** The estimated density over a level one: in space by event, and in time by distinct time. */
+  values: Float64Array;
+}
+
+/**
+ * A ladder ends where fewer of the events have a neighbour within one bandwidth. No more than
+ * these can then pass for contagion by standing closer than the narrowest rung.
+ */
+export const LEAST_SHARE_WITH_NEIGHBOUR = 0.01;
+const MOST_RUNGS = 24;
+
+/** Falls by `ratio` from about `widest`, and ends on `narrowest` exactly unless that is 0. */
+export function bandwidthsBetween(widest: number, narrowest: number, ratio: number): number[] {
+  const steps = Math.max(0, Math.floor(Math.log(widest / narrowest) / Math.log(ratio)));
+  const top = narrowest > 0 ? narrowest * ratio ** steps : widest;
+  return Array.from({ length: Math.min(steps + 1, MOST_RUNGS) }, (_, k) => top / ratio ** k);
+}
+
+export function levelRung(length: number): Rung {
+  return { name: 'level', values: new Float64Array(length).fill(1) };
+}

@@ -68,7 +68,7 @@ const notContagion: Check = ({ settings }, { contagionShare, shuffled }) => {
   const remedy =
     settings.background === 'learned'
       ? 'Even --background learned misses some of what stays put here, so do not rely on the share.'
-      : 'This background cannot tell contagion from places where events are common. Use --background learned.';
+      : 'This background cannot tell contagion from places and seasons in which events are common. Use --background learned.';
   return (
     `The share of ${formatPercent(contagionShare)} does not show contagion: with the times ` +
     `shuffled, which leaves none, it is still ${formatPercent(shuffled.contagion_share)}. ${remedy}`

@@ -1,8 +1,9 @@
 // Checks the values that a user gives for a model's parameters.
 import { checkKnownKeys, checkPositive } from '../checks.js';
 import { InputError } from '../errors.js';
+import { BACKGROUNDS, type BackgroundName } from './backgrounds/table.js';
 import type { ChainLikelihood } from './model-likelihood.js';
-import type { Model } from './model.js';
+import { parameterNames, type Model } from './model.js';
 import type { Values } from './parameters.js';
 
 /** A positive value for each of these names. Others that `given` may have are left out. */
@@ -17,6 +18,12 @@ export function checkValues(
     throw new InputError(`No value for ${missing.join(', ')}. Give all of ${names.join(', ')}.`);
   }
   return Object.fromEntries(names.map((name) => [name, checkPositive(name, given[name])]));
+}
+
+/** What can be checked before the events are read, which decide the nuisance parameters. */
+export function checkNamedValues(given: Values, background: BackgroundName): void {
+  const mayBeNuisance = BACKGROUNDS[background].precompute ? Object.keys(given) : [];
+  checkValues(given, parameterNames(background), mayBeNuisance);
 }
 
 /** Nuisance parameters may be left out altogether. */

@@ -68,7 +68,7 @@ function backgroundCourse({ counts, background }: Fit, { input, units }: RunReco
       ],
     },
     note:
-      'Contagion accounts for what lies above the line. ' +
+      'Contagion and chance account for the rest. ' +
       describeHeaviest(background?.rungs.time ?? [], units.time),
   };
 }

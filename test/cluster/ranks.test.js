@@ -1,5 +1,5 @@
 // Real processes over MPI and TCP: the same answers as one process, and no hang on a fault.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { assertNear } from '../support/assert.js';
 import { HAWKES, hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
@@ -61,6 +61,29 @@ for (const [name, launch, options] of [
     }
   });
 }
+
+t.test('ranks share a learned background with spread times and coarse places', async (t) => {
+  const days = read('events.csv').replace(/^(\d+)\.\d+/gm, '$1');
+  writeFileSync(path('days.csv'), days);
+  const model = [
+    'days.csv',
+    '--background',
+    'learned',
+    '--spread-times',
+    '--jitter',
+    1,
+    '--seed',
+    1,
+  ];
+  const loglik = ['loglik', ...model, '--params', 'rate=0.3,xi0=0.6,sigma_x=1,sigma_t=3', '--json'];
+  const alone = await hawkesJson([...loglik, '--backend', 'reference'], { cwd });
+  assertSameLoglik(t, jsonOf(await overTcp(2, loglik)), alone, 'two ranks');
+
+  const mcmc = ['mcmc', ...model, '--chains', 2, '--draws', 10, '--warmup', 4, '--json'];
+  await hawkesJson([...mcmc, '--out', 'learned-alone'], { cwd });
+  jsonOf(await overTcp(2, [...mcmc, '--out', 'learned-ranks']));
+  t.same(draws('learned-ranks', 2), draws('learned-alone', 2));
+});
 
 t.test('ranks on one host take different devices', needsPocl, async (t) => {
   const found = jsonOf(await overTcp(2, [...MANY, '--gpus', 2], poclDevices(4)));

@@ -1,21 +1,17 @@
 // The simulator, and the sums that stand beside the likelihood, each against its definition.
 import t from 'tap';
-import { createLikelihood } from '../../dist/model/create-likelihood.js';
 import { testUniform } from '../../dist/math/kolmogorov.js';
-import { Random } from '../../dist/math/random.js';
 import { normalCdf } from '../../dist/math/special.js';
-import { describeRequest } from '../../dist/run/mcmc.js';
-import { posteriorTarget } from '../../dist/model/posterior.js';
+import { mean } from '../../dist/math/statistics.js';
 import { coordinatesOf, locate } from '../../dist/model/coordinates.js';
-import { contagionShare, profileTimes } from '../../dist/model/exposure.js';
+import { ModelLikelihood } from '../../dist/model/model-likelihood.js';
+import { posteriorTarget } from '../../dist/model/posterior.js';
 import { findRepeats } from '../../dist/model/repeats.js';
-import {
-  countsByPeriod,
-  cumulativeRate,
-  rescaledResiduals,
-} from '../../dist/findings/residuals.js';
 import { simulateSpacetime } from '../../dist/model/simulate.js';
+import { namedCoordinates } from '../../dist/run/find-modes.js';
+import { describeRequest } from '../../dist/run/mcmc.js';
 import { assertNear, assertRelative } from '../support/assert.js';
+import { buildModel } from '../support/models.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const small = simulateSpacetime({ seed: 1, background: 150 });
@@ -52,6 +48,18 @@ for (const model of ['constant', 'varying']) {
   });
 }
 
+t.test('background events in towns fall in proportion to the density', async (t) => {
+  const options = { towns: 5, background: 40_000, parameters: { xi0: 0 }, seed: 3 };
+  const { events, domain } = simulateSpacetime(options);
+  // If events fall as D/∫D does, the mean of 1/D over them is the area over ∫D.
+  assertRelative(
+    t,
+    mean(events.density.map((density) => 1 / density)),
+    1 / domain.meanDensity,
+    0.03,
+  );
+});
+
 t.test('the simulator repeats itself, and refuses what it cannot do', async (t) => {
   t.same(simulateSpacetime({ seed: 1, background: 150 }).events.x, small.events.x);
   t.throws(() => simulateSpacetime({ parameters: { xi0: 1e9 } }), /limit of 10,000,000 events/);
@@ -67,7 +75,8 @@ function directRate(times, { mu0, tau_t, xi0, sigma_t }, until) {
 }
 
 t.test('the cumulative rate and the share of contagion match direct sums', async (t) => {
-  const { events, domain } = small;
+  const { events } = small;
+  const model = await buildModel(small);
   const at = Float64Array.of(0, 50.3, 51, 200, 365);
   for (const [tau_t, sigma_t] of [
     [0.01, 3],
@@ -76,58 +85,60 @@ t.test('the cumulative rate and the share of contagion match direct sums', async
     [1e5, 1e4],
   ]) {
     const parameters = { mu0: 0.4 + tau_t / 400, tau_t, xi0: 0.6, sigma_x: 1, sigma_t };
-    cumulativeRate(events.t, domain.window, parameters, at).forEach((found, k) => {
+    const cumulative = model.cumulativeRate(parameters, events.t, at);
+    at.forEach((_, k) => {
+      const found = cumulative.background[k] + cumulative.triggered[k];
       const { background, triggered } = directRate(events.t, parameters, at[k]);
       assertNear(t, found, background + triggered, 0.01, `tau_t ${tau_t} at ${at[k]}`);
     });
     const { background, triggered } = directRate(events.t, parameters, 365);
-    const share = contagionShare(profileTimes(events.t, domain.window), parameters);
+    const share = model.contagionShare(parameters);
     assertNear(t, share, triggered / (background + triggered), 1e-4, 'share');
   }
 });
 
-t.test('residuals are uniform under the true model, and not under a wrong one', async (t) => {
-  const parameters = { xi0: 0.8, sigma_t: 0.02 };
-  const { events, domain } = simulateSpacetime({ seed: 3, waves: 0, parameters });
-  const level = (count, n) => ({
-    tau_t: 1e6,
-    mu0: ((count / 365) * 1e6 * Math.sqrt(2 * Math.PI)) / n,
-  });
-  const n = events.t.length;
-  const residuals = (times, fitted) =>
-    rescaledResiduals(times, domain.window, fitted, Random.stream(1));
-  assertUniform(t, residuals(events.t, { ...level(1000, n), ...parameters }), 'true');
-  t.ok(testUniform(residuals(events.t, { ...level(n, n), xi0: 0, sigma_t: 1 })).pValue < 1e-6);
-
-  const days = simulateSpacetime({ seed: 4, waves: 0, parameters: { xi0: 0 } }).events.t.map(
-    Math.ceil,
-  );
-  const poisson = { ...level(1000, days.length), xi0: 0, sigma_t: 1 };
-  assertUniform(t, residuals(days, poisson), 'times rounded to days');
-  const { edges, observed, fitted } = countsByPeriod(days, domain.window, poisson, 100);
-  t.same(edges.slice(0, 3), [0, 4, 8]);
-  t.equal(observed[1], days.filter((day) => day > 4 && day <= 8).length);
-  t.equal(sum(observed), days.length);
-  assertRelative(t, sum(fitted), 1000, 1e-4);
-});
-
-t.test("the posterior's gradient and Jacobian match finite differences", async (t) => {
-  const { events, domain } = small;
-  const likelihood = await createLikelihood(events, { ...domain, backend: 'reference' });
-  const { priors } = describeRequest(small, {}).settings;
-  const logs = [0.9, 200, 0.7, 1.3, 90].map(Math.log);
-  for (const kind of ['logs', 'shares']) {
-    const coordinates = { kind, profile: profileTimes(events.t, domain.window), minSigmaX: 0.8 };
-    const x = coordinatesOf(coordinates, logs);
-    const located = locate(coordinates, x);
-    located.logs.forEach((value, i) => assertNear(t, value, logs[i], 1e-12, 'round trip'));
-    assertNear(t, located.logJacobian, Math.log(0.5 / 1.3), 1e-12);
-    const target = posteriorTarget(likelihood, priors, coordinates);
-    for (const [i, slope] of (await target.withGradient(x)).gradient.entries()) {
-      const at = async (step) => (await target.at(x.with(i, x[i] + step))).value;
-      assertNear(t, slope, ((await at(1e-5)) - (await at(-1e-5))) / 2e-5, 1e-4, `${kind} ${i}`);
-    }
+async function assertGradient(t, target, x) {
+  for (const [i, slope] of (await target.withGradient(x)).gradient.entries()) {
+    const at = async (step) => (await target.at(x.with(i, x[i] + step))).value;
+    assertNear(t, slope, ((await at(1e-5)) - (await at(-1e-5))) / 2e-5, 1e-4, `slope ${i}`);
   }
+}
+
+const TRIGGER = { xi0: 0.7, sigma_x: 1.3, sigma_t: 90 };
+for (const [background, values, fix] of [
+  ['paper', { mu0: 0.9, tau_t: 200, ...TRIGGER }],
+  ['paper', { mu0: 0.9, tau_t: 200, ...TRIGGER }, { sigma_t: 90 }],
+  ['level', { rate: 0.3, ...TRIGGER }],
+  ['level', { rate: 0.3, ...TRIGGER }, { xi0: 0.7 }],
+]) {
+  const name = `${background}${fix ? `, with ${Object.keys(fix)} fixed` : ''}`;
+  t.test(`the posterior's gradient and Jacobian match finite differences: ${name}`, async (t) => {
+    const { settings } = describeRequest(small, { background, fix, minSigmaX: 0.8 });
+    const model = await buildModel(small, settings);
+    const likelihood = await ModelLikelihood.open(model, { backend: 'reference' });
+    const usual = namedCoordinates(model, settings);
+    for (const coordinates of [usual, { ...usual, kind: 'logs' }]) {
+      const x = coordinatesOf(model, coordinates, values);
+      const located = locate(model, coordinates, x);
+      for (const key in values) assertRelative(t, located.values[key], values[key], 1e-12, key);
+      assertNear(t, located.logJacobian, Math.log(0.5 / 1.3), 1e-12);
+      await assertGradient(t, posteriorTarget(likelihood, coordinates), x);
+    }
+  });
+}
+
+t.test('a real parameter with a normal prior gives the conjugate posterior', async (t) => {
+  const likelihood = {
+    model: await buildModel(small),
+    evaluate: async ({ beta }) => ({
+      loglik: -((beta + 3) ** 2) / 2,
+      gradient: { beta: -3 - beta },
+    }),
+  };
+  const free = [{ name: 'beta', prior: { mean: 1, sd: 1 } }];
+  const target = posteriorTarget(likelihood, { kind: 'logs', free, held: {} });
+  t.match(await target.withGradient([-1]), { value: -4, gradient: [0] });
+  await assertGradient(t, target, [-7]);
 });
 
 t.test('repeats are counted, and the grid is measured', async (t) => {

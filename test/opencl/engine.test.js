@@ -13,9 +13,11 @@ import {
   evaluateOnce,
   withLikelihood,
 } from '../support/contract.js';
+import { simulateTowns, withWholeDays } from '../support/models.js';
 import { needsRealData, realData } from '../support/needs.js';
 import { needsPocl, poclDevices } from '../support/opencl.js';
 import { makeProblem, TYPICAL } from '../support/problems.js';
+import { checkFaintBaselines, checkKernelSums } from '../support/weighted-sums.js';
 
 Object.assign(process.env, poclDevices(3));
 
@@ -32,6 +34,30 @@ function intensitiesOf(given, options) {
 
 t.test('the accuracy contract', needsPocl, async (t) => {
   for (const options of VARIANTS) await checkContract(t, options, { runs: 40 });
+});
+
+t.test('weighted kernels are summed at any targets, either way in time', needsPocl, async (t) => {
+  for (const options of VARIANTS) await checkKernelSums(t, options);
+});
+
+t.test('the contract holds under a faint, uneven baseline', needsPocl, async (t) => {
+  for (const options of VARIANTS) await checkFaintBaselines(t, options);
+});
+
+t.test('every background, with spread times, is shared by devices', needsPocl, async (t) => {
+  const { events, domain } = withWholeDays(simulateTowns(600, 0.5, 1));
+  const parameters = { rate: 1, xi0: 0.5, sigma_x: 1, sigma_t: 3 };
+  for (const background of ['level', 'population', 'learned']) {
+    const options = { ...domain, background, spreadTimes: true, seed: 1 };
+    const wanted = await evaluateOnce({ events, options, parameters }, EXACT_CPU);
+    for (const variant of SINGLE) {
+      const found = await evaluateOnce(
+        { events, options, parameters },
+        { ...variant, devices: [0, 1] },
+      );
+      t.doesNotThrow(() => assertContract(found, wanted, events.t.length, 'single'), background);
+    }
+  }
 });
 
 t.test('the contract holds for one to three events', needsPocl, async (t) => {

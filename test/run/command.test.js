@@ -33,7 +33,7 @@ t.test('a run prints its posterior and fills a fresh folder', async (t) => {
   t.equal(status, 0);
   t.match(stdout, /^sigma_t +time units( +[\d.,]+){6}$/m);
   t.match(JSON.parse(read('hawkes-run', 'run.json')), {
-    format_version: 1,
+    format_version: 2,
     seed: 1,
     settings: { chains: 4, min_sigma_x: 0, priors: { tau_t: { log_sd: 2 } } },
     input: { hash: /^[0-9a-f]{64}$/ },
@@ -94,7 +94,9 @@ async function signalWhen(isTime, signal, ...args) {
 
 t.test('--ess samples until it is reached', async (t) => {
   const { parameters, sampler } = await mcmcJson(...LONG, '--out', 'whole');
-  const least = Math.min(...Object.values(parameters).map(({ ess_bulk }) => ess_bulk));
+  const least = Math.min(
+    ...Object.values(parameters).flatMap(({ ess_bulk, ess_tail }) => [ess_bulk, ess_tail]),
+  );
   t.ok(least >= 3000 && least < 4500, `ESS ${least}`);
   t.ok(sampler.redraw_every > 0);
 });

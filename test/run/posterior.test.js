@@ -11,6 +11,7 @@ import { runMcmc } from '../../dist/analysis.js';
 import { simulateSpacetime } from '../../dist/model/simulate.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { calibrationRanks, PARAMETER_NAMES, sampleInProcess } from '../support/calibration.js';
+import { gridCells } from '../support/models.js';
 
 const QUICK = { seed: 1, chains: 2, draws: 400, threads: 1 };
 
@@ -78,11 +79,8 @@ t.test('simulation-based calibration', async (t) => {
   });
 });
 
-/** Each event is known only by its cell of a square grid. */
 function coarsen({ events, domain }, side) {
-  const corner = (value) => side * Math.floor(value / side);
-  const cells = Array.from(events.x, (x, i) => [corner(x), corner(events.y[i]), side, 0, 0, side]);
-  const coarse = { kind: 'cells', cells: Float64Array.from(cells.flat()) };
+  const coarse = gridCells(events, side);
   const redrawn = (seed) => {
     const [x, y] = [events.x.slice(), events.y.slice()];
     drawLocations(coarse, Random.stream(seed, 'test'), x, y);

@@ -42,13 +42,14 @@ export function define(command: Command): void {
 }
 
 async function run(executor: Executor, flags: Flags): Promise<void> {
-  const { checkModelValues, completeValues, lacksNuisance } =
+  const { checkModelValues, checkNamedValues, completeValues, lacksNuisance } =
     await import('../../model/check-values.js');
   const { checkModelOptions } = await import('../../model/choice.js');
   const { timeEvaluation } = await import('../../model/timing.js');
   const { useAndDispose } = await import('../../disposal.js');
   const choice = checkModelOptions(flags);
   const { model, background } = choice;
+  checkNamedValues(flags.params, background);
   // Left to themselves, the ranks would each draw other events.
   const seed = executor.rankCount > 1 || flags.spreadTimes ? choice.seed : flags.seed;
   if (seed !== flags.seed) inform(`Any draws of the events use --seed ${seed}.`);

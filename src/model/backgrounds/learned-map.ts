@@ -11,6 +11,8 @@ import { rungEngine } from './space-ladder.js';
 
 type Grid = Omit<BackgroundSurvey['map'], 'relative_rate'>;
 
+type Smoother = (weight?: Float64Array, bandwidth?: number) => Promise<Float64Array>;
+
 const CELLS_ACROSS = 64;
 /** In cells. A narrower kernel could fall between their centres, so it is drawn this wide. */
 const NARROWEST = 0.6;
@@ -23,35 +25,51 @@ export async function mapBackground(
 ): Promise<BackgroundSurvey['map']> {
   const { grid, centres } = layGrid(events);
   const narrowest = NARROWEST * grid.cell;
+  const n = events.t.length;
+  /** At each cell: the events' weighted density, over that of level events of weight 1. */
+  const smooth: Smoother = async (weight, bandwidth = narrowest) => {
+    const sources = { t: new Float64Array(n), x: events.x, y: events.y, weight };
+    const opened = await openKernelSums({ sources, targets: centres }, rungEngine(engine));
+    const levelSum = (2 * Math.PI * bandwidth ** 2 * n) / domain.area;
+    const sums = await useAndDispose(opened, signal, () =>
+      opened.at({ sigmaX: bandwidth, floor: levelSum }),
+    );
+    return sums.map((sum) => sum / levelSum);
+  };
+
+  const finest = await smooth();
   const mixed = mix(
     rungs.map(({ values }) => values),
     shares,
   );
-  const rates = new Float64Array(centres.t.length).fill(shares[0]);
-  const addKernels = async (weight: Float64Array, bandwidth: number) => {
-    const sources = { t: weight.map(() => 0), x: events.x, y: events.y, weight };
-    const opened = await openKernelSums({ sources, targets: centres }, rungEngine(engine));
-    const levelSum = (2 * Math.PI * bandwidth ** 2 * weight.length) / domain.area;
-    const sums = await useAndDispose(opened, signal, () =>
-      opened.at({ sigmaX: bandwidth, floor: levelSum }),
-    );
-    sums.forEach((sum, cell) => (rates[cell] += sum / levelSum));
-  };
-
-  const fine = new Float64Array(mixed.length);
+  const layers: Float64Array[] = [];
   for (const [k, { bandwidth, values }] of rungs.entries()) {
-    if (k === 0 || shares[k] === 0) continue;
-    if (bandwidth !== undefined && bandwidth > narrowest) {
-      await addKernels(new Float64Array(mixed.length).fill(shares[k]), bandwidth);
-      continue;
-    }
-    // A rung with no kernel is known only at the events, which stand for it by importance weights.
-    const weights = values.map((value, i) => (bandwidth === undefined ? value / mixed[i] : 1));
-    const factor = shares[k] / (mean(weights) || 1);
-    weights.forEach((weight, i) => (fine[i] += factor * weight));
+    if (k === 0 || shares[k] === 0) layers.push(finest.map(() => 1));
+    else if (bandwidth === undefined)
+      layers.push(await spreadOverCells(values, mixed, finest, smooth));
+    else layers.push(bandwidth > narrowest ? await smooth(undefined, bandwidth) : finest);
   }
-  await addKernels(fine, narrowest);
+  const rates = mix(layers, shares);
   return { ...grid, relative_rate: Array.from(rates, (rate) => Number(rate.toPrecision(3))) };
+}
+
+/**
+ * A rung with no kernel is known only at the events. Their mean value near a cell overstates a cell
+ * with a small, dense town; their density, weighted to stand for the rung, overstates the cell of a
+ * lone event. So each cell takes the lesser of the two.
+ */
+async function spreadOverCells(
+  values: Float64Array,
+  mixed: Float64Array,
+  density: Float64Array,
+  smooth: Smoother,
+): Promise<Float64Array> {
+  const weights = values.map((value, i) => value / mixed[i]);
+  const [totals, weighted] = [await smooth(values), await smooth(weights)];
+  const meanWeight = mean(weights);
+  return density.map(
+    (near, cell) => Math.min(totals[cell] / near, weighted[cell] / meanWeight) || 0,
+  );
 }
 
 /** The centres are later than the sources, so that every source counts. */

@@ -24,10 +24,16 @@ const SMALL_TIME_STEP = 0.05;
 
 type Check = (record: RunRecord, estimates: PointEstimates) => string | false;
 
-export function findDataWarnings(record: RunRecord, estimates: PointEstimates): string[] {
-  return [repeatedCoordinates, collapsedDistance, notContagion, roundedTimes]
-    .map((check) => check(record, estimates))
-    .filter((text) => text !== false);
+export function warnOfCoordinates(record: RunRecord, estimates: PointEstimates): string[] {
+  return [repeatedCoordinates(record, estimates), collapsedDistance(record, estimates)].filter(
+    (text) => text !== false,
+  );
+}
+
+export function warnOfModel(record: RunRecord, estimates: PointEstimates): string[] {
+  return [notContagion(record, estimates), roundedTimes(record, estimates)].filter(
+    (text) => text !== false,
+  );
 }
 
 const repeatedCoordinates: Check = ({ input, settings, units }) => {

@@ -14,7 +14,7 @@ import { hasLatentData, likelihoodTarget } from '../model/posterior.js';
 import { findPeaks, noiseOf } from '../run/find-modes.js';
 import { FORMAT_VERSION } from '../run/folder.js';
 import type { RunRecord } from '../run/record.js';
-import { findDataWarnings } from './data-warnings.js';
+import { warnOfCoordinates, warnOfModel } from './data-warnings.js';
 import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
 
 export interface MleSummary {
@@ -76,15 +76,17 @@ export async function maximiseLikelihood(
   const shuffled = await checkByShuffling(model, values, settings, compute);
   const { density } = model.data.events;
   const densest = settings.model === 'varying' && density ? extent(density)[1] : 1;
+  const estimates = {
+    values,
+    leastSigmaX: values.sigma_x - 2 * (parameters.sigma_x.se ?? 0),
+    shortestDistance: values.sigma_x / Math.sqrt(densest),
+    contagionShare,
+    shuffled,
+  };
   const warnings = [
     ...record.input.warnings,
-    ...findDataWarnings(record, {
-      values,
-      leastSigmaX: values.sigma_x - 2 * (parameters.sigma_x.se ?? 0),
-      shortestDistance: values.sigma_x / Math.sqrt(densest),
-      contagionShare,
-      shuffled,
-    }),
+    ...warnOfCoordinates(record, estimates),
+    ...warnOfModel(record, estimates),
   ];
   if (!converged) warnings.push(describeFailure(flat));
   if (hasLatentData(model)) warnings.push(ONE_DRAW);

@@ -6,7 +6,7 @@ import { parametersOf } from '../model/model.js';
 import { columnOf } from '../run/chain-store.js';
 import type { Run } from '../run/mcmc.js';
 import { estimatedNames } from '../run/settings.js';
-import { findDataWarnings, type PointEstimates } from './data-warnings.js';
+import { warnOfCoordinates, warnOfModel, type PointEstimates } from './data-warnings.js';
 import type { Summary } from './summary-types.js';
 
 const LEAST_ESS = 400;
@@ -18,13 +18,15 @@ const VAGUE_LOG_SD = 0.76;
 type Check = (run: Run, summary: Summary) => string | false;
 
 export function findWarnings(run: Run, summary: Summary): string[] {
+  const estimates = pointEstimates(summary);
   const apply = (...checks: Check[]) =>
     checks.map((check) => check(run, summary)).filter((text) => text !== false);
   return [
     ...run.record.input.warnings,
     ...apply(unfinished),
-    ...findDataWarnings(run.record, pointEstimates(summary)),
+    ...warnOfCoordinates(run.record, estimates),
     ...apply(stuckChains, highRhat, lowEss, divergences, rivalModes, unidentified, beyondWindow),
+    ...warnOfModel(run.record, estimates),
   ];
 }
 

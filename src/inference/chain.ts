@@ -1,10 +1,12 @@
 // One Markov chain. Its state is plain data, and its random numbers are named by the seed, the
 // chain and the iteration, so it may stop after any iteration and go on in any thread or process.
 import { Random } from '../math/random.js';
-import type { Vector } from '../math/vectors.js';
+import type { Rows, Vector } from '../math/vectors.js';
+import { adapt, type Tuning, type WindowSpan } from './adaptation.js';
 import type { LogDensity, Point, Target } from './density.js';
+import { factorOf } from './metric.js';
 import { applyShift, findShift, findShiftInPlace, shifted, type Anchor } from './recentre.js';
-import { iterate, tune, type Sampler } from './samplers.js';
+import { iterate, type Sampler } from './samplers.js';
 
 export interface CutSchedule {
   /** Draws kept for each draw of the latent data. */
@@ -13,7 +15,7 @@ export interface CutSchedule {
   settle: number;
   /** Given this, the proposal follows the mode at each redraw. */
   anchor?: Anchor;
-  /** Whether the conditionals are so nearly Gaussian that the mode can be found from anywhere. */
+  /** Whether the conditionals are so nearly Gaussian that the mode can be found from any draw. */
   isGaussian?: boolean;
 }
 
@@ -22,16 +24,17 @@ export interface ChainPlan {
   warmup: number;
   sampler: Sampler;
   cut?: CutSchedule;
+  /** The parts of the warm-up from which NUTS learns its metric. */
+  windows?: readonly WindowSpan[];
 }
 
-export interface ChainState {
+export interface ChainState extends Tuning {
   id: number;
   /** How many are done, warm-up included. */
   iterations: number;
   /** Relative to the shift. Its value is absent until it is first needed. */
   point: Point | Pick<Point, 'x'>;
   shift?: Vector;
-  stepSizes: Vector;
   evaluations: number;
   /** How many of the evaluations included the gradient. */
   gradients: number;
@@ -82,33 +85,51 @@ async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainSt
   const random = Random.stream(plan.seed, 'chain', state.id, before.iterations);
 
   const cut = isDueForRedraw(plan, before.iterations) ? plan.cut : undefined;
-  const sampler = { ...plan.sampler, stepSizes: state.stepSizes, mirror: !cut };
+  const sampler = { ...samplerFor(plan, before), mirror: !cut };
   const counted = countingIn(state, target);
-  if (cut) Object.assign(state, await followRedraw(cut, counted, before));
+  if (cut) Object.assign(state, await followRedraw(cut, plan.sampler.factor, counted, before));
   const density = shifted(counted, state.shift);
 
   let point = 'value' in state.point ? state.point : await density.at(state.point.x);
-  for (let k = 0; k < (cut?.settle ?? 0); k++) {
+  // An adapting chain keeps no draws, and its warm-up is long enough without settling.
+  const isAdapting = plan.windows !== undefined && before.iterations < plan.warmup;
+  const settle = cut && !isAdapting ? cut.settle : 0;
+  for (let k = 0; k < settle; k++) {
     ({ point } = await iterate(sampler, density, point, random));
   }
   const result = await iterate(sampler, density, point, random);
-  state.point = result.point;
+  // JSON has no infinity, so such a value is computed again.
+  state.point = Number.isFinite(result.point.value) ? result.point : { x: result.point.x };
   if (before.iterations < plan.warmup) {
-    state.stepSizes = tune(state.stepSizes, result.excess, before.iterations);
-    return { state };
+    const schedule = { factor: plan.sampler.factor, windows: plan.windows };
+    const { stepSizes, metric, window } = adapt(before, schedule, result, before.iterations);
+    return { state: { ...state, stepSizes, metric, window } };
   }
   if (result.diverged) state.divergences++;
   const { x, value } = result.point;
   return { state, draw: { x: applyShift(x, state.shift), value, acceptance: result.acceptance } };
 }
 
+/** The plan's sampler, as the chain has tuned it so far. */
+function samplerFor({ sampler, windows }: ChainPlan, state: ChainState): Sampler {
+  // From a start far out, one jump saves many long trajectories, even if the proposal fits poorly.
+  const isArriving = state.iterations < (windows?.at(0)?.start ?? 0);
+  return {
+    ...sampler,
+    jumps: isArriving ? Math.max(1, sampler.jumps) : sampler.jumps,
+    factor: factorOf(state.metric ?? {}, sampler.factor),
+    stepSizes: state.stepSizes,
+  };
+}
+
 /** The chain's shift and point under new latent data. The point's old value no longer holds. */
 async function followRedraw(
   { anchor, isGaussian }: CutSchedule,
+  factor: Rows,
   density: LogDensity,
   { point: { x }, shift }: ChainState,
 ): Promise<Pick<ChainState, 'point' | 'shift'>> {
-  if (anchor && isGaussian) return findShiftInPlace(density, anchor, applyShift(x, shift));
+  if (anchor && isGaussian) return findShiftInPlace(density, anchor, factor, applyShift(x, shift));
   return { point: { x }, shift: anchor && (await findShift(density, anchor)) };
 }
 

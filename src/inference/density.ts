@@ -30,6 +30,14 @@ export interface Transition {
   diverged?: boolean;
 }
 
+/**
+ * Up to five dimensions, importance weights alone can shape a mixture, and the coordinates serve as
+ * axes for the curvature. The points that either needs grow too fast to go further.
+ */
+export function hasFewDimensions(x: Vector): boolean {
+  return x.length <= 5;
+}
+
 export function acceptanceProbability(logRatio: number): number {
   return Number.isNaN(logRatio) ? 0 : Math.exp(Math.min(0, logRatio));
 }

@@ -1,21 +1,97 @@
-import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from 'ml-matrix';
-import { dot, type Rows } from '../math/vectors.js';
+import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
+import { dot, type Rows, type Vector } from '../math/vectors.js';
 
 const toMatrix = (rows: Rows) => new Matrix(rows.map((row) => [...row]));
+
+/** Shares of the diagonal to add, in turn, to a covariance that rounding has left singular. */
+const RIDGES = [1e-12, 1e-9, 1e-6, 1e-3];
 
 export function cholesky(covariance: Rows): Rows {
   const matrix = toMatrix(covariance);
   const symmetric = Matrix.add(matrix, matrix.transpose()).div(2);
-  return new CholeskyDecomposition(symmetric).lowerTriangularMatrix.to2DArray();
+  let decomposition = new CholeskyDecomposition(symmetric);
+  for (const ridge of RIDGES) {
+    if (decomposition.isPositiveDefinite()) break;
+    const added = Matrix.diag(symmetric.diag()).mul(ridge);
+    decomposition = new CholeskyDecomposition(added.add(symmetric));
+  }
+  return decomposition.lowerTriangularMatrix.to2DArray();
 }
 
 export function covarianceOf(factor: Rows): Rows {
   return factor.map((row) => factor.map((other) => dot(row, other)));
 }
 
-/** Inverts a Hessian that may not be positive definite: a flat direction gets `widestSd`. */
+/**
+ * Inverts a Hessian that may not be positive definite: a flat direction gets `widestSd`. An entry
+ * that is not finite says nothing of the curvature, and counts as zero.
+ */
 export function invertCurvature(hessian: Rows, widestSd: number): Rows {
-  const eigen = new EigenvalueDecomposition(toMatrix(hessian), { assumeSymmetric: true });
+  const known = hessian.map((row) => row.map((value) => (Number.isFinite(value) ? value : 0)));
+  const eigen = decompose(known);
   const sds = eigen.realEigenvalues.map((value) => Math.min(widestSd, Math.abs(value) ** -0.5));
   return covarianceOf(eigen.eigenvectorMatrix.mmul(Matrix.diag(sds)).to2DArray());
+}
+
+/** The eigenvectors of a covariance, as rows, and the variance along each. */
+export function principalAxes(covariance: Rows): { axes: Rows; variances: Vector } {
+  const eigen = decompose(covariance);
+  return {
+    axes: eigen.eigenvectorMatrix.transpose().to2DArray(),
+    variances: eigen.realEigenvalues,
+  };
+}
+
+/** A power of a symmetric, positive definite matrix. */
+export function matrixPower(matrix: Rows, exponent: number): Rows {
+  const eigen = decompose(matrix);
+  const roots = eigen.realEigenvalues.map((value) => value ** (exponent / 2));
+  return covarianceOf(eigen.eigenvectorMatrix.mulRowVector(roots).to2DArray());
+}
+
+export function product(first: Rows, ...others: Rows[]): Rows {
+  return others.reduce((left, right) => left.mmul(toMatrix(right)), toMatrix(first)).to2DArray();
+}
+
+export function transpose(matrix: Rows): Rows {
+  return matrix[0].map((_, j) => matrix.map((row) => row[j]));
+}
+
+export function invert(matrix: Rows): Rows {
+  return inverse(toMatrix(matrix)).to2DArray();
+}
+
+// The three below are plain loops over half of the matrix, since each leapfrog step needs them.
+
+export function multiplyLower(lower: Rows, a: Vector): number[] {
+  return lower.map((row, i) => {
+    let sum = 0;
+    for (let j = 0; j <= i; j++) sum += row[j] * a[j];
+    return sum;
+  });
+}
+
+export function multiplyLowerTransposed(lower: Rows, a: Vector): number[] {
+  const result = a.map(() => 0);
+  for (let i = 0; i < a.length; i++) {
+    const row = lower[i];
+    for (let j = 0; j <= i; j++) result[j] += row[j] * a[i];
+  }
+  return result;
+}
+
+/** The z for which lower · z = b. */
+export function solveLower(lower: Rows, b: Vector): number[] {
+  const z: number[] = [];
+  for (let i = 0; i < b.length; i++) {
+    const row = lower[i];
+    let sum = 0;
+    for (let j = 0; j < i; j++) sum += z[j] * row[j];
+    z.push((b[i] - sum) / row[i]);
+  }
+  return z;
+}
+
+function decompose(symmetric: Rows): EigenvalueDecomposition {
+  return new EigenvalueDecomposition(toMatrix(symmetric), { assumeSymmetric: true });
 }

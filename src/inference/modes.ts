@@ -1,5 +1,5 @@
 // Finds the peaks of a log density, and the Gaussian that fits each.
-import { hessianOf, minimise, type Objective } from '../math/optimise.js';
+import { minimise, type Objective } from '../math/optimise.js';
 import {
   addScaled,
   dot,
@@ -10,8 +10,9 @@ import {
   type Rows,
   type Vector,
 } from '../math/vectors.js';
-import { normalise, type LogDensity } from './density.js';
-import { cholesky, invertCurvature } from './matrices.js';
+import { measureCovariance } from './curvature.js';
+import { hasFewDimensions, normalise, type LogDensity } from './density.js';
+import { cholesky } from './matrices.js';
 import { logDeterminant, standardise } from './mixture.js';
 
 export interface Start {
@@ -31,15 +32,20 @@ export interface Mode extends Peak {
   weight: number;
 }
 
+/** A point this far below a Gaussian's peak is within a twentieth of a standard deviation of it. */
 const TOLERANCE = 1e-3;
-const MOST_ITERATIONS = 100;
+/** BFGS learns about one direction in each step, and must relearn them as the curvature changes. */
+const ITERATIONS_PER_DIMENSION = 20;
+const LEAST_ITERATIONS = 100;
+/** A Newton step that promises more than this is over one standard deviation long. */
+const MOST_GAIN_AT_PEAK = 0.5;
+const MOST_FURTHER_CLIMBS = 3;
 /** Climbs that come this near in every coordinate are on the same peak. */
 const SAME_PLACE = 0.05;
 /** So are peaks this many standard deviations apart. */
 const SAME_MODE = 1.5;
 /** A peak this far below the highest holds no probability, however wide it is. */
 const NEGLIGIBLE_DROP = 30;
-const WIDEST_SD = 3;
 
 /** Climbs from each start, and adds what is new to the known peaks. The highest comes first. */
 export async function climb(
@@ -56,7 +62,7 @@ export async function climb(
     const found = await minimise(objectiveOf(density), start.x, {
       noise,
       tolerance: TOLERANCE,
-      mostIterations: MOST_ITERATIONS,
+      mostIterations: mostIterationsFrom(start.x),
       inverseHessian: start.covariance,
       giveUp: (x, depth) => isKnown(x, -depth) || isHopeless(-depth),
     });
@@ -70,12 +76,16 @@ export async function climb(
 /** Measures the curvature of the peaks that matter. The mode with most weight comes first. */
 export async function measureModes(density: LogDensity, peaks: readonly Peak[]): Promise<Mode[]> {
   const modes: Omit<Mode, 'weight'>[] = [];
-  for (const peak of peaks.filter(({ value }) => value > peaks[0].value - NEGLIGIBLE_DROP)) {
-    const isKnown = modes.some(({ x, factor }) => {
+  const isKnown = (peak: Peak) =>
+    modes.some(({ x, factor }) => {
       const z = standardise({ centre: x, factor }, peak.x);
       return dot(z, z) < SAME_MODE ** 2;
     });
-    if (!isKnown) modes.push(await measure(density, peak));
+  for (const peak of peaks.filter(({ value }) => value > peaks[0].value - NEGLIGIBLE_DROP)) {
+    if (isKnown(peak)) continue;
+    const mode = await measure(density, peak);
+    // Climbs that had stalled apart may have ended together.
+    if (hasFewDimensions(mode.x) || !isKnown(mode)) modes.push(mode);
   }
   const weights = normalise(modes.map(({ value, factor }) => value + logDeterminant(factor)));
   return modes
@@ -83,28 +93,40 @@ export async function measureModes(density: LogDensity, peaks: readonly Peak[]):
     .sort((a, b) => b.weight - a.weight);
 }
 
-async function measure(density: LogDensity, peak: Peak): Promise<Omit<Mode, 'weight'>> {
-  // Steps near one standard deviation rise above the noise, and see the shape that matters.
-  const stepsFor = (covariance: Rows) =>
-    covariance.map((row, i) => Math.min(0.5, Math.max(1e-5, Math.sqrt(row[i]))));
-  let { covariance } = peak;
-  for (let attempt = 0; attempt < 3; attempt++) {
-    const steps = stepsFor(covariance);
-    covariance = invertCurvature(await hessianOf(objectiveOf(density), peak.x, steps), WIDEST_SD);
-    if (largestSize(stepsFor(covariance).map((step, i) => Math.log(step / steps[i]))) < 1.5) break;
+async function measure(
+  density: LogDensity,
+  peak: Peak,
+  climbsLeft = hasFewDimensions(peak.x) ? 0 : MOST_FURTHER_CLIMBS,
+): Promise<Omit<Mode, 'weight'>> {
+  const objective = objectiveOf(density);
+  const covariance = await measureCovariance(objective, peak.x, peak.covariance);
+  const { gradient } = await density.withGradient(peak.x);
+  const newtonStep = multiply(covariance, gradient);
+  // Among many directions, BFGS can stall before it has learnt that some of them are wide.
+  if (climbsLeft > 0 && dot(gradient, newtonStep) / 2 > MOST_GAIN_AT_PEAK) {
+    const found = await minimise(objective, peak.x, {
+      tolerance: TOLERANCE,
+      mostIterations: mostIterationsFrom(peak.x),
+      inverseHessian: covariance,
+    });
+    const higher = { x: found.x, value: -found.value, covariance };
+    if (higher.value > peak.value + TOLERANCE) return measure(density, higher, climbsLeft - 1);
   }
   // One Newton step removes what the climb's rough curvature left.
-  const { gradient } = await density.withGradient(peak.x);
-  const polished = await density.at(addScaled(peak.x, 1, multiply(covariance, gradient)));
+  const polished = await density.at(addScaled(peak.x, 1, newtonStep));
   const { x, value } = polished.value > peak.value ? polished : peak;
   return { x, value, covariance, factor: cholesky(covariance) };
+}
+
+function mostIterationsFrom(x: Vector): number {
+  return Math.max(LEAST_ITERATIONS, ITERATIONS_PER_DIMENSION * x.length);
 }
 
 function isNear(a: Vector, b: Vector): boolean {
   return largestSize(subtract(a, b)) < SAME_PLACE;
 }
 
-/** Spots a climb that has all but stopped, far below the best. */
+/** Spots a climb that would stay far below the best after 500 more steps at its recent pace. */
 function hopelessBelow(best: number): (value: number) => boolean {
   const history: number[] = [];
   return (value) => {

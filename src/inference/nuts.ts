@@ -1,6 +1,6 @@
 // The No-U-Turn sampler (Hoffman and Gelman 2014), with multinomial choice (Betancourt 2017).
 import type { Random } from '../math/random.js';
-import { addScaled, dot, multiply, type Rows, type Vector } from '../math/vectors.js';
+import { addScaled, dot, type Rows, type Vector } from '../math/vectors.js';
 import {
   acceptanceProbability,
   logSumExp,
@@ -8,122 +8,143 @@ import {
   type Point,
   type Transition,
 } from './density.js';
+import { multiplyLower, multiplyLowerTransposed } from './matrices.js';
 
-const MOST_DOUBLINGS = 7;
-const DIVERGENT_ENERGY = 1000;
+export interface NutsSettings {
+  /** The lower Cholesky factor of the inverse metric, which is a guess at the covariance. */
+  factor: Rows;
+  stepSize: number;
+  maxTreeDepth: number;
+}
 
-/** Momenta are in the coordinates in which the metric is round. */
-interface Phase {
+/** A rise in energy past this is a divergence, as in Hoffman and Gelman and in Stan. */
+const MAX_ENERGY_ERROR = 1000;
+
+/** The momentum and the force are in the coordinates in which the metric is round. */
+interface PhasePoint {
   point: Required<Point>;
   momentum: Vector;
+  force: Vector;
 }
 
-/** A stretch of the trajectory. `near` and `far` are its ends, in the order of integration. */
-interface Stretch {
-  near: Phase;
-  far: Phase;
+/** Successive points of a trajectory. `begin` and `end` are in the order of integration. */
+interface Tree {
+  kind: 'tree';
+  begin: PhasePoint;
+  end: PhasePoint;
   momentumSum: Vector;
-  logWeight: number;
-  chosen: Point;
+  logSumWeight: number;
+  sample: Point;
 }
 
-/** `factor` is the lower Cholesky factor of a guess at the target's covariance. */
-export async function nutsStep(
+type TreeOutcome = Tree | { kind: 'divergence' } | { kind: 'u-turn' };
+
+export async function nutsTransition(
   density: LogDensity,
   start: Point,
-  factor: Rows,
-  stepSize: number,
+  { factor, stepSize, maxTreeDepth }: NutsSettings,
   random: Random,
 ): Promise<Transition> {
   const { x, gradient } = start;
   const point = gradient ? { ...start, gradient } : await density.withGradient(x);
-  const origin = { point, momentum: x.map(() => random.normal()) };
-  const trajectory = new Trajectory(density, factor, energyOf(origin), random);
-  let whole = singleton(origin, 0);
+  const force = multiplyLowerTransposed(factor, point.gradient);
+  const origin = { point, momentum: x.map(() => random.normal()), force };
+  const builder = new TreeBuilder(density, factor, hamiltonian(origin), random);
+  let tree = leaf(origin, 0);
   let direction = 1;
-  for (let depth = 0; depth < MOST_DOUBLINGS; depth++) {
+  let diverged = false;
+  for (let depth = 0; depth < maxTreeDepth; depth++) {
     if (random.uniform() < 0.5) {
       direction = -direction;
-      whole = { ...whole, near: whole.far, far: whole.near };
+      tree = { ...tree, begin: tree.end, end: tree.begin };
     }
-    const added = await trajectory.extend(whole.far, direction * stepSize, depth);
-    if (!added) break;
-    const hasTurned = turnsBack(whole, added);
+    const subtree = await builder.buildTree(tree.end, direction * stepSize, depth);
+    diverged = subtree.kind === 'divergence';
+    if (subtree.kind !== 'tree') break;
+    const hasTurned = makesUTurn(tree, subtree);
     // Favouring the new half carries the chain further, and keeps the target.
-    whole = join(whole, added, random.uniform() < Math.exp(added.logWeight - whole.logWeight));
+    const odds = Math.exp(subtree.logSumWeight - tree.logSumWeight);
+    tree = merge(tree, subtree, random.uniform() < odds);
     if (hasTurned) break;
   }
-  const { acceptanceSum, leaps, diverged } = trajectory;
-  return { point: whole.chosen, acceptance: acceptanceSum / leaps, diverged };
+  return { point: tree.sample, acceptance: builder.sumAcceptance / builder.nLeapfrog, diverged };
 }
 
-class Trajectory {
-  leaps = 0;
-  acceptanceSum = 0;
-  diverged = false;
-  private readonly transposed: Rows;
+class TreeBuilder {
+  nLeapfrog = 0;
+  sumAcceptance = 0;
 
   constructor(
     private readonly density: LogDensity,
     private readonly factor: Rows,
     private readonly initialEnergy: number,
     private readonly random: Random,
-  ) {
-    this.transposed = factor.map((_, i) => factor.map((row) => row[i]));
+  ) {}
+
+  /** The next 2^depth points, unless they diverge or turn back among themselves. */
+  async buildTree(from: PhasePoint, step: number, depth: number): Promise<TreeOutcome> {
+    if (depth === 0) return this.buildLeaf(from, step);
+    const first = await this.buildTree(from, step, depth - 1);
+    if (first.kind !== 'tree') return first;
+    const second = await this.buildTree(first.end, step, depth - 1);
+    if (second.kind !== 'tree') return second;
+    if (makesUTurn(first, second)) return { kind: 'u-turn' };
+    const total = logSumExp([first.logSumWeight, second.logSumWeight]);
+    return merge(first, second, this.random.uniform() < Math.exp(second.logSumWeight - total));
   }
 
-  /** The next 2^depth points; undefined if they diverge or turn back among themselves. */
-  async extend(from: Phase, step: number, depth: number): Promise<Stretch | undefined> {
-    if (depth === 0) return this.leap(from, step);
-    const first = await this.extend(from, step, depth - 1);
-    const second = first && (await this.extend(first.far, step, depth - 1));
-    if (!second || turnsBack(first, second)) return undefined;
-    const share = Math.exp(second.logWeight - logSumExp([first.logWeight, second.logWeight]));
-    return join(first, second, this.random.uniform() < share);
+  private async buildLeaf(from: PhasePoint, step: number): Promise<TreeOutcome> {
+    const next = await this.leapfrog(from, step);
+    const logWeight = this.initialEnergy - hamiltonian(next);
+    this.nLeapfrog++;
+    this.sumAcceptance += acceptanceProbability(logWeight);
+    return logWeight > -MAX_ENERGY_ERROR ? leaf(next, logWeight) : { kind: 'divergence' };
   }
 
-  private async leap(from: Phase, step: number): Promise<Stretch | undefined> {
-    const kick = (momentum: Vector, { gradient }: Required<Point>) =>
-      addScaled(momentum, step / 2, multiply(this.transposed, gradient));
-    const halfway = kick(from.momentum, from.point);
-    const x = addScaled(from.point.x, step, multiply(this.factor, halfway));
+  private async leapfrog(from: PhasePoint, step: number): Promise<PhasePoint> {
+    const halfway = addScaled(from.momentum, step / 2, from.force);
+    const x = addScaled(from.point.x, step, multiplyLower(this.factor, halfway));
     const point = await this.density.withGradient(x);
-    const phase = { point, momentum: kick(halfway, point) };
-    const logWeight = this.initialEnergy - energyOf(phase);
-    this.leaps++;
-    this.acceptanceSum += acceptanceProbability(logWeight);
-    this.diverged = !(logWeight > -DIVERGENT_ENERGY);
-    return this.diverged ? undefined : singleton(phase, logWeight);
+    const force = multiplyLowerTransposed(this.factor, point.gradient);
+    return { point, momentum: addScaled(halfway, step / 2, force), force };
   }
 }
 
-function energyOf({ point, momentum }: Phase): number {
+function hamiltonian({ point, momentum }: PhasePoint): number {
   return dot(momentum, momentum) / 2 - point.value;
 }
 
-function singleton(phase: Phase, logWeight: number): Stretch {
-  return { near: phase, far: phase, momentumSum: phase.momentum, logWeight, chosen: phase.point };
-}
-
-function join(first: Stretch, second: Stretch, chooseSecond: boolean): Stretch {
+function leaf(only: PhasePoint, logWeight: number): Tree {
   return {
-    near: first.near,
-    far: second.far,
-    momentumSum: addScaled(first.momentumSum, 1, second.momentumSum),
-    logWeight: logSumExp([first.logWeight, second.logWeight]),
-    chosen: chooseSecond ? second.chosen : first.chosen,
+    kind: 'tree',
+    begin: only,
+    end: only,
+    momentumSum: only.momentum,
+    logSumWeight: logWeight,
+    sample: only.point,
   };
 }
 
-/** Also looks across the seam, where a whole orbit could otherwise hide a turn. */
-function turnsBack(first: Stretch, second: Stretch): boolean {
-  const turns = (a: Phase, b: Phase, sum: Vector, rest: Vector) => {
+function merge(first: Tree, second: Tree, sampleSecond: boolean): Tree {
+  return {
+    kind: 'tree',
+    begin: first.begin,
+    end: second.end,
+    momentumSum: addScaled(first.momentumSum, 1, second.momentumSum),
+    logSumWeight: logSumExp([first.logSumWeight, second.logSumWeight]),
+    sample: sampleSecond ? second.sample : first.sample,
+  };
+}
+
+/** Like Stan, this also looks across the seam, where a whole orbit could otherwise hide a turn. */
+function makesUTurn(first: Tree, second: Tree): boolean {
+  const turns = (a: PhasePoint, b: PhasePoint, sum: Vector, rest: Vector) => {
     const span = addScaled(sum, 1, rest);
     return dot(span, a.momentum) <= 0 || dot(span, b.momentum) <= 0;
   };
   return (
-    turns(first.near, second.far, first.momentumSum, second.momentumSum) ||
-    turns(first.near, second.near, first.momentumSum, second.near.momentum) ||
-    turns(first.far, second.far, second.momentumSum, first.far.momentum)
+    turns(first.begin, second.end, first.momentumSum, second.momentumSum) ||
+    turns(first.begin, second.begin, first.momentumSum, second.begin.momentum) ||
+    turns(first.end, second.end, second.momentumSum, first.end.momentum)
   );
 }

@@ -1,9 +1,12 @@
 // Chooses the sampler and its schedule from how well the proposal fits.
 import { Random } from '../math/random.js';
+import { metricWindows } from './adaptation.js';
 import type { ChainPlan } from './chain.js';
-import type { Target } from './density.js';
+import { hasFewDimensions, type Target } from './density.js';
+import type { Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
-import { laplaceProposal, runPilot } from './pilot.js';
+import { runPilot } from './pilot.js';
+import { laplaceProposal, modesThatMatter } from './proposals.js';
 import type { SamplerName } from './sampler-names.js';
 import type { Sampler } from './samplers.js';
 
@@ -32,8 +35,18 @@ interface Choice {
 
 /** Past this autocorrelation time the proposal has missed too much to be trusted alone. */
 const MOST_TIME_FOR_INDEPENDENCE = 5;
+/**
+ * In more dimensions an effective draw costs NUTS 20 to 50 values, besides its warm-up. A pilot
+ * sees few of the heavy weights, and may predict half the true time, so this is about the par.
+ */
+const MOST_TIME_AGAINST_NUTS = 8;
+/** At this time about one proposal in forty is rejected, which the heavy twin alone explains. */
 const MOST_TIME_FOR_GAUSSIAN = 1.05;
 const MOST_JUMPS = 10;
+/** Stan's default. */
+const MAX_TREE_DEPTH = 10;
+/** If each iteration halves the distance to a new target, this many leave under half a percent. */
+const MOST_NUTS_SETTLE = 8;
 
 export async function planChains(
   target: Target,
@@ -46,9 +59,10 @@ export async function planChains(
     ? chooseMetropolis(modes)
     : await chooseByPilot(target, modes, request, budget);
   const { x, covariance, factor } = modes[0];
+  const warmup = request.warmup ?? choice.warmup;
   return {
     seed: request.seed,
-    warmup: request.warmup ?? choice.warmup,
+    warmup,
     sampler: { ...choice.sampler, factor },
     cut: target.redraw && {
       redrawEvery: request.redrawEvery ?? choice.redrawEvery,
@@ -56,10 +70,12 @@ export async function planChains(
       anchor: isMetropolis ? undefined : { x, covariance },
       isGaussian: choice.isGaussian,
     },
+    windows: choice.sampler.name === 'nuts' ? metricWindows(warmup) : undefined,
   };
 }
 
 function chooseMetropolis(modes: readonly Mode[]): Choice {
+  // The best step in one dimension is 2.4 standard deviations (Gelman, Roberts and Gilks 1996).
   const stepSizes = modes[0].covariance.map((row, i) => 2.4 * Math.sqrt(row[i]));
   const proposal = laplaceProposal(modes);
   const sampler = { name: 'metropolis', proposal, jumps: 0, stepSizes } as const;
@@ -77,14 +93,33 @@ async function chooseByPilot(
   const { proposal, autocorrelationTime, stepsToForget } = pilot;
   const jumps = Math.min(MOST_JUMPS, Math.ceil(budget.thinning * autocorrelationTime));
   const settle = Math.ceil(stepsToForget / jumps) - 1;
-  const fitsPoorly = autocorrelationTime > MOST_TIME_FOR_INDEPENDENCE;
-  if (request.sampler === 'nuts' || (request.sampler === 'auto' && fitsPoorly)) {
-    const sampler = { name: 'nuts', proposal, jumps, stepSizes: [0.5] } as const;
-    return { sampler, warmup: 150, redrawEvery: 4, settle: Math.min(settle, 8) };
+  const { x } = modes[0];
+  const mostTime = hasFewDimensions(x) ? MOST_TIME_FOR_INDEPENDENCE : MOST_TIME_AGAINST_NUTS;
+  if (
+    request.sampler === 'nuts' ||
+    (request.sampler === 'auto' && autocorrelationTime > mostTime)
+  ) {
+    // Even rare jumps are worth their cost between modes, which no trajectory joins.
+    const canJump = Number.isFinite(autocorrelationTime) || modesThatMatter(modes).length > 1;
+    return chooseNuts(proposal, canJump ? jumps : 0, settle);
   }
   const sampler = { name: 'independence', proposal, jumps, stepSizes: [] } as const;
-  const isGaussian = autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
+  const isSkewed = proposal.some(({ skew }) => skew);
+  const isGaussian = !isSkewed && autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
   // The dearer a redraw is, the more draws should share its cost.
   const redrawEvery = settle === 0 ? 2 : 4;
   return { sampler, warmup: Math.max(8, 2 * settle), redrawEvery, settle, isGaussian };
+}
+
+function chooseNuts(proposal: Mixture, jumps: number, settle: number): Choice {
+  const dimensions = proposal[0].centre.length;
+  // The step that keeps the acceptance steady falls as the fourth root (Beskos et al. 2013).
+  const stepSizes = [Math.min(0.5, dimensions ** -0.25)];
+  return {
+    sampler: { name: 'nuts', proposal, jumps, stepSizes, maxTreeDepth: MAX_TREE_DEPTH },
+    // The last window of 150 iterations allows a dense metric in 32 dimensions, and of 300 in 64.
+    warmup: dimensions <= 32 ? 150 : 300,
+    redrawEvery: 4,
+    settle: Math.min(settle, MOST_NUTS_SETTLE),
+  };
 }

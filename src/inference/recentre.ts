@@ -2,6 +2,7 @@
 // measures the move, and the samplers then work relative to it, on a target that barely changes.
 import {
   addScaled,
+  dot,
   largestSize,
   multiply,
   scale,
@@ -10,6 +11,7 @@ import {
   type Vector,
 } from '../math/vectors.js';
 import type { LogDensity, Point } from './density.js';
+import { solveLower } from './matrices.js';
 
 /** The main mode under one draw of the latent data. */
 export interface Anchor {
@@ -17,28 +19,44 @@ export interface Anchor {
   covariance: Rows;
 }
 
-/** Beyond this the quadratic approximation behind the step means little. */
+/** On the scale of logarithms, the curvature may change by a factor of e over this distance. */
 const LONGEST_SHIFT = 0.5;
+/**
+ * In standard deviations. A draw in d dimensions lies about √d from the mode, a dispersed start
+ * up to three times as far, and a redraw moves the mode by a few more.
+ */
+const farthestInPlace = (dimensions: number) => 3 * Math.sqrt(dimensions) + 10;
 
 /** A Newton step from the anchor towards the present mode. */
 export async function findShift(density: LogDensity, anchor: Anchor): Promise<Vector> {
   const { gradient } = await density.withGradient(anchor.x);
   const step = multiply(anchor.covariance, gradient);
+  if (!step.every(Number.isFinite)) return step.map(() => 0);
   return scale(step, Math.min(1, LONGEST_SHIFT / largestSize(step)));
 }
 
 /**
- * Saves an evaluation where the density is all but Gaussian. There a Newton step from anywhere
- * finds the mode, so the chain stays put, and one call gives both the step and the chain's value.
+ * Saves an evaluation where the density is all but Gaussian. There a Newton step from the chain's
+ * place finds the mode, so the chain stays put, and one call gives both the step and its value.
+ *
+ * The pilot vouches for that only near the mode. From further out the step falls short or flies
+ * past, and a proposal that followed it would keep the chain away. Then the anchor's step serves.
+ * `factor` is the lower Cholesky factor of the anchor's covariance.
  */
 export async function findShiftInPlace(
   density: LogDensity,
   anchor: Anchor,
+  factor: Rows,
   from: Vector,
 ): Promise<{ shift: Vector; point: Point }> {
+  const isNearAnchor = (x: Vector) => {
+    const z = solveLower(factor, subtract(x, anchor.x));
+    return Math.sqrt(dot(z, z)) < farthestInPlace(x.length);
+  };
   const { value, gradient } = await density.withGradient(from);
   const mode = addScaled(from, 1, multiply(anchor.covariance, gradient));
-  const shift = subtract(mode, anchor.x);
+  const isTrusted = Number.isFinite(value) && isNearAnchor(from) && isNearAnchor(mode);
+  const shift = isTrusted ? subtract(mode, anchor.x) : await findShift(density, anchor);
   return { shift, point: { x: subtract(from, shift), value } };
 }
 

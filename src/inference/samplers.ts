@@ -5,7 +5,7 @@ import type { Rows, Vector } from '../math/vectors.js';
 import type { LogDensity, Point, Transition } from './density.js';
 import { independenceSteps, type Jumps } from './independence.js';
 import { metropolisSweep, randomWalkStep } from './metropolis.js';
-import { nutsStep } from './nuts.js';
+import { nutsTransition } from './nuts.js';
 import type { SamplerName } from './sampler-names.js';
 
 export interface Sampler extends Jumps {
@@ -16,6 +16,9 @@ export interface Sampler extends Jumps {
 
   /** Before tuning: one for each coordinate in Metropolis, and one in all in NUTS. */
   stepSizes: Vector;
+
+  /** A trajectory of NUTS doubles at most this often. */
+  maxTreeDepth?: number;
 }
 
 export interface Iteration extends Transition {
@@ -23,8 +26,12 @@ export interface Iteration extends Transition {
   excess: Vector;
 }
 
+/** The best rate for a random walk in one dimension (Gelman, Roberts and Gilks 1996). */
 const METROPOLIS_AIM = 0.44;
+/** A little above Stan's 0.8, since a divergence costs more than a slightly shorter step. */
 const NUTS_AIM = 0.85;
+/** For a stored plan that names no depth. */
+const DEFAULT_MAX_TREE_DEPTH = 7;
 
 export async function iterate(
   sampler: Sampler,
@@ -32,7 +39,7 @@ export async function iterate(
   start: Point,
   random: Random,
 ): Promise<Iteration> {
-  const { name, factor, jumps, stepSizes } = sampler;
+  const { name, factor, jumps, stepSizes, maxTreeDepth = DEFAULT_MAX_TREE_DEPTH } = sampler;
   if (name === 'metropolis') {
     const { point, acceptances } = await metropolisSweep(density, start, stepSizes, random);
     const excess = acceptances.map((acceptance) => acceptance - METROPOLIS_AIM);
@@ -46,12 +53,7 @@ export async function iterate(
     return { ...jumped, point, excess: [] };
   }
 
-  const moved = await nutsStep(density, jumped.point, factor, stepSizes[0], random);
+  const settings = { factor, stepSize: stepSizes[0], maxTreeDepth };
+  const moved = await nutsTransition(density, jumped.point, settings, random);
   return { ...moved, excess: [moved.acceptance - NUTS_AIM] };
-}
-
-/** A Robbins–Monro step on the logarithms of the step sizes. Iterations count from zero. */
-export function tune(stepSizes: Vector, excess: Vector, iteration: number): Vector {
-  const gain = 2 / (iteration + 2) ** 0.6;
-  return stepSizes.map((size, i) => size * Math.exp(gain * excess[i]));
 }

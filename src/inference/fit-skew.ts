@@ -1,0 +1,170 @@
+// Fits a skewed Gaussian by matching its gradient to the target's (score matching, Hyvärinen 2005).
+// A gradient gives a number for each dimension, where an importance weight gives less than one, so
+// about a hundred points fix a shape for which EM would need thousands.
+//
+// With u the point in the mode's standard coordinates, y = W·u + b and v = y + B·bow(y), the model
+// is that the entries of v are independent skewed normals. With s their scores, its gradient is
+// Wᵀ·t, where t = s + bow′(y)·(Bᵀ·s).
+import { minimise } from '../math/optimise.js';
+import {
+  addScaled,
+  dot,
+  multiply,
+  scale,
+  subtract,
+  sum,
+  type Rows,
+  type Vector,
+} from '../math/vectors.js';
+import type { Point } from './density.js';
+import {
+  cholesky,
+  covarianceOf,
+  invert,
+  multiplyLowerTransposed,
+  principalAxes,
+  product,
+  solveLower,
+  transpose,
+} from './matrices.js';
+import { standardise, type Component } from './mixture.js';
+import { bow, skewedScore } from './skew.js';
+
+export interface WeightedGradient extends Pick<Required<Point>, 'x' | 'gradient'> {
+  /** At most 1. */
+  weight: number;
+}
+
+type Shape = Pick<Component, 'centre' | 'factor' | 'skew'>;
+
+/** W, B, b and ε. */
+interface Coefficients {
+  unmixing: number[][];
+  bends: number[][];
+  offsets: number[];
+  asymmetries: number[];
+}
+
+/** The Gaussian at the mode counts as this many points, so that few cannot collapse the fit. */
+const PRIOR_POINTS = 0.5;
+const DIFFERENCE_STEP = 1e-6;
+/** The next round's points will move the fit by more than a closer search would. */
+const SEARCH = { tolerance: 1e-4, longestMove: 0.5, mostIterations: 100 };
+
+/** A fit that goes on from where it stood, as more points come. */
+export class SkewFit {
+  private readonly points: WeightedGradient[] = [];
+  private readonly dimensions: number;
+  private readonly prior: Vector;
+  private packed: Vector;
+
+  constructor(private readonly gaussian: Shape) {
+    // Only earlier axes bend later ones, and it is the vague directions that bend the sharp ones.
+    const { axes, variances } = principalAxes(covarianceOf(gaussian.factor));
+    const unmixing = axes
+      .map((axis, k) => scale(solveLower(gaussian.factor, axis), Math.sqrt(variances[k])))
+      .toReversed();
+    const zeros = scale(variances, 0);
+    const bends = zeros.map((_, k) => zeros.slice(0, k));
+    this.dimensions = zeros.length;
+    this.prior = this.packed = pack({ unmixing, bends, offsets: zeros, asymmetries: zeros });
+  }
+
+  add({ x, gradient, weight }: WeightedGradient): void {
+    this.points.push({
+      x: standardise(this.gaussian, x),
+      gradient: multiplyLowerTransposed(this.gaussian.factor, gradient),
+      weight,
+    });
+  }
+
+  async refit(): Promise<Shape> {
+    if (this.points.length < this.dimensions) return this.gaussian;
+    this.packed = (await minimise((packed) => this.loss(packed), this.packed, SEARCH)).x;
+    return shapeOf(this.gaussian, unpack(this.packed, this.dimensions));
+  }
+
+  private loss(packed: Vector) {
+    const total = PRIOR_POINTS + sum(this.points.map(({ weight }) => weight));
+    const departure = subtract(packed, this.prior);
+    const coefficients = unpack(packed, this.dimensions);
+    const slopes = unpack(scale(departure, PRIOR_POINTS / total), this.dimensions);
+    let value = ((PRIOR_POINTS / total) * dot(departure, departure)) / 2;
+    for (const point of this.points) {
+      value += addMisfit(coefficients, point, point.weight / total, slopes);
+    }
+    return { value, gradient: pack(slopes) };
+  }
+}
+
+function pack({ unmixing, bends, offsets, asymmetries }: Coefficients): Vector {
+  return [...unmixing, ...bends, offsets, asymmetries].flat();
+}
+
+function unpack(packed: Vector, dimensions: number): Coefficients {
+  let end = 0;
+  const take = (count: number) => packed.slice(end, (end += count));
+  return {
+    unmixing: Array.from({ length: dimensions }, () => take(dimensions)),
+    bends: Array.from({ length: dimensions }, (_, k) => take(k)),
+    offsets: take(dimensions),
+    asymmetries: take(dimensions),
+  };
+}
+
+/** The fit in the target's own coordinates: x = centre + L·W⁻¹·y, and L·W⁻¹ = factor·axesᵀ. */
+function shapeOf(gaussian: Shape, { unmixing, bends, offsets, asymmetries }: Coefficients): Shape {
+  const mixing = product(gaussian.factor, invert(unmixing));
+  const factor = cholesky(covarianceOf(mixing));
+  const axes = transpose(mixing).map((column) => solveLower(factor, column));
+  const centre = addScaled(gaussian.centre, -1, multiply(mixing, offsets));
+  return { centre, factor, skew: { axes, asymmetries, bends } };
+}
+
+/**
+ * Gives one point's share of the loss, and adds that share's derivatives to `slopes`. The loss is
+ * half the squared error while that is small, and grows as its logarithm beyond one for each
+ * dimension, so that a point on a steep wall does not rule the fit.
+ */
+function addMisfit(
+  { unmixing, bends, offsets, asymmetries }: Coefficients,
+  { x: u, gradient }: WeightedGradient,
+  share: number,
+  slopes: Coefficients,
+): number {
+  const y = addScaled(offsets, 1, multiply(unmixing, u));
+  const bows = y.map((value) => bow(value));
+  const heights = bows.map(({ height }) => height);
+  const v = addScaled(y, 1, multiply(bends, heights));
+  const s = v.map((value, k) => skewedScore(value, asymmetries[k]));
+  const bent = combineRows(bends, s);
+  const t = s.map((score, k) => score + bows[k].slope * bent[k]);
+  const errors = subtract(combineRows(unmixing, t), gradient);
+  const meanSquare = dot(errors, errors) / u.length;
+
+  // The chain rule, backwards through the lines above. `byV` is the loss's derivative by v.
+  const byError = scale(errors, share / (1 + meanSquare));
+  const byT = multiply(unmixing, byError);
+  const byBent = byT.map((slope, k) => slope * bows[k].slope);
+  const byS = addScaled(byT, 1, multiply(bends, byBent));
+  const slopeTo = (moved: number, k: number) => (byS[k] * (moved - s[k])) / DIFFERENCE_STEP;
+  const byV = v.map((value, k) => slopeTo(skewedScore(value + DIFFERENCE_STEP, asymmetries[k]), k));
+  const byHeight = combineRows(bends, byV);
+  for (const [k, { slope, curvature }] of bows.entries()) {
+    const byY = byV[k] + slope * byHeight[k] + curvature * bent[k] * byT[k];
+    for (let j = 0; j < u.length; j++) slopes.unmixing[k][j] += t[k] * byError[j] + byY * u[j];
+    for (let j = 0; j < k; j++) slopes.bends[k][j] += s[k] * byBent[j] + byV[k] * heights[j];
+    slopes.offsets[k] += byY;
+    slopes.asymmetries[k] += slopeTo(skewedScore(v[k], asymmetries[k] + DIFFERENCE_STEP), k);
+  }
+  return (share * u.length * Math.log1p(meanSquare)) / 2;
+}
+
+/** rowsᵀ·weights, for a square matrix whose rows may stop short. */
+function combineRows(rows: Rows, weights: Vector): number[] {
+  const result = scale(weights, 0);
+  for (let k = 0; k < rows.length; k++) {
+    for (let j = 0; j < rows[k].length; j++) result[j] += weights[k] * rows[k][j];
+  }
+  return result;
+}

@@ -11,12 +11,26 @@ import {
   type MetricWindow,
 } from './metric.js';
 import type { Iteration } from './samplers.js';
+import {
+  startDualAveraging,
+  stepDualAveraging,
+  stepRobbinsMonro,
+  type DualAveraging,
+} from './step-size.js';
 
 export interface Tuning {
   stepSizes: Vector;
   metric?: Metric;
   /** Present only while a window is open. */
   window?: MetricWindow;
+  averaging?: DualAveraging;
+}
+
+interface Schedule {
+  warmup: number;
+  /** Absent if there is no metric to learn. */
+  windows?: readonly WindowSpan[];
+  sampler: { factor: Rows };
 }
 
 /** The iterations from `start` up to, but not including, `end`. */
@@ -45,30 +59,25 @@ export function metricWindows(warmup: number): WindowSpan[] {
   return spans;
 }
 
-/** The tuning after a warm-up iteration, which counts from zero. `factor` is the plan's. */
+/** The tuning after a warm-up iteration, which counts from zero. */
 export function adapt(
-  { stepSizes, metric, window }: Tuning,
-  { factor, windows = [] }: { factor: Rows; windows?: readonly WindowSpan[] },
+  before: Tuning,
+  { warmup, windows, sampler: { factor } }: Schedule,
   { point, excess }: Iteration,
   iteration: number,
 ): Tuning {
-  // A new metric calls for a new step size, so the gain starts afresh.
-  const restart = windows.findLast(({ end }) => end <= iteration)?.end ?? 0;
-  const tuned = tuneStepSizes(stepSizes, excess, iteration - restart);
+  if (!windows) return { stepSizes: stepRobbinsMonro(before.stepSizes, excess, iteration) };
+  const { metric = {} } = before;
+  const begun = before.averaging ?? startDualAveraging(before.stepSizes[0]);
+  const { averaging, stepSize } = stepDualAveraging(begun, excess[0]);
+  const averaged = [Math.exp(averaging.meanLogStepSize)];
+  if (iteration + 1 === warmup) return { stepSizes: averaged, metric };
+
   const span = windows.find(({ start, end }) => start <= iteration && iteration < end);
-  if (!span) return { stepSizes: tuned, metric };
-
-  const open = window ?? openWindow(factor.length, span.end - span.start);
-  const filled = addToWindow(open, factorOf(metric ?? {}, factor), point);
-  if (iteration + 1 < span.end) return { stepSizes: tuned, metric, window: filled };
-  return { stepSizes: tuned, metric: estimateMetric(metric ?? {}, factor, filled) };
-}
-
-/**
- * A Robbins–Monro step on the logarithms. It converges for a gain that falls as a power between
- * ½ and 1, and a power near ½ recovers fastest from a poor start (Andrieu and Thoms 2008).
- */
-function tuneStepSizes(stepSizes: Vector, excess: Vector, stepsTaken: number): Vector {
-  const gain = 2 / (stepsTaken + 2) ** 0.6;
-  return stepSizes.map((size, i) => size * Math.exp(gain * excess[i]));
+  if (!span) return { stepSizes: [stepSize], metric, averaging };
+  const open = before.window ?? openWindow(factor.length, span.end - span.start);
+  const window = addToWindow(open, factorOf(metric, factor), point);
+  if (iteration + 1 < span.end) return { stepSizes: [stepSize], metric, averaging, window };
+  // A new metric calls for a new step size, so the averaging starts afresh.
+  return { stepSizes: averaged, metric: estimateMetric(metric, factor, window) };
 }

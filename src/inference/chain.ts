@@ -101,9 +101,8 @@ async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainSt
   // JSON has no infinity, so such a value is computed again.
   state.point = Number.isFinite(result.point.value) ? result.point : { x: result.point.x };
   if (before.iterations < plan.warmup) {
-    const schedule = { factor: plan.sampler.factor, windows: plan.windows };
-    const { stepSizes, metric, window } = adapt(before, schedule, result, before.iterations);
-    return { state: { ...state, stepSizes, metric, window } };
+    const { stepSizes, metric, window, averaging } = adapt(before, plan, result, before.iterations);
+    return { state: { ...state, stepSizes, metric, window, averaging } };
   }
   if (result.diverged) state.divergences++;
   const { x, value } = result.point;

@@ -5,7 +5,7 @@
 // With u the point in the mode's standard coordinates, y = W·u + b and v = y + B·bow(y), the model
 // is that the entries of v are independent skewed normals. With s their scores, its gradient is
 // Wᵀ·t, where t = s + bow′(y)·(Bᵀ·s).
-import { minimise } from '../math/optimise.js';
+import { minimiseLimited } from '../math/optimise-limited.js';
 import {
   addScaled,
   dot,
@@ -21,7 +21,8 @@ import {
   cholesky,
   covarianceOf,
   invert,
-  multiplyLowerTransposed,
+  combineRows,
+  multiplyRows,
   principalAxes,
   product,
   solveLower,
@@ -49,7 +50,7 @@ interface Coefficients {
 const PRIOR_POINTS = 0.5;
 const DIFFERENCE_STEP = 1e-6;
 /** The next round's points will move the fit by more than a closer search would. */
-const SEARCH = { tolerance: 1e-4, longestMove: 0.5, mostIterations: 100 };
+const SEARCH = { tolerance: 1e-5, longestMove: 0.5, mostIterations: 100 };
 
 /** A fit that goes on from where it stood, as more points come. */
 export class SkewFit {
@@ -73,14 +74,14 @@ export class SkewFit {
   add({ x, gradient, weight }: WeightedGradient): void {
     this.points.push({
       x: standardise(this.gaussian, x),
-      gradient: multiplyLowerTransposed(this.gaussian.factor, gradient),
+      gradient: combineRows(this.gaussian.factor, gradient),
       weight,
     });
   }
 
   async refit(): Promise<Shape> {
-    if (this.points.length < this.dimensions) return this.gaussian;
-    this.packed = (await minimise((packed) => this.loss(packed), this.packed, SEARCH)).x;
+    if (this.points.length < this.dimensions / 2) return this.gaussian;
+    this.packed = await minimiseLimited((packed) => this.loss(packed), this.packed, SEARCH);
     return shapeOf(this.gaussian, unpack(this.packed, this.dimensions));
   }
 
@@ -98,7 +99,7 @@ export class SkewFit {
 }
 
 function pack({ unmixing, bends, offsets, asymmetries }: Coefficients): Vector {
-  return [...unmixing, ...bends, offsets, asymmetries].flat();
+  return new Array<number>().concat(...unmixing, ...bends, offsets, asymmetries);
 }
 
 function unpack(packed: Vector, dimensions: number): Coefficients {
@@ -132,10 +133,10 @@ function addMisfit(
   share: number,
   slopes: Coefficients,
 ): number {
-  const y = addScaled(offsets, 1, multiply(unmixing, u));
+  const y = addScaled(offsets, 1, multiplyRows(unmixing, u));
   const bows = y.map((value) => bow(value));
   const heights = bows.map(({ height }) => height);
-  const v = addScaled(y, 1, multiply(bends, heights));
+  const v = addScaled(y, 1, multiplyRows(bends, heights));
   const s = v.map((value, k) => skewedScore(value, asymmetries[k]));
   const bent = combineRows(bends, s);
   const t = s.map((score, k) => score + bows[k].slope * bent[k]);
@@ -144,9 +145,9 @@ function addMisfit(
 
   // The chain rule, backwards through the lines above. `byV` is the loss's derivative by v.
   const byError = scale(errors, share / (1 + meanSquare));
-  const byT = multiply(unmixing, byError);
+  const byT = multiplyRows(unmixing, byError);
   const byBent = byT.map((slope, k) => slope * bows[k].slope);
-  const byS = addScaled(byT, 1, multiply(bends, byBent));
+  const byS = addScaled(byT, 1, multiplyRows(bends, byBent));
   const slopeTo = (moved: number, k: number) => (byS[k] * (moved - s[k])) / DIFFERENCE_STEP;
   const byV = v.map((value, k) => slopeTo(skewedScore(value + DIFFERENCE_STEP, asymmetries[k]), k));
   const byHeight = combineRows(bends, byV);
@@ -158,13 +159,4 @@ function addMisfit(
     slopes.asymmetries[k] += slopeTo(skewedScore(v[k], asymmetries[k] + DIFFERENCE_STEP), k);
   }
   return (share * u.length * Math.log1p(meanSquare)) / 2;
-}
-
-/** rowsᵀ·weights, for a square matrix whose rows may stop short. */
-function combineRows(rows: Rows, weights: Vector): number[] {
-  const result = scale(weights, 0);
-  for (let k = 0; k < rows.length; k++) {
-    for (let j = 0; j < rows[k].length; j++) result[j] += weights[k] * rows[k][j];
-  }
-  return result;
 }

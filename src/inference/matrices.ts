@@ -33,7 +33,7 @@ export function invertCurvature(hessian: Rows, widestSd: number): Rows {
   return covarianceOf(eigen.eigenvectorMatrix.mmul(Matrix.diag(sds)).to2DArray());
 }
 
-/** The eigenvectors of a covariance, as rows, and the variance along each. */
+/** The eigenvectors of a covariance, as rows, and the variance along each, least first. */
 export function principalAxes(covariance: Rows): { axes: Rows; variances: Vector } {
   const eigen = decompose(covariance);
   return {
@@ -61,21 +61,24 @@ export function invert(matrix: Rows): Rows {
   return inverse(toMatrix(matrix)).to2DArray();
 }
 
-// The three below are plain loops over half of the matrix, since each leapfrog step needs them.
+// The products below are plain loops, since each leapfrog step and each step of a fit needs them.
 
+/** lower · a. It reads nothing above the diagonal. */
 export function multiplyLower(lower: Rows, a: Vector): number[] {
-  return lower.map((row, i) => {
-    let sum = 0;
-    for (let j = 0; j <= i; j++) sum += row[j] * a[j];
-    return sum;
-  });
+  return lower.map((row, i) => partialDot(row, a, i + 1));
 }
 
-export function multiplyLowerTransposed(lower: Rows, a: Vector): number[] {
-  const result = a.map(() => 0);
-  for (let i = 0; i < a.length; i++) {
-    const row = lower[i];
-    for (let j = 0; j <= i; j++) result[j] += row[j] * a[i];
+/** rows · a, where a row that stops short goes on with zeros. */
+export function multiplyRows(rows: Rows, a: Vector): number[] {
+  return rows.map((row) => partialDot(row, a, row.length));
+}
+
+/** rowsᵀ · weights, for a square matrix whose rows may stop short. */
+export function combineRows(rows: Rows, weights: Vector): number[] {
+  const result = weights.map(() => 0);
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    for (let j = 0; j < row.length; j++) result[j] += row[j] * weights[i];
   }
   return result;
 }
@@ -83,13 +86,14 @@ export function multiplyLowerTransposed(lower: Rows, a: Vector): number[] {
 /** The z for which lower · z = b. */
 export function solveLower(lower: Rows, b: Vector): number[] {
   const z: number[] = [];
-  for (let i = 0; i < b.length; i++) {
-    const row = lower[i];
-    let sum = 0;
-    for (let j = 0; j < i; j++) sum += z[j] * row[j];
-    z.push((b[i] - sum) / row[i]);
-  }
+  for (const [i, row] of lower.entries()) z.push((b[i] - partialDot(row, z, i)) / row[i]);
   return z;
+}
+
+function partialDot(a: Vector, b: Vector, length: number): number {
+  let sum = 0;
+  for (let j = 0; j < length; j++) sum += a[j] * b[j];
+  return sum;
 }
 
 function decompose(symmetric: Rows): EigenvalueDecomposition {

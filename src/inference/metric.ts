@@ -6,14 +6,7 @@
 // nuts-rs. A sample covariance, which Stan uses, would blur a good Laplace covariance with noise.
 import { addScaled, diagonal, scale, subtract, type Rows, type Vector } from '../math/vectors.js';
 import type { Point } from './density.js';
-import {
-  cholesky,
-  matrixPower,
-  multiplyLowerTransposed,
-  product,
-  solveLower,
-  transpose,
-} from './matrices.js';
+import { cholesky, matrixPower, combineRows, product, solveLower, transpose } from './matrices.js';
 
 /** What a chain has learnt, on top of the plan's factor. Both are absent at first. */
 export interface Metric {
@@ -66,24 +59,31 @@ export function addToWindow(window: MetricWindow, factor: Rows, { x, gradient }:
   return {
     count,
     positions: addToMoments(window.positions, solveLower(factor, x), count),
-    gradients: addToMoments(window.gradients, multiplyLowerTransposed(factor, gradient), count),
+    gradients: addToMoments(window.gradients, combineRows(factor, gradient), count),
   };
 }
 
-/** The metric for the next window. It stays as it was if the sums have overflowed. */
+/**
+ * The metric for the next window. The present one is first rescaled along each of its own axes,
+ * and a dense estimate then shrinks towards that, so that a scale that was far off leaves no trace.
+ */
 export function estimateMetric(metric: Metric, initial: Rows, window: MetricWindow): Metric {
-  const { positions, gradients } = window;
-  if (![...positions.squares, ...gradients.squares].every(Number.isFinite)) return metric;
-  if (positions.products && gradients.products) {
-    const covariance = solveRiccati(withPrior(gradients.products), withPrior(positions.products));
-    if (!covariance) return metric;
-    const present = factorOf(metric, initial);
-    return { factor: product(present, cholesky(covariance)) };
-  }
-  const scales = positions.squares.map((square, i) => {
-    const variance = Math.sqrt((square + PRIOR_DRAWS) / (gradients.squares[i] + PRIOR_DRAWS));
-    return (metric.scales?.[i] ?? 1) * Math.sqrt(variance);
+  const { count, positions, gradients } = window;
+  const trust = count / (count + PRIOR_DRAWS);
+  const variances = positions.squares.map((square, i) => {
+    const variance = Math.sqrt(square / gradients.squares[i]);
+    // A chain that stood still has learnt nothing.
+    return variance > 0 && variance < Infinity ? variance ** trust : 1;
   });
+  if (positions.products && gradients.products) {
+    const precisions = variances.map((variance) => 1 / variance);
+    const covariance = solveRiccati(
+      withPrior(gradients.products, precisions),
+      withPrior(positions.products, variances),
+    );
+    if (covariance) return { factor: product(factorOf(metric, initial), cholesky(covariance)) };
+  }
+  const scales = variances.map((variance, i) => (metric.scales?.[i] ?? 1) * Math.sqrt(variance));
   return { ...metric, scales };
 }
 
@@ -98,8 +98,8 @@ function addToMoments({ mean, squares, products }: Moments, value: Vector, count
   return moments;
 }
 
-function withPrior(products: Rows): Rows {
-  return products.map((row, i) => row.with(i, row[i] + PRIOR_DRAWS));
+function withPrior(products: Rows, prior: Vector): Rows {
+  return products.map((row, i) => row.with(i, row[i] + PRIOR_DRAWS * prior[i]));
 }
 
 /** The Σ for which Σ·G·Σ = X. With G = L·Lᵀ, it is L⁻ᵀ·(Lᵀ·X·L)^½·L⁻¹. */

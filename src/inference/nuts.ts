@@ -8,7 +8,7 @@ import {
   type Point,
   type Transition,
 } from './density.js';
-import { multiplyLower, multiplyLowerTransposed } from './matrices.js';
+import { multiplyLower, combineRows } from './matrices.js';
 
 export interface NutsSettings {
   /** The lower Cholesky factor of the inverse metric, which is a guess at the covariance. */
@@ -47,7 +47,7 @@ export async function nutsTransition(
 ): Promise<Transition> {
   const { x, gradient } = start;
   const point = gradient ? { ...start, gradient } : await density.withGradient(x);
-  const force = multiplyLowerTransposed(factor, point.gradient);
+  const force = combineRows(factor, point.gradient);
   const origin = { point, momentum: x.map(() => random.normal()), force };
   const builder = new TreeBuilder(density, factor, hamiltonian(origin), random);
   let tree = leaf(origin, 0);
@@ -105,7 +105,7 @@ class TreeBuilder {
     const halfway = addScaled(from.momentum, step / 2, from.force);
     const x = addScaled(from.point.x, step, multiplyLower(this.factor, halfway));
     const point = await this.density.withGradient(x);
-    const force = multiplyLowerTransposed(this.factor, point.gradient);
+    const force = combineRows(this.factor, point.gradient);
     return { point, momentum: addScaled(halfway, step / 2, force), force };
   }
 }

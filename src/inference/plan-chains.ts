@@ -43,7 +43,8 @@ const MOST_TIME_AGAINST_NUTS = 8;
 /** At this time about one proposal in forty is rejected, which the heavy twin alone explains. */
 const MOST_TIME_FOR_GAUSSIAN = 1.05;
 const MOST_JUMPS = 10;
-/** Stan's default. */
+/** Stan's defaults. */
+const NUTS_AIM = 0.8;
 const MAX_TREE_DEPTH = 10;
 /** If each iteration halves the distance to a new target, this many leave under half a percent. */
 const MOST_NUTS_SETTLE = 8;
@@ -116,7 +117,14 @@ function chooseNuts(proposal: Mixture, jumps: number, settle: number): Choice {
   // The step that keeps the acceptance steady falls as the fourth root (Beskos et al. 2013).
   const stepSizes = [Math.min(0.5, dimensions ** -0.25)];
   return {
-    sampler: { name: 'nuts', proposal, jumps, stepSizes, maxTreeDepth: MAX_TREE_DEPTH },
+    sampler: {
+      name: 'nuts',
+      proposal,
+      jumps,
+      stepSizes,
+      aim: NUTS_AIM,
+      maxTreeDepth: MAX_TREE_DEPTH,
+    },
     // The last window of 150 iterations allows a dense metric in 32 dimensions, and of 300 in 64.
     warmup: dimensions <= 32 ? 150 : 300,
     redrawEvery: 4,

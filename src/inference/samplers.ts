@@ -19,6 +19,9 @@ export interface Sampler extends Jumps {
 
   /** A trajectory of NUTS doubles at most this often. */
   maxTreeDepth?: number;
+
+  /** The acceptance at which NUTS aims its step size. */
+  aim?: number;
 }
 
 export interface Iteration extends Transition {
@@ -28,9 +31,8 @@ export interface Iteration extends Transition {
 
 /** The best rate for a random walk in one dimension (Gelman, Roberts and Gilks 1996). */
 const METROPOLIS_AIM = 0.44;
-/** A little above Stan's 0.8, since a divergence costs more than a slightly shorter step. */
-const NUTS_AIM = 0.85;
-/** For a stored plan that names no depth. */
+/** For a stored plan that names neither. */
+const DEFAULT_NUTS_AIM = 0.85;
 const DEFAULT_MAX_TREE_DEPTH = 7;
 
 export async function iterate(
@@ -39,7 +41,7 @@ export async function iterate(
   start: Point,
   random: Random,
 ): Promise<Iteration> {
-  const { name, factor, jumps, stepSizes, maxTreeDepth = DEFAULT_MAX_TREE_DEPTH } = sampler;
+  const { name, factor, jumps, stepSizes } = sampler;
   if (name === 'metropolis') {
     const { point, acceptances } = await metropolisSweep(density, start, stepSizes, random);
     const excess = acceptances.map((acceptance) => acceptance - METROPOLIS_AIM);
@@ -53,7 +55,8 @@ export async function iterate(
     return { ...jumped, point, excess: [] };
   }
 
+  const { aim = DEFAULT_NUTS_AIM, maxTreeDepth = DEFAULT_MAX_TREE_DEPTH } = sampler;
   const settings = { factor, stepSize: stepSizes[0], maxTreeDepth };
   const moved = await nutsTransition(density, jumped.point, settings, random);
-  return { ...moved, excess: [moved.acceptance - NUTS_AIM] };
+  return { ...moved, excess: [moved.acceptance - aim] };
 }

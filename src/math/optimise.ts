@@ -109,7 +109,8 @@ function noiseOf(value: number, { noise }: MinimiseOptions): number {
   return noise ?? 16 * Number.EPSILON * Math.abs(value);
 }
 
-async function descend(
+/** One line search. Undefined if it finds nothing lower. */
+export async function descend(
   objective: Objective,
   here: ValueAndGradient & { x: Vector },
   direction: Vector,

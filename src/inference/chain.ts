@@ -101,12 +101,17 @@ async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainSt
   // JSON has no infinity, so such a value is computed again.
   state.point = Number.isFinite(result.point.value) ? result.point : { x: result.point.x };
   if (before.iterations < plan.warmup) {
-    const { stepSizes, metric, window, averaging } = adapt(before, plan, result, before.iterations);
-    return { state: { ...state, stepSizes, metric, window, averaging } };
+    return { state: withTuning(state, adapt(before, plan, result, before.iterations)) };
   }
   if (result.diverged) state.divergences++;
   const { x, value } = result.point;
   return { state, draw: { x: applyShift(x, state.shift), value, acceptance: result.acceptance } };
+}
+
+/** Builds the state afresh, so that its JSON is the same whether or not the chain was resumed. */
+function withTuning(state: ChainState, tuning: Tuning): ChainState {
+  const { id, iterations, point, shift, evaluations, gradients, divergences } = state;
+  return { id, iterations, point, shift, evaluations, gradients, divergences, ...tuning };
 }
 
 /** The plan's sampler, as the chain has tuned it so far. */

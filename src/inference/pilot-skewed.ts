@@ -3,8 +3,8 @@
 import { quantileOfSorted, sortedCopy } from '../math/statistics.js';
 import { addScaled, scale } from '../math/vectors.js';
 import type { LogDensity } from './density.js';
-import { principalAxes } from './matrices.js';
 import { SkewFit, type WeightedGradient } from './fit-skew.js';
+import { principalAxes } from './matrices.js';
 import { logTerms, withHeavyTails, type Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
 import { laplaceProposal, mixtureAtModes } from './proposals.js';
@@ -26,6 +26,8 @@ const GOOD_FOR_SKEWED = 1.5;
 const MOST_DIMENSIONS_TO_MEND = 32;
 /** Beyond this the fit's own arithmetic, which grows as d³, would take minutes. */
 const MOST_DIMENSIONS_TO_FIT = 100;
+/** The first rounds can look good merely because they have not yet reached a long tail. */
+const LEAST_ROUNDS = 3;
 const MOST_ROUNDS = 6;
 /** Enough to tell a good Gaussian from a hopeless one. */
 const MOST_FIRST_TRIALS = 150;
@@ -92,14 +94,15 @@ async function fitProposal(setting: Trials, modes: readonly Mode[], trialsPerRou
   const gaussians = mixtureAtModes(modes, DEGREES_PER_DIMENSION * dimensions);
   const fits = gaussians.map((gaussian) => new SkewFit(gaussian));
   let fitted = gaussians;
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 1; round <= MOST_ROUNDS; round++) {
     const proposal = withHeavyTails(fitted, HEAVY_SHARE);
     const trials = await runRound(setting, proposal, count, 'withGradient');
     for (const point of asEvidence(trials)) fits[likeliest(fitted, point)].add(point);
     for (const [k, fit] of fits.entries()) {
       fitted = fitted.with(k, { ...fitted[k], ...(await fit.refit()) });
     }
-    if (predict(proposal, trials).autocorrelationTime < GOOD_FOR_SKEWED) break;
+    const { autocorrelationTime } = predict(proposal, trials);
+    if (round >= LEAST_ROUNDS && autocorrelationTime < GOOD_FOR_SKEWED) break;
   }
   return withHeavyTails(fitted, HEAVY_SHARE);
 }

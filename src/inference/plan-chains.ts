@@ -2,7 +2,7 @@
 import { Random } from '../math/random.js';
 import { metricWindows } from './adaptation.js';
 import type { ChainPlan } from './chain.js';
-import { hasFewDimensions, type Target } from './density.js';
+import type { Target } from './density.js';
 import type { Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
 import { runPilot } from './pilot.js';
@@ -36,12 +36,14 @@ interface Choice {
 /** Past this autocorrelation time the proposal has missed too much to be trusted alone. */
 const MOST_TIME_FOR_INDEPENDENCE = 5;
 /**
- * In more dimensions an effective draw costs NUTS 20 to 50 values, besides its warm-up. A pilot
- * sees few of the heavy weights, and may predict half the true time, so this is about the par.
+ * An effective draw costs NUTS 20 to 40 values, besides its warm-up. With a skewed proposal one in
+ * the tails costs two or three times the predicted time, so this is near par.
  */
-const MOST_TIME_AGAINST_NUTS = 8;
+const MOST_TIME_FOR_SKEWED = 8;
 /** At this time about one proposal in forty is rejected, which the heavy twin alone explains. */
 const MOST_TIME_FOR_GAUSSIAN = 1.05;
+/** Past this, a trajectory gives an effective draw for less than jumps do. */
+const MOST_TIME_FOR_JUMPS = 20;
 const MOST_JUMPS = 10;
 /** Stan's defaults. */
 const NUTS_AIM = 0.8;
@@ -94,18 +96,17 @@ async function chooseByPilot(
   const { proposal, autocorrelationTime, stepsToForget } = pilot;
   const jumps = Math.min(MOST_JUMPS, Math.ceil(budget.thinning * autocorrelationTime));
   const settle = Math.ceil(stepsToForget / jumps) - 1;
-  const { x } = modes[0];
-  const mostTime = hasFewDimensions(x) ? MOST_TIME_FOR_INDEPENDENCE : MOST_TIME_AGAINST_NUTS;
+  const isSkewed = proposal.some(({ skew }) => skew);
+  const mostTime = isSkewed ? MOST_TIME_FOR_SKEWED : MOST_TIME_FOR_INDEPENDENCE;
   if (
     request.sampler === 'nuts' ||
     (request.sampler === 'auto' && autocorrelationTime > mostTime)
   ) {
     // Even rare jumps are worth their cost between modes, which no trajectory joins.
-    const canJump = Number.isFinite(autocorrelationTime) || modesThatMatter(modes).length > 1;
+    const canJump = autocorrelationTime < MOST_TIME_FOR_JUMPS || modesThatMatter(modes).length > 1;
     return chooseNuts(proposal, canJump ? jumps : 0, settle);
   }
   const sampler = { name: 'independence', proposal, jumps, stepSizes: [] } as const;
-  const isSkewed = proposal.some(({ skew }) => skew);
   const isGaussian = !isSkewed && autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
   // The dearer a redraw is, the more draws should share its cost.
   const redrawEvery = settle === 0 ? 2 : 4;

@@ -63,8 +63,11 @@ export function predict(proposal: Mixture, trials: readonly Trial[], drift = 1):
   if (!(effectiveCount(trials) >= LEAST_EFFECTIVE_TRIALS)) {
     return { proposal, autocorrelationTime: Infinity, stepsToForget: MOST_STEPS_TO_FORGET };
   }
+  // The weights fall short of one if a redraw left none of its trials possible.
+  const totalWeight = sum(trials.map(({ weight }) => weight));
   const average = (of: (rejection: number) => number) =>
-    trials.reduce((total, { weight, rejection }) => total + weight * of(rejection), 0);
+    trials.reduce((total, { weight, rejection }) => total + weight * of(rejection), 0) /
+    totalWeight;
   // Each target is about one rejection rate from the proposal, and so two from the last target.
   const initialError = Math.min(drift, 2 * average((rate) => rate));
   const errorAfter = (steps: number) => initialError * average((rate) => rate ** steps);

@@ -9,9 +9,11 @@ export interface WeightedPoint {
   weight: number;
 }
 
+/** Each round goes on from the last, so EM need not converge within one. */
 const EM_STEPS = 4;
 /** A component's former shape counts as this many points, so that a few cannot collapse it. */
 const INERTIA = 8;
+/** Keeps a component alive, so that it gets a few of the next round's trials. */
 const LEAST_WEIGHT = 0.01;
 
 export function refitMixture(mixture: Mixture, points: readonly WeightedPoint[]): Mixture {

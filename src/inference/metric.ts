@@ -35,7 +35,7 @@ interface Moments {
 const PRIOR_DRAWS = 5;
 /** With fewer draws than dimensions a scatter matrix is singular; twice as many make it steady. */
 const DRAWS_PER_DENSE_DIMENSION = 2;
-/** A dense window puts three matrices in each checkpoint: about 250 kB of JSON at this size. */
+/** A dense window puts three matrices in each checkpoint: 12,000 numbers at this size. */
 const MOST_DENSE_DIMENSIONS = 64;
 
 /** The lower Cholesky factor of the inverse metric. */

@@ -108,7 +108,8 @@ async function chooseByPilot(
   }
   const sampler = { name: 'independence', proposal, jumps, stepSizes: [] } as const;
   const isGaussian = !isSkewed && autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
-  // The dearer a redraw is, the more draws should share its cost.
+  // The dearer a redraw is, the more draws should share its cost. Warm-up allows twice the steps
+  // that forget a redraw, since a dispersed start lies further off.
   const redrawEvery = settle === 0 ? 2 : 4;
   return { sampler, warmup: Math.max(8, 2 * settle), redrawEvery, settle, isGaussian };
 }

@@ -2,6 +2,7 @@
 import { withHeavyTails, withUnitWeight, type Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
 
+/** A run of usual length would not visit a lighter mode even once. */
 const LEAST_MODE_WEIGHT = 1e-4;
 /**
  * Against a Gaussian in d dimensions, the log weights of a t with ν degrees of freedom have a

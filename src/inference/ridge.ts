@@ -22,11 +22,13 @@ interface Node {
   stride: Vector;
 }
 
+/** Sixteen strides that grow like this reach 24 standard deviations, which spans a plateau. */
 const FIRST_STRIDE_IN_SDS = 0.5;
 const STRIDE_GROWTH = 1.12;
 const MOST_NODES_EACH_WAY = 16;
+/** A thousandth of the peak's density. The heavy twins cover what lies beyond. */
 const LOWEST_HEIGHT = -7;
-/** In strides: wide enough for neighbours to merge without ripples. */
+/** In strides. Gaussians of this width, evenly spaced, ripple by 2·exp(−2π²·0.6²), or 0.2%. */
 const SLICE_SD = 0.6;
 /** A crest counts as Gaussian if it is this near a parabola on average, and nowhere far above. */
 const MOST_MISFIT = 0.05;

@@ -28,6 +28,7 @@ export interface Trials {
   random: Random;
 }
 
+/** A redraw's weights are scaled by their own sum, which biases them by about one in this many. */
 const TRIALS_PER_REDRAW = 25;
 const REDRAWS_FOR_DRIFT = 5;
 const MOST_STEPS_TO_FORGET = 200;

@@ -6,16 +6,7 @@
 // is that the entries of v are independent skewed normals. With s their scores, its gradient is
 // Wᵀ·t, where t = s + bow′(y)·(Bᵀ·s).
 import { minimiseLimited } from '../math/optimise-limited.js';
-import {
-  addScaled,
-  dot,
-  multiply,
-  scale,
-  subtract,
-  sum,
-  type Rows,
-  type Vector,
-} from '../math/vectors.js';
+import { addScaled, dot, multiply, scale, subtract, sum, type Vector } from '../math/vectors.js';
 import type { Point } from './density.js';
 import {
   cholesky,

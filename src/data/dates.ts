@@ -2,6 +2,8 @@
 // zone and locale change nothing.
 
 export const MS_PER_DAY = 86_400_000;
+/** Between the two days from which Excel counts its serial numbers. */
+export const DAYS_1900_TO_1904 = 1462;
 
 export type DateOrder = 'dmy' | 'mdy';
 

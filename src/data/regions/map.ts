@@ -1,7 +1,9 @@
 // Maps of regions: the built-in United States counties, GeoJSON, TopoJSON and zipped Shapefiles.
 import { createRequire } from 'node:module';
 import { InputError, messageOf } from '../../errors.js';
-import { declaresPlane, isObject, parseJson } from '../table/json.js';
+import { axesOfGeoJson, fitsGlobe } from '../coordinate-systems.js';
+import { isObject } from '../table/fields.js';
+import { parseJson } from '../table/json.js';
 import { openSource, readZip, startsWith, type Source } from '../table/source.js';
 import { cellText } from '../table/table.js';
 import { decode, joinText } from '../table/text.js';
@@ -34,7 +36,7 @@ export async function readMap(
     : name;
   const source = await openSource(path, signal);
   try {
-    const { features, planar } = await readFeatures(source, notes);
+    const { features, crs } = await readFeatures(source, notes);
     const regions = features
       .filter(isObject)
       .filter(({ geometry }) => polygonsOf(geometry).length > 0);
@@ -48,17 +50,21 @@ export async function readMap(
     ) {
       throw notMap(name, 'a polygon has a corner that is not two numbers');
     }
-    const onGlobe = points.every(([x, y]) => Math.abs(x) <= 360 && Math.abs(y) <= 90.001);
+    const { areDegrees, convert } = axesOfGeoJson(crs, points);
     return {
       name,
-      shapes,
+      shapes: convert ? shapes.map((shape) => converted(shape, convert)) : shapes,
       fields: fieldsOf(regions),
-      areDegrees: onGlobe && !planar,
+      areDegrees: areDegrees && (convert !== undefined || points.every(fitsGlobe)),
       hash: source.hash(),
     };
   } finally {
     source.close();
   }
+}
+
+function converted(shape: Polygon[], convert: (point: number[]) => number[]): Polygon[] {
+  return shape.map((polygon) => polygon.map((ring) => ring.map(convert)));
 }
 
 function notMap(name: string, reason: string): InputError {
@@ -71,7 +77,7 @@ function notMap(name: string, reason: string): InputError {
 async function readFeatures(
   source: Source,
   notes: string[],
-): Promise<{ features: unknown[]; planar?: boolean }> {
+): Promise<{ features: unknown[]; crs?: unknown }> {
   const { name, head } = source;
   const explain = (error: unknown) => {
     throw notMap(name, messageOf(error));
@@ -96,7 +102,7 @@ async function readFeatures(
     return { features: fullestLayer(await topologyLayers(json).catch(explain), name, notes) };
   return {
     features: Array.isArray(json.features) ? json.features : [json],
-    planar: declaresPlane(json),
+    crs: json.crs,
   };
 }
 

@@ -1,16 +1,13 @@
-// GeoJSON points, arrays of objects, and JSON Lines.
+// GeoJSON points, arrays of objects, JSON Lines and JSON text sequences.
 import { InputError, messageOf } from '../../errors.js';
-import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
-
-type JsonObject = Record<string, unknown>;
+import { axesOfGeoJson } from '../coordinate-systems.js';
+import { columnsOf, isObject, pointOf, rowOf, tableOfRecords, withPoint } from './fields.js';
+import type { Fields } from './fields.js';
+import type { Row, RowSource } from './table.js';
 
 const RECORDS_FOR_COLUMNS = 1000;
-const COORDINATE_NAME = /^(lon|lng|long|longitude|lat|latitude)$/i;
 const STRING_OR_NAN = /("[^"\\]*(?:\\.[^"\\]*)*")|\bNaN\b/g;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+export const RECORD_SEPARATOR = '\x1e';
 
 /** Python writes a missing number as a bare NaN, which JSON does not have. */
 function withNulls(text: string): string {
@@ -27,52 +24,12 @@ export function parseJson(text: string, place: string): unknown {
   }
 }
 
-/** GeoJSON is in degrees, unless it names another system in the manner of its 2008 version. */
-export function declaresPlane(json: JsonObject): boolean {
-  return isObject(json.crs) && !/CRS:?84|\b4[0-9]{3}\b/i.test(JSON.stringify(json.crs));
-}
-
-function fieldsOf(record: unknown, place: () => string, planar = false): JsonObject {
+/** A plain record has no point. */
+function partsOf(record: unknown, place: () => string): { properties: Fields; point?: number[] } {
   if (!isObject(record)) throw new InputError(`${place()}: expected an object with named values.`);
-  if (!('geometry' in record && 'properties' in record)) return record;
+  if (!('geometry' in record && 'properties' in record)) return { properties: record };
   const properties = isObject(record.properties) ? record.properties : {};
-  const { geometry } = record;
-  if (!isObject(geometry)) return properties;
-  const { type, coordinates } = geometry;
-  const isLonePoint = type === 'MultiPoint' && Array.isArray(coordinates) && coordinates.length < 2;
-  if ((type !== 'Point' && !isLonePoint) || !Array.isArray(coordinates)) {
-    throw new InputError(
-      `${place()}: the geometry is ${cellText(type)}, but events must be points. ` +
-        'Give polygons with --regions.',
-    );
-  }
-  const point: unknown = isLonePoint ? coordinates[0] : coordinates;
-  const [x, y] = Array.isArray(point) ? (point as unknown[]) : [];
-  if (planar) return { ...properties, x, y };
-  // The geometry outranks copies of it among the properties.
-  const others = Object.entries(properties).filter(([key]) => !COORDINATE_NAME.test(key));
-  return { ...Object.fromEntries(others), longitude: x, latitude: y };
-}
-
-function columnsOf(records: JsonObject[]): string[] {
-  const names = new Set<string>();
-  for (const record of records) for (const key of Object.keys(record)) names.add(key);
-  return [...names];
-}
-
-function rowOf(record: JsonObject, columns: string[], line: number): Row {
-  return { cells: columns.map((column) => cellText(record[column])), line };
-}
-
-function tableOfRecords(records: JsonObject[], rowNoun: string): RowSource {
-  const columns = columnsOf(records);
-  function* batches(): Generator<Row[]> {
-    for (let first = 0; first < records.length; first += ROWS_IN_BATCH) {
-      const batch = records.slice(first, first + ROWS_IN_BATCH);
-      yield batch.map((record, i) => rowOf(record, columns, first + i + 1));
-    }
-  }
-  return { columns, batches: batches(), rowNoun };
+  return { properties, point: pointOf(record.geometry, place) };
 }
 
 function recordsIn(json: unknown, name: string): unknown[] {
@@ -89,21 +46,34 @@ function recordsIn(json: unknown, name: string): unknown[] {
 export function readJson(text: string, name: string): RowSource {
   const json = parseJson(text, name);
   const rowNoun = isObject(json) && json.features ? 'feature' : 'record';
-  const planar = isObject(json) && declaresPlane(json);
-  const records = recordsIn(json, name).map((record, i) =>
-    fieldsOf(record, () => `${name}, ${rowNoun} ${i + 1}`, planar),
+  const parts = recordsIn(json, name).map((record, i) =>
+    partsOf(record, () => `${name}, ${rowNoun} ${i + 1}`),
   );
-  return tableOfRecords(records, rowNoun);
+  const points = parts.map(({ point }) => point).filter((point) => point !== undefined);
+  const axes = axesOfGeoJson(isObject(json) ? json.crs : undefined, points);
+  const records = parts.map(({ properties, point }) => withPoint(properties, point, axes));
+  return tableOfRecords(records, rowNoun, axes);
 }
 
-export async function readJsonLines(lines: AsyncGenerator<string[]>, name: string) {
+/** Puts each text of a sequence (RFC 7464), which may span several lines, on a line of its own. */
+export async function* sequenceAsLines(pieces: AsyncIterable<string>): AsyncGenerator<string> {
+  let isFirst = true;
+  for await (const piece of pieces) {
+    const text = isFirst ? piece.replace(RECORD_SEPARATOR, '') : piece;
+    isFirst = false;
+    yield text.replace(/[\r\n]/g, ' ').replaceAll(RECORD_SEPARATOR, '\n');
+  }
+}
+
+export async function readJsonLines(lines: AsyncGenerator<string[]>, name: string, noun = 'line') {
   let count = 0;
   const parse = (batch: string[]) =>
     batch.flatMap((text) => {
       const line = ++count;
-      const place = `${name}, line ${line}`;
+      const place = `${name}, ${noun} ${line}`;
       if (text.trim() === '') return [];
-      return [{ fields: fieldsOf(parseJson(text, place), () => place), line }];
+      const { properties, point } = partsOf(parseJson(text, place), () => place);
+      return [{ fields: withPoint(properties, point, { areDegrees: true }), line }];
     });
   let head: ReturnType<typeof parse> = [];
   while (head.length < RECORDS_FOR_COLUMNS) {
@@ -117,5 +87,5 @@ export async function readJsonLines(lines: AsyncGenerator<string[]>, name: strin
     yield rowsOf(head);
     for await (const batch of lines) yield rowsOf(parse(batch));
   }
-  return { columns, batches: batches(), rowNoun: 'line' } satisfies RowSource;
+  return { columns, batches: batches(), rowNoun: noun } satisfies RowSource;
 }

@@ -1,6 +1,6 @@
 // Apache Parquet, one row group at a time.
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
-import { parquetMetadata, parquetReadObjects, parquetSchema } from 'hyparquet';
+import { parquetMetadata, parquetReadObjects, parquetSchema, type SchemaElement } from 'hyparquet';
 import { decompressZstd } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../errors.js';
 import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
@@ -14,6 +14,19 @@ const compressors = {
     brotliDecompressSync(bytes, { maxOutputLength: size || 1 }),
   ZSTD: (bytes: Uint8Array) => decompressZstd(bytes),
 };
+
+const TICKS_PER_MS = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
+
+/** The library leaves a TIME as its count of ticks since midnight. */
+function formatterOf({ logical_type: logical, converted_type: converted }: SchemaElement) {
+  const olderUnit = /^TIME_(MILLIS|MICROS)$/.exec(converted ?? '')?.[1] as 'MILLIS' | 'MICROS';
+  const unit = logical?.type === 'TIME' ? logical.unit : olderUnit;
+  if (!unit) return cellText;
+  return (ticks: unknown) =>
+    ticks === null || ticks === undefined
+      ? ''
+      : new Date(Number(ticks) / TICKS_PER_MS[unit]).toISOString().slice(11, -1);
+}
 
 async function explained<T>(name: string, read: () => T | Promise<T>): Promise<T> {
   try {
@@ -33,7 +46,9 @@ export async function readParquet(source: Source): Promise<RowSource> {
   if (metadata.num_rows > MOST_LINES) {
     throw overLimit(name, MOST_LINES, 'rows', 'Give counts by period.');
   }
-  const columns = parquetSchema(metadata).children.map((child) => child.element.name);
+  const elements = parquetSchema(metadata).children.map((child) => child.element);
+  const columns = elements.map((element) => element.name);
+  const formatters = elements.map(formatterOf);
   async function* batches(): AsyncGenerator<Row[]> {
     let rowStart = 0;
     for (const group of metadata.row_groups) {
@@ -44,7 +59,7 @@ export async function readParquet(source: Source): Promise<RowSource> {
       );
       for (let first = 0; first < records.length; first += ROWS_IN_BATCH) {
         yield records.slice(first, first + ROWS_IN_BATCH).map((record, i) => ({
-          cells: columns.map((column) => cellText(record[column])),
+          cells: columns.map((column, k) => formatters[k](record[column])),
           line: rowStart + first + i + 1,
         }));
       }

@@ -21,6 +21,8 @@ const REASONS: Record<string, string> = {
 export interface Source {
   /** What to call the file in messages. */
   name: string;
+  /** On the disk, or within its archive. */
+  path: string;
   /** The first bytes, to tell the format by. `chunks` yields them too. */
   head: Buffer;
   chunks: AsyncIterable<Buffer>;
@@ -44,9 +46,29 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<So
       yield chunk;
     }
   }
-  let bytes = await peek(guarded(hashed(), name, signal));
-  if (startsWith(bytes.head, GZIP)) bytes = await peek(guarded(gunzip(bytes.chunks), name, signal));
-  return { name, ...bytes, hash: () => hash.copy().digest('hex'), close: () => stream.destroy() };
+  const { head, chunks } = await unpacked(hashed(), name, signal);
+  const close = () => stream.destroy();
+  return { name, path, head, chunks, hash: () => hash.copy().digest('hex'), close };
+}
+
+/** A file of an archive. */
+export async function entrySource(
+  archive: Source,
+  path: string,
+  bytes: Buffer,
+  signal?: AbortSignal,
+): Promise<Source> {
+  function* pieces(): Generator<Buffer> {
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+  }
+  const name = `${path} in ${archive.name}`;
+  const { head, chunks } = await unpacked(Readable.from(pieces()), name, signal);
+  return { ...archive, name, path, head, chunks };
+}
+
+async function unpacked(stored: AsyncIterable<Buffer>, name: string, signal?: AbortSignal) {
+  const bytes = await peek(guarded(stored, name, signal));
+  return startsWith(bytes.head, GZIP) ? peek(guarded(gunzip(bytes.chunks), name, signal)) : bytes;
 }
 
 export function startsWith(bytes: Buffer, signature: string): boolean {

@@ -9,7 +9,7 @@ export interface TableOptions {
   encoding?: string;
   /** Settles whether `1,234` is above or below two. Default: what the other numbers show. */
   decimal?: DecimalMark;
-  /** The sheet of a workbook. Default: the one with the most rows. */
+  /** A workbook's sheet (default: the longest), a GeoPackage's layer, or a file of a zip archive. */
   sheet?: string;
   signal?: AbortSignal;
 }
@@ -31,10 +31,16 @@ export interface RowSource {
   delimiter?: string;
   /** Set when the format or the user leaves no doubt. */
   decimal?: DecimalMark;
+  /** The unit of the columns `x` and `y`, where the file's coordinate system tells it. */
+  planeUnit?: string;
+  /** Set for a workbook whose serial numbers count days from 1904, not from 1900. */
+  countsFrom1904?: boolean;
+  /** SHA-256 of all the files, where a table is made of several. */
+  hashOfParts?: string;
 }
 
 /** Any table, as text. A cell may have spaces around it, which the parsers of values ignore. */
-export interface Table extends Omit<RowSource, 'batches'> {
+export interface Table extends Omit<RowSource, 'batches' | 'hashOfParts'> {
   /** What to call the file in messages. */
   name: string;
   /** The first thousand rows or so, to tell what the columns hold. */

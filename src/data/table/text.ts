@@ -2,6 +2,7 @@
 import { isAscii } from 'node:buffer';
 import { InputError } from '../../errors.js';
 import { LONGEST_LINE, MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
+import { quote } from '../wording.js';
 import { startsWith, tooLargeToHold, type Source } from './source.js';
 import { Utf8Decoder } from './utf8.js';
 
@@ -55,7 +56,7 @@ async function guessEncoding(bytes: Buffer): Promise<string> {
 }
 
 async function openDecoder(encoding: string, name: string, notes: string[]): Promise<Decoder> {
-  if (/^utf-?8$/i.test(encoding)) return new Utf8Decoder(name, notes);
+  if (/^utf[-_ ]?8$/i.test(encoding)) return new Utf8Decoder(name, notes);
   const { default: iconv } = await import('iconv-lite');
   const known: boolean = iconv.encodingExists(encoding);
   if (!known) {
@@ -68,6 +69,7 @@ async function openDecoder(encoding: string, name: string, notes: string[]): Pro
 export async function* decode(source: Source, notes: string[], given?: string) {
   const known = markedEncoding(source.head) ?? given;
   let decoder = known === undefined ? undefined : await openDecoder(known, source.name, notes);
+  const checked = lossCheck(source.name, notes);
   for await (const chunk of source.chunks) {
     if (!decoder && !isAscii(chunk)) {
       const encoding = await guessEncoding(chunk);
@@ -76,9 +78,24 @@ export async function* decode(source: Source, notes: string[], given?: string) {
       }
       decoder = await openDecoder(encoding, source.name, notes);
     }
-    yield decoder ? await decoder.write(chunk) : chunk.toString('latin1');
+    yield decoder ? checked(await decoder.write(chunk)) : chunk.toString('latin1');
   }
-  yield (await decoder?.end()) ?? '';
+  yield checked((await decoder?.end()) ?? '');
+}
+
+/** Passes text on, and notes the first character that no decoder could read, now or earlier. */
+function lossCheck(name: string, notes: string[]): (text: string) => string {
+  let isNoted = false;
+  return (text) => {
+    if (isNoted || !text.includes('\ufffd')) return text;
+    isNoted = true;
+    const [example] = /.{0,20}\ufffd.{0,20}/.exec(text)!;
+    notes.push(
+      `${name} has a character that cannot be read, shown as \ufffd in ${quote(example)}. ` +
+        'Correct it, or set --encoding.',
+    );
+    return text;
+  };
 }
 
 export async function joinText(pieces: AsyncIterable<string>, name: string): Promise<string> {

@@ -1,33 +1,44 @@
 // Excel's xlsx.
 import readWorkbook from 'read-excel-file/node';
 import { InputError, messageOf } from '../../errors.js';
+import { DAYS_1900_TO_1904, MS_PER_DAY } from '../dates.js';
 import { quote, quoteList } from '../wording.js';
+import { WORKBOOK_PART, type Archive } from './archive.js';
 import { BodyFilter, findLayout } from './layout.js';
-import { readZip, type Source } from './source.js';
 import { cellText, type RowSource } from './table.js';
 
 const ROWS_TO_JUDGE = 200;
-/** Excel keeps a time of day as an instant of the day before this. */
-const FIRST_REAL_DAY = Date.UTC(1900, 0, 1);
 
-function textOf(value: unknown): string {
+/** How a workbook counts days, and what must be added to the dates that the library gives. */
+function dateSystemOf(archive: Archive) {
+  const settings = archive.unpack(WORKBOOK_PART).toString();
+  const flag = /\bdate1904\s*=\s*["'](1|true)["']/.exec(settings)?.[1];
+  return {
+    countsFrom1904: flag !== undefined,
+    // The library knows the flag only as 1, though XML allows both.
+    shift: flag === 'true' ? DAYS_1900_TO_1904 * MS_PER_DAY : 0,
+    // Excel keeps a time of day as an instant of the day before this.
+    firstRealDay: flag === undefined ? Date.UTC(1900, 0, 1) : Date.UTC(1904, 0, 2),
+  };
+}
+
+function textOf(value: unknown, system: ReturnType<typeof dateSystemOf>): string {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) return cellText(value);
   // A serial number falls a hair short of the second that was typed.
-  const time = value.getTime();
+  const time = value.getTime() + system.shift;
   const text = new Date(time % 1000 === 999 || time % 1000 === -1 ? time + 1 : time).toISOString();
-  return time < FIRST_REAL_DAY ? text.slice(11, -1) : text;
+  return time < system.firstRealDay ? text.slice(11, -1) : text;
 }
 
 export async function readSheet(
-  source: Source,
+  archive: Archive,
+  name: string,
   notes: string[],
   wanted?: string,
 ): Promise<RowSource> {
-  const { name } = source;
-  const sheets = await readWorkbook(await readZip(source)).catch((error: unknown) => {
+  const sheets = await readWorkbook(archive.bytes).catch((error: unknown) => {
     throw new InputError(
-      `${name} is a zip archive but no readable xlsx workbook (${messageOf(error)}). ` +
-        'Unpack it, or save the table as CSV.',
+      `${name} is no readable xlsx workbook (${messageOf(error)}). Save the table as CSV.`,
     );
   });
   const chosen =
@@ -43,10 +54,12 @@ export async function readSheet(
       `Read the longest sheet of ${name}, ${quote(chosen.sheet)} (--sheet picks another).`,
     );
   }
-  const rows = chosen.data.map((cells, i) => ({ cells: cells.map(textOf), line: i + 1 }));
+  const system = dateSystemOf(archive);
+  const rows = chosen.data.map((values, i) => ({ cells: values.map((value) => textOf(value, system)), line: i + 1 }));
   const layout = findLayout(rows.slice(0, ROWS_TO_JUDGE).map((row) => row.cells));
   const body = new BodyFilter(layout, name, notes);
   const batch = body.filter(rows.slice(layout.start));
   body.finish();
-  return { columns: layout.columns, batches: [batch], rowNoun: 'row' };
+  const { countsFrom1904 } = system;
+  return { columns: layout.columns, batches: [batch], rowNoun: 'row', countsFrom1904 };
 }

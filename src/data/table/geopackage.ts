@@ -1,0 +1,80 @@
+// A layer of points in an OGC GeoPackage, which is an SQLite database.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import sqlite, { type Database } from 'node-sqlite3-wasm';
+import { InputError, isInputError, messageOf } from '../../errors.js';
+import { axesOfDefinition } from '../coordinate-systems.js';
+import { chooseTable } from './archive.js';
+import { notPoints, tableOfRecords, withPoint } from './fields.js';
+import { readWhole, type Source } from './source.js';
+import type { RowSource } from './table.js';
+
+type Layer = Record<'name' | 'shape' | 'type' | 'definition', string>;
+
+const LAYERS = `
+  SELECT table_name AS name, column_name AS shape, geometry_type_name AS type, definition
+  FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)`;
+/** By the three bits of the header's flags that tell what the envelope holds. */
+const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
+const HEADER_BYTES = 8;
+const EMPTY_FLAG = 0x10;
+const [POINT, MULTIPOINT] = [1, 4];
+/** Two bytes of the database's header, which are 1 unless it keeps a write-ahead log. */
+const JOURNAL_MODE_AT = 18;
+
+/** Takes well-known binary. Types with a height or a measure are numbered from 1001 upwards. */
+function pointInBinary(bytes: Buffer, place: () => string): number[] | undefined {
+  const isLittleEndian = bytes[0] === 1;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const type = view.getUint32(1, isLittleEndian) % 1000;
+  if (type === POINT) return [5, 13].map((at) => view.getFloat64(at, isLittleEndian));
+  const parts = view.getUint32(5, isLittleEndian);
+  if (type !== MULTIPOINT || parts > 1) throw notPoints(place(), 'more than a point');
+  return parts === 0 ? undefined : pointInBinary(bytes.subarray(9), place);
+}
+
+function pointInBlob(blob: unknown, place: () => string): number[] | undefined {
+  if (!(blob instanceof Uint8Array) || blob[3] & EMPTY_FLAG) return undefined;
+  const start = HEADER_BYTES + ENVELOPE_BYTES[(blob[3] >> 1) & 7];
+  return pointInBinary(Buffer.from(blob.subarray(start)), place);
+}
+
+function readLayer(database: Database, file: string, wanted?: string): RowSource {
+  const layers = database.all(LAYERS) as Layer[];
+  const ofPoints = layers.filter(({ type }) => /^((MULTI)?POINT|GEOMETRY)$/i.test(type));
+  if (ofPoints.length === 0) {
+    throw new InputError(`${file} has no layer of points, which events must be.`);
+  }
+  const names = ofPoints.map(({ name }) => name);
+  const { name, shape, definition } = ofPoints[names.indexOf(chooseTable(file, names, wanted))];
+  const axes = axesOfDefinition(definition ?? '');
+  const rows = database.all(`SELECT * FROM "${name.replaceAll('"', '""')}"`);
+  const records = rows.map(({ [shape]: blob, ...properties }, i) => {
+    const point = pointInBlob(blob, () => `${file}, feature ${i + 1}`);
+    return withPoint(properties, point, axes);
+  });
+  return tableOfRecords(records, 'feature', axes);
+}
+
+/** SQLite opens a copy, since it needs a file and a lock beside it, and the bytes may be piped. */
+export async function readGeoPackage(source: Source, wanted?: string): Promise<RowSource> {
+  const bytes = await readWhole(source);
+  const folder = mkdtempSync(join(tmpdir(), 'hawkes-'));
+  let database: Database | undefined;
+  try {
+    const copy = join(folder, 'copy.gpkg');
+    writeFileSync(copy, bytes.fill(1, JOURNAL_MODE_AT, JOURNAL_MODE_AT + 2));
+    database = new sqlite.Database(copy, { readOnly: true });
+    return readLayer(database, source.name, wanted);
+  } catch (error) {
+    if (isInputError(error)) throw error;
+    throw new InputError(
+      `${source.name} is an SQLite database but no readable GeoPackage (${messageOf(error)}). ` +
+        'Export the table as CSV.',
+    );
+  } finally {
+    database?.close();
+    rmSync(folder, { recursive: true });
+  }
+}

@@ -1,9 +1,13 @@
 // Checks on the arguments of public functions, which JavaScript callers can get wrong.
+import { checkObject, shown } from './arguments.js';
 import { InputError } from './errors.js';
+import { twinsOf } from './twins.js';
+
+export { checkObject };
 
 export function checkPositive(name: string, value: unknown): number {
   if (typeof value !== 'number' || !Number.isFinite(value) || value <= 0) {
-    throw new InputError(`${name} must be a positive number, but is ${String(value)}.`);
+    throw new InputError(`${name} must be a positive number, but is ${shown(value)}.`);
   }
   return value;
 }
@@ -11,7 +15,7 @@ export function checkPositive(name: string, value: unknown): number {
 export function checkInteger(name: string, value: unknown, least: number, most = Infinity): number {
   if (typeof value !== 'number' || !Number.isSafeInteger(value) || value < least || value > most) {
     const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
-    throw new InputError(`${name} must be a whole number ${range}, but is ${String(value)}.`);
+    throw new InputError(`${name} must be a whole number ${range}, but is ${shown(value)}.`);
   }
   return value;
 }
@@ -23,33 +27,29 @@ export function checkChoice<T extends string>(
 ): T {
   const choice = choices.find((candidate) => candidate === value);
   if (choice === undefined) {
-    throw new InputError(`${name} must be one of ${choices.join(', ')}, but is ${String(value)}.`);
+    throw new InputError(`${name} must be one of ${choices.join(', ')}, but is ${shown(value)}.`);
   }
   return choice;
 }
 
 /** A misspelt option would otherwise fall back on its default without a word. */
 export function checkKnownKeys(kind: string, given: object, known: readonly string[]): void {
+  checkObject(kind.replace(/^\w+/, '$&s'), given, `{ ${known[0]}: … }`);
   const unknown = Object.keys(given).find((key) => !known.includes(key));
-  if (unknown !== undefined) {
-    throw new InputError(`Unknown ${kind} "${unknown}". Use one of ${known.join(', ')}.`);
-  }
+  if (unknown === undefined) return;
+  const twins = twinsOf(unknown, known);
+  const remedy = twins.length > 0 ? twins.join(' and ') : `one of ${known.join(', ')}`;
+  throw new InputError(`Unknown ${kind} "${unknown}". Use ${remedy}.`);
 }
 
 export function checkRange(name: string, value: unknown, least: number, most: number): number {
   if (typeof value !== 'number' || !(value >= least && value <= most)) {
     const [low, high] = [least, most].map(shortest);
     throw new InputError(
-      `${name} must be a number from ${low} to ${high}, but is ${String(value)}.`,
+      `${name} must be a number from ${low} to ${high}, but is ${shown(value)}.`,
     );
   }
   return value;
-}
-
-export function checkObject(name: string, value: unknown, example: string): void {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-    throw new InputError(`${name} must be an object, such as ${example}.`);
-  }
 }
 
 function shortest(value: number): string {

@@ -17,7 +17,10 @@ export function addTableFlags(command: Command): Command {
     .addOption(choice('--time-format <name>', 'how times are written', TIME_FORMATS))
     .addOption(choice('--decimal <mark>', 'the decimal mark, if in doubt', DECIMAL_MARKS))
     .option('--encoding <name>', 'code page of the text, such as windows-1250')
-    .option('--sheet <name>', 'sheet of a workbook (default: the longest)');
+    .option(
+      '--sheet <name>',
+      'sheet of a workbook (default: the longest), layer, or file in a zip',
+    );
 }
 
 export function addInputFlags(command: Command): Command {
@@ -29,13 +32,14 @@ export function addInputFlags(command: Command): Command {
     .option('--y <column>', 'column of y or latitude')
     .option('--density <column>', 'column of population density, for the varying model')
     .option('--region <column>', 'column of region keys')
-    .option('--count <column>', 'column with the number of events in each row')
+    .option('--count <column>', 'column of counts, or none if each row is one event')
     .option(
       '--period <days>',
-      'days that a count covers (default: the gap between times)',
+      'days that a row covers (default: the gap between times)',
       parseCount,
     )
     .option('--cumulative', 'the counts are running totals')
+    .option('--no-cumulative', 'the counts are new events')
     .addOption(projection.choices(PROJECTIONS))
     .option('--area <a>', 'area observed (default: from the regions or the data)', parsePositive)
     .option('--window <t0,t1>', 'keep this period, in numbers or dates', parseListOf(parseEnd, 2))

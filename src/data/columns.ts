@@ -31,9 +31,14 @@ export function sampleOf(table: TableHead, column: number): string[] {
   return table.sample.map((row) => row[column]).filter((cell) => !isMissing(cell));
 }
 
-export function mostlyHolds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
+function mostlyHolds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
   const cells = sampleOf(table, column).slice(0, 100);
   return cells.filter(accepts).length >= cells.length / 2;
+}
+
+/** As `mostlyHolds`, but an empty column holds nothing. */
+export function holds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
+  return table.sample.some((row) => !isMissing(row[column])) && mostlyHolds(table, column, accepts);
 }
 
 /** The column that the user named, in any letter case, or by its number from 1. */

@@ -2,18 +2,20 @@
 // zone and locale change nothing.
 
 export const MS_PER_DAY = 86_400_000;
+export const MS_PER_HOUR = 3_600_000;
+/** In days, over four years. */
+export const MEAN_MONTH = 30.4375;
 /** Between the two days from which Excel counts its serial numbers. */
 export const DAYS_1900_TO_1904 = 1462;
 
 export type DateOrder = 'dmy' | 'mdy';
 
-const MONTHS =
-  'january february march april may june july august september october november december'.split(
-    ' ',
-  );
+const MONTH_LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl'];
+/** The first line is that of RFC 5322, in which CST is US Central. */
 const ZONE_HOURS: Record<string, number> = {
-  ...{ z: 0, ut: 0, utc: 0, gmt: 0, cet: 1, cest: 2, jst: 9 },
-  ...{ est: -5, edt: -4, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
+  ...{ ut: 0, gmt: 0, est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
+  ...{ z: 0, utc: 0, akst: -9, akdt: -8, hst: -10, wet: 0, west: 1, bst: 1, cet: 1, cest: 2 },
+  ...{ mez: 1, mesz: 2, eet: 2, eest: 3, jst: 9, kst: 9, aest: 10, aedt: 11, nzst: 12, nzdt: 13 },
 };
 
 const ZERO = '0'.charCodeAt(0);
@@ -23,12 +25,13 @@ const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?(?:(?:T|_|,
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]?(\d.+))?$/;
 const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:(?:T|,?\s+)(.+))?$/;
 const DAY_THEN_NAME =
-  /^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d{4}|\d\d)(?:(?::|,?\s+)(.+))?$/i;
+  /^(\d\d?)(?:st|nd|rd|th|\.)?(?: de |[-/ ])?(\p{L}{3,10})\.?,?(?: de |[-/ ])?(\d{4}|\d\d)(?:(?::|,?\s+)(.+))?$/iu;
 const NAME_THEN_DAY =
   /^([a-z]{3,9})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)(?:,?\s+(.+))?$/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const ISO_WEEK = /^(\d{4})[- ]?W(\d\d?)(?:-?([1-7]))?$/i;
-const YEAR_MONTH = /^(\d{4})-(\d\d)$/;
+const YEAR_THEN_MONTH = /^(\d{4})(?:[-/](\d\d)|[- ]?M(\d\d?)|[-/ ](\p{L}{3,10})\.?|年(\d\d?)月)$/u;
+const MONTH_THEN_YEAR = /^(?:(\d\d?)[-/]|(\p{L}{3,10})\.?[-/ ]?)((?:1[89]|20)\d\d)$/u;
 const CLOCK =
   /^(?:at )?(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?\s*([a-z]{1,4})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 
@@ -53,12 +56,41 @@ function fullYear(digits: string): number {
   return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
 }
 
-function monthNamed(name: string): number {
-  return MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
+let monthNames: string[][] | undefined;
+
+/** From 1, or 0 if no month has a name that starts so. */
+export function monthNamed(name: string): number {
+  monthNames ??= MONTH_LANGUAGES.map((language) => {
+    const format = new Intl.DateTimeFormat(language, { month: 'long', timeZone: 'UTC' });
+    return Array.from({ length: 12 }, (_, i) => format.format(Date.UTC(2000, i)).toLowerCase());
+  });
+  const start = name.toLowerCase();
+  if (start.length < 3) return 0;
+  for (const names of monthNames) {
+    const index = names.findIndex((month) => month.startsWith(start));
+    if (index >= 0) return index + 1;
+  }
+  return 0;
+}
+
+/** The first day of a month that is written without one, as in 2020-03 or March 2020; else NaN. */
+export function parseMonth(text: string): number {
+  const monthOf = (parts: string[]) => {
+    const month = parts.find((part) => part !== undefined)!;
+    return Number(month) || monthNamed(month);
+  };
+  let parts = YEAR_THEN_MONTH.exec(text);
+  if (parts) return dayAt(+parts[1], monthOf(parts.slice(2)), 1);
+  parts = MONTH_THEN_YEAR.exec(text);
+  return parts ? dayAt(+parts[3], monthOf(parts.slice(1, 3)), 1) : NaN;
+}
+
+export function isWeek(text: string): boolean {
+  return /^\d{4}[- ]?W\d\d?$/i.test(text);
 }
 
 /** Milliseconds after midnight UTC. */
-function parseClock(text: string | undefined): number {
+export function parseClock(text: string | undefined): number {
   if (text === undefined) return 0;
   const parts = CLOCK.exec(text);
   if (!parts) return NaN;
@@ -111,8 +143,7 @@ export function parseDate(cell: string, order: DateOrder = 'mdy'): number {
     return dayAt(fullYear(parts[3]), monthNamed(parts[1]), +parts[2]) + parseClock(parts[4]);
   parts = ISO_WEEK.exec(text);
   if (parts) return weekAt(+parts[1], +parts[2], Number(parts[3] ?? 1));
-  parts = YEAR_MONTH.exec(text);
-  return parts ? dayAt(+parts[1], +parts[2], 1) : NaN;
+  return parseMonth(text);
 }
 
 /** Whether the reading of a date depends on the order of day and month. */
@@ -132,4 +163,19 @@ export function isClock(text: string): boolean {
 /** ISO form, without the time of day at midnight. */
 export function formatDate(time: number): string {
   return new Date(time).toISOString().replace(/T00:00:00\.000Z|\.000(?=Z)/, '');
+}
+
+/** A time of a file, as a date or as the number that it is. */
+export function formatTime(time: number, areDates: boolean): string {
+  return areDates ? formatDate(time) : String(time);
+}
+
+/** The months since January 1970. */
+export function monthNumber(time: number): number {
+  const date = new Date(time);
+  return 12 * (date.getUTCFullYear() - 1970) + date.getUTCMonth();
+}
+
+export function monthStart(number: number): number {
+  return Date.UTC(1970, number, 1);
 }

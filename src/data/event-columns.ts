@@ -11,6 +11,7 @@ import {
 import type { InputOptions } from './input-options.js';
 import { isNumber } from './numbers.js';
 import type { TableHead } from './table/table.js';
+import { LATITUDE, LONGITUDE, whole, within } from './vocabulary.js';
 import { quote } from './wording.js';
 
 export interface EventColumns {
@@ -21,22 +22,26 @@ export interface EventColumns {
   density?: number;
 }
 
+export function usedColumns({ time, coordinates, region, count, density }: EventColumns): number[] {
+  return [...time, coordinates?.x, coordinates?.y, region, count, density].filter(
+    (i) => i !== undefined,
+  );
+}
+
 export interface Coordinates {
   x: number;
   y: number;
   areDegrees: boolean;
 }
 
-const LON = 'lon|lng|long|longitude?|longitudine';
-const LAT = 'lat|latitude?|latitudine';
-const whole = (words: string) => new RegExp(`^(${words})$`);
-const within = (words: string) => new RegExp(`(^|_)(${words})(_|$)`);
-
 function axisRole(what: string, flag: string, words: string): Role {
   return { what, flag, names: [whole(words), within(words)], accepts: isNumber };
 }
 
-const DEGREE_AXES = [axisRole('longitude', '--x', LON), axisRole('latitude', '--y', LAT)];
+const DEGREE_AXES = [
+  axisRole('longitude', '--x', LONGITUDE),
+  axisRole('latitude', '--y', LATITUDE),
+];
 const PLANE_AXES = [
   axisRole('x', '--x', 'x|easting|xcoord'),
   axisRole('y', '--y', 'y|northing|ycoord'),
@@ -47,16 +52,6 @@ export const DENSITY: Role = {
   flag: '--density',
   names: [/^(pop(ulation)?_?)?density$/, /density|(^|_)(pop_?)?dens(_|$)/],
   accepts: isNumber,
-};
-const COUNT: Role = {
-  what: 'count',
-  flag: '--count',
-  names: [/^(new_?cases|cases_new|incidence)$/, /^(counts?|cases|case_count|n_cases|n_events)$/],
-  accepts: isNumber,
-};
-const COUNT_IN_REGION: Role = {
-  ...COUNT,
-  names: [...COUNT.names, /^(n|events|confirmed)$|(^|_)(cases|count)(_|$)/],
 };
 
 function namesAxis(table: TableHead, column: number, words: string): boolean {
@@ -75,7 +70,9 @@ export function findCoordinates(
   const named = given.map((name, i) =>
     name === undefined ? undefined : findColumn(table, PLANE_AXES[i], name),
   );
-  const namedPlane = named.some((i) => i !== undefined && !namesAxis(table, i, `${LON}|${LAT}`));
+  const namedPlane = named.some(
+    (i) => i !== undefined && !namesAxis(table, i, `${LONGITUDE}|${LATITUDE}`),
+  );
   const roles = (namedPlane ? [PLANE_AXES, DEGREE_AXES] : [DEGREE_AXES, PLANE_AXES]).find(hasBoth);
   if (!roles) {
     const role = { what: 'pair of coordinates', flag: '--x and --y', names: [] };
@@ -89,25 +86,20 @@ export function findCoordinates(
       `x and y are both the column ${quote(table.columns[x])}. Set --x and --y.`,
     );
   }
-  if (namesAxis(table, x, LAT) && namesAxis(table, y, LON)) {
+  if (namesAxis(table, x, LATITUDE) && namesAxis(table, y, LONGITUDE)) {
     warnings.push(
       '--x names a latitude and --y a longitude. Exchange them, unless the names are wrong.',
     );
   }
-  const areNamedDegrees = [x, y].every((column) => namesAxis(table, column, `${LON}|${LAT}`));
+  const areNamedDegrees = [x, y].every((column) =>
+    namesAxis(table, column, `${LONGITUDE}|${LATITUDE}`),
+  );
   return { x, y, areDegrees: areNamedDegrees || options.projection === 'equal-area' };
 }
 
-export function findCountColumn(table: TableHead, options: InputOptions): number | undefined {
-  const role = options.regions === undefined ? COUNT : COUNT_IN_REGION;
-  const column = findColumn(table, role, options.count);
-  if (column === undefined && (options.cumulative || options.period))
-    throw missingColumn(table, role);
-  return column;
-}
-
-/** The unit of length that both names end with, such as `x_km`. */
-export function unitInNames(table: TableHead, { x, y }: Coordinates): string | undefined {
+/** The unit of the file's coordinate system, or the one that both names end with, as `x_km` does. */
+export function unitOfLength(table: TableHead, { x, y }: Coordinates): string | undefined {
+  if (table.columns[x] === 'x' && table.columns[y] === 'y') return table.planeUnit;
   const [unitX, unitY] = [x, y].map((i) => /_(km|m|mi|ft)$/.exec(plainName(table.columns[i]))?.[1]);
   return unitX === unitY ? unitX : undefined;
 }

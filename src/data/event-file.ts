@@ -1,12 +1,14 @@
 // From a file to complete records: the first half of reading events.
 import { createHash } from 'node:crypto';
-import { bestColumns, findColumn, plainName } from './columns.js';
+import { bestColumns, findColumn, missingColumn, plainName } from './columns.js';
+import { columnsNamedAsCounts, COUNT, findCountColumn } from './counts/column.js';
+import { cleanCounts } from './counts/of-events.js';
 import {
   DENSITY,
   describeColumns,
   findCoordinates,
-  findCountColumn,
-  unitInNames,
+  unitOfLength,
+  usedColumns,
   type EventColumns,
 } from './event-columns.js';
 import type { InputOptions } from './input-options.js';
@@ -20,12 +22,14 @@ import {
 } from './regions/region-list.js';
 import { withTable } from './table/read-table.js';
 import type { TableHead } from './table/table.js';
-import { findTimeColumns, unusedClockWarning } from './time-columns.js';
+import { findTimeColumns } from './time/choice.js';
+import type { Precision } from './time/values.js';
 
 export interface EventFile {
   records: Records;
   areDates: boolean;
   timeName: string;
+  precision?: Precision;
   /** Of the file's coordinates, if it is read for them. */
   areDegrees: boolean;
   unit?: string;
@@ -45,6 +49,30 @@ function findDensityColumn(table: TableHead, files: RegionFiles, options: InputO
   return isOwn || (!files.table && !files.map) ? findColumn(table, DENSITY, density) : undefined;
 }
 
+function findCount(
+  table: TableHead,
+  files: RegionFiles,
+  known: EventColumns,
+  options: InputOptions,
+) {
+  const { time, coordinates } = known;
+  const other = usedColumns(known);
+  const place = coordinates
+    ? [coordinates.x, coordinates.y]
+    : [
+        findRegionColumn(
+          table,
+          files,
+          [...other, ...columnsNamedAsCounts(table, options)],
+          options.region,
+        ).column!,
+      ];
+  const kind = coordinates ? 'points' : 'regions';
+  const count = findCountColumn(table, { time, place, other, kind }, options);
+  if (count === undefined && options.cumulative) throw missingColumn(table, COUNT);
+  return count;
+}
+
 function combineHashes(hashes: (string | undefined)[]): string {
   const known = hashes.filter((hash) => hash !== undefined);
   return known.length === 1 ? known[0] : createHash('sha256').update(known.join('')).digest('hex');
@@ -58,14 +86,10 @@ export async function readEventFile(
   const files = await readRegionFiles(options, remarks.notes);
   return withTable(path, options, async (table) => {
     const time = findTimeColumns(table, options.time);
-    const unusedClock = options.time === undefined && unusedClockWarning(table, time);
-    if (unusedClock) remarks.warnings.push(unusedClock);
     const coordinates = files.map ? undefined : findCoordinates(table, options, remarks.warnings);
-    const count = findCountColumn(table, options);
     const density = findDensityColumn(table, files, options);
-    const taken = [...time, coordinates?.x, coordinates?.y, count, density].filter(
-      (i) => i !== undefined,
-    );
+    const count = findCount(table, files, { time, coordinates, density }, options);
+    const taken = usedColumns({ time, coordinates, count, density });
     const join = findRegionColumn(table, files, taken, options.region);
     const columns: EventColumns = { time, coordinates, count, density, region: join.column };
 
@@ -74,7 +98,7 @@ export async function readEventFile(
       ...coordinates,
       areDegrees: coordinates.areDegrees && options.projection !== 'none',
     };
-    const { records, areDates, reading, keys } = await readRecords(
+    const { records, areDates, reading, precision, side, keys } = await readRecords(
       table,
       { ...columns, coordinates: checked },
       options.timeFormat,
@@ -82,13 +106,25 @@ export async function readEventFile(
     remarks.notes.push(...table.notes, describeColumns(table, columns, reading));
     const regions =
       join.column === undefined ? undefined : listRegions(records, keys, files, join.field);
-    dropIncomplete(records, remarks.warnings);
+    const timeName = time.map((column) => table.columns[column]).join(' ');
+    if (count === undefined || !side) dropIncomplete(records, remarks.warnings);
+    else {
+      const source = {
+        file: table.name,
+        countName: table.columns[count],
+        areDates,
+        timeName,
+        precision,
+      };
+      cleanCounts(records, source, side, options, remarks);
+    }
     return {
       records,
       areDates,
-      timeName: time.map((column) => table.columns[column]).join(' '),
+      timeName,
+      precision,
       areDegrees: coordinates?.areDegrees ?? false,
-      unit: coordinates && unitInNames(table, coordinates),
+      unit: coordinates && unitOfLength(table, coordinates),
       regions,
       hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash()]),
     };

@@ -1,3 +1,4 @@
+import { shown } from '../arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../checks.js';
 import { InputError } from '../errors.js';
 import { MOST_EVENTS } from './limits.js';
@@ -17,10 +18,11 @@ export interface InputOptions extends TableOptions {
   density?: string;
   /** `COLUMN`, or `COLUMN=PROPERTY` to name the key in the map too. */
   region?: string;
+  /** The column of counts, or `none` if each row is one event. */
   count?: string;
-  /** The counts are running totals within each region. */
+  /** Whether the counts are running totals in each place. Default: what their name and values show. */
   cumulative?: boolean;
-  /** The days that each row of counts covers. Default: the regular gap between the times. */
+  /** The days that each row covers. Default: the regular gap between the times. */
   period?: number;
   timeFormat?: TimeFormat;
   /** `varying` needs a density for each event; `constant`, the default, reads none. */
@@ -68,7 +70,7 @@ export function checkInputOptions(options: InputOptions): void {
   checkKnownKeys('option', options, [...INPUT_OPTIONS, 'signal']);
   for (const name of TEXT_OPTIONS) {
     if (!['undefined', 'string'].includes(typeof options[name])) {
-      throw new InputError(`${name} must be a string, but is ${String(options[name])}.`);
+      throw new InputError(`${name} must be a string, but is ${shown(options[name])}.`);
     }
   }
   checkChoice('model', options.model ?? 'constant', ['constant', 'varying']);
@@ -77,7 +79,7 @@ export function checkInputOptions(options: InputOptions): void {
   checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);
   const { area, sample, jitter, seed, window, bbox, cumulative, period } = options;
   if (typeof (cumulative ?? false) !== 'boolean') {
-    throw new InputError(`cumulative must be true or false, but is ${String(cumulative)}.`);
+    throw new InputError(`cumulative must be true or false, but is ${shown(cumulative)}.`);
   }
   if (area !== undefined) checkPositive('area', area);
   if (sample !== undefined) checkInteger('sample', sample, 1, MOST_EVENTS);
@@ -89,10 +91,10 @@ export function checkInputOptions(options: InputOptions): void {
   }
   const isEnd = (end: unknown) => typeof end === 'string' || Number.isFinite(end);
   if (window !== undefined && !isListOf(window, 2, isEnd)) {
-    throw new InputError(`window must be two numbers or two dates, but is ${String(window)}.`);
+    throw new InputError(`window must be two numbers or two dates, but is ${shown(window)}.`);
   }
   if (bbox !== undefined && !isListOf(bbox, 4, Number.isFinite)) {
-    throw new InputError(`bbox must be four numbers, X0,Y0,X1,Y1, but is ${String(bbox)}.`);
+    throw new InputError(`bbox must be four numbers, X0,Y0,X1,Y1, but is ${shown(bbox)}.`);
   }
 }
 

@@ -124,18 +124,25 @@ export function numberReader(table: TableHead, column: number): CellReader {
   return (cells, line) => checked(parseDecimal(cells[column], mark), table, cells, line, column);
 }
 
-/** For whole numbers, in which `1,234` and `1.234` can only be thousands. They may be negative. */
-export function countReader(table: TableHead, column: number): CellReader {
+/** For whole numbers, in which `1,234` and `1.234` can only be thousands. NaN for other text. */
+export function countParser(table: TableHead, column: number): (text: string) => number {
   // A program that prints three decimals prints them for small counts too: 0.000, 12.000.
   const padded = table.sample.every(
     (row) => /[.,]000$/.test(plainNumeral(row[column])) || isMissing(row[column]),
   );
-  return (cells, line) => {
-    const text = cells[column];
+  return (text) => {
     const decimalIsComma = text.includes(',') === padded;
     const isDoubtful = /[.,]/.test(text) && AMBIGUOUS.test(plainNumeral(text));
-    const mark = table.decimal ?? (isDoubtful && decimalIsComma ? 'comma' : 'point');
-    const count = checked(parseDecimal(text, mark), table, cells, line, column);
+    return parseDecimal(text, table.decimal ?? (isDoubtful && decimalIsComma ? 'comma' : 'point'));
+  };
+}
+
+/** Counts may be negative. */
+export function countReader(table: TableHead, column: number): CellReader {
+  const parse = countParser(table, column);
+  return (cells, line) => {
+    const text = cells[column];
+    const count = checked(parse(text), table, cells, line, column);
     if (Number.isSafeInteger(count) || Number.isNaN(count)) return count;
     throw cellError(
       table,

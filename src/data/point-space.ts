@@ -1,5 +1,6 @@
 // Events at the coordinates that the file gives.
 import { extent } from '../math/statistics.js';
+import { fitsGlobe } from './coordinate-systems.js';
 import { reorder } from './events.js';
 import {
   boundingBox,
@@ -17,6 +18,8 @@ import type { Space } from './space.js';
 
 /** Antarctica and the polar sea, where Chicago and Delhi land when their coordinates are swapped. */
 const UNINHABITED_LATITUDES = [-62, 72];
+
+const NEAR_ORIGIN = 3;
 
 /** Drops the points outside the user's box, and those at a (0, 0) that stands for "unknown". */
 export function dropStrayPoints(
@@ -55,6 +58,16 @@ function checkDegrees(x: Float64Array, y: Float64Array, { notes, warnings }: Rem
   }
 }
 
+/** Planar coordinates this small start near their origin. Degrees lie far from it, or span the globe. */
+function lookLikeDegrees(x: Float64Array, y: Float64Array): boolean {
+  const [west, south, east, north] = boundingBox(x, y, false);
+  if (west < -180 || !fitsGlobe([east, Math.max(-south, north)])) return false;
+  const distance = Math.max(west, -east, south, -north);
+  const side = Math.max(east - west, north - south);
+  const spansGlobe = west < -100 && east > 100 && east <= 180;
+  return spansGlobe || distance > Math.max(side / 2, NEAR_ORIGIN);
+}
+
 export function pointSpace(
   records: Records,
   { areDegrees, unit }: { areDegrees: boolean; unit?: string },
@@ -64,6 +77,12 @@ export function pointSpace(
   const { x, y, count } = records as Required<Records>;
   const projected = areDegrees && options.projection !== 'none';
   if (projected) checkDegrees(x, y, remarks);
+  if (!areDegrees && !unit && options.projection !== 'none' && lookLikeDegrees(x, y)) {
+    remarks.warnings.push(
+      'x and y look like longitude and latitude, but are taken as planar. Add --projection ' +
+        'equal-area if they are degrees, or --projection none if they are not.',
+    );
+  }
   const projection = projected ? chooseProjection(x, y, count) : undefined;
   const step = options.jitter === true ? roundingStep(x, y) : options.jitter || 0;
   if (step > 0) {

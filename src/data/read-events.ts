@@ -2,7 +2,8 @@ import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { freshSeed, Random } from '../math/random.js';
 import { drawLocations } from './coarse-locations.js';
-import { cleanCounts, findPeriod, pickEvents, spreadOverDays, type Period } from './counts.js';
+import { pickEvents, spreadOverDays } from './counts/expand.js';
+import { findPeriod, findPeriodOfList, type Period } from './counts/period.js';
 import type { Dataset } from './dataset.js';
 import { readEventFile, type EventFile } from './event-file.js';
 import { reorder, timeOrder } from './events.js';
@@ -32,15 +33,14 @@ type Streams = (purpose: string) => Random;
  * The same file, options and seed give the same events.
  */
 export async function readEvents(path: string, options: InputOptions = {}): Promise<Dataset> {
-  if (typeof path !== 'string') throw new InputError('The path of the events must be a string.');
   checkInputOptions(options);
   const remarks: Remarks = { notes: [], warnings: [] };
   const { notes, warnings } = remarks;
   const file = await readEventFile(path, options, remarks);
-  const { records, areDates, regions, timeName } = file;
+  const { records, areDates, regions, timeName, precision } = file;
 
-  cleanCounts(records, options.cumulative ?? false, remarks);
-  const period = records.count && findPeriod(records.t, areDates, timeName, options.period);
+  const stamps = { t: records.t, areDates, timeName, precision };
+  const period = (records.count ? findPeriod : findPeriodOfList)(stamps, options.period);
   if (period) notes.push(`Each row's events are spread at random over ${period.name}.`);
   else if (records.count) notes.push("Each row's events stay at its time (--period spreads them).");
   if (!regions?.mapped) dropStrayPoints(records, file.areDegrees, options, remarks);

@@ -1,11 +1,12 @@
 // The needed columns of a table of events, streamed into typed arrays.
 import { InputError } from '../errors.js';
-import type { Coordinates, EventColumns } from './event-columns.js';
+import { sideReader } from './counts/side-columns.js';
+import { usedColumns, type Coordinates, type EventColumns } from './event-columns.js';
 import { GrowingColumn } from './growing-column.js';
 import { countReader, numberReader, type CellReader } from './numbers.js';
 import { cellError, type Table } from './table/table.js';
-import { timeReader } from './time-columns.js';
 import type { TimeFormat } from './time-formats.js';
+import { timeReader } from './time/reader.js';
 import { counted } from './wording.js';
 
 /** One entry for each row still in use, in the file's order. NaN marks a missing value. */
@@ -37,14 +38,16 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
     values: new GrowingColumn(),
   }));
   const time = timeReader(table, columns.time, timeFormat);
+  const side = columns.count === undefined ? undefined : sideReader(table, usedColumns(columns));
   await table.forEachRow((cells, line) => {
     time.read(cells, line);
+    side?.read(cells);
     for (const { read, values } of fields) values.push(read(cells, line));
   });
-  const { values: t, areDates, reading } = time.finish();
+  const { values: t, areDates, reading, precision } = time.finish();
   const records: Records = { t, row: t.map((_, i) => i + 1) };
   for (const { name, values } of fields) records[name] = values.toArray();
-  return { records, areDates, reading, keys: [...keys.keys()] };
+  return { records, areDates, reading, precision, side: side?.finish(), keys: [...keys.keys()] };
 }
 
 function fieldReaders(table: Table, columns: EventColumns, keys: Map<string, number>) {
@@ -136,7 +139,7 @@ export function dropRecords(
   remarks.push(`Dropped ${rows} (the first is row ${first} of the data).`);
 }
 
-export function dropIncomplete(records: Records, warnings: string[]): void {
+export function dropIncomplete(records: Records, warnings: string[], spared?: Field): void {
   const names = {
     t: 'time',
     x: 'coordinates',
@@ -145,8 +148,8 @@ export function dropIncomplete(records: Records, warnings: string[]): void {
     count: 'count',
     density: 'density',
   };
-  const gappy = (Object.keys(names) as (keyof typeof names)[]).filter((field) =>
-    records[field]?.includes(NaN),
+  const gappy = (Object.keys(names) as (keyof typeof names)[]).filter(
+    (field) => field !== spared && records[field]?.includes(NaN),
   );
   const columns = gappy.map((field) => records[field]!);
   if (columns.length === 0) return;

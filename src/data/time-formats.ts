@@ -7,5 +7,6 @@ export const TIME_FORMATS = [
   'epoch-s',
   'epoch-ms',
   'excel',
+  'decimal-year',
 ] as const;
 export type TimeFormat = (typeof TIME_FORMATS)[number];

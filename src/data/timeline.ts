@@ -2,12 +2,12 @@
 import { InputError } from '../errors.js';
 import { extent } from '../math/statistics.js';
 import { plainName } from './columns.js';
-import type { Period } from './counts.js';
+import type { Period } from './counts/period.js';
 import { formatDate, MS_PER_DAY } from './dates.js';
 import type { InputOptions } from './input-options.js';
 import { dropRecords, type Records } from './records.js';
 import type { TimeFormat } from './time-formats.js';
-import { parseTimes } from './times.js';
+import { parseTimes } from './time/values.js';
 
 /** In the unit of the records: milliseconds since 1970 for dates, else the file's numbers. */
 export interface Timeline {

@@ -1,7 +1,7 @@
 // Which columns of a contact list hold what.
 import { bestColumns, findColumn, namedColumn, plainName, type Role } from '../data/columns.js';
 import type { TableHead } from '../data/table/table.js';
-import { findTimeColumns } from '../data/time-columns.js';
+import { findTimeColumns } from '../data/time/choice.js';
 import { quote, quoteList } from '../data/wording.js';
 import { InputError } from '../errors.js';
 

@@ -3,9 +3,9 @@ import { GrowingColumn } from '../data/growing-column.js';
 import { isMissing, numberReader } from '../data/numbers.js';
 import { plainKey } from '../data/regions/keys.js';
 import type { Table } from '../data/table/table.js';
-import { timeReader } from '../data/time-columns.js';
+import { timeReader } from '../data/time/reader.js';
 import type { TimeFormat } from '../data/time-formats.js';
-import type { Times } from '../data/times.js';
+import type { Times } from '../data/time/values.js';
 import type { ContactColumns } from './contact-columns.js';
 
 /** In the file's order. NaN marks a missing value. */

@@ -96,7 +96,7 @@ async function loadOutcomes(
   flags: Flags,
 ): Promise<{ deaths?: Series; active?: Series }> {
   const { readSeries } = await import('../../data/series/read-series.js');
-  const { DoubtfulTotals } = await import('../../data/series/periods.js');
+  const { DoubtfulTotals } = await import('../../data/counts/totals.js');
   const read = async (count: string | undefined, cumulative?: boolean) => {
     if (count === undefined) return undefined;
     const series = await readSeries(file, { ...seriesOptionsFrom(flags), count, cumulative });

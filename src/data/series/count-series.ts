@@ -1,14 +1,16 @@
 // From rows of counts to a series without gaps or falls, with a remark on each repair.
 import { InputError } from '../../errors.js';
 import { formatCount } from '../../format.js';
-import { MS_PER_DAY } from '../dates.js';
+import { sum } from '../../math/vectors.js';
+import { describeCorrections, removeFalls, runningTotals, stepsOf } from '../counts/repair.js';
+import { areTotals } from '../counts/totals.js';
+import { formatTime, MEAN_MONTH, MS_PER_DAY } from '../dates.js';
 import type { Remarks } from '../records.js';
 import { counted } from '../wording.js';
-import type { GapRule, SeriesOptions } from './options.js';
-import { areTotals, findGrid, stampLabel, sumPlaces } from './periods.js';
-import type { CountRows, Sums } from './periods.js';
+import { fillCounts, fillTotals, type Filled } from './gaps.js';
+import type { SeriesOptions } from './options.js';
+import { findGrid, sumPlaces, type SeriesCounts, type Sums } from './periods.js';
 import { emptyRange, type Range } from './range.js';
-import { fillCounts, fillTotals, removeFalls, runningTotals, stepsOf } from './repair.js';
 import type { CountSeries } from './series.js';
 
 export type Counts = Omit<CountSeries, 'name' | keyof Remarks>;
@@ -20,21 +22,22 @@ type Warn = (indices: number[], message: (periods: string) => string) => void;
 const BACKLOG_FACTOR = 10;
 const RISES_COMPARED = 7;
 const MOST_LISTED = 3;
+const FEW_PERIODS = 2;
+const SMALL_SHARE = 0.1;
 
 export function countSeries(
-  given: CountRows,
+  rows: SeriesCounts,
   range: Range,
   options: SeriesOptions,
   remarks: Remarks,
 ): Counts {
-  const { areDates } = given;
+  const { areDates } = rows;
   const dayOf = (time: number) => (areDates ? Math.floor(time / MS_PER_DAY) * MS_PER_DAY : time);
-  const rows = { ...given, t: given.t.map(dayOf) };
-  const cumulative = areTotals(rows, options);
+  const cumulative = !rows.isTally && areTotals(rows, options.cumulative);
   const grid = findGrid(rows, cumulative, options.period);
   const sums = sumPlaces(rows, grid, cumulative);
-  const stampOf = (index: number) => grid.first + index * grid.step;
-  const label = (index: number) => stampLabel(stampOf(index), areDates);
+  const stampOf = (index: number) => grid.stampOf(index);
+  const label = (index: number) => formatTime(stampOf(index), areDates);
 
   // Later reports are cut off before any repair, so that a back-test learns nothing from them.
   const isKnown = (value: number, i: number) => !Number.isNaN(value) && stampOf(i) <= range.until;
@@ -46,17 +49,18 @@ export function countSeries(
   if (from < 0) throw emptyRange(rows.t, areDates);
   values.fill(0, 0, firstKnown);
 
+  const keptOf = (indices: number[]) => indices.filter((i) => i >= from && i < values.length);
+  const inWords = (indices: number[]) => listPeriods(indices, grid.period, label);
   const warn: Warn = (indices, message) => {
-    const kept = indices.filter((i) => i >= from && i < values.length);
-    if (kept.length > 0) remarks.warnings.push(message(listPeriods(kept, grid.period, label)));
+    if (keptOf(indices).length > 0) remarks.warnings.push(message(inWords(keptOf(indices))));
   };
   warnOfSums(sums, warn);
-  const firstAsked = Math.ceil((dayOf(range.from) - grid.first) / grid.step);
+  const isAsked = (i: number) => stampOf(i) >= dayOf(range.from) && stampOf(i) <= range.until;
   const emptyEnds = [...sums.listed].filter(
-    (i) => (i < firstKnown || i >= values.length) && i >= firstAsked && stampOf(i) <= range.until,
+    (i) => (i < firstKnown || i >= values.length) && isAsked(i),
   );
   if (emptyEnds.length > 0) {
-    const periods = listPeriods(emptyEnds, grid.period, label);
+    const periods = inWords(emptyEnds);
     remarks.warnings.push(`No count on ${periods} at the ends of the series: left out.`);
   }
   const isPastData = Number.isFinite(range.until) && stampOf(sums.values.length) <= range.until;
@@ -65,22 +69,39 @@ export function countSeries(
     remarks.warnings.push(`--until is past the end of the data: the last count is of ${last}.`);
   }
   if (cumulative) {
-    const first = firstKnown >= firstAsked ? values[firstKnown] : 0;
+    const first = isAsked(firstKnown) ? values[firstKnown] : 0;
     remarks.notes.push(describeTotals(first, label(firstKnown), hasBacklog));
   }
-  const filled = cumulative
-    ? fillGapsInTotals(values, warn)
-    : fillGapsInCounts(values, sums.listed, options.gaps ?? 'auto', warn);
+  const { gaps = 'auto' } = options;
+  const fills = cumulative ? undefined : fillCounts(values, sums, gaps);
+  if (fills && gaps === 'auto') {
+    const invented = keptOf(fills.interpolated);
+    checkFewInvented(
+      rows.file,
+      values.map((value, i) => (i < from ? 0 : value)),
+      invented,
+      inWords(invented),
+    );
+  }
+  const filled = fills ? warnOfFills(fills, warn) : fillGapsInTotals(values, warn);
   const totals = cumulative ? values : runningTotals(values);
-  const replaced = correct(totals, warn);
+  const corrections = removeFalls(totals);
+  remarks.warnings.push(
+    ...describeCorrections(corrections, (alike) => {
+      const kept = keptOf(alike.map(({ index }) => index));
+      return kept.length > 0 ? `on ${inWords(kept)}` : undefined;
+    }),
+  );
+  const replaced = corrections.flatMap((correction) => correction.replaced);
   const counts = stepsOf(totals);
 
   const estimated = [...new Set([...filled, ...replaced])].filter((i) => i >= from);
-  const start = grid.start + from * grid.step;
+  const start = grid.startOf(from);
   return {
     kind: 'counts',
     areDates,
     origin: areDates ? start : Math.round(1e6 * (start / grid.day)) / 1e6,
+    ...(grid.byMonth && { byMonth: true }),
     unit: 'days',
     period: grid.period,
     counts: counts.slice(from),
@@ -90,7 +111,7 @@ export function countSeries(
   };
 }
 
-export function checkHasCounts({ file, count }: CountRows): void {
+export function checkHasCounts({ file, count }: SeriesCounts): void {
   if (count.every(Number.isNaN)) {
     throw new InputError(`${file}: every count is missing. Choose another --count or --series.`);
   }
@@ -112,7 +133,7 @@ function describeTotals(first: number, date: string, isBacklog: boolean): string
 }
 
 function listPeriods(indices: number[], period: number, label: (index: number) => string): string {
-  const noun = { 1: 'day', 7: 'week' }[period] ?? 'period';
+  const noun = { 1: 'day', 7: 'week', [MEAN_MONTH]: 'month' }[period] ?? 'period';
   const shown = indices.slice(0, MOST_LISTED).map(label).join(', ');
   return `${counted(indices.length, noun)} (${shown}${indices.length > MOST_LISTED ? ', …' : ''})`;
 }
@@ -133,24 +154,22 @@ function fillGapsInTotals(totals: number[], warn: Warn): number[] {
   return missing.flatMap((i) => [i, i + 1]);
 }
 
-function fillGapsInCounts(counts: number[], listed: Set<number>, rule: GapRule, warn: Warn) {
-  const { zeros, interpolated } = fillCounts(counts, listed, rule);
+function warnOfFills({ zeros, interpolated, spread, fromTotal }: Filled, warn: Warn): number[] {
   warn(zeros, (periods) => `No count on ${periods}: taken as zero. See --gaps.`);
   warn(interpolated, (periods) => `No count on ${periods}: interpolated. See --gaps.`);
-  return [...zeros, ...interpolated];
+  warn(spread, (periods) => `No count on ${periods}: the next is shared evenly. See --gaps.`);
+  warn(fromTotal, (periods) => `No count on ${periods}: filled from the file's running total.`);
+  return [...zeros, ...interpolated, ...spread.flatMap((i) => [i, i + 1]), ...fromTotal];
 }
 
-function correct(totals: number[], warn: Warn): number[] {
-  const corrections = removeFalls(totals);
-  for (const isSlip of [true, false]) {
-    const remedy = isSlip
-      ? 'the total out of line is replaced by the middle of its neighbours'
-      : 'the earlier counts are reduced in proportion';
-    const alike = corrections.filter(({ replaced }) => replaced.length > 1 === isSlip);
-    warn(
-      alike.map(({ index }) => index),
-      (periods) => `Corrected downwards on ${periods}: ${remedy}.`,
-    );
-  }
-  return corrections.flatMap(({ replaced }) => replaced);
+/** Interpolation is a guess, and so may add only a little. */
+function checkFewInvented(file: string, counts: number[], invented: number[], periods: string) {
+  const added = sum(invented.map((i) => counts[i]));
+  const reported = sum(counts) - added;
+  if (invented.length <= FEW_PERIODS || added <= SMALL_SHARE * reported) return;
+  throw new InputError(
+    `${file} has no count on ${periods}, and interpolation would add ${formatCount(added)} cases ` +
+      `to its ${formatCount(reported)}. Add --gaps spread if each report covers the time since ` +
+      'the last, --gaps zero if there were no cases, or --gaps interpolate if counts were lost.',
+  );
 }

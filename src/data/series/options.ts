@@ -1,16 +1,17 @@
+import { shown } from '../../arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys } from '../../checks.js';
 import { InputError } from '../../errors.js';
 import { DECIMAL_MARKS, type TableOptions } from '../table/table.js';
 import { TIME_FORMATS, type TimeFormat } from '../time-formats.js';
 
-export const GAP_RULES = ['auto', 'zero', 'interpolate'] as const;
+export const GAP_RULES = ['auto', 'zero', 'interpolate', 'spread'] as const;
 export type GapRule = (typeof GAP_RULES)[number];
 
 /** Each option is the command line's flag of the same name. */
 export interface SeriesOptions extends TableOptions {
   /** The place to read: `France`, `Jiangxi`, `Canada/Ontario`, or `all` for the sum. */
   series?: string;
-  /** The column that names the places, where its name does not tell. */
+  /** The column that names the places, where its name does not tell; or several, the widest first. */
   seriesColumn?: string;
   time?: string;
   /** The column of counts, or `none` if each row is one case. */
@@ -39,7 +40,9 @@ export function checkSeriesOptions(options: SeriesOptions): void {
   checkKnownKeys('option', options, [...SERIES_OPTIONS, 'signal']);
   const checkType = (name: keyof SeriesOptions, ...types: string[]) => {
     if (options[name] === undefined || types.includes(typeof options[name])) return;
-    throw new InputError(`${name} must be a ${types.join(' or a ')}.`);
+    throw new InputError(
+      `${name} must be a ${types.join(' or a ')}, but is ${shown(options[name])}.`,
+    );
   };
   for (const name of TEXT_OPTIONS) checkType(name, 'string');
   checkType('cumulative', 'boolean');

@@ -1,102 +1,99 @@
 // Puts counts on a grid of equal periods, and adds up the places.
 import { InputError } from '../../errors.js';
 import { extent } from '../../math/statistics.js';
-import { plainName } from '../columns.js';
-import { findPeriod } from '../counts.js';
-import { formatDate, MS_PER_DAY } from '../dates.js';
+import { areWeeks, findPeriod, type Period, type Stamps } from '../counts/period.js';
+import { twoTotals, type CountRows } from '../counts/totals.js';
+import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
 import { overLimit } from '../limits.js';
-import { quote } from '../wording.js';
-import type { SeriesOptions } from './options.js';
-import type { SeriesRows } from './rows.js';
+import type { GapEvidence } from './gaps.js';
 
-export type CountRows = SeriesRows & { count: Float64Array };
+export interface SeriesCounts extends CountRows, Stamps {
+  /** For each row, the cases before it that only the file's running total shows. */
+  missed?: Float64Array;
+  /** Set if the counts were tallied from a list, in which a period without a row had no case. */
+  isTally?: boolean;
+}
 
-/** Period k is stamped with the time first + k · step, in the unit of the file's times. */
+/** Times are in the unit of the file's. */
 export interface Grid {
-  first: number;
-  step: number;
   length: number;
   /** In days. */
   period: number;
-  /** The length of a day in the unit of the file's times. */
+  /** The length of a day. */
   day: number;
-  /** When period 0 begins. */
-  start: number;
+  byMonth: boolean;
+  indexOf(time: number): number;
+  /** The time that the file gives, or would give, to a period. */
+  stampOf(index: number): number;
+  startOf(index: number): number;
 }
 
 const MOST_PERIODS = 100_000;
-const NAMES_NEW_CASES = /(^|_)(new|daily|weekly|incidence|nuovi)|^infections$/;
-const NAMES_TOTALS = /(^|_)(cum|total|confirmed)/;
-/** New cases that rise this often and hardly fall may well be totals. */
-const SUSPICIOUS_RISES = 10;
 
-/** The counts could be new cases or running totals. */
-export class DoubtfulTotals extends InputError {}
-
-export function stampLabel(time: number, areDates: boolean): string {
-  return areDates ? formatDate(time) : String(time);
-}
-
-export function findGrid(rows: CountRows, cumulative: boolean, days?: number): Grid {
-  const { t, areDates, timeName } = rows;
-  const [first, last] = extent(t);
-  const found = findPeriod(t, areDates, timeName, days);
-  const day = found?.day ?? (areDates ? MS_PER_DAY : 1);
-  const [start, period] = found?.daysOf(first) ?? [first, 1];
-  const step = Math.round(period * day);
-  const stray = t.find((time) => (time - first) % step !== 0);
+export function findGrid(rows: SeriesCounts, cumulative: boolean, days?: number): Grid {
+  const period = findPeriod(rows, days);
+  const grid = period?.months
+    ? monthlyGrid(rows, period, cumulative)
+    : evenGrid(rows, period, cumulative);
+  const stray = rows.t.find((time) => !Number.isInteger(grid.indexOf(time)));
   if (stray !== undefined) {
     throw new InputError(
-      `${rows.file}: the time ${stampLabel(stray, areDates)} is not a whole number of ${period}-day ` +
-        'periods after the first. Give daily or weekly counts, or set their days with --period.',
+      `${rows.file}: the time ${formatTime(stray, rows.areDates)} is not a whole number of ${grid.period}-day ` +
+        'periods after the first. Give daily, weekly or monthly counts, or set their days with ' +
+        '--period. If the times are years, add --time-format decimal-year.',
     );
   }
-  const length = (last - first) / step + 1;
-  if (length > MOST_PERIODS) {
+  if (grid.length > MOST_PERIODS) {
     throw overLimit(rows.file, MOST_PERIODS, 'periods', 'Check its first and last times.');
   }
+  return grid;
+}
+
+function evenGrid(rows: SeriesCounts, found: Period | undefined, cumulative: boolean): Grid {
+  const [first, last] = extent(rows.t);
+  const day = found?.day ?? (rows.areDates ? MS_PER_DAY : 1);
+  const period = found?.length ?? 1;
+  const step = Math.round(period * day);
   // A total on a date counts the cases up to it.
-  const stampsEnd = cumulative && !/week/i.test(timeName);
-  return { first, step, length, period, day, start: stampsEnd ? first - step + day : start };
-}
-
-/** Whether the counts are running totals: by the user's word, else by their name and their course. */
-export function areTotals(rows: CountRows, { cumulative }: SeriesOptions): boolean {
-  if (cumulative !== undefined) return cumulative;
-  const name = plainName(rows.countName ?? 'total');
-  if (name.includes('cum')) return true;
-  if (NAMES_NEW_CASES.test(name)) return false;
-  const { rises, falls, hasTies } = countMoves(rows);
-  const namesTotals = NAMES_TOTALS.test(name);
-  // Rows that share a place and a time have no course, and get an error of their own.
-  if (namesTotals && (hasTies || falls <= rises / 4)) return true;
-  if (!namesTotals && (rises < SUSPICIOUS_RISES || falls > rises / 10)) return false;
-  const subject =
-    rows.countName === undefined ? 'the counts' : `the counts in ${quote(rows.countName)}`;
-  throw new DoubtfulTotals(
-    `${rows.file}: ${subject} ${namesTotals ? 'often' : 'hardly ever'} fall. ` +
-      'Add --cumulative if they are running totals, or --no-cumulative if they are new cases.',
-  );
-}
-
-function countMoves({ t, count, place }: CountRows) {
-  const order = [...t.keys()].filter((i) => !Number.isNaN(count[i]));
-  order.sort((i, j) => place[i] - place[j] || t[i] - t[j]);
-  const moves = order
-    .slice(1)
-    .map((i, k) => (place[i] === place[order[k]] ? count[i] - count[order[k]] : 0));
+  const stampsEnd = cumulative && !areWeeks(rows);
+  const start = stampsEnd ? first - step + day : (found?.daysOf(first)[0] ?? first);
   return {
-    rises: moves.filter((move) => move > 0).length,
-    falls: moves.filter((move) => move < 0).length,
-    hasTies: order.slice(1).some((i, k) => place[i] === place[order[k]] && t[i] === t[order[k]]),
+    length: (last - first) / step + 1,
+    period,
+    day,
+    byMonth: false,
+    indexOf: (time) => (time - first) / step,
+    stampOf: (index) => first + index * step,
+    startOf: (index) => start + index * step,
   };
 }
 
-export interface Sums {
+function monthlyGrid(rows: SeriesCounts, period: Period, cumulative: boolean): Grid {
+  const [first, last] = extent(rows.t);
+  const months = period.months!;
+  const firstMonth = monthNumber(first);
+  const isLastDay = monthNumber(first + MS_PER_DAY) > firstMonth;
+  // A total on the first of a month counts the cases before that month.
+  const lags = cumulative && !rows.precision && first === monthStart(firstMonth);
+  const opening = monthNumber(period.daysOf(first)[0]) - (lags ? months : 0);
+  const indexOf = (time: number) => (monthNumber(time) - firstMonth) / months;
+  return {
+    length: indexOf(last) + 1,
+    period: period.length,
+    day: MS_PER_DAY,
+    byMonth: true,
+    indexOf,
+    stampOf: (index) =>
+      isLastDay
+        ? monthStart(firstMonth + index * months + 1) - MS_PER_DAY
+        : monthStart(firstMonth + index * months) + first - monthStart(firstMonth),
+    startOf: (index) => monthStart(opening + index * months),
+  };
+}
+
+export interface Sums extends GapEvidence {
   /** By period. NaN where no place reports. */
   values: number[];
-  /** The periods that have a row, with a count or without. */
-  listed: Set<number>;
   /** The periods in which a place has several rows of new cases. */
   repeated: number[];
   /** The periods in which a place has an empty cell but others report. */
@@ -104,14 +101,15 @@ export interface Sums {
 }
 
 /** Among totals, a place that skips a report keeps its last total. */
-export function sumPlaces(rows: CountRows, grid: Grid, cumulative: boolean): Sums {
+export function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
   const { t, count, place } = rows;
-  const values = new Array<number>(grid.length).fill(NaN);
+  const values = new Array<number>(grid.length).fill(rows.isTally ? 0 : NaN);
+  const missed = new Array<number>(grid.length).fill(0);
   const [listed, repeated, empty] = [new Set<number>(), new Set<number>(), new Set<number>()];
   const latest = new Map<number, { index: number; count: number }>();
   let total = 0;
   for (const i of [...t.keys()].sort((a, b) => t[a] - t[b])) {
-    const index = (t[i] - grid.first) / grid.step;
+    const index = grid.indexOf(t[i]);
     listed.add(index);
     if (Number.isNaN(count[i])) {
       empty.add(index);
@@ -119,21 +117,16 @@ export function sumPlaces(rows: CountRows, grid: Grid, cumulative: boolean): Sum
     }
     const previous = latest.get(place[i]);
     if (previous?.index === index) {
-      if (cumulative && previous.count !== count[i]) throw twoTotals(rows, t[i]);
-      if (!cumulative) repeated.add(index);
+      if (cumulative && previous.count !== count[i]) {
+        throw twoTotals(rows, t[i], 'name the column that tells them apart with --series-column, ');
+      }
+      if (!cumulative && !rows.isTally) repeated.add(index);
     }
     latest.set(place[i], { index, count: count[i] });
     total += count[i] - (previous?.count ?? 0);
     values[index] = cumulative ? total : (values[index] || 0) + count[i];
+    missed[index] += rows.missed?.[i] ?? NaN;
   }
   const partial = [...empty].filter((index) => !Number.isNaN(values[index]));
-  return { values, listed, repeated: [...repeated], partial };
-}
-
-function twoTotals({ file, areDates }: CountRows, time: number): InputError {
-  return new InputError(
-    `${file} has two different totals for ${stampLabel(time, areDates)}. ` +
-      'Remove one, name the column that tells them apart with --series-column, or add ' +
-      '--no-cumulative if they are new cases.',
-  );
+  return { values, listed, missed, repeated: [...repeated], partial };
 }

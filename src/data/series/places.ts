@@ -1,73 +1,82 @@
 // Chooses the places that make up a series.
 import { InputError } from '../../errors.js';
 import { plainName } from '../columns.js';
+import { spelling } from '../labels.js';
 import { nearestNames } from '../nearest.js';
 import { counted, quote, quoteList } from '../wording.js';
+import { casesByPlace, pathOf, wholeOrParts, withoutTotals, type Choice } from './parts.js';
 import type { SeriesRows } from './rows.js';
 
-export interface Choice {
-  name: string;
-  /** Indices into the rows' places. Their counts are to be added. */
-  places: Set<number>;
-  note?: string;
+/** The places that have the wanted name at one level. */
+interface Match {
+  level: number;
+  places: number[];
 }
 
 const EVERY_PLACE = 'all';
-
-const spelling = (name: string) => plainName(name).replaceAll('_', '');
-const pathOf = (names: string[]) => names.filter((name) => name !== '').join('/');
+/** A place whose counts never reach this, such as a ship's one passenger, is no series to fit. */
+const LEAST_RIVAL = 2;
 
 export function choosePlaces(rows: SeriesRows, wanted: string | undefined): Choice {
   const { file, places, placeNames } = rows;
-  const everything = { name: file, places: new Set(places.keys()) };
+  const everything = [...places.keys()];
   if (wanted === undefined) {
     // The cases of a line list belong together wherever they live; those of simulated runs do not.
-    const isOneList = !rows.count && plainName(placeNames[0] ?? '') !== 'run';
-    if (places.length === 1 || isOneList) return everything;
+    const isOneList = !rows.count && !placeNames.map(plainName).includes('run');
+    if (places.length === 1 || isOneList) return { name: file, places: everything };
     throw new InputError(
       `${file} holds several series, such as ${quoteList(widestNames(places), 5)}. ` +
         `Choose one with --series, or add them up with --series ${EVERY_PLACE}.`,
     );
   }
-  for (const level of placeNames.keys()) {
-    const choice = chooseAtLevel(rows, level, wanted);
-    if (choice) return choice;
+  const [match, ...others] = [...placeNames.keys()]
+    .map((level) => matchAt(places, level, wanted))
+    .filter((found) => found.places.length > 0);
+  if (match) {
+    checkOnePlace(rows, match, others, wanted);
+    return wholeOrParts(rows, match.places, match.level, wanted.endsWith('/'));
   }
   if (spelling(wanted) !== EVERY_PLACE) throw unknownPlace(rows, wanted);
-  return { ...everything, note: `Series: the sum of ${counted(places.length, 'place')}.` };
+  const { places: parts, warning } = withoutTotals(rows, everything);
+  const note = `Series: the sum of ${counted(parts.length, 'place')}.`;
+  return { name: file, places: parts, note, warning };
 }
 
-function chooseAtLevel({ file, places }: SeriesRows, level: number, wanted: string) {
-  const pathTo = (place: number) => pathOf(places[place].slice(0, level + 1));
-  const matches = [...places.keys()].filter(
-    (place) =>
-      places[place][level] !== '' &&
-      [places[place][level], pathTo(place)].map(spelling).includes(spelling(wanted)),
-  );
-  if (matches.length === 0) return undefined;
-  const paths = [...new Set(matches.map(pathTo))];
-  if (new Set(paths.map(spelling)).size > 1) {
+function matchAt(places: string[][], level: number, wanted: string): Match {
+  const target = spelling(wanted);
+  const isWanted = (names: string[]) =>
+    names[level] !== '' && [names[level], pathOf(names, level)].map(spelling).includes(target);
+  return { level, places: [...places.keys()].filter((place) => isWanted(places[place])) };
+}
+
+/** A namesake within the place itself, as a capital often is, leaves no doubt. */
+function checkOnePlace(rows: SeriesRows, match: Match, others: Match[], wanted: string): void {
+  const { file, places, placeNames, count } = rows;
+  const pathsOf = ({ level, places: found }: Match) => [
+    ...new Map(found.map((i) => pathOf(places[i], level)).map((p) => [spelling(p), p])).values(),
+  ];
+  if (pathsOf(match).length > 1) {
     throw new InputError(
-      `${file} has several places called ${quote(wanted)}. Give --series one of ${quoteList(paths)}.`,
+      `${file} has several places called ${quote(wanted)}. Give --series one of ${quoteList(pathsOf(match))}.`,
     );
   }
-  return wholeOrParts(places, matches, level, paths[0]);
-}
-
-function wholeOrParts(places: string[][], matches: number[], level: number, path: string): Choice {
-  const name = places[matches[0]][level];
-  const own = matches.filter((place) => pathOf(places[place].slice(level + 1)) === '');
-  const parts = counted(matches.length - own.length, 'part');
-  if (own.length === 0) {
-    return { name, places: new Set(matches), note: `Series: ${path}, the sum of its ${parts}.` };
-  }
-  const without = own.length < matches.length ? `, without the ${parts} listed apart` : '';
-  return { name, places: new Set(own), note: `Series: ${path}${without}.` };
+  if (others.length === 0) return;
+  const { most } = casesByPlace(rows);
+  const isRival = (i: number) => !match.places.includes(i) && (!count || most[i] >= LEAST_RIVAL);
+  const rival = others
+    .map(({ level, places: found }) => ({ level, places: found.filter(isRival) }))
+    .find((other) => other.places.length > 0);
+  if (!rival) return;
+  const [wider, narrower] = [match, rival].map(({ level }) => quote(placeNames[level]));
+  throw new InputError(
+    `${file} has ${quote(wanted)} in both the columns ${wider} and ${narrower}. Add ` +
+      `--series-column ${wider} for the first, or give --series ${quote(pathsOf(rival)[0])}.`,
+  );
 }
 
 function widestNames(places: string[][]): string[] {
   const widest = [...new Set(places.map(([name]) => name))];
-  return widest.length > 1 ? widest : places.map(pathOf);
+  return widest.length > 1 ? widest : places.map((names) => pathOf(names));
 }
 
 function unknownPlace({ file, places }: SeriesRows, wanted: string): InputError {

@@ -1,8 +1,8 @@
 // The part of a series that --from and --until keep.
 import { InputError } from '../../errors.js';
 import { extent } from '../../math/statistics.js';
-import { formatDate, MS_PER_DAY } from '../dates.js';
-import { parseTimes } from '../times.js';
+import { formatTime, MS_PER_DAY } from '../dates.js';
+import { parseTimes } from '../time/values.js';
 import type { SeriesOptions } from './options.js';
 
 /** In the unit of the file's times: milliseconds since 1970 for dates. Both ends count. */
@@ -29,9 +29,8 @@ export function rangeOf(options: SeriesOptions, areDates: boolean): Range {
 
 function parseDay(flag: string, text: string, { timeFormat }: SeriesOptions): number {
   const order = timeFormat === 'dmy' || timeFormat === 'mdy' ? timeFormat : undefined;
-  const { values, areDates } = parseTimes([text], flag, order);
-  const isMonth = /^\d{4}-\d\d$/.test(text);
-  if (areDates && !isMonth && !Number.isNaN(values[0])) return values[0];
+  const { values, areDates, precision } = parseTimes([text], flag, order);
+  if (areDates && precision !== 'month' && !Number.isNaN(values[0])) return values[0];
   throw new InputError(`The file has dates, so ${flag} must be a day such as 2020-03-31.`);
 }
 
@@ -41,7 +40,7 @@ function parseNumber(flag: string, value: string | number): number {
 }
 
 export function emptyRange(t: Float64Array, areDates: boolean): InputError {
-  const [first, last] = extent(t).map((time) => (areDates ? formatDate(time) : time));
+  const [first, last] = extent(t).map((time) => formatTime(time, areDates));
   return new InputError(
     `No data are left by --from and --until: they run from ${first} to ${last}.`,
   );

@@ -1,41 +1,48 @@
 // The one way in for a case series: event times, counts or running totals, long or wide.
 import { InputError } from '../../errors.js';
 import { formatCount } from '../../format.js';
+import { alignLateReports } from '../counts/late-reports.js';
+import { areWeeks, findPeriod, findPeriodOfList } from '../counts/period.js';
+import { consultSideColumns } from '../counts/side-columns.js';
 import { MS_PER_DAY } from '../dates.js';
 import type { Remarks } from '../records.js';
 import { withTable } from '../table/read-table.js';
+import type { Table } from '../table/table.js';
 import { timeUnit } from '../timeline.js';
 import { counted } from '../wording.js';
 import { checkHasCounts, countSeries } from './count-series.js';
 import { checkSeriesOptions, type SeriesOptions } from './options.js';
+import type { SeriesCounts } from './periods.js';
 import { choosePlaces } from './places.js';
 import { emptyRange, rangeOf, type Range } from './range.js';
-import { filterEntries, readRows, type SeriesRows } from './rows.js';
-import { asCounts, labelAt, type EventSeries, type Series } from './series.js';
+import { joinRenamed } from './renamed.js';
+import { keepEntries, readRows, type SeriesRows } from './rows.js';
+import { asCounts, labelAt, periodInWords, type EventSeries, type Series } from './series.js';
+
+const CHOOSE_GROUP = ', or choose it with --series-column and --series';
 
 /** Reads a case series. What was chosen and repaired is in its `notes` and `warnings`. */
 export async function readSeries(path: string, options: SeriesOptions = {}): Promise<Series> {
   checkSeriesOptions(options);
-  const remarks: Remarks = { notes: [], warnings: [] };
-  const all = await withTable(path, options, async (table) => {
-    const rows = await readRows(table, options);
-    remarks.notes.push(...table.notes, rows.description);
-    return rows;
-  });
-  const { name, places, note } = choosePlaces(all, options.series);
+  return withTable(path, options, (table) => seriesOfTable(table, options));
+}
+
+export async function seriesOfTable(table: Table, options: SeriesOptions): Promise<Series> {
+  const all = await readRows(table, options);
+  const remarks: Remarks = { notes: [...table.notes, all.description], warnings: [] };
+  const { name, places, note, warning } = choosePlaces(all, options.series);
   if (note) remarks.notes.push(note);
+  if (warning) remarks.warnings.push(warning);
   const rows = keepPlaces(all, places, remarks);
   const range = rangeOf(options, rows.areDates);
+  const counts = rows.count
+    ? tidyCounts(rows, options, remarks)
+    : tallyIfCoarse(rows, options, remarks);
 
   let series: Series;
-  if (rows.count) {
-    const countRows = { ...rows, count: rows.count };
-    checkHasCounts(countRows);
-    series = { name, ...countSeries(countRows, range, options, remarks), ...remarks };
+  if (counts) {
+    series = { name, ...countSeries(counts, range, options, remarks), ...remarks };
   } else {
-    if (options.cumulative || options.period) {
-      throw new InputError('--cumulative and --period need counts. Name them with --count.');
-    }
     const events = { name, ...eventSeries(rows, range), ...remarks };
     if (all.t.every((time) => !(time > range.until))) warnOfEmptyEnd(events);
     series = tallyIfWholeDays(events, range);
@@ -44,15 +51,44 @@ export async function readSeries(path: string, options: SeriesOptions = {}): Pro
   return series;
 }
 
-function keepPlaces(rows: SeriesRows, places: Set<number>, { warnings }: Remarks): SeriesRows {
-  const isChosen = (i: number) => places.has(rows.place[i]);
-  const undated = rows.t.filter((time, i) => Number.isNaN(time) && isChosen(i)).length;
+function keepPlaces(all: SeriesRows, chosen: number[], { warnings }: Remarks): SeriesRows {
+  const isDated = (i: number) => !Number.isNaN(all.t[i]);
+  const named = new Set(chosen);
+  const undated = all.place.filter((place, i) => !isDated(i) && named.has(place)).length;
   if (undated > 0) warnings.push(`Dropped ${counted(undated, 'row')} with no time.`);
-  if (undated === 0 && places.size === rows.places.length) return rows;
-  const kept = filterEntries(rows, (i) => isChosen(i) && !Number.isNaN(rows.t[i]));
-  if (kept.t.length === 0)
-    throw new InputError(`${rows.file}: every time is missing. Check --time.`);
-  return { ...rows, ...kept };
+  const dated = all.t.includes(NaN) ? keepEntries(all, isDated) : all;
+  const places = joinRenamed(dated, chosen, warnings);
+  const isChosen = (i: number) => places.has(dated.place[i]);
+  const rows = places.size === all.places.length ? dated : keepEntries(dated, isChosen);
+  if (rows.t.length === 0)
+    throw new InputError(`${all.file}: every time is missing. Check --time.`);
+  return rows;
+}
+
+/** The counts by whole days, each case once, and with the blanks that the file itself fills. */
+function tidyCounts(given: SeriesRows, { period }: SeriesOptions, remarks: Remarks): SeriesCounts {
+  const { areDates, side } = given;
+  const t = areDates ? given.t.map((time) => Math.floor(time / MS_PER_DAY) * MS_PER_DAY) : given.t;
+  const rows = { ...given, t, count: given.count! };
+  checkHasCounts(rows);
+  alignLateReports(rows, period, remarks.warnings);
+  if (!side) return rows;
+  const { isKept, missed } = consultSideColumns(rows, side, remarks, CHOOSE_GROUP);
+  const kept = keepEntries(rows, (i) => isKept[i] === 1);
+  return { ...kept, count: kept.count!, missed: missed?.filter((_, i) => isKept[i]) };
+}
+
+/** Cases known only by their week or their month are counts, however they are listed. */
+function tallyIfCoarse(rows: SeriesRows, options: SeriesOptions, { notes }: Remarks) {
+  if (options.cumulative)
+    throw new InputError('--cumulative needs counts. Name them with --count.');
+  const areWeekNumbers = !rows.areDates && areWeeks(rows) && rows.t.every(Number.isInteger);
+  const period = (areWeekNumbers ? findPeriod : findPeriodOfList)(rows, options.period);
+  if (!period) return undefined;
+  notes.push(
+    `Each case is known only to lie in ${period.name}, so the cases are counted by period.`,
+  );
+  return { ...rows, count: rows.t.map(() => 1), isTally: true };
 }
 
 function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' | keyof Remarks> {
@@ -71,6 +107,8 @@ function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' |
     areDates,
     origin,
     unit: timeUnit({ areDates, origin, start, end }, rows.timeName),
+    // Nothing says that anyone was watching between midnight and the first case.
+    start: Number.isFinite(range.from) ? 0 : times[0],
     times: times.slice(first),
     earlier: times.slice(0, first),
     end: (end - origin) / unit,
@@ -98,13 +136,14 @@ function tallyIfWholeDays(series: EventSeries, range: Range): Series {
 }
 
 function describe(series: Series): string {
-  const from = labelAt(series, 0);
+  const from = labelAt(series, series.kind === 'events' ? (series.start ?? 0) : 0);
   if (series.kind === 'events') {
     return `Read ${counted(series.times.length, 'case')}, from ${from} to ${labelAt(series, series.end)}.`;
   }
   const { counts, period, areDates } = series;
   const cases = counts.reduce((sum, count) => sum + count, 0);
-  const periods = period === 1 ? '' : ` in ${formatCount(counts.length)} periods of ${period} days`;
+  const periods =
+    period === 1 ? '' : ` in ${formatCount(counts.length)} periods of ${periodInWords(series)}`;
   const last = labelAt(series, counts.length * period - 1);
   return `Read ${counted(cases, 'case')}${periods}, from ${areDates ? '' : 'day '}${from} to ${last}.`;
 }

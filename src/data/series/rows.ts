@@ -1,13 +1,19 @@
 // Long and wide tables, brought to one form: a time, a place and perhaps a count for each entry.
 import { InputError } from '../../errors.js';
+import { columnsNamedAsCounts, findCountColumn } from '../counts/column.js';
+import type { Stamps } from '../counts/period.js';
+import { sideReader, type SideColumns } from '../counts/side-columns.js';
+import { isDate } from '../dates.js';
 import { GrowingColumn } from '../growing-column.js';
+import { Labels } from '../labels.js';
 import { bareText, countReader, isMissing, isNumber } from '../numbers.js';
 import type { Table } from '../table/table.js';
-import { findTimeColumns, timeReader } from '../time-columns.js';
-import { parseTimes } from '../times.js';
+import { findTimeColumns } from '../time/choice.js';
+import { timeReader } from '../time/reader.js';
+import { parseTimes } from '../time/values.js';
 import { quote } from '../wording.js';
-import { dateColumns, findCountColumn, findPlaceColumns } from './columns.js';
 import type { SeriesOptions } from './options.js';
+import { findPlaceColumns } from './place-columns.js';
 
 /** NaN marks a missing value. */
 export interface Entries {
@@ -16,21 +22,23 @@ export interface Entries {
   count?: Float64Array;
   /** An index into `places`. */
   place: Float64Array;
+  /** In the long form, the row of the file, counted from 1. */
+  row: Float64Array;
 }
 
-export interface SeriesRows extends Entries {
+export interface SeriesRows extends Entries, Stamps {
   file: string;
-  areDates: boolean;
   /** Each place's names, widest first, such as `['China', 'Jiangxi']` or `['France', '']`. */
   places: string[][];
   placeNames: string[];
-  timeName: string;
   /** Undefined in the wide form. */
   countName?: string;
+  side?: SideColumns;
   /** What was read as what, for the user. */
   description: string;
 }
 
+const LEAST_DATE_COLUMNS = 2;
 const ZONE_OFFSET = /(?<=\d:\d\d(?:\.\d+)?)\s*[+-]\d\d(?::?\d\d)?\s*$/;
 
 export function readRows(table: Table, options: SeriesOptions): Promise<SeriesRows> {
@@ -38,56 +46,48 @@ export function readRows(table: Table, options: SeriesOptions): Promise<SeriesRo
   return dates.length > 0 ? readWide(table, dates, options) : readLong(table, options);
 }
 
-class PlaceList {
-  readonly places: string[][] = [];
-  private readonly indices = new Map<string, number>();
-  private readonly spellings = new Map<string, number>();
-
-  constructor(private readonly columns: number[]) {}
-
-  indexOf(cells: string[]): number {
-    const names = this.columns.map((column) => placeName(cells[column]));
-    const key = names.join('\n');
-    if (!this.indices.has(key)) this.indices.set(key, this.indexOfSpelling(names));
-    return this.indices.get(key)!;
-  }
-
-  /** Taken as two places, two spellings would each carry their running total over the other's days. */
-  private indexOfSpelling(names: string[]): number {
-    const key = names.map(spelling).join('\n');
-    if (!this.spellings.has(key)) this.spellings.set(key, this.places.push(names) - 1);
-    return this.spellings.get(key)!;
-  }
+/** The columns headed by dates, with those dates: the wide form. Empty for the long form. */
+function dateColumns(table: Table): { column: number; date: string }[] {
+  // R puts an X before a name that starts with a digit.
+  const found = table.columns
+    .map((name, column) => ({ column, date: bareText(name).replace(/^X(?=\d)/, '') }))
+    .filter(({ date }) => isDate(date));
+  return found.length >= LEAST_DATE_COLUMNS ? found : [];
 }
 
-/** Without letter case, or the apostrophes and spaces that a word processor puts in. */
-function spelling(name: string): string {
-  return name.normalize('NFKC').replace(/[‘’]/g, "'").toLowerCase();
-}
-
-function placeName(cell: string): string {
-  // JHU lists the cases of no known province under this name.
-  return isMissing(cell) && !/unknown/i.test(cell) ? '' : bareText(cell);
+function findColumns(table: Table, options: SeriesOptions) {
+  const isList = columnsNamedAsCounts(table, options).length === 0;
+  // A count belongs to its day, whatever the hour of its report.
+  const time = findTimeColumns(table, options.time, isList);
+  const place = findPlaceColumns(table, options);
+  return { time, place, count: findCountColumn(table, { time, place, kind: 'series' }, options) };
 }
 
 async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRows> {
-  const timeColumns = findTimeColumns(table, options.time);
-  const placeColumns = findPlaceColumns(table, options);
-  const countColumn = findCountColumn(table, [...timeColumns, ...placeColumns], options);
+  const {
+    time: timeColumns,
+    place: placeColumns,
+    count: countColumn,
+  } = findColumns(table, options);
+  const side =
+    countColumn === undefined
+      ? undefined
+      : sideReader(table, [...timeColumns, ...placeColumns, countColumn]);
   const readCount = countColumn === undefined ? undefined : countReader(table, countColumn);
   const times = timeReader(table, timeColumns, options.timeFormat);
-  const list = new PlaceList(placeColumns);
+  const labels = new Labels(placeColumns);
   const [count, place] = [new GrowingColumn(), new GrowingColumn()];
   await table.forEachRow((cells, line) => {
     if (readCount) {
       count.push(readCount(cells, line));
+      side?.read(cells);
       // A count belongs to the day that is written, which in UTC may be another.
       for (const column of timeColumns) cells[column] = cells[column].replace(ZONE_OFFSET, '');
     }
     times.read(cells, line);
-    place.push(placeColumns.length === 0 && place.length > 0 ? 0 : list.indexOf(cells));
+    place.push(placeColumns.length === 0 && place.length > 0 ? 0 : labels.indexOf(cells));
   });
-  const { values, areDates, reading } = times.finish();
+  const { values, areDates, reading, precision } = times.finish();
   const timeNames = timeColumns.map((column) => table.columns[column]);
   const countName = countColumn === undefined ? undefined : table.columns[countColumn];
   return {
@@ -95,8 +95,11 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
     t: values,
     count: readCount && count.toArray(),
     place: place.toArray(),
+    row: values.map((_, i) => i + 1),
     areDates,
-    places: list.places,
+    precision,
+    side: side?.finish(),
+    places: labels.list,
     placeNames: placeColumns.map((column) => table.columns[column]),
     timeName: timeNames.join(' '),
     countName,
@@ -120,10 +123,10 @@ async function readWide(
   const placeColumns = findPlaceColumns(table, options);
   const firstText = table.sample[0].findIndex((cell) => !isMissing(cell) && !isNumber(cell));
   if (placeColumns.length === 0 && firstText >= 0) placeColumns.push(firstText);
-  const list = new PlaceList(placeColumns);
+  const labels = new Labels(placeColumns);
   const [t, count, place] = [new GrowingColumn(), new GrowingColumn(), new GrowingColumn()];
   await table.forEachRow((cells, line) => {
-    const index = list.indexOf(cells);
+    const index = labels.indexOf(cells);
     readers.forEach((read, i) => {
       t.push(times.values[i]);
       count.push(read(cells, line));
@@ -135,15 +138,18 @@ async function readWide(
     t: t.toArray(),
     count: count.toArray(),
     place: place.toArray(),
+    row: new Float64Array(t.length),
     areDates: true,
-    places: list.places,
+    precision: times.precision,
+    places: labels.list,
     placeNames: placeColumns.map((column) => table.columns[column]),
     timeName: 'date',
     description: `Columns: one for each date${times.reading ? ` (${times.reading})` : ''}.`,
   };
 }
 
-export function filterEntries({ t, count, place }: Entries, keep: (i: number) => boolean): Entries {
+export function keepEntries(rows: SeriesRows, keep: (i: number) => boolean): SeriesRows {
   const kept = (column: Float64Array) => column.filter((_, i) => keep(i));
-  return { t: kept(t), count: count && kept(count), place: kept(place) };
+  const { t, count, place, row } = rows;
+  return { ...rows, t: kept(t), count: count && kept(count), place: kept(place), row: kept(row) };
 }

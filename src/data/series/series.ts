@@ -1,12 +1,15 @@
 // A case series, as the readers return it and the fits take it.
-import { formatDate, MS_PER_DAY } from '../dates.js';
+import { formatDate, MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
 import type { Remarks } from '../records.js';
+import { counted } from '../wording.js';
 
 /** Where time 0 of a series lies in its file. */
 export interface Calendar {
   areDates: boolean;
   /** Milliseconds since 1970 if `areDates`, else a number in the series' unit of time. */
   origin: number;
+  /** Set for counts by calendar month. Each month then takes the mean length on the series' clock. */
+  byMonth?: boolean;
 }
 
 interface SeriesBase extends Calendar, Remarks {
@@ -31,11 +34,13 @@ export interface CountSeries extends SeriesBase {
   estimated: number[];
 }
 
-/** Cases observed from time 0 to `end`. */
+/** Cases observed from `start` to `end`. */
 export interface EventSeries extends SeriesBase {
   kind: 'events';
   /** Sorted. */
   times: Float64Array;
+  /** Default 0. */
+  start?: number;
   end: number;
   /** The times before `from`, which are negative. */
   earlier: Float64Array;
@@ -44,17 +49,33 @@ export interface EventSeries extends SeriesBase {
 export type Series = CountSeries | EventSeries;
 
 /** A time of the series as a date, or as a number counted like those of the file. */
-export function labelAt({ areDates, origin }: Calendar, time: number): string {
+export function labelAt({ areDates, origin, byMonth }: Calendar, time: number): string {
+  if (byMonth) {
+    const months = Math.floor(time / MEAN_MONTH);
+    const [start, end] = [0, 1].map((next) => monthStart(monthNumber(origin) + months + next));
+    const days = Math.round(((time / MEAN_MONTH - months) * (end - start)) / MS_PER_DAY);
+    return formatDate(start + days * MS_PER_DAY);
+  }
   if (areDates) return formatDate(origin + Math.round(time * MS_PER_DAY));
   return String(Number((origin + time).toPrecision(12)));
+}
+
+/** Such as `7 days` or `1 month`. */
+export function periodInWords({ period, byMonth }: CountSeries): string {
+  return byMonth ? counted(period / MEAN_MONTH, 'month') : counted(period, 'day');
 }
 
 /** Event times tallied by day, or by the series' own unit. A last day cut short counts as a day. */
 export function asCounts(series: Series): CountSeries {
   if (series.kind === 'counts') return series;
-  const { times, earlier, end, ...base } = series;
+  const { times, earlier, end, name, areDates, origin, unit, notes, warnings } = series;
   return {
-    ...base,
+    name,
+    areDates,
+    origin,
+    unit,
+    notes,
+    warnings,
     kind: 'counts',
     period: 1,
     counts: tally(times, 0, Math.max(1, Math.ceil(end))),

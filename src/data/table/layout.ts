@@ -2,6 +2,7 @@
 import { InputError } from '../../errors.js';
 import { isClock, isDate } from '../dates.js';
 import { isMissing, isNumber } from '../numbers.js';
+import { commonest } from '../tally.js';
 import { counted, quote } from '../wording.js';
 import type { Row } from './table.js';
 
@@ -36,12 +37,6 @@ const isValue = (kind: Kind) => kind === 'number' || kind === 'date';
 const isFilled = (cell: string) => cell.trim() !== '';
 /** Spreadsheet errors such as #N/A, and numbers such as #12, start rows of data. */
 export const isComment = (text: string) => /^\s*(#(?!N\/A|[A-Z/0]+[!?]|\d)|\/\/|% )/.test(text);
-
-function commonest<T>(items: T[]): T | undefined {
-  const counts = new Map<T, number>();
-  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
-}
 
 export function findLayout(rows: string[][]): Layout {
   const rowKinds = rows.map((cells) => (isComment(cells[0] ?? '') ? [] : cells.map(kindOf)));
@@ -181,7 +176,9 @@ export class BodyFilter {
   }
 
   private mayBeFooter(cells: string[]): boolean {
-    if (TOTAL.test(cells.find(isFilled)?.trim() ?? '')) return true;
+    // A total with a date of its own is a series like the others.
+    const isDated = this.layout.kinds.some((kind, i) => kind === 'date' && isDate(cells[i] ?? ''));
+    if (TOTAL.test(cells.find(isFilled)?.trim() ?? '')) return !isDated;
     if (cells.length !== this.width) return !isValue(kindOf(cells[0])) && !this.isCutShort(cells);
     if (this.firstValue < 0 || this.hasValue(cells)) return false;
     // A row with a name and no values is a row of missing values, unless the name stands alone.

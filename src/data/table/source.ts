@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { checkPath } from '../../arguments.js';
 import { InputError, isInputError, messageOf } from '../../errors.js';
 import { MOST_STREAMED_BYTES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
 
@@ -33,6 +34,7 @@ export interface Source {
 
 /** The path `-` is standard input. */
 export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {
+  checkPath(path);
   const name = path === '-' ? 'standard input' : path;
   if (path === '-' && process.stdin.isTTY) {
     throw new InputError('Standard input is a terminal. Pipe a table in, or name a file.');
@@ -59,7 +61,8 @@ export async function entrySource(
   signal?: AbortSignal,
 ): Promise<Source> {
   function* pieces(): Generator<Buffer> {
-    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+      yield bytes.subarray(at, at + CHUNK_BYTES);
   }
   const name = `${path} in ${archive.name}`;
   const { head, chunks } = await unpacked(Readable.from(pieces()), name, signal);

@@ -1,12 +1,18 @@
 // A column of times. What it holds is judged from all its values, never from one alone.
-import { InputError } from '../errors.js';
-import { extent } from '../math/statistics.js';
-import { endsWithYear, MS_PER_DAY, parseDate, type DateOrder } from './dates.js';
-import { GrowingColumn } from './growing-column.js';
-import { bareText, isMissing, parseDecimal } from './numbers.js';
-import type { DecimalMark } from './table/table.js';
-import type { TimeFormat } from './time-formats.js';
-import { quote } from './wording.js';
+import { InputError } from '../../errors.js';
+import { extent } from '../../math/statistics.js';
+import { plainName } from '../columns.js';
+import { DAYS_1900_TO_1904, endsWithYear, isWeek, MS_PER_DAY } from '../dates.js';
+import { parseDate, parseMonth, type DateOrder } from '../dates.js';
+import { GrowingColumn } from '../growing-column.js';
+import { bareText, isMissing, parseDecimal } from '../numbers.js';
+import type { DecimalMark } from '../table/table.js';
+import type { TimeFormat } from '../time-formats.js';
+import { DATE, MONTH, namesWeeks, within, YEAR } from '../vocabulary.js';
+import { quote } from '../wording.js';
+import { datesOnGrid, fromDecimalYear } from './decimal-years.js';
+
+export type Precision = 'week' | 'month';
 
 export interface Times {
   /** Milliseconds since 1970 if `areDates`, else the numbers as given. NaN where missing. */
@@ -14,6 +20,8 @@ export interface Times {
   areDates: boolean;
   /** How the values were read, where the user might doubt it: `epoch seconds`, `day first`. */
   reading?: string;
+  /** Set if the dates are written without a day. Each value is then the first day. */
+  precision?: Precision;
 }
 
 export interface TimeOptions {
@@ -21,10 +29,15 @@ export interface TimeOptions {
   name: string;
   format?: TimeFormat;
   decimal?: DecimalMark;
+  countsFrom1904?: boolean;
   /** Makes the error for a bad value, adding the file, the line and the column. */
   fail(text: string, line: number, problem: string): Error;
 }
 
+const KINDS = { day: 'full dates', week: 'weeks', month: 'months' };
+const YEAR_AND_WEEK = /^(\d{4})[-/](?:KW|S)?(\d\d?)$/;
+const LONGEST_MONTH = 'September 2020'.length + 1;
+const DECIMAL_YEARS = [1500, 2200];
 const EXCEL_DAYS_TO_1970 = 25_569;
 /** Numbers from 1979 to 2100 in an epoch unit are too large to be anything else. */
 const EPOCH_SECONDS = [3e8, 4.1e9];
@@ -39,7 +52,7 @@ export class TimeColumn {
   private readonly values = new GrowingColumn();
   private holds?: 'numbers' | 'dates';
   private order?: DateOrder;
-  private lacksDays?: boolean;
+  private precision?: Precision | 'day';
   /** Dates read month first while the order was unknown: each index, then its value day first. */
   private readonly doubts = new GrowingColumn();
   private firstDoubt?: { text: string; line: number };
@@ -52,7 +65,7 @@ export class TimeColumn {
     const { format = 'auto', name } = options;
     if (format === 'dmy' || format === 'mdy') this.order = format;
     if (format !== 'auto') this.holds = this.order ? 'dates' : 'numbers';
-    this.namesWeeks = /week/i.test(name);
+    this.namesWeeks = namesWeeks(name);
   }
 
   push(text: string, line: number): void {
@@ -76,6 +89,7 @@ export class TimeColumn {
       values,
       areDates: true,
       reading: order && (order === 'dmy' ? 'day first' : 'month first'),
+      precision: this.precision === 'day' ? undefined : this.precision,
     };
   }
 
@@ -85,21 +99,29 @@ export class TimeColumn {
       this.holds = 'numbers';
       return number;
     }
-    const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bareText(text), line);
+    const bare = this.namesWeeks ? bareText(text).replace(YEAR_AND_WEEK, '$1-W$2') : bareText(text);
+    const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bare, line);
     if (Number.isNaN(date)) {
       if (isMissing(text)) return NaN;
       throw this.options.fail(text, line, this.problemWith(text));
     }
     this.holds = 'dates';
     // Among full dates, 2020-03 is one whose day is unknown, not the first of the month.
-    const lacksDay = !this.namesWeeks && text.length < 10 && /^\s*\d{4}-\d\d\s*$/.test(text);
-    this.lacksDays ??= lacksDay;
-    if (lacksDay === this.lacksDays) return date;
-    throw this.options.fail(text, line, 'mixes months with full dates. Write them all in one way.');
+    const precision = precisionOf(bare);
+    this.precision ??= precision;
+    if (precision === this.precision) return date;
+    const kinds = [precision, this.precision]
+      .sort()
+      .reverse()
+      .map((kind) => KINDS[kind]);
+    throw this.options.fail(
+      text,
+      line,
+      `mixes ${kinds.join(' with ')}. Write them all in one way.`,
+    );
   }
 
   private parseAsDate(text: string, line: number): number {
-    if (this.namesWeeks) text = text.replace(/^(\d{4})-(\d\d?)$/, '$1-W$2');
     if (this.order || !endsWithYear(text)) return parseDate(text, this.order);
     const [monthFirst, dayFirst] = [parseDate(text, 'mdy'), parseDate(text, 'dmy')];
     if (Number.isNaN(monthFirst) !== Number.isNaN(dayFirst)) {
@@ -136,6 +158,27 @@ export class TimeColumn {
   }
 }
 
+function precisionOf(date: string): Precision | 'day' {
+  // Most large files have ISO dates, which need no further look.
+  if (date.length > LONGEST_MONTH || (date[4] === '-' && date[7] === '-')) return 'day';
+  return isWeek(date) ? 'week' : Number.isNaN(parseMonth(date)) ? 'day' : 'month';
+}
+
+/** Years that fall anywhere are as good a clock as any, and stay numbers unless the user says so. */
+function decimalYears(numbers: Float64Array, { name, format }: TimeOptions) {
+  const [least, greatest] = extent(numbers);
+  if (format === 'decimal-year') {
+    if (least >= 100 && greatest < 1e4) return datesOnGrid(numbers) ?? numbers.map(fromDecimalYear);
+    throw new InputError(`The times in ${quote(name)} are not years. Check --time-format.`);
+  }
+  if (least < DECIMAL_YEARS[0] || greatest > DECIMAL_YEARS[1]) return undefined;
+  // Under another name, halves and quarters may well be those of days or hours.
+  const plainSteps = within(`${YEAR}|${DATE}|decyear`).test(plainName(name)) ? 1 : 20;
+  const isPlain = (value: number) =>
+    !(Math.abs(value * plainSteps - Math.round(value * plainSteps)) > 1e-6);
+  return numbers.every(isPlain) ? undefined : datesOnGrid(numbers);
+}
+
 function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
   const { format = 'auto', name } = options;
   const [least, greatest] = extent(numbers);
@@ -147,12 +190,15 @@ function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
     return { values, areDates: true, reading };
   };
   const auto = format === 'auto';
-  const namesDates = /dat[eau]|fecha|week|onset/i.test(name);
+  const namesDates = /dat[eau]|fecha|onset/i.test(name) || namesWeeks(name);
   if (format === 'excel' || (auto && namesDates && least > 10_000 && greatest < 80_000)) {
-    return asDates('Excel serials', (days) => Math.round((days - EXCEL_DAYS_TO_1970) * MS_PER_DAY));
+    const daysTo1970 = EXCEL_DAYS_TO_1970 - (options.countsFrom1904 ? DAYS_1900_TO_1904 : 0);
+    return asDates('Excel serials', (days) => Math.round((days - daysTo1970) * MS_PER_DAY));
   }
+  const years = auto || format === 'decimal-year' ? decimalYears(numbers, options) : undefined;
+  if (years) return { values: years, areDates: true, reading: 'decimal years' };
   const compact = auto ? compactDates(numbers, name) : undefined;
-  if (compact) return { values: compact, areDates: true, reading: 'dates without separators' };
+  if (compact) return compact;
   const unit = EPOCH_UNITS.find(([unitName, perSecond]) => {
     if (!auto)
       return unitName === { 'epoch-s': 'seconds', 'epoch-ms': 'milliseconds' }[format as string];
@@ -167,17 +213,28 @@ function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
   );
 }
 
-/** The dates, if every number spells one: 20200331, 20200331140500, or 202014 for a week. */
-function compactDates(numbers: Float64Array, name: string): Float64Array | undefined {
-  const form = /week/i.test(name) ? /^(19|20)\d{4}(\d\d)?$/ : /^(1[89]|20)\d{6}(\d{4}|\d{6})?$/;
-  const dates = new Float64Array(numbers.length).fill(NaN);
+/** The dates, if every number spells one: 20200331, 20200331140500, or 202003 for a week or month. */
+function compactDates(numbers: Float64Array, name: string): Times | undefined {
+  const namesMonths = within(`${MONTH}|yyyymm|yearmonth`).test(plainName(name));
+  const isShort = numbers.some((value) => value < 1e6);
+  const precision = !isShort
+    ? undefined
+    : namesWeeks(name)
+      ? 'week'
+      : namesMonths
+        ? 'month'
+        : undefined;
+  const form = precision ? /^(19|20)\d{4}$/ : /^(1[89]|20)\d{6}(\d{4}|\d{6})?$/;
+  const separator = precision === 'week' ? '-W' : '-';
+  const values = new Float64Array(numbers.length).fill(NaN);
   for (let i = 0; i < numbers.length; i++) {
     if (Number.isNaN(numbers[i])) continue;
     const digits = String(numbers[i]);
-    if (form.test(digits)) dates[i] = parseDate(digits.replace(/^(\d{4})(\d\d)$/, '$1-W$2'));
-    if (Number.isNaN(dates[i])) return undefined;
+    if (form.test(digits))
+      values[i] = parseDate(digits.replace(/^(\d{4})(\d\d)$/, `$1${separator}$2`));
+    if (Number.isNaN(values[i])) return undefined;
   }
-  return dates;
+  return { values, areDates: true, reading: 'dates without separators', precision };
 }
 
 /** Parses texts that belong together, such as the dates in the header of a wide table. */

@@ -1,0 +1,69 @@
+// Rows with a count and a period, turned into single events.
+import { InputError } from '../../errors.js';
+import { formatCount } from '../../format.js';
+import type { Random } from '../../math/random.js';
+import { MOST_EVENTS, overLimit } from '../limits.js';
+import type { Records } from '../records.js';
+import type { Period } from './period.js';
+
+/** `size` distinct whole numbers below `total`, in order, with every such set equally likely. */
+function drawSubset(total: number, size: number, random: Random): Float64Array {
+  const chosen = new Float64Array(size);
+  let found = 0;
+  if (total < 8 * size) {
+    for (let i = 0; found < size; i++) {
+      if (random.uniform() * (total - i) < size - found) chosen[found++] = i;
+    }
+  }
+  // A sparse subset has few repeats, so drawing those again ends soon.
+  while (found < size) {
+    for (let i = found; i < size; i++) chosen[i] = random.integer(total);
+    chosen.sort();
+    found = 1;
+    for (let i = 1; i < size; i++) if (chosen[i] !== chosen[found - 1]) chosen[found++] = chosen[i];
+  }
+  return chosen;
+}
+
+/** The record of each event kept. Memory grows with the events kept, not with the total. */
+export function pickEvents(
+  records: Records,
+  sample: number | undefined,
+  random: () => Random,
+  notes: string[],
+): Uint32Array {
+  const { count, t } = records;
+  const total = count ? count.reduce((sum, value) => sum + value, 0) : t.length;
+  if (total === 0) throw new InputError('Every count is zero, so there are no events.');
+  const size = Math.min(sample ?? total, total);
+  if (size > MOST_EVENTS || total > Number.MAX_SAFE_INTEGER) {
+    const remedy = 'Thin them with --sample, as in --sample 1000000.';
+    throw overLimit(`A total of ${formatCount(total)}`, MOST_EVENTS, 'events', remedy);
+  }
+  const chosen = size < total ? drawSubset(total, size, random()) : undefined;
+  if (sample !== undefined) {
+    notes.push(
+      `Kept ${chosen ? `a random ${formatCount(size)} of` : 'all'} ${formatCount(total)} events.`,
+    );
+  }
+  const recordOf = new Uint32Array(size);
+  let record = -1;
+  let eventsPassed = 0;
+  for (let i = 0; i < size; i++) {
+    const event = chosen ? chosen[i] : i;
+    while (eventsPassed <= event) {
+      record++;
+      eventsPassed += count ? count[record] : 1;
+    }
+    recordOf[i] = record;
+  }
+  return recordOf;
+}
+
+/** Moves each time to a random day of its period. */
+export function spreadOverDays(t: Float64Array, period: Period, random: Random): void {
+  for (let i = 0; i < t.length; i++) {
+    const [first, days] = period.daysOf(t[i]);
+    t[i] = first + random.integer(days) * period.day;
+  }
+}

@@ -1,0 +1,115 @@
+// The time that one row covers: a day, a week, a month.
+import { extent } from '../../math/statistics.js';
+import { plainName } from '../columns.js';
+import { MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
+import type { Precision } from '../time/values.js';
+import { namesWeeks } from '../vocabulary.js';
+
+/** The times of a file's rows, and what their column says of them. */
+export interface Stamps {
+  t: Float64Array;
+  areDates: boolean;
+  timeName: string;
+  precision?: Precision;
+}
+
+export interface Period {
+  /** For the note: `the days of its month`. */
+  name: string;
+  /** The length of a day in the unit of the times. */
+  day: number;
+  /** In days. Calendar months have their mean length. */
+  length: number;
+  /** Set if the period is so many calendar months. */
+  months?: number;
+  /** The first day of the period stamped with this time, and its number of days. */
+  daysOf(time: number): [first: number, count: number];
+}
+
+const LONGEST_PERIOD = 366;
+/** One or two gaps between times may be alike by chance. */
+export const LEAST_GAPS = 3;
+/** Single events may share a weekday by chance, but then seldom share a date as well. */
+const EVENTS_IN_WEEK = 1.5;
+
+export function distinctTimes(t: Float64Array): Float64Array {
+  return Float64Array.from(new Set(t)).sort();
+}
+
+export function areWeeks({ timeName, precision }: Stamps): boolean {
+  return precision === 'week' || namesWeeks(timeName);
+}
+
+/** Undefined if each row is one instant or one day. `days` is the user's length of a period. */
+export function findPeriod(stamps: Stamps, days?: number): Period | undefined {
+  const { areDates, timeName, precision } = stamps;
+  const day = areDates ? MS_PER_DAY : 1;
+  const times = distinctTimes(stamps.t);
+  // A shift of the clocks makes a week an hour longer or shorter.
+  const gaps = times
+    .slice(1)
+    .map((time, i) => (time - times[i]) / day)
+    .map((gap) => (areDates && Math.abs(gap - Math.round(gap)) < 0.05 ? Math.round(gap) : gap));
+  const weekly = areWeeks(stamps);
+  if (days === undefined && weekly && !areDates && gaps.includes(1)) {
+    return { name: 'the 7 days of its week', day: 1 / 7, length: 7, daysOf: (time) => [time, 7] };
+  }
+  const mayBeMonthly = areDates && !weekly && (gaps.length > 0 || precision === 'month');
+  const monthly = days === undefined && mayBeMonthly ? monthlyPeriod(times, precision) : undefined;
+  if (monthly) return monthly;
+  const length = days ?? regularGap(gaps, weekly && areDates);
+  if (length < 2) return undefined;
+  const stampsEnd = /(^|_|week)end(ing|ed)?(_|$)/.test(plainName(timeName));
+  const before = stampsEnd ? (length - 1) * day : 0;
+  return {
+    name: `the ${length} days ${stampsEnd ? 'up to' : 'from'} its time`,
+    day,
+    length,
+    daysOf: (time) => [time - before, length],
+  };
+}
+
+/** The period of rows that are single events, if their dates give only a week or a month. */
+export function findPeriodOfList(stamps: Stamps, days?: number): Period | undefined {
+  const { t, areDates, precision } = stamps;
+  if (days !== undefined || precision) return findPeriod(stamps, days);
+  if (!areDates || t.some((time) => time % MS_PER_DAY !== 0)) return undefined;
+  const period = findPeriod(stamps);
+  if (!period) return undefined;
+  const dates = new Set(t).size;
+  if (period.months) return dates >= LEAST_GAPS ? period : undefined;
+  const isWeekly = areWeeks(stamps) || t.length >= EVENTS_IN_WEEK * dates;
+  return period.length === 7 && isWeekly ? period : undefined;
+}
+
+/** The shortest gap, if it is whole and divides the others; else 1. */
+function regularGap(gaps: Float64Array, weekly: boolean): number {
+  const shortest = extent(gaps)[0];
+  const divides = (length: number) => gaps.every((gap) => gap % length === 0);
+  if (weekly && divides(7)) return 7;
+  const isRegular = gaps.length >= LEAST_GAPS && Number.isInteger(shortest) && divides(shortest);
+  return isRegular && shortest <= LONGEST_PERIOD ? shortest : 1;
+}
+
+/** Months, quarters or years, stamped with their last day, or all with one day of their first month. */
+function monthlyPeriod(times: Float64Array, precision?: Precision): Period | undefined {
+  const dayOfMonth = (time: number) => new Date(time).getUTCDate();
+  const stampsEnd = times.every((time) => dayOfMonth(time + MS_PER_DAY) === 1);
+  const day = times.length > LEAST_GAPS ? dayOfMonth(times[0]) : 1;
+  if (!stampsEnd && times.some((time) => dayOfMonth(time) !== day)) return undefined;
+  const steps = Array.from(times.slice(1), (time, i) => monthNumber(time) - monthNumber(times[i]));
+  if (steps.includes(0)) return undefined;
+  const mayBeLonger = precision !== 'month' || steps.length >= LEAST_GAPS;
+  const divides = (months: number) => steps.every((step) => step % months === 0);
+  const months = mayBeLonger ? [12, 6, 4, 3, 2, 1].find(divides)! : 1;
+  return {
+    name: months === 1 ? 'the days of its month' : `the days of its ${months} months`,
+    day: MS_PER_DAY,
+    length: months * MEAN_MONTH,
+    months,
+    daysOf(time) {
+      const month = monthNumber(time) - (stampsEnd ? months - 1 : 0);
+      return [monthStart(month), (monthStart(month + months) - monthStart(month)) / MS_PER_DAY];
+    },
+  };
+}

@@ -1,0 +1,67 @@
+// A row that sums up the others, such as `World` or `both sexes`, must not be added to them.
+import { plainName } from '../columns.js';
+import { EVERYTHING, whole } from '../vocabulary.js';
+
+/** Rows split into levels, such as countries, within cells, such as days. */
+export interface Split {
+  rows: number[];
+  count: Float64Array;
+  cell: Float64Array;
+  levelOf(row: number): string;
+}
+
+export interface TotalLevel {
+  level: string;
+  /** Whether its counts are the sum of the others'. */
+  addsUp: boolean;
+  isNamed: boolean;
+}
+
+/** As shares of the level's cases. Published totals are often a few cases off their parts. */
+const [EXACT, NEAR] = [0.002, 0.02];
+/** With less, a level may equal the sum of the others by chance. */
+const LEAST = { cells: 3, cases: 20, parts: 2 };
+
+export function namesEverything(level: string): boolean {
+  return whole(EVERYTHING).test(plainName(level));
+}
+
+/** Each level's cases, and their distance from the others', in the cells that it shares. */
+function compareLevels(split: Split) {
+  const { rows, count, cell } = split;
+  const cells = new Map<number, Map<string, number>>();
+  for (const i of rows) {
+    if (Number.isNaN(count[i])) continue;
+    const levels = cells.get(cell[i]) ?? new Map<string, number>();
+    const level = split.levelOf(i);
+    cells.set(cell[i], levels.set(level, (levels.get(level) ?? 0) + count[i]));
+  }
+  const found = new Map<string, { level: string; cases: number; off: number; cells: number }>();
+  for (const levels of cells.values()) {
+    if (levels.size < 2) continue;
+    const all = [...levels.values()].reduce((a, b) => a + b);
+    for (const [level, cases] of levels) {
+      const entry = found.get(level) ?? { level, cases: 0, off: 0, cells: 0 };
+      entry.cases += cases;
+      entry.off += Math.abs(all - 2 * cases);
+      entry.cells += Number(cases > 0);
+      found.set(level, entry);
+    }
+  }
+  return [...found.values()].filter(({ cases }) => cases > 0);
+}
+
+/** The largest level, if its name or its counts say that it holds the others. */
+export function findTotalLevel(split: Split): TotalLevel | undefined {
+  const rank = (level: string) => (namesEverything(level) ? 2 : Number(level === ''));
+  const [largest, ...parts] = compareLevels(split).sort(
+    (a, b) => b.cases - a.cases || rank(b.level) - rank(a.level),
+  );
+  if (!largest) return undefined;
+  const { level, cases, off, cells } = largest;
+  if (namesEverything(level)) return { level, addsUp: off <= EXACT * cases, isNamed: true };
+  const leastParts = level === '' && off === 0 ? 1 : LEAST.parts;
+  const isTelling = cells >= LEAST.cells && cases >= LEAST.cases && parts.length >= leastParts;
+  if (!isTelling || off > NEAR * cases) return undefined;
+  return { level, addsUp: off <= EXACT * cases, isNamed: false };
+}

@@ -1,0 +1,68 @@
+// Names of places and groups, which one file may spell in several ways.
+import { bareText, isMissing } from './numbers.js';
+
+const PLAIN_LETTERS: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ı: 'i',
+  '&': 'and',
+};
+
+/**
+ * Without letter case, accents, spaces or punctuation. What tells numbers apart stays, as in
+ * `1-14` and `11-4`, or `<5` and `5+`; so do the marks of scripts in which they are letters.
+ */
+export function spelling(name: string): string {
+  return name
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/[\u0300-\u036f\u02bb\u02bc]/g, '')
+    .replace(/[ßæœøłđı&]/g, (letter) => PLAIN_LETTERS[letter])
+    .replace(/(\d)[^\p{L}\p{N}]+(?=\d)/gu, '$1_')
+    .replace(/[^\p{L}\p{M}\p{N}_+<>]|(?<!\d)_|_(?!\d)/gu, '');
+}
+
+function labelOf(cell: string): string {
+  // JHU lists the cases of no known province under this name.
+  return isMissing(cell) && !/unknown/i.test(cell) ? '' : bareText(cell);
+}
+
+/** Numbers the combinations of some columns' cells. Two spellings of one name get one number. */
+export class Labels {
+  /** Each combination, as it was first spelt. A missing name is empty. */
+  readonly list: string[][] = [];
+  private readonly byCells = new Map<string, number>();
+  private readonly bySpelling = new Map<string, number>();
+
+  constructor(private readonly columns: number[]) {}
+
+  indexOf(cells: string[]): number {
+    const key = this.columns.map((column) => cells[column]).join('\n');
+    return this.byCells.get(key) ?? this.add(key, cells);
+  }
+
+  private add(key: string, cells: string[]): number {
+    const names = this.columns.map((column) => labelOf(cells[column]));
+    const spelt = names.map(spelling).join('\n');
+    const index = this.bySpelling.get(spelt) ?? this.list.push(names) - 1;
+    this.bySpelling.set(spelt, index);
+    this.byCells.set(key, index);
+    return index;
+  }
+}
+
+/** Numbers the distinct pairs of two columns of numbers, in the order in which they appear. */
+export function pairIndices(first: Float64Array, second: Float64Array): Float64Array {
+  const seen = new Map<number, Map<number, number>>();
+  let pairs = 0;
+  return first.map((value, i) => {
+    const partners = seen.get(value) ?? new Map<number, number>();
+    if (partners.size === 0) seen.set(value, partners);
+    if (!partners.has(second[i])) partners.set(second[i], pairs++);
+    return partners.get(second[i])!;
+  });
+}

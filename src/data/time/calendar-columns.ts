@@ -1,0 +1,149 @@
+// A time that is spread over columns: year, month, day, hour, minute and second.
+import { holds, plainName, sampleOf } from '../columns.js';
+import { dayAt, formatDate, monthNamed, MS_PER_DAY } from '../dates.js';
+import { bareText, isMissing, parseDecimal } from '../numbers.js';
+import type { TableHead } from '../table/table.js';
+import { DAY, DAY_OF_YEAR, HOUR, MINUTE, MONTH, namesWeeks, SECOND } from '../vocabulary.js';
+import { WEEK, whole, within, YEAR, BOOKKEEPING, NEVER_THE_TIME } from '../vocabulary.js';
+
+interface Part {
+  words: string;
+  /** Too short to mean this part, except in the column after the part before. */
+  initial?: string;
+  accepts(cell: string): boolean;
+}
+
+const between = (least: number, most: number) => (cell: string) => {
+  const value = parseDecimal(cell);
+  return value >= least && value < most + 1;
+};
+const monthOf = (cell: string) => parseDecimal(cell) || monthNamed(bareText(cell));
+const isYear = (cell: string) => between(1000, 2200)(cell) || /^\s*\d\d\s*$/.test(cell);
+
+const YEAR_PART: Part = { words: `${YEAR}|y`, accepts: isYear };
+const MONTH_PART: Part = {
+  words: MONTH,
+  initial: 'm',
+  accepts: (cell) => monthOf(cell) >= 1 && monthOf(cell) <= 12,
+};
+const DAY_PART: Part = { words: DAY, initial: 'd', accepts: between(1, 31) };
+const CLOCK_PARTS: Part[] = [
+  { words: HOUR, initial: 'h', accepts: between(0, 24) },
+  { words: MINUTE, initial: 'm', accepts: between(0, 60) },
+  { words: SECOND, initial: 's', accepts: between(0, 60) },
+];
+/** What may follow the year, the finest first. */
+const AFTER_YEAR: Part[][] = [
+  [MONTH_PART, DAY_PART],
+  [{ words: DAY_OF_YEAR, accepts: between(1, 366) }],
+  [{ words: `(${WEEK})(_(no|nr|num|number))?`, accepts: between(1, 53) }],
+  [MONTH_PART],
+];
+/** A year's name with a prefix or a suffix, which the other parts share: `iyear`, `onset_year`. */
+const YEAR_NAME = new RegExp(`^(.*_|i|)(?:${YEAR_PART.words})(_.*|)$`, 'u');
+const NOT_THE_EVENT = new RegExp(`${BOOKKEEPING}|${NEVER_THE_TIME}`);
+
+/** Extends `found` by the columns of the parts in turn, up to the first that is not there. */
+function withParts(table: TableHead, found: number[], parts: Part[], [prefix, suffix] = ['', '']) {
+  const names = table.columns.map(plainName);
+  const columns = [...found];
+  for (const part of parts) {
+    const next = columns[columns.length - 1] + 1;
+    const isPart = (i: number) => {
+      const words = i === next && part.initial ? `${part.words}|${part.initial}` : part.words;
+      const isNamed = whole(`(${prefix})?(${words})(${suffix})?`).test(names[i]);
+      return isNamed && !columns.includes(i) && holds(table, i, (cell) => part.accepts(cell));
+    };
+    const column = [next, ...names.keys()].find((i) => i < names.length && isPart(i));
+    if (column === undefined) break;
+    columns.push(column);
+  }
+  return columns;
+}
+
+/** The columns of a date, followed by those of the hour, minute and second that the table has. */
+export function withClockParts(table: TableHead, date: number[]): number[] {
+  return withParts(table, date, CLOCK_PARTS);
+}
+
+/** Each set of columns that starts with a year and spells a date, a week or a month. */
+export function calendarColumns(table: TableHead): number[][] {
+  return table.columns.map(plainName).flatMap((name, year) => {
+    const [, prefix, suffix] = YEAR_NAME.exec(name) ?? [];
+    if (prefix === undefined || NOT_THE_EVENT.test(name) || !holds(table, year, isYear)) return [];
+    const affixes: [string, string] = [prefix, suffix];
+    const date = AFTER_YEAR.map((parts) => withParts(table, [year], parts, affixes)).find(
+      (columns, i) => columns.length > AFTER_YEAR[i].length,
+    );
+    if (!date) return [];
+    return [spellsDay(table, date) ? withParts(table, date, CLOCK_PARTS, affixes) : date];
+  });
+}
+
+function countsDaysOfYear(table: TableHead, column: number): boolean {
+  return within(DAY_OF_YEAR).test(plainName(table.columns[column]));
+}
+
+/** Whether columns that start with a year give more than a week or a month. */
+export function spellsDay(table: TableHead, columns: number[]): boolean {
+  return columns.length > 2 || countsDaysOfYear(table, columns[1]);
+}
+
+export function holdsYears(table: TableHead, column: number): boolean {
+  return holds(table, column, isYear);
+}
+
+/** Whether a column of days sits with months or years, and so starts afresh in each month. */
+export function isDayOfMonth(table: TableHead, column: number): boolean {
+  const isNamed = (i: number, words: string) => within(words).test(plainName(table.columns[i]));
+  const isFull = (i: number, accepts: (cell: string) => boolean) =>
+    sampleOf(table, i).length > 0 && sampleOf(table, i).every(accepts);
+  const isMonth = (i: number) => isFull(i, (cell) => MONTH_PART.accepts(cell));
+  const isWholeYear = (i: number) => isFull(i, (cell) => /^\s*(19|20)\d\d\s*$/.test(cell));
+  const others = [...table.columns.keys()].filter((i) => i !== column);
+  return (
+    isNamed(column, DAY) &&
+    isFull(column, between(1, 31)) &&
+    others.some(
+      (i) =>
+        isMonth(i) &&
+        (isNamed(i, MONTH) || others.some((k) => Math.abs(k - i) < 2 && isWholeYear(k))),
+    )
+  );
+}
+
+/** `6.0000` as `6`, and a name as it is. */
+function plainPart(cell: string): string {
+  const value = parseDecimal(cell);
+  return Number.isNaN(value) ? bareText(cell) : String(value);
+}
+
+/** The text of a time of day, from its hour, minute and second. */
+export function joinClock([hour = '0', minute = '0', second = '0']: string[]): string {
+  const padded = (cell: string) => plainPart(cell).replace(/^\d(?!\d)/, '0$&');
+  return `${plainPart(hour)}:${padded(minute)}:${padded(second)}`;
+}
+
+/** Gives the text of a date from a row, and the columns of the clock that come after it. */
+export function dateJoiner(table: TableHead, columns: number[]) {
+  const [yearColumn, second] = columns;
+  const isWeekly = columns.length === 2 && namesWeeks(table.columns[second]);
+  const isOrdinal = countsDaysOfYear(table, second);
+  const used = isOrdinal ? 2 : Math.min(3, columns.length);
+  const hasFractions = sampleOf(table, yearColumn).some((cell) => parseDecimal(cell) % 1 > 0);
+  const textOf = (cells: string[]): string => {
+    const parts = columns.slice(0, used).map((column) => cells[column]);
+    if (parts.some(isMissing)) return '';
+    const [month, given] = [monthOf(parts[1]), parseDecimal(parts[0])];
+    // ZMAP's decimal year may have been rounded up into the next.
+    const year = hasFractions ? Math.round(given - (month - 0.5) / 12) : given;
+    const fullYear = year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
+    if (isWeekly) return `${fullYear}-W${plainPart(parts[1])}`;
+    if (isOrdinal && month >= 1 && month <= 366 && fullYear < 1e4) {
+      return formatDate(dayAt(fullYear, 1, 1) + (Math.floor(month) - 1) * MS_PER_DAY);
+    }
+    const yearAndMonth = `${fullYear}-${String(month || parts[1]).padStart(2, '0')}`;
+    return used === 2 ? yearAndMonth : `${yearAndMonth}-${plainPart(parts[2])}`;
+  };
+  return { textOf, clockColumns: columns.slice(used) };
+}

@@ -1,0 +1,51 @@
+// The words by which tables name their columns, spelt as `plainName` gives them. Each entry is the
+// inside of a regular expression. English comes first, then other European languages, then CJK.
+import { plainName } from './columns.js';
+
+export const YEAR = 'year|yr|y{2,4}|jahr|annee|an|ano|anio|anno|jaar|rok|ar|год|年';
+export const MONTH = 'month|mon|mo|mth|mnth|mm|monat|mois|mes|mese|maand|miesiac|manad|месяц|月';
+export const WEEK = '(iso|epi|mmwr)?_?week|wk|(kalender|melde)?woche|kw|semaine|semana|settimana';
+export const DAY = 'day|dy|da|dd|tag|jour|dia|giorno|dag|dzien|день|日';
+export const DAY_OF_YEAR = 'doy|yday|jday|day_of_year|julian(_?day)?';
+export const HOUR = 'hour|hr|ho|hh|stunde|std|heure|hora|ora|uur|godzina|час|時|时';
+export const MINUTE = 'minutes?|minut[oi]?|minuut|minu|min|mi|mn|mm|分';
+export const SECOND = 'seconds?|secs?|se|sc|ss|sekunde|sek|seconde|segundo|seg|second[oi]|秒';
+export const DATE = 'date|\\p{L}*datum|fecha|dato|дата|日期|日付';
+export const CLOCK = `time|clock|hh_?mm(_?ss)?|hrmn|\\p{L}*zeit|tijd(stip)?|tid|czas|horario|orario|время|時刻|时间|${HOUR}`;
+
+/** The date of the event itself, rather than of its report. */
+export const OCCURRENCE =
+  'event|onset|occur|incident|origin|acq|erkrank|ereignis|sintoma|symptom|ocurr|ocorr|surven|hecho';
+/** When a record was written or fetched. */
+export const BOOKKEEPING =
+  'updat|modif|creat|edit|load|export|import|ingest|extract|publi[sc]|insert|entry|entered|' +
+  'process|retriev|revis|chang|snapshot|as_of|stand$|aktualis|ac?tualiz|aggiorn|mise_a_jour';
+/** Times that are never those of the events. */
+export const NEVER_THE_TIME = 'birth|dob|geburt|nacim|nascim|nascita|naissance|geboorte|zone';
+
+export const LONGITUDE =
+  'lon|lng|long|longitude?|longitudine|lae?ngengrad|lengtegraad|долгота|经度|経度';
+export const LATITUDE = 'lat|latitude?|latitudine|breitengrad|breedtegraad|широта|纬度|緯度';
+
+export const CASES = 'cases|casos|cas|casi|fae?lle|fallzahl|gevallen|przypadki|infections';
+export const NEW = 'new|daily|weekly|incidence|nuovi|nuevos|novos|nouveaux|neue?|nieuwe';
+export const RUNNING_TOTAL = 'cum|kum|acum|total|gesamt|confirmed';
+/** Says that a column holds numbers of something, but not of what. */
+export const AMOUNT =
+  '(obs_)?value|num(ber)?|nb|freq(uency)?|amount|tally|sum|anzahl\\p{L}*|wert|nombre|valeur|' +
+  'effectif|cantidad|conteo|valore?|quantidade|numero|aantal|antal|liczba';
+
+/** The name of a row that stands for all the others. */
+export const EVERYTHING =
+  '(grand_|sub_?)?(totals?|totale|totaal|totalt)(_.*)?|all(_.*)?|both(_sexes)?|overall|combined|' +
+  'world(wide)?|global|national|nationwide|(ins)?gesamt|alle|bundesweit|welt|ensemble|tous(_.*)?|' +
+  'monde|tod[oa]s(_.*)?|ambos(_sexos)?|nacional|mundo|tutti|mondo|всего|合计|合計|全国';
+
+export const whole = (words: string) => new RegExp(`^(${words})$`, 'u');
+export const within = (words: string) => new RegExp(`(^|_)(${words})(_|$)`, 'u');
+
+const WEEK_NAME = new RegExp(`week|${within(WEEK).source}`, 'u');
+
+export function namesWeeks(name: string): boolean {
+  return WEEK_NAME.test(plainName(name));
+}

@@ -12,7 +12,7 @@ import { historyOf, type CountHistory } from './counts/replay.js';
 import { reviewCounts } from './counts/review.js';
 import { fitEvents } from './events/fit-events.js';
 import { rescale } from './events/rescaling.js';
-import { timelineOf, type Timeline } from './events/timeline.js';
+import { fromStart, timelineOf, type Timeline } from './events/timeline.js';
 import { checkFitOptions, FIT_OPTION_NAMES, LEAST_PERIODS } from './options.js';
 import type { FitOptions, FitSettings } from './options.js';
 import type { HawkesParameters } from './parameters.js';
@@ -51,7 +51,7 @@ async function fitEventModel(series: Series, settings: FitSettings): Promise<Fit
   const { method, level, seed } = settings;
   const isSpread = series.kind === 'counts';
   const observed = isSpread ? spreadCounts(series, Random.stream(seed, 'spread')) : series;
-  const timeline = timelineOf(observed);
+  const timeline = timelineOf(fromStart(observed));
   const distinct = timeline.times.length - timeline.first;
   checkEnough(distinct, LEAST_CASES, 'distinct event time');
 

@@ -8,8 +8,9 @@ const PERIODS = { least: 10, usual: 100, most: 2000 };
 
 /** Each rescaled waiting time as a uniform value, and the expected cases by period. */
 export function rescale(observed: ObservedTimes, parameters: HawkesParameters, period: number) {
-  const starts = periodStarts(observed.end, period);
-  const edges = [...starts, observed.end];
+  const { start: opening = 0, end } = observed;
+  const starts = periodStarts(opening, end, period);
+  const edges = [opening, ...starts.slice(1), end];
   const timeline = timelineOf(observed, edges);
   const clock = compensator(timeline, parameters);
   const { times, weights, first } = timeline;
@@ -46,10 +47,14 @@ function compensator(timeline: Timeline, { background, alpha, kernel }: HawkesPa
 }
 
 /** The series' own periods, unless they are too few or too many to plot. */
-function periodStarts(end: number, period: number): number[] {
-  const count = Math.ceil(end / period);
+function periodStarts(start: number, end: number, period: number): number[] {
+  const first = Math.floor(start / period);
+  const count = Math.ceil(end / period) - first;
   if (count >= PERIODS.least && count <= PERIODS.most) {
-    return Array.from({ length: count }, (_, k) => k * period);
+    return Array.from({ length: count }, (_, k) => (first + k) * period);
   }
-  return Array.from({ length: PERIODS.usual }, (_, k) => (k * end) / PERIODS.usual);
+  return Array.from(
+    { length: PERIODS.usual },
+    (_, k) => start + (k * (end - start)) / PERIODS.usual,
+  );
 }

@@ -15,7 +15,17 @@ export interface Timeline {
 export interface ObservedTimes {
   earlier: Float64Array;
   times: Float64Array;
+  /** When the watch began. Default 0. */
+  start?: number;
   end: number;
+}
+
+/** The same times on a clock that starts with the watch, as a timeline's does. */
+export function fromStart(observed: ObservedTimes): ObservedTimes {
+  const { earlier, times, start, end } = observed;
+  if (!start) return observed;
+  const shifted = (list: Float64Array) => list.map((time) => time - start);
+  return { earlier: shifted(earlier), times: shifted(times), end: end - start };
 }
 
 /** `marks` are further times, none negative, at which sums are wanted. They have no weight. */

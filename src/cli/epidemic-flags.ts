@@ -1,28 +1,21 @@
 // The flags that describe a temporal epidemic, for every command that simulates one.
 import type { EpidemicModel } from '../temporal/epidemic.js';
+import { KERNEL_FORMS, parseKernelText } from '../temporal/kernel-text.js';
 import type { KernelSpec } from '../temporal/kernels.js';
-import { KERNEL_FAMILIES, KERNEL_PARAMETERS, LAB } from '../temporal/names.js';
+import { LAB } from '../temporal/names.js';
 import type { Piece } from '../temporal/piecewise.js';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber } from './flags.js';
+import { warn } from './output.js';
 
 export interface ModelFlags extends Omit<EpidemicModel, 'history'> {
   history?: string;
 }
 
-const KERNEL_FORMS = KERNEL_FAMILIES.map(
-  (family) => `${family}:${KERNEL_PARAMETERS[family].join(',').toUpperCase()}`,
-).join(', ');
-
 export function parseKernel(text: string): KernelSpec {
-  const [name, list, ...rest] = text.split(':');
-  const family = KERNEL_FAMILIES.find((candidate) => candidate === name);
-  if (!family || rest.length > 0 || list?.split(',').length !== KERNEL_PARAMETERS[family].length) {
-    throw new InvalidArgumentError(`Use one of ${KERNEL_FORMS}, as in uniform:20.`);
-  }
-  const values = parseListOf(parseNumber)(list);
-  const parameters = KERNEL_PARAMETERS[family].map((key, i) => [key, values[i]]);
-  return { family, ...Object.fromEntries(parameters) } as KernelSpec;
+  const kernel = parseKernelText(text);
+  if (!kernel) throw new InvalidArgumentError(`Use one of ${KERNEL_FORMS}, as in uniform:20.`);
+  return kernel as KernelSpec;
 }
 
 /** Parses `0:20,10:0`: each value holds from its day until the next. */
@@ -58,5 +51,7 @@ export async function modelFrom(flags: ModelFlags): Promise<EpidemicModel> {
   const model = { kernel, reproduction, background, fatality, days };
   if (flags.history === undefined) return model;
   const { readHistory } = await import('../temporal/read-files.js');
-  return { ...model, history: await readHistory(flags.history) };
+  const { history, warnings } = await readHistory(flags.history);
+  warnings.forEach(warn);
+  return { ...model, history };
 }

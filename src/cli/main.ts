@@ -1,7 +1,8 @@
 import { isInputError, messageOf } from '../errors.js';
+import { twinsOf } from '../twins.js';
 import { VERSION } from '../version.js';
 import { COMMANDS, type Entry } from './catalogue.js';
-import { Command, CommanderError } from './commander.js';
+import { Command, CommanderError, Option } from './commander.js';
 
 const EXIT_FAILURE = 1;
 const EXIT_BAD_INPUT = 2;
@@ -22,8 +23,21 @@ async function addCommands(parent: Command, entries: Entry[], args?: string[]): 
     const command = parent.command(entry.name).description(entry.description);
     if (args && !args.includes(entry.name)) continue;
     (await entry.load()).define(command);
+    command.configureOutput({ outputError: (text, write) => write(withTwins(command, text)) });
     await addCommands(command, entry.commands ?? [], args);
   }
+}
+
+/** Points from a flag of a sister command to those that do its job here. */
+function withTwins(command: Command, error: string): string {
+  const flag = /unknown option '(--[\w-]+)/.exec(error)?.[1];
+  if (flag === undefined) return error;
+  const known = command.options.map((option) => option.attributeName());
+  const twins = twinsOf(new Option(flag).attributeName(), known).map(
+    (twin) => command.options[known.indexOf(twin)].flags,
+  );
+  if (twins.length === 0) return error;
+  return `error: unknown option '${flag}'. This command takes ${twins.join(' and ')}.\n`;
 }
 
 export async function main(args: string[]): Promise<void> {

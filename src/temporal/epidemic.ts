@@ -2,6 +2,7 @@
 import { checkInteger, checkRange } from '../checks.js';
 import { checkHistory, type History, type HistoryInput } from './history.js';
 import { checkIntervention, type CheckedIntervention, type Intervention } from './interventions.js';
+import type { KernelText } from './kernel-text.js';
 import { checkKernel, type KernelSpec } from './kernels.js';
 import { LAB, MOST_DAYS } from './names.js';
 import { checkPiecewise, type Piecewise } from './piecewise.js';
@@ -9,7 +10,7 @@ import { checkPiecewise, type Piecewise } from './piecewise.js';
 /** Times are in days from the start of the history, if there is one. */
 export interface EpidemicModel {
   /** Default: uniform over 20 days. */
-  kernel?: KernelSpec;
+  kernel?: KernelSpec | KernelText;
   /** The mean number of cases that a case causes without intervention. Default 2. */
   reproduction?: number;
   /** Imported cases a day; 0 before the first piece. Default: 20 until day 10. */

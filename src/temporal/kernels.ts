@@ -1,8 +1,10 @@
 // Delay kernels: the distribution of the time from a case to each case that it causes.
 import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../checks.js';
+import { InputError } from '../errors.js';
 import type { Random } from '../math/random.js';
 import { gammaCdf, gammaSurvival, logGamma } from '../math/special.js';
 import { drawGamma } from '../math/variates.js';
+import { KERNEL_FORMS, parseKernelText, type KernelText } from './kernel-text.js';
 import { KERNEL_FAMILIES, KERNEL_PARAMETERS } from './names.js';
 
 /** A kernel as plain data. The power law's density falls as (1 + delay/scale)^−exponent. */
@@ -33,7 +35,11 @@ const PARAMETER_RANGES = {
   exponent: [1.001, 50],
 } as const;
 
-export function checkKernel(spec: KernelSpec): KernelSpec {
+export function checkKernel(given: KernelSpec | KernelText): KernelSpec {
+  const spec = (typeof given === 'string' ? parseKernelText(given) : given) as KernelSpec;
+  if (typeof given === 'string' && !spec) {
+    throw new InputError(`kernel must be one of ${KERNEL_FORMS}, but is ${given}.`);
+  }
   checkObject('kernel', spec, "{ family: 'uniform', width: 20 }");
   const family = checkChoice("The kernel's family", spec.family, KERNEL_FAMILIES);
   checkKnownKeys(`parameter of the ${family} kernel`, spec, [

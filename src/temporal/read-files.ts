@@ -1,32 +1,98 @@
 // Histories and schedules from tables, such as those that the simulators write.
 import { plainName } from '../data/columns.js';
-import { countReader, numberReader, type CellReader } from '../data/numbers.js';
+import { columnsNamedAsCounts } from '../data/counts/column.js';
+import { NAMES_TOTALS } from '../data/counts/totals.js';
+import { isDate } from '../data/dates.js';
+import { isNumber, numberReader, type CellReader } from '../data/numbers.js';
+import { seriesOfTable } from '../data/series/read-series.js';
+import { periodInWords, type Series } from '../data/series/series.js';
 import { withTable } from '../data/table/read-table.js';
 import { cellError, type Table } from '../data/table/table.js';
 import { quoteList } from '../data/wording.js';
-import { InputError } from '../errors.js';
+import { InputError, isInputError } from '../errors.js';
 import type { HistoryInput } from './history.js';
 import type { Piece } from './piecewise.js';
 
-const COUNT_NAMES = ['infections', 'cases', 'count'];
-const TIME_NAMES = ['t', 'time'];
-
-/** A row for each day with its new cases, or a row for each case with its time in days. */
-export function readHistory(path: string): Promise<HistoryInput> {
+/** A case series, by day or as the time of each case, whose start is day 0. */
+export function readHistory(path: string): Promise<{ history: HistoryInput; warnings: string[] }> {
   return withTable(path, {}, async (table) => {
-    const count = columnCalled(table, COUNT_NAMES);
-    if (count !== undefined) return { counts: await readCounts(table, count) };
-    const time = columnCalled(table, TIME_NAMES);
-    if (time !== undefined) return { times: await readTimes(table, time) };
-    throw missingColumns(table, 'infections (new cases by day) or t (the time of each case)');
+    const series = await readAsSeries(table).catch(withoutFlags);
+    return { history: historyOf(series), warnings: series.warnings };
   });
+}
+
+async function readAsSeries(table: Table): Promise<Series> {
+  const named = columnsNamedAsCounts(table, {});
+  const isDated = table.sample[0].some((cell) => isDate(cell) && !isNumber(cell));
+  if (named.length === 0) {
+    const time = ['t', 'time'].find((name) => columnCalled(table, name) !== undefined);
+    const isInDays = time !== undefined && !isDated;
+    return seriesOfTable(table, isInDays ? { time, count: 'none', from: 0 } : {});
+  }
+  const count = table.columns[columnCalled(table, 'infections') ?? named[0]];
+  // The cases of a growing epidemic hardly ever fall, so only its name marks a running total.
+  const cumulative = NAMES_TOTALS.test(plainName(count)) ? undefined : false;
+  if (isDated) return seriesOfTable(table, { count, cumulative });
+  return seriesOfTable(withDays(table), {
+    count,
+    cumulative,
+    time: String(table.columns.length + 1),
+  });
+}
+
+/** Adds a last column that numbers the rows as days, which the table's own `day` must match. */
+function withDays(table: Table): Table {
+  const column = columnCalled(table, 'day');
+  const readDay = column === undefined ? undefined : required(table, column);
+  let day = 0;
+  return {
+    ...table,
+    columns: [...table.columns, 'row'],
+    sample: table.sample.map((cells, i) => [...cells, String(i)]),
+    forEachRow: (visit) =>
+      table.forEachRow((cells, line) => {
+        if (column !== undefined && readDay?.(cells, line) !== day) {
+          const problem = `should be ${day}. Give one row for each day, in order from day 0.`;
+          throw cellError(table, { line, column }, cells[column], problem);
+        }
+        visit([...cells, String(day++)], line);
+      }),
+  };
+}
+
+/** The reader's remedies are flags of the commands that fit a series, which the simulators lack. */
+function withoutFlags(error: unknown): never {
+  if (!isInputError(error) || !error.message.includes('--')) throw error;
+  const [fault] = error.message.split(/(?<=\.) (?=[A-Z])/);
+  throw new InputError(
+    `${fault} A history is one series, with a row for each day and a column infections, or a row ` +
+      'for each case and a column t.',
+  );
+}
+
+function historyOf(series: Series): HistoryInput {
+  // Numbers count from day 0, and dates from the first of them.
+  const first = series.areDates ? 0 : series.origin;
+  if (series.kind === 'events') {
+    return { times: [...series.earlier, ...series.times].map((time) => first + time) };
+  }
+  if (series.period !== 1) {
+    throw new InputError(
+      `A history needs daily counts, but each of ${series.name} covers ${periodInWords(series)}.`,
+    );
+  }
+  return { counts: [...new Array<number>(Math.max(0, first)).fill(0), ...series.counts] };
 }
 
 /** Rows of `day` and `rho`. Each value holds until the next row's day. */
 export function readSchedule(path: string): Promise<Piece[]> {
   return withTable(path, {}, async (table) => {
-    const [day, rho] = [columnCalled(table, ['day']), columnCalled(table, ['rho'])];
-    if (day === undefined || rho === undefined) throw missingColumns(table, 'day, and one rho');
+    const [day, rho] = [columnCalled(table, 'day'), columnCalled(table, 'rho')];
+    if (day === undefined || rho === undefined) {
+      throw new InputError(
+        `${table.name} needs a column called day, and one rho. Its columns are ${quoteList(table.columns)}.`,
+      );
+    }
     const [from, value] = [required(table, day), required(table, rho)];
     const pieces: Piece[] = [];
     await table.forEachRow((...row) => pieces.push({ from: from(...row), value: value(...row) }));
@@ -34,51 +100,16 @@ export function readSchedule(path: string): Promise<Piece[]> {
   });
 }
 
-async function readCounts(table: Table, column: number): Promise<number[]> {
-  const readCount = required(table, column, countReader);
-  const day = columnCalled(table, ['day']);
-  const readDay = day === undefined ? undefined : required(table, day);
-  const counts: number[] = [];
-  await table.forEachRow((cells, line) => {
-    if (day !== undefined && readDay?.(cells, line) !== counts.length) {
-      const problem = `should be ${counts.length}. Give one row for each day, in order from day 0.`;
-      throw cellError(table, { line, column: day }, cells[day], problem);
-    }
-    counts.push(readCount(cells, line));
-  });
-  return counts;
+function columnCalled(table: Table, name: string): number | undefined {
+  const column = table.columns.map(plainName).indexOf(name);
+  return column < 0 ? undefined : column;
 }
 
-async function readTimes(table: Table, column: number): Promise<number[]> {
-  const readTime = required(table, column);
-  const run = columnCalled(table, ['run']);
-  const times: number[] = [];
-  await table.forEachRow((cells, line) => {
-    if (run !== undefined && cells[run] !== table.sample[0][run]) {
-      const problem = 'begins a second run. A history is the cases of one.';
-      throw cellError(table, { line, column: run }, cells[run], problem);
-    }
-    times.push(readTime(cells, line));
-  });
-  return times;
-}
-
-function columnCalled(table: Table, names: string[]): number | undefined {
-  const plain = table.columns.map(plainName);
-  return names.map((name) => plain.indexOf(name)).find((column) => column >= 0);
-}
-
-function required(table: Table, column: number, reader = numberReader): CellReader {
-  const read = reader(table, column);
+function required(table: Table, column: number): CellReader {
+  const read = numberReader(table, column);
   return (cells, line) => {
     const value = read(cells, line);
     if (!Number.isNaN(value)) return value;
     throw cellError(table, { line, column }, cells[column], 'is missing. Fill it in.');
   };
-}
-
-function missingColumns({ name, columns }: Table, wanted: string): InputError {
-  return new InputError(
-    `${name} needs a column called ${wanted}. Its columns are ${quoteList(columns)}.`,
-  );
 }

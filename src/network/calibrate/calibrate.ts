@@ -69,6 +69,7 @@ export async function calibrateNetwork(
   series: Series,
   options: CalibrationOptions = {},
 ): Promise<CalibrationResult> {
+  checkObject('series', series, '`await readSeries(path)` gives');
   checkObject('options', options, '{ seed: 1 }');
   checkKnownKeys('option', options, OPTION_NAMES);
   const cases = countsOf('series', series);
@@ -100,6 +101,7 @@ function countsOf(name: string, series: Series): CountSeries {
   if (!['days', 'time units'].includes(series.unit)) {
     throw new InputError(`Calibration needs times in days or dates, but these are ${series.unit}.`);
   }
+  if (series.byMonth) throw new InputError('Calibration needs daily or weekly counts, not months.');
   return asCounts(series);
 }
 

@@ -3,14 +3,15 @@ import { checkChoice, checkInteger, checkRange } from '../../checks.js';
 import type { Series } from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
 import { freshSeed } from '../../math/random.js';
-import { checkKernel } from '../kernels.js';
+import type { KernelText } from '../kernel-text.js';
+import { checkKernel, type KernelSpec } from '../kernels.js';
 import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS, KERNEL_FAMILIES } from '../names.js';
 import type { CountTreatment, Effect, FitMethod } from '../names.js';
 import type { KernelChoice } from './parameters.js';
 
 export interface FitOptions {
-  /** A family to estimate, or a known kernel. Default `gamma`. */
-  kernel?: KernelChoice;
+  /** A family to estimate, or a known kernel such as `gamma:2.5,2`. Default `gamma`. */
+  kernel?: KernelChoice | KernelText;
   /** For event times and spread counts. Default `ml`. */
   method?: FitMethod;
   /** Default `direct`. */
@@ -63,9 +64,9 @@ export function checkFitOptions(series: Series, options: FitOptions, defaultRece
   const settings: FitSettings = {
     likelihood: series.kind === 'counts' && counts === 'direct' ? 'counts' : 'events',
     kernel:
-      typeof kernel === 'string'
+      typeof kernel === 'string' && !kernel.includes(':')
         ? checkChoice('kernel', kernel, KERNEL_FAMILIES)
-        : checkKernel(kernel),
+        : checkKernel(kernel as KernelSpec | KernelText),
     method: checkChoice('method', options.method ?? 'ml', FIT_METHODS),
     effects: checkEffects(options.effects ?? 'auto'),
     recent: recent === undefined ? defaultRecent : checkInteger('recent', recent, LEAST_PERIODS),

@@ -1,5 +1,5 @@
 // A run and then its report. It stands above run/ and report/, since a report reads the run.
-import { checkKnownKeys } from './checks.js';
+import { checkKnownKeys, checkObject } from './checks.js';
 import { messageOf } from './errors.js';
 import { Fleet } from './run/fleet.js';
 import { checkData, runOnFleet, type RunOptions } from './run/mcmc.js';
@@ -21,6 +21,7 @@ const OPTION_NAMES = [
  * With `chainIds`, while other chains are unfinished, the summary covers only these.
  */
 export async function runMcmc(data: McmcData, options: McmcOptions = {}): Promise<McmcSummary> {
+  checkObject('data', data, '`await readEvents(path)` gives');
   checkKnownKeys('option', options, OPTION_NAMES);
   checkData(data);
   const fleet = new Fleet(new Rank(options, () => Promise.resolve(data)));

@@ -1,3 +1,4 @@
+import { checkEventsAndDomain } from '../arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys } from '../checks.js';
 import { reorderEvents, timeOrder, type Events } from '../data/events.js';
 import { InputError } from '../errors.js';
@@ -15,6 +16,7 @@ export async function createLikelihood(
   events: Events,
   options: LikelihoodOptions,
 ): Promise<Likelihood> {
+  checkEventsAndDomain(events, options);
   checkKnownKeys('option', options, OPTION_NAMES);
   const columns = columnsOfModel(events, options);
   checkEvents(columns, options);

@@ -35,6 +35,8 @@ const MONTH_THEN_YEAR = /^(?:(\d\d?)[-/]|(\p{L}{3,10})\.?[-/ ]?)((?:1[89]|20)\d\
 const CLOCK =
   /^(?:at )?(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?\s*([a-z]{1,4})?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 
+const CLOCK_WORD = /\s*(uhr|uur|hrs?|h)$/i;
+
 /** NaN if there is no such day. */
 export function dayAt(year: number, month: number, day: number): number {
   if (!(year >= 100 && month >= 1 && month <= 12 && day >= 1)) return NaN;
@@ -42,12 +44,17 @@ export function dayAt(year: number, month: number, day: number): number {
   return day <= 28 || time < Date.UTC(year, month, 1) ? time : NaN;
 }
 
-/** Week 1 of ISO 8601 is the one with 4 January, and starts on a Monday. */
-function weekAt(year: number, week: number, weekday: number): number {
-  if (week < 1 || week > 53) return NaN;
-  const fourth = new Date(Date.UTC(year, 0, 4));
-  const monday = fourth.getTime() - ((fourth.getUTCDay() + 6) % 7) * MS_PER_DAY;
-  return monday + (7 * (week - 1) + weekday - 1) * MS_PER_DAY;
+/**
+ * Week 1 is the one with 4 January. It starts on a Monday in ISO 8601, and on a Sunday in the CDC's
+ * MMWR. NaN if the year has no such week.
+ */
+export function weekStart(year: number, week: number, opens: 'monday' | 'sunday'): number {
+  const firstOf = (some: number) => {
+    const fourth = new Date(Date.UTC(some, 0, 4));
+    return +fourth - ((fourth.getUTCDay() + (opens === 'monday' ? 6 : 0)) % 7) * MS_PER_DAY;
+  };
+  const start = firstOf(year) + 7 * (week - 1) * MS_PER_DAY;
+  return week >= 1 && start < firstOf(year + 1) ? start : NaN;
 }
 
 /** Two digits mean 1969 to 2068, as in POSIX. */
@@ -92,7 +99,7 @@ export function isWeek(text: string): boolean {
 /** Milliseconds after midnight UTC. */
 export function parseClock(text: string | undefined): number {
   if (text === undefined) return 0;
-  const parts = CLOCK.exec(text);
+  const parts = CLOCK.exec(text.replace(CLOCK_WORD, ''));
   if (!parts) return NaN;
   const [, hours, minutes = '0', seconds = '0', half, zone, sign, zoneHours, zoneMinutes = '0'] =
     parts;
@@ -142,7 +149,8 @@ export function parseDate(cell: string, order: DateOrder = 'mdy'): number {
   if (parts)
     return dayAt(fullYear(parts[3]), monthNamed(parts[1]), +parts[2]) + parseClock(parts[4]);
   parts = ISO_WEEK.exec(text);
-  if (parts) return weekAt(+parts[1], +parts[2], Number(parts[3] ?? 1));
+  if (parts)
+    return weekStart(+parts[1], +parts[2], 'monday') + (Number(parts[3] ?? 1) - 1) * MS_PER_DAY;
   return parseMonth(text);
 }
 
@@ -157,7 +165,7 @@ export function isDate(text: string): boolean {
 
 /** A time of day alone, such as `14:05` or `2 PM`. */
 export function isClock(text: string): boolean {
-  return /:|m\.?\s*$/i.test(text) && !Number.isNaN(parseClock(text.trim()));
+  return /:|\dh\d\d\s*$|(m\.?|uhr)\s*$/i.test(text) && !Number.isNaN(parseClock(text.trim()));
 }
 
 /** ISO form, without the time of day at midnight. */

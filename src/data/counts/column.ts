@@ -46,7 +46,7 @@ const LIKELY_COUNT: Role = {
 };
 const COUNT_OF_OTHER_THINGS = new RegExp(`^(?!.*(case|event|confirmed|cum|${NEW})).+_count$`);
 const NEVER_COUNTS =
-  /^(|unnamed_0|x|y|lat|latitude|long?|longitude|age|alter|edad|year|month|week|day)$|(^|_)(id|index|code|fips|timestamp|date)(_|$)/;
+  /^(|unnamed_0|x|y|lat|latitude|long?|longitude|age|alter|edad|year|month|week|day)$|(^|_)(id|index|code|fips|timestamp|date)(_|$)|_(number|no|nr)$/;
 /** A list with no repeats, where this many are expected, has a chance of under 1%. */
 const LEAST_EXPECTED_REPEATS = 5;
 const MOST_GROUPINGS_TRIED = 20;

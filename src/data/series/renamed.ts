@@ -1,4 +1,4 @@
-// A place whose name changes midway. Taken as two, its last total would be counted twice.
+// A place that goes by two names. Taken as two places, its running total would be counted twice.
 import { distinctTimes } from '../counts/period.js';
 import { courses } from '../counts/totals.js';
 import { formatTime } from '../dates.js';
@@ -6,88 +6,118 @@ import { quote } from '../wording.js';
 import { pathOf } from './parts.js';
 import type { SeriesRows } from './rows.js';
 
-/** A place that reports at nearly all times from its first to its last, which are indices. */
-interface Stint {
+/** The reports under one name. `at` holds their places among the file's distinct times. */
+interface Reports {
   place: number;
-  first: number;
-  last: number;
+  at: number[];
   counts: number[];
 }
 
-const LEAST_REPORTS = 2;
+/** The report `from` of one name is followed, at the very next time, by the report `to` of another. */
+interface Handover {
+  earlier: Reports;
+  from: number;
+  later: Reports;
+  to: number;
+}
+
 const REPORTS_COMPARED = 5;
 const MARGIN = 3;
-
-function stintsOf({ t, place }: SeriesRows, count: Float64Array, times: Float64Array): Stint[] {
-  const indexOf = new Map(Array.from(times, (time, i) => [time, i]));
-  return courses(t, place, (i) => !Number.isNaN(count[i]))
-    .map((course) => ({
-      place: place[course[0]],
-      first: indexOf.get(t[course[0]])!,
-      last: indexOf.get(t[course[course.length - 1]])!,
-      counts: course.map((i) => count[i]),
-    }))
-    .filter(
-      ({ first, last, counts }) => counts.length >= Math.max(LEAST_REPORTS, 0.9 * (last - first)),
-    );
-}
+const NEARLY_ALL = 0.9;
 
 /** Whether the later counts take up the earlier as a running total, at a height that is no chance. */
-function continuesTotal(earlier: Stint, later: Stint): boolean {
-  const steps = (counts: number[]) => counts.slice(1).map((total, i) => total - counts[i]);
-  const rises = [
-    ...steps(earlier.counts.slice(-REPORTS_COMPARED)),
-    ...steps(later.counts.slice(0, REPORTS_COMPARED)),
-  ];
-  const usual = Math.max(1, ...rises);
-  const [from, to] = [earlier.counts[earlier.counts.length - 1], later.counts[0]];
-  return (
-    rises.every((rise) => rise >= 0) &&
-    from > 2 * usual &&
-    to >= from &&
-    to - from <= MARGIN * usual
-  );
+function continuesTotal({ earlier, from, later, to }: Handover): boolean {
+  const rises = ({ at, counts }: Reports, middle: number) =>
+    [...at.keys()]
+      .slice(Math.max(1, middle - REPORTS_COMPARED), middle + REPORTS_COMPARED)
+      .map((k) => (counts[k] - counts[k - 1]) / (at[k] - at[k - 1]));
+  const [before, after] = [earlier.counts[from], later.counts[to]];
+  if (after < before) return false;
+  const around = [...rises(earlier, from), ...rises(later, to)];
+  const usual = Math.max(...around);
+  const isTotal = usual > 0 && around.every((rise) => rise >= 0);
+  return isTotal && before > 2 * Math.max(1, usual) && after - before <= MARGIN * usual;
 }
 
-/** Gives a renamed place's rows one number, in place, and returns the chosen with their other names. */
+function neverFalls({ counts }: Reports): boolean {
+  const falls = counts.filter((count, k) => count < counts[k - 1]).length;
+  return falls <= (1 - NEARLY_ALL) * counts.length;
+}
+
+/** Whether one name stops for good and the other starts, each with reports at nearly all its times. */
+function isSuccession({ earlier, from, later, to }: Handover): boolean {
+  const isSteady = ({ at }: Reports) =>
+    at.length > NEARLY_ALL * Math.max(2, at[at.length - 1] - at[0]);
+  return from === earlier.at.length - 1 && to === 0 && isSteady(earlier) && isSteady(later);
+}
+
+/** For each break in a name's reports, the names that may fill it, among which `isPair` holds. */
+function* handovers(all: Reports[], isPair: (a: Reports, b: Reports) => boolean) {
+  const entering = new Map<number, { later: Reports; to: number }[]>();
+  for (const later of all) {
+    later.at.forEach((time, to) => {
+      if (later.at[to - 1] === time - 1) return;
+      if (!entering.has(time)) entering.set(time, []);
+      entering.get(time)!.push({ later, to });
+    });
+  }
+  for (const earlier of all) {
+    const mayBeTotal = neverFalls(earlier);
+    for (const [from, time] of earlier.at.entries()) {
+      const next = earlier.at[from + 1];
+      if (next === time + 1 || (next !== undefined && !mayBeTotal)) continue;
+      yield (entering.get(time + 1) ?? [])
+        .filter(({ later }) => isPair(earlier, later))
+        .map(({ later, to }): Handover => ({ earlier, from, later, to }));
+    }
+  }
+}
+
+/** Gives the rows of a place with two names one number, in place, and returns the chosen numbers. */
 export function joinRenamed(rows: SeriesRows, chosen: number[], warnings: string[]): Set<number> {
-  const { count, places, place, areDates } = rows;
+  const { t, count, places, place, areDates } = rows;
   if (!count || places.length < 2) return new Set(chosen);
-  const times = distinctTimes(rows.t);
-  const stints = stintsOf(rows, count, times);
-  const differInOneName = (a: Stint, b: Stint) =>
+  const times = distinctTimes(t);
+  const indexOf = new Map(Array.from(times, (time, i) => [time, i]));
+  const all = courses(t, place, (i) => !Number.isNaN(count[i])).map((course) => ({
+    place: place[course[0]],
+    at: course.map((i) => indexOf.get(t[i])!),
+    counts: course.map((i) => count[i]),
+  }));
+  const isPair = (a: Reports, b: Reports) =>
     places[a.place].filter((name, level) => name !== places[b.place][level]).length === 1;
-  const ended = stints
-    .filter(({ last }) => last < times.length - 1)
-    .sort((a, b) => a.last - b.last);
-  const pairs = ended.flatMap((earlier) => {
-    const next = stints.filter((s) => s.first === earlier.last + 1 && differInOneName(earlier, s));
-    const continuing = next.filter((later) => continuesTotal(earlier, later));
-    const [later] = continuing.length === 1 ? continuing : next;
-    const isSame = continuing.length === 1;
-    return isSame || next.length === 1 ? [{ earlier, later, isSame }] : [];
-  });
-  const numberOf = [...places.keys()];
-  const taken = new Set<Stint>();
-  for (const pair of pairs) {
-    pair.isSame &&= !taken.has(pair.later);
-    if (!pair.isSame) continue;
-    taken.add(pair.later);
-    numberOf[pair.later.place] = numberOf[pair.earlier.place];
+  let numberOf = [...places.keys()];
+  const neverMeet = ({ earlier, later }: Handover) => {
+    const numbers = [numberOf[earlier.place], numberOf[later.place]];
+    const at = all
+      .filter((some) => numbers.includes(numberOf[some.place]))
+      .flatMap((some) => [...new Set(some.at)]);
+    return numbers[0] !== numbers[1] && new Set(at).size === at.length;
+  };
+  const [joined, doubted]: Handover[][] = [[], []];
+  for (const found of handovers(all, isPair)) {
+    const [same, ...others] = found.filter(
+      (one) => neverFalls(one.later) && continuesTotal(one) && neverMeet(one),
+    );
+    if (same && others.length === 0) {
+      const [kept, dropped] = [numberOf[same.earlier.place], numberOf[same.later.place]];
+      numberOf = numberOf.map((number) => (number === dropped ? kept : number));
+      joined.push(same);
+    } else if (found.length === 1 && isSuccession(found[0])) doubted.push(found[0]);
   }
   place.set(place.map((i) => numberOf[i]));
+
   const numbers = new Set(chosen.map((i) => numberOf[i]));
-  const affects = ({ earlier, later }: (typeof pairs)[0]) =>
-    numbers.has(numberOf[earlier.place]) || numbers.has(numberOf[later.place]);
-  for (const isSame of [true, false]) {
-    const pair = pairs.find((other) => other.isSame === isSame && affects(other));
-    if (!pair) continue;
-    const [old, current] = [pair.earlier, pair.later].map((s) => quote(pathOf(places[s.place])));
-    const fate = isSame
-      ? 'and takes up its running total, so the two are read as one place'
-      : 'so if they are one place, give them one name';
-    const date = formatTime(times[pair.later.first], areDates);
-    warnings.push(`${current} begins on ${date}, just as ${old} ends, ${fate}.`);
-  }
+  const warn = (list: Handover[], fate: string) => {
+    const one = list.find(({ earlier, later }) =>
+      [earlier, later].some((some) => numbers.has(numberOf[some.place])),
+    );
+    if (!one) return;
+    const [old, other] = [one.earlier, one.later].map((some) => quote(pathOf(places[some.place])));
+    const date = formatTime(times[one.later.at[one.to]], areDates);
+    warnings.push(`${other} takes over from ${old} on ${date}${fate}.`);
+  };
+  warn(joined, ', and goes on with its running total, so the two are read as one place');
+  warn(doubted, '. If they are one place, give them one name');
   return numbers;
 }

@@ -10,11 +10,11 @@ import { notPoints, tableOfRecords, withPoint } from './fields.js';
 import { readWhole, type Source } from './source.js';
 import type { RowSource } from './table.js';
 
-type Layer = Record<'name' | 'shape' | 'type' | 'definition', string>;
+type Layer = Record<'name' | 'shape' | 'type' | 'definition' | 'definition_12_063', string>;
 
 const LAYERS = `
-  SELECT table_name AS name, column_name AS shape, geometry_type_name AS type, definition
-  FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)`;
+  SELECT table_name AS name, column_name AS shape, geometry_type_name AS type, systems.*
+  FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys AS systems USING (srs_id)`;
 /** By the three bits of the header's flags that tell what the envelope holds. */
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 const HEADER_BYTES = 8;
@@ -47,8 +47,12 @@ function readLayer(database: Database, file: string, wanted?: string): RowSource
     throw new InputError(`${file} has no layer of points, which events must be.`);
   }
   const names = ofPoints.map(({ name }) => name);
-  const { name, shape, definition } = ofPoints[names.indexOf(chooseTable(file, names, wanted))];
-  const axes = axesOfDefinition(definition ?? '');
+  const layer = ofPoints[names.indexOf(chooseTable(file, names, wanted))];
+  const { name, shape, definition } = layer;
+  // A system that the older well-known text cannot express is given in the newer.
+  const axes = axesOfDefinition(
+    (definition === 'undefined' ? layer.definition_12_063 : definition) ?? '',
+  );
   const rows = database.all(`SELECT * FROM "${name.replaceAll('"', '""')}"`);
   const records = rows.map(({ [shape]: blob, ...properties }, i) => {
     const point = pointInBlob(blob, () => `${file}, feature ${i + 1}`);

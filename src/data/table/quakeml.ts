@@ -77,7 +77,8 @@ export function readQuakeMl(text: AsyncIterable<string>, name: string, notes: st
       yield rows.splice(0);
     }
     parser.close();
-    if (withdrawn > 0) notes.push(`Skipped ${counted(withdrawn, 'event')} of the type "not existing".`);
+    if (withdrawn > 0)
+      notes.push(`Skipped ${counted(withdrawn, 'event')} of the type "not existing".`);
   }
   return { columns: COLUMNS, batches: batches(), rowNoun: 'event' };
 }

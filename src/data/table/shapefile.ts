@@ -20,6 +20,9 @@ const readParts = readShapefile as unknown as (parts: {
   cpg?: string;
 }) => Promise<{ features: { geometry: unknown; properties: Fields }[] }>;
 
+const SHP_HEADER_BYTES = 100;
+/** Where the header gives the file's length, in words of two bytes. */
+const SHP_WORDS_AT = 24;
 const DBF_HEADER_LENGTH_AT = 8;
 
 const onDisk: Companions = (path) => (existsSync(path) ? readFileSync(path) : undefined);
@@ -61,16 +64,25 @@ export async function readShapefilePoints(
     );
   }
   const shp = await readWhole(source);
+  if (shp.length < SHP_HEADER_BYTES || shp.length < 2 * shp.readUInt32BE(SHP_WORDS_AT)) {
+    throw new InputError(`${name} is cut short. Copy or download it again.`);
+  }
   const read = async () =>
     readParts({ shp, dbf, cpg: encoding ?? cpg?.toString() ?? assumedEncoding(dbf, name, notes) });
   const { features } = await read().catch((error: unknown) => {
-    throw new InputError(`Cannot read ${name} as a Shapefile (${messageOf(error)}). Export it again.`);
+    throw new InputError(
+      `Cannot read ${name} as a Shapefile (${messageOf(error)}). Export it again.`,
+    );
   });
   const axes = axesOfDefinition(prj?.toString() ?? '');
   const records = features.map(({ geometry, properties }, i) => {
     const point = pointOf(geometry, () => `${name}, feature ${i + 1}`);
     return withPoint(withPlainDates(properties), point, axes);
   });
-  const hash = createHash('sha256').update(shp).update(dbf).update(prj ?? '').digest('hex');
+  const hash = createHash('sha256')
+    .update(shp)
+    .update(dbf)
+    .update(prj ?? '')
+    .digest('hex');
   return { ...tableOfRecords(records, 'feature', axes), hashOfParts: hash };
 }

@@ -55,7 +55,10 @@ export async function readSheet(
     );
   }
   const system = dateSystemOf(archive);
-  const rows = chosen.data.map((values, i) => ({ cells: values.map((value) => textOf(value, system)), line: i + 1 }));
+  const rows = chosen.data.map((values, i) => ({
+    cells: values.map((value) => textOf(value, system)),
+    line: i + 1,
+  }));
   const layout = findLayout(rows.slice(0, ROWS_TO_JUDGE).map((row) => row.cells));
   const body = new BodyFilter(layout, name, notes);
   const batch = body.filter(rows.slice(layout.start));

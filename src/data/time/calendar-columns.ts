@@ -1,6 +1,6 @@
 // A time that is spread over columns: year, month, day, hour, minute and second.
 import { holds, plainName, sampleOf } from '../columns.js';
-import { dayAt, formatDate, monthNamed, MS_PER_DAY } from '../dates.js';
+import { dayAt, formatDate, monthNamed, MS_PER_DAY, weekStart } from '../dates.js';
 import { bareText, isMissing, parseDecimal } from '../numbers.js';
 import type { TableHead } from '../table/table.js';
 import { DAY, DAY_OF_YEAR, HOUR, MINUTE, MONTH, namesWeeks, SECOND } from '../vocabulary.js';
@@ -40,7 +40,10 @@ const AFTER_YEAR: Part[][] = [
   [MONTH_PART],
 ];
 /** A year's name with a prefix or a suffix, which the other parts share: `iyear`, `onset_year`. */
-const YEAR_NAME = new RegExp(`^(.*_|i|)(?:${YEAR_PART.words})(_.*|)$`, 'u');
+const YEAR_NAME = new RegExp(
+  `^(.*_|i|iso|epi|mmwr|melde|kalender|)(?:${YEAR_PART.words})(_.*|)$`,
+  'u',
+);
 const NOT_THE_EVENT = new RegExp(`${BOOKKEEPING}|${NEVER_THE_TIME}`);
 
 /** Extends `found` by the columns of the parts in turn, up to the first that is not there. */
@@ -93,23 +96,21 @@ export function holdsYears(table: TableHead, column: number): boolean {
   return holds(table, column, isYear);
 }
 
-/** Whether a column of days sits with months or years, and so starts afresh in each month. */
-export function isDayOfMonth(table: TableHead, column: number): boolean {
+/** Whether a column numbers the days within each month, or the weeks within each year. */
+export function startsAfresh(table: TableHead, column: number): boolean {
   const isNamed = (i: number, words: string) => within(words).test(plainName(table.columns[i]));
   const isFull = (i: number, accepts: (cell: string) => boolean) =>
     sampleOf(table, i).length > 0 && sampleOf(table, i).every(accepts);
-  const isMonth = (i: number) => isFull(i, (cell) => MONTH_PART.accepts(cell));
-  const isWholeYear = (i: number) => isFull(i, (cell) => /^\s*(19|20)\d\d\s*$/.test(cell));
   const others = [...table.columns.keys()].filter((i) => i !== column);
-  return (
-    isNamed(column, DAY) &&
-    isFull(column, between(1, 31)) &&
-    others.some(
-      (i) =>
-        isMonth(i) &&
-        (isNamed(i, MONTH) || others.some((k) => Math.abs(k - i) < 2 && isWholeYear(k))),
-    )
-  );
+  const years = others.filter((i) => isFull(i, (cell) => /^\s*(19|20)\d\d\s*$/.test(cell)));
+  const isBesideYear = (i: number) => years.some((year) => Math.abs(year - i) < 2);
+  if (namesWeeks(table.columns[column])) {
+    const changes = (i: number) => new Set(sampleOf(table, i)).size > 1;
+    return isFull(column, between(1, 53)) && isBesideYear(column) && years.some(changes);
+  }
+  const isMonth = (i: number) =>
+    (isNamed(i, MONTH) || isBesideYear(i)) && isFull(i, (cell) => MONTH_PART.accepts(cell));
+  return isNamed(column, DAY) && isFull(column, between(1, 31)) && others.some(isMonth);
 }
 
 /** `6.0000` as `6`, and a name as it is. */
@@ -128,6 +129,7 @@ export function joinClock([hour = '0', minute = '0', second = '0']: string[]): s
 export function dateJoiner(table: TableHead, columns: number[]) {
   const [yearColumn, second] = columns;
   const isWeekly = columns.length === 2 && namesWeeks(table.columns[second]);
+  const isMmwr = isWeekly && /mmwr/i.test(table.columns[second]);
   const isOrdinal = countsDaysOfYear(table, second);
   const used = isOrdinal ? 2 : Math.min(3, columns.length);
   const hasFractions = sampleOf(table, yearColumn).some((cell) => parseDecimal(cell) % 1 > 0);
@@ -138,6 +140,8 @@ export function dateJoiner(table: TableHead, columns: number[]) {
     // ZMAP's decimal year may have been rounded up into the next.
     const year = hasFractions ? Math.round(given - (month - 0.5) / 12) : given;
     const fullYear = year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
+    const sunday = isMmwr ? weekStart(fullYear, month, 'sunday') : NaN;
+    if (!Number.isNaN(sunday)) return formatDate(sunday);
     if (isWeekly) return `${fullYear}-W${plainPart(parts[1])}`;
     if (isOrdinal && month >= 1 && month <= 366 && fullYear < 1e4) {
       return formatDate(dayAt(fullYear, 1, 1) + (Math.floor(month) - 1) * MS_PER_DAY);

@@ -8,8 +8,8 @@ import type { TableHead } from '../table/table.js';
 import { BOOKKEEPING, DATE, DAY, NEVER_THE_TIME, WEEK, whole, within } from '../vocabulary.js';
 import { YEAR } from '../vocabulary.js';
 import { quote, quoteList } from '../wording.js';
-import { calendarColumns, isDayOfMonth, spellsDay } from './calendar-columns.js';
-import { holdsClockNumbers, withClock } from './clock-column.js';
+import { calendarColumns, startsAfresh, spellsDay } from './calendar-columns.js';
+import { holdsClockNumbers, twinClocks, withClock } from './clock-column.js';
 import { sampleTimes } from './reader.js';
 import { holdsWholeDays, isBookkeeping, isPartOf, judgeRival, type Candidate } from './rivals.js';
 
@@ -84,7 +84,9 @@ function bestByName(table: TableHead, calendars: number[][], parts: Set<number>)
 }
 
 function whichTime(table: TableHead, choices: number[][]): InputError {
-  const names = choices.map((columns) => columns.map((i) => table.columns[i]).join());
+  const names = choices
+    .map((columns) => [...columns, ...twinClocks(table, columns[0]).slice(0, 1)])
+    .map((columns) => columns.map((i) => table.columns[i]).join());
   return new InputError(
     `${table.name}: any of the columns ${quoteList(names)} could be the time. Choose with --time.`,
   );
@@ -122,10 +124,10 @@ function guessTimeColumns(table: TableHead, takesClock: boolean): number[] {
   const best = bestByName(table, calendars, new Set(parts.map(({ columns }) => columns[0])));
   if (best.length === 0) throw missingColumn(table, TIME);
   if (best.length > 1) throw whichTime(table, best);
-  if (best[0].length === 1 && isDayOfMonth(table, best[0][0])) {
+  if (best[0].length === 1 && startsAfresh(table, best[0][0])) {
     throw new InputError(
-      `${table.name}: the column ${quote(table.columns[best[0][0]])} seems to hold days of the month. ` +
-        'List the whole date, as in --time YEAR,MONTH,DAY, or name this column alone if it counts on.',
+      `${table.name}: the column ${quote(table.columns[best[0][0]])} seems to be only a part of the date. ` +
+        'List all parts, as in --time YEAR,MONTH,DAY or --time YEAR,WEEK, or name it alone if it is not.',
     );
   }
   // What cannot be read is reported with its line once the rows are read.

@@ -6,7 +6,15 @@ import { isClock, MS_PER_DAY, MS_PER_HOUR, parseClock } from '../dates.js';
 import { GrowingColumn } from '../growing-column.js';
 import { bareText, isMissing, parseDecimal } from '../numbers.js';
 import { cellError, type TableHead } from '../table/table.js';
-import { BOOKKEEPING, CLOCK, DATE, HOUR, NEVER_THE_TIME, whole, within } from '../vocabulary.js';
+import {
+  BOOKKEEPING,
+  CLOCK,
+  HOUR,
+  NEVER_THE_TIME,
+  OCCURRENCE,
+  whole,
+  within,
+} from '../vocabulary.js';
 import { quote } from '../wording.js';
 import { joinClock, withClockParts } from './calendar-columns.js';
 
@@ -14,9 +22,10 @@ const DIGITS = /^(\d{1,4}|\d{5,6}([.,]\d+)?)([.,]0+)?$/;
 const DOTTED = /^([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d)?$/;
 const PLAIN_CLOCK_NAME = whole(`(local_|utc_)?(${CLOCK}|time_of_day)(_(utc|gmt|local))?`);
 export const NOT_THE_START = new RegExp(
-  `${BOOKKEEPING}|${NEVER_THE_TIME}|durat|dauer|duree|elapsed|delay|length|pace|sun(rise|set)|` +
+  `${BOOKKEEPING}|${NEVER_THE_TIME}|durat|dauer|duree|elapsed|delay|respons|wait|travel|length|pace|sun(rise|set)|` +
     within('end|stop|ende|fin|until|to').source,
 );
+const OF_THE_START = new RegExp(`${OCCURRENCE}|start|begin|debut|inicio`);
 /** More rows than this without a time of day are too many to drop unasked. */
 const MOST_UNTIMED = 0.1;
 
@@ -40,6 +49,7 @@ export function holdsClockNumbers(table: TableHead, column: number): boolean {
   const latest = extent(values)[1];
   if (values.some((value) => !(value >= 0))) return false;
   if (within(HOUR).test(name) && latest <= 24) return true;
+  if (PLAIN_CLOCK_NAME.test(name) && latest < 1) return true;
   return (
     cells.every((cell) => DIGITS.test(cell)) &&
     cells.some((cell) => /^\d{3}/.test(cell)) &&
@@ -47,11 +57,28 @@ export function holdsClockNumbers(table: TableHead, column: number): boolean {
   );
 }
 
+function clockColumns(table: TableHead): number[] {
+  return [...table.columns.keys()].filter(
+    (i) => holds(table, i, isClock) || holdsClockNumbers(table, i),
+  );
+}
+
 /** `onset_date` goes with `onset_time`, and `Meldedatum` with `Meldezeit`. */
-function areTwins(table: TableHead, date: number, clock: number): boolean {
+export function twinClocks(table: TableHead, date: number): number[] {
   const stem = (column: number, word: RegExp) => plainName(table.columns[column]).replace(word, '');
-  const dateStem = stem(date, new RegExp(`datum|${DATE.replace('\\p{L}*', '')}|data`, 'u'));
-  return dateStem === stem(clock, /time|(uhr)?zeit|tijd|heure|h?ora/);
+  const dateStem = stem(date, /dat(um|[eao])|fecha/);
+  return clockColumns(table).filter(
+    (i) => i !== date && stem(i, /time|(uhr)?zeit|tijd|heure|h?ora/) === dateStem,
+  );
+}
+
+/** The next column, if it completes the clock with AM or PM, or with a zone. */
+function suffixColumns(table: TableHead, clock: number): number[] {
+  const completes = (cell: string) =>
+    /^([a-z]|[+-]\d\d:)/i.test(cell.trim()) && !Number.isNaN(parseClock(`1:00 ${cell.trim()}`));
+  const isThere = clock + 1 < table.columns.length && holds(table, clock, isClock);
+  const isComplete = (cells: string[]) => isMissing(cells[clock]) || completes(cells[clock + 1]);
+  return isThere && table.sample.every(isComplete) ? [clock + 1] : [];
 }
 
 /**
@@ -63,27 +90,27 @@ export function withClock(table: TableHead, date: number[], otherDates: number[]
   if (parts.length > date.length + 1) return parts;
   const name = (column: number) => plainName(table.columns[column]);
   const last = date[date.length - 1];
-  const clocks = [...table.columns.keys()].filter(
-    (i) => !date.includes(i) && (holds(table, i, isClock) || holdsClockNumbers(table, i)),
-  );
-  const free = clocks.filter(
-    (i) => !NOT_THE_START.test(name(i)) && !otherDates.some((other) => areTwins(table, other, i)),
+  const taken = [...date, ...otherDates.flatMap((other) => twinClocks(table, other))];
+  const free = clockColumns(table).filter(
+    (i) => !taken.includes(i) && !NOT_THE_START.test(name(i)),
   );
   const written = free.filter((i) => holds(table, i, isClock) && !otherDates.includes(i - 1));
   const [clock, rival] =
     [
-      clocks.filter((i) => areTwins(table, last, i)),
+      twinClocks(table, last),
       free.filter((i) => PLAIN_CLOCK_NAME.test(name(i))),
-      written.filter((i) => i === last + 1 || within(CLOCK).test(name(i))),
+      written.filter((i) => i === last + 1 || OF_THE_START.test(name(i))),
     ].find((found) => found.length > 0) ?? [];
   const dated = sampleOf(table, last).length;
   const isFilled = (i: number) => sampleOf(table, i).length >= (1 - MOST_UNTIMED) * dated;
-  if (clock !== undefined && rival === undefined && isFilled(clock)) return [...date, clock];
+  if (clock !== undefined && rival === undefined && isFilled(clock)) {
+    return [...date, clock, ...suffixColumns(table, clock)];
+  }
   const doubtful = clock ?? written[0] ?? free.find((i) => i === last + 1);
   if (doubtful === undefined) return date;
   const flag = (columns: number[]) =>
     `--time ${quote(columns.map((i) => table.columns[i]).join())}`;
-  const gaps = isFilled(doubtful) ? '' : ', and drop the rows that lack it';
+  const gaps = isFilled(doubtful) ? '' : ' and drop the rows that lack it';
   throw new InputError(
     `${table.name}: the column ${quote(table.columns[doubtful])} may be the time of day. Add ` +
       `${flag([...date, doubtful])} to use it${gaps}, or ${flag(date)} to keep whole days.`,
@@ -94,6 +121,8 @@ export function withClock(table: TableHead, date: number[], otherDates: number[]
 export class ClockColumn {
   private readonly values = new GrowingColumn();
   private readonly holdsNumbers: boolean;
+  /** As one value, perhaps with a suffix, and not as an hour and its minutes. */
+  private readonly isWritten: boolean;
   private mostDigits = 0;
   /** The first number that is not HHMM, and the first that is not HHMMSS. */
   private readonly faults: (InputError | undefined)[] = [];
@@ -103,6 +132,7 @@ export class ClockColumn {
     private readonly columns: number[],
   ) {
     const cells = sampleOf(table, columns[0]).map(bareText);
+    this.isWritten = columns.length === 1 || holds(table, columns[0], isClock);
     this.holdsNumbers =
       columns.length === 1 &&
       cells.every((cell) => parseDecimal(cell) >= 0) &&
@@ -112,7 +142,7 @@ export class ClockColumn {
   push(cells: string[], line: number): void {
     const parts = this.columns.map((column) => cells[column]);
     if (parts.some(isMissing)) return this.values.push(NaN);
-    const text = parts.length === 1 ? bareText(parts[0]) : joinClock(parts);
+    const text = this.isWritten ? parts.map(bareText).join(' ') : joinClock(parts);
     const value = this.holdsNumbers ? parseDecimal(text) : parseClock(text);
     if (Number.isNaN(value)) throw this.fault(text, line);
     this.values.push(value);

@@ -149,6 +149,9 @@ export class TimeColumn {
   private problemWith(text: string): string {
     if (this.holds === 'numbers')
       return 'is not a number, as the times of this column are. Correct it.';
+    if (/^\d{4}\D{0,2}53$/.test(text.trim())) {
+      return 'is not an ISO week, as that year has 52. For weeks of another kind, give their dates.';
+    }
     if (this.order && endsWithYear(text)) {
       const first = this.order === 'dmy' ? 'day' : 'month';
       return `is not a date with the ${first} first, as those of this column are. Correct it.`;

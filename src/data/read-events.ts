@@ -39,7 +39,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const file = await readEventFile(path, options, remarks);
   const { records, areDates, regions, timeName, precision } = file;
 
-  const stamps = { t: records.t, areDates, timeName, precision };
+  const stamps = { t: records.t, areDates, timeName, precision, isList: !records.count };
   const period = (records.count ? findPeriod : findPeriodOfList)(stamps, options.period);
   if (period) notes.push(`Each row's events are spread at random over ${period.name}.`);
   else if (records.count) notes.push("Each row's events stay at its time (--period spreads them).");

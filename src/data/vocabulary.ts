@@ -7,10 +7,10 @@ export const MONTH = 'month|mon|mo|mth|mnth|mm|monat|mois|mes|mese|maand|miesiac
 export const WEEK = '(iso|epi|mmwr)?_?week|wk|(kalender|melde)?woche|kw|semaine|semana|settimana';
 export const DAY = 'day|dy|da|dd|tag|jour|dia|giorno|dag|dzien|день|日';
 export const DAY_OF_YEAR = 'doy|yday|jday|day_of_year|julian(_?day)?';
-export const HOUR = 'hour|hr|ho|hh|stunde|std|heure|hora|ora|uur|godzina|час|時|时';
+export const HOUR = 'hour|hr|ho|hh|stunde|heure|hora|ora|uur|godzina|час|時|时';
 export const MINUTE = 'minutes?|minut[oi]?|minuut|minu|min|mi|mn|mm|分';
 export const SECOND = 'seconds?|secs?|se|sc|ss|sekunde|sek|seconde|segundo|seg|second[oi]|秒';
-export const DATE = 'date|\\p{L}*datum|fecha|dato|дата|日期|日付';
+export const DATE = 'date|\\p{L}*datum|fecha|дата|日期|日付';
 export const CLOCK = `time|clock|hh_?mm(_?ss)?|hrmn|\\p{L}*zeit|tijd(stip)?|tid|czas|horario|orario|время|時刻|时间|${HOUR}`;
 
 /** The date of the event itself, rather than of its report. */

@@ -17,7 +17,11 @@ import type { Piece } from './piecewise.js';
 export function readHistory(path: string): Promise<{ history: HistoryInput; warnings: string[] }> {
   return withTable(path, {}, async (table) => {
     const series = await readAsSeries(table).catch(withoutFlags);
-    return { history: historyOf(series), warnings: series.warnings };
+    const { warnings } = series;
+    if (series.kind === 'counts' && series.backlog > 0) {
+      warnings.push('The first total is left out, since its cases arose over an unknown time.');
+    }
+    return { history: historyOf(series), warnings };
   });
 }
 

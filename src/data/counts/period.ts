@@ -11,6 +11,8 @@ export interface Stamps {
   areDates: boolean;
   timeName: string;
   precision?: Precision;
+  /** Set if each row is one case, so that a period without a row had none. */
+  isList?: boolean;
 }
 
 export interface Period {
@@ -42,7 +44,7 @@ export function areWeeks({ timeName, precision }: Stamps): boolean {
 
 /** Undefined if each row is one instant or one day. `days` is the user's length of a period. */
 export function findPeriod(stamps: Stamps, days?: number): Period | undefined {
-  const { areDates, timeName, precision } = stamps;
+  const { areDates, timeName, precision, isList } = stamps;
   const day = areDates ? MS_PER_DAY : 1;
   const times = distinctTimes(stamps.t);
   // A shift of the clocks makes a week an hour longer or shorter.
@@ -55,7 +57,7 @@ export function findPeriod(stamps: Stamps, days?: number): Period | undefined {
     return { name: 'the 7 days of its week', day: 1 / 7, length: 7, daysOf: (time) => [time, 7] };
   }
   const mayBeMonthly = areDates && !weekly && (gaps.length > 0 || precision === 'month');
-  const monthly = days === undefined && mayBeMonthly ? monthlyPeriod(times, precision) : undefined;
+  const monthly = days === undefined && mayBeMonthly ? monthlyPeriod(times, isList) : undefined;
   if (monthly) return monthly;
   const length = days ?? regularGap(gaps, weekly && areDates);
   if (length < 2) return undefined;
@@ -92,14 +94,15 @@ function regularGap(gaps: Float64Array, weekly: boolean): number {
 }
 
 /** Months, quarters or years, stamped with their last day, or all with one day of their first month. */
-function monthlyPeriod(times: Float64Array, precision?: Precision): Period | undefined {
+function monthlyPeriod(times: Float64Array, isList?: boolean): Period | undefined {
   const dayOfMonth = (time: number) => new Date(time).getUTCDate();
   const stampsEnd = times.every((time) => dayOfMonth(time + MS_PER_DAY) === 1);
   const day = times.length > LEAST_GAPS ? dayOfMonth(times[0]) : 1;
   if (!stampsEnd && times.some((time) => dayOfMonth(time) !== day)) return undefined;
   const steps = Array.from(times.slice(1), (time, i) => monthNumber(time) - monthNumber(times[i]));
   if (steps.includes(0)) return undefined;
-  const mayBeLonger = precision !== 'month' || steps.length >= LEAST_GAPS;
+  // A few cases may skip months by chance.
+  const mayBeLonger = steps.length > (isList ? 2 * LEAST_GAPS : 0);
   const divides = (months: number) => steps.every((step) => step % months === 0);
   const months = mayBeLonger ? [12, 6, 4, 3, 2, 1].find(divides)! : 1;
   return {

@@ -33,7 +33,7 @@ export function countSeries(
 ): Counts {
   const { areDates } = rows;
   const dayOf = (time: number) => (areDates ? Math.floor(time / MS_PER_DAY) * MS_PER_DAY : time);
-  const cumulative = !rows.isTally && areTotals(rows, options.cumulative);
+  const cumulative = !rows.isList && areTotals(rows, options.cumulative);
   const grid = findGrid(rows, cumulative, options.period);
   const sums = sumPlaces(rows, grid, cumulative);
   const stampOf = (index: number) => grid.stampOf(index);

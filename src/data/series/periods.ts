@@ -10,8 +10,6 @@ import type { GapEvidence } from './gaps.js';
 export interface SeriesCounts extends CountRows, Stamps {
   /** For each row, the cases before it that only the file's running total shows. */
   missed?: Float64Array;
-  /** Set if the counts were tallied from a list, in which a period without a row had no case. */
-  isTally?: boolean;
 }
 
 /** Times are in the unit of the file's. */
@@ -103,7 +101,7 @@ export interface Sums extends GapEvidence {
 /** Among totals, a place that skips a report keeps its last total. */
 export function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
   const { t, count, place } = rows;
-  const values = new Array<number>(grid.length).fill(rows.isTally ? 0 : NaN);
+  const values = new Array<number>(grid.length).fill(rows.isList ? 0 : NaN);
   const missed = new Array<number>(grid.length).fill(0);
   const [listed, repeated, empty] = [new Set<number>(), new Set<number>(), new Set<number>()];
   const latest = new Map<number, { index: number; count: number }>();
@@ -120,7 +118,7 @@ export function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): 
       if (cumulative && previous.count !== count[i]) {
         throw twoTotals(rows, t[i], 'name the column that tells them apart with --series-column, ');
       }
-      if (!cumulative && !rows.isTally) repeated.add(index);
+      if (!cumulative && !rows.isList) repeated.add(index);
     }
     latest.set(place[i], { index, count: count[i] });
     total += count[i] - (previous?.count ?? 0);

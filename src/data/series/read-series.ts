@@ -88,7 +88,7 @@ function tallyIfCoarse(rows: SeriesRows, options: SeriesOptions, { notes }: Rema
   notes.push(
     `Each case is known only to lie in ${period.name}, so the cases are counted by period.`,
   );
-  return { ...rows, count: rows.t.map(() => 1), isTally: true };
+  return { ...rows, count: rows.t.map(() => 1) };
 }
 
 function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' | keyof Remarks> {

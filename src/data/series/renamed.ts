@@ -46,9 +46,14 @@ function neverFalls({ counts }: Reports): boolean {
 
 /** Whether one name stops for good and the other starts, each with reports at nearly all its times. */
 function isSuccession({ earlier, from, later, to }: Handover): boolean {
-  const isSteady = ({ at }: Reports) =>
-    at.length > NEARLY_ALL * Math.max(2, at[at.length - 1] - at[0]);
-  return from === earlier.at.length - 1 && to === 0 && isSteady(earlier) && isSteady(later);
+  const isSteady = ({ at }: Reports) => at.length > NEARLY_ALL * (at[at.length - 1] - at[0]);
+  return (
+    from === earlier.at.length - 1 &&
+    to === 0 &&
+    isSteady(earlier) &&
+    isSteady(later) &&
+    later.at.length > 1
+  );
 }
 
 /** For each break in a name's reports, the names that may fill it, among which `isPair` holds. */

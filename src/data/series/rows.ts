@@ -98,6 +98,7 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
     row: values.map((_, i) => i + 1),
     areDates,
     precision,
+    isList: !readCount,
     side: side?.finish(),
     places: labels.list,
     placeNames: placeColumns.map((column) => table.columns[column]),

@@ -18,9 +18,9 @@ const between = (least: number, most: number) => (cell: string) => {
   return value >= least && value < most + 1;
 };
 const monthOf = (cell: string) => parseDecimal(cell) || monthNamed(bareText(cell));
-const isYear = (cell: string) => between(1000, 2200)(cell) || /^\s*\d\d\s*$/.test(cell);
+const isFullYear = between(1000, 2200);
+const isYear = (cell: string) => isFullYear(cell) || /^\s*\d\d\s*$/.test(cell);
 
-const YEAR_PART: Part = { words: `${YEAR}|y`, accepts: isYear };
 const MONTH_PART: Part = {
   words: MONTH,
   initial: 'm',
@@ -40,10 +40,7 @@ const AFTER_YEAR: Part[][] = [
   [MONTH_PART],
 ];
 /** A year's name with a prefix or a suffix, which the other parts share: `iyear`, `onset_year`. */
-const YEAR_NAME = new RegExp(
-  `^(.*_|i|iso|epi|mmwr|melde|kalender|)(?:${YEAR_PART.words})(_.*|)$`,
-  'u',
-);
+const YEAR_NAME = new RegExp(`^(.*_|i|iso|epi|mmwr|melde|kalender|)(?:${YEAR})(_.*|)$`, 'u');
 const NOT_THE_EVENT = new RegExp(`${BOOKKEEPING}|${NEVER_THE_TIME}`);
 
 /** Extends `found` by the columns of the parts in turn, up to the first that is not there. */
@@ -57,7 +54,9 @@ function withParts(table: TableHead, found: number[], parts: Part[], [prefix, su
       const isNamed = whole(`(${prefix})?(${words})(${suffix})?`).test(names[i]);
       return isNamed && !columns.includes(i) && holds(table, i, (cell) => part.accepts(cell));
     };
-    const column = [next, ...names.keys()].find((i) => i < names.length && isPart(i));
+    const isOwn = (i: number) => names[i].startsWith(prefix) && names[i].endsWith(suffix);
+    const matches = [next, ...names.keys()].filter((i) => i < names.length && isPart(i));
+    const column = matches.find(isOwn) ?? matches.at(0);
     if (column === undefined) break;
     columns.push(column);
   }
@@ -71,16 +70,27 @@ export function withClockParts(table: TableHead, date: number[]): number[] {
 
 /** Each set of columns that starts with a year and spells a date, a week or a month. */
 export function calendarColumns(table: TableHead): number[][] {
-  return table.columns.map(plainName).flatMap((name, year) => {
-    const [, prefix, suffix] = YEAR_NAME.exec(name) ?? [];
-    if (prefix === undefined || NOT_THE_EVENT.test(name) || !holds(table, year, isYear)) return [];
+  const names = table.columns.map(plainName);
+  const found = names.flatMap((name, year) => {
+    // A lone `y` is a coordinate unless `m` follows it.
+    const isInitial = name === 'y' && names[year + 1] === 'm';
+    const [, prefix, suffix] = YEAR_NAME.exec(isInitial ? 'year' : name) ?? [];
+    if (prefix === undefined || NOT_THE_EVENT.test(name)) return [];
+    const isBare = prefix + suffix === '';
+    if (!holds(table, year, isBare ? isYear : isFullYear)) return [];
     const affixes: [string, string] = [prefix, suffix];
     const date = AFTER_YEAR.map((parts) => withParts(table, [year], parts, affixes)).find(
       (columns, i) => columns.length > AFTER_YEAR[i].length,
     );
     if (!date) return [];
-    return [spellsDay(table, date) ? withParts(table, date, CLOCK_PARTS, affixes) : date];
+    const columns = spellsDay(table, date) ? withParts(table, date, CLOCK_PARTS, affixes) : date;
+    return [{ columns, isBare }];
   });
+  // `month` belongs to `year` rather than to `model_year`.
+  const taken = found.flatMap(({ columns, isBare }) => (isBare ? columns : []));
+  return found
+    .filter(({ columns, isBare }) => isBare || !taken.includes(columns[1]))
+    .map(({ columns }) => columns);
 }
 
 function countsDaysOfYear(table: TableHead, column: number): boolean {

@@ -5,8 +5,7 @@ import type { Role } from '../columns.js';
 import { isDate } from '../dates.js';
 import { bareText, isNumber } from '../numbers.js';
 import type { TableHead } from '../table/table.js';
-import { BOOKKEEPING, DATE, DAY, NEVER_THE_TIME, WEEK, whole, within } from '../vocabulary.js';
-import { YEAR } from '../vocabulary.js';
+import { BOOKKEEPING, DATE, NEVER_THE_TIME, WEEK, whole, within } from '../vocabulary.js';
 import { quote, quoteList } from '../wording.js';
 import { calendarColumns, startsAfresh, spellsDay } from './calendar-columns.js';
 import { holdsClockNumbers, twinClocks, withClock } from './clock-column.js';
@@ -33,8 +32,10 @@ const TIME_BY_UNIT: Role = {
   ...TIME,
   names: [
     within('days?|weeks?'),
-    whole(`hours?|minutes?|seconds?|months?|years?|dec(imal)?_?(year|yr)|year_dec(imal)?`),
-    whole(`${DAY}|${WEEK}|${YEAR}`),
+    whole(
+      `hours?|minutes?|seconds?|months?|years?|dec(imal)?_?(year|yr|date)|(year|date)_?dec(imal)?`,
+    ),
+    whole(WEEK),
   ],
 };
 

@@ -25,6 +25,8 @@ export const NOT_THE_START = new RegExp(
   `${BOOKKEEPING}|${NEVER_THE_TIME}|durat|dauer|duree|elapsed|delay|respons|wait|travel|length|pace|sun(rise|set)|` +
     within('end|stop|ende|fin|until|to').source,
 );
+/** Households, and rates. */
+const NOT_AN_HOUR = within('hh|ho|per');
 const OF_THE_START = new RegExp(`${OCCURRENCE}|start|begin|debut|inicio`);
 /** More rows than this without a time of day are too many to drop unasked. */
 const MOST_UNTIMED = 0.1;
@@ -48,7 +50,7 @@ export function holdsClockNumbers(table: TableHead, column: number): boolean {
   const values = cells.map((cell) => parseDecimal(cell));
   const latest = extent(values)[1];
   if (values.some((value) => !(value >= 0))) return false;
-  if (within(HOUR).test(name) && latest <= 24) return true;
+  if (within(HOUR).test(name) && !NOT_AN_HOUR.test(name) && latest <= 24) return true;
   if (PLAIN_CLOCK_NAME.test(name) && latest < 1) return true;
   return (
     cells.every((cell) => DIGITS.test(cell)) &&

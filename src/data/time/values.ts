@@ -176,7 +176,9 @@ function decimalYears(numbers: Float64Array, { name, format }: TimeOptions) {
   }
   if (least < DECIMAL_YEARS[0] || greatest > DECIMAL_YEARS[1]) return undefined;
   // Under another name, halves and quarters may well be those of days or hours.
-  const plainSteps = within(`${YEAR}|${DATE}|decyear`).test(plainName(name)) ? 1 : 20;
+  const plainSteps = within(`${YEAR}|${DATE}|\\w*decimal\\w*|decyear`).test(plainName(name))
+    ? 1
+    : 20;
   const isPlain = (value: number) =>
     !(Math.abs(value * plainSteps - Math.round(value * plainSteps)) > 1e-6);
   return numbers.every(isPlain) ? undefined : datesOnGrid(numbers);

@@ -1,4 +1,5 @@
 // Mistakes that JavaScript callers make with any public function: a forgotten argument or `await`.
+import { inspect } from 'node:util';
 import { InputError } from './errors.js';
 
 function isPromise(value: unknown): boolean {
@@ -9,10 +10,9 @@ function isPromise(value: unknown): boolean {
 export function shown(value: unknown): string {
   if (isPromise(value)) return 'a promise (put await before the call that gives it)';
   if (value === undefined) return 'missing';
-  if (typeof value === 'bigint') return `${value}n`;
   if (Array.isArray(value)) return `[${value.slice(0, 6).map(shown).join(', ')}]`;
   if (typeof value === 'object' && value !== null) return 'an object';
-  if (typeof value !== 'string') return String(value);
+  if (typeof value !== 'string') return inspect(value);
   const looksLikeNumber = value.trim() !== '' && Number.isFinite(Number(value));
   return looksLikeNumber ? `the string "${value}"` : value;
 }

@@ -16,6 +16,8 @@ export interface Role {
   accepts?: (cell: string) => boolean;
 }
 
+const CELLS_JUDGED = 100;
+
 /** Lower case without accents, and with `_` between words: `Onset Date` gives `onset_date`. */
 export function plainName(name: string): string {
   return name
@@ -32,7 +34,10 @@ export function sampleOf(table: TableHead, column: number): string[] {
 }
 
 function mostlyHolds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
-  const cells = sampleOf(table, column).slice(0, 100);
+  const cells: string[] = [];
+  for (const row of table.sample) {
+    if (!isMissing(row[column]) && cells.push(row[column]) === CELLS_JUDGED) break;
+  }
   return cells.filter(accepts).length >= cells.length / 2;
 }
 

@@ -20,6 +20,7 @@ const ZONE_HOURS: Record<string, number> = {
 
 const ZERO = '0'.charCodeAt(0);
 const PLAIN_ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
+const PLAIN_CLOCK = /^(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/;
 // The last group of each is the time of day, if there is one.
 const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?(?:(?:T|_|,?\s+)(.+))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]?(\d.+))?$/;
@@ -99,6 +100,7 @@ export function isWeek(text: string): boolean {
 /** Milliseconds after midnight UTC. */
 export function parseClock(text: string | undefined): number {
   if (text === undefined) return 0;
+  if (PLAIN_CLOCK.test(text)) return 1000 * secondsAt(text, 0);
   const parts = CLOCK.exec(text.replace(CLOCK_WORD, ''));
   if (!parts) return NaN;
   const [, hours, minutes = '0', seconds = '0', half, zone, sign, zoneHours, zoneMinutes = '0'] =
@@ -117,6 +119,11 @@ function twoDigits(text: string, at: number): number {
   return 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * ZERO;
 }
 
+/** Of a time written as 14:05:09. */
+function secondsAt(text: string, at: number): number {
+  return 3600 * twoDigits(text, at) + 60 * twoDigits(text, at + 3) + twoDigits(text, at + 6);
+}
+
 /** Takes text that matches PLAIN_ISO, which most large files use, several times faster. */
 function parsePlainIso(text: string): number {
   const day = dayAt(
@@ -125,9 +132,8 @@ function parsePlainIso(text: string): number {
     twoDigits(text, 8),
   );
   if (text.length === 10) return day;
-  const seconds = 3600 * twoDigits(text, 11) + 60 * twoDigits(text, 14) + twoDigits(text, 17);
   const milliseconds = text.length > 20 ? 10 * twoDigits(text, 20) + text.charCodeAt(22) - ZERO : 0;
-  return day + 1000 * seconds + milliseconds;
+  return day + 1000 * secondsAt(text, 11) + milliseconds;
 }
 
 /** NaN if the text is no date. `order` is for dates that end with the year, such as 1/2/2020. */

@@ -23,7 +23,7 @@ import {
 import { withTable } from './table/read-table.js';
 import type { TableHead } from './table/table.js';
 import { findTimeColumns } from './time/choice.js';
-import type { Precision } from './time/values.js';
+import type { Precision } from './time/times.js';
 
 export interface EventFile {
   records: Records;

@@ -5,7 +5,7 @@ import { plainKey } from '../data/regions/keys.js';
 import type { Table } from '../data/table/table.js';
 import { timeReader } from '../data/time/reader.js';
 import type { TimeFormat } from '../data/time-formats.js';
-import type { Times } from '../data/time/values.js';
+import type { Times } from '../data/time/times.js';
 import type { ContactColumns } from './contact-columns.js';
 
 /** In the file's order. NaN marks a missing value. */

@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { crc32 } from 'node:zlib';
 
 const folder = mkdtempSync(join(tmpdir(), 'hawkes-data-'));
@@ -14,6 +15,27 @@ export function file(content) {
   const isRaw = typeof content === 'string' || Buffer.isBuffer(content);
   writeFileSync(path, isRaw ? content : JSON.stringify(content));
   return path;
+}
+
+export function fixture(path) {
+  return fileURLToPath(new URL(`fixtures/${path}`, import.meta.url));
+}
+
+/** The ISO date so many days after 1 March 2021, a Monday. */
+export function day(offset) {
+  return new Date(Date.UTC(2021, 2, 1 + offset)).toISOString().slice(0, 10);
+}
+
+/** Writes a table. `rowsAt(i)` gives a line, several or none. */
+export function table(header, length, rowsAt) {
+  const rows = Array.from({ length }, (_, i) => rowsAt(i)).flat();
+  return file(`${[header, ...rows.filter(Boolean)].join('\n')}\n`);
+}
+
+/** The time of a dataset's event, in ISO form to the second. */
+export function instantOf({ events, timeOrigin }, index) {
+  const time = Date.parse(timeOrigin) + Math.round(events.t.at(index) * 86_400_000);
+  return new Date(time).toISOString().slice(0, 19);
 }
 
 export function refuses(t, promise, message, what = String(message)) {

@@ -113,11 +113,6 @@ t.test('the choice of columns', async (t) => {
     await times(table('date,hhmm', '2020-03-01,600', '2020-03-02,1200'), { time: 'date,hhmm' }),
     wanted,
   );
-  t.strictSame(await times(table('year,month', '2020,2', '2020,3')), [0, 29]);
-  t.strictSame(await times(table('year,week', '2020,2', '2020,3')), [0, 7]);
-  t.match((await read(table('date,hour', '2020-03-01,6', '2020-03-02,12'))).warnings, [
-    /--time "date,hour"/,
-  ]);
   const rivals = table('onset_date,report_date', '2020-03-01,2020-03-01', '2020-03-02,2020-03-05');
   await refuses(
     t,

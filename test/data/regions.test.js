@@ -202,10 +202,10 @@ t.test('counts are spread over their periods', async (t) => {
 t.test('corrections and running totals', async (t) => {
   const totals = 'day,code,cases\n1,1,2\n1,2,1\n2,1,5\n3,1,4\n4,1,6\n4,2,3\n';
   const { events, warnings } = await read(totals, { cumulative: true });
-  t.strictSame(tally(events.t), { 1: 3, 2: 3, 4: 3 });
+  t.strictSame(tally(events.t), { 1: 3, 2: 3, 3: 1, 4: 2 });
   t.match(warnings, [/below an earlier one in 1 /]);
   const rising = Array.from({ length: 30 }, (_, i) => `${i},1,${i}`).join('\n');
-  t.match((await read(`day,code,cases\n${rising}`)).warnings, [/--cumulative/]);
+  await refuses(t, read(`day,code,cases\n${rising}`), /--cumulative.*--no-cumulative/);
   t.match((await read('day,code,cases\n1,1,2\n2,1,-1\n3,1,1\n')).warnings, [/negative count/]);
   await refuses(t, read('day,code,cases\n1,1,0\n2,1,0\n'), /Every count is zero/);
 });

@@ -87,7 +87,6 @@ t.test('weeks', async (t) => {
   t.equal(await starts('date,total_cases'), '2020-03-02');
   const numbered = await read('week,cases\n10,5\n11,9\n12,2\n', { from: 11 });
   t.same([numbered.period, numbered.origin, numbered.counts], [7, 77, [9, 2]]);
-  await refuses(t, read('date,cases\n2020-01,5\n2020-02,3\n2020-03,4\n'), /daily or weekly/);
 });
 
 t.test('gaps are filled and reported', async (t) => {

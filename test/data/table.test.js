@@ -199,7 +199,7 @@ t.test('faulty and oversized files are refused', async (t) => {
     ['<!DOCTYPE html><p>Not found', /web page/],
     [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /old or encrypted Excel/],
     [Buffer.alloc(5000), /not text/],
-    [zip({ 'a.csv': PLAIN }), /no readable xlsx/],
+    [zip({ 'xl/workbook.xml': '<' }), /no readable xlsx/],
     ['PAR1\x15 and no more', /as Parquet/],
     [zip({ 'a.xml': 'a' }, 4e9), /limit of 500,000,000 bytes/],
     [gzipSync(Buffer.alloc(20e6, 'a')), /Line 1 .* limit of 1,000,000 characters/],

@@ -70,7 +70,9 @@ export function findCountColumn(table: TableHead, keys: RowKeys, options: CountO
   const isTable = shape === 'grouped' || (shape === 'one a period' && !isPoints);
   const ofCases = likely.filter((i) => !COUNT_OF_OTHER_THINGS.test(name(i)));
   if (likely.length > 0 && (isTable || saysCounts)) return onlyColumn(table, COUNT, likely);
-  if (ofCases.length > 0 && !isPoints) return onlyColumn(table, COUNT, ofCases);
+  const namesCases = (i: number) => name(i).includes('_') && within(CASES).test(name(i));
+  const isTrusted = !isPoints || (shape !== 'instants' && ofCases.some(namesCases));
+  if (ofCases.length > 0 && isTrusted) return onlyColumn(table, COUNT, ofCases);
   const isSeries = keys.kind === 'series';
   if (isSeries && (options.cumulative || (saysCounts && isTable))) {
     return onlyColumn(table, COUNT, numeric);

@@ -2,7 +2,7 @@
 import { extent } from '../../math/statistics.js';
 import { plainName } from '../columns.js';
 import { MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
-import type { Precision } from '../time/values.js';
+import type { Precision } from '../time/times.js';
 import { namesWeeks } from '../vocabulary.js';
 
 /** The times of a file's rows, and what their column says of them. */

@@ -68,7 +68,7 @@ function gapsCaughtUp(counts: number[], gaps: Gap[]): Set<Gap> {
     const periods = after - before;
     const least = startsRun
       ? earlier * Math.sqrt(periods)
-      : (Math.max(earlier, later) * (periods + 1)) / 2;
+      : (Math.max(earlier, counts[before], later) * (periods + 1)) / 2;
     if (goesOn || counts[after] > least) caught.add(gap);
   });
   return caught.size >= LEAST_FOR_HABIT && caught.size > gaps.length / 2 ? new Set(gaps) : caught;

@@ -93,7 +93,8 @@ function tallyIfCoarse(rows: SeriesRows, options: SeriesOptions, { notes }: Rema
 
 function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' | keyof Remarks> {
   const { areDates } = rows;
-  const sorted = rows.t.filter((time) => time <= range.until).sort();
+  const all = rows.t.toSorted();
+  const sorted = all.subarray(0, all.findLastIndex((time) => time <= range.until) + 1);
   const first = sorted.findIndex((time) => time >= range.from);
   if (first < 0) throw emptyRange(rows.t, areDates);
   const unit = areDates ? MS_PER_DAY : 1;

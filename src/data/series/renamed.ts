@@ -83,6 +83,8 @@ export function joinRenamed(rows: SeriesRows, chosen: number[], warnings: string
   const { t, count, places, place, areDates } = rows;
   if (!count || places.length < 2) return new Set(chosen);
   const times = distinctTimes(t);
+  const isComplete = t.length === times.length * places.length && !count.includes(NaN);
+  if (isComplete) return new Set(chosen);
   const indexOf = new Map(Array.from(times, (time, i) => [time, i]));
   const all = courses(t, place, (i) => !Number.isNaN(count[i])).map((course) => ({
     place: place[course[0]],

@@ -4,6 +4,7 @@ import { columnsNamedAsCounts, findCountColumn } from '../counts/column.js';
 import type { Stamps } from '../counts/period.js';
 import { sideReader, type SideColumns } from '../counts/side-columns.js';
 import { isDate } from '../dates.js';
+import { reorder } from '../events.js';
 import { GrowingColumn } from '../growing-column.js';
 import { Labels } from '../labels.js';
 import { bareText, countReader, isMissing, isNumber } from '../numbers.js';
@@ -150,7 +151,8 @@ async function readWide(
 }
 
 export function keepEntries(rows: SeriesRows, keep: (i: number) => boolean): SeriesRows {
-  const kept = (column: Float64Array) => column.filter((_, i) => keep(i));
+  const indices = new Uint32Array(rows.t.length).map((_, i) => i).filter(keep);
+  const kept = (column: Float64Array) => reorder(column, indices);
   const { t, count, place, row } = rows;
   return { ...rows, t: kept(t), count: count && kept(count), place: kept(place), row: kept(row) };
 }

@@ -76,7 +76,7 @@ class RowSplitter {
     if (delimiter === SPACES || delimiter === WIDE_SPACES) {
       return { cells: splitOnSpaces(text, delimiter), line };
     }
-    if (!text.includes('"') || isComment(text)) return { cells: text.split(delimiter), line };
+    if (!text.includes('"') || isComment(text)) return { cells: splitAt(text, delimiter), line };
     return this.parseQuoted(text, line);
   }
 
@@ -107,6 +107,18 @@ class RowSplitter {
     if (stray) this.finish();
     return undefined;
   }
+}
+
+/** As `text.split(delimiter)` for one character, which is slower on short lines. */
+function splitAt(text: string, delimiter: string): string[] {
+  const cells: string[] = [];
+  let start = 0;
+  for (let end = text.indexOf(delimiter); end >= 0; end = text.indexOf(delimiter, start)) {
+    cells.push(text.slice(start, end));
+    start = end + 1;
+  }
+  cells.push(text.slice(start));
+  return cells;
 }
 
 /** Papa Parse allows no space after a line's last quote, but trailing tabs are empty cells. */

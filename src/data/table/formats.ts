@@ -63,10 +63,13 @@ async function readArchive(
     throw new InputError(`${name} is an office document but not xlsx. Save it as xlsx or CSV.`);
   }
   if (isUnpacked) throw new InputError(`${name} is an archive within an archive. Unpack it.`);
-  const path = chooseTable(name, tablesIn(archive), options.sheet);
+  const tables = tablesIn(archive);
+  const path = chooseTable(name, tables, options.sheet);
   notes.push(`Read ${path} from the archive ${name}.`);
   const entry = await entrySource(source, path, archive.unpack(path), options.signal);
-  if (!startsWith(entry.head, SHAPEFILE)) return readFormat(entry, notes, options, true);
+  const sheet = tables.length > 1 ? undefined : options.sheet;
+  if (!startsWith(entry.head, SHAPEFILE))
+    return readFormat(entry, notes, { ...options, sheet }, true);
   const { readShapefilePoints } = await import('./shapefile.js');
   const companions = (other: string) => (paths.includes(other) ? archive.unpack(other) : undefined);
   return readShapefilePoints(entry, notes, options.encoding, companions);

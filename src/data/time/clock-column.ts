@@ -4,7 +4,7 @@ import { extent } from '../../math/statistics.js';
 import { holds, plainName, sampleOf } from '../columns.js';
 import { isClock, MS_PER_DAY, MS_PER_HOUR, parseClock } from '../dates.js';
 import { GrowingColumn } from '../growing-column.js';
-import { bareText, isMissing, parseDecimal } from '../numbers.js';
+import { bareText, isMissing, isNumber, parseDecimal } from '../numbers.js';
 import { cellError, type TableHead } from '../table/table.js';
 import {
   BOOKKEEPING,
@@ -74,6 +74,15 @@ export function twinClocks(table: TableHead, date: number): number[] {
   );
 }
 
+/** A column called `hour` or the like whose numbers are not all times, as when 99 means unknown. */
+function oddClock(table: TableHead, taken: number[]): number | undefined {
+  return [...table.columns.keys()].find((i) => {
+    const name = plainName(table.columns[i]);
+    const isNamed = PLAIN_CLOCK_NAME.test(name) && !NOT_AN_HOUR.test(name);
+    return isNamed && !taken.includes(i) && holds(table, i, isNumber);
+  });
+}
+
 /** The next column, if it completes the clock with AM or PM, or with a zone. */
 function suffixColumns(table: TableHead, clock: number): number[] {
   const completes = (cell: string) =>
@@ -108,7 +117,8 @@ export function withClock(table: TableHead, date: number[], otherDates: number[]
   if (clock !== undefined && rival === undefined && isFilled(clock)) {
     return [...date, clock, ...suffixColumns(table, clock)];
   }
-  const doubtful = clock ?? written[0] ?? free.find((i) => i === last + 1);
+  const doubtful =
+    clock ?? written[0] ?? free.find((i) => i === last + 1) ?? oddClock(table, taken);
   if (doubtful === undefined) return date;
   const flag = (columns: number[]) =>
     `--time ${quote(columns.map((i) => table.columns[i]).join())}`;

@@ -7,7 +7,8 @@ import type { TimeFormat } from '../time-formats.js';
 import { quote } from '../wording.js';
 import { dateJoiner, holdsYears } from './calendar-columns.js';
 import { ClockColumn } from './clock-column.js';
-import { TimeColumn, type Times } from './values.js';
+import type { Times } from './times.js';
+import { TimeColumn } from './values.js';
 
 const MIDNIGHT = /[T ]\s*(00?:00(:00(\.0+)?)?|12:00(:00)? ?AM)\s*(Z|UTC|[+-][\d:]+)?$/i;
 

@@ -1,52 +1,17 @@
 // A column of times. What it holds is judged from all its values, never from one alone.
 import { InputError } from '../../errors.js';
-import { extent } from '../../math/statistics.js';
-import { plainName } from '../columns.js';
-import { DAYS_1900_TO_1904, endsWithYear, isWeek, MS_PER_DAY } from '../dates.js';
-import { parseDate, parseMonth, type DateOrder } from '../dates.js';
+import { endsWithYear, isWeek, parseDate, parseMonth, type DateOrder } from '../dates.js';
 import { GrowingColumn } from '../growing-column.js';
 import { bareText, isMissing, parseDecimal } from '../numbers.js';
-import type { DecimalMark } from '../table/table.js';
 import type { TimeFormat } from '../time-formats.js';
-import { DATE, MONTH, namesWeeks, within, YEAR } from '../vocabulary.js';
+import { namesWeeks } from '../vocabulary.js';
 import { quote } from '../wording.js';
-import { datesOnGrid, fromDecimalYear } from './decimal-years.js';
-
-export type Precision = 'week' | 'month';
-
-export interface Times {
-  /** Milliseconds since 1970 if `areDates`, else the numbers as given. NaN where missing. */
-  values: Float64Array;
-  areDates: boolean;
-  /** How the values were read, where the user might doubt it: `epoch seconds`, `day first`. */
-  reading?: string;
-  /** Set if the dates are written without a day. Each value is then the first day. */
-  precision?: Precision;
-}
-
-export interface TimeOptions {
-  /** The column's name. Under `date`, 43891 is an Excel serial; under `week`, 2020-10 is a week. */
-  name: string;
-  format?: TimeFormat;
-  decimal?: DecimalMark;
-  countsFrom1904?: boolean;
-  /** Makes the error for a bad value, adding the file, the line and the column. */
-  fail(text: string, line: number, problem: string): Error;
-}
+import { interpretNumbers } from './numbers-as-dates.js';
+import type { Precision, TimeOptions, Times } from './times.js';
 
 const KINDS = { day: 'full dates', week: 'weeks', month: 'months' };
 const YEAR_AND_WEEK = /^(\d{4})[-/](?:KW|S)?(\d\d?)$/;
 const LONGEST_MONTH = 'September 2020'.length + 1;
-const DECIMAL_YEARS = [1500, 2200];
-const EXCEL_DAYS_TO_1970 = 25_569;
-/** Numbers from 1979 to 2100 in an epoch unit are too large to be anything else. */
-const EPOCH_SECONDS = [3e8, 4.1e9];
-const EPOCH_UNITS = [
-  ['seconds', 1],
-  ['milliseconds', 1e3],
-  ['microseconds', 1e6],
-  ['nanoseconds', 1e9],
-] as const;
 
 export class TimeColumn {
   private readonly values = new GrowingColumn();
@@ -165,81 +130,6 @@ function precisionOf(date: string): Precision | 'day' {
   // Most large files have ISO dates, which need no further look.
   if (date.length > LONGEST_MONTH || (date[4] === '-' && date[7] === '-')) return 'day';
   return isWeek(date) ? 'week' : Number.isNaN(parseMonth(date)) ? 'day' : 'month';
-}
-
-/** Years that fall anywhere are as good a clock as any, and stay numbers unless the user says so. */
-function decimalYears(numbers: Float64Array, { name, format }: TimeOptions) {
-  const [least, greatest] = extent(numbers);
-  if (format === 'decimal-year') {
-    if (least >= 100 && greatest < 1e4) return datesOnGrid(numbers) ?? numbers.map(fromDecimalYear);
-    throw new InputError(`The times in ${quote(name)} are not years. Check --time-format.`);
-  }
-  if (least < DECIMAL_YEARS[0] || greatest > DECIMAL_YEARS[1]) return undefined;
-  // Under another name, halves and quarters may well be those of days or hours.
-  const plainSteps = within(`${YEAR}|${DATE}|\\w*decimal\\w*|decyear`).test(plainName(name))
-    ? 1
-    : 20;
-  const isPlain = (value: number) =>
-    !(Math.abs(value * plainSteps - Math.round(value * plainSteps)) > 1e-6);
-  return numbers.every(isPlain) ? undefined : datesOnGrid(numbers);
-}
-
-function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
-  const { format = 'auto', name } = options;
-  const [least, greatest] = extent(numbers);
-  const asDates = (reading: string, toTime: (value: number) => number): Times => {
-    const values = numbers.map(toTime);
-    if (extent(values).some((time) => Number.isFinite(time) && Math.abs(time) > 8e15)) {
-      throw new InputError(`The times in ${quote(name)} are too large to be ${reading}.`);
-    }
-    return { values, areDates: true, reading };
-  };
-  const auto = format === 'auto';
-  const namesDates = /dat[eau]|fecha|onset/i.test(name) || namesWeeks(name);
-  if (format === 'excel' || (auto && namesDates && least > 10_000 && greatest < 80_000)) {
-    const daysTo1970 = EXCEL_DAYS_TO_1970 - (options.countsFrom1904 ? DAYS_1900_TO_1904 : 0);
-    return asDates('Excel serials', (days) => Math.round((days - daysTo1970) * MS_PER_DAY));
-  }
-  const years = auto || format === 'decimal-year' ? decimalYears(numbers, options) : undefined;
-  if (years) return { values: years, areDates: true, reading: 'decimal years' };
-  const compact = auto ? compactDates(numbers, name) : undefined;
-  if (compact) return compact;
-  const unit = EPOCH_UNITS.find(([unitName, perSecond]) => {
-    if (!auto)
-      return unitName === { 'epoch-s': 'seconds', 'epoch-ms': 'milliseconds' }[format as string];
-    const [from, to] = EPOCH_SECONDS.map((seconds) => seconds * perSecond);
-    // Seconds that count up from near zero are a duration.
-    return greatest >= from && greatest < to && (perSecond > 1 || Math.abs(least) > from / 10);
-  });
-  if (!unit) return { values: numbers, areDates: false };
-  const [unitName, perSecond] = unit;
-  return asDates(`epoch ${unitName}`, (value) =>
-    perSecond === 1 ? value * 1000 : value / (perSecond / 1000),
-  );
-}
-
-/** The dates, if every number spells one: 20200331, 20200331140500, or 202003 for a week or month. */
-function compactDates(numbers: Float64Array, name: string): Times | undefined {
-  const namesMonths = within(`${MONTH}|yyyymm|yearmonth`).test(plainName(name));
-  const isShort = numbers.some((value) => value < 1e6);
-  const precision = !isShort
-    ? undefined
-    : namesWeeks(name)
-      ? 'week'
-      : namesMonths
-        ? 'month'
-        : undefined;
-  const form = precision ? /^(19|20)\d{4}$/ : /^(1[89]|20)\d{6}(\d{4}|\d{6})?$/;
-  const separator = precision === 'week' ? '-W' : '-';
-  const values = new Float64Array(numbers.length).fill(NaN);
-  for (let i = 0; i < numbers.length; i++) {
-    if (Number.isNaN(numbers[i])) continue;
-    const digits = String(numbers[i]);
-    if (form.test(digits))
-      values[i] = parseDate(digits.replace(/^(\d{4})(\d\d)$/, `$1${separator}$2`));
-    if (Number.isNaN(values[i])) return undefined;
-  }
-  return { values, areDates: true, reading: 'dates without separators', precision };
 }
 
 /** Parses texts that belong together, such as the dates in the header of a wide table. */

@@ -38,7 +38,7 @@ const PARAMETER_RANGES = {
 export function checkKernel(given: KernelSpec | KernelText): KernelSpec {
   const spec = (typeof given === 'string' ? parseKernelText(given) : given) as KernelSpec;
   if (typeof given === 'string' && !spec) {
-    throw new InputError(`kernel must be one of ${KERNEL_FORMS}, but is ${given}.`);
+    throw new InputError(`kernel must be an object or one of ${KERNEL_FORMS}, but is ${given}.`);
   }
   checkObject('kernel', spec, "{ family: 'uniform', width: 20 }");
   const family = checkChoice("The kernel's family", spec.family, KERNEL_FAMILIES);

@@ -8,6 +8,7 @@ import { seriesOfTable } from '../data/series/read-series.js';
 import { periodInWords, type Series } from '../data/series/series.js';
 import { withTable } from '../data/table/read-table.js';
 import { cellError, type Table } from '../data/table/table.js';
+import { namesWeeks } from '../data/vocabulary.js';
 import { quoteList } from '../data/wording.js';
 import { InputError, isInputError } from '../errors.js';
 import type { HistoryInput } from './history.js';
@@ -36,7 +37,9 @@ async function readAsSeries(table: Table): Promise<Series> {
   const count = table.columns[columnCalled(table, 'infections') ?? named[0]];
   // The cases of a growing epidemic hardly ever fall, so only its name marks a running total.
   const cumulative = NAMES_TOTALS.test(plainName(count)) ? undefined : false;
-  if (isDated) return seriesOfTable(table, { count, cumulative });
+  const isWeekly = table.columns.some((name) => name !== count && namesWeeks(name));
+  const hasOwnTimes = isDated || (isWeekly && columnCalled(table, 'day') === undefined);
+  if (hasOwnTimes) return seriesOfTable(table, { count, cumulative });
   return seriesOfTable(withDays(table), {
     count,
     cumulative,

@@ -28,6 +28,11 @@ t.test('grouped rows get a question, whatever their count is called', async (t) 
   t.equal((await readEvents(points, { count: 'none' })).events.t.length, 30);
 });
 
+t.test('a number that may be a count gets a question, even if it never changes', async (t) => {
+  const path = table('date,sex,patient_number', 3, (i) => [`${day(i)},M,7`, `${day(i)},F,7`]);
+  await refuses(t, readSeries(path), /"patient_number" with --count/);
+});
+
 t.test('line lists with numbers of their own get no question', async (t) => {
   for (let seed = 1; seed <= 20; seed++) {
     const random = Random.stream(seed);

@@ -129,7 +129,7 @@ t.test('bad options are refused by name', async (t) => {
   const piece = { from: 3, value: 2 };
   for (const [options, message] of [
     [{ day: 5 }, /Unknown option "day"/],
-    [{ kernel: 'uniform:20' }, /kernel must be an object/],
+    [{ kernel: 'uniform' }, /kernel must be an object or one of uniform:WIDTH/],
     [{ kernel: { family: 'gamma', shape: 2, rate: 1 } }, /"rate"/],
     [{ kernel: { family: 'power-law', exponent: 1, scale: 1 } }, /exponent must be/],
     [{ kernel: { family: 'exponential', mean: 1e-5 } }, /explodes within minutes/],

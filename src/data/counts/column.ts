@@ -35,7 +35,8 @@ const LIKELY_COUNT: Role = {
 };
 const COUNT_OF_OTHER_THINGS = new RegExp(`^(?!.*(case|event|confirmed|cum|${NEW})).+_count$`);
 const NEVER_COUNTS =
-  /^(|unnamed_0|x|y|lat|latitude|long?|longitude|age|alter|edad|year|month|week|day)$|(^|_)(id|index|code|fips|timestamp|date)(_|$)|_(number|no|nr)$/;
+  /^(|unnamed_0|x|y|lat|latitude|long?|longitude|age|alter|edad|year|month|week|day)$|(^|_)(id|index|code|fips|timestamp)(_|$)|^date|(?<!_to)_date$/;
+const MOSTLY = 0.9;
 
 function saysNoCount(table: TableHead, { count }: CountOptions): boolean {
   return count === 'none' && !table.columns.includes('none');
@@ -79,8 +80,11 @@ export function findCountColumn(table: TableHead, keys: RowKeys, options: CountO
   }
 
   // Points often have a `value` or a `station_count` of their own, which is no count of events.
+  const isSerial = (i: number) =>
+    name(i).endsWith('_number') && new Set(sampleOf(table, i)).size > MOSTLY * table.sample.length;
+  const namesAmount = (i: number) => within(AMOUNT).test(name(i)) && !isSerial(i);
   const hasSuspectName = (i: number) =>
-    isPoints ? ofCases.includes(i) : likely.includes(i) || within(AMOUNT).test(name(i));
+    isPoints ? ofCases.includes(i) : likely.includes(i) || namesAmount(i);
   if (isSeries && shape === 'one a period') checkNoSuspects(table, numeric);
   else if (shape === 'grouped' || options.period !== undefined) checkNoSuspects(table, measures);
   else if (shape !== 'instants') checkNoSuspects(table, measures.filter(hasSuspectName));
@@ -96,11 +100,12 @@ function checkNoSuspects(table: TableHead, suspects: number[]): void {
   );
 }
 
-/** Whole numbers, but neither all alike nor a numbering of the rows. */
+/** Whole numbers, but neither all 0 or all 1, nor a numbering of the rows. */
 function mayBeCounts(cells: string[]): boolean {
   const values = cells.map((cell) => parseDecimal(cell));
-  const steps = new Set(values.slice(1).map((value, i) => Math.abs(value - values[i])));
-  const isPatterned = steps.size === 1 && (steps.has(0) || steps.has(1));
+  const steps = new Set(values.slice(1).map((value, i) => value - values[i]));
+  const isPatterned =
+    steps.size === 1 && (steps.has(1) || steps.has(-1) || (steps.has(0) && values[0] <= 1));
   // With three decimals, the point may part thousands.
   return !isPatterned && values.every((value, i) => value % 1 === 0 || /\.\d{3}$/.test(cells[i]));
 }

@@ -1,6 +1,6 @@
 // A whole analysis: the run, its findings and its report. It stands above all three folders.
 import { mkdirSync } from 'node:fs';
-import { checkKnownKeys } from './checks.js';
+import { checkKnownKeys, checkObject } from './checks.js';
 import { useAndDispose } from './disposal.js';
 import { InputError, messageOf } from './errors.js';
 import { writeFit } from './findings/fit.js';
@@ -39,6 +39,7 @@ export async function runMcmc(
   data: McmcData,
   options: McmcOptions & { mle?: boolean } = {},
 ): Promise<Summary | MleSummary> {
+  checkObject('data', data, '`await readEvents(path)` gives');
   checkKnownKeys('option', options, OPTION_NAMES);
   checkData(data);
   const executor = new LocalExecutor(options, () => Promise.resolve(data));

@@ -16,6 +16,8 @@ export interface Role {
   accepts?: (cell: string) => boolean;
 }
 
+const CELLS_JUDGED = 100;
+
 /** Lower case without accents, and with `_` between words: `Onset Date` gives `onset_date`. */
 export function plainName(name: string): string {
   return name
@@ -31,9 +33,17 @@ export function sampleOf(table: TableHead, column: number): string[] {
   return table.sample.map((row) => row[column]).filter((cell) => !isMissing(cell));
 }
 
-export function mostlyHolds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
-  const cells = sampleOf(table, column).slice(0, 100);
+function mostlyHolds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
+  const cells: string[] = [];
+  for (const row of table.sample) {
+    if (!isMissing(row[column]) && cells.push(row[column]) === CELLS_JUDGED) break;
+  }
   return cells.filter(accepts).length >= cells.length / 2;
+}
+
+/** As `mostlyHolds`, but an empty column holds nothing. */
+export function holds(table: TableHead, column: number, accepts: (cell: string) => boolean) {
+  return table.sample.some((row) => !isMissing(row[column])) && mostlyHolds(table, column, accepts);
 }
 
 /** The column that the user named, in any letter case, or by its number from 1. */

@@ -1,3 +1,4 @@
+import { checkEventsAndDomain } from '../arguments.js';
 import { checkInteger, checkKnownKeys } from '../checks.js';
 import { reorderEvents, timeOrder, type Events } from '../data/events.js';
 import { ENGINE_OPTION_NAMES } from '../engine/open-engine.js';
@@ -30,6 +31,7 @@ export async function createLikelihood(
   given: Events,
   options: LikelihoodOptions,
 ): Promise<Likelihood<Values>> {
+  checkEventsAndDomain(given, options);
   checkKnownKeys('option', options, OPTION_NAMES);
   const choice = checkModelOptions(options);
   const events = checkEvents(given, options, choice);

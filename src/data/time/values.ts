@@ -1,45 +1,23 @@
 // A column of times. What it holds is judged from all its values, never from one alone.
-import { InputError } from '../errors.js';
-import { extent } from '../math/statistics.js';
-import { endsWithYear, MS_PER_DAY, parseDate, type DateOrder } from './dates.js';
-import { GrowingColumn } from './growing-column.js';
-import { bareText, isMissing, parseDecimal } from './numbers.js';
-import type { DecimalMark } from './table/table.js';
-import type { TimeFormat } from './time-formats.js';
-import { quote } from './wording.js';
+import { InputError } from '../../errors.js';
+import { endsWithYear, isWeek, parseDate, parseMonth, type DateOrder } from '../dates.js';
+import { GrowingColumn } from '../growing-column.js';
+import { bareText, isMissing, parseDecimal } from '../numbers.js';
+import type { TimeFormat } from '../time-formats.js';
+import { namesWeeks } from '../vocabulary.js';
+import { quote } from '../wording.js';
+import { interpretNumbers } from './numbers-as-dates.js';
+import type { Precision, TimeOptions, Times } from './times.js';
 
-export interface Times {
-  /** Milliseconds since 1970 if `areDates`, else the numbers as given. NaN where missing. */
-  values: Float64Array;
-  areDates: boolean;
-  /** How the values were read, where the user might doubt it: `epoch seconds`, `day first`. */
-  reading?: string;
-}
-
-export interface TimeOptions {
-  /** The column's name. Under `date`, 43891 is an Excel serial; under `week`, 2020-10 is a week. */
-  name: string;
-  format?: TimeFormat;
-  decimal?: DecimalMark;
-  /** Makes the error for a bad value, adding the file, the line and the column. */
-  fail(text: string, line: number, problem: string): Error;
-}
-
-const EXCEL_DAYS_TO_1970 = 25_569;
-/** Numbers from 1979 to 2100 in an epoch unit are too large to be anything else. */
-const EPOCH_SECONDS = [3e8, 4.1e9];
-const EPOCH_UNITS = [
-  ['seconds', 1],
-  ['milliseconds', 1e3],
-  ['microseconds', 1e6],
-  ['nanoseconds', 1e9],
-] as const;
+const KINDS = { day: 'full dates', week: 'weeks', month: 'months' };
+const YEAR_AND_WEEK = /^(\d{4})[-/](?:KW|S)?(\d\d?)$/;
+const LONGEST_MONTH = 'September 2020'.length + 1;
 
 export class TimeColumn {
   private readonly values = new GrowingColumn();
   private holds?: 'numbers' | 'dates';
   private order?: DateOrder;
-  private lacksDays?: boolean;
+  private precision?: Precision | 'day';
   /** Dates read month first while the order was unknown: each index, then its value day first. */
   private readonly doubts = new GrowingColumn();
   private firstDoubt?: { text: string; line: number };
@@ -52,7 +30,7 @@ export class TimeColumn {
     const { format = 'auto', name } = options;
     if (format === 'dmy' || format === 'mdy') this.order = format;
     if (format !== 'auto') this.holds = this.order ? 'dates' : 'numbers';
-    this.namesWeeks = /week/i.test(name);
+    this.namesWeeks = namesWeeks(name);
   }
 
   push(text: string, line: number): void {
@@ -76,6 +54,7 @@ export class TimeColumn {
       values,
       areDates: true,
       reading: order && (order === 'dmy' ? 'day first' : 'month first'),
+      precision: this.precision === 'day' ? undefined : this.precision,
     };
   }
 
@@ -85,21 +64,29 @@ export class TimeColumn {
       this.holds = 'numbers';
       return number;
     }
-    const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bareText(text), line);
+    const bare = this.namesWeeks ? bareText(text).replace(YEAR_AND_WEEK, '$1-W$2') : bareText(text);
+    const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bare, line);
     if (Number.isNaN(date)) {
       if (isMissing(text)) return NaN;
       throw this.options.fail(text, line, this.problemWith(text));
     }
     this.holds = 'dates';
     // Among full dates, 2020-03 is one whose day is unknown, not the first of the month.
-    const lacksDay = !this.namesWeeks && text.length < 10 && /^\s*\d{4}-\d\d\s*$/.test(text);
-    this.lacksDays ??= lacksDay;
-    if (lacksDay === this.lacksDays) return date;
-    throw this.options.fail(text, line, 'mixes months with full dates. Write them all in one way.');
+    const precision = precisionOf(bare);
+    this.precision ??= precision;
+    if (precision === this.precision) return date;
+    const kinds = [precision, this.precision]
+      .sort()
+      .reverse()
+      .map((kind) => KINDS[kind]);
+    throw this.options.fail(
+      text,
+      line,
+      `mixes ${kinds.join(' with ')}. Write them all in one way.`,
+    );
   }
 
   private parseAsDate(text: string, line: number): number {
-    if (this.namesWeeks) text = text.replace(/^(\d{4})-(\d\d?)$/, '$1-W$2');
     if (this.order || !endsWithYear(text)) return parseDate(text, this.order);
     const [monthFirst, dayFirst] = [parseDate(text, 'mdy'), parseDate(text, 'dmy')];
     if (Number.isNaN(monthFirst) !== Number.isNaN(dayFirst)) {
@@ -127,6 +114,9 @@ export class TimeColumn {
   private problemWith(text: string): string {
     if (this.holds === 'numbers')
       return 'is not a number, as the times of this column are. Correct it.';
+    if (/^\d{4}\D{0,2}53$/.test(text.trim())) {
+      return 'is not an ISO week, as that year has 52. For weeks of another kind, give their dates.';
+    }
     if (this.order && endsWithYear(text)) {
       const first = this.order === 'dmy' ? 'day' : 'month';
       return `is not a date with the ${first} first, as those of this column are. Correct it.`;
@@ -136,48 +126,10 @@ export class TimeColumn {
   }
 }
 
-function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
-  const { format = 'auto', name } = options;
-  const [least, greatest] = extent(numbers);
-  const asDates = (reading: string, toTime: (value: number) => number): Times => {
-    const values = numbers.map(toTime);
-    if (extent(values).some((time) => Number.isFinite(time) && Math.abs(time) > 8e15)) {
-      throw new InputError(`The times in ${quote(name)} are too large to be ${reading}.`);
-    }
-    return { values, areDates: true, reading };
-  };
-  const auto = format === 'auto';
-  const namesDates = /dat[eau]|fecha|week|onset/i.test(name);
-  if (format === 'excel' || (auto && namesDates && least > 10_000 && greatest < 80_000)) {
-    return asDates('Excel serials', (days) => Math.round((days - EXCEL_DAYS_TO_1970) * MS_PER_DAY));
-  }
-  const compact = auto ? compactDates(numbers, name) : undefined;
-  if (compact) return { values: compact, areDates: true, reading: 'dates without separators' };
-  const unit = EPOCH_UNITS.find(([unitName, perSecond]) => {
-    if (!auto)
-      return unitName === { 'epoch-s': 'seconds', 'epoch-ms': 'milliseconds' }[format as string];
-    const [from, to] = EPOCH_SECONDS.map((seconds) => seconds * perSecond);
-    // Seconds that count up from near zero are a duration.
-    return greatest >= from && greatest < to && (perSecond > 1 || Math.abs(least) > from / 10);
-  });
-  if (!unit) return { values: numbers, areDates: false };
-  const [unitName, perSecond] = unit;
-  return asDates(`epoch ${unitName}`, (value) =>
-    perSecond === 1 ? value * 1000 : value / (perSecond / 1000),
-  );
-}
-
-/** The dates, if every number spells one: 20200331, 20200331140500, or 202014 for a week. */
-function compactDates(numbers: Float64Array, name: string): Float64Array | undefined {
-  const form = /week/i.test(name) ? /^(19|20)\d{4}(\d\d)?$/ : /^(1[89]|20)\d{6}(\d{4}|\d{6})?$/;
-  const dates = new Float64Array(numbers.length).fill(NaN);
-  for (let i = 0; i < numbers.length; i++) {
-    if (Number.isNaN(numbers[i])) continue;
-    const digits = String(numbers[i]);
-    if (form.test(digits)) dates[i] = parseDate(digits.replace(/^(\d{4})(\d\d)$/, '$1-W$2'));
-    if (Number.isNaN(dates[i])) return undefined;
-  }
-  return dates;
+function precisionOf(date: string): Precision | 'day' {
+  // Most large files have ISO dates, which need no further look.
+  if (date.length > LONGEST_MONTH || (date[4] === '-' && date[7] === '-')) return 'day';
+  return isWeek(date) ? 'week' : Number.isNaN(parseMonth(date)) ? 'day' : 'month';
 }
 
 /** Parses texts that belong together, such as the dates in the header of a wide table. */

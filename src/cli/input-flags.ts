@@ -7,7 +7,7 @@ import { Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
 import { inform, warn } from './output.js';
 
-export type InputFlags = Omit<InputOptions, 'model' | 'seed' | 'signal'>;
+export type InputFlags = Omit<InputOptions, 'model' | 'background' | 'seed' | 'signal'>;
 
 /** The flags that settle how any table is read; the readers' errors name them. */
 export function addTableFlags(command: Command): Command {
@@ -30,7 +30,7 @@ export function addInputFlags(command: Command): Command {
     .option('--time <column>', 'column of times, or DATE,TIME for two')
     .option('--x <column>', 'column of x or longitude')
     .option('--y <column>', 'column of y or latitude')
-    .option('--density <column>', 'column of population density, for the varying model')
+    .option('--density <column>', 'column of population density')
     .option('--region <column>', 'column of region keys')
     .option('--count <column>', 'column of counts, or none if each row is one event')
     .option(

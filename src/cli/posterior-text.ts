@@ -3,6 +3,7 @@ import type { Interval } from '../findings/lengthscales.js';
 import type { MleSummary } from '../findings/mle.js';
 import type { ShuffleCheck } from '../findings/shuffle-check.js';
 import type { Estimate, Summary } from '../findings/summary-types.js';
+import { describeSurrogate } from '../findings/surrogate-text.js';
 import { formatCount, formatNumber, formatPercent } from '../format.js';
 import { parametersOf } from '../model/model.js';
 import { formatTable } from './output.js';
@@ -19,7 +20,7 @@ export function describePosterior(summary: Summary): string {
     ],
     2,
   );
-  return [heading, '', table, '', ...findings(summary)].join('\n');
+  return [heading, '', table, '', ...findings(summary), ...describeSurrogate(sampler)].join('\n');
 }
 
 export function describeMle(summary: MleSummary): string {

@@ -10,8 +10,8 @@ import type { EngineSettings, Executor, Occupancy, Reading } from '../run/execut
 import { checkRanksPerChain, type Hardware, type LocalExecutor } from '../run/local-executor.js';
 import type { Plan } from '../run/plan.js';
 import type { McmcData } from '../run/record.js';
-import { runSegment } from '../run/run-segment.js';
-import { takeTurns, type ChainRunner, type ChainWorker } from '../run/runner.js';
+import { chainTarget } from '../run/run-segment.js';
+import { takeTurns, workInThisThread, type ChainRunner, type ChainWorker } from '../run/runner.js';
 import { VERSION } from '../version.js';
 import type { Connection, Outcome } from './channel.js';
 import { formGroups, type RankGroup } from './rank-groups.js';
@@ -69,6 +69,13 @@ export class ClusterExecutor implements Executor {
     const likelihood = await this.openOn(this.rpc.ranks.slice(0, ranks));
     this.rpc.endStart();
     return likelihood;
+  }
+
+  openOthers(): Promise<ChainLikelihood[]> {
+    const places = formGroups(this.hardware, this.ranksPerChain, 0).flatMap(({ ranks, units }) =>
+      Array.from({ length: units }, (_, unit) => ({ ranks, unit })),
+    );
+    return Promise.all(places.slice(1).map(({ ranks, unit }) => this.openOn(ranks, unit)));
   }
 
   /** A likelihood of which each of these ranks computes a shard, added in the order of the ranks. */
@@ -132,7 +139,7 @@ export class ClusterExecutor implements Executor {
   private startShared({ ranks, chains }: RankGroup, plan: Plan): Promise<ChainWorker[]> {
     const start = async (unit: number): Promise<ChainWorker> => {
       const likelihood = await this.openOn(ranks, unit);
-      return (segment) => runSegment(plan, likelihood, segment, () => this.local.isStopped);
+      return workInThisThread(plan, chainTarget(plan, likelihood), () => this.local.isStopped);
     };
     return Promise.all(Array.from({ length: chains }, (_, unit) => start(unit)));
   }

@@ -37,3 +37,10 @@ export interface Dataset {
   /** SHA-256 of the input files' bytes, in hexadecimal. */
   hash: string;
 }
+
+/** Each region's total of a column of the events, or without one its number of events. */
+export function sumByRegion({ keys, ofEvent }: EventRegions, column?: Float64Array): Float64Array {
+  const sums = new Float64Array(keys.length);
+  for (let i = 0; i < ofEvent.length; i++) sums[ofEvent[i]] += column ? column[i] : 1;
+  return sums;
+}

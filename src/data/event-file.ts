@@ -1,10 +1,10 @@
 // From a file to complete records: the first half of reading events.
 import { createHash } from 'node:crypto';
-import { bestColumns, findColumn, missingColumn, plainName } from './columns.js';
+import { missingColumn } from './columns.js';
 import { columnsNamedAsCounts, COUNT, findCountColumn } from './counts/column.js';
 import { cleanCounts } from './counts/of-events.js';
+import { densityNeed, findDensityColumn, type DensityNeed } from './densities.js';
 import {
-  DENSITY,
   describeColumns,
   findCoordinates,
   unitOfLength,
@@ -34,19 +34,8 @@ export interface EventFile {
   areDegrees: boolean;
   unit?: string;
   regions?: RegionList;
+  densityNeed: DensityNeed;
   hash: string;
-}
-
-/** A region table outranks the events' own densities, unless --density names a column of theirs. */
-function findDensityColumn(table: TableHead, files: RegionFiles, options: InputOptions) {
-  if (options.model !== 'varying') return undefined;
-  const { density } = options;
-  if (density === undefined) {
-    const inTable = files.table && bestColumns(files.table, DENSITY).length > 0;
-    return inTable ? undefined : findColumn(table, DENSITY);
-  }
-  const isOwn = table.columns.map(plainName).includes(plainName(density));
-  return isOwn || (!files.table && !files.map) ? findColumn(table, DENSITY, density) : undefined;
 }
 
 function findCount(
@@ -126,6 +115,7 @@ export async function readEventFile(
       areDegrees: coordinates?.areDegrees ?? false,
       unit: coordinates && unitOfLength(table, coordinates),
       regions,
+      densityNeed: densityNeed(files, options),
       hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash()]),
     };
   });

@@ -1,6 +1,7 @@
 import { shown } from '../arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../checks.js';
 import { InputError } from '../errors.js';
+import { BACKGROUND_NAMES, type BackgroundName } from '../model/backgrounds/table.js';
 import { MOST_EVENTS } from './limits.js';
 import { DECIMAL_MARKS, type TableOptions } from './table/table.js';
 import { TIME_FORMATS, type TimeFormat } from './time-formats.js';
@@ -27,6 +28,10 @@ export interface InputOptions extends TableOptions {
   timeFormat?: TimeFormat;
   /** `varying` needs a density for each event; `constant`, the default, reads none. */
   model?: 'constant' | 'varying';
+  /** `population` needs the densities and their mean over the area, and `learned` can use them. */
+  background?: BackgroundName;
+  /** The mean of the densities over the area. Default: that of the map's regions. */
+  meanDensity?: number;
   /** `auto` projects columns named as longitude and latitude; `equal-area` projects any. */
   projection?: (typeof PROJECTIONS)[number];
   /** In the square of the model's unit: km² if the coordinates are projected. */
@@ -63,7 +68,7 @@ const TEXT_OPTIONS = [
 export const INPUT_OPTIONS = [
   ...TEXT_OPTIONS,
   ...(['cumulative', 'timeFormat', 'decimal', 'model', 'projection', 'area', 'window'] as const),
-  ...(['bbox', 'period', 'sample', 'jitter', 'seed'] as const),
+  ...(['bbox', 'period', 'sample', 'jitter', 'seed', 'background', 'meanDensity'] as const),
 ] as const;
 
 export function checkInputOptions(options: InputOptions): void {
@@ -74,6 +79,8 @@ export function checkInputOptions(options: InputOptions): void {
     }
   }
   checkChoice('model', options.model ?? 'constant', ['constant', 'varying']);
+  checkChoice('background', options.background ?? 'paper', BACKGROUND_NAMES);
+  if (options.meanDensity !== undefined) checkPositive('meanDensity', options.meanDensity);
   checkChoice('projection', options.projection ?? 'auto', PROJECTIONS);
   checkChoice('timeFormat', options.timeFormat ?? 'auto', TIME_FORMATS);
   checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);

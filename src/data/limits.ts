@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { formatCount } from '../format.js';
 
 export const MOST_LINES = 100_000_000;
-export const MOST_EVENTS = 50_000_000;
+export const MOST_EVENTS = 1_000_000_000;
 export const MOST_COLUMNS = 20_000;
 export const LONGEST_LINE = 1_000_000;
 /** Of a format that is read piece by piece, after decompression. */

@@ -5,14 +5,15 @@ import { drawLocations } from './coarse-locations.js';
 import { pickEvents, spreadOverDays } from './counts/expand.js';
 import { findPeriod, findPeriodOfList, type Period } from './counts/period.js';
 import type { Dataset } from './dataset.js';
-import { readEventFile, type EventFile } from './event-file.js';
+import { fillDensities, meanDensityOfRegions } from './densities.js';
+import { readEventFile } from './event-file.js';
 import { reorder, timeOrder } from './events.js';
 import { distortionWarning } from './geography.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
 import { dropStrayPoints, pointSpace } from './point-space.js';
 import { KM_PER_MILE } from './projection.js';
 import type { Records, Remarks } from './records.js';
-import { regionDensities, regionsOfEvents } from './regions/region-list.js';
+import { regionsOfEvents } from './regions/region-list.js';
 import { dropRegionsOutside, regionSpace } from './regions/region-space.js';
 import type { Space } from './space.js';
 import { applyWindow, describeWindow, modelTime, strayTimeWarning, timeUnit } from './timeline.js';
@@ -47,7 +48,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   else if (options.bbox) dropRegionsOutside(records, regions.mapped, options.bbox, notes);
   const timeline = applyWindow(records, { areDates, period }, options, notes);
   const regionDensity =
-    options.model === 'varying' ? fillDensities(file, options, notes) : undefined;
+    file.densityNeed === 'none' ? undefined : fillDensities(records, regions, options, notes);
   const space = regions?.mapped
     ? regionSpace(records, regions.mapped, options, remarks)
     : pointSpace(records, file, options, remarks);
@@ -58,13 +59,20 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const doubts = [space.projection && distortionWarning(x, y), strayTimeWarning(timeline, t)];
   warnings.push(...doubts.filter((doubt) => doubt !== undefined));
 
+  // In place, since the events may be so many that a copy would not fit.
+  for (let i = 0; i < t.length; i++) t[i] = modelTime(timeline, t[i]);
+
   const units = { time: timeUnit(timeline, timeName), space: space.unit ?? 'space units' };
   const area = chooseArea(space, options.area, notes);
+  let { meanDensity } = options;
+  if (file.densityNeed === 'population' && regions && regionDensity) {
+    meanDensity ??= meanDensityOfRegions(regions, regionDensity, space, area, options, notes);
+  }
   notes.push(describeWindow(timeline, units.time, options.window !== undefined));
   notes.push(`Read ${counted(t.length, 'event')}.`);
   return {
     events: {
-      t: areDates ? t.map((time) => modelTime(timeline, time)) : t,
+      t,
       x,
       y,
       ...(records.density && { density: reorder(records.density, recordOf) }),
@@ -72,6 +80,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
     domain: {
       area,
       window: [modelTime(timeline, timeline.start), modelTime(timeline, timeline.end)],
+      ...(meanDensity && { meanDensity }),
     },
     units,
     ...(areDates && { timeOrigin: new Date(timeline.origin).toISOString() }),
@@ -79,7 +88,11 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
     ...(units.space in KM_PER_UNIT && { kmPerUnit: KM_PER_UNIT[units.space] }),
     ...(coarse && { coarse }),
     ...(regions && {
-      regions: regionsOfEvents(regions, reorder(records.region!, recordOf), regionDensity),
+      regions: regionsOfEvents(
+        regions,
+        recordOf.map((record) => records.region![record]),
+        regionDensity,
+      ),
     }),
     rows: recordOf.map((record) => records.row[record]),
     notes,
@@ -98,31 +111,6 @@ function seededStreams(given: number | undefined, notes: string[]): Streams {
     }
     return Random.stream(seed, 'input', purpose);
   };
-}
-
-/** Gives every record a density, and returns each region's if the records have regions. */
-function fillDensities({ records, regions }: EventFile, options: InputOptions, notes: string[]) {
-  const { region, density, count } = records;
-  if (density) {
-    if (!regions || !region) return undefined;
-    // The events' own densities may differ within a region, which then takes their mean.
-    const [sums, sizes] = [0, 0].map(() => new Float64Array(regions.keys.length));
-    region.forEach((r, i) => {
-      sizes[r]++;
-      sums[r] += density[i];
-    });
-    return sums.map((sum, r) => sum / sizes[r]);
-  }
-  const used = new Set(count ? region?.filter((_, i) => count[i] > 0) : region);
-  const ofRegion = regions && regionDensities(regions, used, notes, options.density);
-  if (!ofRegion) {
-    throw new InputError(
-      'The varying model needs population densities, and no column is named like one. Name it ' +
-        "with --density, give the regions' with --region-table, or use --model constant.",
-    );
-  }
-  records.density = region?.map((r) => ofRegion[r]);
-  return ofRegion;
 }
 
 /** Each event's time, sorted, and its record. */

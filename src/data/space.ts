@@ -9,6 +9,8 @@ export interface Space {
   /** Of the model's coordinates, if known. */
   unit?: string;
   projection?: Projection;
+  /** With a map: the regions whose area that is. */
+  observedRegions?: number[];
   /** The events' coordinates, or how to draw them, given each event's record. */
   locate(recordOf: Uint32Array): Located;
 }

@@ -1,24 +1,18 @@
 // What takes both the events and the draws to work out. It is stored in the folder, so that
 // summaries and reports need not read the input again.
-import { join } from 'node:path';
 import { useAndDispose } from '../disposal.js';
-import { csvOfColumns, writeAtomically } from '../files.js';
-import { latentStream } from '../inference/chain.js';
 import { pool } from '../inference/diagnostics.js';
 import { testUniform } from '../math/kolmogorov.js';
 import { Random } from '../math/random.js';
-import { median, quantileOfSorted, standardDeviation } from '../math/statistics.js';
+import { median, midpoints, quantileOfSorted, standardDeviation } from '../math/statistics.js';
 import type { BackgroundSurvey } from '../model/backgrounds/background.js';
-import type { ModelLikelihood } from '../model/model-likelihood.js';
 import type { Values } from '../model/parameters.js';
-import { hasLatentData, redrawFrom } from '../model/posterior.js';
 import { DISTANCE } from '../model/trigger.js';
-import { columnOf, commonLength, drawAt } from '../run/chain-store.js';
+import { columnOf, drawAt } from '../run/chain-store.js';
 import { FILES, writeStored } from '../run/folder.js';
 import type { LocalExecutor } from '../run/local-executor.js';
 import type { Run } from '../run/mcmc.js';
 import type { Controls } from '../run/plan.js';
-import type { McmcData } from '../run/record.js';
 import { estimatedNames } from '../run/settings.js';
 import { lengthscales, writeRegionLengthscales, type Lengthscale } from './lengthscales.js';
 import {
@@ -28,6 +22,7 @@ import {
   type CountsByPeriod,
 } from './residuals.js';
 import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
+import { triggerProbabilities, writeTriggered } from './triggered.js';
 
 export interface Fit {
   /** The central draw, at which the residuals and the fitted counts are taken. */
@@ -92,44 +87,6 @@ export async function writeFit(run: Run, local: LocalExecutor, controls: Control
   } satisfies Fit);
 }
 
-/** Averaged over evenly spaced draws, each with the locations and times under which it was made. */
-async function triggerProbabilities(
-  { plan, chains }: Run,
-  likelihood: ModelLikelihood,
-  { onProgress }: Controls,
-): Promise<Float64Array> {
-  const { n } = likelihood.model;
-  const length = commonLength(chains);
-  const draws = length * chains.length;
-  const redraws = hasLatentData(likelihood.model);
-  // With many events the parameters hardly vary, and a few draws are enough.
-  const total = Math.min(draws, 200, Math.max(redraws ? 40 : 8, Math.floor(2e6 / n)));
-  const sums = new Float64Array(n);
-  for (const [done, position] of midpoints(total).entries()) {
-    onProgress?.({ stage: 'Attributing the events', done, total });
-    const index = Math.floor(position * draws);
-    const { id } = chains[Math.floor(index / length)].state;
-    const iteration = plan.chains.warmup + (index % length);
-    if (redraws) await redrawFrom(latentStream(plan.chains, id, iteration), likelihood);
-    const { background, triggered } = await likelihood.intensities(drawAt(chains, index));
-    for (let i = 0; i < n; i++) {
-      if (triggered[i] > 0) sums[i] += triggered[i] / (triggered[i] + background[i]);
-    }
-  }
-  return sums.map((sum) => Math.round((1e4 * sum) / total) / 1e4);
-}
-
-function writeTriggered(folder: string, data: McmcData, probability: Float64Array): void {
-  const { events, rows, regions } = data;
-  const columns = {
-    row: rows ?? new Uint32Array(events.t.length).map((_, i) => i + 1),
-    t: events.t,
-    ...(regions && { region: Array.from(regions.ofEvent, (index) => regions.keys[index]) }),
-    probability,
-  };
-  writeAtomically(join(folder, FILES.triggered), csvOfColumns(columns));
-}
-
 /** The draw nearest the medians, which themselves may fall between modes or off a ridge. */
 function centralIndex(columns: readonly Float64Array[]): number {
   const distances = new Float64Array(columns[0].length);
@@ -139,9 +96,4 @@ function centralIndex(columns: readonly Float64Array[]): number {
     logs.forEach((value, i) => (distances[i] += ((value - centre) / sd) ** 2));
   }
   return distances.reduce((best, distance, i) => (distance < distances[best] ? i : best), 0);
-}
-
-/** The middles of equal parts of the unit interval. */
-function midpoints(count: number): number[] {
-  return Array.from({ length: count }, (_, k) => (k + 0.5) / count);
 }

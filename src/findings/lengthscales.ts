@@ -1,8 +1,9 @@
 // The triggering distance in the data's own terms: sigma_x, or sigma_x/√density under `varying`.
 import { join } from 'node:path';
+import { sumByRegion } from '../data/dataset.js';
 import { EARTH_RADIUS_KM, KM_PER_MILE } from '../data/projection.js';
 import { csvLine, writeAtomically } from '../files.js';
-import { mean, quantileOfSorted, sortedCopy } from '../math/statistics.js';
+import { quantileOfSorted, sortedCopy } from '../math/statistics.js';
 import type { ModelName } from '../model/parameters.js';
 import { FILES } from '../run/folder.js';
 import type { McmcData } from '../run/record.js';
@@ -54,21 +55,23 @@ export function writeRegionLengthscales(
   const { regions, events } = data;
   if (!regions) return;
   const sorted = sortedCopy(sigmaX);
-  const members = regions.keys.map((): number[] => []);
-  regions.ofEvent.forEach((region, i) => members[region].push(i));
+  const counts = sumByRegion(regions);
+  const averages = (column: Float64Array) =>
+    sumByRegion(regions, column).map((sum, r) => sum / counts[r]);
+  const densities = regions.density ?? (events.density && averages(events.density));
+  const latitudes = averages(events.y);
   const header = ['region', 'name', 'events', 'density'].concat(
     ['', '_km', '_miles'].flatMap((unit) => [`median${unit}`, `q2_5${unit}`, `q97_5${unit}`]),
   );
   const lines = regions.keys.map((key, region) => {
-    const average = (column: Float64Array) => mean(members[region].map((i) => column[i]));
-    const density = regions.density?.[region] ?? (events.density && average(events.density));
+    const density = densities?.[region];
     const factor = model === 'varying' && density ? density ** -0.5 : 1;
-    const km = kmPerUnitAt(data, average(events.y));
+    const km = kmPerUnitAt(data, latitudes[region]);
     const cells = [1, km, km && km / KM_PER_MILE].flatMap((unit) => {
       const { median, q2_5, q97_5 } = intervalOf(sorted, factor * (unit ?? NaN));
       return [median, q2_5, q97_5].map((value) => unit && Number(value.toPrecision(5)));
     });
-    return csvLine([key, regions.names?.[region], members[region].length, density, ...cells]);
+    return csvLine([key, regions.names?.[region], counts[region], density, ...cells]);
   });
   writeAtomically(join(folder, FILES.lengthscales), [csvLine(header), ...lines]);
 }

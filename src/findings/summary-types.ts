@@ -1,6 +1,7 @@
 // The content of summary.json.
 import type { Dataset } from '../data/dataset.js';
 import type { EngineInfo } from '../engine/options.js';
+import type { SurrogateCheck } from '../inference/fit-surrogate.js';
 import type { BackgroundSurvey } from '../model/backgrounds/background.js';
 import type { BackgroundName } from '../model/backgrounds/table.js';
 import type { ModelName, SpacetimeParameters, Values } from '../model/parameters.js';
@@ -49,6 +50,8 @@ export interface McmcSummary<Parameters = SpacetimeParameters> {
     evaluations: number;
     /** How many of the chains' evaluations included the gradient. */
     gradients: number;
+    /** Present if a surrogate was tried. It was used unless this has a `failure`. */
+    surrogate?: SurrogateCheck;
     redraw_every?: number;
     settle?: number;
   };

@@ -1,9 +1,10 @@
 // Summarises a run from its folder alone.
 import { bulkEss, pool, rhat, tailEss, type Chains } from '../inference/diagnostics.js';
 import { mean, sortedCopy, standardDeviation } from '../math/statistics.js';
+import { sum } from '../math/vectors.js';
 import { parameterNames } from '../model/model.js';
 import { pickValues } from '../model/parameters.js';
-import { columnOf, commonLength, writeDraws } from '../run/chain-store.js';
+import { columnOf, commonLength, writeDraws, type StoredChain } from '../run/chain-store.js';
 import { FILES, FORMAT_VERSION, readStored, writeStored } from '../run/folder.js';
 import { loadRun, type Run } from '../run/mcmc.js';
 import { informationCriterion } from './criterion.js';
@@ -72,13 +73,18 @@ function describeSampler({ plan, chains }: Run): Summary['sampler'] {
   const { sampler, warmup, cut } = plan.chains;
   const total = (count: 'divergences' | 'evaluations' | 'gradients') =>
     chains.reduce((sum, { state }) => sum + state[count], 0);
+  // On a surrogate, the chains evaluate the likelihood only once for each redraw.
+  const redrawsOf = ({ rows }: StoredChain) =>
+    cut ? Math.ceil(warmup / cut.redrawEvery) + Math.ceil(rows.length / cut.redrawEvery) : 0;
+  const redraws = sum(chains.map(redrawsOf));
   return {
-    name: sampler.name,
+    name: plan.surrogate ? 'surrogate' : sampler.name,
     warmup,
     acceptance: mean(pool(columnOf(chains, 'accept_stat__'))),
     divergences: total('divergences'),
-    evaluations: plan.evaluations + total('evaluations'),
-    gradients: total('gradients'),
+    evaluations: plan.evaluations + (plan.surrogate ? redraws : total('evaluations')),
+    gradients: plan.surrogate ? redraws : total('gradients'),
+    ...(plan.surrogateCheck && { surrogate: plan.surrogateCheck }),
     ...(cut && { redraw_every: cut.redrawEvery, settle: cut.settle }),
   };
 }

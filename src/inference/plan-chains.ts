@@ -9,6 +9,7 @@ import { runPilot } from './pilot.js';
 import { laplaceProposal, modesThatMatter } from './proposals.js';
 import type { SamplerName } from './sampler-names.js';
 import type { Sampler } from './samplers.js';
+import { surrogateTarget, type Surrogate } from './surrogate.js';
 
 export interface ChainRequest {
   seed: number;
@@ -45,6 +46,7 @@ const MOST_TIME_FOR_GAUSSIAN = 1.05;
 /** Past this, a trajectory gives an effective draw for less than jumps do. */
 const MOST_TIME_FOR_JUMPS = 20;
 const MOST_JUMPS = 10;
+const CHEAP_BUDGET: Budget = { trialsPerRound: 600, thinning: 1 };
 /** Stan's defaults. */
 const NUTS_AIM = 0.8;
 const MAX_TREE_DEPTH = 10;
@@ -75,6 +77,28 @@ export async function planChains(
     },
     windows: choice.sampler.name === 'nuts' ? metricWindows(warmup) : undefined,
   };
+}
+
+/**
+ * Chains on a surrogate, whose steps cost nothing beside a redraw. Ten draws say nearly all that
+ * one redraw can, since about half of the variance or more is commonly between redraws.
+ */
+export async function planSurrogateChains(
+  surrogate: Surrogate,
+  mode: Mode,
+  request: ChainRequest,
+  hasLatentData: boolean,
+): Promise<ChainPlan> {
+  const automatic = { ...request, sampler: 'auto' } as const;
+  const plan = await planChains(surrogateTarget(surrogate), [mode], automatic, CHEAP_BUDGET);
+  if (!hasLatentData) return plan;
+  const anchor = { x: mode.x, covariance: mode.covariance };
+  const cut = {
+    redrawEvery: request.redrawEvery ?? 10,
+    settle: request.settle ?? MOST_NUTS_SETTLE,
+    anchor,
+  };
+  return { ...plan, cut };
 }
 
 function chooseMetropolis(modes: readonly Mode[]): Choice {

@@ -9,7 +9,7 @@ import { nutsTransition } from './nuts.js';
 import type { SamplerName } from './sampler-names.js';
 
 export interface Sampler extends Jumps {
-  name: Exclude<SamplerName, 'auto'>;
+  name: Exclude<SamplerName, 'auto' | 'surrogate'>;
 
   /** For local moves: the lower Cholesky factor of the main mode's covariance. */
   factor: Rows;

@@ -1,6 +1,7 @@
 // The likeliest weights of a mixture, by Newton's method on the simplex (as in Wang 2007, "On fast
 // computation of the non-parametric maximum likelihood estimate of a mixing distribution"). Unlike
 // EM, it ends in a few steps, and gives exactly zero to the components that the data do not want.
+import { innerProduct, mix } from './columns.js';
 import { addScaled, subtract, type Vector } from './vectors.js';
 
 /** The log-likelihood is Σ_i log(factor_i · Σ_k weight_k · components[k][i] + offset_i). */
@@ -15,27 +16,6 @@ const MOST_HALVINGS = 30;
 const MOST_EXCHANGES = 20_000;
 /** A gain in the log-likelihood. */
 const TOLERANCE = 1e-9;
-
-/** Writes Σ_k weight_k · components[k] to `mixed`. */
-export function mix(
-  components: readonly Float64Array[],
-  weights: Vector,
-  mixed: Float64Array = new Float64Array(components[0].length),
-): Float64Array {
-  mixed.fill(0);
-  for (const [k, component] of components.entries()) {
-    const weight = weights[k];
-    if (weight === 0) continue;
-    for (let i = 0; i < mixed.length; i++) mixed[i] += weight * component[i];
-  }
-  return mixed;
-}
-
-export function innerProduct(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 /** The start must add up to 1, and give every observation a positive likelihood. */
 export function fitMixtureWeights(

@@ -42,3 +42,8 @@ export function extent(values: ArrayLike<number>): [number, number] {
   }
   return [least, greatest];
 }
+
+/** The middles of equal parts of the unit interval. */
+export function midpoints(count: number): number[] {
+  return Array.from({ length: count }, (_, k) => (k + 0.5) / count);
+}

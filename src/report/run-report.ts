@@ -4,6 +4,7 @@ import { counted } from '../data/wording.js';
 import { InputError } from '../errors.js';
 import type { Fit } from '../findings/fit.js';
 import type { Summary } from '../findings/summary-types.js';
+import { describeSurrogate } from '../findings/surrogate-text.js';
 import { formatCount, formatNumber } from '../format.js';
 import { MOST_RHAT } from '../inference/diagnostics.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
@@ -164,8 +165,11 @@ function facts(summary: Summary, { input, settings }: RunRecord): Fact[] {
     ['Priors', `Log-normal, with median (and sd of the logarithm): ${priors.join(', ')}.`],
     [
       'Sampling',
-      `${counted(chains, 'chain')} of ${counted(draws, 'draw')} by ${sampler.name}, after ` +
-        `${formatCount(sampler.warmup)} of warm-up; seed ${seed}.`,
+      [
+        `${counted(chains, 'chain')} of ${counted(draws, 'draw')} by ${sampler.name}, after ` +
+          `${formatCount(sampler.warmup)} of warm-up; seed ${seed}.`,
+        ...describeSurrogate(sampler),
+      ],
     ],
     ['DIC', `${dic.value.toFixed(1)}${error}. Of two models of the same data, prefer the lower.`],
     ['Likelihood', `${engine.backend}, ${engine.method}, ${engine.precision} precision.`],

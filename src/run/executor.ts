@@ -43,6 +43,8 @@ export interface Executor {
   occupancy(chains: number): Occupancy;
   /** A likelihood that runs while no other does, shared by this many ranks. */
   open(ranks: number): Promise<ChainLikelihood>;
+  /** Its like, on each of the units that it does not use. */
+  openOthers(): Promise<ChainLikelihood[]>;
   startChains(plan: Plan, chains: number): Promise<ChainRunner>;
   /** Makes all work in flight return or fail at once. */
   stop(): void;

@@ -22,6 +22,7 @@ export const FILES = {
   summary: 'summary.json',
   fit: 'fit.json',
   triggered: 'triggered.csv',
+  triggeredByRegion: 'triggered-by-region.csv',
   lengthscales: 'lengthscales.csv',
   report: 'report.html',
   mle: 'mle.json',

@@ -12,7 +12,8 @@ import type { EngineSettings, Executor, Occupancy, Reading } from './executor.js
 import type { Plan } from './plan.js';
 import type { Pool } from './pool.js';
 import type { McmcData } from './record.js';
-import type { ChainRunner } from './runner.js';
+import { chainTarget } from './run-segment.js';
+import { takeTurns, workInThisThread, type ChainRunner } from './runner.js';
 
 /** What a process may use. Unlike the settings, this may change when a run resumes. */
 export interface HardwareOptions extends Pick<EngineOptions, 'threads' | 'instructionSet'> {
@@ -34,6 +35,9 @@ export interface Hardware {
   instructionSet?: InstructionSet;
   notice?: string;
 }
+
+/** Workers get a copy of the events. Past this size, a lone one is not worth that memory. */
+const MOST_COPIED_EVENTS = 10_000_000;
 
 export class LocalExecutor implements Executor {
   readonly local = this;
@@ -117,12 +121,19 @@ export class LocalExecutor implements Executor {
     return ModelLikelihood.open(this.model, this.soleEngine);
   }
 
+  openOthers(): Promise<ModelLikelihood[]> {
+    return Promise.all(this.units.slice(1).map((unit) => ModelLikelihood.open(this.model, unit)));
+  }
+
   async startChains(plan: Plan, chains: number): Promise<ChainRunner> {
     const { shareThreads, startPool } = await import('./pool.js');
     this.stopping.signal.throwIfAborted();
     const engines = this.units[0].devices
       ? this.units.slice(0, chains)
       : shareThreads(this.model.n, this.soleEngine, chains, this.ranksOnHost);
+    if (engines.length === 1 && this.model.n > MOST_COPIED_EVENTS) {
+      return (this.pool = await this.startInThisThread(plan));
+    }
     return (this.pool = startPool(this.model.data, plan, engines));
   }
 
@@ -136,6 +147,13 @@ export class LocalExecutor implements Executor {
     const { pool } = this;
     this.pool = undefined;
     await pool?.close();
+  }
+
+  private async startInThisThread(plan: Plan): Promise<Pool> {
+    const likelihood = await this.open();
+    const worker = workInThisThread(plan, chainTarget(plan, likelihood), () => this.isStopped);
+    const stop = () => likelihood.dispose();
+    return { ...takeTurns([worker]), stop, close: () => Promise.resolve(stop()) };
   }
 }
 

@@ -2,6 +2,7 @@
 import { timeOrder } from '../data/events.js';
 import { useAndDispose } from '../disposal.js';
 import { InputError } from '../errors.js';
+import { surrogateTarget } from '../inference/surrogate.js';
 import { checkEvents } from '../model/check-events.js';
 import { checkModelOptions } from '../model/choice.js';
 import { findRepeats } from '../model/repeats.js';
@@ -19,6 +20,7 @@ import {
   type McmcData,
   type RunRecord,
 } from './record.js';
+import { takeTurns, workInThisThread, type ChainRunner } from './runner.js';
 import { sampleChains } from './schedule.js';
 import { resolveSettings, type SamplingOptions } from './settings.js';
 
@@ -48,7 +50,8 @@ export function describeRequest(data: McmcData, options: SamplingOptions): RunRe
   if (events.t[0] === events.t.at(-1)) {
     throw new InputError('All events have one time, so none can trigger another. Check --time.');
   }
-  const repeats = findRepeats(events);
+  // Drawn locations never repeat.
+  const repeats = data.coarse ? { count: 0, places: events.t.length } : findRepeats(events);
   if (repeats.places === 1) {
     throw new InputError(
       'All events have one place, so no distance can be estimated. ' +
@@ -87,8 +90,13 @@ export async function sampleRun(executor: Executor, options: RunOptions): Promis
     options.onStart?.(folder);
     let plan = readPlan(folder, settings);
     if (!plan) {
-      const compute = { engine: local.soleEngine, signal };
-      const made = await makePlan(opened, settings, compute, options.onProgress);
+      const made = await makePlan(opened, settings, {
+        engine: local.soleEngine,
+        signal,
+        onProgress: options.onProgress,
+        onNotice: options.onNotice,
+        openOthers: () => executor.openOthers(),
+      });
       const { hardware } = made.engine;
       if (busy > 1)
         made.engine = { ...made.engine, hardware: `${busy} groups, the first with ${hardware}` };
@@ -137,11 +145,20 @@ async function sample(
       new StoredChain(folder, plan, initialState(executor.local.model, plan, settings, id)),
   );
   try {
-    await sampleChains(chains, await executor.startChains(plan, ids.length), settings, options);
+    await sampleChains(chains, await startRunner(executor, plan, ids.length), settings, options);
   } finally {
     const started = chains.filter(({ rows }) => rows.length > 0);
     const isCut = options.signal?.aborted && !options.chainIds;
     if (isCut && started.length > 0) writeDraws(folder, started);
   }
   return chains;
+}
+
+/** Without redraws, chains on a surrogate need no likelihood, and take a moment in this thread. */
+async function startRunner(executor: Executor, plan: Plan, chains: number): Promise<ChainRunner> {
+  if (!plan.surrogate || plan.chains.cut) return executor.startChains(plan, chains);
+  const { local } = executor;
+  const target = { model: local.model, target: surrogateTarget(plan.surrogate) };
+  const worker = workInThisThread(plan, target, () => local.isStopped);
+  return { ...takeTurns([worker]), stop: () => executor.stop() };
 }

@@ -1,10 +1,17 @@
 // The work that all chains share: finding the modes, and tailoring the sampler to them. The plan
 // depends on the data and the settings alone, so any process that makes it makes the same.
+import { useAndDispose } from '../disposal.js';
 import type { EngineInfo } from '../engine/options.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
+import {
+  fitSurrogate,
+  type SurrogateCheck,
+  type SurrogateFit,
+} from '../inference/fit-surrogate.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes } from '../inference/modes.js';
-import { planChains, type Budget } from '../inference/plan-chains.js';
+import { planChains, planSurrogateChains, type Budget } from '../inference/plan-chains.js';
+import type { Surrogate } from '../inference/surrogate.js';
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
@@ -12,13 +19,17 @@ import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import { parameterNames, type Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
-import { posteriorTarget } from '../model/posterior.js';
+import { hasLatentData, posteriorTarget } from '../model/posterior.js';
 import { findPeaks } from './find-modes.js';
 import { FILES, readStored } from './folder.js';
 import { floorOf, type Settings } from './settings.js';
 
 export interface Plan {
   chains: ChainPlan;
+  /** If present, the chains sample this in place of the posterior. */
+  surrogate?: Surrogate;
+  /** Present if a surrogate was tried. */
+  surrogateCheck?: SurrogateCheck;
   coordinates: Coordinates;
   /** Of the draws. */
   columns: string[];
@@ -43,20 +54,28 @@ export interface Controls {
   onNotice?: (text: string) => void;
 }
 
+export interface PlanOptions extends ComputeOptions, Pick<Controls, 'onProgress' | 'onNotice'> {
+  /** Opens copies of the likelihood on the devices and ranks that it leaves idle. */
+  openOthers?: () => Promise<ChainLikelihood[]>;
+}
+
+/** From these many events an evaluation takes 10 ms or so, and a run of exact ones a minute. */
+const DEAR_EVENTS = { fast: 50_000, dense: 5000 };
+
 export async function makePlan(
   opened: ChainLikelihood,
   settings: Settings,
-  compute: ComputeOptions,
-  onProgress?: Controls['onProgress'],
+  options: PlanOptions,
 ): Promise<Plan> {
   const { model } = opened;
   let stage = 'Finding the modes';
   let evaluations = 0;
-  const likelihood = observed(opened, () => {
+  const count = () => {
     evaluations++;
-    onProgress?.({ stage, done: evaluations });
-  });
-  const found = await findPeaks(likelihood, settings, compute);
+    options.onProgress?.({ stage, done: evaluations });
+  };
+  const likelihood = observed(opened, count);
+  const found = await findPeaks(likelihood, settings, options);
   // Metropolis moves one parameter at a time, as the paper does, which lets sums be reused.
   const coordinates: Coordinates =
     settings.sampler === 'metropolis' ? { ...found.coordinates, kind: 'logs' } : found.coordinates;
@@ -69,10 +88,29 @@ export async function makePlan(
     target,
     found.peaks.map((peak) => ({ ...peak, x: convert(peak.x) })),
   );
+  const isDear = model.n >= DEAR_EVENTS[opened.engine.method];
+  let fit: SurrogateFit | undefined;
+  if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
+    stage = 'Fitting a surrogate';
+    const others = (await options.openOthers?.()) ?? [];
+    const copies = { dispose: () => others.forEach((other) => other.dispose()) };
+    const targets = others.map((other) => posteriorTarget(observed(other, count), coordinates));
+    fit = await useAndDispose(copies, options.signal, () =>
+      fitSurrogate([target, ...targets], modes, settings.seed),
+    );
+    const { failure } = fit.check;
+    if (failure) options.onNotice?.(`Sampling exactly, since no surrogate will do: ${failure}.`);
+  }
   stage = 'Tuning the sampler';
-  const chains = await planChains(target, modes, settings, pilotBudget(model.n));
+  const exact =
+    settings.sampler === 'surrogate' ? { ...settings, sampler: 'auto' as const } : settings;
+  const chains = fit?.surrogate
+    ? await planSurrogateChains(fit.surrogate, modes[0], settings, hasLatentData(model))
+    : await planChains(target, modes, exact, pilotBudget(model.n));
   return {
     chains,
+    surrogate: fit?.surrogate,
+    surrogateCheck: fit?.check,
     coordinates,
     columns: columnsOf(settings, coordinates),
     modes: modes.map(({ x, weight }) => ({

@@ -1,6 +1,6 @@
-import { totalmem } from 'node:os';
 import { Piscina } from 'piscina';
 import type { EngineOptions } from '../engine/options.js';
+import { usableMemory } from '../memory.js';
 import type { ModelData } from '../model/model.js';
 import { destroyPool } from '../workers.js';
 import type { Segment, SegmentResult } from './run-segment.js';
@@ -26,7 +26,7 @@ export function shareThreads(
   ranksOnHost: number,
 ): EngineOptions[] {
   const { threads = 1 } = engine;
-  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity) / ranksOnHost;
+  const memory = usableMemory() / ranksOnHost;
   const fitting = memory / 2 / (BYTES_PER_WORKER + BYTES_PER_EVENT * events);
   const workers = Math.max(1, Math.min(chains, threads, Math.floor(fitting)));
   return Array.from({ length: workers }, (_, k) => ({

@@ -1,5 +1,7 @@
 // Runs one chain for a while on an open likelihood. Nothing here touches a file.
 import { continueChain, isDueForRedraw, type ChainState, type Draw } from '../inference/chain.js';
+import type { Target } from '../inference/density.js';
+import { surrogateTarget } from '../inference/surrogate.js';
 import { locate } from '../model/coordinates.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
@@ -22,25 +24,38 @@ export interface SegmentResult {
   rows: Row[];
 }
 
+export interface ChainTarget {
+  model: Model;
+  target: Target;
+}
+
 /** A segment may run this many times too long, to end where the locations are redrawn anyway. */
 const OVERTIME = 5;
+
+/** What the plan's chains sample: the posterior, or its surrogate. */
+export function chainTarget(plan: Plan, likelihood: ChainLikelihood): ChainTarget {
+  const exact = posteriorTarget(likelihood, plan.coordinates);
+  const target = plan.surrogate ? surrogateTarget(plan.surrogate, exact) : exact;
+  return { model: likelihood.model, target };
+}
 
 /** Where a segment ends has no effect on the draws. If it is cancelled, what it made stands. */
 export async function runSegment(
   plan: Plan,
-  likelihood: ChainLikelihood,
+  { model, target }: ChainTarget,
   segment: Segment,
   isCancelled: () => boolean = () => false,
 ): Promise<SegmentResult> {
   const result: SegmentResult = { state: segment.state, rows: [] };
-  const target = posteriorTarget(likelihood, plan.coordinates);
   const startedAt = performance.now();
   try {
     for await (const { state, draw } of continueChain(plan.chains, target, segment.state)) {
       result.state = state;
-      if (draw) result.rows.push(rowOf(likelihood.model, plan, draw));
+      if (draw) result.rows.push(rowOf(model, plan, draw));
       if (state.iterations >= plan.chains.warmup + segment.draws || isCancelled()) break;
       const isMidway = plan.chains.cut && !isDueForRedraw(plan.chains, state.iterations);
+      // A surrogate's draws cost nothing beside the redraw that stopping would repeat.
+      if (isMidway && plan.surrogate) continue;
       if (performance.now() - startedAt >= segment.milliseconds * (isMidway ? OVERTIME : 1)) break;
     }
   } catch (error) {

@@ -1,4 +1,6 @@
-import type { Segment, SegmentResult } from './run-segment.js';
+import { setImmediate } from 'node:timers/promises';
+import type { Plan } from './plan.js';
+import { runSegment, type ChainTarget, type Segment, type SegmentResult } from './run-segment.js';
 
 /** Whatever runs segments of chains. */
 export interface ChainRunner {
@@ -21,5 +23,18 @@ export function takeTurns(workers: readonly ChainWorker[]): Omit<ChainRunner, 's
       const [worker] = free.splice(0, 1);
       return worker(segment).finally(() => free.push(worker));
     },
+  };
+}
+
+/** A worker on the calling thread, for chains whose own work is slight. */
+export function workInThisThread(
+  plan: Plan,
+  target: ChainTarget,
+  isStopped: () => boolean,
+): ChainWorker {
+  return async (segment) => {
+    // A surrogate never waits for anything, and signals and other ranks must be heard.
+    await setImmediate();
+    return runSegment(plan, target, segment, isStopped);
   };
 }

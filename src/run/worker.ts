@@ -4,7 +4,7 @@ import type { EngineOptions } from '../engine/options.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import { Model, type ModelData } from '../model/model.js';
 import type { Plan } from './plan.js';
-import { runSegment, type Segment, type SegmentResult } from './run-segment.js';
+import { chainTarget, runSegment, type Segment, type SegmentResult } from './run-segment.js';
 
 export interface WorkerData {
   data: ModelData;
@@ -25,7 +25,7 @@ export default async function work(segment: Segment): Promise<SegmentResult> {
   const likelihood = await (opening ??= ModelLikelihood.open(new Model(data), engine));
   const poll = setInterval(() => isCancelled() && likelihood.dispose(), MILLISECONDS_BETWEEN_POLLS);
   try {
-    return await runSegment(plan, likelihood, segment, isCancelled);
+    return await runSegment(plan, chainTarget(plan, likelihood), segment, isCancelled);
   } finally {
     clearInterval(poll);
   }

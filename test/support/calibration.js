@@ -10,7 +10,7 @@ import { Model, parameterNames } from '../../dist/model/model.js';
 import { simulateSpacetime } from '../../dist/model/simulate.js';
 import { describeRequest } from '../../dist/run/mcmc.js';
 import { initialState, makePlan } from '../../dist/run/plan.js';
-import { runSegment } from '../../dist/run/run-segment.js';
+import { chainTarget, runSegment } from '../../dist/run/run-segment.js';
 
 export const PARAMETER_NAMES = parameterNames('paper');
 const DAYS = 100;
@@ -30,7 +30,7 @@ export async function sampleInProcess(data, options) {
     const plan = await makePlan(likelihood, settings, compute);
     const start = initialState(model, plan, settings, 1);
     const segment = { state: start, milliseconds: Infinity, draws: settings.draws };
-    const { rows, state } = await runSegment(plan, likelihood, segment);
+    const { rows, state } = await runSegment(plan, chainTarget(plan, likelihood), segment);
     const column = (name) => Float64Array.from(rows, (row) => row[plan.columns.indexOf(name)]);
     const names = parameterNames(settings.background);
     const draws = Object.fromEntries(names.map((name) => [name, column(name)]));

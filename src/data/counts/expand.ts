@@ -2,6 +2,7 @@
 import { InputError } from '../../errors.js';
 import { formatCount } from '../../format.js';
 import type { Random } from '../../math/random.js';
+import { checkMemoryFor } from '../../memory.js';
 import { MOST_EVENTS, overLimit } from '../limits.js';
 import type { Records } from '../records.js';
 import type { Period } from './period.js';
@@ -40,6 +41,7 @@ export function pickEvents(
     const remedy = 'Thin them with --sample, as in --sample 1000000.';
     throw overLimit(`A total of ${formatCount(total)}`, MOST_EVENTS, 'events', remedy);
   }
+  checkMemoryFor(size);
   const chosen = size < total ? drawSubset(total, size, random()) : undefined;
   if (sample !== undefined) {
     notes.push(

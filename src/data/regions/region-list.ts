@@ -46,7 +46,7 @@ function fieldsOfTable({ columns, rows }: LoadedTable): KeyField[] {
   return columns.map((name, i) => ({ name, values: rows.map((row) => row.cells[i]) }));
 }
 
-function tableOfMap({ name, fields, shapes, hash }: RegionMap): LoadedTable {
+export function tableOfMap({ name, fields, shapes, hash }: RegionMap): LoadedTable {
   const rows = shapes.map((_, i) => ({
     cells: fields.map((field) => field.values[i]),
     line: i + 1,
@@ -124,7 +124,7 @@ function keyInTable(table: LoadedTable, keys: string[]): KeyField {
   );
 }
 
-/** Each region's density, NaN for those without events; undefined if no file has densities. */
+/** Each region's density, which those in `used` must have, or NaN; undefined if no file has densities. */
 export function regionDensities(
   list: RegionList,
   used: Set<number>,
@@ -137,10 +137,12 @@ export function regionDensities(
     const read = numberReader(table, column);
     const rowsOf = groupByKey(key.values);
     const density = new Float64Array(list.keys.length).fill(NaN);
-    for (const r of used) {
+    for (const r of density.keys()) {
       const rows = (rowsOf.get(plainKey(list.keys[r])) ?? []).map((i) => table.rows[i]);
-      const values = new Set(rows.map(({ cells, line }) => read(cells, line)));
-      if (values.size > 1) {
+      // A fault in the row of a region without events must not stop a fit that does not need it.
+      const usable = used.has(r) ? rows : rows.filter(({ cells }) => /\d/.test(cells[column]));
+      const values = new Set(usable.map(({ cells, line }) => read(cells, line)));
+      if (values.size > 1 && used.has(r)) {
         throw new InputError(
           `${table.name} gives region ${quote(list.keys[r])} several densities. Keep one.`,
         );
@@ -178,7 +180,7 @@ function regionNames({ descriptions }: RegionList, keys: string[]): string[] | u
 /** Lists only the regions that have events, given each event's index into the whole list. */
 export function regionsOfEvents(
   list: RegionList,
-  regionOf: Float64Array,
+  regionOf: Uint32Array,
   densities?: Float64Array,
 ): EventRegions {
   const used = [...new Set(regionOf)].sort((a, b) => a - b);
@@ -190,6 +192,6 @@ export function regionsOfEvents(
     keys,
     ...(names && { names }),
     ...(densities && { density: Float64Array.from(used, (r) => densities[r]) }),
-    ofEvent: new Uint32Array(regionOf).map((r) => position[r]),
+    ofEvent: regionOf.map((r) => position[r]),
   };
 }

@@ -110,6 +110,7 @@ export function regionSpace(
       `, of ${formatCount(keys.length)} on the map`,
     unit: map.areDegrees ? (projected ? 'km' : 'degrees') : undefined,
     projection,
+    observedRegions: observed,
     locate(recordOf) {
       const ofEvent = recordOf.map((record) => regionOf[record]);
       return {

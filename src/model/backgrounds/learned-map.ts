@@ -2,7 +2,7 @@
 import type { Events } from '../../data/events.js';
 import { useAndDispose } from '../../disposal.js';
 import { openKernelSums } from '../../engine/kernel-sums.js';
-import { mix } from '../../math/mixture-weights.js';
+import { mix } from '../../math/columns.js';
 import { extent, mean } from '../../math/statistics.js';
 import type { Vector } from '../../math/vectors.js';
 import type { BackgroundSurvey, ComputeOptions, Observations } from './background.js';

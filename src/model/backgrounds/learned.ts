@@ -2,7 +2,7 @@
 // mixture over a ladder of bandwidths. What stays put, and what rises and falls everywhere at once,
 // then counts as background. Only clustering in both space and time is left for contagion.
 import type { Baseline } from '../../engine/engine.js';
-import { innerProduct, mix } from '../../math/mixture-weights.js';
+import { innerProduct, mix } from '../../math/columns.js';
 import type { Exposure } from '../exposure.js';
 import type { Values } from '../parameters.js';
 import type {

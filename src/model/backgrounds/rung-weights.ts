@@ -1,6 +1,7 @@
 // The weights of the learned background's rungs, as the model's nuisance parameters.
 import { InputError } from '../../errors.js';
-import { fitMixtureWeights, mix } from '../../math/mixture-weights.js';
+import { mix } from '../../math/columns.js';
+import { fitMixtureWeights } from '../../math/mixture-weights.js';
 import { scale, sum, type Vector } from '../../math/vectors.js';
 import type { Values } from '../parameters.js';
 import type { Nuisance, Observations } from './background.js';

@@ -1,0 +1,117 @@
+// Population densities: at each event, and on average over the area.
+import { InputError } from '../errors.js';
+import { formatNumber, formatPercent } from '../format.js';
+import { sum } from '../math/vectors.js';
+import { bestColumns, findColumn, plainName } from './columns.js';
+import { DENSITY } from './event-columns.js';
+import type { InputOptions } from './input-options.js';
+import type { Records } from './records.js';
+import {
+  regionDensities,
+  tableOfMap,
+  type RegionFiles,
+  type RegionList,
+} from './regions/region-list.js';
+import { areaOf, cutIntoTriangles } from './regions/triangles.js';
+import type { Space } from './space.js';
+import type { TableHead } from './table/table.js';
+import { counted } from './wording.js';
+
+/** `population`: the background needs the mean over the area too. */
+export type DensityNeed = 'none' | 'events' | 'population';
+
+/** Of the observed area. Regions without events hold few people, so a few may be unknown. */
+const MOST_UNKNOWN_SHARE = 0.05;
+
+const hasDensities = (table?: TableHead) => !!table && bestColumns(table, DENSITY).length > 0;
+
+/** A learned background takes the population as one more rung, where the user has given it. */
+export function densityNeed(files: RegionFiles, options: InputOptions): DensityNeed {
+  const { model, background, meanDensity, density } = options;
+  const isGiven = files.map && (density !== undefined || hasDensities(files.table));
+  if (background === 'population' || meanDensity !== undefined) return 'population';
+  if (background === 'learned' && isGiven) return 'population';
+  return model === 'varying' ? 'events' : 'none';
+}
+
+/**
+ * A region table outranks the events' own densities, unless --density names a column of theirs. For
+ * the population a map does too, since it also knows the regions without events.
+ */
+export function findDensityColumn(table: TableHead, files: RegionFiles, options: InputOptions) {
+  const need = densityNeed(files, options);
+  if (need === 'none') return undefined;
+  const { density } = options;
+  if (density === undefined) {
+    const inMap = need === 'population' && files.map && hasDensities(tableOfMap(files.map));
+    return hasDensities(files.table) || inMap ? undefined : findColumn(table, DENSITY);
+  }
+  const isOwn = table.columns.map(plainName).includes(plainName(density));
+  return isOwn || (!files.table && !files.map) ? findColumn(table, DENSITY, density) : undefined;
+}
+
+/** Gives every record a density, and returns each region's if the records have regions. */
+export function fillDensities(
+  records: Records,
+  regions: RegionList | undefined,
+  options: InputOptions,
+  notes: string[],
+) {
+  const { region, density, count } = records;
+  if (density) {
+    if (!regions || !region) return undefined;
+    // The events' own densities may differ within a region, which then takes their mean.
+    const [sums, sizes] = [0, 0].map(() => new Float64Array(regions.keys.length));
+    region.forEach((r, i) => {
+      sizes[r]++;
+      sums[r] += density[i];
+    });
+    return sums.map((sum, r) => sum / sizes[r]);
+  }
+  const used = new Set(count ? region?.filter((_, i) => count[i] > 0) : region);
+  const ofRegion = regions && regionDensities(regions, used, notes, options.density);
+  if (!ofRegion) {
+    const [user, instead] =
+      options.model === 'varying'
+        ? ['varying model', '--model constant']
+        : ['population background', '--background learned'];
+    throw new InputError(
+      `The ${user} needs population densities, and no column is named like one. Name it ` +
+        `with --density, give the regions' with --region-table, or use ${instead}.`,
+    );
+  }
+  records.density = region?.map((r) => ofRegion[r]);
+  return ofRegion;
+}
+
+/** ∫D over the regions that count as observed, divided by the area. Undefined without a map. */
+export function meanDensityOfRegions(
+  { mapped }: RegionList,
+  densities: Float64Array,
+  { projection, observedRegions = [] }: Space,
+  area: number,
+  options: InputOptions,
+  notes: string[],
+): number | undefined {
+  if (!mapped) return undefined;
+  const areaOfRegion = (r: number) => areaOf(cutIntoTriangles(mapped.shapes[r], projection));
+  const isKnown = (r: number) => densities[r] >= 0;
+  // A table says itself which regions were observed, unless a box cuts it.
+  const candidates = options.regionTable && !options.bbox ? [...densities.keys()] : observedRegions;
+  const unknown = options.regionTable ? [] : candidates.filter((r) => !isKnown(r));
+  const unknownShare = sum(unknown.map(areaOfRegion)) / area;
+  if (unknownShare > MOST_UNKNOWN_SHARE) {
+    throw new InputError(
+      `No density is known for ${counted(unknown.length, 'region')}, or ` +
+        `${formatPercent(unknownShare)} of the area. Give every region's with --region-table, or ` +
+        'their mean with --mean-density.',
+    );
+  }
+  const known = candidates.filter(isKnown);
+  const meanDensity = sum(known.map((r) => densities[r] * areaOfRegion(r))) / area;
+  notes.push(
+    `Population: that of ${counted(known.length, 'region')}, which makes a mean density of ` +
+      `${formatNumber(meanDensity)} (--mean-density sets another).`,
+  );
+  return meanDensity;
+}

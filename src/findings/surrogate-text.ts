@@ -1,0 +1,16 @@
+import { formatNumber } from '../format.js';
+import type { Summary } from './summary-types.js';
+
+/** A sentence on the surrogate, if the draws are of one. */
+export function describeSurrogate({ name, surrogate }: Summary['sampler']): string[] {
+  if (name !== 'surrogate' || surrogate?.error === undefined) return [];
+  const { error, points, redraw_error } = surrogate;
+  const redraws =
+    redraw_error === undefined
+      ? ''
+      : `, and typically by ${formatNumber(redraw_error, 2)} after a redraw`;
+  return [
+    'The draws are of a polynomial that stands in for the log posterior. At ' +
+      `${points} unseen places, tails included, it was off by at most ${formatNumber(error, 2)}${redraws}.`,
+  ];
+}

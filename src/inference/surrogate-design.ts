@@ -1,0 +1,186 @@
+// The choices behind a surrogate: its terms, and the places at which it is checked.
+import type { Random } from '../math/random.js';
+import { extent } from '../math/statistics.js';
+import { addScaled, dot, largestSize, scale, type Vector } from '../math/vectors.js';
+import { transpose } from './matrices.js';
+import { MOST_DEGREE, type Term } from './polynomial.js';
+import type { Frame } from './surrogate-frame.js';
+import { approximate, isInside, type Approximation, type Region } from './surrogate.js';
+
+/** In standard deviations: as far out as a run's draws go. */
+const TAIL = 4;
+/** An axis along which the density has not fallen off by this many sds is a ridge. */
+const FARTHEST = 16;
+/** Along an axis that is not vague, the density is negligible beyond this. */
+const USUAL_LIMIT = 6.5;
+const FIRST_STRIDE = 2;
+const STRIDE_GROWTH = 1.5;
+/** The first places are spread this much wider than the posterior, to hold down its tails. */
+const DESIGN_SD = 1.4;
+/** Draws this near a limit show that the mass goes on beyond it. */
+const EDGE = 0.95;
+const MOST_SHARE_AT_EDGE = 1e-3;
+const WALK_STEPS = 40_000;
+const WALK_THINNING = 10;
+/** The region is this much larger than the span of the walk, which leaves out under 1e-4. */
+const REGION_MARGIN = 1.3;
+const TYPICAL_CHECKS = 6;
+const SCAN_POINTS = 10_000;
+const SCAN_SD = 2;
+/** Below the peak by this much, a place holds no mass. */
+const NEGLIGIBLE_DROP = 12;
+
+/**
+ * All terms up to the quadratic, and those above that are likely to reach `leastSize` in the tails.
+ * In logarithmic coordinates, each further derivative of a log-likelihood is about as large as the
+ * last. So each factor of a term, beyond the two that a curvature of 1 accounts for, shrinks it by
+ * its axis's length.
+ */
+export function chooseTerms({ axes, vague }: Frame, leastSize: number): Term[] {
+  const lengths = transpose(axes).map(largestSize);
+  const longestFirst = [...lengths.keys()].sort((a, b) => lengths[b] - lengths[a]);
+  const terms: Term[] = [];
+  function extend(factors: readonly number[], from: number, size: number): void {
+    const distinct = [...new Set(factors)];
+    terms.push(distinct.map((axis) => [axis, factors.filter((other) => other === axis).length]));
+    const degree = factors.length + 1;
+    for (let place = from; place < lengths.length && degree <= MOST_DEGREE; place++) {
+      const axis = longestFirst[place];
+      const next = ((size * TAIL) / degree) * (degree > 2 ? lengths[axis] : 1);
+      if (degree <= 2 || next >= leastSize) extend([...factors, axis], place, next);
+    }
+  }
+  extend([], 0, 1);
+  const ofVague = vague.flatMap((_, k) =>
+    [1, 2].map((degree): Term => [[axes.length + k, degree]]),
+  );
+  return [...terms, ...ofVague];
+}
+
+/**
+ * Strides out along each vague axis until the density is negligible, since a polynomial says
+ * nothing beyond the places that it was fitted to. Undefined if that is too far.
+ */
+export async function findLimits(
+  { centre, vague }: Frame,
+  dropAt: (z: Vector) => Promise<number>,
+): Promise<Region | undefined> {
+  const origin = centre.map(() => 0);
+  async function limitAlong(axis: number, sign: number): Promise<number> {
+    if (axis >= vague.length) return sign * USUAL_LIMIT;
+    let last = { distance: 0, drop: 0 };
+    for (let distance = FIRST_STRIDE; distance < FARTHEST; distance *= STRIDE_GROWTH) {
+      const drop = await dropAt(origin.with(axis, sign * distance));
+      if (drop >= NEGLIGIBLE_DROP) {
+        // The root of a Gaussian's drop is linear in the distance.
+        const [from, wanted, to] = [Math.max(0, last.drop), NEGLIGIBLE_DROP, drop].map(Math.sqrt);
+        return (
+          sign * (last.distance + ((distance - last.distance) * (wanted - from)) / (to - from))
+        );
+      }
+      last = { distance, drop };
+    }
+    return NaN;
+  }
+  const [least, most]: number[][] = [[], []];
+  for (const axis of centre.keys()) {
+    least.push(await limitAlong(axis, -1));
+    most.push(await limitAlong(axis, 1));
+    if (!(least[axis] < 0 && most[axis] > 0)) return undefined;
+  }
+  return limitsOf(least, most);
+}
+
+/** A place to fit to. Each side of an axis is stretched as its limit is. */
+export function drawDesignPoint(limits: Region, { vague }: Frame, random: Random): Vector {
+  const gaussianLimit = Math.sqrt(2 * NEGLIGIBLE_DROP);
+  for (;;) {
+    const z = limits.least.map((least, axis) => {
+      const usual = DESIGN_SD * random.normal();
+      if (axis >= vague.length) return usual;
+      return (usual * (usual < 0 ? -least : limits.most[axis])) / gaussianLimit;
+    });
+    if (isInside(limits, z)) return z;
+  }
+}
+
+export interface Exploration {
+  region: Region;
+  /** Some typical draws, the extreme ones along each axis, and the least Gaussian place. */
+  checkPoints: Vector[];
+  draws: Vector[];
+  /** Present if the draws press against the limits. */
+  widerLimits?: Region;
+}
+
+/** Samples the polynomial by a random walk, to find where its mass lies. */
+export function explore(approximation: Approximation, limits: Region, random: Random): Exploration {
+  const draws = randomWalk(approximation, limits, random);
+  const spans = draws[0].map((_, axis) => extent(draws.map((z) => z[axis])));
+  const radius = Math.sqrt(extent(draws.map((z) => dot(z, z)))[1]);
+  const region = {
+    least: spans.map(([least], axis) => Math.max(REGION_MARGIN * least, limits.least[axis])),
+    most: spans.map(([, most], axis) => Math.min(REGION_MARGIN * most, limits.most[axis])),
+    radius: Math.min(REGION_MARGIN * radius, limits.radius),
+  };
+  const extremes = spans.flatMap((ends, axis) =>
+    ends.map((end) => draws[draws.findIndex((z) => z[axis] === end)]),
+  );
+  const typical = Array.from({ length: TYPICAL_CHECKS }, () => draws[random.integer(draws.length)]);
+  return {
+    region,
+    checkPoints: [
+      ...new Set([...typical, ...extremes, leastGaussian(approximation, region, random)]),
+    ],
+    draws,
+    widerLimits: widenIfReached(limits, draws),
+  };
+}
+
+/** A curved crest can pass the limits, which were found along straight lines. */
+function widenIfReached(limits: Region, draws: readonly Vector[]): Region | undefined {
+  const atEdge = draws.map((z) => scale(z, 1 / EDGE)).filter((z) => !isInside(limits, z));
+  if (atEdge.length <= MOST_SHARE_AT_EDGE * draws.length) return undefined;
+  const widened = (limit: number, axis: number) =>
+    atEdge.some((z) => z[axis] / limit > 1) ? REGION_MARGIN * limit : limit;
+  return limitsOf(limits.least.map(widened), limits.most.map(widened));
+}
+
+function limitsOf(least: Vector, most: Vector): Region {
+  return { least, most, radius: largestSize([...least, ...most]) + Math.sqrt(least.length) };
+}
+
+function randomWalk(approximation: Approximation, limits: Region, random: Random): Vector[] {
+  const dimensions = approximation.frame.centre.length;
+  // The best step for a round Gaussian (Gelman, Roberts and Gilks 1996).
+  const step = 2.4 / Math.sqrt(dimensions);
+  const draws: Vector[] = [];
+  let z: Vector = new Array<number>(dimensions).fill(0);
+  let value = approximate(approximation, z);
+  for (let k = 1; k <= WALK_STEPS; k++) {
+    const candidate = addScaled(
+      z,
+      step,
+      z.map(() => random.normal()),
+    );
+    const candidateValue = isInside(limits, candidate)
+      ? approximate(approximation, candidate)
+      : -Infinity;
+    if (candidateValue > value - random.exponential()) [z, value] = [candidate, candidateValue];
+    if (k % WALK_THINNING === 0) draws.push(z);
+  }
+  return draws;
+}
+
+/** A polynomial can rise again beyond a valley that no walk crosses, but that a proposal jumps. */
+function leastGaussian(approximation: Approximation, region: Region, random: Random): Vector {
+  let best = { z: region.least.map(() => 0), excess: -Infinity };
+  for (let k = 0; k < SCAN_POINTS; k++) {
+    const z = region.least.map(() => SCAN_SD * random.normal());
+    if (!isInside(region, z)) continue;
+    const value = approximate(approximation, z);
+    const excess = value + dot(z, z) / 2;
+    if (value > -NEGLIGIBLE_DROP && excess > best.excess) best = { z, excess };
+  }
+  return best.z;
+}

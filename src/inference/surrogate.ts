@@ -1,0 +1,87 @@
+// A polynomial that stands in for a log density that is dear to evaluate. With many events the log
+// posterior is all but a cubic over the whole of its mass.
+import { addScaled, dot, multiply, subtract, type Vector } from '../math/vectors.js';
+import type { LogDensity, Point, Target } from './density.js';
+import { transpose } from './matrices.js';
+import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
+import { jacobianAt, slopesInFrame, toFrame, variablesAt, type Frame } from './surrogate-frame.js';
+
+/** Where the polynomial is trusted, in z. It has no mass outside. */
+export interface Region {
+  least: Vector;
+  most: Vector;
+  radius: number;
+}
+
+/** A log density in z, less its value at the centre. */
+export interface Approximation {
+  frame: Frame;
+  polynomial: Polynomial;
+}
+
+export interface Surrogate extends Approximation {
+  /** The log density at the centre. */
+  height: number;
+  region: Region;
+}
+
+export function approximate({ frame, polynomial }: Approximation, z: Vector): number {
+  return valueAt(polynomial, variablesAt(frame, z));
+}
+
+function approximateSlopes({ frame, polynomial }: Approximation, z: Vector): Vector {
+  return multiply(jacobianAt(frame, z), gradientAt(polynomial, variablesAt(frame, z)));
+}
+
+export function isInside({ least, most, radius }: Region, z: Vector): boolean {
+  return dot(z, z) <= radius ** 2 && z.every((value, k) => value >= least[k] && value <= most[k]);
+}
+
+/**
+ * The surrogate as a target. New latent data change little but the log density's slope, so each
+ * redraw takes one gradient of the exact target, and tilts the polynomial to match it.
+ */
+export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
+  let density = tilted(surrogate);
+  const redraw = exact?.redraw;
+  return {
+    at: (x) => density.at(x),
+    withGradient: (x) => density.withGradient(x),
+    redraw:
+      redraw &&
+      (async (random) => {
+        await redraw(random);
+        density = tilted(surrogate, await exact.withGradient(surrogate.frame.centre));
+      }),
+  };
+}
+
+/** Matches the value and the gradient of `atCentre`. In z, the mode moves by about the tilt. */
+export function tilted(
+  surrogate: Surrogate,
+  atCentre?: Required<Point>,
+): LogDensity & { tilt: Vector } {
+  const { frame, region } = surrogate;
+  const origin = frame.centre.map(() => 0);
+  const height = atCentre ? atCentre.value - approximate(surrogate, origin) : surrogate.height;
+  const tilt = atCentre
+    ? subtract(slopesInFrame(frame, atCentre.gradient), approximateSlopes(surrogate, origin))
+    : origin;
+  const valueOf = (z: Vector) =>
+    isInside(region, subtract(z, tilt))
+      ? height + approximate(surrogate, z) + dot(tilt, z)
+      : -Infinity;
+  return {
+    tilt,
+    at: (x) => Promise.resolve({ x, value: valueOf(toFrame(frame, x)) }),
+    withGradient(x) {
+      const z = toFrame(frame, x);
+      const slopes = addScaled(approximateSlopes(surrogate, z), 1, tilt);
+      return Promise.resolve({
+        x,
+        value: valueOf(z),
+        gradient: multiply(transpose(frame.inverse), slopes),
+      });
+    },
+  };
+}

@@ -1,0 +1,169 @@
+// The surrogate on log densities that are known in closed form.
+import t from 'tap';
+import { continueChain, startChain } from '../../dist/inference/chain.js';
+import { bulkEss } from '../../dist/inference/diagnostics.js';
+import { fitSurrogate } from '../../dist/inference/fit-surrogate.js';
+import { climb, measureModes } from '../../dist/inference/modes.js';
+import { planSurrogateChains } from '../../dist/inference/plan-chains.js';
+import { surrogateTarget } from '../../dist/inference/surrogate.js';
+import { testUniform } from '../../dist/math/kolmogorov.js';
+import { gammaCdf, normalCdf, normalDensity } from '../../dist/math/special.js';
+import { mean, standardDeviation } from '../../dist/math/statistics.js';
+import { dot } from '../../dist/math/vectors.js';
+import { assertRelative } from '../support/assert.js';
+
+/** Counts its calls, each of which stands for a dear one. */
+function targetOf(logDensity) {
+  const slope = (x, i) =>
+    (logDensity(x.with(i, x[i] + 1e-6)) - logDensity(x.with(i, x[i] - 1e-6))) / 2e-6;
+  const target = {
+    calls: 0,
+    at: async (x) => (target.calls++, { x, value: logDensity(x) }),
+    withGradient: async (x) => ({
+      ...(await target.at(x)),
+      gradient: x.map((_, i) => slope(x, i)),
+    }),
+  };
+  return target;
+}
+
+async function fit(target, starts, copies = []) {
+  const peaks = await climb(
+    target,
+    starts.map((x) => ({ x })),
+    1e-9,
+  );
+  const modes = await measureModes(target, peaks);
+  target.calls = 0;
+  return { modes, ...(await fitSurrogate([target, ...copies], modes, 1)) };
+}
+
+async function draw({ surrogate, modes }, exact, count, seed = 1) {
+  const plan = await planSurrogateChains(surrogate, modes[0], { seed }, !!exact.redraw);
+  return continueFrom(plan, surrogateTarget(surrogate, exact), modes[0].x, count);
+}
+
+async function continueFrom(plan, target, x, count) {
+  const draws = [];
+  for await (const { draw } of continueChain(plan, target, startChain(plan, 1, x))) {
+    if (draw && draws.push(draw.x) === count) return draws;
+  }
+}
+
+function assertUniform(t, probabilities, step = 3) {
+  const { pValue } = testUniform(probabilities.filter((_, i) => i % step === 0));
+  t.ok(pValue > 0.002, `p = ${pValue}`);
+}
+
+/** The exponentials of a, b − a and c are gamma variables with a mean of 1. */
+const gammas =
+  (shapes) =>
+  ([a, b, c]) =>
+    dot(
+      shapes,
+      [a, b - a, c].map((x) => x - Math.expm1(x)),
+    );
+
+for (const [name, shapes, mostCalls] of [
+  ['nearly Gaussian', [4000, 10_000, 2000], 25],
+  ['with one vague, skewed coordinate', [4000, 10_000, 6], 50],
+]) {
+  t.test(`a posterior that is ${name} is drawn from a few evaluations`, async (t) => {
+    const target = targetOf(gammas(shapes));
+    const fitted = await fit(target, [[0.1, 0, 0]]);
+    t.ok(fitted.check.error <= 0.05 && !fitted.check.failure, JSON.stringify(fitted.check));
+    const draws = await draw(fitted, target, 9000);
+    t.ok(target.calls <= mostCalls, `${target.calls} evaluations`);
+    shapes.forEach((shape, k) =>
+      assertUniform(
+        t,
+        draws.map(([a, b, c]) => gammaCdf(shape, shape * Math.exp([a, b - a, c][k]))),
+      ),
+    );
+  });
+}
+
+t.test('the fit does not depend on how many copies share the evaluations', async (t) => {
+  const make = () => targetOf(gammas([4000, 10_000, 2000]));
+  const copies = [make(), make()];
+  t.same(await fit(make(), [[0, 0, 0]], copies), await fit(make(), [[0, 0, 0]]));
+  t.ok(copies.every(({ calls }) => calls > 3));
+});
+
+const UNFIT = {
+  'a ridge': [
+    ([a, b]) => -((30 * (b - a)) ** 2) / 2 - Math.log1p((5 * a) ** 2),
+    [[0.1, 0]],
+    /ridge/,
+  ],
+  'a winding ridge': [
+    ([a, b]) => -((20 * (b - Math.sin(3 * a))) ** 2 + a ** 2) / 2,
+    [[0.1, 0]],
+    /ridge|off by/,
+  ],
+  'rival modes': [
+    ([a]) => Math.log(normalDensity(20 * (a - 1)) + 0.1 * normalDensity(20 * (a + 1))),
+    [[0.9], [-0.9]],
+    /rival modes/,
+  ],
+  'a tail that only the check sees': [
+    ([a]) => -((100 * a) ** 2) / 2 + 0.3 * normalCdf(4 * (100 * a - 3)),
+    [[0.01]],
+    /off by/,
+  ],
+};
+for (const [name, [logDensity, starts, reason]] of Object.entries(UNFIT)) {
+  t.test(`there is no surrogate for ${name}`, async (t) => {
+    const { surrogate, check } = await fit(targetOf(logDensity), starts);
+    t.equal(surrogate, undefined);
+    t.match(check.failure, reason);
+  });
+}
+
+/** Given a standard normal latent value, 100·a is normal about it. */
+function cutTarget(sdGiven = () => 1) {
+  let latent = 0;
+  const target = targetOf(
+    ([a, b]) => -(((100 * a - latent) / sdGiven(latent)) ** 2 + (100 * b) ** 2) / 2,
+  );
+  return Object.assign(target, { redraw: async (random) => void (latent = random.normal()) });
+}
+
+t.test('a cut distribution costs one gradient a redraw', async (t) => {
+  const target = cutTarget();
+  const fitted = await fit(target, [[0, 0]]);
+  target.calls = 0;
+  const draws = await draw(fitted, target, 20_000);
+  t.equal(target.calls, 2001);
+  assertUniform(
+    t,
+    draws.map(([a]) => normalCdf((100 * a) / Math.SQRT2)),
+    10,
+  );
+});
+
+t.test("a cut distribution's ESS is what the spread over seeds shows", async (t) => {
+  const target = cutTarget();
+  const { surrogate, modes } = await fit(target, [[0, 0]]);
+  const plan = await planSurrogateChains(surrogate, modes[0], { seed: 0 }, true);
+  const runs = [];
+  for (let seed = 1; seed <= 120; seed++) {
+    const draws = await continueFrom(
+      { ...plan, seed },
+      surrogateTarget(surrogate, target),
+      [0, 0],
+      500,
+    );
+    runs.push(Float64Array.from(draws, ([a]) => 100 * a));
+  }
+  const claimed = Math.SQRT2 / Math.sqrt(mean(runs.map((run) => bulkEss([run]))));
+  assertRelative(t, claimed, standardDeviation(runs.map(mean)), 0.15, 'the error of the mean');
+});
+
+t.test('there is no surrogate if redraws change more than the slope', async (t) => {
+  const { check } = await fit(
+    cutTarget((latent) => Math.exp(0.2 * latent)),
+    [[0, 0]],
+  );
+  t.match(check.failure, /redraws change the shape/);
+});

@@ -4,7 +4,7 @@ import { readSeries } from '../dist/data/series/read-series.js';
 import { mean } from '../dist/math/statistics.js';
 import { sum } from '../dist/math/vectors.js';
 import { forecastSeries } from '../dist/temporal/forecast/forecast.js';
-import { readLaterCounts } from '../dist/temporal/forecast/later.js';
+import { readOutcomes } from '../dist/temporal/forecast/read-outcomes.js';
 import { quantilesAt, quantilesOf } from '../dist/temporal/forecast/paths.js';
 import { scoreOf } from '../dist/temporal/forecast/score.js';
 
@@ -34,7 +34,7 @@ function lastWeekQuantiles(counts, days) {
 async function scoreOrigin(country, until) {
   const options = { series: country, until };
   const series = await readSeries(file, options);
-  const later = await readLaterCounts(file, options, series, 14);
+  const later = await readOutcomes(file, options, series, 14);
   const { scenarios, backtest, known } = await forecastSeries(series, { later, seed: 1 });
   const inAll = (days) => {
     const cases = sum(later.slice(0, days));

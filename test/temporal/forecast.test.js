@@ -9,7 +9,7 @@ import { historyOf } from '../../dist/temporal/fit/counts/replay.js';
 import { timelineOf } from '../../dist/temporal/fit/events/timeline.js';
 import { calibrateDecay } from '../../dist/temporal/forecast/calibrate.js';
 import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
-import { readLaterCounts } from '../../dist/temporal/forecast/later.js';
+import { readOutcomes } from '../../dist/temporal/forecast/read-outcomes.js';
 import { fanOf, simulatePaths } from '../../dist/temporal/forecast/paths.js';
 import { lastValueQuantiles, scoreOf } from '../../dist/temporal/forecast/score.js';
 import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
@@ -129,7 +129,7 @@ t.test('after a backlog, totals and later counts are those of the file', async (
   const path = join(t.testdir({ 'totals.csv': `date,total\n${rows.join('')}` }), 'totals.csv');
   const options = { until: '2020-03-07' };
   const series = await readSeries(path, options);
-  const later = await readLaterCounts(path, options, series, 2);
+  const later = await readOutcomes(path, options, series, 2);
   t.same([series.backlog, later], [100, [19, 30]]);
 
   const scenarios = [

@@ -62,7 +62,7 @@ async function run(file: string, given: Flags): Promise<void> {
   const { checkOutputs } = await import('../../files.js');
   const { freshSeed } = await import('../../math/random.js');
   const { forecastSeries } = await import('../../temporal/forecast/forecast.js');
-  const { readLaterCounts } = await import('../../temporal/forecast/later.js');
+  const { readOutcomes } = await import('../../temporal/forecast/read-outcomes.js');
   const { describeForecast, forecastJson, writeForecast } = await import('../forecast-output.js');
   const flags = { ...given, seed: given.seed ?? freshSeed() };
   checkScenarioFlags(flags);
@@ -74,7 +74,7 @@ async function run(file: string, given: Flags): Promise<void> {
   const { days, runs, threads } = flags;
   const series = await loadSeries(file, flags);
   const later = flags.backtest
-    ? await readLaterCounts(file, seriesOptionsFrom(flags), series, days)
+    ? await readOutcomes(file, seriesOptionsFrom(flags), series, days)
     : undefined;
   const calibration =
     flags.calibrateUntil === undefined
@@ -121,7 +121,7 @@ function checkScenarioFlags(flags: Flags): void {
 /** Another file is read without the flags that describe the first. */
 async function calibrate(file: string, flags: Flags): Promise<Calibration> {
   const { calibrateDecay } = await import('../../temporal/forecast/calibrate.js');
-  const { readLaterCounts } = await import('../../temporal/forecast/later.js');
+  const { readOutcomes } = await import('../../temporal/forecast/read-outcomes.js');
   const { describeCalibration } = await import('../forecast-output.js');
   const { calibrateFile: path = file, calibrateDays: days = CALIBRATION_DAYS } = flags;
   const reading = {
@@ -129,7 +129,7 @@ async function calibrate(file: string, flags: Flags): Promise<Calibration> {
     ...{ series: flags.calibrateSeries, from: flags.calibrateFrom, until: flags.calibrateUntil },
   };
   const series = await loadSeries(path, reading);
-  const later = await readLaterCounts(path, reading, series, days);
+  const later = await readOutcomes(path, reading, series, days);
   const calibration = await withProgress((onProgress) =>
     calibrateDecay(series, later, { ...fitOptionsFrom(flags), onProgress }),
   );

@@ -9,7 +9,7 @@ import { checkSeries, endOf, periodOf, type SeriesInput } from './check-series.j
 import type { CountParameters } from './counts/filter.js';
 import { fitCounts } from './counts/fit-counts.js';
 import { historyOf, type CountHistory } from './counts/replay.js';
-import { reviewCounts } from './counts/review.js';
+import { fittedValues } from './counts/fitted-values.js';
 import { fitEvents } from './events/fit-events.js';
 import { rescale } from './events/rescaling.js';
 import { timelineOf, type Timeline } from './events/timeline.js';
@@ -87,17 +87,17 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
   const random = Random.stream(seed, 'fit');
   const found = await fitCounts(history, { ...settings, random });
   const { estimate, effects, parameters, loglik, converged, draws } = found;
-  const review = reviewCounts(history, estimate, endOf(series), random);
+  const fitted = fittedValues(history, estimate, endOf(series), random);
   const dateOf = (time: number) => labelAt(series, time);
   const findings = {
     ...{ n, likelihood: 'counts' as const, method: 'posterior' as const, kernel: estimate.kernel },
     ...{ effects, level, parameters, loglik, converged },
-    residuals: checkResiduals(review.uniforms, 'normal'),
-    curve: withDates(series, review.curve),
-    weekdays: review.weekdays?.map(({ time, factor }) => ({ date: dateOf(time), factor })),
-    outliers: effects.includes('outliers') ? review.outlierTimes.map(dateOf) : undefined,
+    residuals: checkResiduals(fitted.uniforms, 'normal'),
+    curve: withDates(series, fitted.curve),
+    weekdays: fitted.weekdays?.map(({ time, factor }) => ({ date: dateOf(time), factor })),
+    outliers: effects.includes('outliers') ? fitted.outlierTimes.map(dateOf) : undefined,
   };
-  const warnings = countWarnings(findings, periods, review.sameStep);
+  const warnings = countWarnings(findings, periods, fitted.sameStep);
   return {
     fit: { ...findings, unit: series.unit, seed, warnings },
     model: { likelihood: 'counts', history, draws },

@@ -6,7 +6,7 @@ import { replay, type CountHistory, type Visit } from './replay.js';
 import { WEEK } from './weekdays.js';
 
 /** Times are on the clock of the series, which ends at `end`. */
-export function reviewCounts(
+export function fittedValues(
   history: CountHistory,
   estimate: CountParameters,
   end: number,

@@ -11,7 +11,7 @@ import { firstAtLeast } from '../fit/events/timeline.js';
  * The cases in each whole period of the `days` after a series, as far as its file goes. The series
  * must have been read from that file with these options.
  */
-export async function readLaterCounts(
+export async function readOutcomes(
   path: string,
   options: SeriesOptions,
   series: Series,

@@ -45,6 +45,11 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
     .addOption(method.choices(FIT_METHODS))
     .addOption(counts.choices(COUNT_TREATMENTS).default(COUNT_TREATMENTS[0]))
     .option('--effects <list>', `of counts: auto, none, or ${EFFECTS.join(',')}`, parseEffects)
+    .option(
+      '--half-life <days>',
+      `of a drift's return to balance (default: ${FIT_DEFAULTS.halfLife})`,
+      parseNumber,
+    )
     .option('--recent <n>', `fit only the last n counts (default: ${help.recent})`, parseCount)
     .option('--level <p>', "of the parameters' intervals", parseNumber, FIT_DEFAULTS.level);
   return addSeriesFlags(command)
@@ -56,8 +61,8 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
 }
 
 export function fitOptionsFrom(flags: FitFlags): FitOptions {
-  const { kernel, method, counts, effects, recent, level, seed } = flags;
-  return { kernel, method, counts, effects, recent, level, seed };
+  const { kernel, method, counts, effects, halfLife, recent, level, seed } = flags;
+  return { kernel, method, counts, effects, halfLife, recent, level, seed };
 }
 
 /** Shows the progress of some work, and erases it at the end. */

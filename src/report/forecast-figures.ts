@@ -1,9 +1,9 @@
 // The fan of a forecast, and its scenarios side by side.
-import type { EventSeries, Series } from '../data/series/series.js';
+import type { Series } from '../data/series/series.js';
 import { extent } from '../math/statistics.js';
-import { endOf } from '../temporal/fit/check-series.js';
 import type { Forecast } from '../temporal/forecast/forecast.js';
 import type { Fan } from '../temporal/forecast/paths.js';
+import { pastCounts } from '../temporal/forecast/periods.js';
 import { band, COLOURS, dots, line, type Axis, type Layer } from './chart.js';
 import { casesPer, seriesAxis } from './fit-parts.js';
 import type { Figure } from './page.js';
@@ -21,21 +21,10 @@ export const MOST_SCENARIOS_DRAWN = SCENARIO_COLOURS.length;
 const WIDE_FAN = 5;
 
 /** The last cases before the forecast, counted in periods as long as its own. */
-function past({ time, period }: Forecast, series: Series) {
-  const most = Math.max(LEAST_PERIODS_OF_PAST, 2 * time.length);
-  const counts = series.kind === 'counts' ? series.counts.slice(-most) : lastCounts(series, most);
-  const end = endOf(series);
-  return counts.map((cases, k) => ({ start: end - (counts.length - k) * period, cases }));
-}
-
-/** By units of time, counted back from the end so that the last is whole. */
-function lastCounts({ times, end }: EventSeries, most: number): number[] {
-  const counts = new Array<number>(Math.min(most, Math.floor(end))).fill(0);
-  for (const time of times) {
-    const index = counts.length - 1 - Math.floor(end - time);
-    if (index >= 0) counts[index]++;
-  }
-  return counts;
+function past(forecast: Forecast, series: Series) {
+  const { time, period } = forecast;
+  const counts = pastCounts(series, forecast, Math.max(LEAST_PERIODS_OF_PAST, 2 * time.length));
+  return counts.map((cases, k) => ({ start: time[0] - (counts.length - k) * period, cases }));
 }
 
 export function fanOfCases(forecast: Forecast, series: Series): Figure {

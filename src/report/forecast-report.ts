@@ -19,17 +19,19 @@ const whole = (cases: number) => amount(Math.round(cases));
 export function forecastReport(forecast: Forecast, series: Series): Report {
   const { fit, scenarios, known, runs, time, period } = forecast;
   const ahead = totalAhead(forecast, scenarios[0]);
-  const end = describeEnd(series, endOf(series) + time.length * period);
+  const endTime = time[0] + time.length * period;
+  const end = describeEnd(series, endTime);
   return {
     kind: `Forecast of a case series: ${series.name}`,
     headline: `If nothing changes, expect about ${roughly(Math.round(ahead.median))} more cases by ${end}`,
     lead:
       `From a Hawkes model of ${counted(fit.n, 'case')} ${describeSpan(fit, series)}. The ranges ` +
-      'allow for chance and for doubt about the parameters, but not for new measures or immunity.',
+      'allow for chance and for doubt about the parameters, but not for new measures or immunity.' +
+      describeReturn(forecast),
     findings: [
       {
         value: whole(ahead.median),
-        meaning: `more cases in ${counted(time.length * period, fit.unit.replace(/s$/, ''))}`,
+        meaning: `more cases in ${counted(Math.round(endTime - endOf(series)), fit.unit.replace(/s$/, ''))}`,
         detail: `The median, with a 90% interval of ${ahead.interval}. That is on top of the ${whole(known)} so far.`,
       },
       ...otherFindings(forecast, series),
@@ -51,6 +53,11 @@ export function forecastReport(forecast: Forecast, series: Series): Report {
       },
     ],
   };
+}
+
+function describeReturn({ fit: { halfLife, unit } }: Forecast): string {
+  if (halfLife === undefined) return '';
+  return ` Growth or decline is taken to fade, by half in ${halfLife} ${unit}.`;
 }
 
 function valueAt({ median, q5, q95 }: Fan, index: number, less = 0) {

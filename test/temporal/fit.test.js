@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import t from 'tap';
+import { sampleFromMode } from '../../dist/inference/adaptive-chain.js';
 import { digamma } from '../../dist/math/digamma.js';
 import { negativeBinomialCdf, negativeBinomialLogMass } from '../../dist/math/negative-binomial.js';
 import { withNumericGradient } from '../../dist/math/numeric-gradient.js';
@@ -10,7 +11,6 @@ import { sum } from '../../dist/math/vectors.js';
 import { checkSeries } from '../../dist/temporal/fit/check-series.js';
 import { CountPosterior } from '../../dist/temporal/fit/counts/posterior.js';
 import { historyOf, replay } from '../../dist/temporal/fit/counts/replay.js';
-import { samplePosterior } from '../../dist/temporal/fit/counts/sample.js';
 import { EventLikelihood } from '../../dist/temporal/fit/events/likelihood.js';
 import { rescale } from '../../dist/temporal/fit/events/rescaling.js';
 import { timelineOf } from '../../dist/temporal/fit/events/timeline.js';
@@ -195,12 +195,8 @@ t.test('the count likelihood follows its formula', async (t) => {
 t.test('the sampler draws a known distribution', async (t) => {
   // The logarithms of a gamma variable with shape 1/2 and mean 1/2, and of a log-normal one.
   const logDensity = ([a, b]) => 0.5 * a - Math.exp(a) - (b - a / 4) ** 2 / 2;
-  const covariance = [
-    [2, 0],
-    [0, 1],
-  ];
-  const peak = { mode: [-0.7, -0.2], covariance, mayVanish: [true, false] };
-  const draws = await samplePosterior(logDensity, peak, Random.stream(1), async () => {});
+  const target = { logDensity, mayVanish: [true, false] };
+  const draws = await sampleFromMode(target, [-0.7, -0.2], Random.stream(1), async () => {});
   assertNear(t, mean(draws.map(([a]) => Math.exp(a))), 0.5, 0.08);
   assertNear(t, mean(draws.map(([a]) => a)), digamma(0.5), 0.25);
   assertNear(t, mean(draws.map(([a, b]) => (b - a / 4) ** 2)), 1, 0.15);
@@ -245,7 +241,12 @@ t.test('weekdays, a backlog and a fall in transmission are found', async (t) => 
   fit.weekdays.forEach(({ factor }, day) => assertNear(t, factor, factors[day], 0.3, 'factor'));
 
   // A filter that took every count for an outlier would fall off a cliff here.
-  const posterior = new CountPosterior(historyOf(checkSeries({ counts }), 56), GAMMA, fit.effects);
+  const posterior = new CountPosterior(
+    historyOf(checkSeries({ counts }), 56),
+    GAMMA,
+    fit.effects,
+    10,
+  );
   const { filter } = replay(historyOf(checkSeries({ counts }), 56), {
     ...posterior.parametersAt(posterior.start),
     ...{ gain: 4, dispersion: 1e-3 },

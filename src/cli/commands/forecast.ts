@@ -2,7 +2,7 @@ import { InputError, isInputError } from '../../errors.js';
 import type { Calibration } from '../../temporal/forecast/calibrate.js';
 import type { Scenario } from '../../temporal/forecast/scenarios.js';
 import { FORECAST_DEFAULTS } from '../../temporal/names.js';
-import type { Command } from '../commander.js';
+import { Option, type Command } from '../commander.js';
 import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
 import { addExamples, parseCount, parseListOf, parseNumber, threadsOption } from '../flags.js';
 import { inform, print, printJson, warn } from '../output.js';
@@ -11,7 +11,11 @@ import { loadSeries, seriesOptionsFrom } from '../series-flags.js';
 
 interface Flags extends FitFlags {
   days: number;
+  weekly?: boolean;
   runs: number;
+  outFormat?: (typeof OUT_FORMATS)[number];
+  hubLocation?: string;
+  hubTarget?: string;
   backtest?: boolean;
   rho?: number[];
   decay?: number[];
@@ -25,6 +29,7 @@ interface Flags extends FitFlags {
 }
 
 const CALIBRATION_DAYS = 14;
+const OUT_FORMATS = ['wide', 'hub'] as const;
 
 export function define(command: Command): void {
   const { days, runs, recent } = FORECAST_DEFAULTS;
@@ -34,6 +39,7 @@ export function define(command: Command): void {
   ];
   command
     .option('--days <n>', 'days ahead', parseCount, days)
+    .option('--weekly', 'sum days into weeks, from Sunday to Saturday')
     .option('--runs <n>', 'simulated futures', parseCount, runs)
     .option('--backtest', "score against the file's data after --until")
     .option('--rho <factors>', 'scenarios: divide transmission by each of these', numbers)
@@ -48,46 +54,69 @@ export function define(command: Command): void {
       `its days under the measures (default: ${CALIBRATION_DAYS})`,
       parseCount,
     );
-  addFitFlags(command, { recent: String(recent), out: 'write the quantiles by day as CSV' })
+  const format = new Option('--out-format <name>', 'the layout of --out (default: wide)');
+  addFitFlags(command, { recent: String(recent), out: 'write the quantiles as CSV' })
+    .addOption(format.choices(OUT_FORMATS))
+    .option('--hub-location <code>', "the hub's name for the place (default: the series' name)")
+    .option('--hub-target <name>', 'the hub\'s name for what is counted, such as "wk inc case"')
     .addOption(threadsOption())
     .action(run);
   addExamples(
     command,
     'hawkes forecast cases.csv --days 14 --rho 1.2,1.5 --out forecast.csv',
+    'hawkes forecast cases.csv --days 28 --weekly --out hub.csv --out-format hub',
     'hawkes forecast confirmed.csv --series France --until 2020-03-08 --days 8 --backtest',
   );
 }
 
 async function run(file: string, given: Flags): Promise<void> {
-  const { checkOutputs } = await import('../../files.js');
+  const { checkOutputs, writeAtomically } = await import('../../files.js');
   const { freshSeed } = await import('../../math/random.js');
   const { forecastSeries } = await import('../../temporal/forecast/forecast.js');
+  const hub = await import('../../temporal/forecast/hub-format.js');
+  const { periodsAhead } = await import('../../temporal/forecast/periods.js');
   const { readOutcomes } = await import('../../temporal/forecast/read-outcomes.js');
   const { describeForecast, forecastJson, writeForecast } = await import('../forecast-output.js');
   const flags = { ...given, seed: given.seed ?? freshSeed() };
   checkScenarioFlags(flags);
+  checkOutFlags(flags);
   checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [
     file,
     flags.calibrateFile,
   ]);
 
-  const { days, runs, threads } = flags;
+  const { days, weekly = false, runs, threads } = flags;
   const series = await loadSeries(file, flags);
+  const isForHub = flags.outFormat === 'hub';
+  if (isForHub) hub.checkSuitsHub(series);
+  const daysCovered = periodsAhead(series, days, weekly).days;
   const later = flags.backtest
-    ? await readOutcomes(file, seriesOptionsFrom(flags), series, days)
+    ? await readOutcomes(file, seriesOptionsFrom(flags), series, daysCovered)
     : undefined;
   const calibration =
     flags.calibrateUntil === undefined
       ? undefined
       : await calibrate(file, flags).catch(blameCalibration);
   const scenarios = scenariosFrom(flags, calibration);
-  const options = { ...fitOptionsFrom(flags), days, runs, threads, scenarios, later };
+  const quantiles = isForHub ? hub.HUB_QUANTILES : undefined;
+  const options = {
+    ...fitOptionsFrom(flags),
+    days,
+    weekly,
+    quantiles,
+    runs,
+    threads,
+    scenarios,
+    later,
+  };
   const forecast = await withProgress((onProgress) =>
     forecastSeries(series, { ...options, onProgress }),
   );
 
   if (flags.out !== undefined) {
-    writeForecast(flags.out, forecast);
+    const labels = { location: flags.hubLocation, target: flags.hubTarget };
+    if (isForHub) writeAtomically(flags.out, hub.hubLines(forecast, series, labels));
+    else writeForecast(flags.out, forecast);
     inform(`Wrote ${flags.out}.`);
   }
   const warnings = [...new Set([...forecast.warnings, ...(calibration?.warnings ?? [])])];
@@ -115,6 +144,15 @@ function checkScenarioFlags(flags: Flags): void {
   }
   if (flags.start !== undefined && !(flags.rho || flags.decay || calibrates)) {
     throw new InputError('--start needs --rho, --decay or a calibration.');
+  }
+}
+
+function checkOutFlags({ out, outFormat, hubLocation, hubTarget }: Flags): void {
+  if (outFormat !== undefined && out === undefined) {
+    throw new InputError('--out-format needs a file to write. Name one with --out.');
+  }
+  if ((hubLocation ?? hubTarget) !== undefined && outFormat !== 'hub') {
+    throw new InputError('--hub-location and --hub-target need --out-format hub.');
   }
 }
 

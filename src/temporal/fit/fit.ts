@@ -85,7 +85,7 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
   checkEnough(n, LEAST_CASES, 'case');
 
   const random = Random.stream(seed, 'fit');
-  const found = await fitCounts(history, { ...settings, random });
+  const found = await fitCounts(history, settings, random);
   const { estimate, effects, parameters, loglik, converged, draws } = found;
   const fitted = fittedValues(history, estimate, endOf(series), random);
   const dateOf = (time: number) => labelAt(series, time);
@@ -94,6 +94,7 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
     ...{ effects, level, parameters, loglik, converged },
     residuals: checkResiduals(fitted.uniforms, 'normal'),
     curve: withDates(series, fitted.curve),
+    halfLife: effects.includes('drift') ? settings.halfLife : undefined,
     weekdays: fitted.weekdays?.map(({ time, factor }) => ({ date: dateOf(time), factor })),
     outliers: effects.includes('outliers') ? fitted.outlierTimes.map(dateOf) : undefined,
   };

@@ -5,7 +5,7 @@ import { InputError } from '../../errors.js';
 import { freshSeed } from '../../math/random.js';
 import { checkKernel } from '../kernels.js';
 import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS, KERNEL_FAMILIES } from '../names.js';
-import type { CountTreatment, Effect, FitMethod } from '../names.js';
+import { FORECAST_DEFAULTS, type CountTreatment, type Effect, type FitMethod } from '../names.js';
 import type { KernelChoice } from './parameters.js';
 
 export interface FitOptions {
@@ -17,6 +17,8 @@ export interface FitOptions {
   counts?: CountTreatment;
   /** For the count model. Default `auto`: those that the counts call for. */
   effects?: readonly Effect[] | 'auto';
+  /** The days in which a drifting transmission returns halfway to balance. Default 10. */
+  halfLife?: number;
   /** The count model fits only this many of the last counts. Default: all, or 90 in a forecast. */
   recent?: number;
   /** The probability of the parameters' intervals. Default 0.9. */
@@ -33,6 +35,7 @@ export const FIT_OPTION_NAMES = [
   'method',
   'counts',
   'effects',
+  'halfLife',
   'recent',
   'level',
   'seed',
@@ -43,11 +46,15 @@ export const FIT_OPTION_NAMES = [
 /** Called often, so that a fit can show progress and be stopped. */
 export type Pause = () => Promise<void>;
 
+export type Purpose = 'fit' | 'forecast';
+
 export interface FitSettings {
+  purpose: Purpose;
   likelihood: 'events' | 'counts';
   kernel: KernelChoice;
   method: FitMethod;
   effects: readonly Effect[] | 'auto';
+  halfLife: number;
   recent: number;
   level: number;
   seed: number;
@@ -55,12 +62,15 @@ export interface FitSettings {
 }
 
 export const LEAST_PERIODS = 5;
+const MOST_HALF_LIFE = 10_000;
 
-export function checkFitOptions(series: Series, options: FitOptions, defaultRecent = Infinity) {
+export function checkFitOptions(series: Series, options: FitOptions, purpose: Purpose = 'fit') {
   const { kernel = FIT_DEFAULTS.kernel, recent, signal, onProgress } = options;
   const counts = checkChoice('counts', options.counts ?? 'direct', COUNT_TREATMENTS);
+  const defaultRecent = purpose === 'forecast' ? FORECAST_DEFAULTS.recent : Infinity;
   let passes = 0;
   const settings: FitSettings = {
+    purpose,
     likelihood: series.kind === 'counts' && counts === 'direct' ? 'counts' : 'events',
     kernel:
       typeof kernel === 'string'
@@ -68,6 +78,7 @@ export function checkFitOptions(series: Series, options: FitOptions, defaultRece
         : checkKernel(kernel),
     method: checkChoice('method', options.method ?? 'ml', FIT_METHODS),
     effects: checkEffects(options.effects ?? 'auto'),
+    halfLife: checkRange('halfLife', options.halfLife ?? FIT_DEFAULTS.halfLife, 1, MOST_HALF_LIFE),
     recent: recent === undefined ? defaultRecent : checkInteger('recent', recent, LEAST_PERIODS),
     level: checkRange('level', options.level ?? FIT_DEFAULTS.level, 0.5, 0.99),
     seed: checkInteger('seed', options.seed ?? freshSeed(), 0),
@@ -78,7 +89,16 @@ export function checkFitOptions(series: Series, options: FitOptions, defaultRece
     },
   };
   checkSuitsSeries(series, settings, recent !== undefined);
+  if (options.halfLife !== undefined) checkMayDrift(settings);
   return settings;
+}
+
+function checkMayDrift({ likelihood, effects }: FitSettings): void {
+  if (likelihood === 'counts' && (effects === 'auto' || effects.includes('drift'))) return;
+  throw new InputError(
+    '--half-life belongs to the drift effect of the count model, which this fit does not have. ' +
+      'Leave it out, or fit counts with --effects drift.',
+  );
 }
 
 function checkEffects(effects: readonly Effect[] | 'auto'): readonly Effect[] | 'auto' {

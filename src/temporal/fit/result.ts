@@ -48,6 +48,8 @@ export interface SeriesFit {
   converged: boolean;
   residuals: Residuals;
   curve: FittedCurve & { /** Each time as a date, or as the file counts. */ date: string[] };
+  /** With the drift effect: the days in which transmission returns halfway to balance. */
+  halfLife?: number;
   /** With the weekdays effect: the latest factors, by the date of each of the last seven days. */
   weekdays?: { date: string; factor: number }[];
   /** With the outliers effect: the dates of the counts taken for irregular reports. */

@@ -64,7 +64,8 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
         'which is stretched to reach it. Rely on the interval, not on the estimate.',
     periods < FEW_PERIODS && `With only ${counted(periods, 'count')}, the priors weigh heavily.`,
     fit.effects.includes('drift') &&
-      'Transmission is taken to drift over the series, so alpha is its value at the end.',
+      'Transmission is taken to drift, so alpha and background are their values at the end. ' +
+        `It is expected to return halfway to balance in ${fit.halfLife} days (--half-life).`,
     fit.effects.length > 0 &&
       isEstimated(fit) &&
       'On reported counts an estimated delay mostly reflects the reporting, and alpha depends ' +

@@ -10,7 +10,6 @@ import { checkFitOptions, FIT_OPTION_NAMES, type FitOptions } from '../fit/optio
 import type { SeriesFit } from '../fit/result.js';
 import { leastMeeting } from '../intervene/root.js';
 import { STEEPEST_DECAY } from '../interventions.js';
-import { FORECAST_DEFAULTS } from '../names.js';
 import { checkContinuable } from './continue-events.js';
 import { checkLater } from './forecast.js';
 import { simulatePaths } from './paths.js';
@@ -45,7 +44,7 @@ export async function calibrateDecay(
   checkKnownKeys('option', options, FIT_OPTION_NAMES);
   const series = checkSeries(input);
   const observed = sum(checkLater(later));
-  const settings = checkFitOptions(series, options, FORECAST_DEFAULTS.recent);
+  const settings = checkFitOptions(series, options, 'forecast');
   const { fit, model } = await fitModel(series, settings);
   if (model.likelihood === 'events') checkContinuable(model.timeline);
 

@@ -1,29 +1,34 @@
 // The public face of forecasts: fit, continue under each scenario, and score.
-import { checkInteger, checkKnownKeys, checkObject } from '../../checks.js';
+import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../checks.js';
 import { labelAt, type Series } from '../../data/series/series.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
 import { InputError } from '../../errors.js';
 import { sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from '../fit/check-series.js';
 import { MOST_CASES } from '../fit/counts/filter.js';
-import { firstAtLeast } from '../fit/events/timeline.js';
 import { fitModel } from '../fit/fit.js';
 import { checkFitOptions, FIT_OPTION_NAMES, type FitOptions } from '../fit/options.js';
 import type { SeriesFit } from '../fit/result.js';
 import { FORECAST_DEFAULTS } from '../names.js';
 import { checkContinuable } from './continue-events.js';
-import { fanOf, quantilesAt, simulatePaths, type Fan } from './paths.js';
+import { fanOf, quantileCurves, quantilesAt, simulatePaths } from './paths.js';
+import type { Fan, QuantileCurve } from './paths.js';
+import { pastCounts, periodsAhead, sumByPeriod, type PeriodsAhead } from './periods.js';
 import { checkScenario, UNCHANGED, type CheckedScenario, type Scenario } from './scenarios.js';
 import { lastValueQuantiles, scoreOf, type Score } from './score.js';
 
 export interface ForecastOptions extends FitOptions {
   /** Rounded up to whole periods of the series. Default 14. */
   days?: number;
+  /** Sums days into weeks, which run from Sunday to Saturday if the series has dates. */
+  weekly?: boolean;
+  /** Probabilities at which each scenario also gives `quantiles`. */
+  quantiles?: readonly number[];
   /** Simulated futures for each scenario. Default 2,000. */
   runs?: number;
   /** Shown after the scenario in which nothing changes. */
   scenarios?: readonly Scenario[];
-  /** The cases that followed, by period, to score the forecast against. */
+  /** The cases that followed, by the series' periods, to score the forecast against. */
   later?: readonly number[];
   threads?: number;
 }
@@ -33,6 +38,8 @@ export interface ScenarioForecast extends Omit<CheckedScenario, 'intervention'> 
   cases: Fan;
   /** All cases by the end of each period, the known ones included. */
   total: Fan;
+  /** Of `cases`, at the probabilities asked for. */
+  quantiles?: QuantileCurve[];
   /** Of `cases`, if there are later data. */
   score?: Score;
 }
@@ -61,21 +68,31 @@ export interface Forecast {
   warnings: string[];
 }
 
-const OPTION_NAMES = [...FIT_OPTION_NAMES, 'days', 'runs', 'scenarios', 'later', 'threads'];
+const OPTION_NAMES = [
+  ...FIT_OPTION_NAMES,
+  'days',
+  'weekly',
+  'quantiles',
+  'runs',
+  'scenarios',
+  'later',
+  'threads',
+];
 const MOST_DAYS_AHEAD = 3650;
 const LEAST_RUNS = 40;
 const RELIABLE_DAYS = 28;
 
 /** Predictive quantiles of the cases to come, with the uncertainty of the parameters. */
 export async function forecastSeries(input: SeriesInput, options: ForecastOptions = {}) {
-  const { series, settings, days, runs, scenarios, later } = checkForecast(input, options);
+  const checked = checkForecast(input, options);
+  const { series, settings, days, ahead, runs, scenarios, later, probabilities } = checked;
   const [from, period] = [endOf(series), periodOf(series)];
-  const periods = Math.ceil(days / period);
+  const periods = ahead.days / period;
   const { fit, model } = await fitModel(series, settings);
   if (model.likelihood === 'events') checkContinuable(model.timeline);
 
   const known = knownCases(series);
-  const outcomes = later?.slice(0, periods);
+  const backtest = later && backtestOf(series, ahead, later.slice(0, periods));
   const forecasts: ScenarioForecast[] = [];
   for (const [index, { intervention, ...scenario }] of scenarios.entries()) {
     const { threads, signal } = options;
@@ -85,15 +102,32 @@ export async function forecastSeries(input: SeriesInput, options: ForecastOption
       { model, from, period, periods, intervention },
       { runs, seed: settings.seed, threads, signal, onProgress },
     );
-    forecasts.push({ ...scenario, ...summarise(paths, known, outcomes) });
+    const sums = paths.map((path) => sumByPeriod(ahead, path));
+    const cases = fanOf(sums);
+    forecasts.push({
+      ...scenario,
+      cases,
+      total: fanOf(sums.map((path) => totalsOf(known, ahead, path))),
+      quantiles: probabilities && quantileCurves(sums, probabilities),
+      score:
+        backtest &&
+        scoreOf(
+          backtest.cases.map((_, i) => quantilesAt(cases, i)),
+          backtest.cases,
+        ),
+    });
   }
 
-  const time = Array.from({ length: periods }, (_, index) => from + index * period);
   const forecast: Forecast = {
-    ...{ fit, date: time.map((start) => labelAt(series, start)), time, period, known },
+    fit,
+    date: ahead.time.map((start) => labelAt(series, start)),
+    time: ahead.time,
+    period: ahead.period,
+    known,
     scenarios: forecasts,
-    backtest: outcomes && backtestOf(series, known, outcomes),
-    ...{ runs, seed: settings.seed },
+    backtest,
+    runs,
+    seed: settings.seed,
     warnings: [
       ...fit.warnings,
       ...warningsOf(forecasts[0].cases, days),
@@ -110,9 +144,14 @@ function checkForecast(input: SeriesInput, options: ForecastOptions) {
   const days = checkInteger('days', options.days ?? FORECAST_DEFAULTS.days, 1, MOST_DAYS_AHEAD);
   const runs = checkInteger('runs', options.runs ?? FORECAST_DEFAULTS.runs, LEAST_RUNS);
   checkCurvesFit(runs, days);
+  const weekly = checkWeekly(options.weekly ?? false);
   return {
-    ...{ series, days, runs },
-    settings: checkFitOptions(series, options, FORECAST_DEFAULTS.recent),
+    series,
+    days,
+    runs,
+    ahead: periodsAhead(series, days, weekly),
+    probabilities: options.quantiles === undefined ? undefined : checkQuantiles(options.quantiles),
+    settings: checkFitOptions(series, options, 'forecast'),
     scenarios: checkScenarios(series, options.scenarios ?? []),
     later: options.later === undefined ? undefined : checkLater(options.later),
   };
@@ -129,6 +168,18 @@ function checkScenarios(series: Series, given: readonly Scenario[]): CheckedScen
   throw new InputError(`Two scenarios are called "${repeated}". Leave one out, or name it.`);
 }
 
+function checkWeekly(weekly: unknown): boolean {
+  if (typeof weekly === 'boolean') return weekly;
+  throw new InputError(`weekly must be true or false, not ${JSON.stringify(weekly)}.`);
+}
+
+function checkQuantiles(probabilities: readonly number[]): number[] {
+  if (!Array.isArray(probabilities)) {
+    throw new InputError('quantiles must be a list of probabilities, such as [0.01, 0.99].');
+  }
+  return probabilities.map((probability) => checkRange('Each quantile', probability, 0, 1));
+}
+
 export function checkLater(later: readonly number[]): number[] {
   if (!Array.isArray(later) || later.length === 0) {
     throw new InputError('later must be a list of the cases in each period, such as [12, 9].');
@@ -141,30 +192,24 @@ function knownCases(series: Series): number {
   return series.earlier.length + series.times.length;
 }
 
-function summarise(paths: Float64Array[], known: number, outcomes?: number[]) {
-  const cases = fanOf(paths);
-  const total = fanOf(paths.map((path) => totalsFrom(known, path)));
-  const predictions = cases.median.map((_, index) => quantilesAt(cases, index));
-  return { cases, total, score: outcomes && scoreOf(predictions, outcomes) };
+/** The cases of the first period that are already known are not counted twice. */
+function totalsOf(known: number, ahead: PeriodsAhead, counts: Iterable<number>): number[] {
+  let total = known - ahead.knownInFirst;
+  return Array.from(counts, (count) => (total += count));
 }
 
-function totalsFrom(known: number, counts: Iterable<number>): number[] {
-  return Array.from(counts, (count) => (known += count));
-}
-
-function backtestOf(series: Series, known: number, cases: number[]): Backtest {
-  const recent = recentCounts(series);
+function backtestOf(series: Series, ahead: PeriodsAhead, later: number[]): Backtest {
+  const cases = [...sumByPeriod(ahead, later)];
+  if (cases.length === 0) {
+    throw new InputError(
+      'The later data end before the first week does, so there is no weekly sum to score. ' +
+        'End the part that is fitted earlier, or score by day.',
+    );
+  }
+  const recent = pastCounts(series, ahead, FORECAST_DEFAULTS.recent);
   const predictions = cases.map((_, index) => lastValueQuantiles(recent, index + 1));
-  return { cases, total: totalsFrom(known, cases), baseline: scoreOf(predictions, cases) };
-}
-
-/** The counts from which the baseline learns its errors. */
-function recentCounts(series: Series): number[] {
-  if (series.kind === 'counts') return series.counts.slice(-FORECAST_DEFAULTS.recent);
-  const { times, end } = series;
-  const length = Math.max(1, Math.min(FORECAST_DEFAULTS.recent, Math.floor(end)));
-  const before = (day: number) => firstAtLeast(times, end - length + day);
-  return Array.from({ length }, (_, day) => before(day + 1) - before(day));
+  const total = totalsOf(knownCases(series), ahead, cases);
+  return { cases, total, baseline: scoreOf(predictions, cases) };
 }
 
 function warningsOf({ q97_5 }: Fan, days: number): string[] {

@@ -1,7 +1,7 @@
 // Many possible futures, and their quantiles.
 import { runEnsemble, type EnsembleOptions } from '../../ensemble/run-ensemble.js';
 import { mapDays, type Curves } from '../../ensemble/summary.js';
-import { mean, quantileOfSorted } from '../../math/statistics.js';
+import { mean, quantileOfSorted, sortedCopy } from '../../math/statistics.js';
 import type { Continuation } from './simulator.js';
 
 export const QUANTILES = {
@@ -20,6 +20,12 @@ export type QuantileName = keyof typeof QUANTILES;
 export type Quantiles = Record<QuantileName, number>;
 /** A value of each quantile, and of the mean, for each period. */
 export type Fan = Record<QuantileName | 'mean', number[]>;
+
+export interface QuantileCurve {
+  probability: number;
+  /** By period. */
+  cases: number[];
+}
 
 // About as long as workers take to start.
 const MOST_INLINE_PERIODS = 100_000;
@@ -48,6 +54,14 @@ export function fanOf(paths: Curves): Fan {
   const periods = mapDays(paths, (values) => ({ mean: mean(values), ...quantilesOf(values) }));
   const names = Object.keys(periods[0]) as (keyof Fan)[];
   return Object.fromEntries(names.map((name) => [name, periods.map((at) => at[name])])) as Fan;
+}
+
+export function quantileCurves(paths: Curves, probabilities: readonly number[]): QuantileCurve[] {
+  const periods = mapDays(paths, sortedCopy);
+  return probabilities.map((probability) => ({
+    probability,
+    cases: periods.map((sorted) => quantileOfSorted(sorted, probability)),
+  }));
 }
 
 export function quantilesAt(fan: Fan, index: number): Quantiles {

@@ -5,7 +5,7 @@ import type { SeriesOptions } from '../../data/series/options.js';
 import { readSeries } from '../../data/series/read-series.js';
 import { InputError } from '../../errors.js';
 import { endOf, periodOf } from '../fit/check-series.js';
-import { firstAtLeast } from '../fit/events/timeline.js';
+import { casesBetween } from './periods.js';
 
 /**
  * The cases in each whole period of the `days` after a series, as far as its file goes. The series
@@ -39,9 +39,8 @@ export async function readOutcomes(
       `${path} has no data after the part that is fitted. End that part earlier with --until.`,
     );
   }
-  if (longer.kind === 'counts') return longer.counts.slice(from / period, from / period + periods);
-  const before = (index: number) => firstAtLeast(longer.times, from + index * period);
-  return Array.from({ length: periods }, (_, index) => before(index + 1) - before(index));
+  const edge = (index: number) => from + index * period;
+  return Array.from({ length: periods }, (_, i) => casesBetween(longer, edge(i), edge(i + 1)));
 }
 
 /** With more data a first total may no longer pass for a backlog, and time 0 is then earlier. */

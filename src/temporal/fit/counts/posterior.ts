@@ -1,5 +1,5 @@
-// The count model's posterior, in the logarithms of its parameters. The priors are weak. They
-// matter for the delay, about which counts often say little.
+// The count model's posterior, in the logarithms of its parameters. The priors matter for the
+// delay and for a drifting series' background, about which counts often say little.
 import { mean } from '../../../math/statistics.js';
 import { sum, type Vector } from '../../../math/vectors.js';
 import { KERNEL_PARAMETERS, type Effect, type KernelFamily } from '../../names.js';
@@ -7,6 +7,7 @@ import { kernelAt, type KernelChoice } from '../parameters.js';
 import type { CountParameters } from './filter.js';
 import { Lags } from './lags.js';
 import { MOST_EARLIER, replay, type CountHistory } from './replay.js';
+import { WEEK } from './weekdays.js';
 
 interface Coordinate {
   name: string;
@@ -21,6 +22,8 @@ interface Coordinate {
 const LEAST_MIDSTREAM_COUNT = 5;
 const MOST_OUTLIERS = 0.5;
 const LAGS_IN_BALANCE = 100;
+/** Under a drift, the prior mean of the background, as a share of the quietest rate. */
+const BACKGROUND_SHARE = 0.1;
 
 export class CountPosterior {
   readonly start: Vector;
@@ -36,6 +39,7 @@ export class CountPosterior {
     private readonly history: CountHistory,
     private readonly kernel: KernelChoice,
     readonly effects: readonly Effect[],
+    private readonly halfLife: number,
   ) {
     const { counts, first, period } = history;
     this.rate = mean(counts.slice(first)) / period;
@@ -78,9 +82,15 @@ export class CountPosterior {
     const value = (name: string) => Math.exp(x[this.indexOf[name]] ?? -Infinity);
     const kernel = kernelAt(this.kernel, this.kernel === 'gamma' ? [x[0], x[1] - x[0]] : x);
     const lags = new Lags(kernel, this.history.period);
+    const background = value('background');
+    const steadyAlpha = triggeredShare(background / this.rate);
     const parameters = {
-      background: value('background'),
-      gain: (value('gain') || 1) * this.balancingGain(lags, value('background')),
+      background,
+      // The posterior lies along the curved ridge of the gains that yield the observed number of
+      // cases, so the gain's coordinate is measured from it. This shear has a Jacobian of one.
+      gain: ((value('gain') || 1) * steadyAlpha) / this.excitationPerCase(lags),
+      balance: steadyAlpha / (1 - steadyAlpha * lags.weight(0)),
+      halfLife: this.halfLife,
       kernel,
       unseen: value('unseen'),
       clustering: value('clustering'),
@@ -92,20 +102,29 @@ export class CountPosterior {
     return { parameters, lags };
   }
 
-  /**
-   * Roughly the gain that yields the observed number of cases. The posterior lies along that
-   * curved ridge, so the gain's coordinate is measured from it. This shear has a Jacobian of one.
-   */
-  private balancingGain(lags: Lags, background: number): number {
+  private excitationPerCase(lags: Lags): number {
     let excitation = 0;
     for (let lag = 1; lag < this.parentsPerCase.length; lag++) {
       excitation += lags.weight(lag) * this.parentsPerCase[lag];
     }
-    // About 1 − imported, but never negative.
-    const imported = background / this.rate;
-    const triggered = 1 / (1 + imported + imported ** 2 + imported ** 3 + imported ** 4);
-    return triggered / excitation;
+    return excitation;
   }
+}
+
+/**
+ * A Hawkes process holds the rate background / (1 − alpha), so the alpha that holds the series'
+ * rate is 1 − imported. This is that to the fourth order, and is positive for any background.
+ */
+function triggeredShare(imported: number): number {
+  return 1 / (1 + imported + imported ** 2 + imported ** 3 + imported ** 4);
+}
+
+/** The cases a day in the quietest week, or period if longer. One is added to keep it positive. */
+function quietestRate({ counts, first, period }: CountHistory): number {
+  const fitted = counts.slice(first);
+  const width = Math.min(fitted.length, Math.ceil(WEEK / period));
+  const totals = fitted.slice(width - 1).map((_, i) => sum(fitted.slice(i, i + width)));
+  return (1 + Math.min(...totals)) / (width * period);
 }
 
 function otherCoordinates(history: CountHistory, rate: number, effects: readonly Effect[]) {
@@ -113,15 +132,30 @@ function otherCoordinates(history: CountHistory, rate: number, effects: readonly
   const opening = mean(counts.slice(0, 3));
   const isMidstream = opening >= LEAST_MIDSTREAM_COUNT && first < MOST_EARLIER;
   return [
-    gammaPrior('background', 0.5, rate, rate / 20),
-    // A drifting gain is learnt by the filter, from a start near the balance.
-    effects.includes('drift')
-      ? gammaPrior('drift', 1, 0.1, 0.05)
-      : gammaPrior('gain', 1, 3 * period, 1),
+    ...(effects.includes('drift')
+      ? driftingCoordinates(history)
+      : constantCoordinates(rate, period)),
     gammaPrior('clustering', 0.5, 1 + Math.sqrt(rate * period), 1),
     gammaPrior('dispersion', 0.5, 0.3, 0.05),
     ...(isMidstream ? [gammaPrior('unseen', 0.5, opening, opening / 2)] : []),
     ...(effects.includes('outliers') ? [gammaPrior('outliers', 1, 0.05, 0.03)] : []),
+  ];
+}
+
+function constantCoordinates(rate: number, period: number): Coordinate[] {
+  return [gammaPrior('background', 0.5, rate, rate / 20), gammaPrior('gain', 1, 3 * period, 1)];
+}
+
+/**
+ * The filter learns a drifting gain, which therefore has no coordinate. Under a drift the counts
+ * barely tell background from transmission, so the prior has to: no week holds fewer cases than
+ * the background, and in an epidemic even the quietest one is mostly transmission.
+ */
+function driftingCoordinates(history: CountHistory): Coordinate[] {
+  const background = BACKGROUND_SHARE * quietestRate(history);
+  return [
+    gammaPrior('background', 0.5, background, background / 2),
+    logNormalPrior('drift', 0.2, 0.5),
   ];
 }
 

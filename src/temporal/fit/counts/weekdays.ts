@@ -5,8 +5,12 @@ export const WEEK = 7;
 
 /** What is left of a report's weight a week later. */
 const MEMORY = 0.8;
-/** A level of this many cases gives a report half the weight of a large one. */
+/**
+ * A report is weighted by the precision of count / level. Its variance is 1 / level from chance,
+ * plus about 1/10 from the reporting, so the weight is in proportion to level / (level + 10).
+ */
 const HALF_WEIGHT_LEVEL = 10;
+/** The first factors of 1 weigh as much as half a large report. */
 const FIRST_WEIGHT = 0.5;
 const LEAST_FACTOR = 1e-3;
 
@@ -23,8 +27,7 @@ export class WeekdayFactors {
     const weekday = day % WEEK;
     const weight = level / (level + HALF_WEIGHT_LEVEL);
     weights[weekday] = Math.max(FIRST_WEIGHT, MEMORY * weights[weekday]) + weight;
-    // One backlog must not set a factor for weeks.
-    const ratio = Math.min(count / level, 2 * factors[weekday] + 1);
+    const ratio = count / level;
     const before = factors[weekday];
     const after = Math.max(LEAST_FACTOR, before + (weight / weights[weekday]) * (ratio - before));
     factors[weekday] = after;

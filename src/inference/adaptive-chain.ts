@@ -1,15 +1,16 @@
-// Draws from a posterior of a few variables, given its mode and the curvature there.
-import type { LogDensity, Point } from '../../../inference/density.js';
-import { bulkEss } from '../../../inference/diagnostics.js';
-import { addComponent, refitMixture, type WeightedPoint } from '../../../inference/fit-mixture.js';
-import { independenceSteps } from '../../../inference/independence.js';
-import { cholesky } from '../../../inference/matrices.js';
-import { randomWalkStep } from '../../../inference/metropolis.js';
-import { logMixtureDensity, withHeavyTails, type Mixture } from '../../../inference/mixture.js';
-import { withNumericGradient } from '../../../math/numeric-gradient.js';
-import type { Random } from '../../../math/random.js';
-import { sum, type Rows, type Vector } from '../../../math/vectors.js';
-import type { Pause } from '../options.js';
+// One short chain for a cheap density of a few variables, which need not be smooth. It fits its
+// proposal to its own warm-up, where a pilot's importance weights would rest on a few points.
+import type { LogDensity, Point } from './density.js';
+import { bulkEss } from './diagnostics.js';
+import { addComponent, refitMixture, type WeightedPoint } from './fit-mixture.js';
+import { independenceSteps } from './independence.js';
+import { cholesky, invertCurvature } from './matrices.js';
+import { randomWalkStep } from './metropolis.js';
+import { logMixtureDensity, withHeavyTails, type Mixture } from './mixture.js';
+import { withNumericGradient } from '../math/numeric-gradient.js';
+import { hessianOf } from '../math/optimise.js';
+import type { Random } from '../math/random.js';
+import { sum, type Rows, type Vector } from '../math/vectors.js';
 
 const WARM_UP_ROUNDS = [100, 150, 250];
 const DRAWS = 1000;
@@ -19,42 +20,59 @@ const JUMPS = 2;
 const DEGREES = 6;
 const HEAVY_SHARE = 0.1;
 const DRAWS_BETWEEN_PAUSES = 50;
+const GRADIENT_STEP = 1e-4;
+const HESSIAN_STEP = 1e-2;
+const WIDEST_SD = 2;
 
-/** The logarithms of a posterior's variables, near its mode. */
-export interface Peak {
-  mode: Vector;
-  covariance: Rows;
+/** A density of the logarithms of positive variables. */
+export interface DensityOfLogs {
+  logDensity(x: Vector): number;
   /** Whether each variable may well be zero, which gives its logarithm a long left tail. */
   mayVanish: readonly boolean[];
 }
 
-/** Those that may vanish are sampled as cube roots, which are close to normal. */
-export async function samplePosterior(
-  logDensity: (x: Vector) => number,
-  { mode, covariance, mayVanish }: Peak,
+/**
+ * Variables that may vanish are sampled as cube roots, which are close to normal. `pause` is
+ * awaited often, so that the caller can show progress or stop.
+ */
+export async function sampleFromMode(
+  target: DensityOfLogs,
+  mode: Vector,
   random: Random,
-  pause: Pause,
+  pause: () => Promise<void>,
 ): Promise<Vector[]> {
+  const { mayVanish } = target;
+  const covariance = await guessCovariance(target, mode);
   // At the mode this map is the identity, so the covariance carries over.
   const logsOf = (roots: Vector) =>
     roots.map((root, i) => (mayVanish[i] ? mode[i] + 3 * Math.log1p((root - mode[i]) / 3) : root));
   const densityOfRoots = (roots: Vector) => {
     const x = logsOf(roots);
     if (!x.every(Number.isFinite)) return -Infinity;
-    return logDensity(x) - sum(x.map((log, i) => (mayVanish[i] ? log / 3 : 0)));
+    return target.logDensity(x) - sum(x.map((log, i) => (mayVanish[i] ? log / 3 : 0)));
   };
   return (await runChain(densityOfRoots, { mode, covariance }, random, pause)).map(logsOf);
 }
 
+/** Beside an edge of the support some differences are not finite. Those count as flat. */
+async function guessCovariance(target: DensityOfLogs, mode: Vector): Promise<Rows> {
+  const loss = withNumericGradient((x) => -target.logDensity(x), GRADIENT_STEP);
+  const steps = mode.map(() => HESSIAN_STEP);
+  const hessian = await hessianOf(loss, mode, steps);
+  const finite = hessian.map((row) => row.map((entry) => (Number.isFinite(entry) ? entry : 0)));
+  return invertCurvature(finite, WIDEST_SD);
+}
+
 async function runChain(
   logDensity: (x: Vector) => number,
-  { mode, covariance }: Omit<Peak, 'mayVanish'>,
+  { mode, covariance }: { mode: Vector; covariance: Rows },
   random: Random,
-  pause: Pause,
+  pause: () => Promise<void>,
 ): Promise<Vector[]> {
   const density: LogDensity = {
     at: (x) => Promise.resolve({ x, value: logDensity(x) }),
-    withGradient: (x) => Promise.resolve({ x, ...withNumericGradient(logDensity, 1e-4)(x) }),
+    withGradient: (x) =>
+      Promise.resolve({ x, ...withNumericGradient(logDensity, GRADIENT_STEP)(x) }),
   };
   let point: Point = await density.at(mode);
   const advance = async (mixture: Mixture, count: number) => {

@@ -1,0 +1,75 @@
+// Finds the mode of the count model's posterior under each set of effects, and chooses one.
+import { withNumericGradient } from '../../../math/numeric-gradient.js';
+import { minimise } from '../../../math/optimise.js';
+import type { Vector } from '../../../math/vectors.js';
+import type { Effect } from '../../names.js';
+import type { FitSettings, Pause } from '../options.js';
+import { CountPosterior } from './posterior.js';
+import { replay, type CountHistory } from './replay.js';
+import { WEEK } from './weekdays.js';
+
+export interface Mode {
+  posterior: CountPosterior;
+  x: Vector;
+  loglik: number;
+}
+
+/** The log-likelihood that an effect must gain to be kept. */
+const PRICE_OF_EFFECT = 4;
+const LEAST_WEEKS = 3;
+const GRADIENT_STEP = 1e-4;
+
+export async function chooseEffects(history: CountHistory, settings: FitSettings): Promise<Mode> {
+  const { kernel, effects, halfLife, purpose, pause } = settings;
+  const modeWith = (choice: readonly Effect[]) =>
+    findMode(new CountPosterior(history, kernel, choice, halfLife), pause);
+  if (effects !== 'auto') return modeWith(effects);
+
+  const constant = await modeWith([]);
+  // A few months of noisy reports can rarely prove a drift or outliers, but a forecast that wrongly
+  // rules them out fails badly. There the constant model is the one that has to pay the price.
+  const presumed: Effect[] =
+    purpose === 'forecast' && isOverdispersed(history, constant) ? ['drift', 'outliers'] : [];
+  let best = constant;
+  for (const choice of possibleEffects(history)) {
+    if (!presumed.every((effect) => choice.includes(effect))) continue;
+    const mode = await modeWith(choice);
+    if (merit(mode, presumed) > merit(best, presumed)) best = mode;
+  }
+  return best;
+}
+
+export async function findMode(
+  posterior: CountPosterior,
+  pause: Pause,
+  start = posterior.start,
+): Promise<Mode> {
+  const loss = withNumericGradient((x) => -posterior.logDensity(x), GRADIENT_STEP);
+  const pausing = (x: Vector) => pause().then(() => loss(x));
+  const options = { tolerance: 1e-4, longestMove: 1, mostIterations: 100 };
+  const { x } = await minimise(pausing, start, options);
+  return { posterior, x, loglik: posterior.loglik(x) };
+}
+
+/** Whether the counts vary more than those of a Hawkes process do. */
+function isOverdispersed(history: CountHistory, { posterior, x, loglik }: Mode): boolean {
+  const plain = { ...posterior.parametersAt(x), clustering: 0, dispersion: 0 };
+  return loglik - replay(history, plain).loglik > PRICE_OF_EFFECT;
+}
+
+/**
+ * Weekdays and outliers mark a series of real reports. Its transmission is never known to be
+ * constant, so they bring the drift along, which may then come out small.
+ */
+function possibleEffects({ period, counts }: CountHistory): Effect[][] {
+  const choices: Effect[][] = [['drift'], ['drift', 'outliers']];
+  if (period !== 1 || counts.length < LEAST_WEEKS * WEEK) return choices;
+  return [...choices, ['drift', 'weekdays'], ['drift', 'weekdays', 'outliers']];
+}
+
+/** The log-likelihood, less the price of each departure from the presumed effects. */
+function merit({ loglik, posterior: { effects } }: Mode, presumed: readonly Effect[]): number {
+  const paid = effects.filter((effect) => effect !== 'drift' && !presumed.includes(effect));
+  const leastDepartures = effects.length === presumed.length ? 0 : 1;
+  return loglik - PRICE_OF_EFFECT * Math.max(leastDepartures, paid.length);
+}

@@ -1,0 +1,56 @@
+// A forecast as the long table of quantiles that forecast hubs collect (the hubverse layout).
+import { labelAt, type Series } from '../../data/series/series.js';
+import { InputError } from '../../errors.js';
+import { csvLine } from '../../files.js';
+import type { Forecast } from './forecast.js';
+import { checkEndsAtMidnight } from './periods.js';
+
+/** The 23 probabilities that hubs ask for. */
+export const HUB_QUANTILES = [
+  0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75,
+  0.8, 0.85, 0.9, 0.95, 0.975, 0.99,
+];
+
+/** Each hub has its own names for these. */
+export interface HubLabels {
+  location?: string;
+  target?: string;
+}
+
+const TARGETS: Partial<Record<number, string>> = { 1: 'day inc case', 7: 'wk inc case' };
+
+export function checkSuitsHub(series: Series): void {
+  if (!series.areDates) {
+    throw new InputError(
+      "The hubs' format needs dates, but the series' times are numbers. " +
+        'Give a file with dates, or use --out-format wide.',
+    );
+  }
+  checkEndsAtMidnight(series, "The hubs' format needs");
+}
+
+/**
+ * The lines of the CSV file. The reference date is the day before the first period, so that a
+ * target ends `horizon` periods after it.
+ */
+export function* hubLines(forecast: Forecast, series: Series, labels: HubLabels) {
+  const { time, period, scenarios } = forecast;
+  const { location = series.name, target = TARGETS[period] ?? `${period} day inc case` } = labels;
+  const lastDayOf = (horizon: number) => labelAt(series, time[0] + horizon * period - 1);
+  // A forecast hub refuses a column that it does not know.
+  const ifScenarios = (cell: string) => (scenarios.length > 1 ? [cell] : []);
+  yield csvLine([
+    ...ifScenarios('scenario_id'),
+    ...['reference_date', 'target', 'horizon', 'location', 'target_end_date'],
+    ...['output_type', 'output_type_id', 'value'],
+  ]);
+  for (const { name, quantiles = [] } of scenarios) {
+    for (let horizon = 1; horizon <= time.length; horizon++) {
+      const task = [lastDayOf(0), target, horizon, location, lastDayOf(horizon)];
+      for (const { probability, cases } of quantiles) {
+        const value = Math.round(cases[horizon - 1]);
+        yield csvLine([...ifScenarios(name), ...task, 'quantile', probability, value]);
+      }
+    }
+  }
+}

@@ -1,6 +1,7 @@
 // The speed and the accuracy of `hawkes fit`, on simulated series.
 //   node bench/fit.js speed [EVENTS] [KERNEL:METHOD …]
 //   node bench/fit.js coverage [SERIES] [STUDY …]
+//   node bench/fit.js effects [SERIES] [STUDY …]
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,6 +13,7 @@ import { sum } from '../dist/math/vectors.js';
 import { fitSeries } from '../dist/temporal/fit/fit.js';
 import { forecastSeries } from '../dist/temporal/forecast/forecast.js';
 import { HAWKES } from '../test/support/cli.js';
+import { EFFECT_STUDIES } from '../test/temporal/effect-studies.js';
 import { hawkesCounts, hawkesTimes, valuesOf } from '../test/temporal/series.js';
 
 const KERNELS = {
@@ -76,8 +78,9 @@ async function replicate({ truth, days, period, kernel = truth.kernel.family }, 
   return { fit, isForecast: q5.at(-1) <= sum(all) && sum(all) <= q95.at(-1) };
 }
 
+const percent = (flags) => `${Math.round(100 * mean(flags.map(Number)))}%`;
+
 async function coverage(count = 100, ...names) {
-  const percent = (flags) => `${Math.round(100 * mean(flags.map(Number)))}%`;
   for (const name of names.length > 0 ? names : Object.keys(STUDIES)) {
     const results = [];
     for (let seed = 1; seed <= count; seed++) results.push(await replicate(STUDIES[name], seed));
@@ -100,6 +103,32 @@ async function coverage(count = 100, ...names) {
   }
 }
 
+/** Series that need effects, with the delay given: the last alpha, and the next days' cases. */
+async function effects(count = 40, ...names) {
+  for (const name of names.length > 0 ? names : Object.keys(EFFECT_STUDIES)) {
+    const [alphas, totals] = [[], []];
+    for (let seed = 1; seed <= count; seed++) {
+      const { counts, alpha, later, options } = EFFECT_STUDIES[name](seed);
+      const { parameters } = await fitSeries({ counts }, options);
+      alphas.push({ truth: alpha, ...parameters.alpha });
+      const { scenarios } = await forecastSeries({ counts }, { ...options, runs: 500 });
+      const { q5, median: middle, q95 } = scenarios[0].total;
+      const [lower, estimate, upper] = [q5, middle, q95].map((by) => by.at(-1) - sum(counts));
+      totals.push({ truth: sum(later), estimate, lower, upper });
+    }
+    console.log(`${name}: ${count} series`);
+    for (const [target, found] of Object.entries({ alpha: alphas, 'next 14 days': totals })) {
+      const typical = (value) => median(found.map(value)).toFixed(2);
+      const covered = percent(found.map((at) => at.lower <= at.truth && at.truth <= at.upper));
+      console.log(
+        `  ${target}: estimate / truth ${typical((at) => at.estimate / at.truth)}, width / truth ` +
+          `${typical((at) => (at.upper - at.lower) / at.truth)}, covered ${covered}`,
+      );
+    }
+  }
+}
+
+const TASKS = { speed, coverage, effects };
 const [task = 'speed', size, ...rest] = process.argv.slice(2);
-if (task !== 'speed' && task !== 'coverage') throw new Error('The task is speed or coverage.');
-await { speed, coverage }[task](size && Number(size), ...rest);
+if (!(task in TASKS)) throw new Error('The task is speed, coverage or effects.');
+await TASKS[task](size && Number(size), ...rest);

@@ -31,7 +31,7 @@ export type CountTreatment = (typeof COUNT_TREATMENTS)[number];
 export const EFFECTS = ['drift', 'weekdays', 'outliers'] as const;
 export type Effect = (typeof EFFECTS)[number];
 
-export const FIT_DEFAULTS = { kernel: 'gamma', level: 0.9, halfLife: 10 } as const;
+export const FIT_DEFAULTS = { kernel: 'gamma', level: 0.9, halfLife: 14 } as const;
 export const FORECAST_DEFAULTS = { days: 14, runs: 2000, recent: 90 } as const;
 
 /** The values of the two lab exercises. */

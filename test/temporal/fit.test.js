@@ -202,6 +202,14 @@ t.test('the sampler draws a known distribution', async (t) => {
   assertNear(t, mean(draws.map(([a, b]) => (b - a / 4) ** 2)), 1, 0.15);
 });
 
+t.test('the sampler starts from a mode at the edge of the support', async (t) => {
+  // The first variable is exponential below 0, so every difference across the mode is infinite.
+  const logDensity = ([a, b, c]) => (a > 0 ? -Infinity : a - (b * b + c * c) / 2);
+  const target = { logDensity, mayVanish: [false, false, false] };
+  const draws = await sampleFromMode(target, [0, 0, 0], Random.stream(1), async () => {});
+  assertNear(t, mean(draws.map(([a]) => a)), -1, 0.2);
+});
+
 t.test('counts of a Hawkes process give its parameters, and no effect', async (t) => {
   const truth = { background: 3, alpha: 1.4, kernel: GAMMA };
   const counts = hawkesCounts(truth, 70, 1);
@@ -241,11 +249,11 @@ t.test('weekdays, a backlog and a fall in transmission are found', async (t) => 
   fit.weekdays.forEach(({ factor }, day) => assertNear(t, factor, factors[day], 0.3, 'factor'));
 
   // A filter that took every count for an outlier would fall off a cliff here.
+  const settings = { kernel: GAMMA, halfLife: 14, purpose: 'fit' };
   const posterior = new CountPosterior(
     historyOf(checkSeries({ counts }), 56),
-    GAMMA,
     fit.effects,
-    10,
+    settings,
   );
   const { filter } = replay(historyOf(checkSeries({ counts }), 56), {
     ...posterior.parametersAt(posterior.start),

@@ -17,7 +17,7 @@ export interface FitOptions {
   counts?: CountTreatment;
   /** For the count model. Default `auto`: those that the counts call for. */
   effects?: readonly Effect[] | 'auto';
-  /** The days in which a drifting transmission returns halfway to balance. Default 10. */
+  /** The days in which a drifting transmission returns halfway to balance. Default 14. */
   halfLife?: number;
   /** The count model fits only this many of the last counts. Default: all, or 90 in a forecast. */
   recent?: number;

@@ -45,6 +45,8 @@ export async function calibrateDecay(
   const series = checkSeries(input);
   const observed = sum(checkLater(later));
   const settings = checkFitOptions(series, options, 'forecast');
+  // The decay is to explain the fall, so no return to balance is presumed as well.
+  settings.purpose = 'fit';
   const { fit, model } = await fitModel(series, settings);
   if (model.likelihood === 'events') checkContinuable(model.timeline);
 

@@ -4,7 +4,7 @@ import { minimise } from '../../../math/optimise.js';
 import type { Vector } from '../../../math/vectors.js';
 import type { Effect } from '../../names.js';
 import type { FitSettings, Pause } from '../options.js';
-import { CountPosterior } from './posterior.js';
+import { CountPosterior, quietestRate } from './posterior.js';
 import { replay, type CountHistory } from './replay.js';
 import { WEEK } from './weekdays.js';
 
@@ -17,19 +17,22 @@ export interface Mode {
 /** The log-likelihood that an effect must gain to be kept. */
 const PRICE_OF_EFFECT = 4;
 const LEAST_WEEKS = 3;
+/** With fewer cases a day in some week, a series shows an outbreak's start or sporadic cases. */
+const LEAST_RATE_UNDER_WAY = 1;
 const GRADIENT_STEP = 1e-4;
 
 export async function chooseEffects(history: CountHistory, settings: FitSettings): Promise<Mode> {
-  const { kernel, effects, halfLife, purpose, pause } = settings;
+  const { effects, purpose, pause } = settings;
   const modeWith = (choice: readonly Effect[]) =>
-    findMode(new CountPosterior(history, kernel, choice, halfLife), pause);
+    findMode(new CountPosterior(history, choice, settings), pause);
   if (effects !== 'auto') return modeWith(effects);
 
   const constant = await modeWith([]);
-  // A few months of noisy reports can rarely prove a drift or outliers, but a forecast that wrongly
-  // rules them out fails badly. There the constant model is the one that has to pay the price.
-  const presumed: Effect[] =
-    purpose === 'forecast' && isOverdispersed(history, constant) ? ['drift', 'outliers'] : [];
+  // A few months of noisy reports can rarely prove a drift or outliers, but a forecast of an
+  // epidemic under way fails badly without them. There the constant model has to pay the price.
+  const isUnderWay = quietestRate(history) >= LEAST_RATE_UNDER_WAY;
+  const presumes = purpose === 'forecast' && isUnderWay && isOverdispersed(history, constant);
+  const presumed: Effect[] = presumes ? ['drift', 'outliers'] : [];
   let best = constant;
   for (const choice of possibleEffects(history)) {
     if (!presumed.every((effect) => choice.includes(effect))) continue;

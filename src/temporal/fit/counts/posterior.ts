@@ -3,7 +3,8 @@
 import { mean } from '../../../math/statistics.js';
 import { sum, type Vector } from '../../../math/vectors.js';
 import { KERNEL_PARAMETERS, type Effect, type KernelFamily } from '../../names.js';
-import { kernelAt, type KernelChoice } from '../parameters.js';
+import type { FitSettings, Purpose } from '../options.js';
+import { kernelAt } from '../parameters.js';
 import type { CountParameters } from './filter.js';
 import { Lags } from './lags.js';
 import { MOST_EARLIER, replay, type CountHistory } from './replay.js';
@@ -37,11 +38,11 @@ export class CountPosterior {
 
   constructor(
     private readonly history: CountHistory,
-    private readonly kernel: KernelChoice,
     readonly effects: readonly Effect[],
-    private readonly halfLife: number,
+    private readonly settings: Pick<FitSettings, 'kernel' | 'halfLife' | 'purpose'>,
   ) {
     const { counts, first, period } = history;
+    const { kernel, purpose } = settings;
     this.rate = mean(counts.slice(first)) / period;
     const casesAtLag = (lag: number) =>
       1 + sum(counts.slice(Math.max(0, first - lag), counts.length - lag));
@@ -51,7 +52,7 @@ export class CountPosterior {
     );
     this.coordinates = [
       ...(typeof kernel === 'string' ? delayCoordinates(kernel) : []),
-      ...otherCoordinates(history, this.rate, effects),
+      ...otherCoordinates(history, this.rate, effects, purpose),
     ];
     this.indexOf = Object.fromEntries(this.coordinates.map(({ name }, i) => [name, i]));
     this.start = this.coordinates.map(({ start }) => start);
@@ -80,7 +81,8 @@ export class CountPosterior {
 
   private decode(x: Vector): { parameters: CountParameters; lags: Lags } {
     const value = (name: string) => Math.exp(x[this.indexOf[name]] ?? -Infinity);
-    const kernel = kernelAt(this.kernel, this.kernel === 'gamma' ? [x[0], x[1] - x[0]] : x);
+    const { kernel: choice, halfLife } = this.settings;
+    const kernel = kernelAt(choice, choice === 'gamma' ? [x[0], x[1] - x[0]] : x);
     const lags = new Lags(kernel, this.history.period);
     const background = value('background');
     const steadyAlpha = triggeredShare(background / this.rate);
@@ -90,7 +92,7 @@ export class CountPosterior {
       // cases, so the gain's coordinate is measured from it. This shear has a Jacobian of one.
       gain: ((value('gain') || 1) * steadyAlpha) / this.excitationPerCase(lags),
       balance: steadyAlpha / (1 - steadyAlpha * lags.weight(0)),
-      halfLife: this.halfLife,
+      halfLife,
       kernel,
       unseen: value('unseen'),
       clustering: value('clustering'),
@@ -120,20 +122,25 @@ function triggeredShare(imported: number): number {
 }
 
 /** The cases a day in the quietest week, or period if longer. One is added to keep it positive. */
-function quietestRate({ counts, first, period }: CountHistory): number {
+export function quietestRate({ counts, first, period }: CountHistory): number {
   const fitted = counts.slice(first);
   const width = Math.min(fitted.length, Math.ceil(WEEK / period));
   const totals = fitted.slice(width - 1).map((_, i) => sum(fitted.slice(i, i + width)));
   return (1 + Math.min(...totals)) / (width * period);
 }
 
-function otherCoordinates(history: CountHistory, rate: number, effects: readonly Effect[]) {
+function otherCoordinates(
+  history: CountHistory,
+  rate: number,
+  effects: readonly Effect[],
+  purpose: Purpose,
+) {
   const { counts, first, period } = history;
   const opening = mean(counts.slice(0, 3));
   const isMidstream = opening >= LEAST_MIDSTREAM_COUNT && first < MOST_EARLIER;
   return [
     ...(effects.includes('drift')
-      ? driftingCoordinates(history)
+      ? driftingCoordinates(history, purpose)
       : constantCoordinates(rate, period)),
     gammaPrior('clustering', 0.5, 1 + Math.sqrt(rate * period), 1),
     gammaPrior('dispersion', 0.5, 0.3, 0.05),
@@ -151,12 +158,13 @@ function constantCoordinates(rate: number, period: number): Coordinate[] {
  * barely tell background from transmission, so the prior has to: no week holds fewer cases than
  * the background, and in an epidemic even the quietest one is mostly transmission.
  */
-function driftingCoordinates(history: CountHistory): Coordinate[] {
+function driftingCoordinates(history: CountHistory, purpose: Purpose): Coordinate[] {
   const background = BACKGROUND_SHARE * quietestRate(history);
-  return [
-    gammaPrior('background', 0.5, background, background / 2),
-    logNormalPrior('drift', 0.2, 0.5),
-  ];
+  // A fit may find that there was no drift. But calm months do not promise calm weeks, so a
+  // forecast expects about the drift of real epidemics.
+  const drift =
+    purpose === 'fit' ? gammaPrior('drift', 1, 0.1, 0.05) : logNormalPrior('drift', 0.15, 0.3);
+  return [gammaPrior('background', 0.5, background, background / 2), drift];
 }
 
 /** Delays are about five days, within a factor of ten or so. */

@@ -104,17 +104,13 @@ export async function forecastSeries(input: SeriesInput, options: ForecastOption
     );
     const sums = paths.map((path) => sumByPeriod(ahead, path));
     const cases = fanOf(sums);
+    const predictions = cases.median.map((_, i) => quantilesAt(cases, i));
     forecasts.push({
       ...scenario,
       cases,
       total: fanOf(sums.map((path) => totalsOf(known, ahead, path))),
       quantiles: probabilities && quantileCurves(sums, probabilities),
-      score:
-        backtest &&
-        scoreOf(
-          backtest.cases.map((_, i) => quantilesAt(cases, i)),
-          backtest.cases,
-        ),
+      score: backtest && scoreOf(predictions, backtest.cases),
     });
   }
 

@@ -73,6 +73,7 @@ function possibleEffects({ period, counts }: CountHistory): Effect[][] {
 /** The log-likelihood, less the price of each departure from the presumed effects. */
 function merit({ loglik, posterior: { effects } }: Mode, presumed: readonly Effect[]): number {
   const paid = effects.filter((effect) => effect !== 'drift' && !presumed.includes(effect));
-  const leastDepartures = effects.length === presumed.length ? 0 : 1;
-  return loglik - PRICE_OF_EFFECT * Math.max(leastDepartures, paid.length);
+  // A drift on its own is one departure, and so is dropping all that was presumed.
+  const departures = effects.length === presumed.length ? 0 : Math.max(1, paid.length);
+  return loglik - PRICE_OF_EFFECT * departures;
 }

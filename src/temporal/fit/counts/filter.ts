@@ -84,8 +84,8 @@ export class CountFilter {
   }
 
   /**
-   * Measures and seasons act on infections from outside as well. A background that they spared
-   * would also be a way to shrink the drift's noise, and would be overestimated for that reason.
+   * It drifts with alpha, as measures and seasons act on infections from outside too. If it stood
+   * still, a fit could inflate it to shrink the drift's noise, and take transmission for it.
    */
   background(gain = this.transmission.filtered.gain): number {
     const { background, drift, balance } = this.parameters;

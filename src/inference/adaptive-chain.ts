@@ -58,9 +58,7 @@ export async function sampleFromMode(
 async function guessCovariance(target: DensityOfLogs, mode: Vector): Promise<Rows> {
   const loss = withNumericGradient((x) => -target.logDensity(x), GRADIENT_STEP);
   const steps = mode.map(() => HESSIAN_STEP);
-  const hessian = await hessianOf(loss, mode, steps);
-  const finite = hessian.map((row) => row.map((entry) => (Number.isFinite(entry) ? entry : 0)));
-  return invertCurvature(finite, WIDEST_SD);
+  return invertCurvature(await hessianOf(loss, mode, steps), WIDEST_SD);
 }
 
 async function runChain(

@@ -20,8 +20,9 @@ import type { ChainLikelihood } from '../model/model-likelihood.js';
 import { parameterNames, type Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import { hasLatentData, posteriorTarget } from '../model/posterior.js';
-import { findPeaks } from './find-modes.js';
+import { climbFrom, findPeaks } from './find-modes.js';
 import { FILES, readStored } from './folder.js';
+import { holdIdleNuisance } from './hold-nuisance.js';
 import { floorOf, type Settings } from './settings.js';
 
 export interface Plan {
@@ -75,19 +76,8 @@ export async function makePlan(
     options.onProgress?.({ stage, done: evaluations });
   };
   const likelihood = observed(opened, count);
-  const found = await findPeaks(likelihood, settings, options);
-  // Metropolis moves one parameter at a time, as the paper does, which lets sums be reused.
-  const coordinates: Coordinates =
-    settings.sampler === 'metropolis' ? { ...found.coordinates, kind: 'logs' } : found.coordinates;
-  const convert = (x: Vector) =>
-    coordinates === found.coordinates
-      ? x
-      : coordinatesOf(model, coordinates, locate(model, found.coordinates, x).values);
+  const { coordinates, modes } = await findModes(likelihood, settings, options);
   const target = posteriorTarget(likelihood, coordinates);
-  const modes = await measureModes(
-    target,
-    found.peaks.map((peak) => ({ ...peak, x: convert(peak.x) })),
-  );
   const isDear = model.n >= DEAR_EVENTS[opened.engine.method];
   let fit: SurrogateFit | undefined;
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
@@ -120,6 +110,25 @@ export async function makePlan(
     engine: opened.engine,
     evaluations,
   };
+}
+
+async function findModes(likelihood: ChainLikelihood, settings: Settings, compute: ComputeOptions) {
+  const { model } = likelihood;
+  const found = await findPeaks(likelihood, settings, compute);
+  // Metropolis moves one parameter at a time, as the paper does, which lets sums be reused.
+  const coordinates: Coordinates =
+    settings.sampler === 'metropolis' ? { ...found.coordinates, kind: 'logs' } : found.coordinates;
+  const convert = (x: Vector) =>
+    coordinates === found.coordinates
+      ? x
+      : coordinatesOf(model, coordinates, locate(model, found.coordinates, x).values);
+  const peaks = found.peaks.map((peak) => ({ ...peak, x: convert(peak.x) }));
+  const modes = await measureModes(posteriorTarget(likelihood, coordinates), peaks);
+  const fewer = holdIdleNuisance(model, coordinates, modes);
+  if (!fewer) return { coordinates, modes };
+  const target = posteriorTarget(likelihood, fewer.coordinates);
+  const again = await climbFrom(likelihood, fewer.coordinates, fewer.peaks);
+  return { coordinates: fewer.coordinates, modes: await measureModes(target, again) };
 }
 
 /** Undefined if the folder has none yet. */

@@ -1,4 +1,5 @@
 // A forecast as text, as JSON and as CSV.
+import { periodInWords } from '../data/series/series.js';
 import { csvOfColumns, writeAtomically, type Cell } from '../files.js';
 import { formatCount, formatNumber } from '../format.js';
 import type { Calibration } from '../temporal/forecast/calibrate.js';
@@ -47,13 +48,15 @@ export function describeCalibration(name: string, calibration: Calibration): str
   );
 }
 
-function describeScenario({ date, period, runs, backtest }: Forecast, scenario: ScenarioForecast) {
+function describeScenario(forecast: Forecast, scenario: ScenarioForecast) {
+  const { date, period, runs, backtest } = forecast;
   const cells = (target: 'cases' | 'total', index: number) => [
     ...interval(scenario[target], index),
     ...(backtest ? [cases(backtest[target].at(index))] : []),
   ];
   const bounds = ['5%', '95%', ...(backtest ? ['observed'] : [])];
-  const header = [period === 1 ? '' : `${period} days from`, 'new', ...bounds, 'total', ...bounds];
+  const corner = period === 1 ? '' : `${periodInWords(forecast)} from`;
+  const header = [corner, 'new', ...bounds, 'total', ...bounds];
   const rows = date.map((day, i) => [day, ...cells('cases', i), ...cells('total', i)]);
   const start = scenario.start === undefined ? '' : `, from ${scenario.start}`;
   const title = `Scenario "${scenario.name}"${start}: medians of ${formatCount(runs)} runs.`;

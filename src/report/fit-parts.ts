@@ -1,6 +1,5 @@
 // What the reports of a fit and of a forecast share.
-import { MS_PER_DAY } from '../data/dates.js';
-import type { Series } from '../data/series/series.js';
+import { instantAt, periodInWords, type Series } from '../data/series/series.js';
 import { formatNumber } from '../format.js';
 import { extent } from '../math/statistics.js';
 import { endOf } from '../temporal/fit/check-series.js';
@@ -33,13 +32,17 @@ const METHODS = {
 const DELAY_POINTS = 100;
 const MOST_OUTLIERS_LISTED = 20;
 
-export function seriesAxis({ areDates, origin, unit }: Series): TimeAxis {
-  if (areDates) return timeAxis(new Date(origin).toISOString());
+export function seriesAxis(series: Series): TimeAxis {
+  const { areDates, origin, unit } = series;
+  if (areDates) {
+    const { axis } = timeAxis(new Date(origin).toISOString());
+    return { axis, at: (time) => instantAt(series, time) };
+  }
   return { axis: timeAxis(undefined, unit).axis, at: (time) => origin + time };
 }
 
 export function describeTime(series: Series, time: number): string {
-  if (series.areDates) return longDate(series.origin + time * MS_PER_DAY);
+  if (series.areDates) return longDate(instantAt(series, time));
   return `${series.unit === 'days' ? 'day' : 'time'} ${plain(series.origin + time, 6)}`;
 }
 
@@ -91,7 +94,7 @@ export function delayFinding(fit: SeriesFit): Finding {
   };
 }
 
-export function observedAndFitted({ curve, unit }: SeriesFit, series: Series): Figure {
+export function observedAndFitted({ curve }: SeriesFit, series: Series): Figure {
   const { axis, at } = seriesAxis(series);
   const edges = [...curve.time, endOf(series)];
   const middles = curve.time.map((start, k) => (start + edges[k + 1]) / 2);
@@ -100,7 +103,7 @@ export function observedAndFitted({ curve, unit }: SeriesFit, series: Series): F
     title: 'Observed and fitted cases',
     chart: {
       x: axis,
-      y: { title: casesPer(edges[1] - edges[0], unit) },
+      y: { title: casesPer(edges[1] - edges[0], series) },
       layers: [
         bars(edges.map(at), curve.observed, { colour: COLOURS.sky, label: 'Observed' }),
         line(middles.map(at), curve.fitted, fitted),
@@ -109,7 +112,8 @@ export function observedAndFitted({ curve, unit }: SeriesFit, series: Series): F
   };
 }
 
-export function casesPer(period: number, unit: string): string {
+export function casesPer(period: number, { unit, byMonth }: Series): string {
+  if (byMonth) return `Cases in each period of ${periodInWords({ period, byMonth })}`;
   if (period === 1) return unit === 'days' ? 'Cases a day' : 'Cases per unit of time';
   return `Cases in each period of ${plain(period, 3)} ${unit}`;
 }

@@ -28,7 +28,7 @@ function past(forecast: Forecast, series: Series) {
 }
 
 export function fanOfCases(forecast: Forecast, series: Series): Figure {
-  const { time, period, scenarios, backtest, fit } = forecast;
+  const { time, period, scenarios, backtest } = forecast;
   const { axis, at } = seriesAxis(series);
   const [{ cases }] = scenarios;
   const x = time.map(at);
@@ -47,7 +47,7 @@ export function fanOfCases(forecast: Forecast, series: Series): Figure {
   ];
   return {
     title: 'New cases, if nothing changes',
-    chart: { x: axis, y: axisOfFan(casesPer(period, fit.unit), cases), layers },
+    chart: { x: axis, y: axisOfFan(casesPer(period, series), cases), layers },
   };
 }
 
@@ -64,7 +64,7 @@ function laterDots(x: number[], values: number[] = []): Layer[] {
 }
 
 export function scenarioFigures(forecast: Forecast, series: Series): Figure[] {
-  const { scenarios, backtest, time, period, fit } = forecast;
+  const { scenarios, backtest, time, period } = forecast;
   const { axis, at } = seriesAxis(series);
   const x = time.map(at);
   const figure = (title: string, unit: string, target: 'cases' | 'total'): Figure => {
@@ -86,7 +86,7 @@ export function scenarioFigures(forecast: Forecast, series: Series): Figure[] {
     };
   };
   return [
-    figure('New cases', casesPer(period, fit.unit), 'cases'),
+    figure('New cases', casesPer(period, series), 'cases'),
     figure('All cases so far', 'Cases', 'total'),
   ];
 }

@@ -1,5 +1,5 @@
 // The report of a forecast, its scenarios and its back-test.
-import type { Series } from '../data/series/series.js';
+import { periodInWords, type Series } from '../data/series/series.js';
 import { counted } from '../data/wording.js';
 import { endOf } from '../temporal/fit/check-series.js';
 import type { Forecast, ScenarioForecast } from '../temporal/forecast/forecast.js';
@@ -21,6 +21,10 @@ export function forecastReport(forecast: Forecast, series: Series): Report {
   const ahead = totalAhead(forecast, scenarios[0]);
   const endTime = time[0] + time.length * period;
   const end = describeEnd(series, endTime);
+  const length = endTime - endOf(series);
+  const span = series.byMonth
+    ? periodInWords({ period: length, byMonth: true })
+    : counted(Math.round(length), fit.unit.replace(/s$/, ''));
   return {
     kind: `Forecast of a case series: ${series.name}`,
     headline: `If nothing changes, expect about ${roughly(Math.round(ahead.median))} more cases by ${end}`,
@@ -31,7 +35,7 @@ export function forecastReport(forecast: Forecast, series: Series): Report {
     findings: [
       {
         value: whole(ahead.median),
-        meaning: `more cases in ${counted(Math.round(endTime - endOf(series)), fit.unit.replace(/s$/, ''))}`,
+        meaning: `more cases in ${span}`,
         detail: `The median, with a 90% interval of ${ahead.interval}. That is on top of the ${whole(known)} so far.`,
       },
       ...otherFindings(forecast, series),

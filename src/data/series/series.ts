@@ -48,20 +48,36 @@ export interface EventSeries extends SeriesBase {
 
 export type Series = CountSeries | EventSeries;
 
+/** A time of a series with dates, in milliseconds since 1970. */
+export function instantAt({ origin, byMonth }: Calendar, time: number): number {
+  if (!byMonth) return origin + time * MS_PER_DAY;
+  const months = Math.floor(time / MEAN_MONTH);
+  const [start, end] = monthEdges(monthNumber(origin) + months);
+  return start + (time / MEAN_MONTH - months) * (end - start);
+}
+
+/** The inverse of `instantAt`. */
+export function timeAt({ origin, byMonth }: Calendar, instant: number): number {
+  if (!byMonth) return (instant - origin) / MS_PER_DAY;
+  const month = monthNumber(instant);
+  const [start, end] = monthEdges(month);
+  return (month - monthNumber(origin) + (instant - start) / (end - start)) * MEAN_MONTH;
+}
+
+function monthEdges(month: number): [number, number] {
+  return [monthStart(month), monthStart(month + 1)];
+}
+
 /** A time of the series as a date, or as a number counted like those of the file. */
-export function labelAt({ areDates, origin, byMonth }: Calendar, time: number): string {
-  if (byMonth) {
-    const months = Math.floor(time / MEAN_MONTH);
-    const [start, end] = [0, 1].map((next) => monthStart(monthNumber(origin) + months + next));
-    const days = Math.round(((time / MEAN_MONTH - months) * (end - start)) / MS_PER_DAY);
-    return formatDate(start + days * MS_PER_DAY);
-  }
-  if (areDates) return formatDate(origin + Math.round(time * MS_PER_DAY));
-  return String(Number((origin + time).toPrecision(12)));
+export function labelAt(calendar: Calendar, time: number): string {
+  const { areDates, origin, byMonth } = calendar;
+  if (!areDates) return String(Number((origin + time).toPrecision(12)));
+  const step = byMonth ? MS_PER_DAY : 1;
+  return formatDate(Math.round(instantAt(calendar, time) / step) * step);
 }
 
 /** Such as `7 days` or `1 month`. */
-export function periodInWords({ period, byMonth }: CountSeries): string {
+export function periodInWords({ period, byMonth }: { period: number; byMonth?: boolean }): string {
   return byMonth ? counted(period / MEAN_MONTH, 'month') : counted(period, 'day');
 }
 

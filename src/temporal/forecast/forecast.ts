@@ -58,6 +58,8 @@ export interface Forecast {
   date: string[];
   time: number[];
   period: number;
+  /** Set if the periods are calendar months, each of which is 30.4375 days on that clock. */
+  byMonth?: boolean;
   /** The cases so far, with those before the part that is fitted. */
   known: number;
   scenarios: ScenarioForecast[];
@@ -119,6 +121,7 @@ export async function forecastSeries(input: SeriesInput, options: ForecastOption
     date: ahead.time.map((start) => labelAt(series, start)),
     time: ahead.time,
     period: ahead.period,
+    ...(series.byMonth && { byMonth: true }),
     known,
     scenarios: forecasts,
     backtest,

@@ -1,5 +1,5 @@
 // A forecast as the long table of quantiles that forecast hubs collect (the hubverse layout).
-import { labelAt, type Series } from '../../data/series/series.js';
+import { labelAt, periodInWords, type Series } from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
 import { csvLine } from '../../files.js';
 import type { Forecast } from './forecast.js';
@@ -17,7 +17,11 @@ export interface HubLabels {
   target?: string;
 }
 
-const TARGETS: Partial<Record<number, string>> = { 1: 'day inc case', 7: 'wk inc case' };
+const SHORT_PERIODS: Partial<Record<string, string>> = {
+  '1 day': 'day',
+  '7 day': 'wk',
+  '1 month': 'month',
+};
 
 export function checkSuitsHub(series: Series): void {
   if (!series.areDates) {
@@ -35,7 +39,8 @@ export function checkSuitsHub(series: Series): void {
  */
 export function* hubLines(forecast: Forecast, series: Series, labels: HubLabels) {
   const { time, period, scenarios } = forecast;
-  const { location = series.name, target = TARGETS[period] ?? `${period} day inc case` } = labels;
+  const span = periodInWords(forecast).replace(/s$/, '');
+  const { location = series.name, target = `${SHORT_PERIODS[span] ?? span} inc case` } = labels;
   const lastDayOf = (horizon: number) => labelAt(series, time[0] + horizon * period - 1);
   // A forecast hub refuses a column that it does not know.
   const ifScenarios = (cell: string) => (scenarios.length > 1 ? [cell] : []);

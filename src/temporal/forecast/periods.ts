@@ -1,6 +1,12 @@
 // The periods by which a forecast is reported: those of its series, or weeks.
 import { MS_PER_DAY } from '../../data/dates.js';
-import { labelAt, type Series } from '../../data/series/series.js';
+import {
+  instantAt,
+  labelAt,
+  periodInWords,
+  timeAt,
+  type Series,
+} from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
 import { sum } from '../../math/vectors.js';
 import { endOf, periodOf } from '../fit/check-series.js';
@@ -29,7 +35,7 @@ export function periodsAhead(series: Series, days: number, weekly: boolean): Per
   const period = weekly ? WEEK : step;
   if (weekly) checkSumsToWeeks(series);
   const elapsedSteps = period > step ? daysIntoWeek(series) : 0;
-  const length = Math.ceil((elapsedSteps + days) / period);
+  const length = weekly ? Math.ceil((elapsedSteps + days) / WEEK) : periodsCovering(series, days);
   const start = end - elapsedSteps;
   return {
     time: Array.from({ length }, (_, index) => start + index * period),
@@ -39,6 +45,15 @@ export function periodsAhead(series: Series, days: number, weekly: boolean): Per
     elapsedSteps,
     knownInFirst: elapsedSteps > 0 ? casesBetween(series, start, end) : 0,
   };
+}
+
+/** How many of its own periods cover the `days` after a series. Months have their true lengths. */
+function periodsCovering(series: Series, days: number): number {
+  const end = endOf(series);
+  const ahead = series.byMonth
+    ? timeAt(series, instantAt(series, end) + days * MS_PER_DAY) - end
+    : days;
+  return Math.ceil(ahead / periodOf(series));
 }
 
 /** The cases in each period that the steps complete, with those already known of the first. */
@@ -78,9 +93,9 @@ export function checkEndsAtMidnight(series: Series, purpose: string): void {
 function checkSumsToWeeks(series: Series): void {
   const step = periodOf(series);
   if (step !== 1 && step !== WEEK) {
+    const period = periodInWords({ period: step, byMonth: series.byMonth });
     throw new InputError(
-      `Weekly sums need daily or weekly data, but each count covers ${step} days. ` +
-        'Leave out --weekly.',
+      `Weekly sums need daily or weekly data, but each count covers ${period}. Leave out --weekly.`,
     );
   }
   if (series.areDates) checkEndsAtMidnight(series, 'Weekly sums need');
@@ -97,5 +112,5 @@ function daysIntoWeek(series: Series): number {
 }
 
 function endDate(series: Series): Date {
-  return new Date(series.origin + Math.round(endOf(series) * MS_PER_DAY));
+  return new Date(Math.round(instantAt(series, endOf(series))));
 }

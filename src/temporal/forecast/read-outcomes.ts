@@ -1,6 +1,5 @@
 // What happened after a series ended, for a back-test or a calibration.
-import { MS_PER_DAY } from '../../data/dates.js';
-import { labelAt, type Series } from '../../data/series/series.js';
+import { labelAt, timeAt, type Series } from '../../data/series/series.js';
 import type { SeriesOptions } from '../../data/series/options.js';
 import { readSeries } from '../../data/series/read-series.js';
 import { InputError } from '../../errors.js';
@@ -45,6 +44,6 @@ export async function readOutcomes(
 
 /** With more data a first total may no longer pass for a backlog, and time 0 is then earlier. */
 function endOn(longer: Series, series: Series): number {
-  const shift = (series.origin - longer.origin) / (series.areDates ? MS_PER_DAY : 1);
-  return endOf(series) + Math.round(shift);
+  const shift = series.areDates ? timeAt(longer, series.origin) : series.origin - longer.origin;
+  return endOf(series) + (series.byMonth ? shift : Math.round(shift));
 }

@@ -1,7 +1,7 @@
 // What may be done from a day on, in the terms of the simulators' interventions.
 import { checkKnownKeys, checkObject } from '../../checks.js';
-import { MS_PER_DAY, parseDate } from '../../data/dates.js';
-import { labelAt, type Series } from '../../data/series/series.js';
+import { parseDate } from '../../data/dates.js';
+import { labelAt, timeAt, type Series } from '../../data/series/series.js';
 import { InputError } from '../../errors.js';
 import { endOf } from '../fit/check-series.js';
 import type { Damping } from '../fit/counts/filter.js';
@@ -53,14 +53,15 @@ export function checkScenario(series: Series, scenario: Scenario): CheckedScenar
 }
 
 /** The inverse of `labelAt`. */
-export function timeOf({ areDates, origin }: Series, label: string | number): number {
+export function timeOf(series: Series, label: string | number): number {
+  const { areDates, origin } = series;
   const text = String(label).trim();
   if (!areDates) {
     if (text !== '' && Number.isFinite(Number(text))) return Number(text) - origin;
     throw new InputError(`The series' times are numbers, so "${text}" must be a number too.`);
   }
   const date = /^\d{4}-\d\d-\d\d/.test(text) ? parseDate(text) : NaN;
-  if (!Number.isNaN(date)) return (date - origin) / MS_PER_DAY;
+  if (!Number.isNaN(date)) return timeAt(series, date);
   throw new InputError(`The series has dates, so "${text}" must be a day such as 2020-03-17.`);
 }
 

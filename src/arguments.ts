@@ -28,6 +28,26 @@ export function checkObject(name: string, value: unknown, example: string): void
   if (pending) throw new InputError(`${pending[0]} is ${shown(pending[1])}.`);
 }
 
+export function checkMethods(name: string, value: unknown, methods: string[]): void {
+  const lacking = methods.find(
+    (method) => typeof (value as Record<string, unknown> | undefined)?.[method] !== 'function',
+  );
+  if (lacking === undefined) return;
+  throw new InputError(`${name} must have the method ${lacking}, but is ${shown(value)}.`);
+}
+
+/** The options that mean the same to every function. */
+export function checkCommonOptions({ signal, onProgress }: Record<string, unknown>): void {
+  if (signal && typeof (signal as AbortSignal).throwIfAborted !== 'function') {
+    throw new InputError(
+      `signal must be an AbortSignal, such as controller.signal, but is ${shown(signal)}.`,
+    );
+  }
+  if (onProgress && typeof onProgress !== 'function') {
+    throw new InputError(`onProgress must be a function, but is ${shown(onProgress)}.`);
+  }
+}
+
 export function checkPath(path: unknown): void {
   if (typeof path !== 'string') {
     throw new InputError(`The path of the file must be a string, but is ${shown(path)}.`);

@@ -1,5 +1,5 @@
 // Checks on the arguments of public functions, which JavaScript callers can get wrong.
-import { checkObject, shown } from './arguments.js';
+import { checkCommonOptions, checkObject, shown } from './arguments.js';
 import { InputError } from './errors.js';
 import { twinsOf } from './twins.js';
 
@@ -36,7 +36,7 @@ export function checkChoice<T extends string>(
 export function checkKnownKeys(kind: string, given: object, known: readonly string[]): void {
   checkObject(kind.replace(/^\w+/, '$&s'), given, `{ ${known[0]}: … }`);
   const unknown = Object.keys(given).find((key) => !known.includes(key));
-  if (unknown === undefined) return;
+  if (unknown === undefined) return checkCommonOptions(given as Record<string, unknown>);
   const twins = twinsOf(unknown, known);
   const remedy = twins.length > 0 ? twins.join(' and ') : `one of ${known.join(', ')}`;
   throw new InputError(`Unknown ${kind} "${unknown}". Use ${remedy}.`);

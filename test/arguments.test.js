@@ -8,7 +8,7 @@ const outbreak = hawkes.simulateSpacetime({ seed: 1, background: 30 });
 const { events, domain } = outbreak;
 
 t.test('every function says so when it is given a promise', async (t) => {
-  const others = ['InputError', 'listDevices', 'temporalGillespie'];
+  const others = ['InputError', 'listDevices'];
   for (const name of Object.keys(hawkes).filter((name) => !others.includes(name))) {
     await refuses(t, async () => hawkes[name](Promise.resolve(outbreak)), /put await before/, name);
   }
@@ -31,6 +31,19 @@ t.test('createLikelihood says which argument is missing', async (t) => {
 t.test('a string is told apart from the number that it spells', async (t) => {
   await refuses(t, createLikelihood(events, { ...domain, area: '5' }), /area.*the string "5"/);
   await refuses(t, createLikelihood(events, { area: 5, window: ['0', 9] }), /the string "0"/);
+});
+
+t.test('a signal or a callback of the wrong kind is named', async (t) => {
+  const series = { times: events.t };
+  await refuses(t, fitSeries(series, { signal: new AbortController() }), /controller\.signal/);
+  await refuses(t, fitSeries(series, { onProgress: true }), /onProgress must be a function/);
+});
+
+t.test('temporalGillespie names a faulty argument', async (t) => {
+  const idle = { totalRate: () => 0, nextChange: () => Infinity };
+  const run = async (...rest) => hawkes.temporalGillespie(idle, ...rest);
+  await refuses(t, run(0, 1), /random must have the method exponential, but is missing/);
+  await refuses(t, run('0', 1, { exponential: () => 1 }), /the string "0"/);
 });
 
 t.test('a kernel may be written as the commands take it', async (t) => {

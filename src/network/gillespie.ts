@@ -1,5 +1,6 @@
 // The temporal Gillespie algorithm (Vestergaard and Génois 2015), for any process whose rates
 // are constant between its own events and changes that come at known times.
+import { checkMethods, shown } from '../arguments.js';
 import { InputError } from '../errors.js';
 
 /** The draws that the algorithm needs. */
@@ -30,9 +31,13 @@ export function temporalGillespie(
   end: number,
   random: ExponentialSource,
 ): void {
+  checkMethods('process', process, ['totalRate', 'nextChange']);
   if (!(Number.isFinite(start) && start <= end)) {
-    throw new InputError(`start and end must be times in order, but are ${start} and ${end}.`);
+    throw new InputError(
+      `start and end must be times in order, but are ${shown(start)} and ${shown(end)}.`,
+    );
   }
+  checkMethods('random', random, ['exponential']);
   let time = start;
   let hazardLeft = random.exponential();
   for (;;) {

@@ -123,3 +123,34 @@ t.test('other decimal years stay numbers unless the user says so', async (t) => 
   t.equal(instantOf(dated, 0), '2014-07-02T12:00:00');
   t.equal((await read('t', (i) => 2000 + i / 4)).events.t[1], 2000.25, 'quarters of a day');
 });
+
+t.test('a day of the year is not taken for the whole time', async (t) => {
+  const path = table(
+    'year,day,x,y',
+    8,
+    (i) => `${2021 + (i >> 2)},${60 + 30 * (i % 4)},${i},${i % 3}`,
+  );
+  await refuses(t, readEvents(path), /"day" seems to be only a part/);
+  t.equal(instantOf(await readEvents(path, { time: 'year,day' }), -1), '2022-05-30T00:00:00');
+});
+
+t.test('a clock number beside a day of the month is not taken for the whole time', async (t) => {
+  const row = (i) => `202103,${i + 1},${1830 - 100 * i},${i},${i % 3}`;
+  const path = table('BEGIN_YEARMONTH,BEGIN_DAY,BEGIN_TIME,x,y', 8, row);
+  await refuses(t, readEvents(path), /"BEGIN_TIME" seems to be only a part/);
+});
+
+t.test('the days of a single month are the whole time', async (t) => {
+  const path = table('month,day,x,y', 4, (i) => `3,${i + 1},${i},${i % 3}`);
+  t.strictSame([...(await readEvents(path)).events.t], [1, 2, 3, 4]);
+});
+
+t.test('a column T that does not follow the dates gets a question', async (t) => {
+  const path = table('jour,T,x,y', 8, (i) => `${day(i)},${90 + ((i * i) % 7)},${i},${i % 3}`);
+  await refuses(t, readEvents(path), /"T", "jour" could be the time/);
+});
+
+t.test("the date of an event's end is no rival to its date", async (t) => {
+  const path = table('date,event_end_date,x,y', 4, (i) => `${day(i)},${day(i + 3)},${i},${i % 3}`);
+  t.equal(instantOf(await readEvents(path), 0), '2021-03-01T00:00:00');
+});

@@ -4,9 +4,8 @@ import { MOST_COLUMNS, overLimit } from '../limits.js';
 import { readFormat } from './formats.js';
 import { openSource } from './source.js';
 import type { LoadedTable, Row, RowSource, Table, TableOptions } from './table.js';
+import { SAMPLE_ROWS } from './table.js';
 import { zmapColumns } from './zmap.js';
-
-const SAMPLE_ROWS = 1000;
 
 async function sampleRows({ batches }: RowSource) {
   async function* all(): AsyncGenerator<Row[]> {

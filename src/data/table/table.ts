@@ -21,6 +21,7 @@ export interface Row {
 }
 
 export const ROWS_IN_BATCH = 1000;
+export const SAMPLE_ROWS = 1000;
 
 /** What the reader of one format gives. */
 export interface RowSource {

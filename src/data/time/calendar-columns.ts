@@ -13,7 +13,7 @@ interface Part {
   accepts(cell: string): boolean;
 }
 
-const between = (least: number, most: number) => (cell: string) => {
+export const between = (least: number, most: number) => (cell: string) => {
   const value = parseDecimal(cell);
   return value >= least && value < most + 1;
 };
@@ -21,7 +21,7 @@ const monthOf = (cell: string) => parseDecimal(cell) || monthNamed(bareText(cell
 const isFullYear = between(1000, 2200);
 const isYear = (cell: string) => isFullYear(cell) || /^\s*\d\d\s*$/.test(cell);
 
-const MONTH_PART: Part = {
+export const MONTH_PART: Part = {
   words: MONTH,
   initial: 'm',
   accepts: (cell) => monthOf(cell) >= 1 && monthOf(cell) <= 12,
@@ -94,7 +94,11 @@ export function calendarColumns(table: TableHead): number[][] {
 }
 
 function countsDaysOfYear(table: TableHead, column: number): boolean {
-  return within(DAY_OF_YEAR).test(plainName(table.columns[column]));
+  const name = plainName(table.columns[column]);
+  return (
+    within(DAY_OF_YEAR).test(name) ||
+    (whole(DAY).test(name) && sampleOf(table, column).some(between(32, 366)))
+  );
 }
 
 /** Whether columns that start with a year give more than a week or a month. */
@@ -104,23 +108,6 @@ export function spellsDay(table: TableHead, columns: number[]): boolean {
 
 export function holdsYears(table: TableHead, column: number): boolean {
   return holds(table, column, isYear);
-}
-
-/** Whether a column numbers the days within each month, or the weeks within each year. */
-export function startsAfresh(table: TableHead, column: number): boolean {
-  const isNamed = (i: number, words: string) => within(words).test(plainName(table.columns[i]));
-  const isFull = (i: number, accepts: (cell: string) => boolean) =>
-    sampleOf(table, i).length > 0 && sampleOf(table, i).every(accepts);
-  const others = [...table.columns.keys()].filter((i) => i !== column);
-  const years = others.filter((i) => isFull(i, (cell) => /^\s*(19|20)\d\d\s*$/.test(cell)));
-  const isBesideYear = (i: number) => years.some((year) => Math.abs(year - i) < 2);
-  if (namesWeeks(table.columns[column])) {
-    const changes = (i: number) => new Set(sampleOf(table, i)).size > 1;
-    return isFull(column, between(1, 53)) && isBesideYear(column) && years.some(changes);
-  }
-  const isMonth = (i: number) =>
-    (isNamed(i, MONTH) || isBesideYear(i)) && isFull(i, (cell) => MONTH_PART.accepts(cell));
-  return isNamed(column, DAY) && isFull(column, between(1, 31)) && others.some(isMonth);
 }
 
 /** `6.0000` as `6`, and a name as it is. */

@@ -7,8 +7,9 @@ import { bareText, isNumber } from '../numbers.js';
 import type { TableHead } from '../table/table.js';
 import { BOOKKEEPING, DATE, NEVER_THE_TIME, WEEK, whole, within } from '../vocabulary.js';
 import { quote, quoteList } from '../wording.js';
-import { calendarColumns, startsAfresh, spellsDay } from './calendar-columns.js';
+import { calendarColumns, spellsDay } from './calendar-columns.js';
 import { holdsClockNumbers, twinClocks, withClock } from './clock-column.js';
+import { startsAfresh } from './part-of-date.js';
 import { sampleTimes } from './reader.js';
 import { holdsWholeDays, isBookkeeping, isPartOf, judgeRival, type Candidate } from './rivals.js';
 

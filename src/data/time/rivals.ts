@@ -1,7 +1,7 @@
 // What a table's other dates say against the time that the names suggest.
 import { extent } from '../../math/statistics.js';
 import { MS_PER_DAY } from '../dates.js';
-import { BOOKKEEPING, OCCURRENCE } from '../vocabulary.js';
+import { BOOKKEEPING, DATE, DAY, OCCURRENCE, whole } from '../vocabulary.js';
 import { NOT_THE_START } from './clock-column.js';
 
 /** Columns that could be the time, with their values in the sample's rows. */
@@ -21,6 +21,7 @@ type Pair = [chosen: number, rival: number];
 const NEARLY_ALL = 0.9;
 /** Uploads come in batches, so their times span far less than those of the events. */
 const BUNCHED = 0.25;
+const PLAIN_DATE = whole(`${DATE}|data|${DAY}`);
 const STAMP = /^time_?stamp/;
 
 const dayOf = (time: number) => Math.floor(time / MS_PER_DAY);
@@ -76,7 +77,10 @@ export function judgeRival(chosen: Candidate, rival: Candidate): Verdict {
   const pairs = pairsOf(chosen, rival);
   if (pairs.length === 0) return 'keep';
   if (!chosen.areDates) {
-    const isExcused = chosen.name === 't' || (isBookkeeping(rival) && !chosen.name.includes('_'));
+    // Beside a column that is simply called the date, `T` may be tests or a temperature.
+    const isExcused =
+      (chosen.name === 't' && !PLAIN_DATE.test(rival.name)) ||
+      (isBookkeeping(rival) && !chosen.name.includes('_'));
     return isExcused || moveTogether(pairs) ? 'keep' : 'ask';
   }
   const [isCoarse, rivalIsCoarse] = [chosen, rival].map(holdsWholeDays);
@@ -93,7 +97,7 @@ export function judgeRival(chosen: Candidate, rival: Candidate): Verdict {
   // A record is not written before its event, so the chosen time is of something that followed.
   if (isBookkeeping(rival)) return isLater && span(rival.values) > 0 ? 'ask' : 'keep';
   const isStamp = isLater && STAMP.test(chosen.name);
-  if (namesEvent(rival)) return isStamp ? 'replace' : 'ask';
+  if (namesEvent(rival) && !NOT_THE_START.test(rival.name)) return isStamp ? 'replace' : 'ask';
   const isBunched = isLater && span(chosen.values) < BUNCHED * span(rival.values);
   return isStamp || isBunched ? 'ask' : 'keep';
 }

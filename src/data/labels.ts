@@ -26,6 +26,17 @@ export function spelling(name: string): string {
     .replace(/[^\p{L}\p{M}\p{N}_+<>]|(?<!\d)_|_(?!\d)/gu, '');
 }
 
+/** Without its dots, a German vowel is written plain or with an e: Thuringen, Thueringen. */
+function spellings(name: string): string[] {
+  const withE = name.normalize('NFKD').replace(/(?<=[aou])\u0308/gi, 'e');
+  return (withE === name ? [name] : [name, withE]).map(spelling);
+}
+
+export function isSameName(one: string, other: string): boolean {
+  const known = spellings(one);
+  return spellings(other).some((spelt) => known.includes(spelt));
+}
+
 function labelOf(cell: string): string {
   // JHU lists the cases of no known province under this name.
   return isMissing(cell) && !/unknown/i.test(cell) ? '' : bareText(cell);
@@ -47,9 +58,11 @@ export class Labels {
 
   private add(key: string, cells: string[]): number {
     const names = this.columns.map((column) => labelOf(cells[column]));
-    const spelt = names.map(spelling).join('\n');
-    const index = this.bySpelling.get(spelt) ?? this.list.push(names) - 1;
-    this.bySpelling.set(spelt, index);
+    const ways = names.map(spellings);
+    const spelt = [0, -1].map((way) => ways.map((ofName) => ofName.at(way)).join('\n'));
+    const index =
+      this.bySpelling.get(spelt[0]) ?? this.bySpelling.get(spelt[1]) ?? this.list.push(names) - 1;
+    for (const each of spelt) this.bySpelling.set(each, index);
     this.byCells.set(key, index);
     return index;
   }

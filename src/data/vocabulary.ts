@@ -35,11 +35,14 @@ export const AMOUNT =
   '(obs_)?value|num(ber)?|nb|freq(uency)?|amount|tally|sum|anzahl\\p{L}*|wert|nombre|valeur|' +
   'effectif|cantidad|conteo|valore?|quantidade|numero|aantal|antal|liczba';
 
-/** The name of a row that stands for all the others. */
+/** The name of a row that surely stands for all the others. */
+export const TOTAL =
+  '(.*_|sub)?(totals?|totale|totaal|totalt)(_.*)?|all(_ages)?|both_sexes|overall|(ins)?gesamt|alle|' +
+  'ensemble|tous(_ages)?|tod[oa]s|ambos_sexos|tutti|всего|合计|合計';
+/** The same, with names that a part may also have, as `national` has beside `imported`. */
 export const EVERYTHING =
-  '(grand_|sub_?)?(totals?|totale|totaal|totalt)(_.*)?|all(_.*)?|both(_sexes)?|overall|combined|' +
-  'world(wide)?|global|national|nationwide|(ins)?gesamt|alle|bundesweit|welt|ensemble|tous(_.*)?|' +
-  'monde|tod[oa]s(_.*)?|ambos(_sexos)?|nacional|mundo|tutti|mondo|всего|合计|合計|全国';
+  `${TOTAL}|(all|tous|tod[oa]s)_(?!other|.*autres|.*otr[oa]s|.*demas).*|both|ambos|combined|` +
+  'world(wide)?|global|national|nationwide|bundesweit|welt|monde|nacional|mundo|mondo|全国';
 
 export const whole = (words: string) => new RegExp(`^(${words})$`, 'u');
 export const within = (words: string) => new RegExp(`(^|_)(${words})(_|$)`, 'u');

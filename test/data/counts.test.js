@@ -142,14 +142,96 @@ t.test('a running total under two names is one place', async (t) => {
 });
 
 t.test('a place that only begins as another ends stays apart, with a warning', async (t) => {
-  const path = table(
-    'date,country,new_cases',
-    12,
-    (i) => `${day(i)},${i < 6 ? 'Turkey' : 'Türkiye'},10`,
-  );
-  const { counts, warnings } = await readSeries(path, { series: 'Turkey' });
+  const path = table('date,series,new_cases', 12, (i) => `${day(i)},wave ${i < 6 ? 1 : 2},10`);
+  const { counts, warnings } = await readSeries(path, { series: 'wave 1' });
   t.equal(sum(counts), 60);
-  t.match(warnings, [/"Türkiye" takes over from "Turkey"/]);
+  t.match(warnings, [/"wave 2" takes over from "wave 1"/]);
+});
+
+t.test('new cases under a new name get a question, and both answers work', async (t) => {
+  const named = (old, other) => (i) => `${day(i)},${i < 6 ? old : other},10`;
+  const alike = table('date,country,new_cases', 12, named('Turkey', 'Türkiye'));
+  await refuses(
+    t,
+    readSeries(alike, { series: 'Turkey' }),
+    /"Turkey\+Türkiye".*--until 2021-03-06/,
+  );
+  t.equal(await cases(alike, { series: 'Turkey+Türkiye' }), 120);
+  t.equal(await cases(alike, { series: 'Turkey', until: '2021-03-06' }), 60);
+  const amongOthers = table('date,country,new_cases', 12, (i) => [
+    named('Swaziland', 'Eswatini')(i),
+    `${day(i)},Ghana,3`,
+  ]);
+  await refuses(t, readSeries(amongOthers, { series: 'Eswatini' }), /--from 2021-03-07/);
+});
+
+t.test('a German vowel may be written with an e', async (t) => {
+  const path = table(
+    'date,region,cases',
+    8,
+    (i) => `${day(i)},${i % 3 ? 'Thüringen' : 'Thueringen'},${a(i)}`,
+  );
+  t.equal(await cases(path, { series: 'Thüringen' }), A);
+});
+
+t.test('a total is found among groups that have numbers for names', async (t) => {
+  const rows = (i) => [a(i) + b(i), a(i), b(i)].map((count, sex) => `${day(i)},${sex},${count}`);
+  t.equal(await cases(table('jour,sexe,cas', 8, rows)), A + B);
+});
+
+t.test('a part that is named like a total is not read alone', async (t) => {
+  const beside = (name) =>
+    table('date,origin,cases', 8, (i) => [
+      `${day(i)},${name},${b(i)}`,
+      `${day(i)},Imported,${a(i)}`,
+    ]);
+  await refuses(t, readSeries(beside('National')), /"National".*far from the sum/);
+  t.equal(
+    await cases(beside('National'), { seriesColumn: 'origin', series: 'National+Imported' }),
+    A + B,
+  );
+  t.equal(await cases(beside('All other origins')), A + B);
+  t.equal(await cases(beside('Total')), B);
+});
+
+t.test('rows that hold the same cases twice are not added up', async (t) => {
+  const breakdowns = table('date,category,group,cases', 8, (i) =>
+    [`sex,M,${a(i)}`, `sex,F,${b(i)}`, 'age,young,5', `age,old,${a(i) + b(i) - 5}`].map(
+      (row) => `${day(i)},${row}`,
+    ),
+  );
+  await refuses(t, readSeries(breakdowns), /"category" has several breakdowns/);
+  const editions = table('date,as_of,cases', 8, (i) =>
+    [20, 27].map((k) => `${day(i)},${day(k)},${a(i) + k}`),
+  );
+  await refuses(t, readSeries(editions), /"as_of" has several editions/);
+});
+
+t.test('a table is told from a list even if its first thousand rows have one date', async (t) => {
+  const dated = (row) => (i) => `${day(Math.floor(i / 1000))},${row(i)}`;
+  const byPostcode = table(
+    'date,plz,pos',
+    3000,
+    dated((i) => `${10_000 + (i % 1000)},${b(i)}`),
+  );
+  await refuses(t, readSeries(byPostcode), /"pos" with --count/);
+  const random = Random.stream(1);
+  t.equal(
+    await cases(
+      table(
+        'date,ward,contacts',
+        3000,
+        dated(() => `${random.integer(900)},${random.integer(9)}`),
+      ),
+    ),
+    3000,
+  );
+});
+
+t.test('among noisy counts, a large report does not take in the gap before it', async (t) => {
+  const counts = [10, 35, 8, 12, 9, 11, 10, '', 30, 9, 12, 8, 10, 11];
+  const path = table('date,new_cases', counts.length, (i) => `${day(i)},${counts[i]}`);
+  t.strictSame((await readSeries(path)).counts.slice(6, 9), [10, 20, 30]);
 });
 
 t.test('names that differ in what matters stay apart', async (t) => {

@@ -91,6 +91,12 @@ export function findCountColumn(table: TableHead, keys: RowKeys, options: CountO
   return undefined;
 }
 
+/** For rows that were read as single cases, when a second sample may say otherwise. */
+export function checkNoCountColumn(table: TableHead, keys: RowKeys, options: CountOptions): void {
+  const column = findCountColumn(table, keys, options);
+  checkNoSuspects(table, column === undefined ? [] : [column]);
+}
+
 function checkNoSuspects(table: TableHead, suspects: number[]): void {
   if (suspects.length === 0) return;
   throw new InputError(

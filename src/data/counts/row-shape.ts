@@ -3,7 +3,7 @@ import { sum } from '../../math/vectors.js';
 import { holds } from '../columns.js';
 import { MS_PER_DAY, MS_PER_HOUR } from '../dates.js';
 import { isNumber } from '../numbers.js';
-import type { TableHead } from '../table/table.js';
+import { SAMPLE_ROWS, type TableHead } from '../table/table.js';
 import { tallyOf } from '../tally.js';
 import { sampleTimes } from '../time/reader.js';
 
@@ -28,6 +28,8 @@ export type RowShape = 'instants' | 'grouped' | 'one a period' | 'coarse';
 /** A list with no repeats, where this many are expected, has a chance of under 1%. */
 const LEAST_EXPECTED_REPEATS = 5;
 const MOST_GROUPINGS_TRIED = 20;
+const LEAST_TIMES = 3;
+const ROWS_OF_EACH_TIME = 50;
 
 /** What the times and the groups of the sample's rows say. `measures` could be counts. */
 export function shapeOfRows(table: TableHead, keys: RowKeys, measures: number[]): RowShape {
@@ -59,7 +61,30 @@ export function shapeOfRows(table: TableHead, keys: RowKeys, measures: number[])
   if (measures.length > 0 && groupings.some((columns) => lacksRepeats(t, labelsOf(columns)))) {
     return 'grouped';
   }
-  return isDaily && distinctWithTime(labelsOf(keys.place)) === t.length ? 'one a period' : 'coarse';
+  if (!isDaily || distinctWithTime(labelsOf(keys.place)) < t.length) return 'coarse';
+  // A thousand cases of one day do not fall in a thousand different regions.
+  return keys.kind === 'regions' && endsEarly(table, keys.time) ? 'grouped' : 'one a period';
+}
+
+/** Whether the file has so many rows for each time that its sample shows too few times. */
+function endsEarly({ sample }: TableHead, time: number[]): boolean {
+  const times = new Set(sample.map((cells) => time.map((column) => cells[column]).join()));
+  return sample.length >= SAMPLE_ROWS && times.size < LEAST_TIMES;
+}
+
+/** For such a file, collects a better sample as the rows stream by: the first rows of each time. */
+export function sampleAcrossTimes(table: TableHead, time: number[]) {
+  if (!endsEarly(table, time)) return undefined;
+  const rows: string[][] = [];
+  const taken = new Map<string, number>();
+  const read = (cells: string[]) => {
+    if (rows.length >= SAMPLE_ROWS) return;
+    const key = time.map((column) => cells[column]).join();
+    const before = taken.get(key) ?? 0;
+    taken.set(key, before + 1);
+    if (before < ROWS_OF_EACH_TIME) rows.push([...cells]);
+  };
+  return { rows, read };
 }
 
 /** In a list of cases, two of one day often fall in one group. In a table of counts they never do. */

@@ -1,37 +1,29 @@
 // What the unused columns of a table of counts say: its groups, and its own running total.
-import { InputError } from '../../errors.js';
 import { holds, plainName, sampleOf } from '../columns.js';
 import { isDate } from '../dates.js';
 import { GrowingColumn } from '../growing-column.js';
-import { Labels, pairIndices } from '../labels.js';
+import { Labels } from '../labels.js';
 import { countParser, isNumber } from '../numbers.js';
 import type { Remarks } from '../records.js';
 import type { TableHead } from '../table/table.js';
-import { CASES, within } from '../vocabulary.js';
 import { counted, quote } from '../wording.js';
-import { findTotalLevel } from './total-rows.js';
-import { courses, NAMES_TOTALS, type CountRows } from './totals.js';
-
-interface Group {
-  name: string;
-  levels: string[];
-  /** Each row's index into `levels`. */
-  ofRow: Float64Array;
-}
+import {
+  MOST_LEVELS,
+  namesEditions,
+  sortOutGroups,
+  type Group,
+  type NumberColumn,
+  type Rows,
+} from './groups.js';
+import { courses, NAMES_TOTALS } from './totals.js';
 
 /** The values are those of every row of the file, in its order. */
 export interface SideColumns {
   groups: Group[];
-  numbers: { name: string; values: Float64Array }[];
+  numbers: NumberColumn[];
 }
 
-/** `row` is each entry's row of the file, counted from 1. */
-type Rows = CountRows & { row: Float64Array };
-
-const MOST_LEVELS = 120;
 const MOST_KEPT = 8;
-const OF_CASES = within(`${CASES}|confirmed|positive`);
-const OF_OTHER_THINGS = /death|dead|deces|muert|fallec|todes|recover|genesen|test|hospital/;
 
 /** Collects those columns as the rows stream by. `taken` have a role already. */
 export function sideReader(table: TableHead, taken: number[]) {
@@ -45,7 +37,7 @@ export function sideReader(table: TableHead, taken: number[]) {
     .map((column) => ({ column, parse: countParser(table, column), values: new GrowingColumn() }));
   const isLabel = (cell: string) => !isNumber(cell) && !isDate(cell);
   const groups = unused
-    .filter((i) => sampleOf(table, i).some(isLabel))
+    .filter((i) => sampleOf(table, i).some(isLabel) || namesEditions(table.columns[i]))
     .filter((i) => new Set(sampleOf(table, i)).size <= MOST_LEVELS)
     .slice(0, MOST_KEPT)
     .map((column) => ({ column, labels: new Labels([column]), values: new GrowingColumn() }));
@@ -73,62 +65,9 @@ export function sideReader(table: TableHead, taken: number[]) {
  * `missed` is, for each row, the cases since the last by which the running total exceeds the counts.
  */
 export function consultSideColumns(rows: Rows, side: SideColumns, remarks: Remarks, choose = '') {
-  const { t, place, row } = rows;
-  const isKept = new Uint8Array(t.length).fill(1);
-  let stratum = place;
-  const cell = side.groups.length > 0 ? pairIndices(place, t) : place;
-  for (const group of side.groups) {
-    const level = row.map((number) => group.ofRow[number - 1]);
-    if (!splitsCells(cell, level)) continue;
-    stratum = pairIndices(stratum, level);
-    checkOneMeasure(rows, group, level, choose);
-    dropParts(rows, { group, level, cell, isKept }, remarks, choose);
-  }
+  const { isKept, stratum } = sortOutGroups(rows, side, remarks, choose);
   const missed = followRunningTotal(rows, stratum, side, isKept, remarks.notes);
   return { isKept, missed };
-}
-
-function splitsCells(cell: Float64Array, level: Float64Array): boolean {
-  const levelIn = new Map<number, number>();
-  return cell.some((key, i) => {
-    if (!levelIn.has(key)) levelIn.set(key, level[i]);
-    return levelIn.get(key) !== level[i];
-  });
-}
-
-function checkOneMeasure({ file }: Rows, group: Group, level: Float64Array, choose: string): void {
-  const used = [...new Set(level)].map((index) => group.levels[index]);
-  const other = used.find((name) => OF_OTHER_THINGS.test(plainName(name)));
-  const cases = used.find((name) => name !== other && OF_CASES.test(plainName(name)));
-  if (other === undefined || cases === undefined) return;
-  throw new InputError(
-    `${file}: the column ${quote(group.name)} has rows of ${quote(cases)} and of ${quote(other)}, ` +
-      `which cannot be added up. Keep one kind${choose}.`,
-  );
-}
-
-/** A total row is the better count, since its parts may leave out the cases of no known group. */
-function dropParts(
-  { file, count }: Rows,
-  split: { group: Group; level: Float64Array; cell: Float64Array; isKept: Uint8Array },
-  { notes, warnings }: Remarks,
-  choose: string,
-): void {
-  const { group, level, cell, isKept } = split;
-  const rows = [...isKept.keys()].filter((i) => isKept[i]);
-  const levelOf = (i: number) => group.levels[level[i]];
-  const total = findTotalLevel({ rows, count, cell, levelOf });
-  if (!total) return;
-  const subject = `the rows with ${quote(total.level)} in ${quote(group.name)}`;
-  if (!total.isNamed && !total.addsUp) {
-    throw new InputError(
-      `${file}: ${subject} are nearly the sum of the others. Keep either them or the others${choose}.`,
-    );
-  }
-  const isTotal = (i: number) => levelOf(i) === total.level && !Number.isNaN(count[i]);
-  const summed = new Set(rows.filter(isTotal).map((i) => cell[i]));
-  for (const i of rows) if (summed.has(cell[i]) && !isTotal(i)) isKept[i] = 0;
-  (total.isNamed ? notes : warnings).push(`Read only ${subject}, which sum up the others.`);
 }
 
 /** For each row, how far the total has risen beyond the counts since it was last given. */

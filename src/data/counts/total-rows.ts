@@ -1,6 +1,8 @@
 // A row that sums up the others, such as `World` or `both sexes`, must not be added to them.
+import { extent } from '../../math/statistics.js';
+import { sum } from '../../math/vectors.js';
 import { plainName } from '../columns.js';
-import { EVERYTHING, whole } from '../vocabulary.js';
+import { EVERYTHING, TOTAL, whole } from '../vocabulary.js';
 
 /** Rows split into levels, such as countries, within cells, such as days. */
 export interface Split {
@@ -15,19 +17,24 @@ export interface TotalLevel {
   /** Whether its counts are the sum of the others'. */
   addsUp: boolean;
   isNamed: boolean;
+  /** Whether its name and its counts together leave no doubt that it holds the others. */
+  isSure: boolean;
 }
 
 /** As shares of the level's cases. Published totals are often a few cases off their parts. */
-const [EXACT, NEAR] = [0.002, 0.02];
+const [EXACT, NEAR, ROUGH] = [0.002, 0.02, 0.2];
 /** With less, a level may equal the sum of the others by chance. */
 const LEAST = { cells: 3, cases: 20, parts: 2 };
 
-export function namesEverything(level: string): boolean {
-  return whole(EVERYTHING).test(plainName(level));
+/** An age band that has no end and starts at birth. */
+const EVERY_AGE = /^0+\s*\+$/;
+
+function namesEverything(level: string): boolean {
+  return whole(EVERYTHING).test(plainName(level)) || EVERY_AGE.test(level);
 }
 
-/** Each level's cases, and their distance from the others', in the cells that it shares. */
-function compareLevels(split: Split) {
+/** The cases of each level, in each cell that has several levels. */
+function sharedCells(split: Split): Map<string, number>[] {
   const { rows, count, cell } = split;
   const cells = new Map<number, Map<string, number>>();
   for (const i of rows) {
@@ -36,9 +43,13 @@ function compareLevels(split: Split) {
     const level = split.levelOf(i);
     cells.set(cell[i], levels.set(level, (levels.get(level) ?? 0) + count[i]));
   }
+  return [...cells.values()].filter((levels) => levels.size > 1);
+}
+
+/** Each level's cases, and their distance from the others', in the cells that it shares. */
+function compareLevels(split: Split) {
   const found = new Map<string, { level: string; cases: number; off: number; cells: number }>();
-  for (const levels of cells.values()) {
-    if (levels.size < 2) continue;
+  for (const levels of sharedCells(split)) {
     const all = [...levels.values()].reduce((a, b) => a + b);
     for (const [level, cases] of levels) {
       const entry = found.get(level) ?? { level, cases: 0, off: 0, cells: 0 };
@@ -59,9 +70,22 @@ export function findTotalLevel(split: Split): TotalLevel | undefined {
   );
   if (!largest) return undefined;
   const { level, cases, off, cells } = largest;
-  if (namesEverything(level)) return { level, addsUp: off <= EXACT * cases, isNamed: true };
+  const addsUp = off <= EXACT * cases;
+  if (namesEverything(level)) {
+    const isSure = off <= ROUGH * cases || whole(TOTAL).test(plainName(level));
+    return { level, addsUp, isNamed: true, isSure };
+  }
   const leastParts = level === '' && off === 0 ? 1 : LEAST.parts;
   const isTelling = cells >= LEAST.cells && cases >= LEAST.cases && parts.length >= leastParts;
   if (!isTelling || off > NEAR * cases) return undefined;
-  return { level, addsUp: off <= EXACT * cases, isNamed: false };
+  return { level, addsUp, isNamed: false, isSure: addsUp };
+}
+
+/** Whether every level has the same cases in every cell, as tables by sex and by age do. */
+export function levelsAgree(split: Split): boolean {
+  const cells = sharedCells(split).map((levels) => extent([...levels.values()]));
+  const cases = sum(cells.map(([, most]) => most));
+  const off = sum(cells.map(([least, most]) => most - least));
+  const variety = new Set(cells.map(([, most]) => most)).size;
+  return variety >= LEAST.cells && cases >= LEAST.cases && off <= EXACT * cases;
 }

@@ -52,16 +52,17 @@ function shareOut(counts: number[], periods: number[], cases: number): void {
 
 /** The gaps whose next report is so large that it must hold their cases, as after a weekend. */
 function gapsCaughtUp(counts: number[], gaps: Gap[]): Set<Gap> {
-  const levelOf = (from: number, to: number) => {
-    const isOfOnePeriod = (i: number) => !Number.isNaN(counts[i] + counts[i - 1]);
-    const near = Array.from({ length: to - from }, (_, k) => from + k).filter(isOfOnePeriod);
-    return near.length > 0 ? mean(near.map((i) => counts[i])) : NaN;
-  };
+  const isOfOnePeriod = (i: number) => !Number.isNaN(counts[i] + counts[i - 1]);
+  const neighboursFrom = (from: number) =>
+    Array.from({ length: NEIGHBOURS }, (_, k) => from + k)
+      .filter(isOfOnePeriod)
+      .map((i) => counts[i]);
+  const levelOf = (near: number[]) => (near.length > 0 ? mean(near) : NaN);
   const caught = new Set<Gap>();
   gaps.forEach((gap, k) => {
     const { before, after } = gap;
-    const earlier = levelOf(before + 1 - NEIGHBOURS, before + 1);
-    const later = levelOf(after + 1, after + 1 + NEIGHBOURS);
+    const sides = [before + 1 - NEIGHBOURS, after + 1].map(neighboursFrom);
+    const [earlier, later] = sides.map(levelOf);
     // Reports that stand alone, one after another, show that the schedule has changed.
     const goesOn = gaps[k - 1]?.after === before && caught.has(gaps[k - 1]);
     const startsRun = gaps[k + 1]?.before === after;
@@ -69,7 +70,9 @@ function gapsCaughtUp(counts: number[], gaps: Gap[]): Set<Gap> {
     const least = startsRun
       ? earlier * Math.sqrt(periods)
       : (Math.max(earlier, counts[before], later) * (periods + 1)) / 2;
-    if (goesOn || counts[after] > least) caught.add(gap);
+    // Among noisy counts, a report that others match may well be of one period.
+    const standsOut = startsRun || sides.flat().every((count) => count < counts[after]);
+    if (goesOn || (counts[after] > least && standsOut)) caught.add(gap);
   });
   return caught.size >= LEAST_FOR_HABIT && caught.size > gaps.length / 2 ? new Set(gaps) : caught;
 }

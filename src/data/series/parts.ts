@@ -60,7 +60,7 @@ export function withoutTotals(
       if (!total.addsUp) {
         throw new InputError(
           `${file}: ${quote(path)} seems to be a total of the other places, but is not their sum. ` +
-            `Read it alone with --series ${quote(path)}, or remove its rows to add up the others.`,
+            `Read it alone with --series ${quote(path)}, or list the places to add up, as in --series A+B.`,
         );
       }
       for (const i of ofTotal) kept.delete(i);

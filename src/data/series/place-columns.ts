@@ -1,6 +1,6 @@
 // Which columns of a case series name its places.
 import { bestColumns, namedColumn, plainName, sampleOf } from '../columns.js';
-import { spelling } from '../labels.js';
+import { isSameName } from '../labels.js';
 import { isNumber } from '../numbers.js';
 import type { TableHead } from '../table/table.js';
 import { whole } from '../vocabulary.js';
@@ -32,8 +32,11 @@ export function findPlaceColumns(table: TableHead, options: SeriesOptions): numb
     bestColumns(table, { what: 'place', flag: '--series-column', names }),
   );
   const columns = levels.flat();
+  const wanted = series === undefined ? [] : [series, series.split('+')[0]];
   const lists = (column: number) =>
-    sampleOf(table, column).some((cell) => !isNumber(cell) && spelling(cell) === spelling(series!));
+    sampleOf(table, column).some(
+      (cell) => !isNumber(cell) && wanted.some((name) => isSameName(cell, name)),
+    );
   // A column of any name, in any language, holds places if it has the one that is wanted.
   const holders =
     series === undefined || columns.some(lists) ? [] : [...table.columns.keys()].filter(lists);

@@ -1,7 +1,7 @@
 // Chooses the places that make up a series.
 import { InputError } from '../../errors.js';
 import { plainName } from '../columns.js';
-import { spelling } from '../labels.js';
+import { isSameName, spelling } from '../labels.js';
 import { nearestNames } from '../nearest.js';
 import { counted, quote, quoteList } from '../wording.js';
 import { casesByPlace, pathOf, wholeOrParts, withoutTotals, type Choice } from './parts.js';
@@ -14,6 +14,8 @@ interface Match {
 }
 
 const EVERY_PLACE = 'all';
+/** Between two names. The plus that ends a name, as in `80+`, is part of it. */
+const LIST_MARK = /\+(?=\s*[^\s+])/;
 /** A place whose counts never reach this, such as a ship's one passenger, is no series to fit. */
 const LEAST_RIVAL = 2;
 
@@ -36,16 +38,26 @@ export function choosePlaces(rows: SeriesRows, wanted: string | undefined): Choi
     checkOnePlace(rows, match, others, wanted);
     return wholeOrParts(rows, match.places, match.level, wanted.endsWith('/'));
   }
+  if (LIST_MARK.test(wanted)) return sumOfListed(rows, wanted.split(LIST_MARK));
   if (spelling(wanted) !== EVERY_PLACE) throw unknownPlace(rows, wanted);
   const { places: parts, warning } = withoutTotals(rows, everything);
   const note = `Series: the sum of ${counted(parts.length, 'place')}.`;
   return { name: file, places: parts, note, warning };
 }
 
+/** The user has said what to add up, so no row is taken for a total. */
+function sumOfListed(rows: SeriesRows, names: string[]): Choice {
+  const choices = names.map((name) => choosePlaces(rows, name.trim()));
+  const name = choices.map((choice) => choice.name).join(' + ');
+  const places = [...new Set(choices.flatMap((choice) => choice.places))];
+  const warning = choices.find((choice) => choice.warning)?.warning;
+  return { name, places, note: `Series: ${name}.`, warning };
+}
+
 function matchAt(places: string[][], level: number, wanted: string): Match {
-  const target = spelling(wanted);
   const isWanted = (names: string[]) =>
-    names[level] !== '' && [names[level], pathOf(names, level)].map(spelling).includes(target);
+    names[level] !== '' &&
+    [names[level], pathOf(names, level)].some((name) => isSameName(name, wanted));
   return { level, places: [...places.keys()].filter((place) => isWanted(places[place])) };
 }
 

@@ -19,7 +19,7 @@ import { joinRenamed } from './renamed.js';
 import { keepEntries, readRows, type SeriesRows } from './rows.js';
 import { asCounts, labelAt, periodInWords, type EventSeries, type Series } from './series.js';
 
-const CHOOSE_GROUP = ', or choose it with --series-column and --series';
+const CHOOSE_GROUP = ', or choose with --series-column and --series (A+B adds up two)';
 
 /** Reads a case series. What was chosen and repaired is in its `notes` and `warnings`. */
 export async function readSeries(path: string, options: SeriesOptions = {}): Promise<Series> {
@@ -33,8 +33,8 @@ export async function seriesOfTable(table: Table, options: SeriesOptions): Promi
   const { name, places, note, warning } = choosePlaces(all, options.series);
   if (note) remarks.notes.push(note);
   if (warning) remarks.warnings.push(warning);
-  const rows = keepPlaces(all, places, remarks);
-  const range = rangeOf(options, rows.areDates);
+  const range = rangeOf(options, all.areDates);
+  const rows = keepPlaces(all, places, range, remarks);
   const counts = rows.count
     ? tidyCounts(rows, options, remarks)
     : tallyIfCoarse(rows, options, remarks);
@@ -51,13 +51,18 @@ export async function seriesOfTable(table: Table, options: SeriesOptions): Promi
   return series;
 }
 
-function keepPlaces(all: SeriesRows, chosen: number[], { warnings }: Remarks): SeriesRows {
+function keepPlaces(
+  all: SeriesRows,
+  chosen: number[],
+  range: Range,
+  { warnings }: Remarks,
+): SeriesRows {
   const isDated = (i: number) => !Number.isNaN(all.t[i]);
   const named = new Set(chosen);
   const undated = all.place.filter((place, i) => !isDated(i) && named.has(place)).length;
   if (undated > 0) warnings.push(`Dropped ${counted(undated, 'row')} with no time.`);
   const dated = all.t.includes(NaN) ? keepEntries(all, isDated) : all;
-  const places = joinRenamed(dated, chosen, warnings);
+  const places = joinRenamed(dated, chosen, range, warnings);
   const isChosen = (i: number) => places.has(dated.place[i]);
   const rows = places.size === all.places.length ? dated : keepEntries(dated, isChosen);
   if (rows.t.length === 0)

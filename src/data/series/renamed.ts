@@ -1,9 +1,12 @@
 // A place that goes by two names. Taken as two places, its running total would be counted twice.
+import { InputError } from '../../errors.js';
 import { distinctTimes } from '../counts/period.js';
 import { courses } from '../counts/totals.js';
 import { formatTime } from '../dates.js';
+import { spelling } from '../labels.js';
 import { quote } from '../wording.js';
 import { pathOf } from './parts.js';
+import type { Range } from './range.js';
 import type { SeriesRows } from './rows.js';
 
 /** The reports under one name. `at` holds their places among the file's distinct times. */
@@ -44,6 +47,10 @@ function neverFalls({ counts }: Reports): boolean {
   return falls <= (1 - NEARLY_ALL) * counts.length;
 }
 
+function bothRise({ earlier, later }: Handover): boolean {
+  return [earlier, later].every((some) => neverFalls(some) && some.counts.at(-1)! > some.counts[0]);
+}
+
 /** Whether one name stops for good and the other starts, each with reports at nearly all its times. */
 function isSuccession({ earlier, from, later, to }: Handover): boolean {
   const isSteady = ({ at }: Reports) => at.length > NEARLY_ALL * (at[at.length - 1] - at[0]);
@@ -54,6 +61,19 @@ function isSuccession({ earlier, from, later, to }: Handover): boolean {
     isSteady(later) &&
     later.at.length > 1
   );
+}
+
+/**
+ * New cases cannot prove that two names are one place. It is likely, though, if the names begin
+ * alike or if other places report on through the change. Waves or seasons show neither.
+ */
+function seemsRenamed({ earlier, from, later }: Handover, all: Reports[], places: string[][]) {
+  const [old, other] = [earlier, later].map(({ place }, k, pair) =>
+    spelling(places[place].find((name, level) => name !== places[pair[1 - k].place][level])!),
+  );
+  const beginAlike = old.slice(0, 3) === other.slice(0, 3) && !/\d/.test(old + other);
+  const time = earlier.at[from];
+  return beginAlike || all.some(({ at }) => at.includes(time) && at.includes(time + 1));
 }
 
 /** For each break in a name's reports, the names that may fill it, among which `isPair` holds. */
@@ -78,19 +98,8 @@ function* handovers(all: Reports[], isPair: (a: Reports, b: Reports) => boolean)
   }
 }
 
-/** Gives the rows of a place with two names one number, in place, and returns the chosen numbers. */
-export function joinRenamed(rows: SeriesRows, chosen: number[], warnings: string[]): Set<number> {
-  const { t, count, places, place, areDates } = rows;
-  if (!count || places.length < 2) return new Set(chosen);
-  const times = distinctTimes(t);
-  const isComplete = t.length === times.length * places.length && !count.includes(NaN);
-  if (isComplete) return new Set(chosen);
-  const indexOf = new Map(Array.from(times, (time, i) => [time, i]));
-  const all = courses(t, place, (i) => !Number.isNaN(count[i])).map((course) => ({
-    place: place[course[0]],
-    at: course.map((i) => indexOf.get(t[i])!),
-    counts: course.map((i) => count[i]),
-  }));
+/** `numberOf` gives one number to the places that share a running total. */
+function followHandovers(all: Reports[], places: string[][]) {
   const isPair = (a: Reports, b: Reports) =>
     places[a.place].filter((name, level) => name !== places[b.place][level]).length === 1;
   let numberOf = [...places.keys()];
@@ -112,19 +121,59 @@ export function joinRenamed(rows: SeriesRows, chosen: number[], warnings: string
       joined.push(same);
     } else if (found.length === 1 && isSuccession(found[0])) doubted.push(found[0]);
   }
+  return { numberOf, joined, doubted };
+}
+
+/** Gives the rows of a place with two names one number, in place, and returns the chosen numbers. */
+export function joinRenamed(
+  rows: SeriesRows,
+  chosen: number[],
+  range: Range,
+  warnings: string[],
+): Set<number> {
+  const { t, count, places, place, areDates } = rows;
+  if (!count || places.length < 2) return new Set(chosen);
+  const times = distinctTimes(t);
+  const isComplete = t.length === times.length * places.length && !count.includes(NaN);
+  if (isComplete) return new Set(chosen);
+  const indexOf = new Map(Array.from(times, (time, i) => [time, i]));
+  const all = courses(t, place, (i) => !Number.isNaN(count[i])).map((course) => ({
+    place: place[course[0]],
+    at: course.map((i) => indexOf.get(t[i])!),
+    counts: course.map((i) => count[i]),
+  }));
+  const { numberOf, joined, doubted } = followHandovers(all, places);
   place.set(place.map((i) => numberOf[i]));
 
   const numbers = new Set(chosen.map((i) => numberOf[i]));
-  const warn = (list: Handover[], fate: string) => {
-    const one = list.find(({ earlier, later }) =>
-      [earlier, later].some((some) => numbers.has(numberOf[some.place])),
+  const isChosen = (some: Reports) => numbers.has(numberOf[some.place]);
+  const isHalfChosen = ({ earlier, later }: Handover) => isChosen(earlier) !== isChosen(later);
+  const stampOf = ({ at }: Reports, report: number) => times[at[report]];
+  const namesOf = (one: Handover) =>
+    [one.earlier, one.later].map((some) => pathOf(places[some.place]));
+  const inWords = (one: Handover) => {
+    const [old, other] = namesOf(one).map(quote);
+    return `${other} takes over from ${old} on ${formatTime(stampOf(one.later, one.to), areDates)}`;
+  };
+  for (const one of doubted.filter((each) => isHalfChosen(each) && !bothRise(each))) {
+    const [last, next] = [stampOf(one.earlier, one.from), stampOf(one.later, one.to)];
+    const isCutOff = isChosen(one.earlier) ? range.until < next : range.from > last;
+    if (isCutOff || !seemsRenamed(one, all, places)) continue;
+    const [flag, edge] = isChosen(one.earlier) ? ['--until', last] : ['--from', next];
+    throw new InputError(
+      `${rows.file}: ${inWords(one)}. Give --series ${quote(namesOf(one).join('+'))} if they are ` +
+        `one place, or add ${flag} ${formatTime(edge, areDates)} if they are not.`,
     );
-    if (!one) return;
-    const [old, other] = [one.earlier, one.later].map((some) => quote(pathOf(places[some.place])));
-    const date = formatTime(times[one.later.at[one.to]], areDates);
-    warnings.push(`${other} takes over from ${old} on ${date}${fate}.`);
+  }
+  const warn = (list: Handover[], fate: string) => {
+    const one = list.find(({ earlier, later }) => isChosen(earlier) || isChosen(later));
+    if (one) warnings.push(`${inWords(one)}${fate}.`);
   };
   warn(joined, ', and goes on with its running total, so the two are read as one place');
-  warn(doubted, '. If they are one place, give them one name');
+  // A sum of new cases is the same under one name or two.
+  warn(
+    doubted.filter((one) => isHalfChosen(one) || bothRise(one)),
+    '. If they are one place, give them one name',
+  );
   return numbers;
 }

@@ -1,7 +1,8 @@
 // Long and wide tables, brought to one form: a time, a place and perhaps a count for each entry.
 import { InputError } from '../../errors.js';
-import { columnsNamedAsCounts, findCountColumn } from '../counts/column.js';
+import { checkNoCountColumn, columnsNamedAsCounts, findCountColumn } from '../counts/column.js';
 import type { Stamps } from '../counts/period.js';
+import { sampleAcrossTimes } from '../counts/row-shape.js';
 import { sideReader, type SideColumns } from '../counts/side-columns.js';
 import { isDate } from '../dates.js';
 import { reorder } from '../events.js';
@@ -78,7 +79,9 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
   const times = timeReader(table, timeColumns, options.timeFormat);
   const labels = new Labels(placeColumns);
   const [count, place] = [new GrowingColumn(), new GrowingColumn()];
+  const wider = readCount ? undefined : sampleAcrossTimes(table, timeColumns);
   await table.forEachRow((cells, line) => {
+    wider?.read(cells);
     if (readCount) {
       count.push(readCount(cells, line));
       side?.read(cells);
@@ -88,6 +91,10 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
     times.read(cells, line);
     place.push(placeColumns.length === 0 && place.length > 0 ? 0 : labels.indexOf(cells));
   });
+  if (wider) {
+    const keys = { time: timeColumns, place: placeColumns, kind: 'series' as const };
+    checkNoCountColumn({ ...table, sample: wider.rows }, keys, options);
+  }
   const { values, areDates, reading, precision } = times.finish();
   const timeNames = timeColumns.map((column) => table.columns[column]);
   const countName = countColumn === undefined ? undefined : table.columns[countColumn];

@@ -1,0 +1,144 @@
+// Several rows for one place and time: which of them may be added up.
+import { InputError } from '../../errors.js';
+import { plainName } from '../columns.js';
+import { pairIndices } from '../labels.js';
+import type { Remarks } from '../records.js';
+import { CASES, within } from '../vocabulary.js';
+import { quote } from '../wording.js';
+import { findTotalLevel, levelsAgree, type Split } from './total-rows.js';
+import type { CountRows } from './totals.js';
+
+export interface Group {
+  name: string;
+  levels: string[];
+  /** Each row's index into `levels`. */
+  ofRow: Float64Array;
+}
+
+export interface NumberColumn {
+  name: string;
+  values: Float64Array;
+}
+
+/** `row` is each entry's row of the file, counted from 1. */
+export type Rows = CountRows & { row: Float64Array };
+
+export const MOST_LEVELS = 120;
+const OF_CASES = within(`${CASES}|(confirm|positi[vf]|infe[ck]t|infiz|contagi)\\p{L}*`);
+const OF_OTHER_THINGS =
+  /death|dead|deces|decedut|muert|fallec|todes|verstorb|recover|recuper|gueri|guarit|genesen|test|hospital/;
+const EDITION = within('as_?of(_date)?|vintage|snapshot|datenstand');
+
+/** Such a column says when the whole table was issued. */
+export function namesEditions(column: string): boolean {
+  return EDITION.test(plainName(column));
+}
+
+/**
+ * Tells which rows to keep, so that no case is counted twice. `stratum` numbers the combinations of
+ * a place and groups. `choose` ends a message with the flags that select a group, if there are any.
+ */
+export function sortOutGroups(
+  rows: Rows,
+  { groups, numbers }: { groups: Group[]; numbers: NumberColumn[] },
+  remarks: Remarks,
+  choose: string,
+) {
+  const { file, t, place, row, count } = rows;
+  const isKept = new Uint8Array(t.length).fill(1);
+  let stratum = place;
+  if (groups.length + numbers.length === 0) return { isKept, stratum };
+  const cell = pairIndices(place, t);
+  // Cells are numbered as they appear, so this says that each has one row.
+  if (cell.at(-1) === t.length - 1) return { isKept, stratum };
+
+  const splitting = [...groups, ...numbers.flatMap((column) => asCodes(column, rows, cell))]
+    .map((group) => ({ group, level: row.map((number) => group.ofRow[number - 1]) }))
+    .filter(({ level }) => splitsCells(cell, level));
+  for (const { group, level } of splitting) {
+    stratum = pairIndices(stratum, level);
+    const kept = [...isKept.keys()].filter((i) => isKept[i]);
+    const split = { rows: kept, count, cell, levelOf: (i: number) => group.levels[level[i]] };
+    const cannotAdd = (what: string) =>
+      new InputError(
+        `${file}: the column ${quote(group.name)} has ${what}, which cannot be added up. ` +
+          `Keep one kind${choose}.`,
+      );
+    const measures = twoMeasures([...new Set(level)].map((index) => group.levels[index]));
+    if (measures) throw cannotAdd(`rows of ${measures.map(quote).join(' and of ')}`);
+    const others = splitting.filter((other) => other.group !== group).map((other) => other.level);
+    if (
+      namesEditions(group.name) &&
+      splitsCells(
+        others.reduce((a, b) => pairIndices(a, b), cell),
+        level,
+      )
+    ) {
+      throw cannotAdd('several editions of the same counts');
+    }
+    if (others.some((other) => isDividedBy(level, other)) && levelsAgree(split)) {
+      throw cannotAdd('several breakdowns of the same cases');
+    }
+    for (const i of partsOfTotal(file, group, split, remarks, choose)) isKept[i] = 0;
+  }
+  return { isKept, stratum };
+}
+
+/** Numbers are the codes of groups, as 0, 1 and 2 for sex, if most cells have each of them. */
+function asCodes({ name, values }: NumberColumn, { row }: Rows, cell: Float64Array): Group[] {
+  const own = row.map((number) => values[number - 1]);
+  const codes = [...new Set(own)];
+  if (codes.length > MOST_LEVELS) return [];
+  const code = own.map((value) => (Number.isNaN(value) ? Infinity : value));
+  const [cells, pairs] = [cell, pairIndices(cell, code)].map((keys) => new Set(keys).size);
+  if (pairs < 0.8 * cells * codes.length) return [];
+  const indexOf = new Map(codes.map((value, index) => [value, index]));
+  const levels = codes.map((value) => (Number.isNaN(value) ? '' : String(value)));
+  return [{ name, levels, ofRow: values.map((value) => indexOf.get(value) ?? NaN) }];
+}
+
+function splitsCells(cell: Float64Array, level: Float64Array): boolean {
+  const levelIn = new Map<number, number>();
+  return cell.some((key, i) => {
+    if (!levelIn.has(key)) levelIn.set(key, level[i]);
+    return levelIn.get(key) !== level[i];
+  });
+}
+
+/** Whether each level has finer ones of its own, as `sex` has `male` and `age` has `0-9`. */
+function isDividedBy(level: Float64Array, finer: Float64Array): boolean {
+  const [levels, finerLevels] = [level, finer].map((keys) => new Set(keys).size);
+  const pairs = new Set(pairIndices(level, finer)).size;
+  return finerLevels > levels && pairs < levels * finerLevels;
+}
+
+/** A level of cases and a level of deaths or the like, if there are both. */
+function twoMeasures(levels: string[]): string[] | undefined {
+  const other = levels.find((name) => OF_OTHER_THINGS.test(plainName(name)));
+  const cases = levels.find((name) => name !== other && OF_CASES.test(plainName(name)));
+  return other === undefined || cases === undefined ? undefined : [cases, other];
+}
+
+/** A total row is the better count, since its parts may leave out the cases of no known group. */
+function partsOfTotal(
+  file: string,
+  group: Group,
+  split: Split,
+  { notes, warnings }: Remarks,
+  choose: string,
+): number[] {
+  const total = findTotalLevel(split);
+  if (!total) return [];
+  const subject = `the rows with ${quote(total.level)} in ${quote(group.name)}`;
+  if (!total.isSure) {
+    const doubt = total.isNamed
+      ? 'are named like a total, but are far from the sum of the others'
+      : 'are nearly the sum of the others';
+    throw new InputError(`${file}: ${subject} ${doubt}. Keep either them or the others${choose}.`);
+  }
+  const { rows, count, cell } = split;
+  const isTotal = (i: number) => split.levelOf(i) === total.level && !Number.isNaN(count[i]);
+  const summed = new Set(rows.filter(isTotal).map((i) => cell[i]));
+  (total.isNamed ? notes : warnings).push(`Read only ${subject}, which sum up the others.`);
+  return rows.filter((i) => summed.has(cell[i]) && !isTotal(i));
+}

@@ -68,14 +68,30 @@ export class Labels {
   }
 }
 
+/** Numbers the distinct values, in the order in which they appear. */
+function numbered(values: Float64Array) {
+  const indices = new Float64Array(values.length);
+  const seen = new Map<number, number>();
+  for (let i = 0; i < values.length; i++) {
+    const known = values[i] === values[i - 1] ? indices[i - 1] : seen.get(values[i]);
+    indices[i] = known ?? seen.size;
+    if (known === undefined) seen.set(values[i], seen.size);
+  }
+  return { indices, distinct: seen.size };
+}
+
 /** Numbers the distinct pairs of two columns of numbers, in the order in which they appear. */
 export function pairIndices(first: Float64Array, second: Float64Array): Float64Array {
-  const seen = new Map<number, Map<number, number>>();
+  const [a, b] = [numbered(first), numbered(second)];
+  const keys = a.indices;
+  for (let i = 0; i < keys.length; i++) keys[i] = keys[i] * b.distinct + b.indices[i];
+  if (a.distinct * b.distinct > 4 * keys.length) return numbered(keys).indices;
+  // Most pairs occur, so a table is faster than a Map.
+  const table = new Int32Array(a.distinct * b.distinct).fill(-1);
   let pairs = 0;
-  return first.map((value, i) => {
-    const partners = seen.get(value) ?? new Map<number, number>();
-    if (partners.size === 0) seen.set(value, partners);
-    if (!partners.has(second[i])) partners.set(second[i], pairs++);
-    return partners.get(second[i])!;
-  });
+  for (let i = 0; i < keys.length; i++) {
+    if (table[keys[i]] < 0) table[keys[i]] = pairs++;
+    keys[i] = table[keys[i]];
+  }
+  return keys;
 }

@@ -24,6 +24,7 @@ export interface NumberColumn {
 export type Rows = CountRows & { row: Float64Array };
 
 export const MOST_LEVELS = 120;
+const MOST_CELLS = 0.8;
 const OF_CASES = within(`${CASES}|(confirm|positi[vf]|infe[ck]t|infiz|contagi)\\p{L}*`);
 const OF_OTHER_THINGS =
   /death|dead|deces|decedut|muert|fallec|todes|verstorb|recover|recuper|gueri|guarit|genesen|test|hospital/;
@@ -49,12 +50,18 @@ export function sortOutGroups(
   let stratum = place;
   if (groups.length + numbers.length === 0) return { isKept, stratum };
   const cell = pairIndices(place, t);
-  // Cells are numbered as they appear, so this says that each has one row.
-  if (cell.at(-1) === t.length - 1) return { isKept, stratum };
+  if (areDistinct(cell)) return { isKept, stratum };
 
-  const splitting = [...groups, ...numbers.flatMap((column) => asCodes(column, rows, cell))]
-    .map((group) => ({ group, level: row.map((number) => group.ofRow[number - 1]) }))
-    .filter(({ level }) => splitsCells(cell, level));
+  const thatSplit = (some: Group[]) =>
+    some
+      .map((group) => ({ group, level: row.map((number) => group.ofRow[number - 1]) }))
+      .filter(({ level }) => splitsCells(cell, level));
+  const named = thatSplit(groups);
+  const finest = named.reduce((keys, { level }) => pairIndices(keys, level), cell);
+  const coded = areDistinct(finest)
+    ? []
+    : numbers.flatMap((column) => asCodes(column, rows, finest));
+  const splitting = [...named, ...thatSplit(coded)];
   for (const { group, level } of splitting) {
     stratum = pairIndices(stratum, level);
     const kept = [...isKept.keys()].filter((i) => isKept[i]);
@@ -84,14 +91,18 @@ export function sortOutGroups(
   return { isKept, stratum };
 }
 
+/** For keys that are numbered in the order in which they appear. */
+function areDistinct(keys: Float64Array): boolean {
+  return keys.at(-1) === keys.length - 1;
+}
+
 /** Numbers are the codes of groups, as 0, 1 and 2 for sex, if most cells have each of them. */
 function asCodes({ name, values }: NumberColumn, { row }: Rows, cell: Float64Array): Group[] {
   const own = row.map((number) => values[number - 1]);
   const codes = [...new Set(own)];
   if (codes.length > MOST_LEVELS) return [];
-  const code = own.map((value) => (Number.isNaN(value) ? Infinity : value));
-  const [cells, pairs] = [cell, pairIndices(cell, code)].map((keys) => new Set(keys).size);
-  if (pairs < 0.8 * cells * codes.length) return [];
+  const [cells, pairs] = [cell, pairIndices(cell, own)].map((keys) => new Set(keys).size);
+  if (pairs < MOST_CELLS * cells * codes.length) return [];
   const indexOf = new Map(codes.map((value, index) => [value, index]));
   const levels = codes.map((value) => (Number.isNaN(value) ? '' : String(value)));
   return [{ name, levels, ofRow: values.map((value) => indexOf.get(value) ?? NaN) }];

@@ -26,6 +26,17 @@ export function spelling(name: string): string {
     .replace(/[^\p{L}\p{M}\p{N}_+<>]|(?<!\d)_|_(?!\d)/gu, '');
 }
 
+/** Without its dots, a German vowel is written plain or with an e: Thuringen, Thueringen. */
+function spellings(name: string): string[] {
+  const withE = name.normalize('NFKD').replace(/(?<=[aou])\u0308/gi, 'e');
+  return (withE === name ? [name] : [name, withE]).map(spelling);
+}
+
+export function isSameName(one: string, other: string): boolean {
+  const known = spellings(one);
+  return spellings(other).some((spelt) => known.includes(spelt));
+}
+
 function labelOf(cell: string): string {
   // JHU lists the cases of no known province under this name.
   return isMissing(cell) && !/unknown/i.test(cell) ? '' : bareText(cell);
@@ -47,22 +58,40 @@ export class Labels {
 
   private add(key: string, cells: string[]): number {
     const names = this.columns.map((column) => labelOf(cells[column]));
-    const spelt = names.map(spelling).join('\n');
-    const index = this.bySpelling.get(spelt) ?? this.list.push(names) - 1;
-    this.bySpelling.set(spelt, index);
+    const ways = names.map(spellings);
+    const spelt = [0, -1].map((way) => ways.map((ofName) => ofName.at(way)).join('\n'));
+    const index =
+      this.bySpelling.get(spelt[0]) ?? this.bySpelling.get(spelt[1]) ?? this.list.push(names) - 1;
+    for (const each of spelt) this.bySpelling.set(each, index);
     this.byCells.set(key, index);
     return index;
   }
 }
 
+/** Numbers the distinct values, in the order in which they appear. */
+function numbered(values: Float64Array) {
+  const indices = new Float64Array(values.length);
+  const seen = new Map<number, number>();
+  for (let i = 0; i < values.length; i++) {
+    const known = values[i] === values[i - 1] ? indices[i - 1] : seen.get(values[i]);
+    indices[i] = known ?? seen.size;
+    if (known === undefined) seen.set(values[i], seen.size);
+  }
+  return { indices, distinct: seen.size };
+}
+
 /** Numbers the distinct pairs of two columns of numbers, in the order in which they appear. */
 export function pairIndices(first: Float64Array, second: Float64Array): Float64Array {
-  const seen = new Map<number, Map<number, number>>();
+  const [a, b] = [numbered(first), numbered(second)];
+  const keys = a.indices;
+  for (let i = 0; i < keys.length; i++) keys[i] = keys[i] * b.distinct + b.indices[i];
+  if (a.distinct * b.distinct > 4 * keys.length) return numbered(keys).indices;
+  // Most pairs occur, so a table is faster than a Map.
+  const table = new Int32Array(a.distinct * b.distinct).fill(-1);
   let pairs = 0;
-  return first.map((value, i) => {
-    const partners = seen.get(value) ?? new Map<number, number>();
-    if (partners.size === 0) seen.set(value, partners);
-    if (!partners.has(second[i])) partners.set(second[i], pairs++);
-    return partners.get(second[i])!;
-  });
+  for (let i = 0; i < keys.length; i++) {
+    if (table[keys[i]] < 0) table[keys[i]] = pairs++;
+    keys[i] = table[keys[i]];
+  }
+  return keys;
 }

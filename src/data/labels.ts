@@ -52,7 +52,8 @@ export class Labels {
   constructor(private readonly columns: number[]) {}
 
   indexOf(cells: string[]): number {
-    const key = this.columns.map((column) => cells[column]).join('\n');
+    const { columns } = this;
+    const key = columns.length === 1 ? cells[columns[0]] : columns.map((i) => cells[i]).join('\n');
     return this.byCells.get(key) ?? this.add(key, cells);
   }
 
@@ -70,28 +71,36 @@ export class Labels {
 
 /** Numbers the distinct values, in the order in which they appear. */
 function numbered(values: Float64Array) {
-  const indices = new Float64Array(values.length);
-  const seen = new Map<number, number>();
+  const indices = new Uint32Array(values.length);
+  const distinct: number[] = [];
+  // Most values are indices themselves, for which a table is much faster than a Map.
+  const ofSmall = new Int32Array(values.length).fill(-1);
+  const ofOthers = new Map<number, number>();
   for (let i = 0; i < values.length; i++) {
-    const known = values[i] === values[i - 1] ? indices[i - 1] : seen.get(values[i]);
-    indices[i] = known ?? seen.size;
-    if (known === undefined) seen.set(values[i], seen.size);
+    const value = values[i];
+    const isSmall = value >>> 0 === value && value < ofSmall.length;
+    let index = indices[i - 1];
+    if (value !== values[i - 1]) index = isSmall ? ofSmall[value] : (ofOthers.get(value) ?? -1);
+    if (index < 0) {
+      index = distinct.push(value) - 1;
+      if (isSmall) ofSmall[value] = index;
+      else ofOthers.set(value, index);
+    }
+    indices[i] = index;
   }
-  return { indices, distinct: seen.size };
+  return { indices, distinct };
+}
+
+/** In the order in which they appear. */
+export function distinctValues(values: Float64Array): number[] {
+  return numbered(values).distinct;
 }
 
 /** Numbers the distinct pairs of two columns of numbers, in the order in which they appear. */
 export function pairIndices(first: Float64Array, second: Float64Array): Float64Array {
   const [a, b] = [numbered(first), numbered(second)];
-  const keys = a.indices;
-  for (let i = 0; i < keys.length; i++) keys[i] = keys[i] * b.distinct + b.indices[i];
-  if (a.distinct * b.distinct > 4 * keys.length) return numbered(keys).indices;
-  // Most pairs occur, so a table is faster than a Map.
-  const table = new Int32Array(a.distinct * b.distinct).fill(-1);
-  let pairs = 0;
-  for (let i = 0; i < keys.length; i++) {
-    if (table[keys[i]] < 0) table[keys[i]] = pairs++;
-    keys[i] = table[keys[i]];
-  }
+  const keys = new Float64Array(first.length);
+  for (let i = 0; i < keys.length; i++) keys[i] = a.indices[i] * b.distinct.length + b.indices[i];
+  keys.set(numbered(keys).indices);
   return keys;
 }

@@ -1,7 +1,7 @@
 // Several rows for one place and time: which of them may be added up.
 import { InputError } from '../../errors.js';
 import { plainName } from '../columns.js';
-import { pairIndices } from '../labels.js';
+import { distinctValues, pairIndices } from '../labels.js';
 import type { Remarks } from '../records.js';
 import { CASES, within } from '../vocabulary.js';
 import { quote } from '../wording.js';
@@ -54,7 +54,7 @@ export function sortOutGroups(
 
   const thatSplit = (some: Group[]) =>
     some
-      .map((group) => ({ group, level: row.map((number) => group.ofRow[number - 1]) }))
+      .map((group) => ({ group, level: ofEntries(group.ofRow, row) }))
       .filter(({ level }) => splitsCells(cell, level));
   const named = thatSplit(groups);
   const finest = named.reduce((keys, { level }) => pairIndices(keys, level), cell);
@@ -64,14 +64,21 @@ export function sortOutGroups(
   const splitting = [...named, ...thatSplit(coded)];
   for (const { group, level } of splitting) {
     stratum = pairIndices(stratum, level);
-    const kept = [...isKept.keys()].filter((i) => isKept[i]);
-    const split = { rows: kept, count, cell, levelOf: (i: number) => group.levels[level[i]] };
+    const kept: number[] = [];
+    for (let i = 0; i < isKept.length; i++) if (isKept[i]) kept.push(i);
+    const split = {
+      rows: kept,
+      count,
+      cell,
+      levels: group.levels,
+      levelOf: (i: number) => level[i],
+    };
     const cannotAdd = (what: string) =>
       new InputError(
         `${file}: the column ${quote(group.name)} has ${what}, which cannot be added up. ` +
           `Keep one kind${choose}.`,
       );
-    const measures = twoMeasures([...new Set(level)].map((index) => group.levels[index]));
+    const measures = twoMeasures(distinctValues(level).map((index) => group.levels[index]));
     if (measures) throw cannotAdd(`rows of ${measures.map(quote).join(' and of ')}`);
     const others = splitting.filter((other) => other.group !== group).map((other) => other.level);
     if (
@@ -91,6 +98,13 @@ export function sortOutGroups(
   return { isKept, stratum };
 }
 
+/** A column of the file, at the row of each entry. */
+function ofEntries(ofRow: Float64Array, row: Float64Array): Float64Array {
+  const values = new Float64Array(row.length);
+  for (let i = 0; i < row.length; i++) values[i] = ofRow[row[i] - 1];
+  return values;
+}
+
 /** For keys that are numbered in the order in which they appear. */
 function areDistinct(keys: Float64Array): boolean {
   return keys.at(-1) === keys.length - 1;
@@ -98,10 +112,10 @@ function areDistinct(keys: Float64Array): boolean {
 
 /** Numbers are the codes of groups, as 0, 1 and 2 for sex, if most cells have each of them. */
 function asCodes({ name, values }: NumberColumn, { row }: Rows, cell: Float64Array): Group[] {
-  const own = row.map((number) => values[number - 1]);
-  const codes = [...new Set(own)];
+  const own = ofEntries(values, row);
+  const codes = distinctValues(own);
   if (codes.length > MOST_LEVELS) return [];
-  const [cells, pairs] = [cell, pairIndices(cell, own)].map((keys) => new Set(keys).size);
+  const [cells, pairs] = [cell, pairIndices(cell, own)].map((keys) => distinctValues(keys).length);
   if (pairs < MOST_CELLS * cells * codes.length) return [];
   const indexOf = new Map(codes.map((value, index) => [value, index]));
   const levels = codes.map((value) => (Number.isNaN(value) ? '' : String(value)));
@@ -109,18 +123,19 @@ function asCodes({ name, values }: NumberColumn, { row }: Rows, cell: Float64Arr
 }
 
 function splitsCells(cell: Float64Array, level: Float64Array): boolean {
-  const levelIn = new Map<number, number>();
-  return cell.some((key, i) => {
-    if (!levelIn.has(key)) levelIn.set(key, level[i]);
-    return levelIn.get(key) !== level[i];
-  });
+  const levelIn = new Float64Array(cell.length).fill(-1);
+  for (let i = 0; i < cell.length; i++) {
+    if (levelIn[cell[i]] < 0) levelIn[cell[i]] = level[i];
+    if (levelIn[cell[i]] !== level[i]) return true;
+  }
+  return false;
 }
 
 /** Whether each level has finer ones of its own, as `sex` has `male` and `age` has `0-9`. */
 function isDividedBy(level: Float64Array, finer: Float64Array): boolean {
-  const [levels, finerLevels] = [level, finer].map((keys) => new Set(keys).size);
-  const pairs = new Set(pairIndices(level, finer)).size;
-  return finerLevels > levels && pairs < levels * finerLevels;
+  const [levels, finerLevels] = [level, finer].map((keys) => distinctValues(keys).length);
+  if (finerLevels <= levels) return false;
+  return distinctValues(pairIndices(level, finer)).length < levels * finerLevels;
 }
 
 /** A level of cases and a level of deaths or the like, if there are both. */
@@ -148,7 +163,8 @@ function partsOfTotal(
     throw new InputError(`${file}: ${subject} ${doubt}. Keep either them or the others${choose}.`);
   }
   const { rows, count, cell } = split;
-  const isTotal = (i: number) => split.levelOf(i) === total.level && !Number.isNaN(count[i]);
+  const isTotal = (i: number) =>
+    group.levels[split.levelOf(i)] === total.level && !Number.isNaN(count[i]);
   const summed = new Set(rows.filter(isTotal).map((i) => cell[i]));
   (total.isNamed ? notes : warnings).push(`Read only ${subject}, which sum up the others.`);
   return rows.filter((i) => summed.has(cell[i]) && !isTotal(i));

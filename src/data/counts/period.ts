@@ -4,6 +4,7 @@ import { plainName } from '../columns.js';
 import { MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
 import type { Precision } from '../time/times.js';
 import { namesWeeks } from '../vocabulary.js';
+import { distinctValues } from '../labels.js';
 
 /** The times of a file's rows, and what their column says of them. */
 export interface Stamps {
@@ -35,7 +36,7 @@ export const LEAST_GAPS = 3;
 const EVENTS_IN_WEEK = 1.5;
 
 export function distinctTimes(t: Float64Array): Float64Array {
-  return Float64Array.from(new Set(t)).sort();
+  return Float64Array.from(distinctValues(t)).sort();
 }
 
 export function areWeeks({ timeName, precision }: Stamps): boolean {

@@ -9,7 +9,9 @@ export interface Split {
   rows: number[];
   count: Float64Array;
   cell: Float64Array;
-  levelOf(row: number): string;
+  levels: string[];
+  /** An index into `levels`. */
+  levelOf(row: number): number;
 }
 
 export interface TotalLevel {
@@ -33,33 +35,41 @@ function namesEverything(level: string): boolean {
   return whole(EVERYTHING).test(plainName(level)) || EVERY_AGE.test(level);
 }
 
-/** The cases of each level, in each cell that has several levels. */
-function sharedCells(split: Split): Map<string, number>[] {
-  const { rows, count, cell } = split;
-  const cells = new Map<number, Map<string, number>>();
+/** Visits each cell that has several levels: those that are `present`, and every level's cases. */
+function forEachSharedCell(split: Split, visit: (present: number[], cases: Float64Array) => void) {
+  const { rows, count, cell, levels } = split;
+  const cells = new Map<number, number[]>();
   for (const i of rows) {
     if (Number.isNaN(count[i])) continue;
-    const levels = cells.get(cell[i]) ?? new Map<string, number>();
-    const level = split.levelOf(i);
-    cells.set(cell[i], levels.set(level, (levels.get(level) ?? 0) + count[i]));
+    const ofCell = cells.get(cell[i]);
+    if (ofCell) ofCell.push(i);
+    else cells.set(cell[i], [i]);
   }
-  return [...cells.values()].filter((levels) => levels.size > 1);
+  const cases = new Float64Array(levels.length).fill(NaN);
+  for (const ofCell of cells.values()) {
+    const present: number[] = [];
+    for (const i of ofCell) {
+      const level = split.levelOf(i);
+      if (Number.isNaN(cases[level])) present.push(level);
+      cases[level] = (cases[level] || 0) + count[i];
+    }
+    if (present.length > 1) visit(present, cases);
+    for (const level of present) cases[level] = NaN;
+  }
 }
 
 /** Each level's cases, and their distance from the others', in the cells that it shares. */
 function compareLevels(split: Split) {
-  const found = new Map<string, { level: string; cases: number; off: number; cells: number }>();
-  for (const levels of sharedCells(split)) {
-    const all = [...levels.values()].reduce((a, b) => a + b);
-    for (const [level, cases] of levels) {
-      const entry = found.get(level) ?? { level, cases: 0, off: 0, cells: 0 };
-      entry.cases += cases;
-      entry.off += Math.abs(all - 2 * cases);
-      entry.cells += Number(cases > 0);
-      found.set(level, entry);
+  const found = split.levels.map((level) => ({ level, cases: 0, off: 0, cells: 0 }));
+  forEachSharedCell(split, (present, cases) => {
+    const all = present.reduce((total, level) => total + cases[level], 0);
+    for (const level of present) {
+      found[level].cases += cases[level];
+      found[level].off += Math.abs(all - 2 * cases[level]);
+      found[level].cells += Number(cases[level] > 0);
     }
-  }
-  return [...found.values()].filter(({ cases }) => cases > 0);
+  });
+  return found.filter(({ cases }) => cases > 0);
 }
 
 /** The largest level, if its name or its counts say that it holds the others. */
@@ -83,7 +93,8 @@ export function findTotalLevel(split: Split): TotalLevel | undefined {
 
 /** Whether every level has the same cases in every cell, as tables by sex and by age do. */
 export function levelsAgree(split: Split): boolean {
-  const cells = sharedCells(split).map((levels) => extent([...levels.values()]));
+  const cells: (readonly number[])[] = [];
+  forEachSharedCell(split, (present, cases) => cells.push(extent(present.map((i) => cases[i]))));
   const cases = sum(cells.map(([, most]) => most));
   const off = sum(cells.map(([least, most]) => most - least));
   const variety = new Set(cells.map(([, most]) => most)).size;

@@ -47,15 +47,23 @@ export function withoutTotals(
   if (!count || chosen.length < 2) return { places: chosen };
   const kept = new Set(chosen);
   const totals: string[] = [];
+  const levelOfPlace = new Uint32Array(places.length);
   for (const level of [...placeNames.keys()].reverse()) {
     const parents = places.map((names) => pathOf(names, level - 1));
-    const families = new Map(chosen.map((i) => [parents[i], [] as number[]]));
-    place.forEach((i, row) => kept.has(i) && families.get(parents[i])!.push(row));
-    for (const family of families.values()) {
-      const levelOf = (row: number) => places[place[row]][level];
-      const total = findTotalLevel({ rows: family, count, cell: t, levelOf });
+    const families = new Map(
+      [...kept].map((i) => [parents[i], { members: [] as number[], entries: [] as number[] }]),
+    );
+    const familyOf = parents.map((parent, i) => (kept.has(i) ? families.get(parent) : undefined));
+    familyOf.forEach((family, i) => family?.members.push(i));
+    place.forEach((i, row) => familyOf[i]?.entries.push(row));
+    for (const { members, entries } of families.values()) {
+      const levels = [...new Set(members.map((i) => places[i][level]))];
+      const indexOf = new Map(levels.map((name, index) => [name, index]));
+      for (const i of members) levelOfPlace[i] = indexOf.get(places[i][level])!;
+      const levelOf = (row: number) => levelOfPlace[place[row]];
+      const total = findTotalLevel({ rows: entries, count, cell: t, levels, levelOf });
       if (!total) continue;
-      const ofTotal = family.filter((row) => levelOf(row) === total.level).map((row) => place[row]);
+      const ofTotal = members.filter((i) => places[i][level] === total.level);
       const path = pathOf(places[ofTotal[0]], level);
       if (!total.addsUp) {
         throw new InputError(

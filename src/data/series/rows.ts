@@ -86,7 +86,9 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
       count.push(readCount(cells, line));
       side?.read(cells);
       // A count belongs to the day that is written, which in UTC may be another.
-      for (const column of timeColumns) cells[column] = cells[column].replace(ZONE_OFFSET, '');
+      for (const column of timeColumns) {
+        if (cells[column].includes(':')) cells[column] = cells[column].replace(ZONE_OFFSET, '');
+      }
     }
     times.read(cells, line);
     place.push(placeColumns.length === 0 && place.length > 0 ? 0 : labels.indexOf(cells));
@@ -158,7 +160,10 @@ async function readWide(
 }
 
 export function keepEntries(rows: SeriesRows, keep: (i: number) => boolean): SeriesRows {
-  const indices = new Uint32Array(rows.t.length).map((_, i) => i).filter(keep);
+  const all = new Uint32Array(rows.t.length);
+  let size = 0;
+  for (let i = 0; i < all.length; i++) if (keep(i)) all[size++] = i;
+  const indices = all.subarray(0, size);
   const kept = (column: Float64Array) => reorder(column, indices);
   const { t, count, place, row } = rows;
   return { ...rows, t: kept(t), count: count && kept(count), place: kept(place), row: kept(row) };

@@ -2,6 +2,7 @@
 import { InputError } from '../errors.js';
 import type { Connection } from './channel.js';
 import { STARTING_PATIENCE } from './communicator.js';
+import type { Launch } from './mpi.js';
 import type { TcpSettings } from './tcp.js';
 
 export const TRANSPORTS = ['auto', 'mpi', 'tcp', 'none'] as const;
@@ -27,6 +28,12 @@ const LEAST_SECRET_LENGTH = 16;
 const FIRST_PORT = 21_000;
 const PORTS = 9973;
 
+// Set by Open MPI, by PMIx, by MPICH's Hydra (PMI_ID with -pmi-port), and by Cray's PALS or Slurm's
+// cray_shasta. Not all of these launchers say how many ranks there are.
+const RANK_VARIABLES = ['OMPI_COMM_WORLD_RANK', 'PMIX_RANK', 'PMI_RANK', 'PMI_ID', 'PALS_RANKID'];
+const MPI_VARIABLES = [...RANK_VARIABLES, 'OMPI_COMM_WORLD_SIZE', 'PMI_SIZE'];
+const RANKS_ON_HOST_VARIABLES = ['MPI_LOCALNRANKS', 'PALS_LOCAL_SIZE'];
+
 /** Undefined if this process works alone. */
 export async function connectRanks(options: ClusterOptions): Promise<Connection | undefined> {
   const timeout = options.clusterTimeout ?? DEFAULT_TIMEOUT;
@@ -38,7 +45,7 @@ export async function connectRanks(options: ClusterOptions): Promise<Connection 
   if (transport === 'none') return undefined;
   if (transport === 'mpi') {
     const { joinMpi } = await import('./mpi.js');
-    return { communicator: await joinMpi(secondsToJoin, launchedRanks(process.env)), timeout };
+    return { communicator: await joinMpi(secondsToJoin, describeLaunch(process.env)), timeout };
   }
   const settings = { ...tcpSettings(options, process.env), secondsToJoin };
   if (settings.size === 1) return undefined;
@@ -53,19 +60,27 @@ export function chooseTransport(options: ClusterOptions, env: Environment) {
   );
   if (stray && cluster !== 'tcp') throw new InputError(`--${stray} needs --cluster tcp.`);
   if (cluster !== 'auto') return cluster;
-  if ((launchedRanks(env) ?? 1) === 1) return 'none';
-  if (env.OMPI_COMM_WORLD_SIZE ?? env.PMIX_RANK ?? env.PMI_RANK ?? env.PMI_SIZE) return 'mpi';
+  const { size } = describeLaunch(env);
+  if (size === 1) return 'none';
+  if (MPI_VARIABLES.some((name) => env[name] !== undefined)) return 'mpi';
+  if (size === undefined) return 'none';
   throw new InputError(
     'srun started several tasks without MPI. Give srun --mpi=pmix, or add --cluster tcp; ' +
       'for tasks that each work alone, add --cluster none.',
   );
 }
 
-/** By Open MPI, by MPICH and its relatives, or by srun. */
-function launchedRanks(env: Environment): number | undefined {
+export function describeLaunch(env: Environment): Launch {
   // A shell from `srun --pty` has the step's variables, but is only one of its tasks.
-  const tasks = env.SLURM_PTY_PORT ? undefined : env.SLURM_STEP_NUM_TASKS;
-  return wholeNumber(env.OMPI_COMM_WORLD_SIZE ?? env.PMI_SIZE ?? tasks);
+  const stepTasks = env.SLURM_PTY_PORT ? '1' : env.SLURM_STEP_NUM_TASKS;
+  // Hydra starts its own helpers with srun, and its ranks inherit that step's variables.
+  const tasks = env.PMI_ID === undefined ? stepTasks : undefined;
+  const greatestOf = (names: string[]) =>
+    Math.max(...names.map((name) => wholeNumber(env[name]) ?? 0));
+  return {
+    size: wholeNumber(env.OMPI_COMM_WORLD_SIZE ?? env.PMI_SIZE ?? tasks),
+    leastSize: Math.max(greatestOf(RANK_VARIABLES) + 1, greatestOf(RANKS_ON_HOST_VARIABLES)),
+  };
 }
 
 export function tcpSettings(

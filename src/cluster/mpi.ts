@@ -1,6 +1,7 @@
 // Ranks over MPI, through the optional addon whose source is native/mpi/.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InputError, messageOf } from '../errors.js';
 import { Inbox, type Communicator } from './communicator.js';
@@ -19,14 +20,20 @@ interface MpiAddon {
   stop(finalize: boolean): void;
 }
 
-export const MPI_ADDON = fileURLToPath(
-  new URL('../../build-mpi/Release/hawkes_mpi.node', import.meta.url),
+/** What the launcher's variables tell of the number of ranks. */
+export interface Launch {
+  size?: number;
+  leastSize: number;
+}
+
+export const MPI_ADDON = resolve(
+  process.env.HAWKES_MPI_BUILD || fileURLToPath(new URL('../../', import.meta.url)),
+  'build-mpi/Release/hawkes_mpi.node',
 );
 
 const MILLISECONDS_TO_FINALIZE = 10_000;
 
-/** `launched` is the number of ranks that the launcher says it started. */
-export async function joinMpi(secondsToJoin: number, launched?: number): Promise<Communicator> {
+export async function joinMpi(secondsToJoin: number, launch: Launch): Promise<Communicator> {
   const addon = loadMpiAddon();
   const inbox = new Inbox();
   let onEnd = () => {};
@@ -50,8 +57,10 @@ export async function joinMpi(secondsToJoin: number, launched?: number): Promise
       onEnd = resolve;
       addon.stop(together);
     }).finally(() => clearTimeout(timer));
-  if (launched !== undefined && size !== launched) {
+  // Another MPI than the launcher's starts each rank alone, and each would do the whole job.
+  if (launch.size === undefined ? size < launch.leastSize : size !== launch.size) {
     await close(false);
+    const launched = launch.size ?? `At least ${launch.leastSize}`;
     throw new InputError(
       `${launched} ranks were launched, but MPI sees ${size}. Run "hawkes build-mpi" with the ` +
         "launcher's own MPI loaded, or give srun the right --mpi.",
@@ -73,7 +82,8 @@ function loadMpiAddon(): MpiAddon {
     const [reason] = messageOf(error).split('\n');
     const state = existsSync(MPI_ADDON) ? `cannot be loaded (${reason})` : 'is not built';
     throw new InputError(
-      `The MPI addon ${state}. Load your MPI and run "hawkes build-mpi", or use --cluster tcp.`,
+      `The MPI addon ${state}. Load your MPI and run "hawkes build-mpi", or use --cluster tcp. ` +
+        'For a process that works alone, add --cluster none.',
     );
   }
 }

@@ -36,9 +36,11 @@ const DEVICE_VARIABLES = [
   'ZE_AFFINITY_MASK',
 ];
 
-export function findAllocation(env: Record<string, string | undefined> = process.env): Allocation {
+type Environment = Record<string, string | undefined>;
+
+export function findAllocation(env: Environment = process.env): Allocation {
   // Slurm may number each task's own GPU 0, so equal variables then prove nothing.
-  const ownDevices = env.SLURM_GPUS_PER_TASK && env.SLURM_PROCID;
+  const ownDevices = seesOnlyOwnGpus(env) && env.SLURM_PROCID;
   return {
     host: hostname(),
     cores: availableParallelism(),
@@ -47,6 +49,15 @@ export function findAllocation(env: Record<string, string | undefined> = process
     taskCores: positiveOrInfinity(Number(env.SLURM_CPUS_PER_TASK)),
     deviceView: JSON.stringify([ownDevices, ...DEVICE_VARIABLES.map((name) => env[name])]),
   };
+}
+
+/** Slurm's --gpus-per-task hides the other tasks' GPUs, unless --gpu-bind says otherwise. */
+function seesOnlyOwnGpus(env: Environment): boolean {
+  // As in 2, or a100:1,v100:1.
+  const counts = env.SLURM_GPUS_PER_TASK?.split(',').map((item) => Number(item.split(':').at(-1)));
+  if (!counts || env.SLURM_GPU_BIND?.endsWith('none')) return false;
+  const own = counts.reduce((total, count) => total + count);
+  return DEVICE_VARIABLES.every((name) => (env[name]?.split(',').length ?? 0) <= own);
 }
 
 export function usableThreads(): number {

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { serialize } from 'node:v8';
 import t from 'tap';
-import { chooseTransport, tcpSettings } from '../../dist/cluster/launch.js';
+import { chooseTransport, describeLaunch, tcpSettings } from '../../dist/cluster/launch.js';
 import { Link } from '../../dist/cluster/link.js';
 import { joinTcp } from '../../dist/cluster/tcp.js';
 import { serve, Team } from '../../dist/cluster/rpc.js';
@@ -40,6 +40,21 @@ t.test('the launcher chooses the transport', async (t) => {
   t.throws(() => chooseTransport({ rank: 1 }, {}), /--rank needs --cluster tcp/);
 });
 
+t.test('launchers that give no number of ranks still lead to MPI', async (t) => {
+  const hydra = { PMI_PORT: 'node:4000', PMI_ID: '0', MPI_LOCALNRANKS: '2' };
+  const pals = { PALS_RANKID: '5', PALS_LOCAL_SIZE: '4' };
+  const shasta = { PALS_RANKID: '0', SLURM_STEP_NUM_TASKS: '2' };
+  for (const env of [hydra, { ...hydra, SLURM_STEP_NUM_TASKS: '1' }, pals, shasta]) {
+    t.equal(chooseTransport({}, env), 'mpi');
+  }
+  t.same([hydra, pals].map(describeLaunch), [
+    { size: undefined, leastSize: 2 },
+    { size: undefined, leastSize: 6 },
+  ]);
+  t.equal(chooseTransport({}, { ...shasta, SLURM_STEP_NUM_TASKS: '1' }), 'none');
+  t.equal(chooseTransport({}, { ...shasta, SLURM_PTY_PORT: '1' }), 'none', 'a shell');
+});
+
 t.test('TCP stays on loopback unless told, and demands a secret', async (t) => {
   const place = { rank: 1, ranks: 2 };
   t.match(tcpSettings(place, SECRET), { host, listen: host });
@@ -70,6 +85,17 @@ t.test('ranks share out the cores and devices of a host', async (t) => {
     [0, 1],
     [1, 2],
   ]);
+});
+
+t.test("Slurm's tasks take turns only at GPUs that they all see", async (t) => {
+  const turnsWith = (env) =>
+    shareOut(['0', '1'].map((id) => findAllocation({ ...env, SLURM_PROCID: id }))).map(
+      ({ deviceTurn }) => deviceTurn.index,
+    );
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: '1', CUDA_VISIBLE_DEVICES: '0' }), [0, 0]);
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: 'a100:2', CUDA_VISIBLE_DEVICES: '0,1' }), [0, 0]);
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: '1', CUDA_VISIBLE_DEVICES: '0,1' }), [0, 1]);
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: '1', SLURM_GPU_BIND: 'none' }), [0, 1]);
 });
 
 t.test("a control group's quota is found in either version", async (t) => {

@@ -19,6 +19,10 @@ const hasNamespaces =
 
 export const hasMpi = Boolean(findProgram('mpirun')) && existsSync(MPI_ADDON);
 export const needsMpi = needs(hasMpi, 'needs Open MPI, and hawkes build-mpi');
+export const needsMpich = needs(
+  hasMpi && findProgram('mpiexec.mpich') && findProgram('mpicxx.mpich') && hasNamespaces,
+  'needs mpich and libmpich-dev beside Open MPI, and network namespaces',
+);
 export const needsNamespaces = needs(hasNamespaces, 'needs network namespaces and iproute2');
 export const needsSlurm = needs(
   hasMpi && hasNamespaces && isRoot && findProgram('slurmctld'),
@@ -57,12 +61,23 @@ export const MPI_ON_LOOPBACK = {
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1',
 };
 
-/** Open MPI listens on every interface, so where it can, it gets a network with only loopback. */
+/** Launchers listen on every interface, so where they can, they get a network with only loopback. */
+function startIsolated(command, options) {
+  const isolated = ['unshare', ...OWN_NETWORK, 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
+  const [program, ...args] = [...(hasNamespaces ? isolated : []), ...command].map(String);
+  return start(program, args, options);
+}
+
 export function startMpirun(size, command, { env, ...options } = {}) {
   const mpirun = ['mpirun', '--bind-to', 'none', '--oversubscribe', '-n', size, ...command];
-  const isolated = ['unshare', ...OWN_NETWORK, 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
-  const [program, ...args] = [...(hasNamespaces ? isolated : []), ...mpirun].map(String);
-  return start(program, args, { ...options, env: { ...MPI_ON_LOOPBACK, ...env } });
+  return startIsolated(mpirun, { ...options, env: { ...MPI_ON_LOOPBACK, ...env } });
+}
+
+/** MPICH's launcher. `command` may begin with more of its flags. */
+export function startHydra(size, command, { env, ...options } = {}) {
+  const local = ['-launcher', 'fork', '-hosts', '127.0.0.1', '-localhost', '127.0.0.1'];
+  const hydra = ['mpiexec.mpich', ...local, '-n', size, ...command];
+  return startIsolated(hydra, { ...options, env: { ...MPI_ON_LOOPBACK, ...env } });
 }
 
 /** Waits until the condition holds, which must be while the process runs. */

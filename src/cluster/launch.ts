@@ -36,6 +36,13 @@ const RANKS_ON_HOST_VARIABLES = ['MPI_LOCALNRANKS', 'PALS_LOCAL_SIZE'];
 
 /** Undefined if this process works alone. */
 export async function connectRanks(options: ClusterOptions): Promise<Connection | undefined> {
+  const connection = await connect(options);
+  // Every rank gets a scheduler's warning. If another ended first, rank 0 might be killed unsaved.
+  if (connection && connection.communicator.rank > 0) process.on('SIGUSR1', () => {});
+  return connection;
+}
+
+async function connect(options: ClusterOptions): Promise<Connection | undefined> {
   const timeout = options.clusterTimeout ?? DEFAULT_TIMEOUT;
   if (timeout < TIMEOUT_RANGE[0] || timeout > TIMEOUT_RANGE[1]) {
     throw new InputError(`--cluster-timeout must be from ${TIMEOUT_RANGE.join(' to ')} seconds.`);

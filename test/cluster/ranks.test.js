@@ -160,6 +160,16 @@ t.test('a killed rank is named, and --resume loses no draw', async (t) => {
   t.same(draws('killed', 2).slice(0, 40), draws('alone', 2));
 });
 
+t.test('SIGUSR1 to every rank saves the run and stops it', async (t) => {
+  const ranks = await startOverTcp(2, [...ENDLESS, '--out', 'warned'], { cwd });
+  await whileRunning(ranks[0], () => exists('warned', 'checkpoints', 'chain-1.json'));
+  for (const { child } of ranks.toReversed()) child.kill('SIGUSR1');
+  const [first, second] = await allOf(ranks);
+  assertEnded(t, first, 138, /--out warned --resume/);
+  t.match(second, { status: 1, stderr: /^$/ });
+  t.ok(exists('warned', 'draws.csv'));
+});
+
 for (const [signal, message] of [
   ['SIGKILL', /rank 1 .*signal 9/],
   ['SIGSTOP', /error: Rank 1 \(.+\) has been silent for 5 s/],

@@ -171,6 +171,8 @@ function optionsFrom(flags: Flags, command: Command): RunOptions {
   return Object.fromEntries(Object.entries(options).filter(isGiven));
 }
 
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR1'] as const;
+
 /** Undefined if a signal stopped the run. A second signal ends the process at once. */
 async function untilStopped<T>(
   options: RunOptions,
@@ -179,11 +181,12 @@ async function untilStopped<T>(
   const bar = new ProgressBar();
   const stopper = new AbortController();
   const stop = (signal: NodeJS.Signals) => {
-    process.off('SIGINT', stop).off('SIGTERM', stop);
+    stopListening();
     process.exitCode = 128 + constants.signals[signal];
     stopper.abort();
   };
-  process.on('SIGINT', stop).on('SIGTERM', stop);
+  const stopListening = () => STOP_SIGNALS.forEach((signal) => process.off(signal, stop));
+  for (const signal of STOP_SIGNALS) process.on(signal, stop);
   let folder: string | undefined;
   try {
     return await work({
@@ -205,6 +208,6 @@ async function untilStopped<T>(
     throw error;
   } finally {
     bar.clear();
-    process.off('SIGINT', stop).off('SIGTERM', stop);
+    stopListening();
   }
 }

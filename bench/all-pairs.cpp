@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "opencl/device_kernel.h"
+#include "opencl/device_queue.h"
 
 namespace {
 
@@ -19,10 +19,10 @@ constexpr size_t kGroupSize = 256;  // As in the paper.
 constexpr size_t kLaunches = 3;
 
 // Returns whether the input held that many more floats.
-bool readInto(opencl::DeviceKernel& kernel, const opencl::Buffer& buffer, size_t count) {
+bool readInto(opencl::DeviceQueue& queue, const opencl::Buffer& buffer, size_t count) {
   std::vector<float> values(count);
   if (std::fread(values.data(), sizeof(float), count, stdin) < count) return false;
-  kernel.write(buffer, values.data(), count * sizeof(float));
+  queue.write(buffer, values.data(), count * sizeof(float));
   return true;
 }
 
@@ -49,27 +49,27 @@ int main(int, char** arguments) {
   std::vector<float> intensities(count / spacing);
 
   const Cancellation never;
-  opencl::DeviceKernel kernel(opencl::listDevices().at(0), Precision::kSingle, arguments[1],
-                              "sumAllPairs", never);
-  const auto floats = [&](size_t length) { return kernel.allocate(length * sizeof(float)); };
+  opencl::DeviceQueue queue(opencl::listDevices().at(0), Precision::kSingle, arguments[1], never);
+  const auto floats = [&](size_t length) { return queue.allocate(length * sizeof(float)); };
   const opencl::Buffer places = floats(2 * count), times = floats(count), densities = floats(count);
   const opencl::Buffer output = floats(intensities.size());
-  if (!readInto(kernel, places, 2 * count) || !readInto(kernel, times, count)) return 1;
-  const int32_t hasDensities = readInto(kernel, densities, count);
+  if (!readInto(queue, places, 2 * count) || !readInto(queue, times, count)) return 1;
+  const int32_t hasDensities = readInto(queue, densities, count);
 
-  const size_t groupSize = kernel.groupSize(kGroupSize, sizeof(float));
+  const opencl::Kernel allPairs = queue.load("sumAllPairs", kGroupSize, sizeof(float));
   const float perTauT = 1 / tauT, perSigmaT = 1 / sigmaT;
   const float perTwoVariances = 1 / (2 * sigmaX * sigmaX);
   const float backgroundFactor = mu0 / (area * tauT * std::sqrt(2 * kPi));
   const float triggerFactor = xi0 / (2 * kPi * sigmaX * sigmaX * sigmaT);
   const auto launch = [&](size_t groups) {
-    kernel.launch(groups, groupSize, places, times, densities, hasDensities, count, spacing,
-                  perTauT, perSigmaT, perTwoVariances, backgroundFactor, triggerFactor,
-                  opencl::LocalBytes{groupSize * sizeof(float)}, output);
+    queue.launch(allPairs, groups, places, times, densities, hasDensities, count, spacing, perTauT,
+                 perSigmaT, perTwoVariances, backgroundFactor, triggerFactor,
+                 opencl::LocalBytes{allPairs.groupSize * sizeof(float)}, output);
+    queue.finish();
   };
   launch(1);  // The first launch may compile.
   std::printf("%g\n", medianSeconds([&] { launch(intensities.size()); }));
 
-  kernel.read(output, intensities.data(), intensities.size() * sizeof(float));
+  queue.read(output, intensities.data(), intensities.size() * sizeof(float));
   for (const float intensity : intensities) std::printf("%.9g\n", intensity);
 }

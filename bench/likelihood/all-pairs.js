@@ -6,7 +6,9 @@ import { parameterNames } from '../../dist/model/model.js';
 import { compile, ROOT } from './compile.js';
 
 const EVENTS_IN_SLICE = 100;
-const SOURCES = ['api', 'devices', 'device_kernel'].map((name) => `native/opencl/${name}.cpp`);
+const SOURCES = ['api', 'devices', 'programs', 'device_queue'].map(
+  (name) => `native/opencl/${name}.cpp`,
+);
 
 let program;
 

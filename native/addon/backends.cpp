@@ -62,6 +62,9 @@ Napi::Object toObject(Napi::Env env, const opencl::Device& device) {
   result.Set("name", device.name);
   result.Set("platform", device.platform);
   result.Set("type", device.type);
+  result.Set("vendor", device.vendor);
+  result.Set("units", static_cast<double>(device.computeUnits));
+  result.Set("megahertz", device.megahertz);
   result.Set("memory", static_cast<double>(device.memory));
   result.Set("integrated", device.sharesHostMemory);
   result.Set("fp64", device.hasDouble);

@@ -4,7 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <string>
+#include <type_traits>
 
 struct _cl_platform_id;
 struct _cl_device_id;
@@ -27,6 +29,9 @@ using KernelId = _cl_kernel*;
 using MemoryId = _cl_mem*;
 using EventId = _cl_event*;
 
+template <class Id>
+using Owned = std::unique_ptr<std::remove_pointer_t<Id>, Status (*)(Id)>;
+
 // X(our name, the specification's name, value)
 #define HAWKES_OPENCL_CONSTANTS(X)                              \
   X(kSuccess, CL_SUCCESS, 0)                                    \
@@ -38,8 +43,10 @@ using EventId = _cl_event*;
   X(kTypeGpu, CL_DEVICE_TYPE_GPU, 4)                            \
   X(kTypeAll, CL_DEVICE_TYPE_ALL, 0xFFFFFFFF)                   \
   X(kDeviceType, CL_DEVICE_TYPE, 0x1000)                        \
+  X(kVendor, CL_DEVICE_VENDOR_ID, 0x1001)                       \
   X(kComputeUnits, CL_DEVICE_MAX_COMPUTE_UNITS, 0x1002)         \
   X(kWorkItemSizes, CL_DEVICE_MAX_WORK_ITEM_SIZES, 0x1005)      \
+  X(kMegahertz, CL_DEVICE_MAX_CLOCK_FREQUENCY, 0x100C)          \
   X(kLargestAllocation, CL_DEVICE_MAX_MEM_ALLOC_SIZE, 0x1010)   \
   X(kGlobalMemory, CL_DEVICE_GLOBAL_MEM_SIZE, 0x101F)           \
   X(kLocalMemory, CL_DEVICE_LOCAL_MEM_SIZE, 0x1023)             \
@@ -86,8 +93,7 @@ using EventId = _cl_event*;
   X(Status, clReleaseMemObject, (MemoryId))                                                   \
   X(Status, clReleaseKernel, (KernelId))                                                      \
   X(Status, clReleaseProgram, (ProgramId))                                                    \
-  X(Status, clReleaseCommandQueue, (QueueId))                                                 \
-  X(Status, clReleaseContext, (ContextId))
+  X(Status, clReleaseCommandQueue, (QueueId))
 
 #define HAWKES_DEFINE_CONSTANT(name, official, value) constexpr auto name = value;
 HAWKES_OPENCL_CONSTANTS(HAWKES_DEFINE_CONSTANT)

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <vector>
 
-#include "opencl/device_kernel.h"
+#include "opencl/device_queue.h"
 #include "opencl/frame.h"
 
 namespace hawkes::opencl {
@@ -22,15 +22,15 @@ class DeviceEvents {
     bool isCurrent;
   };
 
-  DeviceEvents(DeviceKernel& kernel, size_t eventCount, ThreadPool& pool)
-      : kernel_(kernel), pool_(pool) {
+  DeviceEvents(DeviceQueue& queue, size_t eventCount, ThreadPool& pool)
+      : queue_(queue), pool_(pool) {
     const size_t blocks = rangeCount(eventCount, kBlock);
-    const uint64_t allowed = kernel.device().largestAllocation / (kColumns * kBlock * sizeof(Real));
+    const uint64_t allowed = queue.device().largestAllocation / (kColumns * kBlock * sizeof(Real));
     span_ = powerOfTwoWithin(std::min<uint64_t>({allowed, kLongestSegment, 2 * blocks - 1}));
     for (size_t first = 0; first < blocks; first += span_) {
       const size_t count = std::min(span_, blocks - first);
-      segments_.push_back({first, count, kernel.allocate(count * kColumns * kBlock * sizeof(Real)),
-                           kernel.allocate(2 * span_ * sizeof(Box)), false});
+      segments_.push_back({first, count, queue.allocate(count * kColumns * kBlock * sizeof(Real)),
+                           queue.allocate(2 * span_ * sizeof(Box)), false});
     }
   }
 
@@ -56,8 +56,8 @@ class DeviceEvents {
         boxes_[node] = packBox(frame, tree.nodes[2 * segment.firstBlock + node]);
       }
     });
-    kernel_.write(segment.events, events_.data(), events_.size() * sizeof(Real));
-    kernel_.write(segment.boxes, boxes_.data(), boxes_.size() * sizeof(Box));
+    queue_.write(segment.events, events_.data(), events_.size() * sizeof(Real));
+    queue_.write(segment.boxes, boxes_.data(), boxes_.size() * sizeof(Box));
     segment.isCurrent = true;
   }
 
@@ -121,7 +121,7 @@ class DeviceEvents {
     return box;
   }
 
-  DeviceKernel& kernel_;
+  DeviceQueue& queue_;
   ThreadPool& pool_;
   size_t span_;
   std::vector<Segment> segments_;

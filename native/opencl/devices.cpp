@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <stdexcept>
 
 namespace hawkes::opencl {
 namespace {
@@ -36,6 +37,8 @@ Device describe(size_t index, PlatformId platform, DeviceId id) {
   // A simulator claims every type, and is no real GPU.
   const auto type = property<uint64_t>(id, kDeviceType);
   device.type = type & kTypeCpu ? "cpu" : type & kTypeGpu ? "gpu" : "accelerator";
+  device.vendor = property<uint32_t>(id, kVendor);
+  device.megahertz = property<uint32_t>(id, kMegahertz);
   device.hasDouble = property<uint64_t>(id, kDoubleSupport) != 0;
   device.sharesHostMemory = property<uint32_t>(id, kSharesHostMemory) != 0;
   device.memory = property<uint64_t>(id, kGlobalMemory);
@@ -61,6 +64,18 @@ std::vector<Device> discover() {
 }
 
 }  // namespace
+
+void Device::fail(const std::string& cause) const {
+  throw std::runtime_error("OpenCL device " + std::to_string(index) + " (" + name + ") " + cause +
+                           ". Use another device, or --backend cpu.");
+}
+
+void Device::check(Status status, const char* action) const {
+  if (status == kSuccess) return;
+  const bool isFull = status == kAllocationFailure || status == kOutOfHostMemory;
+  fail(std::string("could not ") + action + " (error " + std::to_string(status) +
+       (isFull ? ", out of memory)" : ")"));
+}
 
 // These statics are never destroyed, since engines' threads may still run while the process exits.
 const std::vector<Device>& listDevices() {

@@ -10,11 +10,16 @@ namespace hawkes::opencl {
 
 // What a device reports of itself. Sizes are in bytes.
 struct Device {
+  // These throw an error that names the device.
+  [[noreturn]] void fail(const std::string& cause) const;
+  void check(Status status, const char* action) const;
+
   size_t index;
   PlatformId platformId;
   DeviceId id;
   std::string name, platform;
   std::string type;  // "gpu", "cpu" or "accelerator"
+  uint32_t vendor, megahertz;
   bool hasDouble, sharesHostMemory;
   uint64_t memory, localMemory, largestAllocation;
   size_t computeUnits, widestGroup, floatLanes, doubleLanes;
@@ -24,7 +29,7 @@ struct Device {
 // starts the drivers, which can take a second.
 const std::vector<Device>& listDevices();
 
-// Hold this to start a driver, build a program or end a context. PoCL crashes if two threads do.
+// Hold this to start a driver, build a program or end a queue. PoCL crashes if two threads do.
 std::unique_lock<std::mutex> lockDrivers();
 
 }  // namespace hawkes::opencl

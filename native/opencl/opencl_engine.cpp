@@ -5,6 +5,7 @@
 
 #include "core/window_mass.h"
 #include "cpu/instruction_sets.h"
+#include "opencl/known_answer.h"
 #include "opencl/scorer.h"
 #include "opencl/summer.h"
 
@@ -174,6 +175,13 @@ class OpenClEngine final : public Engine {
 
 std::unique_ptr<Engine> makeEngine(Problem problem, const Settings& settings,
                                    const Cancellation& cancellation) {
+  Settings whole = settings;
+  whole.part = {};
+  whole.threads = 1;
+  checkKnownAnswer(listDevices().at(settings.device), settings.method, settings.precision,
+                   [&](Problem known) {
+                     return std::make_unique<OpenClEngine>(std::move(known), whole, cancellation);
+                   });
   return std::make_unique<OpenClEngine>(std::move(problem), settings, cancellation);
 }
 

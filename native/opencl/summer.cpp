@@ -23,11 +23,12 @@ class DeviceSummer final : public Summer {
   DeviceSummer(const Device& device, Method method, Precision precision, const std::string& source,
                size_t eventCount, ThreadPool& pool, const Cancellation& cancellation)
       : pool_(pool),
-        kernel_(device, precision, source,
-                method == Method::kDense ? "sumAllPairs" : "sumNearPairs", cancellation),
-        events_(kernel_, eventCount, pool),
+        queue_(device, precision, source, cancellation),
+        kernel_(method == Method::kDense ? loadAllPairs()
+                                         : queue_.load("sumNearPairs", kBlock / queue_.lanes())),
+        events_(queue_, eventCount, pool),
         results_(events_.span() * kBlock * kSums),
-        resultBuffer_(kernel_.allocate(results_.size() * sizeof(Real))) {}
+        resultBuffer_(queue_.allocate(results_.size() * sizeof(Real))) {}
 
   void sumNearTrigger(const BlockTree& tree, const Schedule& schedule, const Query& query,
                       double cutoff, RowSums& out) override {
@@ -59,6 +60,21 @@ class DeviceSummer final : public Summer {
     Segment &targets, &sources;
     size_t firstRow, endRow;
   };
+
+  // A core runs work-items in turn, so several would each stride through the whole of memory.
+  Kernel loadAllPairs() {
+    return queue_.load("sumAllPairs", queue_.lanes() > 1 ? 1 : kDenseGroupSize,
+                       kSums * sizeof(Real));
+  }
+
+  // About how many pairs one launch may have, and still end well before a display's watchdog. A
+  // pair costs about 30 operations, so a compute unit of 10 GFLOPS needs 0.4 s. Double precision is
+  // far slower on most GPUs that drive a display.
+  double pairsPerLaunch() const {
+    return static_cast<double>(queue_.device().computeUnits) *
+           (Frame<Real>::kIsSingle ? 0x1p27 : 0x1p24);
+  }
+  size_t mostGroupsPerLaunch() const { return 256 * queue_.device().computeUnits; }
 
   // `run` adds a pass's terms to `totals_`.
   template <class Run>
@@ -95,38 +111,34 @@ class DeviceSummer final : public Summer {
   }
 
   void launchAllPairs(const Pass& pass, Rows rows, bool isSmoothing) {
-    // A core runs work-items in turn, so several would each stride through the whole of memory.
-    const size_t wanted = kernel_.lanes() > 1 ? 1 : kDenseGroupSize;
-    const size_t groupSize = kernel_.groupSize(wanted, kSums * sizeof(Real));
     const double pairsOfRow = static_cast<double>(pass.sources.blockCount * kBlock);
-    const size_t longest = std::min({static_cast<size_t>(kernel_.pairsPerLaunch() / pairsOfRow),
-                                     kernel_.mostGroupsPerLaunch(), results_.size() / kSums});
+    const size_t longest = std::min({static_cast<size_t>(pairsPerLaunch() / pairsOfRow),
+                                     mostGroupsPerLaunch(), results_.size() / kSums});
 
     for (size_t first = pass.firstRow; first < pass.endRow; first += longest) {
       const size_t count = std::min(longest, pass.endRow - first);
-      kernel_.launch(count, groupSize, pass.targets.events, pass.sources.events,
-                     asUint(pass.sources.blockCount),
-                     asUint(rows.slot(first) - pass.targets.firstBlock * kBlock),
-                     asUint(rows.stride), int32_t{isSmoothing},
-                     LocalBytes{groupSize * kSums * sizeof(Real)}, resultBuffer_);
-      kernel_.read(resultBuffer_, results_.data(), count * kSums * sizeof(Real));
+      queue_.launch(kernel_, count, pass.targets.events, pass.sources.events,
+                    asUint(pass.sources.blockCount),
+                    asUint(rows.slot(first) - pass.targets.firstBlock * kBlock),
+                    asUint(rows.stride), int32_t{isSmoothing},
+                    LocalBytes{kernel_.groupSize * kSums * sizeof(Real)}, resultBuffer_);
+      queue_.read(resultBuffer_, results_.data(), count * kSums * sizeof(Real));
       for (size_t k = 0; k < count; k++) totals_[first + k].add(&results_[k * kSums], 1);
     }
   }
 
   void launchNearPairs(const Pass& pass, const Schedule& schedule, double binaryCutoff) {
-    const size_t itemsOfBlock = kBlock / kernel_.lanes();
-    const size_t groupSize = kernel_.groupSize(itemsOfBlock, 0);
+    const size_t itemsOfBlock = kBlock / queue_.lanes();
 
     for (size_t first = pass.firstRow, count = 0; first < pass.endRow; first += count) {
       const size_t slot = schedule.rows.slot(first);
       count = std::min(blocksInLaunch(schedule, slot / kBlock) * kBlock, pass.endRow - first);
       const size_t blocks = rangeCount(count, kBlock);
-      kernel_.launch(blocks * itemsOfBlock / groupSize, groupSize, pass.targets.events,
-                     pass.targets.boxes, asUint(slot - pass.targets.firstBlock * kBlock),
-                     pass.sources.events, pass.sources.boxes, asUint(pass.sources.blockCount),
-                     asUint(events_.span()), static_cast<Real>(binaryCutoff), resultBuffer_);
-      kernel_.read(resultBuffer_, results_.data(), blocks * kBlock * kSums * sizeof(Real));
+      queue_.launch(kernel_, blocks * itemsOfBlock / kernel_.groupSize, pass.targets.events,
+                    pass.targets.boxes, asUint(slot - pass.targets.firstBlock * kBlock),
+                    pass.sources.events, pass.sources.boxes, asUint(pass.sources.blockCount),
+                    asUint(events_.span()), static_cast<Real>(binaryCutoff), resultBuffer_);
+      queue_.read(resultBuffer_, results_.data(), blocks * kBlock * kSums * sizeof(Real));
       for (size_t k = 0; k < count; k++) {
         totals_[first + k].add(&results_[k / kBlock * kSums * kBlock + k % kBlock], kBlock);
       }
@@ -136,14 +148,13 @@ class DeviceSummer final : public Summer {
   // As many as the watchdog allows, but at least one for each compute unit.
   size_t blocksInLaunch(const Schedule& schedule, size_t firstBlock) const {
     const auto first = schedule.pairsBefore.begin() + firstBlock;
-    const auto end =
-        std::upper_bound(first, schedule.pairsBefore.end(), *first + kernel_.pairsPerLaunch());
-    return std::clamp<size_t>(end - first, kernel_.device().computeUnits,
-                              kernel_.mostGroupsPerLaunch());
+    const auto end = std::upper_bound(first, schedule.pairsBefore.end(), *first + pairsPerLaunch());
+    return std::clamp<size_t>(end - first, queue_.device().computeUnits, mostGroupsPerLaunch());
   }
 
   ThreadPool& pool_;
-  DeviceKernel kernel_;
+  DeviceQueue queue_;
+  Kernel kernel_;
   DeviceEvents<Real> events_;
   std::vector<Real> results_;
   Buffer resultBuffer_;

@@ -7,7 +7,7 @@ import t from 'tap';
 import { chooseTransport, describeLaunch, tcpSettings } from '../../dist/cluster/launch.js';
 import { Link } from '../../dist/cluster/link.js';
 import { joinTcp } from '../../dist/cluster/tcp.js';
-import { serve, Team } from '../../dist/cluster/rpc.js';
+import { serve, RpcClient } from '../../dist/cluster/rpc.js';
 import { cpuQuota, findAllocation, shareOut } from '../../dist/engine/allocation.js';
 import { freePort, SECRET } from '../support/ranks.js';
 
@@ -123,7 +123,7 @@ t.test('strangers on the port change nothing', async (t) => {
 
   const [member, coordinator] = await Promise.all([join(1), leading]);
   const serving = serve({ echo: (value) => value }, { communicator: member, timeout: 60 });
-  const team = new Team({}, { communicator: coordinator, timeout: 60 });
+  const team = new RpcClient({}, { communicator: coordinator, timeout: 60 });
   const long = new Float64Array(300_000).map((_, i) => i / 7);
   t.ok(serialize(await team.call(1, 'echo', long)).equals(serialize(long)), 'in many chunks');
   t.equal(await team.call(1, 'echo', -Infinity), -Infinity);
@@ -154,7 +154,7 @@ t.test('nobody waits for ever', async (t) => {
 t.test('a frame over the limit ends the link', async (t) => {
   const { join } = await meeting(2);
   const [coordinator, member] = await Promise.all([join(0), join(1)]);
-  const team = new Team({}, { communicator: coordinator, timeout: 60 });
+  const team = new RpcClient({}, { communicator: coordinator, timeout: 60 });
   member.send(0, Buffer.alloc(2 ** 26));
   await t.rejects(team.call(1, 'echo'), /Rank 1 sent a frame of \d+ bytes, which is over/);
   await Promise.all([team.dismiss('failed'), member.close()]);

@@ -78,6 +78,18 @@ t.test('with PoCL posing as GPUs', needsFakeGpu, async (t) => {
     t.match(named.error, /^InputError: OpenCL device 1 \(.+\) has no double precision\. Use /);
   });
 
+  await t.test('a device that allows one context takes several likelihoods', async (t) => {
+    const cases = casesOf(...METHODS.map((method) => ({ method, devices: [0] })));
+    const { results } = await probe(cases, { ...fake, FAKE_EXCLUSIVE: '0' });
+    for (const result of results) assertDeviceSumsKept(t, result);
+  });
+
+  await t.test('a driver with unsafe maths is refused', async (t) => {
+    const cases = casesOf(...METHODS.map((method) => ({ method, devices: [0] })));
+    const { results } = await probe(cases, { ...fake, FAKE_UNSAFE: '0' });
+    for (const { error } of results) t.match(error, /device 0 \(.+\) got a known answer wrong/);
+  });
+
   await t.test('each device works, and one that fails is named', async (t) => {
     const env = { ...fake, FAKE_TRACE: '1', FAKE_FAILING: '2' };
     const { results, stderr } = await probe(casesOf({ devices: [0, 1] }), env);

@@ -1,6 +1,10 @@
 // An OpenCL library that passes every call on to the real one, but lies as the environment says.
 // Each of these variables holds the digits of the devices that it applies to:
-//   FAKE_GPU        is a GPU, and so gets a GPU's layout of the kernels
+//   FAKE_GPU        is a large GPU, and so gets a GPU's layout of the kernels
+//   FAKE_INTEGRATED shares the host's memory, if it is such a GPU
+//   FAKE_EXCLUSIVE  allows one context, as in NVIDIA's exclusive compute mode
+//   FAKE_OLD        cannot build the kernels, as with OpenCL C 1.1
+//   FAKE_UNSAFE     builds them with unsafe maths
 //   FAKE_NO_FP64    has no double precision
 //   FAKE_FAILING    cannot start a kernel
 // With FAKE_TRACE, each launch writes a line with its device to standard error.
@@ -32,13 +36,38 @@ static int applies(const char* variable, cl_device_id device) {
 cl_int clGetDeviceInfo(cl_device_id device, cl_device_info name, size_t size, void* value,
                        size_t* returned) {
   const cl_int status = REAL(clGetDeviceInfo)(device, name, size, value, returned);
-  if (name == CL_DEVICE_TYPE && applies("FAKE_GPU", device)) {
-    *(cl_device_type*)value = CL_DEVICE_TYPE_GPU;
+  if (applies("FAKE_GPU", device)) {
+    if (name == CL_DEVICE_TYPE) *(cl_device_type*)value = CL_DEVICE_TYPE_GPU;
+    if (name == CL_DEVICE_MAX_COMPUTE_UNITS) *(cl_uint*)value = 60;
+    if (name == CL_DEVICE_MAX_CLOCK_FREQUENCY) *(cl_uint*)value = 1700;
+    if (name == CL_DEVICE_HOST_UNIFIED_MEMORY)
+      *(cl_bool*)value = !!applies("FAKE_INTEGRATED", device);
   }
   if (name == CL_DEVICE_DOUBLE_FP_CONFIG && applies("FAKE_NO_FP64", device)) {
     *(cl_device_fp_config*)value = 0;
   }
   return status;
+}
+
+cl_context clCreateContext(const cl_context_properties* properties, cl_uint count,
+                           const cl_device_id* devices,
+                           void (*notify)(const char*, const void*, size_t, void*), void* data,
+                           cl_int* status) {
+  static int contexts[10];
+  if (applies("FAKE_EXCLUSIVE", *devices) && contexts[indexOf(*devices)]++ > 0) {
+    *status = CL_INVALID_DEVICE;
+    return NULL;
+  }
+  return REAL(clCreateContext)(properties, count, devices, notify, data, status);
+}
+
+cl_int clBuildProgram(cl_program program, cl_uint count, const cl_device_id* devices,
+                      const char* options, void (*notify)(cl_program, void*), void* data) {
+  if (applies("FAKE_OLD", *devices)) return CL_BUILD_PROGRAM_FAILURE;
+  char all[500];
+  const char* added = applies("FAKE_UNSAFE", *devices) ? "-cl-fast-relaxed-math" : "";
+  snprintf(all, sizeof all, "%s %s", options, added);
+  return REAL(clBuildProgram)(program, count, devices, all, notify, data);
 }
 
 cl_int clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_uint dimensions,

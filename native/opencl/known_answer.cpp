@@ -1,0 +1,75 @@
+#include "opencl/known_answer.h"
+
+#include <cmath>
+#include <cstdio>
+#include <set>
+#include <tuple>
+
+namespace hawkes::opencl {
+namespace {
+
+constexpr size_t kEvents = 96;
+
+// Every fourth event is in a second crowd, so far off that it needs its coordinates' low parts.
+Problem makeProblem(Precision precision) {
+  const double distance = precision == Precision::kSingle ? 3000.3 : 1e8;
+  Problem problem;
+  Events& events = problem.events;
+  for (size_t i = 0; i < kEvents; i++) {
+    const double step = static_cast<double>(i);
+    events.t.push_back(0.11 * step);
+    events.x.push_back(std::sin(1.3 * step) + (i % 4 == 0 ? distance : 0));
+    events.y.push_back(std::cos(2.1 * step));
+    events.density.push_back(1.5 + 0.5 * std::sin(step));
+  }
+  problem.windowEnd = events.t.back();
+  return problem;
+}
+
+double sumDirectly(const Events& events, size_t target, const Query& query) {
+  double sum = 0;
+  for (size_t j = 0; j < target; j++) {
+    const double r = std::hypot(events.x[target] - events.x[j], events.y[target] - events.y[j]);
+    const double lag = (events.t[target] - events.t[j]) / query.sigmaT;
+    const double square = events.density[j] * r * r / (2 * query.sigmaX * query.sigmaX);
+    sum += events.density[j] * std::exp(-lag - square);
+  }
+  return sum;
+}
+
+}  // namespace
+
+void checkKnownAnswer(const Device& device, Method method, Precision precision,
+                      const std::function<std::unique_ptr<Engine>(Problem)>& open) {
+  // Never destroyed, since engines' threads may still run while the process exits.
+  static auto& mutex = *new std::mutex;
+  static auto& passed = *new std::set<std::tuple<size_t, Method, Precision>>;
+  const std::lock_guard lock(mutex);
+  if (passed.count({device.index, method, precision})) return;
+
+  const Problem problem = makeProblem(precision);
+  Query query;
+  query.sigmaX = 1.7;
+  query.sigmaT = 4.3;
+  query.eventSums = true;
+  const Score score = open(problem)->score(query);
+
+  // The baseline is 1. The events' errors are added without their signs, lest they cancel.
+  double exactTotal = 0, errorOfSums = 0;
+  for (size_t i = 0; i < kEvents; i++) {
+    const double exact = std::log1p(sumDirectly(problem.events, i, query));
+    exactTotal += exact;
+    errorOfSums += std::fabs(std::log1p(score.sums.trigger[i]) - exact);
+  }
+  for (const double error : {errorOfSums, std::fabs(score.logIntensity - exactTotal)}) {
+    if (error <= score.errorBound) continue;
+    char figures[80];
+    std::snprintf(figures, sizeof figures, "off by %.2g, where %.2g is allowed", error,
+                  score.errorBound);
+    device.fail(std::string("got a known answer wrong (") + figures +
+                "), as when its driver is set to use unsafe maths");
+  }
+  passed.insert({device.index, method, precision});
+}
+
+}  // namespace hawkes::opencl

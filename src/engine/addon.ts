@@ -30,6 +30,11 @@ export interface Device {
   name: string;
   platform: string;
   type: 'gpu' | 'cpu' | 'accelerator';
+  /** The maker's PCI number. */
+  vendor: number;
+  /** Its compute units, and their highest clock rate. */
+  units: number;
+  megahertz: number;
   /** In bytes. */
   memory: number;
   /** Whether that memory is the host's. */

@@ -2,21 +2,19 @@
 import { checkInteger } from '../checks.js';
 import { InputError } from '../errors.js';
 import type { Turn } from './allocation.js';
+import { chooseGpu, type Job } from './auto-device.js';
 import {
-  bestFirst,
   canDo,
   chooseDevices,
-  findGpu,
+  distinctDevices,
   listDevices,
-  mayHaveGpu,
   nameOf,
   type Device,
 } from './devices.js';
-import type { Backend, Precision } from './options.js';
+import type { Backend } from './options.js';
 
-export interface DeviceRequest {
+export interface DeviceRequest extends Job {
   backend: Backend;
-  precision: Precision;
   gpus?: number | 'all';
   devices?: readonly number[];
   /** Default: all the devices form one group. */
@@ -31,7 +29,10 @@ export interface DeviceGroups {
 
 /** `turn` is this process's place among those that see the same devices. */
 export async function groupDevices(request: DeviceRequest, turn: Turn): Promise<DeviceGroups> {
-  if (!(await wantsDevices(request))) return { groups: [] };
+  if (!wantsDevices(request)) {
+    const { gpu, notice } = request.backend === 'auto' ? await chooseGpu(request, turn.index) : {};
+    return { groups: gpu ? [[gpu.index]] : [], notice };
+  }
   const devices = await takeDevices(request, turn);
   const size = request.gpusPerChain ?? devices.length;
   if (devices.length % size !== 0) {
@@ -50,14 +51,13 @@ export async function groupDevices(request: DeviceRequest, turn: Turn): Promise<
   return { groups, notice: `For want of GPUs, using other OpenCL devices: ${indices} (${kinds}).` };
 }
 
-async function wantsDevices(request: DeviceRequest): Promise<boolean> {
-  const { backend, precision, gpus, devices, gpusPerChain = 1 } = request;
+function wantsDevices(request: DeviceRequest): boolean {
+  const { backend, gpus, devices, gpusPerChain = 1 } = request;
   if (gpus !== undefined && devices !== undefined) {
     throw new InputError('Give --gpus or --devices, not both.');
   }
   if (gpus === undefined && devices === undefined && gpusPerChain === 1) {
-    if (backend !== 'auto') return backend === 'opencl';
-    return mayHaveGpu() && (await findGpu(precision)) !== undefined;
+    return backend === 'opencl';
   }
   if (backend === 'auto' || backend === 'opencl') return true;
   throw new InputError(`The ${backend} back end takes no devices. Use --backend opencl.`);
@@ -68,7 +68,7 @@ async function takeDevices(request: DeviceRequest, turn: Turn): Promise<Device[]
   // This also explains why, if there is no device that will do.
   const named = await chooseDevices(devices, precision);
   if (devices) return dealOut(named, turn);
-  const able = bestFirst(await listDevices()).filter((device) => canDo(device, precision));
+  const able = distinctDevices(await listDevices()).filter((device) => canDo(device, precision));
   const real = able.filter(({ type }) => type === 'gpu');
   if (gpus === 'all') return dealOut(real.length > 0 ? real : able, turn);
   if (checkInteger('gpus', gpus, 1) > able.length) {

@@ -13,17 +13,37 @@ export const NO_DEVICE_REMEDY =
 // Linux's doors to a GPU: NVIDIA, AMD, any other with a render node, WSL, Jetson, Mali and Adreno.
 const GPU_DEVICE_FILES = ['nvidiactl', 'kfd', 'dri', 'dxg', 'nvmap', 'mali0', 'kgsl-3d0'];
 
+// A maker's own driver is preferred to these, and the first of them to the second.
+const MESA_PLATFORMS = ['rusticl', 'Clover'];
+
 /** The OpenCL devices that this process can see. There are none without an OpenCL library. */
 export async function listDevices(): Promise<Device[]> {
   return loadAddon().listDevices();
 }
 
-/** GPUs first, those with their own memory before the rest, then by memory and by index. */
+/** GPUs first, those with their own memory before the rest, then by driver, memory and index. */
 export function bestFirst(devices: readonly Device[]): Device[] {
-  const rank = ({ type }: Device) => ['gpu', 'accelerator', 'cpu'].indexOf(type);
+  const byType = ({ type }: Device) => ['gpu', 'accelerator', 'cpu'].indexOf(type);
+  const byDriver = ({ platform }: Device) => MESA_PLATFORMS.indexOf(platform);
   return devices.toSorted(
     (a, b) =>
-      rank(a) - rank(b) || Number(a.integrated) - Number(b.integrated) || b.memory - a.memory,
+      byType(a) - byType(b) ||
+      Number(a.integrated) - Number(b.integrated) ||
+      byDriver(a) - byDriver(b) ||
+      b.memory - a.memory,
+  );
+}
+
+/**
+ * The best first, and each GPU once. Two drivers can list the same one, and not all tell where it
+ * is plugged in, so a maker's GPUs are all taken from the platform that has the best of them.
+ */
+export function distinctDevices(devices: readonly Device[]): Device[] {
+  const ranked = bestFirst(devices);
+  const platformFor = (gpu: Device) =>
+    ranked.find(({ type, vendor }) => type === 'gpu' && vendor === gpu.vendor)?.platform;
+  return ranked.filter(
+    (device) => device.type !== 'gpu' || device.platform === platformFor(device),
   );
 }
 
@@ -31,11 +51,6 @@ export function bestFirst(devices: readonly Device[]): Device[] {
 export function mayHaveGpu(): boolean {
   if (process.platform !== 'linux' || process.env.HAWKES_OPENCL_LIBRARY) return true;
   return GPU_DEVICE_FILES.some((name) => existsSync(`/dev/${name}`));
-}
-
-export async function findGpu(precision: Precision): Promise<Device | undefined> {
-  const ranked = bestFirst(await listDevices());
-  return ranked.find((device) => device.type === 'gpu' && canDo(device, precision));
 }
 
 /** The devices with these indices, or the best one. */

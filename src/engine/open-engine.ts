@@ -1,7 +1,8 @@
 import { checkChoice, checkInteger } from '../checks.js';
 import { InputError } from '../errors.js';
 import { usableThreads } from './allocation.js';
-import { chooseDevices, findGpu, mayHaveGpu } from './devices.js';
+import { chooseGpu } from './auto-device.js';
+import { chooseDevices } from './devices.js';
 import type { Engine, Problem } from './engine.js';
 import { BACKENDS, INSTRUCTION_SETS, METHODS, PRECISIONS, type EngineOptions } from './options.js';
 import { openNativeEngine } from './native-engine.js';
@@ -37,7 +38,10 @@ export async function openEngine(problem: Problem, options: EngineOptions): Prom
     throw new InputError(`The ${backend} back end takes no devices. Use --backend opencl.`);
   }
   if (backend === 'reference') return new ReferenceEngine(problem);
-  const gpu = backend === 'auto' && mayHaveGpu() && (await findGpu(settings.precision));
-  if (gpu) return openOpenClEngine(problem, settings, [gpu]);
+  if (backend === 'auto') {
+    const { gpu, notice } = await chooseGpu({ ...settings, eventCount: problem.events.t.length });
+    if (notice) process.emitWarning(notice);
+    if (gpu) return openOpenClEngine(problem, settings, [gpu]);
+  }
   return openNativeEngine(problem, { backend: 'cpu', ...settings });
 }

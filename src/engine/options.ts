@@ -14,7 +14,7 @@ export const TOLERANCE: Record<Precision, number> = { single: 1e-6, double: 1e-1
 
 /** What computes the likelihood. No choice here moves the result beyond the accuracy contract. */
 export interface EngineOptions {
-  /** Default `auto`: a real GPU if there is one, and otherwise the CPU. */
+  /** Default `auto`: a GPU where it should be faster, and otherwise the CPU. */
   backend?: Backend;
   /** Default `fast`. */
   method?: Method;

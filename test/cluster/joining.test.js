@@ -123,13 +123,13 @@ t.test('strangers on the port change nothing', async (t) => {
 
   const [member, coordinator] = await Promise.all([join(1), leading]);
   const serving = serve({ echo: (value) => value }, { communicator: member, timeout: 60 });
-  const team = new RpcClient({}, { communicator: coordinator, timeout: 60 });
+  const client = new RpcClient({}, { communicator: coordinator, timeout: 60 });
   const long = new Float64Array(300_000).map((_, i) => i / 7);
-  t.ok(serialize(await team.call(1, 'echo', long)).equals(serialize(long)), 'in many chunks');
-  t.equal(await team.call(1, 'echo', -Infinity), -Infinity);
+  t.ok(serialize(await client.call(1, 'echo', long)).equals(serialize(long)), 'in many chunks');
+  t.equal(await client.call(1, 'echo', -Infinity), -Infinity);
   await silent;
   await t.rejects(dial(port), { code: 'ECONNREFUSED' }, 'the port closes once all have joined');
-  await team.dismiss('done');
+  await client.dismiss('done');
   t.equal(await serving, 'done');
 });
 
@@ -154,8 +154,8 @@ t.test('nobody waits for ever', async (t) => {
 t.test('a frame over the limit ends the link', async (t) => {
   const { join } = await meeting(2);
   const [coordinator, member] = await Promise.all([join(0), join(1)]);
-  const team = new RpcClient({}, { communicator: coordinator, timeout: 60 });
+  const client = new RpcClient({}, { communicator: coordinator, timeout: 60 });
   member.send(0, Buffer.alloc(2 ** 26));
-  await t.rejects(team.call(1, 'echo'), /Rank 1 sent a frame of \d+ bytes, which is over/);
-  await Promise.all([team.dismiss('failed'), member.close()]);
+  await t.rejects(client.call(1, 'echo'), /Rank 1 sent a frame of \d+ bytes, which is over/);
+  await Promise.all([client.dismiss('failed'), member.close()]);
 });

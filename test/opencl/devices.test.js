@@ -1,5 +1,6 @@
 import t from 'tap';
-import { bestFirst } from '../../dist/engine/devices.js';
+import { LEAST_EVENTS_FOR_GPU, shouldWin } from '../../dist/engine/auto-device.js';
+import { bestFirst, distinctDevices } from '../../dist/engine/devices.js';
 import { METHODS } from '../../dist/engine/options.js';
 import { hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
 import {
@@ -13,6 +14,11 @@ import {
 
 const shape = { n: 400, densityDecades: 1 };
 const casesOf = (...optionSets) => optionSets.map((options) => ({ shape, options }));
+const largeCase = (options) => {
+  const n = LEAST_EVENTS_FOR_GPU[options.method ?? 'fast'];
+  // Few pairs are near, which keeps the test quick.
+  return { shape: { n, parameters: { sigma_t: 0.05 } }, options: { threads: 1, ...options } };
+};
 
 t.test('with no OpenCL library, the CPU does the work', async (t) => {
   const env = { HAWKES_OPENCL_LIBRARY: `${t.testdir()}/libOpenCL.so.1` };
@@ -46,6 +52,33 @@ t.test('the best device is a GPU with much memory of its own', async (t) => {
   );
 });
 
+t.test('a GPU that two platforms list counts once', async (t) => {
+  const gpu = { type: 'gpu', integrated: false, memory: 8, vendor: 0x1002 };
+  const devices = [
+    { ...gpu, platform: 'Clover' },
+    { ...gpu, platform: 'rusticl', memory: 9 },
+    { ...gpu, platform: 'AMD Accelerated Parallel Processing' },
+    { ...gpu, platform: 'AMD Accelerated Parallel Processing' },
+    { ...gpu, platform: 'rusticl', vendor: 0x8086 },
+  ].map((device, index) => ({ ...device, index }));
+  t.same(
+    distinctDevices(devices).map(({ index }) => index),
+    [2, 3, 4],
+  );
+});
+
+t.test('a GPU should win if it is large, has its own memory and has enough to do', async (t) => {
+  const gpu = { vendor: 0x1002, units: 60, megahertz: 1700, integrated: false };
+  const job = { method: 'fast', precision: 'single', threads: 8, eventCount: 1e6 };
+  t.ok(shouldWin(gpu, job));
+  for (const change of [{ integrated: true }, { units: 8 }, { vendor: 0x8086 }]) {
+    t.notOk(shouldWin({ ...gpu, ...change }, job), JSON.stringify(change));
+  }
+  for (const change of [{ threads: 64 }, { eventCount: 5000 }, { precision: 'double' }]) {
+    t.notOk(shouldWin(gpu, { ...job, ...change }), JSON.stringify(change));
+  }
+});
+
 t.test('workers start OpenCL at once, and one ends in mid-call', needsPocl, async (t) => {
   const args = [`${ROOT}test/opencl/workers.js`];
   const finished = await start(process.execPath, args, { env: poclDevices(1) }).finished;
@@ -56,18 +89,17 @@ t.test('with PoCL posing as GPUs', needsFakeGpu, async (t) => {
   const fake = { ...buildFakeGpu(t.testdir()), ...poclDevices(3) };
 
   await t.test('auto passes over devices that are no GPU', async (t) => {
-    const [{ engine }] = (await probe(casesOf({}), fake)).results;
+    const [{ engine }] = (await probe([largeCase({})], fake)).results;
     t.equal(engine.backend, 'cpu');
   });
 
   await t.test('auto takes a GPU that has the precision', async (t) => {
     const env = { ...fake, FAKE_GPU: '1', FAKE_NO_FP64: '1' };
-    const cases = casesOf(
-      ...METHODS.map((method) => ({ method })),
-      { precision: 'double' },
-      { precision: 'double', backend: 'opencl' },
-      { precision: 'double', devices: [1] },
-    );
+    const cases = [
+      ...METHODS.map((method) => largeCase({ method })),
+      largeCase({ precision: 'double' }),
+      ...casesOf({ precision: 'double', backend: 'opencl' }, { precision: 'double', devices: [1] }),
+    ];
     const [fast, dense, auto, opencl, named] = (await probe(cases, env)).results;
     for (const result of [fast, dense]) {
       assertDeviceSumsKept(t, result);
@@ -76,6 +108,20 @@ t.test('with PoCL posing as GPUs', needsFakeGpu, async (t) => {
     t.equal(auto.engine.backend, 'cpu');
     t.match(opencl.engine.hardware, /^device 0: /);
     t.match(named.error, /^InputError: OpenCL device 1 \(.+\) has no double precision\. Use /);
+  });
+
+  await t.test('auto passes over a driver that fails, and says so', async (t) => {
+    const cases = [largeCase({ method: 'dense' })];
+    const alone = await probe(cases, {
+      ...fake,
+      FAKE_GPU: '01',
+      FAKE_INTEGRATED: '1',
+      FAKE_OLD: '0',
+    });
+    t.equal(alone.results[0].engine.backend, 'cpu');
+    t.match(alone.stderr, /device 0 \(.+\) could not build .* Using the CPU instead\./);
+    const second = await probe(cases, { ...fake, FAKE_GPU: '01', FAKE_OLD: '0' });
+    t.match(second.results[0].engine.hardware, /^device 1: /);
   });
 
   await t.test('a device that allows one context takes several likelihoods', async (t) => {

@@ -1,4 +1,5 @@
 import type { Device } from '../../engine/devices.js';
+import { formatCount } from '../../format.js';
 import type { Command } from '../commander.js';
 import { addExamples, jsonOption } from '../flags.js';
 import { formatTable, print, printJson } from '../output.js';
@@ -10,7 +11,8 @@ export function define(command: Command): void {
 
 async function run(flags: { json?: boolean }): Promise<void> {
   const { loadAddon } = await import('../../engine/addon.js');
-  const { findGpu, listDevices, NO_DEVICE_REMEDY } = await import('../../engine/devices.js');
+  const { chooseGpu, LEAST_EVENTS_FOR_GPU } = await import('../../engine/auto-device.js');
+  const { listDevices, NO_DEVICE_REMEDY } = await import('../../engine/devices.js');
   const instructionSets = loadAddon().instructionSets();
   const { usableThreads } = await import('../../engine/allocation.js');
   const threads = usableThreads();
@@ -19,10 +21,18 @@ async function run(flags: { json?: boolean }): Promise<void> {
     return printJson({ cpu: { threads, instruction_sets: instructionSets }, devices });
   }
 
-  const gpu = await findGpu('single');
+  const eventCount = LEAST_EVENTS_FOR_GPU.fast;
+  const { gpu, notice } = await chooseGpu({
+    method: 'fast',
+    precision: 'single',
+    threads,
+    eventCount,
+  });
   print(`CPU: ${threads} ${threads === 1 ? 'thread' : 'threads'}; ${instructionSets.join(', ')}\n`);
   print(devices.length > 0 ? formatDevices(devices) : `No OpenCL device. ${NO_DEVICE_REMEDY}.`);
-  print(`\n--backend auto takes ${gpu ? `device ${gpu.index}` : 'the CPU'}.`);
+  if (notice) print(`\n${notice}`);
+  const choice = gpu ? `device ${gpu.index} from ${formatCount(eventCount)} events on` : 'the CPU';
+  print(`\n--backend auto takes ${choice}.`);
 }
 
 function formatDevices(devices: readonly Device[]): string {

@@ -2,6 +2,7 @@
 import { checkInteger } from '../checks.js';
 import { loadAddon } from '../engine/addon.js';
 import { findAllocation, shareOut, type Share } from '../engine/allocation.js';
+import type { Job } from '../engine/auto-device.js';
 import { groupDevices } from '../engine/device-groups.js';
 import type { EngineInfo, EngineOptions, InstructionSet } from '../engine/options.js';
 import { InputError } from '../errors.js';
@@ -83,11 +84,16 @@ export class LocalExecutor implements Executor {
     return notice ? [notice] : [];
   }
 
-  async chooseHardware(settings: EngineSettings, share: Share): Promise<Hardware> {
+  async chooseHardware(
+    settings: EngineSettings & Pick<Job, 'beganOn'>,
+    share: Share,
+  ): Promise<Hardware> {
     const { gpus, devices, instructionSet } = this.options;
     const { backend, method, precision } = settings;
-    const { groups, notice } = await groupDevices({ ...settings, gpus, devices }, share.deviceTurn);
     this.threads = checkInteger('threads', this.options.threads ?? share.threads, 1);
+    const eventCount = this.dataset.events.t.length;
+    const request = { ...settings, gpus, devices, eventCount, threads: this.threads };
+    const { groups, notice } = await groupDevices(request, share.deviceTurn);
     this.ranksOnHost = share.ranksOnHost;
     const threads = Math.max(1, Math.floor(this.threads / Math.max(1, groups.length)));
     const engine = { backend, method, precision, threads, instructionSet };
@@ -95,10 +101,11 @@ export class LocalExecutor implements Executor {
       this.units = groups.map((group) => ({ ...engine, devices: group }));
       return { backend: 'opencl', units: groups.length, mostChains: groups.length, notice };
     }
-    this.units = [engine];
+    // The choice is made: a worker with fewer threads must not make another.
+    this.units = [{ ...engine, backend: backend === 'auto' ? 'cpu' : backend }];
     if (backend === 'reference') return { backend, units: 1, mostChains: threads };
     const widest = instructionSet ?? loadAddon().instructionSets().at(-1);
-    return { backend: 'cpu', units: 1, mostChains: threads, instructionSet: widest };
+    return { backend: 'cpu', units: 1, mostChains: threads, instructionSet: widest, notice };
   }
 
   async buildModel(choice: ModelChoice): Promise<void> {

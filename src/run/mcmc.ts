@@ -74,7 +74,9 @@ export async function sampleRun(executor: Executor, options: RunOptions): Promis
   if (earlier?.record) checkSameRun(earlier.folder, earlier.record, record);
   const { settings } = record;
   const ids = chainsToRun(options, settings);
-  const notices = await executor.setUp(settings);
+  const beganOn = earlier?.record && readPlan(earlier.folder, settings)?.engine.backend;
+  const engineSettings = { ...settings, beganOn };
+  const notices = await executor.setUp(engineSettings);
   const { busy, idle } = executor.occupancy(ids.length);
   if (idle > 0) notices.push(IDLE_NOTICE);
   for (const notice of notices) options.onNotice?.(notice);

@@ -4,9 +4,17 @@ import t from 'tap';
 import { HAWKES, hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
 import { buildFakeGpu, needsFakeGpu, needsPocl, poclDevices } from '../support/opencl.js';
 import { MPI_ON_LOOPBACK, needsSlurm, startOverTcp } from '../support/ranks.js';
-import { assertEnded, assertSameLoglik, jsonOf, LOGLIK, makeWorkspace, MCMC } from './workspace.js';
+import {
+  assertEnded,
+  assertSameLoglik,
+  jsonOf,
+  LOGLIK,
+  makeWorkspace,
+  MCMC,
+  PARAMS,
+} from './workspace.js';
 
-const { cwd, path, read, exists, draws } = makeWorkspace(t);
+const { cwd, path, read, exists, draws, writeEvents } = makeWorkspace(t);
 const run = (args, env) => hawkes(args, { cwd, env });
 const runJson = (args, env) => hawkesJson(args, { cwd, env });
 
@@ -47,6 +55,28 @@ t.test('chains on devices', needsFakeGpu, async (t) => {
     const result = await run([...LOGLIK, '--gpus', 'all', '--json'], { ...env, FAKE_GPU: '36' });
     t.match(jsonOf(result).hardware, /^device 3: [^;]+; device 6: [^;]+$/);
     t.notMatch(result.stderr, /For want/);
+  });
+
+  await t.test('a run resumes on the kind of back end that it began on', async (t) => {
+    const gpu = { ...env, FAKE_GPU: '2' };
+    const args = [...short, '--chains', 1, '--out', 'began-on-gpu'];
+    await runJson([...args, '--gpus', 1], gpu);
+    const resumed = await runJson([...args, '--resume'], gpu);
+    t.equal(resumed.engine.backend, 'opencl', 'though auto would not take a GPU for so few events');
+    assertEnded(
+      t,
+      await run([...args, '--resume'], env),
+      2,
+      /began on opencl, and would now run on cpu/,
+    );
+  });
+
+  await t.test('auto says when a driver fails, and takes the CPU', async (t) => {
+    writeEvents('many.csv', 1500);
+    const args = ['loglik', 'many.csv', ...PARAMS, '--method', 'dense', '--threads', 1, '--json'];
+    const result = await run(args, { ...env, FAKE_GPU: '0', FAKE_OLD: '0' });
+    t.equal(jsonOf(result).backend, 'cpu');
+    t.equal(result.stderr.match(/could not build .* Using the CPU instead/g).length, 1);
   });
 
   await t.test('a failing device is named, and the run resumes on others', async (t) => {

@@ -2,6 +2,23 @@
 // work-items stride over all the others, and a tree in local memory adds up their sums.
 // Follows terms.cl.
 
+// Events come in blocks, column by column, so that neighbouring work-items read neighbouring
+// values. The host has scaled them, and ORDER rises with the event's exact time.
+enum { X_HIGH, X_LOW, Y_HIGH, Y_LOW, T_HIGH, T_LOW, DENSITY, AMPLITUDE, ORDER, COLUMNS };
+enum { VALUE, EXCESS, EXPONENTS, LAGS, SUMS };
+
+// Where the first column of a slot is. Its others follow at intervals of BLOCK.
+INLINE uint placeOf(uint slot) { return slot / BLOCK * (COLUMNS * BLOCK) + slot % BLOCK; }
+
+#define READ_EVENTS(read, place)                                                                \
+  {                                                                                             \
+    read(place + X_HIGH * BLOCK), read(place + X_LOW * BLOCK), read(place + Y_HIGH * BLOCK),    \
+        read(place + Y_LOW * BLOCK), read(place + T_HIGH * BLOCK), read(place + T_LOW * BLOCK), \
+        read(place + DENSITY * BLOCK), read(place + AMPLITUDE * BLOCK),                         \
+        read(place + ORDER * BLOCK)                                                             \
+  }
+#define LOAD_INTO_EVERY_LANE(address) ((reals)(*(address)))
+
 // The times are scaled by the bandwidth, so that a term is 2^−lag². Only padding has an amplitude
 // of 0.
 INLINE reals smoothingTerm(const Events* target, const Events* source, Sums* sums) {

@@ -1,6 +1,9 @@
-// What both methods share: the layout of the events, one pair's term, and a stable sum.
+// What both methods share: one pair's term, and a stable sum.
 // The host defines DOUBLE_PRECISION (0 or 1) and LANES (1 on a GPU, the vector width on a CPU).
-// native/opencl/rounding.h counts the roundings made here: change the two together.
+// native/opencl/rounding.h and blocks.cl count the roundings made here: change them together.
+
+// The exact sums and products rely on each operation being rounded as it is written.
+#pragma OPENCL FP_CONTRACT OFF
 
 #if DOUBLE_PRECISION
 #pragma OPENCL EXTENSION cl_khr_fp64 : enable
@@ -28,38 +31,20 @@
 typedef REAL real;
 typedef WITH_LANES(REAL) reals;
 
-// Events come in blocks, column by column, so that neighbouring work-items read neighbouring
-// values. The host has scaled them so that a term is amplitude · 2^−(density · r² + lag). Each
-// coordinate is the sum of a high and a low part, and ORDER rises with the event's exact time.
-#define BLOCK 64
-enum { X_HIGH, X_LOW, Y_HIGH, Y_LOW, T_HIGH, T_LOW, DENSITY, AMPLITUDE, ORDER, COLUMNS };
-
-// Where the first column of a slot is. Its others follow at intervals of BLOCK.
-INLINE uint placeOf(uint slot) { return slot / BLOCK * (COLUMNS * BLOCK) + slot % BLOCK; }
-
+// Scaled so that a term is amplitude · 2^−(density · r² + lag). Each coordinate is the sum of a
+// high and a low part, and a source counts for the targets whose `order` is greater than its own.
 typedef struct {
   reals xHigh, xLow, yHigh, yLow, tHigh, tLow, density, amplitude, order;
 } Events;
 
-// Macros, since OpenCL 1.2 has no pointer to both global and local memory.
-#define READ_EVENTS(read, place)                                                                \
-  {                                                                                             \
-    read(place + X_HIGH * BLOCK), read(place + X_LOW * BLOCK), read(place + Y_HIGH * BLOCK),    \
-        read(place + Y_LOW * BLOCK), read(place + T_HIGH * BLOCK), read(place + T_LOW * BLOCK), \
-        read(place + DENSITY * BLOCK), read(place + AMPLITUDE * BLOCK),                         \
-        read(place + ORDER * BLOCK)                                                             \
-  }
-#define LOAD_INTO_EVERY_LANE(address) ((reals)(*(address)))
+// The targets of a work-group, and the sources that it takes at once.
+#define BLOCK 64
 
-// 2^−exponent, for exponents from 0 to VANISHING_EXPONENT.
-INLINE reals decay(reals exponent) {
-#if DOUBLE_PRECISION
-  return exp2(-exponent);
-#else
-  // The built-in may be 3 ulp off. This minimax polynomial is within 1.25 · 2^−24 on any device.
-  const float rounder = 0x1.8p23f;  // Leaves the nearest whole number in the low bits.
-  const reals whole = rounder - exponent;
-  const reals fraction = (rounder - whole) - exponent;
+#if !DOUBLE_PRECISION
+#define ROUNDER 0x1.8p23f  // Adding it leaves the nearest whole number in the low bits.
+
+// The built-in may be 3 ulp off. This minimax polynomial is within 1.25 · 2^−24 on any device.
+INLINE reals powerOfTwo(reals roundedWhole, reals fraction) {
   reals power = (reals)1.532646129e-04f;
   power = fma(power, fraction, (reals)1.339080627e-03f);
   power = fma(power, fraction, (reals)9.618505836e-03f);
@@ -67,7 +52,18 @@ INLINE reals decay(reals exponent) {
   power = fma(power, fraction, (reals)2.402264774e-01f);
   power = fma(power, fraction, (reals)6.931471825e-01f);
   power = fma(power, fraction, (reals)1.0f);
-  return WITH_LANES(as_float)(WITH_LANES(as_uint)(power) + (WITH_LANES(as_uint)(whole) << 23));
+  return WITH_LANES(as_float)(WITH_LANES(as_uint)(power) +
+                              (WITH_LANES(as_uint)(roundedWhole) << 23));
+}
+#endif
+
+// 2^−exponent, for exponents up to VANISHING_EXPONENT.
+INLINE reals decay(reals exponent) {
+#if DOUBLE_PRECISION
+  return exp2(-exponent);
+#else
+  const reals whole = ROUNDER - exponent;
+  return powerOfTwo(whole, (ROUNDER - whole) - exponent);
 #endif
 }
 
@@ -76,7 +72,6 @@ INLINE reals decay(reals exponent) {
 typedef struct {
   reals value, excess, exponents, lags;
 } Sums;
-enum { VALUE, EXCESS, EXPONENTS, LAGS, SUMS };
 
 INLINE Sums noSums(void) {
   const Sums sums = {(reals)0, (reals)0, (reals)0, (reals)0};

@@ -1,9 +1,6 @@
 #include "opencl/device_queue.h"
 
 #include <algorithm>
-#include <optional>
-
-#include "opencl/launch_guard.h"
 
 namespace hawkes::opencl {
 namespace {
@@ -105,28 +102,29 @@ void DeviceQueue::setBytes(const Kernel& kernel, uint32_t index, size_t size, co
 void DeviceQueue::enqueue(const Kernel& kernel, size_t groups) {
   cancellation_.throwIfRequested();
   const size_t items = groups * kernel.groupSize;
-  std::optional<LaunchGuard> guard;
   if (device_.platform == "Portable Computing Language") {
-    guard.emplace(device_.name + kernel.name + options_ + " " + std::to_string(kernel.groupSize),
-                  items);
+    const std::string identity =
+        device_.name + kernel.name + options_ + " " + std::to_string(kernel.groupSize);
+    if (guard_ && !guard_->covers(identity, items)) finish();
+    if (!guard_) guard_.emplace(identity, items);
   }
   EventId launch = nullptr;
   device_.check(api().clEnqueueNDRangeKernel(queue_.get(), kernel.id.get(), 1, nullptr, &items,
                                              &kernel.groupSize, 0, nullptr, &launch),
                 "start the kernel");
   launches_.push_back(launch);
-  if (guard) finish();
+  if (guard_ && guard_->isAlone()) finish();
 }
 
 void DeviceQueue::finish() { device_.check(waitForLaunches(), "finish the kernel"); }
 
 // Only its event tells whether a kernel ran to the end.
 Status DeviceQueue::waitForLaunches() {
-  if (launches_.empty()) return kSuccess;
-  const Status status =
-      api().clWaitForEvents(static_cast<uint32_t>(launches_.size()), launches_.data());
+  const auto count = static_cast<uint32_t>(launches_.size());
+  const Status status = count > 0 ? api().clWaitForEvents(count, launches_.data()) : kSuccess;
   for (const EventId launch : launches_) api().clReleaseEvent(launch);
   launches_.clear();
+  guard_.reset();
   return status;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "core/engine.h"
+#include "opencl/launch_guard.h"
 #include "opencl/programs.h"
 
 namespace hawkes::opencl {
@@ -60,13 +62,18 @@ class DeviceQueue {
     return buffer;
   }
 
-  // May return before the kernel has run.
+  // May return before the kernel has run. Until `finish` or `read`, other queues may be held up.
   template <class... Arguments>
   void launch(const Kernel& kernel, size_t groups, const Arguments&... arguments) {
     if (groups == 0) return;
-    uint32_t index = 0;
-    (setArgument(kernel, index++, arguments), ...);
-    enqueue(kernel, groups);
+    try {
+      uint32_t index = 0;
+      (setArgument(kernel, index++, arguments), ...);
+      enqueue(kernel, groups);
+    } catch (...) {
+      waitForLaunches();
+      throw;
+    }
   }
 
   // Waits for all launches, and throws if one of them failed.
@@ -97,6 +104,7 @@ class DeviceQueue {
   Program program_;
   Owned<QueueId> queue_{nullptr, api().clReleaseCommandQueue};
   std::vector<EventId> launches_;
+  std::optional<LaunchGuard> guard_;
 };
 
 }  // namespace hawkes::opencl

@@ -5,15 +5,27 @@
 #include <limits>
 #include <type_traits>
 
-#include "core/cutoff.h"
-#include "opencl/block_tree.h"
+#include "opencl/host.h"
 
 namespace hawkes::opencl {
 
 constexpr double kLn2 = 0.693147180559945309417;
 
+constexpr size_t kBlock = 64;  // BLOCK in kernels/terms.cl.
+
+// A number as a high and a low part: Wide in kernels/records.cl.
+template <class Real>
+struct Wide {
+  static Wide of(double value) {
+    const Real high = static_cast<Real>(value);
+    return {high, static_cast<Real>(value - high)};
+  }
+
+  Real high, low;
+};
+
 // The units of the kernels, in which a term is amplitude · 2^−(density · r² + lag) and neither is
-// over 1. Scaling on the host, in double, spares the kernels roundings and any overflow.
+// over 1. Scaling in twice the precision spares the sums roundings and any overflow.
 template <class Real>
 class Frame {
  public:
@@ -26,23 +38,21 @@ class Frame {
   static constexpr double kGrain = 0x1p-8;
   static constexpr double kExactRange = 0x1p16;
 
-  struct Parts {
-    Real high, low;
-  };
-
-  static Frame forTrigger(const BlockTree& tree, double sigmaX, double sigmaT) {
-    const double greatestDensity = tree.root().most[kDensity];
+  static Frame forTrigger(const Host& host, double sigmaX, double sigmaT) {
+    const double greatestDensity = host.greatestDensity;
     const double perDistance = rateOf(sigmaX * std::sqrt(2 * kLn2) / std::sqrt(greatestDensity));
-    return Frame(tree, perDistance, rateOf(sigmaT * kLn2), greatestDensity);
+    return Frame(host, perDistance, rateOf(sigmaT * kLn2), greatestDensity);
   }
 
   // Here a term is 2^−lag², wherever the events are and whatever their density.
-  static Frame forSmoothing(const BlockTree& tree, double bandwidth) {
-    Frame frame(tree, 0, rateOf(bandwidth * std::sqrt(2 * kLn2)), 1);
+  static Frame forSmoothing(const Host& host, double bandwidth) {
+    Frame frame(host, 0, rateOf(bandwidth * std::sqrt(2 * kLn2)), 1);
     frame.isSmoothing_ = true;
     return frame;
   }
 
+  double origin(Axis axis) const { return origin_[axis]; }
+  double scale(Axis axis) const { return scale_[axis]; }
   bool isSmoothing() const { return isSmoothing_; }
 
   // A device's sum times this is T or B.
@@ -54,7 +64,7 @@ class Frame {
     return std::clamp((given - origin_[axis]) * scale_[axis], -kEdge, kEdge);
   }
 
-  Parts parts(Axis axis, double given) const {
+  Wide<Real> parts(Axis axis, double given) const {
     const double whole = position(axis, given);
     if constexpr (kIsSingle) {
       constexpr double kRounder = 0x1.8p52 * kGrain;
@@ -66,13 +76,11 @@ class Frame {
   }
 
  private:
-  Frame(const BlockTree& tree, double perDistance, double perLag, double unit)
+  Frame(const Host& host, double perDistance, double perLag, double unit)
       : scale_{perDistance, perDistance, perLag}, unit_(unit) {
     // Two doubles hold a product exactly, and need no origin.
     if (!kIsSingle) return;
-    for (const Axis axis : {kX, kY, kT}) {
-      origin_[axis] = roughMedian(tree.columns[axis].data(), tree.eventCount());
-    }
+    for (const Axis axis : {kX, kY, kT}) origin_[axis] = host.medians[axis];
   }
 
   double origin_[3] = {};

@@ -8,9 +8,10 @@
 namespace hawkes::opencl {
 namespace {
 
-constexpr size_t kEvents = 96;
+// Enough for several tiles, and for two grids in one of them.
+constexpr size_t kEvents = 136;
 
-// Every fourth event is in a second crowd, so far off that it needs its coordinates' low parts.
+// A few events are in a second crowd, so far off that it needs its coordinates' low parts.
 Problem makeProblem(Precision precision) {
   const double distance = precision == Precision::kSingle ? 3000.3 : 1e8;
   Problem problem;
@@ -18,7 +19,7 @@ Problem makeProblem(Precision precision) {
   for (size_t i = 0; i < kEvents; i++) {
     const double step = static_cast<double>(i);
     events.t.push_back(0.11 * step);
-    events.x.push_back(std::sin(1.3 * step) + (i % 4 == 0 ? distance : 0));
+    events.x.push_back(std::sin(1.3 * step) + (i % 24 == 0 ? distance : 0));
     events.y.push_back(std::cos(2.1 * step));
     events.density.push_back(1.5 + 0.5 * std::sin(step));
   }
@@ -51,8 +52,10 @@ void checkKnownAnswer(const Device& device, Method method, Precision precision,
   Query query;
   query.sigmaX = 1.7;
   query.sigmaT = 4.3;
+  const std::unique_ptr<Engine> engine = open(problem);
+  const double total = engine->score(query).logIntensity;
   query.eventSums = true;
-  const Score score = open(problem)->score(query);
+  const Score score = engine->score(query);
 
   // The baseline is 1. The events' errors are added without their signs, lest they cancel.
   double exactTotal = 0, errorOfSums = 0;
@@ -61,7 +64,7 @@ void checkKnownAnswer(const Device& device, Method method, Precision precision,
     exactTotal += exact;
     errorOfSums += std::fabs(std::log1p(score.sums.trigger[i]) - exact);
   }
-  for (const double error : {errorOfSums, std::fabs(score.logIntensity - exactTotal)}) {
+  for (const double error : {errorOfSums, std::fabs(total - exactTotal)}) {
     if (error <= score.errorBound) continue;
     char figures[80];
     std::snprintf(figures, sizeof figures, "off by %.2g, where %.2g is allowed", error,

@@ -1,6 +1,5 @@
 #include "opencl/scorer.h"
 
-#include <limits>
 #include <optional>
 
 #include "core/compensated_sum.h"
@@ -10,12 +9,11 @@ namespace hawkes::opencl {
 namespace {
 
 constexpr size_t kRowsPerTask = 1024;
-constexpr double kUnknown = std::numeric_limits<double>::infinity();
 
 // The share of the tolerance that is kept for the compensator's rounding.
 constexpr double kSpareShare = 0.01;
 
-// The share of each intensity that is allowed for the host's arithmetic.
+// The share of each intensity that is allowed for working it out from its sums.
 constexpr double kHostRounding = 1e-11;
 
 class Totals {
@@ -57,50 +55,98 @@ class Totals {
   Slopes slopes_;
 };
 
-}  // namespace
-
-Score Scorer::score(const ScoreInput& input) {
-  errors_.resize(input.trigger.rows.count);
-  Score score = scoreRows(input, false);
-  if (chooseRepairs()) score = scoreRows(input, true);
-  // An intensity off by a share r has its logarithm off by at most r / (1 − r).
-  score.errorBound /= 1 - kWorstEvent * tolerance(precision_);
-  score.errorBound += allowance() * static_cast<double>(errors_.size());
-  return score;
+// What any event may be off by, apart from the device's sums.
+double allowance(Precision precision) {
+  return kHostRounding + cpu::kSmoothingError + kCutoffShare * tolerance(precision);
 }
 
-// What any event may be off by, apart from the device's arithmetic.
-double Scorer::allowance() const {
-  return kHostRounding + cpu::kSmoothingError + kCutoffShare * tolerance(precision_);
+// The fewest rows whose repair brings the rest within the contract, in order.
+Indices chooseRepairs(const std::vector<double>& errors, Precision precision) {
+  const double meanAllowed = allowedMeanError(precision);
+  double excess = -meanAllowed * static_cast<double>(errors.size());
+  Indices rows;
+  std::vector<std::pair<double, uint32_t>> worst;
+  for (uint32_t row = 0; row < errors.size(); row++) {
+    if (errors[row] <= kWorstEvent * tolerance(precision)) {
+      excess += errors[row];
+      if (errors[row] > meanAllowed) worst.emplace_back(errors[row], row);
+    } else {
+      rows.push_back(row);
+    }
+  }
+  std::make_heap(worst.begin(), worst.end());
+  for (; excess > 0 && !worst.empty(); worst.pop_back()) {
+    std::pop_heap(worst.begin(), worst.end());
+    excess -= worst.back().first;
+    rows.push_back(worst.back().second);
+  }
+  std::sort(rows.begin(), rows.end());
+  return rows;
 }
 
-Score Scorer::scoreRows(const ScoreInput& input, bool repair) {
-  const BlockTree& tree = input.tree;
-  const Rows rows = input.trigger.rows;
-  std::optional<cpu::Baseline> host;
-  if (repair || !input.smoothedOnDevice) host = input.hostBaseline();
-  const auto baselineOnHost = [&](size_t slot) -> EventSum {
-    const cpu::TimeSum sum = host->at(tree.eventOfSlot[slot], tree.timeOfSlot[slot]);
+EventSum sumTrigger(const Host& host, uint32_t target, const SourceLists& lists, const Query& query,
+                    double cutoff) {
+  const Events& events = host.events;
+  const double perDistance = rateOf(query.sigmaX), perLag = rateOf(query.sigmaT);
+  CompensatedSum value;
+  double squares = 0, lags = 0;
+  for (const auto& [begin, end] : lists) {
+    // From the latest earlier source, back to the cutoff.
+    for (auto next = std::lower_bound(begin, end, host.earlierCounts[target]); next != begin;) {
+      const uint32_t source = *--next;
+      const double lag = (events.t[target] - events.t[source]) * perLag;
+      if (lag > cutoff) break;
+      const double dx = (events.x[target] - events.x[source]) * perDistance;
+      const double dy = (events.y[target] - events.y[source]) * perDistance;
+      const double square = host.density(source) * (dx * dx + dy * dy) / 2;
+      if (lag + square > cutoff) continue;
+      const double term = host.amplitude(source) * std::exp(-lag - square);
+      value += term;
+      squares += term * square;
+      lags += term * lag;
+    }
+  }
+  return {value.value(), 0, 2 * (squares - value.value()), lags - value.value()};
+}
+
+std::vector<EventSum> sumAgain(Host& host, const ScoreInput& input, const Indices& rows) {
+  Indices targets;
+  for (const uint32_t row : rows) targets.push_back(input.events[row]);
+  const std::vector<SourceLists> lists = input.findSources(targets);
+  const double cutoff = host.cutoff(input.query).exponent();
+  std::vector<EventSum> sums(rows.size());
+  host.pool.forEach(rows.size(), [&](size_t k, size_t) {
+    sums[k] = sumTrigger(host, targets[k], lists[k], input.query, cutoff);
+  });
+  return sums;
+}
+
+// The rows that are `repaired` take their sums from `repairs`. Each row's error is noted.
+Score scoreRows(Host& host, const ScoreInput& input, const Indices& repaired,
+                const std::vector<EventSum>& repairs, std::vector<double>& errors) {
+  std::optional<cpu::Baseline> onHost;
+  if (!input.smoothed || !repaired.empty()) onHost = host.baseline(input.query);
+  const auto baselineOnHost = [&](uint32_t event) -> EventSum {
+    const cpu::TimeSum sum = onHost->at(event, host.timeline.indexOfEvent[event]);
     return {sum.value, 0, sum.slope, 0};
   };
 
-  const size_t recorded = input.query.eventSums ? tree.eventCount() : 0;
+  const size_t recorded = input.query.eventSums ? host.size() : 0;
   EventSums sums{std::vector<double>(recorded), std::vector<double>(recorded)};
-  std::vector<Totals> parts(rangeCount(rows.count, kRowsPerTask), Totals(input.query.factors));
-  pool_.forRanges(rows.count, kRowsPerTask, [&](size_t begin, size_t end) {
+  std::vector<Totals> parts(rangeCount(errors.size(), kRowsPerTask), Totals(input.query.factors));
+  host.pool.forRanges(errors.size(), kRowsPerTask, [&](size_t begin, size_t end) {
     Totals part(input.query.factors);
+    size_t repair = std::lower_bound(repaired.begin(), repaired.end(), begin) - repaired.begin();
     for (size_t row = begin; row < end; row++) {
-      const size_t slot = rows.slot(row);
-      const bool again = repair && errors_[row] == kUnknown;
-      const EventSum baseline = again || !input.smoothedOnDevice
-                                    ? baselineOnHost(slot)
-                                    : input.smoothedOnDevice->sums[row];
-      const EventSum trigger =
-          again ? sumTriggerOnHost(tree, slot, input.isNear) : input.trigger.sums[row];
-      errors_[row] = part.add(baseline, trigger);
+      const uint32_t event = input.events[row];
+      const bool again = repair < repaired.size() && repaired[repair] == row;
+      const EventSum baseline =
+          again || !input.smoothed ? baselineOnHost(event) : (*input.smoothed)[row];
+      const EventSum trigger = again ? repairs[repair++] : input.trigger[row];
+      errors[row] = part.add(baseline, trigger);
       if (recorded == 0) continue;
-      sums.baseline[tree.eventOfSlot[slot]] = baseline.value;
-      sums.trigger[tree.eventOfSlot[slot]] = trigger.value;
+      sums.baseline[event] = baseline.value;
+      sums.trigger[event] = trigger.value;
     }
     parts[begin / kRowsPerTask] = part;
   });
@@ -110,62 +156,27 @@ Score Scorer::scoreRows(const ScoreInput& input, bool repair) {
   return totals.score(std::move(sums));
 }
 
-// Marks the fewest rows whose repair brings the rest within the contract. False if there are none.
-bool Scorer::chooseRepairs() {
-  const double worstAllowed = kWorstEvent * tolerance(precision_);
-  const double meanAllowed = (1 - kSpareShare) * tolerance(precision_) - allowance();
-  double excess = -meanAllowed * static_cast<double>(errors_.size());
-  bool anyMarked = false;
-  for (double& error : errors_) {
-    if (error <= worstAllowed) {
-      excess += error;
-    } else {
-      error = kUnknown;
-      anyMarked = true;
-    }
-  }
-  if (excess <= 0) return anyMarked;
+}  // namespace
 
-  std::vector<std::pair<double, size_t>> worst;
-  for (size_t row = 0; row < errors_.size(); row++) {
-    const double error = errors_[row];
-    if (error > meanAllowed && error != kUnknown) worst.emplace_back(error, row);
+Score scoreOnHost(Host& host, const ScoreInput& input) {
+  std::vector<double> errors(input.events.size());
+  Score score = scoreRows(host, input, {}, {}, errors);
+  const Indices repaired = chooseRepairs(errors, host.precision);
+  if (!repaired.empty()) {
+    score = scoreRows(host, input, repaired, sumAgain(host, input, repaired), errors);
   }
-  std::make_heap(worst.begin(), worst.end());
-  for (; excess > 0 && !worst.empty(); worst.pop_back()) {
-    std::pop_heap(worst.begin(), worst.end());
-    const auto [error, row] = worst.back();
-    excess -= error;
-    errors_[row] = kUnknown;
-  }
-  return true;
+  score.errorBound = errorBound(host.precision, score.errorBound, errors.size());
+  return score;
 }
 
-EventSum Scorer::sumTriggerOnHost(const BlockTree& tree, size_t slot,
-                                  const Nearness& isNear) const {
-  cancellation_.throwIfRequested();
-  const auto& [x, y, t, density] = tree.columns;
-  Bounds point{};
-  for (int axis = 0; axis < kAxes; axis++) {
-    point.least[axis] = point.most[axis] = tree.columns[axis][slot];
-  }
-  const cpu::Event target{x[slot], y[slot], t[slot], density[slot]};
-  const cpu::SourceColumns sources{x.data(), y.data(), t.data(), density.data(),
-                                   tree.amplitudes.data()};
-  const cpu::PairScales scales{isNear.perDistance, isNear.perLag};
-  const cpu::SumPairs sumPairs = kernels_.sumPairs[true][true];
+double allowedMeanError(Precision precision) {
+  return (1 - kSpareShare) * tolerance(precision) - allowance(precision);
+}
 
-  EventSum total;
-  tree.visitNear(point, isNear, 1, [&](size_t block) {
-    const double* first = sources.t + block * kBlock;
-    const double* last = sources.t + std::min((block + 1) * kBlock, tree.eventCount());
-    const size_t earlierEnd = std::lower_bound(first, last, target.t) - sources.t;
-    const cpu::PairSum sum = sumPairs(target, sources, block * kBlock, earlierEnd, scales);
-    total.value += sum.value;
-    total.byWidth += sum.slopes.bySigmaX;
-    total.bySigmaT += sum.slopes.bySigmaT;
-  });
-  return total;
+double errorBound(Precision precision, double totalError, size_t eventCount) {
+  // An intensity off by a share r has its logarithm off by at most r / (1 − r).
+  return totalError / (1 - kWorstEvent * tolerance(precision)) +
+         allowance(precision) * static_cast<double>(eventCount);
 }
 
 }  // namespace hawkes::opencl

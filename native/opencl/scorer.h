@@ -1,45 +1,40 @@
+// Turns events' sums into Σ log λ, its gradient and its error bound, on the host and in double.
 #pragma once
 
 #include <functional>
 #include <vector>
 
-#include "core/cutoff.h"
-#include "cpu/baseline.h"
-#include "opencl/block_tree.h"
-#include "opencl/event_sum.h"
+#include "opencl/host.h"
 
 namespace hawkes::opencl {
 
+// One event's sum T or B (see core/query.h).
+struct EventSum {
+  double value = 0;
+  double error = 0;    // The most that it is off by; infinite if nothing is known.
+  double byWidth = 0;  // The slope by log sigma_x or log bandwidth, factor included.
+  double bySigmaT = 0;
+};
+
+// Lists of events in time order, which between them hold each source within a target's cutoff once.
+using SourceLists = std::vector<std::pair<const uint32_t*, const uint32_t*>>;
+
 struct ScoreInput {
-  const BlockTree& tree;
-  const RowSums& trigger;
-  const RowSums* smoothedOnDevice;  // Null if the host's baseline is to be used.
-  std::function<cpu::Baseline()> hostBaseline;
   const Query& query;
-  Nearness isNear;
+  const Indices& events;
+  // These two are in the order of `events`. Without the second, the baseline is the host's.
+  const std::vector<EventSum>& trigger;
+  const std::vector<EventSum>* smoothed;
+  std::function<std::vector<SourceLists>(const Indices& targets)> findSources;
 };
 
-// Turns the sums into Σ log λ, its gradient and its error bound, in double. If the device's errors
-// would break the contract, the events with the worst are summed again on the host.
-class Scorer {
- public:
-  Scorer(Precision precision, const cpu::Kernels& kernels, ThreadPool& pool,
-         const Cancellation& cancellation)
-      : precision_(precision), kernels_(kernels), pool_(pool), cancellation_(cancellation) {}
+// If the device's errors would break the contract, the events with the worst are summed again.
+Score scoreOnHost(Host& host, const ScoreInput& input);
 
-  Score score(const ScoreInput& input);
+// The most that a device's sums may be off by on average, as a share of the intensities.
+double allowedMeanError(Precision precision);
 
- private:
-  Score scoreRows(const ScoreInput& input, bool repair);
-  bool chooseRepairs();
-  EventSum sumTriggerOnHost(const BlockTree& tree, size_t slot, const Nearness& isNear) const;
-  double allowance() const;
-
-  const Precision precision_;
-  const cpu::Kernels& kernels_;
-  ThreadPool& pool_;
-  const Cancellation& cancellation_;
-  std::vector<double> errors_;  // Of each row, relative to its intensity. Infinite to be repaired.
-};
+// The bound on Σ log λ, given the total of those shares over this many events.
+double errorBound(Precision precision, double totalError, size_t eventCount);
 
 }  // namespace hawkes::opencl

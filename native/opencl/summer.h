@@ -1,30 +1,36 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
-#include "opencl/devices.h"
-#include "opencl/schedule.h"
+#include "opencl/device_queue.h"
+#include "opencl/host.h"
 
 namespace hawkes::opencl {
 
-// Computes the sums of a shard's rows on a device. The method is that of the kernel's source.
+// One method, on one device.
 class Summer {
  public:
   virtual ~Summer() = default;
 
-  // The fast method. Pairs whose exponent is beyond the cutoff may be left out.
-  virtual void sumNearTrigger(const BlockTree& tree, const Schedule& schedule, const Query& query,
-                              double cutoff, RowSums& out) = 0;
+  // All of a score but the masses.
+  virtual Score score(const Query& query) = 0;
 
-  // The dense method.
-  virtual void sumWholeTrigger(const BlockTree& tree, Rows rows, const Query& query,
-                               RowSums& out) = 0;
-  virtual void smoothTimes(const BlockTree& tree, Rows rows, double bandwidth, RowSums& out) = 0;
+  // To be called when the host's events have moved. If anything else of them has changed,
+  // forgetSums is to be called too.
+  virtual void forgetLocations() = 0;
+  virtual void forgetSums() = 0;
 };
 
-std::unique_ptr<Summer> makeSummer(const Device& device, Method method, Precision precision,
-                                   const std::string& source, size_t eventCount, ThreadPool& pool,
-                                   const Cancellation& cancellation);
+// A device's part of a shard, as a shard of the whole.
+inline Shard narrowed(Shard shard, Shard part) {
+  return {shard.index * part.count + part.index, shard.count * part.count};
+}
+
+// The host and the queue must outlive a summer. The queue has the method's source.
+std::unique_ptr<Summer> makeDenseSummer(Host& host, DeviceQueue& queue, Shard shard, Shard part);
+
+// Fewer recent sources than `leastForGrid` are summed pair by pair.
+std::unique_ptr<Summer> makeFastSummer(Host& host, DeviceQueue& queue, Shard shard,
+                                       size_t leastForGrid);
 
 }  // namespace hawkes::opencl

@@ -5,10 +5,15 @@ import type { Engine, Problem } from './engine.js';
 import type { Method } from './options.js';
 import { openNativeEngine } from './native-engine.js';
 
+const KERNEL_FILES: Record<Method, string[]> = {
+  fast: ['terms', 'records', 'grids', 'blocks', 'totals'],
+  dense: ['terms', 'dense'],
+};
+
 export function kernelSource(method: Method): string {
   const read = (name: string) =>
     readFileSync(new URL(`../../kernels/${name}.cl`, import.meta.url), 'utf8');
-  return `${read('terms')}\n${read(method)}`;
+  return KERNEL_FILES[method].map(read).join('\n');
 }
 
 /** Each device takes a part of the problem's shard, and of the host's threads. */

@@ -160,27 +160,34 @@ t.test('shards add up, even with unlike numbers of devices', needsPocl, async (t
   }
 });
 
-t.test('a dense shard is every K-th event, and fast ones follow the work', needsPocl, async (t) => {
-  // The first half of the events is one crowd, and the second is scattered out of reach.
+t.test('a dense shard is every K-th event, and a fast one is compact', needsPocl, async (t) => {
+  // Two like crowds, far apart, whose events take turns.
   const n = 20_000;
   const times = Float64Array.from({ length: n }, (_, i) => i / n);
-  const x = times.map((time, i) => (i < n / 2 ? time : 100 * i));
-  const crowd = { ...problem, events: { t: times, x, y: x }, options: { area: 1, window: [0, 1] } };
+  const x = times.map((time, i) => time + 100 * (i % 2));
+  const crowds = {
+    ...problem,
+    events: { t: times, x, y: x },
+    options: { area: 1, window: [0, 1] },
+  };
   const eventsOf = async (method, shard) => {
-    const { background } = await intensitiesOf(crowd, { backend: 'opencl', method, shard });
+    const { background } = await intensitiesOf(crowds, { backend: 'opencl', method, shard });
     return [...background.keys()].filter((i) => background[i] > 0);
   };
   t.same(await eventsOf('dense', { index: 7, count: 8000 }), [7, 8007, 16_007]);
-  // The crowd's work grows as the square of the count, so half of it is 1/√2 of the crowd.
-  const first = await eventsOf('fast', { index: 0, count: 2 });
-  assertNear(t, first.length, n / 2 / Math.SQRT2, 500);
+  const firstCrowd = [...times.keys()].filter((i) => i % 2 === 0);
+  t.ok(String(await eventsOf('fast', { index: 0, count: 2 })) === String(firstCrowd));
 });
 
 t.test('dispose stops a call in flight', needsPocl, async (t) => {
   const { events, options, parameters } = makeProblem({ n: 300_000, clusters: 1 });
   for (const engine of SINGLE) {
     const likelihood = await createLikelihood(events, { ...options, ...engine, devices: [0, 1] });
-    const call = likelihood.evaluate({ ...parameters, sigma_x: 100, sigma_t: 100 });
+    // The fast method may finish one call in the wait, but not all of these.
+    const calls = Array.from({ length: 100 }, (_, k) =>
+      likelihood.evaluate({ ...parameters, sigma_x: 100 + k, sigma_t: 100 }),
+    );
+    const call = Promise.all(calls);
     await setTimeout(200);
     likelihood.dispose();
     await t.rejects(call, /disposed of/);

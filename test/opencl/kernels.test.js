@@ -35,7 +35,7 @@ t.test('they compile for gfx906, with nothing spilled from registers', needsRocm
   const target = ['-target', 'amdgcn-amd-amdhsa', '-mcpu=gfx906', `--rocm-device-lib-path=${ROCM}`];
   for (const variant of VARIANTS) {
     const assembly = compile(variant, '-O3', ...target);
-    t.equal(/ScratchSize: (\d+)/.exec(assembly)[1], '0');
+    t.same([...new Set(assembly.match(/(?<=ScratchSize: )\d+/g))], ['0']);
     t.equal(assembly.includes('_f64'), variant.precision === 'double');
   }
 });
@@ -43,7 +43,7 @@ t.test('they compile for gfx906, with nothing spilled from registers', needsRocm
 t.test('they compile for sm_70', needsProgram('clang-15'), async (t) => {
   for (const variant of VARIANTS) {
     const assembly = compile(variant, '-O3', '-target', 'nvptx64-nvidia-nvcl', '-march=sm_70');
-    t.match(assembly, /\.entry sum(All|Near)Pairs/);
+    t.match(assembly, /\.entry sum(AllPairs|Blocks)/);
     t.equal(assembly.includes('.f64'), variant.precision === 'double');
   }
 });

@@ -10,6 +10,13 @@ const hasHeaders = existsSync('/usr/include/CL/cl.h');
 export const needsPocl = needs(hasPocl, 'needs pocl-opencl-icd');
 export const needsHeaders = needs(hasHeaders, 'needs opencl-c-headers');
 export const needsFakeGpu = needs(hasPocl && hasHeaders, 'needs PoCL and opencl-c-headers');
+export const needsRusticl = needs(
+  existsSync('/etc/OpenCL/vendors/rusticl.icd'),
+  'needs mesa-opencl-icd',
+);
+
+/** The environment in which a process sees only Mesa's driver, on the CPU. It has no doubles. */
+export const RUSTICL = { OCL_ICD_VENDORS: 'rusticl.icd', RUSTICL_ENABLE: 'llvmpipe' };
 
 /** The environment in which a process sees this many PoCL devices, and no others. */
 export function poclDevices(count) {

@@ -1,0 +1,65 @@
+#include "opencl/host.h"
+
+namespace hawkes::opencl {
+
+Host::Host(Events given, Precision precision, const cpu::Kernels& kernels, size_t threads,
+           const Cancellation& cancellation)
+    : precision(precision),
+      events(std::move(given)),
+      timeline(events),
+      pool(threads, cancellation),
+      kernels_(kernels) {
+  describeEvents();
+}
+
+void Host::setLocations(const std::vector<double>& x, const std::vector<double>& y) {
+  events.x = x;
+  events.y = y;
+  findMedians();
+}
+
+void Host::setEvents(const Events& given) {
+  forgetSums();
+  events = given;
+  timeline = Timeline(events);
+  describeEvents();
+}
+
+void Host::describeEvents() {
+  earlierCounts.resize(size());
+  leastDensity = greatestDensity = density(0);
+  totalDensity_ = 0;
+  for (size_t i = 0; i < size(); i++) {
+    earlierCounts[i] = i > 0 && events.t[i] == events.t[i - 1] ? earlierCounts[i - 1] : asUint(i);
+    leastDensity = std::min(leastDensity, density(i));
+    greatestDensity = std::max(greatestDensity, density(i));
+    totalDensity_ += density(i);
+  }
+  findMedians();
+}
+
+void Host::findMedians() {
+  for (const Axis axis : {kX, kY, kT}) {
+    std::vector<double> sample;
+    for (size_t i = 0; i < size(); i += size() / 100 + 1) sample.push_back(column(axis)[i]);
+    std::sort(sample.begin(), sample.end());
+    medians[axis] = sample[sample.size() / 2];
+  }
+}
+
+const cpu::SmoothedTimes& Host::smoothed(double bandwidth) {
+  return smoothings_.get(bandwidth, [&](cpu::SmoothedTimes& fresh) {
+    cpu::smoothTimes(timeline, bandwidth, kernels_, pool, fresh);
+  });
+}
+
+cpu::Baseline Host::baseline(const Query& query) {
+  if (query.smoothsTimes()) return cpu::Baseline(smoothed(query.bandwidth));
+  return cpu::Baseline(query.baseline);
+}
+
+Cutoff Host::cutoff(const Query& query) {
+  return Cutoff(query.factors, baseline(query).least(), totalDensity_, precision);
+}
+
+}  // namespace hawkes::opencl

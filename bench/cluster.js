@@ -27,7 +27,7 @@ const TARGET = 1.7;
 const GPUS = 32;
 const ASSUMED_KERNEL_SECONDS = [10, 1, 0.1, 0.01];
 const ASSUMED_IMBALANCE = 1.1;
-const ASSUMED_REPACKING_SECONDS = 0.008;
+const ASSUMED_HOST_SECONDS = 0.002;
 
 /** Answers with a message of an evaluation's size, but computes nothing. */
 class EchoingRank extends Rank {
@@ -132,8 +132,8 @@ function printMeasured(results) {
 
 function printProjection({ name, burst }) {
   const rows = ASSUMED_KERNEL_SECONDS.map((kernels) => {
-    const one = kernels + ASSUMED_REPACKING_SECONDS;
-    const many = (ASSUMED_IMBALANCE * kernels) / GPUS + ASSUMED_REPACKING_SECONDS + burst;
+    const one = kernels + ASSUMED_HOST_SECONDS;
+    const many = (ASSUMED_IMBALANCE * kernels) / GPUS + ASSUMED_HOST_SECONDS + burst;
     return [...[kernels, one, many].map(formatDuration), times(one / many)];
   });
   printTable(
@@ -145,7 +145,7 @@ function printProjection({ name, burst }) {
     [
       'It assumes one GPU a rank, and that:',
       `- the kernels' time divides by ${GPUS}, with the slowest shard ${ASSUMED_IMBALANCE} times the mean;`,
-      `- each rank's host repacks all events in ${1000 * ASSUMED_REPACKING_SECONDS} ms, which does not divide;`,
+      `- each rank's host takes ${1000 * ASSUMED_HOST_SECONDS} ms, which does not divide;`,
       `- the messages cost what ${GPUS - 1} at once do over ${name} above, with no delay from a network.`,
     ].join('\n'),
   );

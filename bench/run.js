@@ -11,6 +11,8 @@ import { effectiveSamples } from './likelihood/effective-samples.js';
 import { hotLoops } from './likelihood/hot-loops.js';
 import { devices, shards } from './likelihood/scaling.js';
 import { memory, sizes } from './likelihood/sizes.js';
+import { sweepKernels } from './likelihood/sweep-kernels.js';
+import { sweepTime } from './likelihood/sweep-time.js';
 import { headline, variations } from './likelihood/targets.js';
 import { DATA_NAME } from './likelihood/workloads.js';
 
@@ -54,6 +56,8 @@ const SECTIONS = {
   epidemic: signed(script('epidemic')),
   fit: signed(script('fit', 'speed')),
   network: signed(script('network')),
+  sweep: sweepTime,
+  kernels: sweepKernels,
 };
 
 async function writeSection(name, text) {

@@ -131,15 +131,23 @@ INLINE void placeSources(const Events* sources, real x, real y, real epoch, real
 
 constant real LANE_NUMBERS[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
+// A work-item weighs this many neighbouring nodes for one source.
+#define STRETCH (LANES == 1 ? SIDE / 4 : SIDE)
+
 // For each of FEW sources: the weights of the columns, then those of the rows times its amount.
 INLINE void weighNodes(local const Stage* stage, uint first, local real* weights) {
-  const uint step = get_local_size(0) * LANES;
-  for (uint k = get_local_id(0) * LANES; k < FEW * 2 * SIDE; k += step) {
+  const uint step = get_local_size(0) * STRETCH;
+  for (uint k = get_local_id(0) * STRETCH; k < FEW * 2 * SIDE; k += step) {
     const uint source = first + k / (2 * SIDE), axis = k / SIDE % 2;
     const reals nodes = (real)(k % SIDE) + LOAD_LANES(LANE_NUMBERS);
-    const Parts distance = distanceTo(nodes, loadParts(stage, axis, source));
+    const Parts sharpness = loadParts(stage, SHARPNESS, source);
     const real amount = axis == ACROSS ? 1 : stage->amount[source];
-    STORE_LANES(amount * weightAt(distance, loadParts(stage, SHARPNESS, source)), weights + k);
+    Parts distance = distanceTo(nodes, loadParts(stage, axis, source));
+#pragma unroll
+    for (int j = 0; j < STRETCH; j += LANES) {
+      STORE_LANES(amount * weightAt(distance, sharpness), weights + k + j);
+      distance.high -= LANES * SPACING;
+    }
   }
 }
 

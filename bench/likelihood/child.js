@@ -8,11 +8,14 @@ import { fileURLToPath } from 'node:url';
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
 import { createLikelihood } from '../../dist/model/create-likelihood.js';
 import { median } from '../../dist/math/statistics.js';
+import { timeSweep } from './sweep-threads.js';
 import { evaluating, timeInTurns } from './turns.js';
 
 const SCRIPT = fileURLToPath(import.meta.url);
 
 const TASKS = {
+  timeSweep,
+
   async peakMemory(workload, engine) {
     const likelihood = await new Stopwatch(workload).open(engine);
     await likelihood.evaluate(workload.parameters);

@@ -5,6 +5,9 @@
 namespace hawkes::opencl {
 namespace {
 
+// A cancelled engine stops only between launches, so it must not run far ahead of its device.
+constexpr size_t kMostPendingLaunches = 16;
+
 // A GPU's work-items are its lanes. A CPU's compiler seldom vectorises across them unaided.
 size_t chooseLanes(const Device& device, Precision precision) {
   if (device.type != "cpu") return 1;
@@ -113,7 +116,7 @@ void DeviceQueue::enqueue(const Kernel& kernel, size_t groups) {
                                              &kernel.groupSize, 0, nullptr, &launch),
                 "start the kernel");
   launches_.push_back(launch);
-  if (guard_ && guard_->isAlone()) finish();
+  if ((guard_ && guard_->isAlone()) || launches_.size() >= kMostPendingLaunches) finish();
 }
 
 void DeviceQueue::finish() { device_.check(waitForLaunches(), "finish the kernel"); }
@@ -121,6 +124,8 @@ void DeviceQueue::finish() { device_.check(waitForLaunches(), "finish the kernel
 // Only its event tells whether a kernel ran to the end.
 Status DeviceQueue::waitForLaunches() {
   const auto count = static_cast<uint32_t>(launches_.size());
+  // Waiting for the last one first spares this thread from waking after each.
+  if (count > 1) api().clWaitForEvents(1, &launches_.back());
   const Status status = count > 0 ? api().clWaitForEvents(count, launches_.data()) : kSuccess;
   for (const EventId launch : launches_) api().clReleaseEvent(launch);
   launches_.clear();

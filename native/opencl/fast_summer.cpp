@@ -164,9 +164,8 @@ class FastSummer final : public Summer {
                         static_cast<Real>(rounding.ofDensity()), sums);
         }
       }
-      // Sums are kept only if they were all made, and a disposed engine stops within a level.
-      queue_.finish();
     }
+    queue_.finish();  // Sums are kept only if they were all made.
   }
 
   void fillGrids(const SentLevel& level, const Batch& batch, uint32_t channels, Real perDistance,

@@ -14,22 +14,27 @@ export interface Job extends CommonSettings {
 /** With fewer, the CPU is done in about the time that it takes to start kernels and wait for them. */
 export const LEAST_EVENTS_FOR_GPU: Record<Method, number> = { fast: 50_000, dense: 2000 };
 
+const BYTES_OF_GRIDS = 120e6;
+const BYTES_PER_EVENT = 500;
+
 const INTEL = 0x8086;
 
-/** The gigahertz, added over a GPU's lanes, that match a core: see docs/benchmarks.md. */
-const LANE_GIGAHERTZ_OF_CORE = 400;
+/** The gigahertz, added over a GPU's lanes, that match a core. A projection: see docs/opencl.md. */
+const LANE_GIGAHERTZ_OF_CORE: Record<Method, number> = { fast: 1200, dense: 250 };
 
 /** How many of the CPU's cores a GPU is expected to match. */
-function worthInCores({ vendor, units, megahertz }: Device): number {
+function worthInCores({ vendor, units, megahertz }: Device, method: Method): number {
   const lanesOfUnit = vendor === INTEL ? 8 : 64;
-  return (units * lanesOfUnit * megahertz) / 1000 / LANE_GIGAHERTZ_OF_CORE;
+  return (units * lanesOfUnit * megahertz) / 1000 / LANE_GIGAHERTZ_OF_CORE[method];
 }
 
 /** OpenCL does not tell a GPU's speed in double precision, which is often 1/32 of that in single. */
 export function shouldWin(gpu: Device, job: Job): boolean {
   const isLarge = job.eventCount >= LEAST_EVENTS_FOR_GPU[job.method];
-  const isFast = !gpu.integrated && job.precision === 'single' && worthInCores(gpu) > job.threads;
-  return isLarge && isFast;
+  const isFast =
+    !gpu.integrated && job.precision === 'single' && worthInCores(gpu, job.method) > job.threads;
+  const fits = BYTES_OF_GRIDS + BYTES_PER_EVENT * job.eventCount <= gpu.memory;
+  return isLarge && isFast && fits;
 }
 
 /**

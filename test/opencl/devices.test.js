@@ -68,13 +68,13 @@ t.test('a GPU that two platforms list counts once', async (t) => {
 });
 
 t.test('a GPU should win if it is large, has its own memory and has enough to do', async (t) => {
-  const gpu = { vendor: 0x1002, units: 60, megahertz: 1700, integrated: false };
-  const job = { method: 'fast', precision: 'single', threads: 8, eventCount: 1e6 };
+  const gpu = { vendor: 0x1002, units: 60, megahertz: 1700, memory: 16e9, integrated: false };
+  const job = { method: 'fast', precision: 'single', threads: 4, eventCount: 1e6 };
   t.ok(shouldWin(gpu, job));
-  for (const change of [{ integrated: true }, { units: 8 }, { vendor: 0x8086 }]) {
+  for (const change of [{ integrated: true }, { units: 8 }, { vendor: 0x8086 }, { memory: 5e8 }]) {
     t.notOk(shouldWin({ ...gpu, ...change }, job), JSON.stringify(change));
   }
-  for (const change of [{ threads: 64 }, { eventCount: 5000 }, { precision: 'double' }]) {
+  for (const change of [{ threads: 16 }, { eventCount: 5000 }, { precision: 'double' }]) {
     t.notOk(shouldWin(gpu, { ...job, ...change }), JSON.stringify(change));
   }
 });

@@ -11,15 +11,15 @@ namespace {
 // Enough for several tiles, and for two grids in one of them.
 constexpr size_t kEvents = 136;
 
-// A few events are in a second crowd, so far off that it needs its coordinates' low parts.
+// Two crowds, so far from zero and from each other that they need their coordinates' low parts.
 Problem makeProblem(Precision precision) {
-  const double distance = precision == Precision::kSingle ? 3000.3 : 1e8;
+  const double distance = precision == Precision::kSingle ? 3000.3 : 1e11;
   Problem problem;
   Events& events = problem.events;
   for (size_t i = 0; i < kEvents; i++) {
     const double step = static_cast<double>(i);
     events.t.push_back(0.11 * step);
-    events.x.push_back(std::sin(1.3 * step) + (i % 24 == 0 ? distance : 0));
+    events.x.push_back(std::sin(1.3 * step) + (i % 24 == 0 ? 2 : 1) * distance);
     events.y.push_back(std::cos(2.1 * step));
     events.density.push_back(1.5 + 0.5 * std::sin(step));
   }

@@ -131,7 +131,8 @@ t.test('with PoCL posing as GPUs', needsFakeGpu, async (t) => {
   });
 
   await t.test('a driver with unsafe maths is refused', async (t) => {
-    const cases = casesOf(...METHODS.map((method) => ({ method, devices: [0] })));
+    const variants = [{ method: 'dense' }, { method: 'fast' }, { precision: 'double' }];
+    const cases = casesOf(...variants.map((variant) => ({ ...variant, devices: [0] })));
     const { results } = await probe(cases, { ...fake, FAKE_UNSAFE: '0' });
     for (const { error } of results) t.match(error, /device 0 \(.+\) got a known answer wrong/);
   });

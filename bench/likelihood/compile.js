@@ -4,7 +4,6 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
 
-/** The addon's hot loops, one library for each instruction set. */
 export function kernelLibraries() {
   return readdirSync(`${ROOT}build/Release`)
     .filter((name) => /^kernels_.*\.a$/.test(name))

@@ -38,14 +38,36 @@ void Exchange::run() {
     if (sent || announced || received) lastActive = Clock::now();
   } while (rest(Clock::now() - lastActive));
 
+  if (finalize_) {
+    takeLeave(rank, size);
+    MPI_Finalize();
+  } else {
+    flush();
+  }
+  listener_.onEnd();
+}
+
+// MPI_Finalize needs every message to have been received, and MPICH over UCX reports any other on
+// standard output. So rank 0 and each other rank end with an empty message, and read up to it.
+void Exchange::takeLeave(int rank, int size) {
+  const int firstPeer = rank == 0 ? 1 : 0, endOfPeers = rank == 0 ? size : 1;
+  for (int peer = firstPeer; peer < endOfPeers; peer++) send(peer, {});
+  startSends();
+  while (farewells_ < endOfPeers - firstPeer || !sending_.empty()) {
+    std::this_thread::sleep_for(kLongestRest);
+    startReceives();
+    finishReceives();
+    finishSends();
+  }
+}
+
+void Exchange::flush() {
   startSends();
   const auto deadline = Clock::now() + kTimeToFlush;
   while (!sending_.empty() && Clock::now() < deadline) {
     finishSends();
     std::this_thread::sleep_for(kLongestRest);
   }
-  if (finalize_) MPI_Finalize();
-  listener_.onEnd();
 }
 
 void Exchange::send(int to, Bytes message) {
@@ -108,7 +130,11 @@ bool Exchange::finishReceives() {
       ++transfer;
       continue;
     }
-    listener_.onMessage(transfer->peer, std::move(transfer->bytes));
+    if (transfer->bytes.empty()) {
+      farewells_++;
+    } else {
+      listener_.onMessage(transfer->peer, std::move(transfer->bytes));
+    }
     transfer = receiving_.erase(transfer);
     any = true;
   }

@@ -25,14 +25,14 @@ class Listener {
 };
 
 // Makes every MPI call on one thread, and none that waits for a message, so a dead rank cannot
-// hold it up. `send` and `stop` may be called from any thread.
+// hold it up until it finalizes. `send` and `stop` may be called from any thread.
 class Exchange {
  public:
   explicit Exchange(Listener& listener) : listener_(listener) {}
 
   // Returns after `stop`.
   void run();
-  void send(int to, Bytes message);
+  void send(int to, Bytes message);  // An empty message is a rank's last.
   void stop(bool finalize);
 
  private:
@@ -50,6 +50,9 @@ class Exchange {
   bool finishReceives();
   void finishSends();
 
+  void takeLeave(int rank, int size);
+  void flush();
+
   bool isFinished(Transfer& transfer);
   bool check(int status, int peer);
   // Returns false once it is time to stop.
@@ -57,6 +60,7 @@ class Exchange {
 
   Listener& listener_;
   std::list<Transfer> sending_, receiving_;
+  int farewells_ = 0;
 
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -20,10 +20,11 @@ export function formGroups(
     const units = Math.min(...ranks.map((rank) => hardware[rank].units));
     return { ranks, units, room: ranksPerChain > 1 ? units : hardware[k].mostChains, chains: 0 };
   });
+  const loadOf = (group: RankGroup) => group.chains / group.units;
   for (let dealt = 0; dealt < chains; dealt++) {
     const open = groups.filter((group) => group.chains < group.room);
     if (open.length === 0) break;
-    open.reduce((least, group) => (group.chains < least.chains ? group : least)).chains++;
+    open.reduce((least, group) => (loadOf(group) < loadOf(least) ? group : least)).chains++;
   }
   return groups;
 }

@@ -39,6 +39,9 @@ export interface Hardware {
 
 /** Workers get a copy of the events. Past this size, a lone one is not worth that memory. */
 const MOST_COPIED_EVENTS = 10_000_000;
+const MOST_CHAINS_ON_DEVICE = 4;
+/** Over all its chains, each of which has its own copy. More events keep a device busy anyway. */
+const MOST_EVENTS_ON_DEVICE = 4_000_000;
 
 export class LocalExecutor implements Executor {
   readonly local = this;
@@ -103,7 +106,7 @@ export class LocalExecutor implements Executor {
     const engine = { backend, method, precision, threads, instructionSet };
     if (groups.length > 0) {
       this.units = groups.map((group) => ({ ...engine, devices: group }));
-      return { backend: 'opencl', units: groups.length, mostChains: groups.length, notice };
+      return { backend: 'opencl', units: groups.length, mostChains: this.roomOnDevices, notice };
     }
     // The choice is made: a worker with fewer threads must not make another.
     this.units = [{ ...engine, backend: backend === 'auto' ? 'cpu' : backend }];
@@ -136,7 +139,10 @@ export class LocalExecutor implements Executor {
     const { shareThreads, startPool } = await import('./pool.js');
     this.stopping.signal.throwIfAborted();
     const engines = this.units[0].devices
-      ? this.units.slice(0, chains)
+      ? Array.from(
+          { length: Math.min(chains, this.roomOnDevices) },
+          (_, k) => this.units[k % this.units.length],
+        )
       : shareThreads(this.model.n, this.soleEngine, chains, this.ranksOnHost);
     if (engines.length === 1 && this.model.n > MOST_COPIED_EVENTS) {
       return (this.pool = await this.startInThisThread(plan));
@@ -154,6 +160,12 @@ export class LocalExecutor implements Executor {
     const { pool } = this;
     this.pool = undefined;
     await pool?.close();
+  }
+
+  /** Chains that share a device each have a queue, so that it works on them together. */
+  private get roomOnDevices(): number {
+    const fitting = Math.floor(MOST_EVENTS_ON_DEVICE / this.dataset.events.t.length);
+    return this.units.length * Math.max(1, Math.min(MOST_CHAINS_ON_DEVICE, fitting));
   }
 
   private async startInThisThread(plan: Plan): Promise<Pool> {

@@ -1,6 +1,7 @@
 // Chains over devices, over the tasks of a job array, and under a real Slurm.
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import t from 'tap';
+import { formGroups } from '../../dist/cluster/rank-groups.js';
 import { HAWKES, hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
 import { buildFakeGpu, needsFakeGpu, needsPocl, poclDevices } from '../support/opencl.js';
 import { MPI_ON_LOOPBACK, needsSlurm, startOverTcp } from '../support/ranks.js';
@@ -162,4 +163,14 @@ t.test('the Slurm scripts run', needsSlurm, async (t) => {
     t.equal(read(folder, 'draws.csv'), read('whole', 'draws.csv'));
     t.match(JSON.parse(read(folder, 'summary.json')).engine.hardware, /\b1 thread/);
   }
+});
+
+t.test('no device gets a second chain while another has none', async (t) => {
+  const ranks = [1, 3].map((units) => ({ units, mostChains: 4 * units }));
+  const dealt = (chains) => formGroups(ranks, 1, chains).map((group) => group.chains);
+  t.same([4, 8, 30].map(dealt), [
+    [1, 3],
+    [2, 6],
+    [4, 12],
+  ]);
 });

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { readEvents, runMcmc, simulateSpacetime } from '../../dist/index.js';
 import { Random } from '../../dist/math/random.js';
-import { mean } from '../../dist/math/statistics.js';
+import { median } from '../../dist/math/statistics.js';
 import { sum } from '../../dist/math/vectors.js';
 import { wordsOf } from '../report/pages.js';
 import { assertNear, assertRelative } from '../support/assert.js';
@@ -100,13 +100,23 @@ t.test('a learned run', async (t) => {
   t.test('maps the towns', async (t) => {
     const { left, bottom, cell, columns, relative_rate: rates } = fit.background.map;
     assertRelative(t, sum(rates) * cell ** 2, towns.domain.area, 0.1, 'its integral');
-    const { x, y, density } = towns.events;
+    // Fresh events of the same towns, since the map is high at the events that it was made from.
+    const fresh = simulateTowns(3000, 0, 6);
+    t.equal(fresh.domain.meanDensity, towns.domain.meanDensity);
+    const { x, y, density } = fresh.events;
     const rateAt = (i) =>
       rates[Math.floor((x[i] - left) / cell) + columns * Math.floor((y[i] - bottom) / cell)];
     const errors = density.map((value, i) =>
       Math.abs(Math.log((rateAt(i) * towns.domain.meanDensity) / value)),
     );
-    t.ok(mean(errors.filter(Number.isFinite)) < 0.5);
+    // The median, since the map knows the population only where there were events.
+    assertNear(
+      t,
+      median(errors.map((error) => error || Infinity)),
+      0,
+      0.5,
+      'error of the log rate',
+    );
   });
   t.test('draws the two waves', async (t) => {
     const { background } = fit.counts;

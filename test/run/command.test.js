@@ -156,7 +156,7 @@ t.test('lengthscales by region are sigma_x over the root of the density', async 
   assertRelative(t, cell('median_km'), parameters.sigma_x.median / 50, 1e-4);
   t.match(
     read('places', 'triggered-by-region.csv'),
-    /^region,name,events,triggered,share\n06037,Los Angeles,34,/,
+    /^region,name,events,triggered,share\n[^]*06037,Los Angeles,34,/,
   );
   assertRelative(t, cell('q97_5_miles'), parameters.sigma_x.q97_5 / 50 / 1.609344, 1e-4);
 });

@@ -30,6 +30,7 @@
         "native/cpu/plan.cpp",
         "native/cpu/shard_cuts.cpp",
         "native/cpu/tile_summer.cpp",
+        "native/cpu/tile_sweeper.cpp",
         "native/cpu/tiling.cpp",
         "native/opencl/api.cpp",
         "native/opencl/block_tree.cpp",

@@ -27,6 +27,9 @@ struct Box {
     return sidesMet == 4;
   }
 
+  bool covers(const Box& other) const { return contains(other.low) && contains(other.high); }
+  bool isEmpty() const { return low[0] > high[0] || low[1] > high[1]; }
+
   Box grownBy(double margin) const {
     return {{low[0] - margin, low[1] - margin}, {high[0] + margin, high[1] + margin}};
   }

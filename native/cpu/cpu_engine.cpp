@@ -150,7 +150,7 @@ class CpuEngine final : public Engine {
                        BlockSums& totals) {
     totals.sums.assign(block.eventOfSlot.size(), {0, 0});
     totals.slopes.assign(settings.gradient ? block.eventOfSlot.size() : 0, {0, 0});
-    for (const Tile& tile : block.tiles) summer.add(block, tile, tile.targets, settings, totals);
+    for (const Tile& tile : block.tiles) summer.add(block, tile, tile.targets, Box::wholePlane(), settings, totals);
   }
 
   static void record(const Block& block, const BlockSums& sums, const Baseline& baseline,

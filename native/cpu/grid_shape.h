@@ -8,12 +8,15 @@
 
 namespace hawkes::cpu {
 
+constexpr const GridDesign& gridDesign(Precision precision) {
+  return precision == Precision::kSingle ? kSingleGrid : kDoubleGrid;
+}
+
 // Lays a grid over a tile, unless the tile is one of those too wide and too empty to have one.
 inline std::optional<GridShape> shapeGrid(const Box& core, Level level, double sigmaX,
                                           Precision precision) {
   constexpr double kMostNodesAcross = 512;
-  const bool single = precision == Precision::kSingle;
-  const GridDesign& design = single ? kSingleGrid : kDoubleGrid;
+  const GridDesign& design = gridDesign(precision);
   const double spacing = std::sqrt(design.sharpness * std::log(2.0));
 
   GridShape shape;
@@ -29,17 +32,28 @@ inline std::optional<GridShape> shapeGrid(const Box& core, Level level, double s
   const double widestLengthscale = std::sqrt(densityRatio) / spacing;
   const int widestHalfWindow = roundUp((design.halfWindow + 0.5) * std::sqrt(2 * densityRatio - 1));
   shape.margin = roundUp(design.spreadReach * widestLengthscale) + widestHalfWindow + 1;
-  shape.rows = roundUp(shape.coreHeight) + 2 * shape.margin + 1;
-
-  // An odd number of cache lines a row spreads a window's rows over the cache's sets.
-  const int nodesPerLine = single ? 16 : 8;
-  const int lines = roundUp((shape.coreWidth + 2 * shape.margin + 1) / nodesPerLine) | 1;
-  shape.columns = lines * nodesPerLine;
+  const auto cellsFor = [&](double coreLength) {
+    return roundUp((coreLength + 2 * shape.margin + 1) / kLargestCellSide);
+  };
+  // An odd number of cells each way spreads a window's rows and planes over the cache's sets.
+  shape.columns = (cellsFor(shape.coreWidth) | 1) * kLargestCellSide;
+  shape.rows = (cellsFor(shape.coreHeight) | 1) * kLargestCellSide;
 
   shape.patchSide = roundUp(design.farReach * widestLengthscale);
   shape.patchColumns = shape.columns / shape.patchSide + 3;
   shape.patchRows = shape.rows / shape.patchSide + 3;
   return shape;
+}
+
+// The columns (axis 0) or rows (axis 1) that hold the windows of targets within `bounds`.
+inline Interval nodesRead(const GridShape& shape, const Box& bounds, int axis, Precision precision) {
+  const double origin = axis == 0 ? shape.left : shape.bottom;
+  const auto nodeBelow = [&](double position) {
+    return static_cast<int>((position - origin) * shape.nodesPerUnit) + shape.margin;
+  };
+  const int half = gridDesign(precision).halfWindow;
+  const int first = nodeBelow(bounds.low[axis]) - half, last = nodeBelow(bounds.high[axis]) + 1 + half;
+  return {first / kLargestCellSide * kLargestCellSide, (last / kLargestCellSide + 1) * kLargestCellSide};
 }
 
 }  // namespace hawkes::cpu

@@ -45,6 +45,13 @@ constexpr int kWidestWindowRatio = 3;
 // Weights grow as exp(lag / sigma_t), and the grid is scaled back after this many sigma_t.
 constexpr double kEpochLength = 40;
 
+// Windows are rounded out to whole cells, whose sides divide this number of nodes.
+constexpr int kLargestCellSide = 4;
+
+struct Interval {
+  int begin, end;
+};
+
 // The geometry of a tile's grid, in nodes. The targets lie in the core; the margin around it
 // takes the windows of the sources outside.
 struct GridShape {
@@ -52,7 +59,7 @@ struct GridShape {
   double nodesPerUnit;
   double coreWidth, coreHeight;
   int margin;
-  int columns, rows;
+  int columns, rows;  // Multiples of kLargestCellSide.
   // Patches are squares of nodes, at least farReach wide, with a border of one patch all round.
   int patchSide, patchColumns, patchRows;
 };
@@ -76,9 +83,13 @@ struct SweepTask {
   double density;  // The greatest of the level.
   bool mixedDensities;
   double perLag;  // 1 / sigma_t
+  // The first is no later than any event, and the last is infinite.
+  const double* epochStarts;
+  double remoteError;  // Bounds what any target loses to sources beyond farReach, and to underflow.
 
   GridShape shape;
-  // Zeroed, and aligned to 64 bytes: one channel; with the gradient two, or three if mixed.
+  Interval columnsRead, rowsRead;  // They hold the targets' windows, and are whole cells.
+  // Aligned to 64 bytes: one channel; with the gradient two, or three if mixed.
   void* nodes;
   Patch* patches;  // Zeroed.
 

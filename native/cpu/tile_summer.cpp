@@ -1,7 +1,6 @@
 #include "cpu/tile_summer.h"
 
 #include <algorithm>
-#include <cstring>
 
 #include "cpu/costs.h"
 #include "cpu/grid_shape.h"
@@ -12,142 +11,115 @@ namespace {
 constexpr size_t kSourcesPerChunk = 1024;
 constexpr size_t kTargetsPerProbe = 256;
 
+double eventCount(const TileJob& job) {
+  return static_cast<double>(job.sources.size() + job.targets.size());
+}
+
+double reachOf(const TileJob& job) {
+  return std::sqrt(2 * job.settings.cutoff) * (job.settings.sigmaX / std::sqrt(job.level.leastDensity));
+}
+
+double horizonOf(const TileJob& job) { return job.settings.cutoff * job.settings.sigmaT; }
+
+// How many sources are more than `lag` before the i-th target.
+size_t sourcesBefore(const TileJob& job, size_t i, double lag) {
+  const double time = job.target(i).t;
+  const auto isBefore = [&](uint32_t event) { return time - job.table.events[event].t > lag; };
+  return std::partition_point(job.sources.begin(), job.sources.end(), isBefore) - job.sources.begin();
+}
+
+bool pairsCostMore(const TileJob& job, double limit) {
+  const double targetCount = static_cast<double>(job.targets.size());
+  const double sourceCount = static_cast<double>(job.sources.size());
+  double cost = kCostOfPairTarget * targetCount + kCostOfPairSource * sourceCount;
+  if (cost + kCostOfPair * targetCount * sourceCount <= limit) return false;
+
+  // One target speaks for each run of them.
+  for (size_t first = 0; first < job.targets.size() && cost <= limit; first += kTargetsPerProbe) {
+    const size_t run = std::min(kTargetsPerProbe, job.targets.size() - first);
+    const size_t probe = first + run / 2;
+    const size_t recent = sourcesBefore(job, probe, 0) - sourcesBefore(job, probe, horizonOf(job));
+    cost += kCostOfPair * static_cast<double>(run * recent);
+  }
+  return cost > limit;
+}
+
+double costOfSweep(const TileJob& job, const GridShape& shape) {
+  const Precision precision = *job.settings.gridPrecision;
+  const double windows = eventCount(job);
+  const double start = std::min(job.source(0).t, job.target(0).t);
+  const double epochs = (job.target(job.targets.size() - 1).t - start) / job.settings.sigmaT / kEpochLength;
+  return windows * (kCostOfTally + kCostOfNarrowSpread) *
+             (precision == Precision::kDouble ? kDoubleSweepFactor : 1) +
+         (1 + std::min(epochs, windows)) * kCostOfGridLine *
+             static_cast<double>(linesOfPlane(shape, precision));
+}
+
 }  // namespace
-
-struct TileSummer::Job {
-  const Event& source(size_t j) const { return events[sources[j]]; }
-  const Event& target(size_t i) const { return events[block.eventOfSlot[targets[i]]]; }
-  bool hasDoubleGrid() const { return settings.gridPrecision == Precision::kDouble; }
-  double eventCount() const { return static_cast<double>(sources.size() + targets.size()); }
-  double reach() const {
-    return std::sqrt(2 * settings.cutoff) * (settings.sigmaX / std::sqrt(level.leastDensity));
-  }
-  double horizon() const { return settings.cutoff * settings.sigmaT; }
-
-  // How many sources are more than `lag` before the i-th target.
-  size_t sourcesBefore(size_t i, double lag) const {
-    const double time = target(i).t;
-    return std::partition_point(sources.begin(), sources.end(),
-                                [&](uint32_t event) { return time - events[event].t > lag; }) -
-           sources.begin();
-  }
-
-  bool pairsCostMore(double limit) const {
-    const double targetCount = static_cast<double>(targets.size());
-    const double sourceCount = static_cast<double>(sources.size());
-    double cost = kCostOfPairTarget * targetCount + kCostOfPairSource * sourceCount;
-    if (cost + kCostOfPair * targetCount * sourceCount <= limit) return false;
-
-    // One target speaks for each run of them.
-    for (size_t first = 0; first < targets.size() && cost <= limit; first += kTargetsPerProbe) {
-      const size_t run = std::min(kTargetsPerProbe, targets.size() - first);
-      const size_t probe = first + run / 2;
-      const size_t recent = sourcesBefore(probe, 0) - sourcesBefore(probe, horizon());
-      cost += kCostOfPair * static_cast<double>(run * recent);
-    }
-    return cost > limit;
-  }
-
-  size_t linesOfPlane(const GridShape& shape) const {
-    const size_t nodeBytes = hasDoubleGrid() ? sizeof(double) : sizeof(float);
-    return static_cast<size_t>(shape.columns) * shape.rows * nodeBytes / sizeof(CacheLine);
-  }
-
-  double costOfSweep(const GridShape& shape) const {
-    const double windows = eventCount();
-    const double start = std::min(source(0).t, target(0).t);
-    const double epochs = (target(targets.size() - 1).t - start) / settings.sigmaT / kEpochLength;
-    return windows * (kCostOfTally + kCostOfNarrowSpread) *
-               (hasDoubleGrid() ? kDoubleSweepFactor : 1) +
-           (1 + std::min(epochs, windows)) * kCostOfGridLine *
-               static_cast<double>(linesOfPlane(shape));
-  }
-
-  const HugePageVector<Event>& events;
-  const Block& block;
-  const Level level;
-  const Box core;
-  const Indices& sources;
-  const Indices& targets;
-  const TriggerSettings& settings;
-  BlockSums& totals;
-};
 
 TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
                        const Cancellation& cancellation)
-    : events_(table.events),
-      weights_(table.weights),
-      kernels_(kernels),
-      cancellation_(cancellation) {
+    : table_(table), kernels_(kernels), cancellation_(cancellation), sweeper_(kernels) {
   for (auto* column : {&x_, &y_, &t_, &density_, &amplitude_})
     column->resize(kSourcesPerChunk + kPadding);
 }
 
-void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets,
+void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets, const Box& slice,
                      const TriggerSettings& settings, BlockSums& totals) {
-  const Job job{events_, block, tile.level, tile.core, *tile.sources, targets, settings, totals};
-  if (settings.cutoff == kInfinity) return addPairs(job);
+  const TileJob job{table_, block, tile.level, tile.core, *tile.sources, targets, slice, settings, totals};
+  if (settings.cutoff == kInfinity) return addPairsOfSlice(job);
   addCheaply(job);
 }
 
-void TileSummer::addCheaply(const Job& job) {
+void TileSummer::addCheaply(const TileJob& job) {
+  if (job.core.overlap(job.slice).isEmpty()) return;
+  cancellation_.throwIfRequested();
   const std::optional<GridShape> shape =
       shapeGrid(job.core, job.level, job.settings.sigmaX,
                 job.settings.gridPrecision.value_or(Precision::kDouble));
   const double sweepCost =
-      shape && job.settings.gridPrecision ? job.costOfSweep(*shape) : kInfinity;
-  const double halvingCost = kCostOfHalving * job.eventCount();
-  if (!job.pairsCostMore(std::min(sweepCost, halvingCost))) return addPairs(job);
+      shape && job.settings.gridPrecision ? costOfSweep(job, *shape) : kInfinity;
+  const double halvingCost = kCostOfHalving * eventCount(job);
+  if (!pairsCostMore(job, std::min(sweepCost, halvingCost))) return addPairsOfSlice(job);
 
   // Halving ends at squares two reaches wide, whose sources come from four reaches.
   const auto shareLeft = [&](int axis) {
-    return std::min(1.0, 4 / (job.core.length(axis) / job.reach() + 2));
+    return std::min(1.0, 4 / (job.core.length(axis) / reachOf(job) + 2));
   };
-  const bool canHalve = job.core.longerSide() > 2 * job.reach();
+  const bool canHalve = job.core.longerSide() > 2 * reachOf(job);
   const double sweepPaysFrom =
       canHalve ? (sweepCost - halvingCost) / shareLeft(0) / shareLeft(1) : sweepCost;
-  if (sweepCost < kInfinity && job.pairsCostMore(sweepPaysFrom)) return sweep(job, *shape);
+  if (sweepCost < kInfinity && pairsCostMore(job, sweepPaysFrom)) return sweeper_.add(job, *shape);
   if (canHalve) return addHalves(job);
-  addPairs(job);
+  addPairsOfSlice(job);
 }
 
-void TileSummer::addHalves(const Job& job) {
+void TileSummer::addHalves(const TileJob& job) {
   for (const Box& half : job.core.halves()) {
-    Indices targets(job.targets.size());
-    size_t count = 0;
-    for (size_t i = 0; i < job.targets.size(); i++) {
-      targets[count] = job.targets[i];
-      count += half.contains({job.target(i).x, job.target(i).y});
-    }
-    if (count == 0) continue;
-    targets.resize(count);
-
-    Box core;
-    for (const uint32_t slot : targets) {
-      const Event& target = events_[job.block.eventOfSlot[slot]];
-      core.include({target.x, target.y});
-    }
-    const Box surroundings = core.grownBy(job.reach());
-    Indices sources(job.sources.size());
-    count = 0;
-    for (const uint32_t event : job.sources) {
-      sources[count] = event;
-      count += surroundings.contains({events_[event].x, events_[event].y});
-    }
-    if (count == 0) continue;
-    sources.resize(count);
-    addCheaply({events_, job.block, job.level, core, sources, targets, job.settings, job.totals});
+    const Indices targets = job.targetsWithin(half);
+    if (targets.empty()) continue;
+    const Box core = job.boundsOf(targets);
+    const Indices sources = job.sourcesWithin(core.grownBy(reachOf(job)));
+    if (!sources.empty()) addCheaply(job.part(core, sources, targets));
   }
 }
 
+// A slice keeps all the sources, so that its terms are added in the same order.
+void TileSummer::addPairsOfSlice(const TileJob& job) {
+  if (job.slice.covers(job.core)) return addPairs(job);
+  const Indices targets = job.targetsWithin(job.slice);
+  if (!targets.empty()) addPairs(job.part(job.core, job.sources, targets));
+}
+
 // Sources are copied a cache-sized chunk at a time, and each chunk serves all its targets.
-void TileSummer::addPairs(const Job& job) {
+void TileSummer::addPairs(const TileJob& job) {
+  const std::vector<double>& weights = table_.weights;
   const bool isDouble = job.settings.precision == Precision::kDouble;
   const SumPairs sumPairs = kernels_.sumPairs[isDouble][job.settings.gradient];
   const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data(),
-                              weights_.empty() ? density_.data() : amplitude_.data()};
+                              weights.empty() ? density_.data() : amplitude_.data()};
   const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT)};
-  const double horizon = job.horizon();
+  const double horizon = horizonOf(job);
 
   size_t firstTarget = 0;
   for (size_t first = 0; first < job.sources.size(); first += kSourcesPerChunk) {
@@ -165,8 +137,8 @@ void TileSummer::addPairs(const Job& job) {
       t_[j] = source.t;
       density_[j] = source.density;
     }
-    for (size_t j = 0; !weights_.empty() && j < count; j++) {
-      amplitude_[j] = density_[j] * weights_[job.sources[first + j]];
+    for (size_t j = 0; !weights.empty() && j < count; j++) {
+      amplitude_[j] = density_[j] * weights[job.sources[first + j]];
     }
 
     size_t begin = 0, end = 0;
@@ -185,34 +157,6 @@ void TileSummer::addPairs(const Job& job) {
       }
     }
   }
-}
-
-void TileSummer::sweep(const Job& job, const GridShape& shape) {
-  cancellation_.throwIfRequested();
-  SweepTask task;
-  task.events = events_.data();
-  task.weights = weights_.empty() ? nullptr : weights_.data();
-  task.sources = job.sources.data();
-  task.sourceCount = job.sources.size();
-  task.targets = job.targets.data();
-  task.targetCount = job.targets.size();
-  task.eventOfSlot = job.block.eventOfSlot.data();
-  task.density = job.level.greatestDensity;
-  task.mixedDensities = job.level.isMixed();
-  task.perLag = rateOf(job.settings.sigmaT);
-  task.shape = shape;
-  task.sums = job.totals.sums.data();
-  task.slopes = job.totals.slopes.data();
-
-  const size_t channels = !job.settings.gradient ? 1 : task.mixedDensities ? 3 : 2;
-  const size_t lines = channels * kPlanesPerChannel * job.linesOfPlane(shape);
-  if (nodes_.size() < lines) nodes_ = std::vector<CacheLine>(lines);
-  std::memset(nodes_.data(), 0, lines * sizeof(CacheLine));
-  patches_.assign(static_cast<size_t>(shape.patchColumns) * shape.patchRows, Patch{0});
-  task.nodes = nodes_.data();
-  task.patches = patches_.data();
-
-  kernels_.sweep[job.hasDoubleGrid()][job.settings.gradient](task);
 }
 
 }  // namespace hawkes::cpu

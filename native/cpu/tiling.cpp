@@ -116,7 +116,7 @@ class Tiler {
   }
 
   Points within(const Points& points, const Box box) {
-    if (box.contains(points.bounds.low) && box.contains(points.bounds.high)) return points;
+    if (box.covers(points.bounds)) return points;
     size_t count = 0;
     for (const uint32_t place : points.places) {
       scratch_[count] = place;

@@ -14,11 +14,11 @@ class EventStream {
  public:
   static constexpr int kOffTheGrid = -1;
 
-  EventStream(const SweepTask& task, double epochStart)
+  explicit EventStream(const SweepTask& task)
       : task_(task),
         count_(kRole == Role::kSource ? task.sourceCount : task.targetCount),
-        epochStart_(epochStart) {
-    fetchBatch();
+        epochStart_(task.epochStarts[0]) {
+    if (!done()) fetchBatch();
   }
 
   bool done() const { return next_ == count_; }
@@ -54,7 +54,7 @@ class EventStream {
 
   void startEpoch(double start) {
     epochStart_ = start;
-    weighTimes();
+    if (!done()) weighTimes();
   }
 
  private:

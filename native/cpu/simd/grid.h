@@ -19,28 +19,43 @@ struct Gathered {
 
 // Each node is a sum by Kahan's method: what an addition rounds away waits in a second plane, and
 // joins the next. Otherwise a float loses the faint edges of all windows spread after a near
-// source.
+// source. Only the part of the grid that the targets read is kept up.
 template <class Real, int kChannels>
 class Grid {
  public:
   explicit Grid(const SweepTask& task)
-      : nodes_(static_cast<Real*>(task.nodes)),
-        columns_(task.shape.columns),
-        rows_(task.shape.rows),
-        planeSize_(columns_ * rows_) {}
+      : cells_(static_cast<Cell*>(task.nodes)),
+        stride_(task.shape.columns / kCellWidth<Real>),
+        planeSize_(stride_ * (task.shape.rows / kCellHeight<Real>)),
+        columnsRead_{task.columnsRead.begin / kCellWidth<Real>,
+                     task.columnsRead.end / kCellWidth<Real>},
+        rowsRead_{task.rowsRead.begin / kCellHeight<Real>, task.rowsRead.end / kCellHeight<Real>} {
+    for (int plane = 0; plane < kChannels * kPlanesPerChannel; plane++) {
+      __builtin_memset(cells_ + plane * planeSize_ + rowsRead_.begin * stride_, 0,
+                       (rowsRead_.end - rowsRead_.begin) * stride_ * sizeof(Cell));
+    }
+  }
 
+  template <bool kWide>
   HAWKES_INLINE void spread(const Window<Real> window, const Real (&amounts)[kChannels]) {
-    const ptrdiff_t stride = columns_, toRemainders = planeSize_;
-    for (int channel = 0; channel < kChannels; channel++) {
-      const Real amount = amounts[channel];
-      Real* line = totals(channel) + window.firstRow * stride + window.firstColumn;
-      // Unrolled, this loop is slower.
-#pragma GCC unroll 1
-      for (int row = 0; row < window.rowCount; row++, line += stride) {
-        const Real scale = amount * window.rowWeight(row);
-        for (int column = 0; column < window.columnCount; column += kStep) {
-          const Vector<Real> terms = scale * load(window.columnWeights + column);
-          addStably(line + column, line + toRemainders + column, terms);
+    const Interval rows = cellsRead(window.up, rowsRead_);
+    Interval columns = cellsRead(window.across, columnsRead_);
+    if (columns.begin >= columns.end) return;
+    // A short loop of fixed length is quicker than a clipped one.
+    if constexpr (!kWide) columns = {0, Across::kNarrowCells};
+
+    Cell columnWeights[Across::kMostCells];
+    for (int k = columns.begin; k < columns.end; k++) {
+      columnWeights[k] = byColumn(window.across.weightsOf(k));
+    }
+    const ptrdiff_t stride = stride_, planeSize = planeSize_;
+    Cell* line = corner(window) + rows.begin * stride;
+    for (int row = rows.begin; row < rows.end; row++, line += stride) {
+      const Cell rowWeights = byRow(window.up.weightsOf(row));
+      for (int k = columns.begin; k < columns.end; k++) {
+        for (int channel = 0; channel < kChannels; channel++) {
+          Cell* const total = line + channel * kPlanesPerChannel * planeSize + k;
+          addStably(*total, total[planeSize], amounts[channel] * rowWeights * columnWeights[k]);
         }
       }
     }
@@ -62,26 +77,35 @@ class Grid {
   // Makes every source `shift` sigma_t younger. The factor exp(−shift) comes as its square root,
   // because it can underflow where its product with a node does not.
   void rebase(Real shift, Real rootOfFactor) {
-    for (ptrdiff_t node = 0; node < planeSize_; node += kStep) {
-      const Vector<Real> mass = load(totals(kMass) + node);
+    for (ptrdiff_t cell = rowsRead_.begin * stride_; cell < rowsRead_.end * stride_; cell++) {
+      const Cell mass = cells_[cell];
       for (int channel = 0; channel < kChannels; channel++) {
-        Vector<Real> values = load(totals(channel) + node);
-        if (channel == kAge) values -= shift * mass;
-        store(totals(channel) + node, values * rootOfFactor * rootOfFactor);
-        store(remainders(channel) + node, Vector<Real>{});
+        Cell* const total = cells_ + channel * kPlanesPerChannel * planeSize_ + cell;
+        if (channel == kAge) *total -= shift * mass;
+        *total = *total * rootOfFactor * rootOfFactor;
+        total[planeSize_] = Cell{};
       }
     }
   }
 
  private:
-  static constexpr int kStep = kLanes<Real>;
+  using Cell = Vector<Real>;
+  using Across = decltype(Window<Real>::across);
+  using Up = decltype(Window<Real>::up);
 
-  static HAWKES_INLINE void addStably(Real* total, Real* remainder, Vector<Real> terms) {
-    const Vector<Real> added = load(remainder) + terms;
-    const Vector<Real> before = load(total);
-    const Vector<Real> after = before + added;
-    store(total, after);
-    store(remainder, added - (after - before));
+  // Which of a span's cells are read, counted from its first.
+  template <class AnySpan>
+  static HAWKES_INLINE Interval cellsRead(const AnySpan span, Interval read) {
+    const int begin = read.begin - span.firstCell, end = read.end - span.firstCell;
+    return {begin > 0 ? begin : 0, end < span.cellCount ? end : span.cellCount};
+  }
+
+  static HAWKES_INLINE void addStably(Cell& total, Cell& remainder, Cell terms) {
+    const Cell added = remainder + terms;
+    const Cell before = total;
+    const Cell after = before + added;
+    total = after;
+    remainder = added - (after - before);
   }
 
   // Weighted sums of a window's nodes, and of those times their squared distances from the event.
@@ -91,35 +115,36 @@ class Grid {
 
   template <bool kWithDistances>
   HAWKES_INLINE Moments gatherChannel(const Window<Real> window, int channel) const {
-    constexpr int kVectors = WindowBatch<Real, false>::kNarrowColumns / kStep;
-    Vector<Real> columnSums[kVectors] = {}, columnMoments[kVectors] = {};
-    const Real* line = totals(channel) + window.firstRow * columns_ + window.firstColumn;
+    Cell columnSums[Across::kNarrowCells] = {}, columnMoments[Across::kNarrowCells] = {};
+    const Cell* line = corner(window) + channel * kPlanesPerChannel * planeSize_;
+    Cell dy = byRow(kCounting<Real>) + window.up.toFirstNode;
 #pragma GCC unroll 25
-    for (int row = 0; row < window.rowCount; row++, line += columns_) {
-      const Real weight = window.rowWeight(row);
-      const Real dy = window.toFirstRow + static_cast<Real>(row);
-      for (int v = 0; v < kVectors; v++) {
-        const Vector<Real> nodes = load(line + v * kStep);
-        columnSums[v] += nodes * weight;
-        if constexpr (kWithDistances) columnMoments[v] += nodes * (weight * dy * dy);
+    for (int row = 0; row < Up::kNarrowCells; row++, line += stride_, dy += kCellHeight<Real>) {
+      const Cell weights = byRow(window.up.weightsOf(row));
+      for (int k = 0; k < Across::kNarrowCells; k++) {
+        columnSums[k] += line[k] * weights;
+        if constexpr (kWithDistances) columnMoments[k] += line[k] * (weights * dy * dy);
       }
     }
 
-    Vector<Real> sum{}, squaredDistances{};
-    for (int v = 0; v < kVectors; v++) {
-      const Vector<Real> weights = load(window.columnWeights + v * kStep);
-      const Vector<Real> dx = countFrom<Real>(v * kStep) + window.toFirstColumn;
-      sum += weights * columnSums[v];
-      squaredDistances += weights * (columnMoments[v] + dx * dx * columnSums[v]);
+    Cell sum{}, squaredDistances{};
+    Cell dx = byColumn(kCounting<Real>) + window.across.toFirstNode;
+    for (int k = 0; k < Across::kNarrowCells; k++, dx += kCellWidth<Real>) {
+      const Cell weights = byColumn(window.across.weightsOf(k));
+      sum += weights * columnSums[k];
+      squaredDistances += weights * (columnMoments[k] + dx * dx * columnSums[k]);
     }
     return {sumOfLanes<Real>(sum), kWithDistances ? sumOfLanes<Real>(squaredDistances) : 0};
   }
 
-  Real* totals(int channel) const { return nodes_ + kPlanesPerChannel * channel * planeSize_; }
-  Real* remainders(int channel) const { return totals(channel) + planeSize_; }
+  // The window's first cell, in the first plane.
+  HAWKES_INLINE Cell* corner(const Window<Real> window) const {
+    return cells_ + window.up.firstCell * stride_ + window.across.firstCell;
+  }
 
-  Real* nodes_;
-  ptrdiff_t columns_, rows_, planeSize_;
+  Cell* cells_;
+  ptrdiff_t stride_, planeSize_;     // In cells.
+  Interval columnsRead_, rowsRead_;  // In cells.
 };
 
 }  // namespace

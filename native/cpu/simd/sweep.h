@@ -12,20 +12,16 @@ namespace {
 template <class Real, bool kGradient, bool kMixedDensities>
 class Sweep {
  public:
-  Sweep(const SweepTask& task, double start)
-      : sources_(task, start),
-        targets_(task, start),
-        task_(task),
-        shape_(task.shape),
-        grid_(task) {}
+  explicit Sweep(const SweepTask& task)
+      : sources_(task), targets_(task), task_(task), shape_(task.shape), grid_(task), epoch_(task.epochStarts) {}
 
   void run() {
     for (; !targets_.done(); targets_.advance()) {
       for (; !sources_.done() && sources_.time() < targets_.time(); sources_.advance()) {
-        if (sources_.age() > kEpochLength) startEpoch(sources_.time(), sources_.age());
+        while (sources_.time() >= epoch_[1]) startNextEpoch();
         addSource();
       }
-      if (targets_.age() > kEpochLength) startEpoch(targets_.time(), targets_.age());
+      while (targets_.time() >= epoch_[1]) startNextEpoch();
       sumTarget();
     }
   }
@@ -44,7 +40,6 @@ class Sweep {
 
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
-    totalWeight_ += weight;
     if (weight == 0 || sources_.patch() == sources_.kOffTheGrid) return;
     if constexpr (kTalliesByReach) {
       tallyWithinReach(weight);
@@ -84,7 +79,7 @@ class Sweep {
     if constexpr (kChannels > kAge) amounts[kAge] = static_cast<Real>(amount * sources_.age());
     if constexpr (kChannels > kWidth) amounts[kWidth] = static_cast<Real>(amount / narrowness);
 
-    grid_.spread(sources_.window(), amounts);
+    grid_.template spread<kMixedDensities>(sources_.window(), amounts);
   }
 
   HAWKES_INLINE void sumTarget() {
@@ -92,8 +87,7 @@ class Sweep {
     const double scale = task_.density * targets_.timeWeight();
 
     TriggerSum& sum = task_.sums[targets_.slot()];
-    sum.error += scale * (kGrid.nearError * nearbyWeight + kGrid.farError * totalWeight_) +
-                 task_.density * kGrid.underflow * static_cast<double>(task_.sourceCount);
+    sum.error += scale * kGrid.nearError * nearbyWeight + task_.remoteError;
     if (nearbyWeight == 0) return;
 
     const Gathered gathered = grid_.gather(targets_.window());
@@ -105,16 +99,17 @@ class Sweep {
     }
   }
 
-  void startEpoch(double time, double shift) {
+  __attribute__((noinline)) void startNextEpoch() {
+    double shift = (epoch_[1] - epoch_[0]) * task_.perLag;
     if (shift > 1e4) shift = 1e4;  // Nothing survives that, and infinity would make NaNs.
     const double factor = __builtin_exp(-shift);
     grid_.rebase(static_cast<Real>(shift), static_cast<Real>(__builtin_exp(-shift / 2)));
     for (int i = 0; i < shape_.patchColumns * shape_.patchRows; i++) {
       task_.patches[i].nearbyWeight *= factor;
     }
-    totalWeight_ *= factor;
-    sources_.startEpoch(time);
-    targets_.startEpoch(time);
+    epoch_++;
+    sources_.startEpoch(*epoch_);
+    targets_.startEpoch(*epoch_);
   }
 
   EventStream<Real, Role::kSource, kMixedDensities> sources_;
@@ -122,19 +117,16 @@ class Sweep {
   const SweepTask& task_;
   const GridShape shape_;
   TileGrid grid_;
-  double totalWeight_ = 0;
+  const double* epoch_;  // The start of this epoch, and then that of the next.
 };
 
 template <class Real, bool kGradient>
 void sweep(const SweepTask& task) {
   [[maybe_unused]] const FlushToZero flushToZero;
-  const double firstSource = task.events[task.sources[0]].t;
-  const double firstTarget = task.events[task.eventOfSlot[task.targets[0]]].t;
-  const double start = firstSource < firstTarget ? firstSource : firstTarget;
   if (task.mixedDensities) {
-    Sweep<Real, kGradient, true>(task, start).run();
+    Sweep<Real, kGradient, true>(task).run();
   } else {
-    Sweep<Real, kGradient, false>(task, start).run();
+    Sweep<Real, kGradient, false>(task).run();
   }
 }
 

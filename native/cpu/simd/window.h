@@ -1,9 +1,9 @@
 // The nodes around an event, and their Gaussian weights. The weight of a node is that of its row
-// times that of its column.
+// times that of its column, so each axis is worked out by itself.
 #pragma once
 
+#include "cpu/simd/cell.h"
 #include "cpu/simd/elementary.h"
-#include "cpu/sweep_task.h"
 
 namespace hawkes::cpu {
 namespace {
@@ -15,114 +15,109 @@ constexpr GridDesign kDesign = sizeof(Real) == sizeof(float) ? kSingleGrid : kDo
 // a long chain of dependent steps that leaves the vector units idle.
 constexpr int kBatch = 32;
 
-template <class Real>
-constexpr int alignDown(int column) {
-  return column & -kLanes<Real>;
-}
+// A window along one axis, on which a cell has `kSide` nodes. It is rounded out to whole cells: a
+// load that straddles two recent stores would stall, and the extra nodes only add accuracy.
+template <class Real, int kSide>
+struct Span {
+  static constexpr int kNarrowCells = 2 * kDesign<Real>.halfWindow / kSide + 1;
+  static constexpr int kMostCells = kWidestWindowRatio * kNarrowCells + 1;
+  static_assert(2 * kDesign<Real>.halfWindow % kSide == 0, "Narrow spans must be equally long");
 
-// Its rows start on a vector boundary and are whole vectors long: a load that straddles two recent
-// stores would stall, and the extra nodes only add accuracy.
+  // Those of the nodes of its k-th cell.
+  const Real* weightsOf(int k) const { return weights + k * kBatch * kSide; }
+
+  int firstCell, cellCount;
+  const Real* weights;
+  Real toFirstNode;  // The distance from the event, in nodes.
+};
+
 template <class Real>
 struct Window {
-  Real rowWeight(int row) const { return rowWeights[row * kBatch]; }
+  Span<Real, kCellWidth<Real>> across;
+  Span<Real, kCellHeight<Real>> up;
+};
 
-  int firstRow, rowCount, firstColumn, columnCount;
-  const Real* rowWeights;
-  const Real* columnWeights;
-  Real toFirstRow, toFirstColumn;  // Distances from the event, in nodes.
+// The Gaussians of a batch of events: a node at distance d weighs 2^(slope · d²), out to halfSize.
+template <class Real>
+struct Profiles {
+  int halfSize[kBatch];
+  Real slope[kBatch + kLanes<Real>] = {};
+};
+
+// The spans of a batch of events along one axis.
+template <class Real, int kSide, bool kWide>
+class SpanBatch {
+ public:
+  // Positions are in nodes, and not negative. Only the spans that are `wanted` get their weights.
+  HAWKES_INLINE void place(const double* positions, const Profiles<Real>& profiles,
+                           const int* wanted) {
+    for (int i = 0; i < kBatch; i++) {
+      // Splitting a position in double keeps it exact enough in single precision.
+      const int nearest = static_cast<int>(positions[i] + 0.5);
+      const int half = kWide ? profiles.halfSize[i] : kDesign<Real>.halfWindow;
+      const int first = (nearest - half) & -kSide;
+      offset_[i] = static_cast<Real>(positions[i] - nearest);
+      nearestToFirst_[i] = static_cast<Real>(first - nearest);
+      firstCell_[i] = first / kSide;
+      if constexpr (kWide) cellCount_[i] = wanted[i] * ((nearest + half - first) / kSide + 1);
+    }
+    for (int i = 0; i < kBatch; i += kEventsAtOnce) weigh(i, profiles);
+  }
+
+  HAWKES_INLINE Span<Real, kSide> operator[](int i) const {
+    return {firstCell_[i], cellCount(i), weights_[0][i], nearestToFirst_[i] - offset_[i]};
+  }
+
+ private:
+  static constexpr int kNarrowCells = Span<Real, kSide>::kNarrowCells;
+  static constexpr int kMostCells = kWide ? Span<Real, kSide>::kMostCells : kNarrowCells;
+  static constexpr int kEventsAtOnce = kLanes<Real> / kSide;
+
+  int cellCount(int i) const { return kWide ? cellCount_[i] : kNarrowCells; }
+
+  // A vector holds one cell's nodes for each of a few events, from the i-th on.
+  HAWKES_INLINE void weigh(int i, const Profiles<Real>& profiles) {
+    int cells = 0;
+    for (int j = i; j < i + kEventsAtOnce; j++) cells = cellCount(j) > cells ? cellCount(j) : cells;
+    const Vector<Real> slope = kWide ? repeatEach<kSide>(profiles.slope + i)
+                                     : broadcast(static_cast<Real>(-kDesign<Real>.sharpness));
+    const Vector<Real> offset = repeatEach<kSide>(offset_ + i);
+    Vector<Real> nodes = repeatEach<kSide>(nearestToFirst_ + i) + repeatAll<kSide>(kCounting<Real>);
+    for (int k = 0; k < cells; k++, nodes += kSide) {
+      const Vector<Real> distance = nodes - offset;
+      store(weights_[k][i], exp2<Real>(distance * distance * slope));
+    }
+  }
+
+  // These three have room to spare, since they are read in whole vectors.
+  alignas(kVectorBytes) Real weights_[kMostCells + 1][kBatch][kSide] = {};
+  Real offset_[kBatch + kLanes<Real>] = {}, nearestToFirst_[kBatch + kLanes<Real>] = {};
+  int firstCell_[kBatch], cellCount_[kBatch];
 };
 
 // The windows of a batch of events. `kWide` ones vary in size; the others are all the narrowest.
 template <class Real, bool kWide>
 class WindowBatch {
  public:
-  static constexpr int kStep = kLanes<Real>;
-  static constexpr int kNarrowHalfSize = kDesign<Real>.halfWindow;
-  static constexpr int kNarrowColumns = 2 * kNarrowHalfSize + kStep;
-  static_assert(2 * kNarrowHalfSize % kStep == 0, "kNarrowColumns must cover any narrow window");
-
-  // Positions are in nodes, and not negative. A narrowness of 1 makes the narrowest window.
-  // Only the windows that are `wanted` get their weights.
-  void place(const double* columns, const double* rows, const double* narrowness,
-             const int* wanted) {
-    for (int i = 0; i < kBatch; i++) {
-      // Splitting a position in double keeps it exact enough in single precision.
-      nearestColumn_[i] = static_cast<int>(columns[i] + 0.5);
-      nearestRow_[i] = static_cast<int>(rows[i] + 0.5);
-      columnOffset_[i] = static_cast<Real>(columns[i] - nearestColumn_[i]);
-      rowOffset_[i] = static_cast<Real>(rows[i] - nearestRow_[i]);
+  // A narrowness of 1 makes the narrowest window.
+  HAWKES_INLINE void place(const double* columns, const double* rows, const double* narrowness,
+                           const int* wanted) {
+    for (int i = 0; kWide && i < kBatch; i++) {
+      const double varianceRatio = (2 - narrowness[i]) / narrowness[i];
+      const double reach = (kDesign<Real>.halfWindow + 0.5) * __builtin_sqrt(varianceRatio);
+      profiles_.halfSize[i] = static_cast<int>(reach + 0.499);
+      profiles_.slope[i] = static_cast<Real>(-kDesign<Real>.sharpness / varianceRatio);
     }
-    if constexpr (kWide) {
-      for (int i = 0; i < kBatch; i++) {
-        const double varianceRatio = (2 - narrowness[i]) / narrowness[i];
-        const double reach = (kNarrowHalfSize + 0.5) * __builtin_sqrt(varianceRatio);
-        halfSize_[i] = static_cast<int>(reach + 0.499);
-        slope_[i] = static_cast<Real>(kNarrowSlope / varianceRatio);
-      }
-    }
-    weighRows(wanted);
-    weighColumns(wanted);
+    across_.place(columns, profiles_, wanted);
+    up_.place(rows, profiles_, wanted);
   }
 
-  HAWKES_INLINE Window<Real> operator[](int i) const {
-    const int half = halfSize(i);
-    return {nearestRow_[i] - half,
-            2 * half + 1,
-            firstColumn(i),
-            columnCount(i),
-            &rowWeights_[kMostHalfSize - half][i],
-            columnWeights_[i],
-            static_cast<Real>(-half) - rowOffset_[i],
-            static_cast<Real>(firstColumn(i) - nearestColumn_[i]) - columnOffset_[i]};
-  }
+  HAWKES_INLINE Window<Real> operator[](int i) const { return {across_[i], up_[i]}; }
 
  private:
-  static constexpr Real kNarrowSlope = static_cast<Real>(-kDesign<Real>.sharpness);
-  static constexpr int kMostHalfSize =
-      kWide ? kWidestWindowRatio * (2 * kNarrowHalfSize + 1) / 2 : kNarrowHalfSize;
-  static constexpr int kMostColumns = (2 * kMostHalfSize + 2 * kStep - 1) / kStep * kStep;
-
-  int halfSize(int i) const { return kWide ? halfSize_[i] : kNarrowHalfSize; }
-  int firstColumn(int i) const { return alignDown<Real>(nearestColumn_[i] - halfSize(i)); }
-  int columnCount(int i) const {
-    if constexpr (!kWide) return kNarrowColumns;
-    return alignDown<Real>(nearestColumn_[i] + halfSize(i)) + kStep - firstColumn(i);
-  }
-
-  // Here the lanes are events.
-  void weighRows(const int* wanted) {
-    int half = kNarrowHalfSize;
-    for (int i = 0; kWide && i < kBatch; i++) {
-      const int needed = wanted[i] * halfSize_[i];
-      half = needed > half ? needed : half;
-    }
-    for (int row = -half; row <= half; row++) {
-      for (int i = 0; i < kBatch; i += kStep) {
-        const Vector<Real> d = static_cast<Real>(row) - load(rowOffset_ + i);
-        const Vector<Real> slope = kWide ? load(slope_ + i) : broadcast(kNarrowSlope);
-        store(&rowWeights_[kMostHalfSize + row][i], exp2<Real>(d * d * slope));
-      }
-    }
-  }
-
-  // Here the lanes are nodes.
-  void weighColumns(const int* wanted) {
-    for (int i = 0; i < kBatch; i++) {
-      if (kWide && !wanted[i]) continue;
-      const Real slope = kWide ? slope_[i] : kNarrowSlope;
-      const int first = firstColumn(i) - nearestColumn_[i];
-      const int count = columnCount(i);
-      for (int column = 0; column < count; column += kStep) {
-        const Vector<Real> d = countFrom<Real>(first + column) - columnOffset_[i];
-        store(&columnWeights_[i][column], exp2<Real>(d * d * slope));
-      }
-    }
-  }
-
-  alignas(kVectorBytes) Real rowWeights_[2 * kMostHalfSize + 1][kBatch];
-  alignas(kVectorBytes) Real columnWeights_[kBatch][kMostColumns];
-  Real columnOffset_[kBatch], rowOffset_[kBatch], slope_[kBatch];
-  int nearestColumn_[kBatch], nearestRow_[kBatch], halfSize_[kBatch];
+  SpanBatch<Real, kCellWidth<Real>, kWide> across_;
+  SpanBatch<Real, kCellHeight<Real>, kWide> up_;
+  Profiles<Real> profiles_;
 };
 
 }  // namespace

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "cpu/kernels.h"
+#include "cpu/tile_job.h"
+
+namespace hawkes::cpu {
+
+// The cache lines of one plane of a grid.
+size_t linesOfPlane(const GridShape& shape, Precision precision);
+
+// Sums jobs on a grid. It holds the grid's memory, so each thread has its own.
+class TileSweeper {
+ public:
+  explicit TileSweeper(const Kernels& kernels) : kernels_(kernels) {}
+
+  void add(const TileJob& job, const GridShape& shape);
+
+ private:
+  struct alignas(64) CacheLine {
+    unsigned char bytes[64];
+  };
+
+  void findEpochs(const TileJob& job);
+  void sweep(const TileJob& job, const GridShape& shape, double remoteError);
+
+  const Kernels& kernels_;
+  HugePageVector<CacheLine> nodes_;
+  std::vector<Patch> patches_;
+  std::vector<double> epochStarts_;
+};
+
+}  // namespace hawkes::cpu

@@ -26,6 +26,7 @@
         "native/cpu/cpu_engine.cpp",
         "native/cpu/event_table.cpp",
         "native/cpu/instruction_sets.cpp",
+        "native/cpu/levels.cpp",
         "native/cpu/partition.cpp",
         "native/cpu/plan.cpp",
         "native/cpu/shard_cuts.cpp",

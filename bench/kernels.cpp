@@ -62,13 +62,17 @@ struct Bench {
     task.targets = all.data() + firstTarget;
     task.targetCount = kEvents - firstTarget;
     task.density = task.perLag = 1;
-    task.shape = *shapeGrid({{0, 0}, {kTileSide, kTileSide}}, {1, 1}, 1, precision);
+    const double epochStarts[] = {0, kInfinity};
+    task.epochStarts = epochStarts;
+    const Box core{{0, 0}, {kTileSide, kTileSide}};
+    task.shape = *shapeGrid(core, {1, 1}, 1, precision);
+    task.part = partOfGrid(task.shape, core, {1, 1}, precision);
     task.sums = sums.data();
     std::vector<Patch> patches(task.shape.patchColumns * task.shape.patchRows);
     struct alignas(64) Line {
       double nodes[8];
     };
-    std::vector<Line> nodes(kPlanesPerChannel * task.shape.columns * task.shape.rows / 8);
+    std::vector<Line> nodes(kPlanesPerChannel * cacheLinesOfPlane(task.part, precision));
     task.patches = patches.data();
     task.nodes = nodes.data();
     return leastSeconds([&] { kernels.sweep[precision == Precision::kDouble][false](task); });
@@ -77,16 +81,18 @@ struct Bench {
   void sweeps(Precision precision, const std::string& name) const {
     const bool single = precision == Precision::kSingle;
     const double lanes = single ? 2 * doubleLanes : doubleLanes;
-    const double rows = 2 * (single ? kSingleGrid : kDoubleGrid).halfWindow + 1;
-    const double across = (rows - 1) / lanes + 1;
-    const double weightVectors = rows / lanes + across;
-    const double weights = weightVectors * (3 + expOperations(single));
-    const double window = rows * across;
+    const double span = 2 * gridDesign(precision).halfWindow;
+    const double cellWidth = std::min<double>(lanes, kLargestCellSide);
+    const double cellHeight = lanes / cellWidth;
+    const double across = span / cellWidth + 1, up = span / cellHeight + 1;
+    const double weightVectors = (across * cellWidth + up * cellHeight) / lanes;
+    const double weights = weightVectors * (4 + expOperations(single)) + across + up;
+    const double window = across * up;
     constexpr size_t kFew = 200;
-    report("spread, " + name, timeSweep(precision, kEvents - 1), kEvents,
-           weights + 4 * window + rows, 2 * weightVectors + rows + 5 * window);
-    report("gather, " + name, timeSweep(precision, kFew), kEvents, weights + window,
-           2 * weightVectors + rows + window);
+    report("spread, " + name, timeSweep(precision, kEvents - 1), kEvents, weights + 4 * window + up,
+           weightVectors + across + up + 4 * window);
+    report("gather, " + name, timeSweep(precision, kFew), kEvents, weights + window + across,
+           weightVectors + across + up + window);
   }
 
   void pairs(bool single, const std::string& name) const {

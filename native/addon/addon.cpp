@@ -36,9 +36,11 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   };
 
   // Fresh memory for every call would cost more in page faults than the copy itself, so a call's
-  // arguments go where the last one's were, unless that call is still running.
+  // arguments go where the last one's were, unless that call is still running or the events are
+  // many.
   template <class Arguments>
-  static std::shared_ptr<Arguments> reuse(std::shared_ptr<Arguments>& last) {
+  std::shared_ptr<Arguments> reuse(std::shared_ptr<Arguments>& last) const {
+    if (eventCount_ > kManyEvents) return std::make_shared<Arguments>();
     if (last.use_count() != 1) last = std::make_shared<Arguments>();
     return last;
   }

@@ -6,6 +6,7 @@
 // What the factors and B stand for is the model's concern: see src/model/.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -34,6 +35,10 @@ struct Events {
   std::vector<double> density;  // Empty if all are 1.
   std::vector<double> weight;   // From 0 to 1. Empty if all are 1.
 };
+
+// With more events than this, memory is dearer than time: nothing the size of the events is kept
+// only because it may serve again.
+constexpr size_t kManyEvents = size_t{1} << 23;
 
 struct Problem {
   Events events;

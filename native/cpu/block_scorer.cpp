@@ -45,11 +45,17 @@ BlockScore BlockScorer::score(const Block& block, const BlockSums& sums, const B
   scored_ = &sums;
   for (;;) {
     const LogIntensityTotals totals = sumLogs(block, baseline, factors);
-    const double threshold = chooseThreshold(precision);
-    if (threshold == kInfinity) {
+    const double worstAllowed = kWorstEvent * tolerance(precision);
+    const double budget = cutOffBudget(precision) * static_cast<double>(relativeErrors_.size());
+    const Errors errors = errorsUpTo(worstAllowed);
+    if (errors.countAbove == 0 && errors.total <= budget) {
       // An intensity off by a share r has its logarithm off by at most r / (1 − r).
-      return {totals, errorBelow(kInfinity) / (1 - kWorstEvent * tolerance(precision))};
+      return {totals, errors.total / (1 - worstAllowed)};
     }
+    // Repairing the events above the threshold brings the rest within the budget.
+    double threshold = worstAllowed;
+    while (errorsUpTo(threshold).total > budget) threshold /= 2;
+
     // The first repair of single precision may use a grid in double. Later ones sum the pairs,
     // which leaves those events no error, so the loop ends.
     settings.gridPrecision = settings.gridPrecision == Precision::kSingle
@@ -100,21 +106,13 @@ LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Baseline& base
   return totals;
 }
 
-double BlockScorer::errorBelow(double threshold) const {
-  double total = 0;
-  for (const double error : relativeErrors_) total += error <= threshold ? error : 0;
-  return total;
-}
-
-// Repairing the events above the threshold brings the rest within the budget. It is infinite if
-// none need repair.
-double BlockScorer::chooseThreshold(Precision precision) const {
-  const double budget = cutOffBudget(precision) * static_cast<double>(relativeErrors_.size());
-  double threshold = kWorstEvent * tolerance(precision);
-  while (errorBelow(threshold) > budget) threshold /= 2;
-  const auto isAbove = [&](double error) { return error > threshold; };
-  return std::any_of(relativeErrors_.begin(), relativeErrors_.end(), isAbove) ? threshold
-                                                                              : kInfinity;
+BlockScorer::Errors BlockScorer::errorsUpTo(double threshold) const {
+  Errors errors;
+  for (const double error : relativeErrors_) {
+    errors.total += error <= threshold ? error : 0;
+    errors.countAbove += error > threshold;
+  }
+  return errors;
 }
 
 void BlockScorer::sumAgain(const Block& block, double threshold, const TriggerSettings& settings) {

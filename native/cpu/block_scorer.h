@@ -26,10 +26,15 @@ class BlockScorer {
   const BlockSums& scoredSums() const { return *scored_; }
 
  private:
+  // The relative errors up to a threshold, and how many are above it.
+  struct Errors {
+    double total = 0;
+    size_t countAbove = 0;
+  };
+
   LogIntensityTotals sumLogs(const Block& block, const Baseline& baseline,
                              const LogFactors& factors);
-  double errorBelow(double threshold) const;
-  double chooseThreshold(Precision precision) const;
+  Errors errorsUpTo(double threshold) const;
   void sumAgain(const Block& block, double threshold, const TriggerSettings& settings);
 
   const Kernels& kernels_;

@@ -30,6 +30,14 @@ struct Box {
   bool covers(const Box& other) const { return contains(other.low) && contains(other.high); }
   bool isEmpty() const { return low[0] > high[0] || low[1] > high[1]; }
 
+  // The larger of the distances along the two axes, and zero inside.
+  double gapTo(const double (&point)[2]) const {
+    const auto along = [&](int axis) {
+      return std::max(low[axis] - point[axis], point[axis] - high[axis]);
+    };
+    return std::max(std::max(along(0), along(1)), 0.0);
+  }
+
   Box grownBy(double margin) const {
     return {{low[0] - margin, low[1] - margin}, {high[0] + margin, high[1] + margin}};
   }

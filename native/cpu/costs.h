@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "cpu/event_table.h"
+#include "cpu/levels.h"
 
 namespace hawkes::cpu {
 
@@ -16,8 +16,8 @@ constexpr double kCostOfTally = 62;
 constexpr double kCostOfNarrowSpread = 68;
 constexpr double kDoubleSweepFactor = 2.8;
 
-// A wider window has more rows, and its rows gain about one vector for each narrow window's width.
-// Among mixed densities each source also has weights of its own width to work out.
+// A wider window has more cells each way. Among mixed densities each source also has weights of
+// its own width to work out.
 inline double costOfSpread(const Level& level, double density) {
   if (!level.isMixed()) return kCostOfNarrowSpread;
   const double width = std::sqrt(2 * level.greatestDensity / density - 1);

@@ -1,12 +1,16 @@
 #include "cpu/cpu_engine.h"
 
+#include <atomic>
 #include <cmath>
 #include <deque>
+#include <mutex>
 #include <tuple>
+#include <utility>
 
 #include "core/compensated_sum.h"
 #include "core/window_mass.h"
 #include "cpu/block_scorer.h"
+#include "cpu/grid_shape.h"
 #include "cpu/instruction_sets.h"
 
 namespace hawkes::cpu {
@@ -74,6 +78,7 @@ class CpuEngine final : public Engine {
   void setEvents(const Events& events) override {
     plans_.forget();
     forgetSums();
+    table_.events = HugePageVector<Event>();  // Or both tables would be held at once.
     table_ = EventTable(events);
     timeline_ = Timeline(events);
     if (isDense()) densePlan_ = planAllPairs(timeline_, shard_);
@@ -96,6 +101,8 @@ class CpuEngine final : public Engine {
 
   bool isDense() const { return settings_.method == Method::kDense; }
 
+  bool hasManyEvents() const { return table_.size() > kManyEvents; }
+
   void forgetSums() {
     smoothings_.forget();
     triggers_.forget();
@@ -106,8 +113,7 @@ class CpuEngine final : public Engine {
     const Precision precision = settings_.precision;
     const double common = roundingAllowance(precision) + kSmoothingError;
     if (isDense()) return common;
-    const GridDesign& grid = precision == Precision::kSingle ? kSingleGrid : kDoubleGrid;
-    return common + grid.aliasing + kCutoffShare * tolerance(precision);
+    return common + gridDesign(precision).aliasing + kCutoffShare * tolerance(precision);
   }
 
   std::vector<BlockResult> scoreBlocks(const Query& query, EventSums& eventSums) {
@@ -119,38 +125,65 @@ class CpuEngine final : public Engine {
         query.sigmaX,        query.sigmaT,        isDense() ? kInfinity : cutoff.exponent(),
         settings_.precision, settings_.precision, query.gradient};
 
-    std::vector<BlockResult> results(plan.size());
+    std::vector<BlockResult> results(plan.blocks.size());
     const auto score = [&](size_t index, const BlockSums& sums, BlockScorer& scorer) {
-      const Block& block = plan[index];
+      const Block& block = plan.blocks[index];
       results[index] = {scorer.score(block, sums, baseline, query.factors, settings),
                         static_cast<double>(block.eventOfSlot.size())};
       if (query.eventSums) record(block, scorer.scoredSums(), baseline, eventSums);
     };
 
+    if (hasManyEvents()) {
+      std::vector<BlockSums> sums;
+      sumBlocks(plan, settings, sums, [&](size_t index, size_t thread) {
+        score(index, sums[index], workers_[thread].scorer);
+        sums[index] = {};
+      });
+      return results;
+    }
+
     // Fresh sums are scored at once, while they are in cache.
     bool scored = false;
     const TriggerKey key{query.sigmaX, query.sigmaT, settings.cutoff, query.gradient};
     const std::vector<BlockSums>& sums = triggers_.get(key, [&](std::vector<BlockSums>& fresh) {
-      fresh.resize(plan.size());
-      pool_.forEach(plan.size(), [&](size_t index, size_t thread) {
-        sumBlock(plan[index], settings, workers_[thread].summer, fresh[index]);
+      sumBlocks(plan, settings, fresh, [&](size_t index, size_t thread) {
         score(index, fresh[index], workers_[thread].scorer);
       });
       scored = true;
     });
     if (!scored) {
-      pool_.forEach(plan.size(), [&](size_t index, size_t thread) {
+      pool_.forEach(plan.blocks.size(), [&](size_t index, size_t thread) {
         score(index, sums[index], workers_[thread].scorer);
       });
     }
     return results;
   }
 
-  static void sumBlock(const Block& block, const TriggerSettings& settings, TileSummer& summer,
-                       BlockSums& totals) {
-    totals.sums.assign(block.eventOfSlot.size(), {0, 0});
-    totals.slopes.assign(settings.gradient ? block.eventOfSlot.size() : 0, {0, 0});
-    for (const Tile& tile : block.tiles) summer.add(block, tile, tile.targets, Box::wholePlane(), settings, totals);
+  // The thread that finishes a block's last slice calls `whenSummed` for that block.
+  void sumBlocks(const Plan& plan, const TriggerSettings& settings, std::vector<BlockSums>& sums,
+                 const ThreadPool::Task& whenSummed) {
+    struct Progress {
+      std::mutex mutex;
+      bool isZeroed = false;
+      std::atomic<size_t> slicesLeft{0};
+    };
+    std::vector<Progress> progress(plan.blocks.size());
+    for (const Slice& slice : plan.slices) progress[slice.block].slicesLeft++;
+    sums.resize(plan.blocks.size());
+
+    pool_.forEach(plan.slices.size(), [&](size_t index, size_t thread) {
+      const Slice& slice = plan.slices[index];
+      const Block& block = plan.blocks[slice.block];
+      BlockSums& totals = sums[slice.block];
+      Progress& own = progress[slice.block];
+      if (std::lock_guard lock(own.mutex); !std::exchange(own.isZeroed, true)) {
+        totals.zero(block.eventOfSlot.size(), settings.gradient);
+      }
+      for (const Tile& tile : block.tiles) {
+        workers_[thread].summer.add(block, tile, tile.targets, slice.box, settings, totals);
+      }
+      if (--own.slicesLeft == 0) whenSummed(slice.block, thread);
+    });
   }
 
   static void record(const Block& block, const BlockSums& sums, const Baseline& baseline,
@@ -176,7 +209,7 @@ class CpuEngine final : public Engine {
 
   const Plan& nearPlan(PlanScale scale) {
     return plans_.get(scale, [&](Plan& plan) {
-      plan.clear();
+      plan = {};
       plan = planNearPairs(table_, timeline_, shard_, scale, pool_);
     });
   }
@@ -190,8 +223,9 @@ class CpuEngine final : public Engine {
   WindowMass windowMass_;
   std::deque<Worker> workers_;
   Plan densePlan_;
-  RecentCache<PlanScale, Plan> plans_{2};  // Two, for a posterior that straddles two bands.
-  RecentCache<double, SmoothedTimes> smoothings_{kSumsKept};
+  // Two, for a posterior that straddles two bands.
+  RecentCache<PlanScale, Plan> plans_{hasManyEvents() ? 1u : 2u};
+  RecentCache<double, SmoothedTimes> smoothings_{timeline_.size() > kManyEvents ? 1 : kSumsKept};
   RecentCache<TriggerKey, std::vector<BlockSums>> triggers_{kSumsKept};
 };
 

@@ -5,16 +5,10 @@
 
 #include "core/huge_pages.h"
 #include "core/query.h"
+#include "cpu/levels.h"
 #include "cpu/sweep_task.h"
 
 namespace hawkes::cpu {
-
-// Sources whose densities, and so whose lengthscales, are close enough to share a grid.
-struct Level {
-  bool isMixed() const { return leastDensity < greatestDensity; }
-
-  double greatestDensity, leastDensity;
-};
 
 struct EventTable {
   explicit EventTable(const Events& given);

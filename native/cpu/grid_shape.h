@@ -28,32 +28,40 @@ inline std::optional<GridShape> shapeGrid(const Box& core, Level level, double s
   if (std::max(shape.coreWidth, shape.coreHeight) > kMostNodesAcross) return std::nullopt;
 
   const auto roundUp = [](double value) { return static_cast<int>(std::ceil(value)); };
-  const double densityRatio = level.greatestDensity / level.leastDensity;
-  const double widestLengthscale = std::sqrt(densityRatio) / spacing;
-  const int widestHalfWindow = roundUp((design.halfWindow + 0.5) * std::sqrt(2 * densityRatio - 1));
-  shape.margin = roundUp(design.spreadReach * widestLengthscale) + widestHalfWindow + 1;
-  const auto cellsFor = [&](double coreLength) {
-    return roundUp((coreLength + 2 * shape.margin + 1) / kLargestCellSide);
-  };
-  // An odd number of cells each way spreads a window's rows and planes over the cache's sets.
-  shape.columns = (cellsFor(shape.coreWidth) | 1) * kLargestCellSide;
-  shape.rows = (cellsFor(shape.coreHeight) | 1) * kLargestCellSide;
-
-  shape.patchSide = roundUp(design.farReach * widestLengthscale);
-  shape.patchColumns = shape.columns / shape.patchSide + 3;
-  shape.patchRows = shape.rows / shape.patchSide + 3;
+  const double narrowestReach = design.farReach / spacing;
+  const double widestReach = narrowestReach * std::sqrt(level.greatestDensity / level.leastDensity);
+  shape.margin = roundUp(widestReach);
+  // Larger patches are quicker to tally, and smaller ones give a tighter bound.
+  shape.patchSide = roundUp(std::min(widestReach, 2 * narrowestReach));
+  shape.patchColumns = (roundUp(shape.coreWidth) + 2 * shape.margin) / shape.patchSide + 3;
+  shape.patchRows = (roundUp(shape.coreHeight) + 2 * shape.margin) / shape.patchSide + 3;
   return shape;
 }
 
-// The columns (axis 0) or rows (axis 1) that hold the windows of targets within `bounds`.
-inline Interval nodesRead(const GridShape& shape, const Box& bounds, int axis, Precision precision) {
-  const double origin = axis == 0 ? shape.left : shape.bottom;
-  const auto nodeBelow = [&](double position) {
-    return static_cast<int>((position - origin) * shape.nodesPerUnit) + shape.margin;
-  };
+// What the targets within `bounds` need of a grid.
+inline GridPart partOfGrid(const GridShape& shape, const Box& bounds, Level level,
+                           Precision precision) {
+  constexpr int kSide = kLargestCellSide;
   const int half = gridDesign(precision).halfWindow;
-  const int first = nodeBelow(bounds.low[axis]) - half, last = nodeBelow(bounds.high[axis]) + 1 + half;
-  return {first / kLargestCellSide * kLargestCellSide, (last / kLargestCellSide + 1) * kLargestCellSide};
+  const int overhang = level.isMixed() ? 0 : 2 * half;
+  const auto extentAlong = [&](int axis, double origin) {
+    const auto nodeBelow = [&](double position) {
+      return static_cast<int>((position - origin) * shape.nodesPerUnit) + shape.margin;
+    };
+    const int firstCell = (nodeBelow(bounds.low[axis]) - half) / kSide;
+    const int cells = (nodeBelow(bounds.high[axis]) + 1 + half) / kSide + 1 - firstCell;
+    const int begin = firstCell * kSide;
+    // An odd number of cells each way spreads a window's rows and planes over the cache's sets.
+    return GridExtent{{begin, begin + cells * kSide},
+                      {begin - overhang, begin + (cells | 1) * kSide + overhang}};
+  };
+  return {extentAlong(0, shape.left), extentAlong(1, shape.bottom)};
+}
+
+inline size_t cacheLinesOfPlane(const GridPart& part, Precision precision) {
+  const size_t columns = part.columns.stored.end - part.columns.stored.begin;
+  const size_t rows = part.rows.stored.end - part.rows.stored.begin;
+  return columns * rows / (precision == Precision::kSingle ? 16 : 8);
 }
 
 }  // namespace hawkes::cpu

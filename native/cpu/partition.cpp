@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "cpu/costs.h"
@@ -12,16 +13,21 @@
 namespace hawkes::cpu {
 namespace {
 
-constexpr size_t kSamplesPerShard = 2048;
+constexpr size_t kSamplesPerShard = 4096;
 constexpr size_t kLeastStride = 4;
 
 // More events in the same area make fuller blocks, not more of them: narrower blocks would have
 // more sources around them for each target, and the time would grow faster than the events.
 constexpr double kLeastBlockEvents = 2048;
-constexpr double kLeastShareOfEvents = 1.0 / 40;
+constexpr double kLeastShareOfEvents = 1.0 / 24;
 constexpr double kLargeBlockEvents = 131072;
 constexpr double kLargeShareOfEvents = 1.0 / 8;
-constexpr double kLeastShareOfShard = 1.0 / 32;
+constexpr double kLeastShareOfShard = 1.0 / 24;
+
+// Threads finish together if each has more slices than this. Still, a slice is cut only if that
+// leaves each side less than this share of its work: in a hot spot, both need all its sources.
+constexpr double kSlicesPerThread = 1.5;
+constexpr double kMostShareOfSide = 0.9;
 
 struct Sample {
   double at[2];
@@ -85,6 +91,7 @@ Cut cheapestCut(const Region& region) {
   Cut best;
   for (int axis = 0; axis < 2; axis++) {
     std::vector<double> positions = region.targetPositions(axis);
+    if (positions.empty()) break;
     std::sort(positions.begin(), positions.end());
     for (const size_t percent : {50, 45, 55, 40, 60, 35, 65}) {
       const double at = positions[positions.size() * percent / 100];
@@ -94,6 +101,36 @@ Cut cheapestCut(const Region& region) {
     }
   }
   return best;
+}
+
+struct Piece {
+  size_t block;
+  Region region;
+};
+
+using Pieces = std::multimap<double, Piece, std::greater<>>;  // By cost.
+
+// Halves the costliest piece until the threads can share them evenly, or until that is of no use.
+std::vector<Slice> cutSlices(Pieces pieces, size_t threads) {
+  double total = 0;
+  for (const auto& [cost, piece] : pieces) total += cost;
+  while (threads > 1 && pieces.begin()->first * kSlicesPerThread * threads > total) {
+    const auto& [cost, piece] = *pieces.begin();
+    const Cut cut = cheapestCut(piece.region);
+    if (cut.cost == kInfinity) break;
+    Region below = piece.region.side({cut.axis, cut.at, true});
+    Region above = piece.region.side({cut.axis, cut.at, false});
+    const double costBelow = below.cost(), costAbove = above.cost();
+    if (std::max(costBelow, costAbove) > kMostShareOfSide * cost) break;
+    total += costBelow + costAbove - cost;
+    const size_t block = piece.block;
+    pieces.erase(pieces.begin());
+    pieces.emplace(costBelow, Piece{block, std::move(below)});
+    pieces.emplace(costAbove, Piece{block, std::move(above)});
+  }
+  std::vector<Slice> slices;
+  for (const auto& [cost, piece] : pieces) slices.push_back({piece.block, piece.region.box});
+  return slices;
 }
 
 class Partitioner {
@@ -114,20 +151,24 @@ class Partitioner {
     addBlocks(region);
   }
 
-  Partition finish() {
+  Partition finish(size_t threads) {
     std::stable_sort(leaves_.begin(), leaves_.end(),
                      [](const Leaf& a, const Leaf& b) { return a.cost > b.cost; });
-    for (const Leaf& leaf : leaves_) {
-      partition_.nodes[leaf.node].block = static_cast<int>(partition_.blocks.size());
-      partition_.blocks.push_back(leaf.box);
+    Pieces pieces;
+    for (Leaf& leaf : leaves_) {
+      const size_t block = partition_.blocks.size();
+      partition_.nodes[leaf.node].block = static_cast<int>(block);
+      partition_.blocks.push_back(leaf.region.box);
+      pieces.emplace(leaf.cost, Piece{block, std::move(leaf.region)});
     }
+    partition_.slices = cutSlices(std::move(pieces), threads);
     return std::move(partition_);
   }
 
  private:
   struct Leaf {
     int node;
-    Box box;
+    Region region;
     double cost;
   };
 
@@ -162,7 +203,7 @@ class Partitioner {
         return index;
       }
     }
-    leaves_.push_back({index, region.box, cost});
+    leaves_.push_back({index, region, cost});
     return index;
   }
 
@@ -176,8 +217,8 @@ class Partitioner {
 }  // namespace
 
 Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX,
-                         const std::vector<double>& reaches) {
-  return Partitioner(table, shard, sigmaX, reaches).finish();
+                         const std::vector<double>& reaches, size_t threads) {
+  return Partitioner(table, shard, sigmaX, reaches).finish(threads);
 }
 
 }  // namespace hawkes::cpu

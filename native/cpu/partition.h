@@ -8,6 +8,12 @@
 
 namespace hawkes::cpu {
 
+// A thread's unit of work: the targets of one block that lie in a box.
+struct Slice {
+  size_t block;
+  Box box;
+};
+
 // A tree of cuts through the plane, whose leaves are the blocks of one shard.
 struct Partition {
   static constexpr int kNone = -1;
@@ -20,13 +26,14 @@ struct Partition {
     int above = kNone;
   };
 
-  std::vector<Node> nodes;  // The root comes first.
-  std::vector<Box> blocks;  // The costliest comes first.
+  std::vector<Node> nodes;    // The root comes first.
+  std::vector<Box> blocks;    // The costliest comes first.
+  std::vector<Slice> slices;  // Likewise.
 };
 
 // Each event falls in exactly one block of one shard. `reaches` says how far the sources of each
-// level matter.
+// level matter. Only the slices depend on the number of threads.
 Partition partitionPlane(const EventTable& table, Shard shard, double sigmaX,
-                         const std::vector<double>& reaches);
+                         const std::vector<double>& reaches, size_t threads);
 
 }  // namespace hawkes::cpu

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "cpu/partition.h"
 #include "cpu/tiling.h"
 
 namespace hawkes::cpu {
@@ -78,7 +77,7 @@ Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shar
   for (const Level& level : table.levels) {
     reaches.push_back(scale.reach / std::sqrt(level.leastDensity));
   }
-  const Partition partition = partitionPlane(table, shard, scale.leastSigmaX, reaches);
+  const Partition partition = partitionPlane(table, shard, scale.leastSigmaX, reaches, pool.size());
 
   std::vector<std::vector<Indices>> listsOfChunk(rangeCount(table.size(), kEventsPerChunk));
   pool.forRanges(table.size(), kEventsPerChunk, [&](size_t begin, size_t end) {
@@ -86,15 +85,19 @@ Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shar
         Router(partition, table, reaches, begin, end).takeLists();
   });
 
-  Plan plan(partition.blocks.size());
-  pool.forEach(plan.size(), [&](size_t index, size_t) {
+  Plan plan{std::vector<Block>(partition.blocks.size()), partition.slices};
+  pool.forEach(plan.blocks.size(), [&](size_t index, size_t) {
+    size_t count = 0;
+    for (const std::vector<Indices>& lists : listsOfChunk) count += lists[index].size();
     Indices nearby;
+    nearby.reserve(count);
     for (std::vector<Indices>& lists : listsOfChunk) {
       const Indices list = std::move(lists[index]);
       nearby.insert(nearby.end(), list.begin(), list.end());
     }
-    plan[index] = tileBlock(table, partition.blocks[index], nearby, reaches, scale.leastSigmaX);
-    lookUpTimes(plan[index], timeline);
+    plan.blocks[index] =
+        tileBlock(table, partition.blocks[index], nearby, reaches, scale.leastSigmaX);
+    lookUpTimes(plan.blocks[index], timeline);
   });
   return plan;
 }
@@ -103,18 +106,21 @@ Plan planAllPairs(const Timeline& timeline, Shard shard) {
   const auto everyEvent = std::make_shared<Indices>(timeline.eventCount());
   std::iota(everyEvent->begin(), everyEvent->end(), 0);
 
-  Plan plan;
+  std::vector<Block> blocks;
   for (size_t event = shard.index; event < timeline.eventCount(); event += shard.count) {
-    if (plan.empty() || plan.back().eventOfSlot.size() == kTargetsPerDenseBlock) {
-      plan.push_back({{}, {}, {Tile{everyEvent, {}, {}, {}}}});
+    if (blocks.empty() || blocks.back().eventOfSlot.size() == kTargetsPerDenseBlock) {
+      blocks.push_back({{}, {}, {Tile{everyEvent, {}, {}, {}}}});
     }
-    Block& block = plan.back();
+    Block& block = blocks.back();
     block.tiles[0].targets.push_back(static_cast<uint32_t>(block.eventOfSlot.size()));
     block.eventOfSlot.push_back(static_cast<uint32_t>(event));
   }
-  for (Block& block : plan) lookUpTimes(block, timeline);
-  std::reverse(plan.begin(), plan.end());
-  return plan;
+  for (Block& block : blocks) lookUpTimes(block, timeline);
+  std::reverse(blocks.begin(), blocks.end());
+  std::vector<Slice> slices;
+  for (size_t block = 0; block < blocks.size(); block++)
+    slices.push_back({block, Box::wholePlane()});
+  return {std::move(blocks), std::move(slices)};
 }
 
 }  // namespace hawkes::cpu

@@ -1,5 +1,5 @@
-// Who sums what. A block is a thread's unit of work: the targets in one rectangle of the plane.
-// Within it, a tile pairs the sources of one level with the targets that they can reach.
+// Who sums what. A block holds the targets in one rectangle of the plane. Within it, a tile pairs
+// the sources of one level with the targets that they can reach. Threads share a block by slices.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +11,7 @@
 #include "core/timeline.h"
 #include "cpu/box.h"
 #include "cpu/event_table.h"
+#include "cpu/partition.h"
 
 namespace hawkes::cpu {
 
@@ -29,11 +30,14 @@ struct Block {
   std::vector<Tile> tiles;
 };
 
-// The costliest blocks come first, so that the threads finish together.
-using Plan = std::vector<Block>;
+// The costliest blocks and slices come first, so that the threads finish together.
+struct Plan {
+  std::vector<Block> blocks;
+  std::vector<Slice> slices;
+};
 
-// A plan serves a narrow band of sigma_x. It follows from these numbers and the events alone,
-// never from the thread count.
+// A plan serves a narrow band of sigma_x. Its blocks follow from these numbers and the events
+// alone, never from the thread count.
 struct PlanScale {
   PlanScale(double sigmaX, const Cutoff& cutoff);
 

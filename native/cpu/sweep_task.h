@@ -37,10 +37,11 @@ struct GridDesign {
 constexpr GridDesign kSingleGrid{7.0 / 16, 8, 3.5e-7, 3.8e-10, 6.6, 8.3, 1.1e-15, 1e-35};
 constexpr GridDesign kDoubleGrid{9.0 / 32, 12, 4.1e-11, 7.4e-14, 7.8, 9.6, 1e-20, 1e-300};
 
-// Sources share a grid if their densities are within this ratio.
-constexpr double kLevelDensityRatio = 5;
-// The widest source of a level has a window this many times the narrowest's: √(2 · ratio − 1).
-constexpr int kWidestWindowRatio = 3;
+// Sources may share a grid if their densities are within this ratio.
+constexpr double kLevelDensityRatio = 32;
+// The widest source of a level has a window at most this many times the narrowest's: √(2 · ratio −
+// 1).
+constexpr int kWidestWindowRatio = 8;
 
 // Weights grow as exp(lag / sigma_t), and the grid is scaled back after this many sigma_t.
 constexpr double kEpochLength = 40;
@@ -52,20 +53,30 @@ struct Interval {
   int begin, end;
 };
 
-// The geometry of a tile's grid, in nodes. The targets lie in the core; the margin around it
-// takes the windows of the sources outside.
+// The geometry of a tile's grid, in nodes. The targets lie in the core, and the sources outside
+// the margin around it are beyond farReach.
 struct GridShape {
   double left, bottom;  // The core's corner, in the events' coordinates.
   double nodesPerUnit;
   double coreWidth, coreHeight;
   int margin;
-  int columns, rows;  // Multiples of kLargestCellSide.
-  // Patches are squares of nodes, at least farReach wide, with a border of one patch all round.
+  // Patches are squares of nodes, at least the narrowest source's farReach wide, with a border of
+  // one patch all round.
   int patchSide, patchColumns, patchRows;
 };
 
+// The part of a grid that is kept in memory, along one axis. Both intervals are whole cells.
+struct GridExtent {
+  Interval read;    // It holds the targets' windows. Wide windows are clipped to it.
+  Interval stored;  // Narrow ones are not, so this also holds any that overlaps it.
+};
+
+struct GridPart {
+  GridExtent columns, rows;
+};
+
 struct Patch {
-  double nearbyWeight;  // Of at least all the sources within their farReach of this patch.
+  double weight;  // Of the sources in it or, among mixed densities, of all that may reach it.
 };
 
 // Each quantity on the grid has two planes: the totals, and what they have rounded away.
@@ -88,7 +99,7 @@ struct SweepTask {
   double remoteError;  // Bounds what any target loses to sources beyond farReach, and to underflow.
 
   GridShape shape;
-  Interval columnsRead, rowsRead;  // They hold the targets' windows, and are whole cells.
+  GridPart part;
   // Aligned to 64 bytes: one channel; with the gradient two, or three if mixed.
   void* nodes;
   Patch* patches;  // Zeroed.

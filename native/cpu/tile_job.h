@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
+#include <vector>
 
 #include "cpu/plan.h"
 
@@ -8,8 +10,16 @@ namespace hawkes::cpu {
 
 // A block's trigger sums, by slot. The slopes are empty without the gradient.
 struct BlockSums {
-  HugePageVector<TriggerSum> sums;
-  HugePageVector<TriggerSlopes> slopes;
+  void zero(size_t slots, bool gradient) {
+    sums.resize(slots);
+    slopes.resize(gradient ? slots : 0);
+    // Several times quicker than assign().
+    std::fill_n(reinterpret_cast<char*>(sums.data()), sums.size() * sizeof(TriggerSum), 0);
+    std::fill_n(reinterpret_cast<char*>(slopes.data()), slopes.size() * sizeof(TriggerSlopes), 0);
+  }
+
+  std::vector<TriggerSum> sums;
+  std::vector<TriggerSlopes> slopes;
 };
 
 struct TriggerSettings {
@@ -20,6 +30,19 @@ struct TriggerSettings {
   bool gradient;
 };
 
+template <class Test>
+Indices keepIf(const Indices& all, Test isKept) {
+  Indices kept(all.size());
+  size_t count = 0;
+  for (const uint32_t index : all) {
+    // Writing always and counting sometimes avoids a branch that cannot be predicted.
+    kept[count] = index;
+    count += isKept(index);
+  }
+  kept.resize(count);
+  return kept;
+}
+
 // A tile, or a part of one, to be added to its targets' sums.
 struct TileJob {
   const Event& source(size_t j) const { return table.events[sources[j]]; }
@@ -27,11 +50,15 @@ struct TileJob {
   const Event& inSlot(uint32_t slot) const { return table.events[block.eventOfSlot[slot]]; }
 
   Indices sourcesWithin(const Box& box) const {
-    return keepWithin(box, sources, [&](uint32_t event) { return &table.events[event]; });
+    return keepIf(sources, [&](uint32_t event) {
+      return box.contains({table.events[event].x, table.events[event].y});
+    });
   }
 
   Indices targetsWithin(const Box& box) const {
-    return keepWithin(box, targets, [&](uint32_t slot) { return &inSlot(slot); });
+    return keepIf(targets, [&](uint32_t slot) {
+      return box.contains({inSlot(slot).x, inSlot(slot).y});
+    });
   }
 
   Box boundsOf(const Indices& slots) const {
@@ -56,20 +83,6 @@ struct TileJob {
   const Box slice;
   const TriggerSettings& settings;
   BlockSums& totals;
-
- private:
-  template <class EventOf>
-  static Indices keepWithin(const Box& box, const Indices& all, EventOf eventOf) {
-    Indices kept(all.size());
-    size_t count = 0;
-    for (const uint32_t index : all) {
-      const Event* event = eventOf(index);
-      kept[count] = index;
-      count += box.contains({event->x, event->y});
-    }
-    kept.resize(count);
-    return kept;
-  }
 };
 
 }  // namespace hawkes::cpu

@@ -16,7 +16,8 @@ double eventCount(const TileJob& job) {
 }
 
 double reachOf(const TileJob& job) {
-  return std::sqrt(2 * job.settings.cutoff) * (job.settings.sigmaX / std::sqrt(job.level.leastDensity));
+  return std::sqrt(2 * job.settings.cutoff) *
+         (job.settings.sigmaX / std::sqrt(job.level.leastDensity));
 }
 
 double horizonOf(const TileJob& job) { return job.settings.cutoff * job.settings.sigmaT; }
@@ -25,7 +26,8 @@ double horizonOf(const TileJob& job) { return job.settings.cutoff * job.settings
 size_t sourcesBefore(const TileJob& job, size_t i, double lag) {
   const double time = job.target(i).t;
   const auto isBefore = [&](uint32_t event) { return time - job.table.events[event].t > lag; };
-  return std::partition_point(job.sources.begin(), job.sources.end(), isBefore) - job.sources.begin();
+  return std::partition_point(job.sources.begin(), job.sources.end(), isBefore) -
+         job.sources.begin();
 }
 
 bool pairsCostMore(const TileJob& job, double limit) {
@@ -48,11 +50,13 @@ double costOfSweep(const TileJob& job, const GridShape& shape) {
   const Precision precision = *job.settings.gridPrecision;
   const double windows = eventCount(job);
   const double start = std::min(job.source(0).t, job.target(0).t);
-  const double epochs = (job.target(job.targets.size() - 1).t - start) / job.settings.sigmaT / kEpochLength;
+  const double epochs =
+      (job.target(job.targets.size() - 1).t - start) / job.settings.sigmaT / kEpochLength;
   return windows * (kCostOfTally + kCostOfNarrowSpread) *
              (precision == Precision::kDouble ? kDoubleSweepFactor : 1) +
          (1 + std::min(epochs, windows)) * kCostOfGridLine *
-             static_cast<double>(linesOfPlane(shape, precision));
+             static_cast<double>(
+                 cacheLinesOfPlane(partOfGrid(shape, job.core, job.level, precision), precision));
 }
 
 }  // namespace
@@ -66,7 +70,8 @@ TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
 
 void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets, const Box& slice,
                      const TriggerSettings& settings, BlockSums& totals) {
-  const TileJob job{table_, block, tile.level, tile.core, *tile.sources, targets, slice, settings, totals};
+  const TileJob job{table_,  block, tile.level, tile.core, *tile.sources,
+                    targets, slice, settings,   totals};
   if (settings.cutoff == kInfinity) return addPairsOfSlice(job);
   addCheaply(job);
 }

@@ -19,12 +19,19 @@ double remoteErrorOf(const TileJob& job) {
   return job.level.greatestDensity * (design.farError * weight + design.underflow * count);
 }
 
-}  // namespace
-
-size_t linesOfPlane(const GridShape& shape, Precision precision) {
-  const size_t nodesPerLine = precision == Precision::kSingle ? 16 : 8;
-  return static_cast<size_t>(shape.columns) * shape.rows / nodesPerLine;
+// Those that touch the window or the patch of a target within `bounds`.
+Indices sourcesNear(const TileJob& job, const Box& bounds, const GridShape& shape) {
+  const Box patches = bounds.grownBy((shape.patchSide + 2) / shape.nodesPerUnit);
+  const double perReach =
+      rateOf(job.settings.sigmaX) / gridDesign(*job.settings.gridPrecision).farReach;
+  return keepIf(job.sources, [&](uint32_t event) {
+    const Event& source = job.table.events[event];
+    const double gap = patches.gapTo({source.x, source.y}) * perReach;
+    return gap * gap * source.density <= 1;
+  });
 }
+
+}  // namespace
 
 // The grid, the epochs and the remote error are those of the whole job. So the nodes that a slice
 // reads go through the same additions in the same order, however the job is sliced.
@@ -36,9 +43,7 @@ void TileSweeper::add(const TileJob& job, const GridShape& shape) {
   const Indices targets = job.targetsWithin(job.slice);
   if (targets.empty()) return;
   const Box bounds = job.boundsOf(targets);
-  // From farther than two patches, a source touches neither a target's tally nor its window.
-  const Indices sources =
-      job.sourcesWithin(bounds.grownBy((2 * shape.patchSide + 1) / shape.nodesPerUnit));
+  const Indices sources = sourcesNear(job, bounds, shape);
   sweep(job.part(bounds, sources, targets), shape, remoteError);
 }
 
@@ -49,14 +54,16 @@ void TileSweeper::findEpochs(const TileJob& job) {
   auto source = job.sources.begin(), target = job.targets.begin();
   epochStarts_.clear();
   while (target != job.targets.end()) {
-    const double start = std::min(
-        job.inSlot(*target).t, source == job.sources.end() ? lastTarget : job.table.events[*source].t);
+    const double start =
+        std::min(job.inSlot(*target).t,
+                 source == job.sources.end() ? lastTarget : job.table.events[*source].t);
     epochStarts_.push_back(start);
     const auto isInEpoch = [&](const Event& event) {
       return (event.t - start) * perLag <= kEpochLength;
     };
-    source = std::partition_point(source, job.sources.end(),
-                                  [&](uint32_t event) { return isInEpoch(job.table.events[event]); });
+    source = std::partition_point(source, job.sources.end(), [&](uint32_t event) {
+      return isInEpoch(job.table.events[event]);
+    });
     target = std::partition_point(target, job.targets.end(),
                                   [&](uint32_t slot) { return isInEpoch(job.inSlot(slot)); });
   }
@@ -79,14 +86,13 @@ void TileSweeper::sweep(const TileJob& job, const GridShape& shape, double remot
   task.epochStarts = epochStarts_.data();
   task.remoteError = remoteError;
   task.shape = shape;
-  task.columnsRead = nodesRead(shape, job.core, 0, precision);
-  task.rowsRead = nodesRead(shape, job.core, 1, precision);
+  task.part = partOfGrid(shape, job.core, job.level, precision);
   task.sums = job.totals.sums.data();
   task.slopes = job.totals.slopes.data();
 
   const size_t channels = !job.settings.gradient ? 1 : task.mixedDensities ? 3 : 2;
-  const size_t lines = channels * kPlanesPerChannel * linesOfPlane(shape, precision);
-  if (nodes_.size() < lines) nodes_ = HugePageVector<CacheLine>(std::max<size_t>(lines, 32768));
+  const size_t lines = channels * kPlanesPerChannel * cacheLinesOfPlane(task.part, precision);
+  if (nodes_.size() < lines) nodes_ = std::vector<CacheLine>(lines);
   patches_.assign(static_cast<size_t>(shape.patchColumns) * shape.patchRows, Patch{0});
   task.nodes = nodes_.data();
   task.patches = patches_.data();

@@ -7,9 +7,6 @@
 
 namespace hawkes::cpu {
 
-// The cache lines of one plane of a grid.
-size_t linesOfPlane(const GridShape& shape, Precision precision);
-
 // Sums jobs on a grid. It holds the grid's memory, so each thread has its own.
 class TileSweeper {
  public:
@@ -26,7 +23,7 @@ class TileSweeper {
   void sweep(const TileJob& job, const GridShape& shape, double remoteError);
 
   const Kernels& kernels_;
-  HugePageVector<CacheLine> nodes_;
+  std::vector<CacheLine> nodes_;
   std::vector<Patch> patches_;
   std::vector<double> epochStarts_;
 };

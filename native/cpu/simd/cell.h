@@ -17,10 +17,19 @@ constexpr int kCellWidth = kLanes<Real> < kLargestCellSide ? kLanes<Real> : kLar
 template <class Real>
 constexpr int kCellHeight = kLanes<Real> / kCellWidth<Real>;
 
-// Lane i gets values[i / kRun % kCount]. A whole vector is read.
+// Lane i gets values[i / kRun % kCount]. A whole vector may be read.
 template <int kRun, int kCount, class Real, int... kLane>
 HAWKES_INLINE Vector<Real> repeatLanes(const Real* values, std::integer_sequence<int, kLane...>) {
   if constexpr (kCount == 1) return broadcast(*values);
+#if defined(__AVX512F__)
+  // Reading only the four values does not have to wait for the stores that wrote them.
+  if constexpr (kLanes<Real> == 16) {
+    const __m128 four = _mm_loadu_ps(values);
+    const __m512i lanes = (__m512i)Vector<int>{(kLane / kRun)...};
+    if constexpr (kRun == 1) return _mm512_maskz_broadcast_f32x4(0xffff, four);
+    return _mm512_maskz_permutexvar_ps(0xffff, lanes, _mm512_castps128_ps512(four));
+  }
+#endif
 #if defined(__clang__)
   return __builtin_shufflevector(load(values), load(values), (kLane / kRun % kCount)...);
 #else
@@ -54,7 +63,7 @@ HAWKES_INLINE Vector<Real> byRow(const Real* values) {
   return repeatEach<kCellWidth<Real>>(values);
 }
 
-// 0, 1, 2, …, for numbering the columns or rows of a cell.
+// Numbers the columns or rows of a cell. It is a whole vector long.
 template <class Real>
 alignas(64) constexpr Real kCounting[16] = {0, 1, 2, 3};
 

@@ -29,37 +29,54 @@ struct Format<double> {
 };
 
 // The Taylor series of 2^x: (ln 2)^k / k!.
-template <class Real>
+template <class Real, int kDegree>
 struct Exp2Series {
   constexpr Exp2Series() {
     double coefficient = 1;
-    for (int k = 0; k <= Format<double>::kExpDegree; k++) {
+    for (int k = 0; k <= kDegree; k++) {
       terms[k] = static_cast<Real>(coefficient);
       coefficient *= kLn2 / (k + 1);
     }
   }
-  Real terms[Format<double>::kExpDegree + 1] = {};
+  Real terms[kDegree + 1] = {};
 };
+
+// 2^x for x within ±½.
+template <class Real, class Accuracy>
+HAWKES_INLINE Vector<Real> exp2OfFraction(Vector<Real> x) {
+  constexpr int kDegree = Format<Accuracy>::kExpDegree;
+  constexpr Exp2Series<Real, kDegree> kSeries;
+  Vector<Real> power = broadcast(kSeries.terms[kDegree]);
+#pragma GCC unroll 16
+  for (int k = kDegree - 1; k >= 0; k--) power = power * x + kSeries.terms[k];
+  return power;
+}
 
 // 2^x where that is a normal number, and zero below. `Accuracy` may be less than `Real` can hold.
 template <class Real, class Accuracy = Real>
 HAWKES_INLINE Vector<Real> exp2(Vector<Real> x) {
   using Bits = typename Format<Real>::Bits;
   constexpr int kFractionBits = Format<Real>::kFractionBits;
-  constexpr int kDegree = Format<Accuracy>::kExpDegree;
-  constexpr Exp2Series<Real> kSeries;
 
   // Adding this rounds x to a whole number, and leaves that number in the lowest bits.
   constexpr Real kRounder = static_cast<Real>(uint64_t{3} << (kFractionBits - 1));
   const Vector<Real> whole = x + kRounder;
   const Vector<Real> fraction = x - (whole - kRounder);
-
-  Vector<Real> power = broadcast(kSeries.terms[kDegree]);
-#pragma GCC unroll 16
-  for (int k = kDegree - 1; k >= 0; k--) power = power * fraction + kSeries.terms[k];
-
+  const Vector<Real> power = exp2OfFraction<Real, Accuracy>(fraction);
   const Bits scaled = (Bits)power + ((Bits)whole << kFractionBits);
   return x < Format<Real>::kLeastExponent ? Vector<Real>{} : (Vector<Real>)scaled;
+}
+
+// The same for finite x while FlushToZero holds. AVX-512 does that for floats in fewer steps.
+template <class Real>
+HAWKES_INLINE Vector<Real> flushedExp2(Vector<Real> x) {
+#if defined(__AVX512F__)
+  if constexpr (sizeof(Real) == sizeof(float)) {
+    const Vector<Real> fraction = _mm512_reduce_ps(x, _MM_FROUND_TO_NEAREST_INT);
+    return _mm512_maskz_scalef_ps(0xffff, exp2OfFraction<Real, Real>(fraction), x - fraction);
+  }
+#endif
+  return exp2<Real>(x);
 }
 
 // The natural logarithm of positive normal numbers, within 3e-16 of it plus its rounding.

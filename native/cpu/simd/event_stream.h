@@ -18,14 +18,18 @@ class EventStream {
       : task_(task),
         count_(kRole == Role::kSource ? task.sourceCount : task.targetCount),
         epochStart_(task.epochStarts[0]) {
-    if (!done()) fetchBatch();
+    if (done()) return;
+    fetchBatch();
+    windows_.weighGroup(0);
   }
 
   bool done() const { return next_ == count_; }
 
   HAWKES_INLINE void advance() {
     if (next_ + kBatch < count_) __builtin_prefetch(&eventAt(next_ + kBatch));
-    if (++next_ % kBatch == 0 && !done()) fetchBatch();
+    if (++next_ % kGroup != 0 || done()) return;
+    if (current() == 0) fetchBatch();
+    windows_.weighGroup(current());
   }
 
   uint32_t slot() const { return task_.targets[next_]; }
@@ -41,6 +45,9 @@ class EventStream {
 
   // Whether a source is near enough to the targets to be worth spreading.
   bool inReach() const { return inReach_[current()]; }
+
+  // A wide source's, in nodes.
+  double farReach() const { return farReach_[current()]; }
 
   // 1 for the level's narrowest sources, and less for the wider ones.
   double narrowness() const { return kWide ? narrowness_[current()] : 1; }
@@ -80,7 +87,11 @@ class EventStream {
       weight_[i] = task_.weights[task_.sources[next_ + i < count_ ? next_ + i : count_ - 1]];
     }
     locate();
-    windows_.place(column_, row_, narrowness_, inReach_);
+    for (int i = 0; kWide && i < kBatch; i++) {
+      farReach_[i] =
+          kDesign<Real>.farReach / __builtin_sqrt(kDesign<Real>.sharpness * kLn2 * narrowness_[i]);
+    }
+    windows_.place(column_, row_, narrowness_, task_.part, inReach_);
     weighTimes();
   }
 
@@ -88,6 +99,7 @@ class EventStream {
   void locate() {
     constexpr GridDesign kGrid = kDesign<Real>;
     constexpr double kSquaredReach = kGrid.spreadReach * kGrid.spreadReach / kGrid.sharpness / kLn2;
+    constexpr double kSquaredFarReach = kGrid.farReach * kGrid.farReach / kGrid.sharpness / kLn2;
     const GridShape shape = task_.shape;
     const double perPatch = 1.0 / shape.patchSide, perDensity = 1 / task_.density;
     const auto beyond = [](Doubles position, double length) {
@@ -102,9 +114,9 @@ class EventStream {
       storeWhole(inReach_ + i,
                  narrowness * (dx * dx + dy * dy) <= kSquaredReach ? broadcast(1.0) : Doubles{});
 
-      // Farther out than the margin, a source belongs to no patch.
+      // Farther out than its farReach, and so at most the margin, a source belongs to no patch.
       const Doubles outside = dx * dx > dy * dy ? dx * dx : dy * dy;
-      const auto onGrid = outside < static_cast<double>(shape.margin * shape.margin);
+      const auto onGrid = narrowness * outside < kSquaredFarReach;
       column = onGrid ? column + shape.margin : Doubles{};
       row = onGrid ? row + shape.margin : Doubles{};
       const Doubles patch =
@@ -129,7 +141,7 @@ class EventStream {
   WindowBatch<Real, kWide> windows_;
   alignas(kVectorBytes) double time_[kBatch];
   double column_[kBatch], row_[kBatch], narrowness_[kBatch], age_[kBatch], timeWeight_[kBatch];
-  double weight_[kBatch] = {};
+  double weight_[kBatch] = {}, farReach_[kBatch];
   int patch_[kBatch], inReach_[kBatch];
   const SweepTask& task_;
   size_t count_;

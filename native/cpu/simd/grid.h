@@ -25,34 +25,23 @@ class Grid {
  public:
   explicit Grid(const SweepTask& task)
       : cells_(static_cast<Cell*>(task.nodes)),
-        stride_(task.shape.columns / kCellWidth<Real>),
-        planeSize_(stride_ * (task.shape.rows / kCellHeight<Real>)),
-        columnsRead_{task.columnsRead.begin / kCellWidth<Real>,
-                     task.columnsRead.end / kCellWidth<Real>},
-        rowsRead_{task.rowsRead.begin / kCellHeight<Real>, task.rowsRead.end / kCellHeight<Real>} {
-    for (int plane = 0; plane < kChannels * kPlanesPerChannel; plane++) {
-      __builtin_memset(cells_ + plane * planeSize_ + rowsRead_.begin * stride_, 0,
-                       (rowsRead_.end - rowsRead_.begin) * stride_ * sizeof(Cell));
-    }
+        columns_(inCells(task.part.columns.stored, kCellWidth<Real>)),
+        rows_(inCells(task.part.rows.stored, kCellHeight<Real>)),
+        stride_(columns_.end - columns_.begin),
+        planeSize_(stride_ * (rows_.end - rows_.begin)) {
+    __builtin_memset(cells_, 0, kChannels * kPlanesPerChannel * planeSize_ * sizeof(Cell));
   }
 
-  template <bool kWide>
   HAWKES_INLINE void spread(const Window<Real> window, const Real (&amounts)[kChannels]) {
-    const Interval rows = cellsRead(window.up, rowsRead_);
-    Interval columns = cellsRead(window.across, columnsRead_);
-    if (columns.begin >= columns.end) return;
-    // A short loop of fixed length is quicker than a clipped one.
-    if constexpr (!kWide) columns = {0, Across::kNarrowCells};
-
     Cell columnWeights[Across::kMostCells];
-    for (int k = columns.begin; k < columns.end; k++) {
+    for (int k = 0; k < window.across.cellCount; k++) {
       columnWeights[k] = byColumn(window.across.weightsOf(k));
     }
     const ptrdiff_t stride = stride_, planeSize = planeSize_;
-    Cell* line = corner(window) + rows.begin * stride;
-    for (int row = rows.begin; row < rows.end; row++, line += stride) {
+    Cell* line = cornerOf(window);
+    for (int row = 0; row < window.up.cellCount; row++, line += stride) {
       const Cell rowWeights = byRow(window.up.weightsOf(row));
-      for (int k = columns.begin; k < columns.end; k++) {
+      for (int k = 0; k < window.across.cellCount; k++) {
         for (int channel = 0; channel < kChannels; channel++) {
           Cell* const total = line + channel * kPlanesPerChannel * planeSize + k;
           addStably(*total, total[planeSize], amounts[channel] * rowWeights * columnWeights[k]);
@@ -77,7 +66,7 @@ class Grid {
   // Makes every source `shift` sigma_t younger. The factor exp(−shift) comes as its square root,
   // because it can underflow where its product with a node does not.
   void rebase(Real shift, Real rootOfFactor) {
-    for (ptrdiff_t cell = rowsRead_.begin * stride_; cell < rowsRead_.end * stride_; cell++) {
+    for (ptrdiff_t cell = 0; cell < planeSize_; cell++) {
       const Cell mass = cells_[cell];
       for (int channel = 0; channel < kChannels; channel++) {
         Cell* const total = cells_ + channel * kPlanesPerChannel * planeSize_ + cell;
@@ -93,11 +82,8 @@ class Grid {
   using Across = decltype(Window<Real>::across);
   using Up = decltype(Window<Real>::up);
 
-  // Which of a span's cells are read, counted from its first.
-  template <class AnySpan>
-  static HAWKES_INLINE Interval cellsRead(const AnySpan span, Interval read) {
-    const int begin = read.begin - span.firstCell, end = read.end - span.firstCell;
-    return {begin > 0 ? begin : 0, end < span.cellCount ? end : span.cellCount};
+  static Interval inCells(Interval nodes, int side) {
+    return {nodes.begin / side, nodes.end / side};
   }
 
   static HAWKES_INLINE void addStably(Cell& total, Cell& remainder, Cell terms) {
@@ -116,7 +102,7 @@ class Grid {
   template <bool kWithDistances>
   HAWKES_INLINE Moments gatherChannel(const Window<Real> window, int channel) const {
     Cell columnSums[Across::kNarrowCells] = {}, columnMoments[Across::kNarrowCells] = {};
-    const Cell* line = corner(window) + channel * kPlanesPerChannel * planeSize_;
+    const Cell* line = cornerOf(window) + channel * kPlanesPerChannel * planeSize_;
     Cell dy = byRow(kCounting<Real>) + window.up.toFirstNode;
 #pragma GCC unroll 25
     for (int row = 0; row < Up::kNarrowCells; row++, line += stride_, dy += kCellHeight<Real>) {
@@ -138,13 +124,15 @@ class Grid {
   }
 
   // The window's first cell, in the first plane.
-  HAWKES_INLINE Cell* corner(const Window<Real> window) const {
-    return cells_ + window.up.firstCell * stride_ + window.across.firstCell;
+  HAWKES_INLINE Cell* cornerOf(const Window<Real> window) const {
+    const ptrdiff_t row = window.up.firstCell - rows_.begin;
+    return cells_ + row * stride_ + (window.across.firstCell - columns_.begin);
   }
 
+  // All are counted in cells.
   Cell* cells_;
-  ptrdiff_t stride_, planeSize_;     // In cells.
-  Interval columnsRead_, rowsRead_;  // In cells.
+  Interval columns_, rows_;
+  ptrdiff_t stride_, planeSize_;
 };
 
 }  // namespace

@@ -13,7 +13,12 @@ template <class Real, bool kGradient, bool kMixedDensities>
 class Sweep {
  public:
   explicit Sweep(const SweepTask& task)
-      : sources_(task), targets_(task), task_(task), shape_(task.shape), grid_(task), epoch_(task.epochStarts) {}
+      : sources_(task),
+        targets_(task),
+        task_(task),
+        shape_(task.shape),
+        grid_(task),
+        epoch_(task.epochStarts) {}
 
   void run() {
     for (; !targets_.done(); targets_.advance()) {
@@ -34,38 +39,31 @@ class Sweep {
   // The squared spacing of the nodes, in the level's lengthscale.
   static constexpr double kSquaredSpacing = kGrid.sharpness * kLn2;
 
-  // Patches are sized for a level's widest source. Nine of them hold so many narrow ones that the
-  // bound would pass double precision's budget, and whole crowds would be summed pair by pair.
-  static constexpr bool kTalliesByReach = kMixedDensities && sizeof(Real) == sizeof(double);
-
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
     if (weight == 0 || sources_.patch() == sources_.kOffTheGrid) return;
-    if constexpr (kTalliesByReach) {
+    if constexpr (kMixedDensities) {
       tallyWithinReach(weight);
     } else {
-      tallyAround(weight);
+      task_.patches[sources_.patch()].weight += weight;
     }
     if (sources_.inReach()) spread(weight, sources_.narrowness());
   }
 
-  HAWKES_INLINE void tallyAround(double weight) {
-    for (int dy = -1; dy <= 1; dy++) {
-      Patch* const row = task_.patches + sources_.patch() + dy * shape_.patchColumns;
-      for (int dx = -1; dx <= 1; dx++) row[dx].nearbyWeight += weight;
-    }
-  }
-
-  // Of those nine patches, only the ones within the source's own farReach.
   HAWKES_INLINE void tallyWithinReach(double weight) {
-    const double reach = kGrid.farReach / __builtin_sqrt(kSquaredSpacing * sources_.narrowness());
     const double perPatch = 1.0 / shape_.patchSide;
-    const auto patchAt = [&](double position) { return static_cast<int>(position * perPatch + 1); };
-    const int left = patchAt(sources_.column() - reach), right = patchAt(sources_.column() + reach);
-    const int bottom = patchAt(sources_.row() - reach), top = patchAt(sources_.row() + reach);
+    const double reach = sources_.farReach();
+    const auto patchAt = [&](double position, int patches) {
+      const int patch = static_cast<int>(position * perPatch + 1);
+      return patch < 0 ? 0 : patch < patches ? patch : patches - 1;
+    };
+    const int left = patchAt(sources_.column() - reach, shape_.patchColumns);
+    const int right = patchAt(sources_.column() + reach, shape_.patchColumns);
+    const int bottom = patchAt(sources_.row() - reach, shape_.patchRows);
+    const int top = patchAt(sources_.row() + reach, shape_.patchRows);
     for (int row = bottom; row <= top; row++) {
       for (int column = left; column <= right; column++) {
-        task_.patches[row * shape_.patchColumns + column].nearbyWeight += weight;
+        task_.patches[row * shape_.patchColumns + column].weight += weight;
       }
     }
   }
@@ -79,11 +77,22 @@ class Sweep {
     if constexpr (kChannels > kAge) amounts[kAge] = static_cast<Real>(amount * sources_.age());
     if constexpr (kChannels > kWidth) amounts[kWidth] = static_cast<Real>(amount / narrowness);
 
-    grid_.template spread<kMixedDensities>(sources_.window(), amounts);
+    grid_.spread(sources_.window(), amounts);
+  }
+
+  // Of at least all the sources within their farReach. Sources that are all alike reach no farther
+  // than a patch is wide, so each is tallied only in its own.
+  HAWKES_INLINE double weightNearTarget() const {
+    const Patch* const own = task_.patches + targets_.patch();
+    if constexpr (kMixedDensities) return own->weight;
+    const auto rowAt = [](const Patch* middle) {
+      return middle[-1].weight + middle->weight + middle[1].weight;
+    };
+    return rowAt(own - shape_.patchColumns) + rowAt(own) + rowAt(own + shape_.patchColumns);
   }
 
   HAWKES_INLINE void sumTarget() {
-    const double nearbyWeight = task_.patches[targets_.patch()].nearbyWeight;
+    const double nearbyWeight = weightNearTarget();
     const double scale = task_.density * targets_.timeWeight();
 
     TriggerSum& sum = task_.sums[targets_.slot()];
@@ -105,7 +114,7 @@ class Sweep {
     const double factor = __builtin_exp(-shift);
     grid_.rebase(static_cast<Real>(shift), static_cast<Real>(__builtin_exp(-shift / 2)));
     for (int i = 0; i < shape_.patchColumns * shape_.patchRows; i++) {
-      task_.patches[i].nearbyWeight *= factor;
+      task_.patches[i].weight *= factor;
     }
     epoch_++;
     sources_.startEpoch(*epoch_);

@@ -6,7 +6,7 @@
 #include <cstdint>
 
 #if defined(__x86_64__)
-#include <xmmintrin.h>
+#include <immintrin.h>
 #endif
 
 // The hot loops keep their vectors in registers only if these small steps are inlined.

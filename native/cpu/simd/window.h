@@ -11,9 +11,12 @@ namespace {
 template <class Real>
 constexpr GridDesign kDesign = sizeof(Real) == sizeof(float) ? kSingleGrid : kDoubleGrid;
 
-// Weights are worked out for this many events at once. For one event alone, the exponentials are
-// a long chain of dependent steps that leaves the vector units idle.
+// Windows are placed for this many events at once, so that it is done on vectors.
 constexpr int kBatch = 32;
+
+// Their weights are worked out for this many. For one event alone, the exponentials would leave
+// the vector units idle; for a whole batch, they could not overlap with the grid's cache misses.
+constexpr int kGroup = 4;
 
 // A window along one axis, on which a cell has `kSide` nodes. It is rounded out to whole cells: a
 // load that straddles two recent stores would stall, and the extra nodes only add accuracy.
@@ -24,7 +27,7 @@ struct Span {
   static_assert(2 * kDesign<Real>.halfWindow % kSide == 0, "Narrow spans must be equally long");
 
   // Those of the nodes of its k-th cell.
-  const Real* weightsOf(int k) const { return weights + k * kBatch * kSide; }
+  const Real* weightsOf(int k) const { return weights + k * kGroup * kSide; }
 
   int firstCell, cellCount;
   const Real* weights;
@@ -48,24 +51,33 @@ struct Profiles {
 template <class Real, int kSide, bool kWide>
 class SpanBatch {
  public:
-  // Positions are in nodes, and not negative. Only the spans that are `wanted` get their weights.
-  HAWKES_INLINE void place(const double* positions, const Profiles<Real>& profiles,
-                           const int* wanted) {
+  // Positions are in nodes, and not negative. A span stops being `wanted` if none of it is `read`.
+  HAWKES_INLINE void place(const double* positions, const Profiles<Real>& profiles, Interval read,
+                           int* wanted) {
     for (int i = 0; i < kBatch; i++) {
       // Splitting a position in double keeps it exact enough in single precision.
       const int nearest = static_cast<int>(positions[i] + 0.5);
       const int half = kWide ? profiles.halfSize[i] : kDesign<Real>.halfWindow;
-      const int first = (nearest - half) & -kSide;
+      int begin = (nearest - half) & -kSide, end = (nearest + half + kSide) & -kSide;
+      wanted[i] &= (begin < read.end) & (end > read.begin);
+      if constexpr (kWide) {
+        begin = begin > read.begin ? begin : read.begin;
+        end = end < read.end ? end : read.end;
+        cellCount_[i] = wanted[i] * (end - begin) / kSide;
+      }
       offset_[i] = static_cast<Real>(positions[i] - nearest);
-      nearestToFirst_[i] = static_cast<Real>(first - nearest);
-      firstCell_[i] = first / kSide;
-      if constexpr (kWide) cellCount_[i] = wanted[i] * ((nearest + half - first) / kSide + 1);
+      nearestToFirst_[i] = static_cast<Real>(begin - nearest);
+      firstCell_[i] = begin / kSide;
     }
-    for (int i = 0; i < kBatch; i += kEventsAtOnce) weigh(i, profiles);
+  }
+
+  HAWKES_INLINE void weighGroup(int first, const Profiles<Real>& profiles) {
+    for (int i = 0; i < kGroup; i += kEventsAtOnce) weigh(first + i, profiles);
   }
 
   HAWKES_INLINE Span<Real, kSide> operator[](int i) const {
-    return {firstCell_[i], cellCount(i), weights_[0][i], nearestToFirst_[i] - offset_[i]};
+    return {firstCell_[i], cellCount(i), weights_[0][placeInGroup(i)],
+            nearestToFirst_[i] - offset_[i]};
   }
 
  private:
@@ -73,6 +85,7 @@ class SpanBatch {
   static constexpr int kMostCells = kWide ? Span<Real, kSide>::kMostCells : kNarrowCells;
   static constexpr int kEventsAtOnce = kLanes<Real> / kSide;
 
+  static int placeInGroup(int i) { return i & (kGroup - 1); }
   int cellCount(int i) const { return kWide ? cellCount_[i] : kNarrowCells; }
 
   // A vector holds one cell's nodes for each of a few events, from the i-th on.
@@ -85,12 +98,12 @@ class SpanBatch {
     Vector<Real> nodes = repeatEach<kSide>(nearestToFirst_ + i) + repeatAll<kSide>(kCounting<Real>);
     for (int k = 0; k < cells; k++, nodes += kSide) {
       const Vector<Real> distance = nodes - offset;
-      store(weights_[k][i], exp2<Real>(distance * distance * slope));
+      store(weights_[k][placeInGroup(i)], flushedExp2<Real>(distance * distance * slope));
     }
   }
 
-  // These three have room to spare, since they are read in whole vectors.
-  alignas(kVectorBytes) Real weights_[kMostCells + 1][kBatch][kSide] = {};
+  // These three have room to spare, since they may be read in whole vectors.
+  alignas(kVectorBytes) Real weights_[kMostCells + 1][kGroup][kSide] = {};
   Real offset_[kBatch + kLanes<Real>] = {}, nearestToFirst_[kBatch + kLanes<Real>] = {};
   int firstCell_[kBatch], cellCount_[kBatch];
 };
@@ -99,19 +112,25 @@ class SpanBatch {
 template <class Real, bool kWide>
 class WindowBatch {
  public:
-  // A narrowness of 1 makes the narrowest window.
+  // A narrowness of 1 makes the narrowest window. Only those that stay `wanted` may be used.
   HAWKES_INLINE void place(const double* columns, const double* rows, const double* narrowness,
-                           const int* wanted) {
+                           const GridPart& part, int* wanted) {
     for (int i = 0; kWide && i < kBatch; i++) {
       const double varianceRatio = (2 - narrowness[i]) / narrowness[i];
       const double reach = (kDesign<Real>.halfWindow + 0.5) * __builtin_sqrt(varianceRatio);
       profiles_.halfSize[i] = static_cast<int>(reach + 0.499);
       profiles_.slope[i] = static_cast<Real>(-kDesign<Real>.sharpness / varianceRatio);
     }
-    across_.place(columns, profiles_, wanted);
-    up_.place(rows, profiles_, wanted);
+    across_.place(columns, profiles_, part.columns.read, wanted);
+    up_.place(rows, profiles_, part.rows.read, wanted);
   }
 
+  HAWKES_INLINE void weighGroup(int first) {
+    across_.weighGroup(first, profiles_);
+    up_.weighGroup(first, profiles_);
+  }
+
+  // The i-th event must be in the group that was weighed last.
   HAWKES_INLINE Window<Real> operator[](int i) const { return {across_[i], up_[i]}; }
 
  private:

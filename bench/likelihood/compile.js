@@ -1,7 +1,14 @@
 import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../../', import.meta.url));
+
+export function kernelLibraries() {
+  return readdirSync(`${ROOT}build/Release`)
+    .filter((name) => /^kernels_.*\.a$/.test(name))
+    .map((name) => `build/Release/${name}`);
+}
 
 /** Builds bench/NAME.cpp with some of the addon's sources or libraries, and gives its path. */
 export function compile(name, inputs) {

@@ -1,15 +1,11 @@
 // Builds bench/kernels.cpp against the addon's own kernels, and runs it.
 import { execFileSync } from 'node:child_process';
-import { readdirSync } from 'node:fs';
 import { formatNumber } from '../../dist/format.js';
-import { compile, ROOT } from './compile.js';
+import { compile, kernelLibraries } from './compile.js';
 import { table } from './markdown.js';
 
 export function hotLoops() {
-  const libraries = readdirSync(`${ROOT}build/Release`)
-    .filter((name) => /^kernels_.*\.a$/.test(name))
-    .map((name) => `build/Release/${name}`);
-  const program = compile('kernels', ['native/cpu/instruction_sets.cpp', ...libraries]);
+  const program = compile('kernels', ['native/cpu/instruction_sets.cpp', ...kernelLibraries()]);
 
   const [processor, ...lines] = execFileSync(program, { encoding: 'utf8' }).trim().split('\n');
   const rows = lines.map((line) => {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
 import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/options.js';
@@ -45,18 +46,42 @@ async function checkLarge(t, name, problem) {
   }
 }
 
+const LARGE_SHAPES = {
+  'many tiles': { clusters: 40, parameters: { sigma_x: 0.05 } },
+  'many epochs': { clusters: 2, parameters: { sigma_t: 0.2 } },
+  'one crowded tile': { clusters: 1, parameters: { sigma_x: 5, sigma_t: 1e4, tau_t: 1e3 } },
+  'many levels': { clusters: 20, densityDecades: 5, timeStep: 1, parameters: { sigma_x: 0.1 } },
+  'a faint background': { clusters: 30, outliers: 50, parameters: { mu0: 1e-25, sigma_x: 0.1 } },
+  'a short tau_t': { clusters: 8, origin: 1.7e9, parameters: { tau_t: 0.002, xi0: 1e-9 } },
+  'a lattice': { clusters: 5, spaceStep: 2, timeStep: 30, parameters: { mu0: 1e-12 } },
+};
+
 t.test('problems of many blocks, tiles and epochs meet the contract', async (t) => {
-  const shapes = {
-    'many tiles': { clusters: 40, parameters: { sigma_x: 0.05 } },
-    'many epochs': { clusters: 2, parameters: { sigma_t: 0.2 } },
-    'one crowded tile': { clusters: 1, parameters: { sigma_x: 5, sigma_t: 1e4, tau_t: 1e3 } },
-    'many levels': { clusters: 20, densityDecades: 5, timeStep: 1, parameters: { sigma_x: 0.1 } },
-    'a faint background': { clusters: 30, outliers: 50, parameters: { mu0: 1e-25, sigma_x: 0.1 } },
-    'a short tau_t': { clusters: 8, origin: 1.7e9, parameters: { tau_t: 0.002, xi0: 1e-9 } },
-    'a lattice': { clusters: 5, spaceStep: 2, timeStep: 30, parameters: { mu0: 1e-12 } },
-  };
-  for (const [name, shape] of Object.entries(shapes)) {
+  for (const [name, shape] of Object.entries(LARGE_SHAPES)) {
     await checkLarge(t, name, makeProblem({ n: 12_000, ...shape }));
+  }
+});
+
+t.test('threads that share blocks by slices get the same sums to the last bit', async (t) => {
+  for (const [name, shape] of Object.entries(LARGE_SHAPES)) {
+    const problem = makeProblem({ n: 6000, ...shape });
+    for (const instructionSet of instructionSets) {
+      for (const precision of PRECISIONS) {
+        const resultOn = (threads) =>
+          withLikelihood(
+            problem,
+            { backend: 'cpu', instructionSet, precision, threads },
+            async (likelihood) => [
+              await likelihood.evaluate(problem.parameters, { gradient: true }),
+              await likelihood.intensities(problem.parameters),
+            ],
+          );
+        t.ok(
+          isDeepStrictEqual(await resultOn(24), await resultOn(1)),
+          `${name}, ${instructionSet}, ${precision}`,
+        );
+      }
+    }
   }
 });
 
@@ -86,6 +111,22 @@ t.test('faint sources are not rounded away after a near one', async (t) => {
     options: { area: 1, window: [-1, 1] },
     parameters: { ...TYPICAL, mu0: 1e-30, sigma_x: 1, sigma_t: 1 },
   });
+});
+
+t.test('the widest source of a level meets the contract at any distance', async (t) => {
+  // So few wide sources share the level of the narrow ones, and they alone explain the targets.
+  for (const distance of [0, 6, 14, 25]) {
+    const events = eventsOfGroups([
+      { count: 8, t: 0, x: 0.3, y: 0.1, density: 1 / 31.9 },
+      { count: 400, t: 0, x: distance + 12, y: 0 },
+      { count: 3000, t: 1, x: distance, y: 0 },
+    ]);
+    await checkLarge(t, `at ${distance}`, {
+      events,
+      options: { area: 1, window: [0, 1], model: 'varying' },
+      parameters: { ...TYPICAL, mu0: 1e-30, sigma_x: 1, sigma_t: 1 },
+    });
+  }
 });
 
 t.test('a few wide sources do not send a crowd of narrow ones to sums over pairs', async (t) => {

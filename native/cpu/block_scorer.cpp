@@ -65,6 +65,12 @@ BlockScore BlockScorer::score(const Block& block, const BlockSums& sums, const B
   }
 }
 
+void BlockScorer::releaseMemory() {
+  scored_ = nullptr;
+  repaired_ = {};
+  relativeErrors_ = std::vector<double>();
+}
+
 LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Baseline& baseline,
                                         const LogFactors& factors) {
   const size_t size = block.eventOfSlot.size();
@@ -127,7 +133,7 @@ void BlockScorer::sumAgain(const Block& block, double threshold, const TriggerSe
   Indices targets;
   for (const Tile& tile : block.tiles) {
     targets.clear();
-    for (const uint32_t slot : tile.targets) {
+    for (const uint32_t slot : *tile.targets) {
       if (relativeErrors_[slot] > threshold) targets.push_back(slot);
     }
     if (!targets.empty()) summer_.add(block, tile, targets, Box::wholePlane(), settings, repaired_);

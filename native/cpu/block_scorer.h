@@ -25,6 +25,9 @@ class BlockScorer {
   // The sums behind the last score.
   const BlockSums& scoredSums() const { return *scored_; }
 
+  // Frees what is kept from one block to the next.
+  void releaseMemory();
+
  private:
   // The relative errors up to a threshold, and how many are above it.
   struct Errors {

@@ -7,6 +7,10 @@
 #include <tuple>
 #include <utility>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "core/compensated_sum.h"
 #include "core/window_mass.h"
 #include "cpu/block_scorer.h"
@@ -22,6 +26,13 @@ constexpr size_t kSumsKept = 3;
 // The share of each intensity that is allowed for rounding.
 constexpr double roundingAllowance(Precision precision) {
   return precision == Precision::kSingle ? 3.5e-7 : 1e-11;
+}
+
+// Otherwise glibc keeps each thread's freed memory, some 20 bytes an event, from the other threads.
+void returnFreedMemory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 class CpuEngine final : public Engine {
@@ -138,7 +149,9 @@ class CpuEngine final : public Engine {
       sumBlocks(plan, settings, sums, [&](size_t index, size_t thread) {
         score(index, sums[index], workers_[thread].scorer);
         sums[index] = {};
+        workers_[thread].scorer.releaseMemory();
       });
+      returnFreedMemory();
       return results;
     }
 
@@ -180,7 +193,7 @@ class CpuEngine final : public Engine {
         totals.zero(block.eventOfSlot.size(), settings.gradient);
       }
       for (const Tile& tile : block.tiles) {
-        workers_[thread].summer.add(block, tile, tile.targets, slice.box, settings, totals);
+        workers_[thread].summer.add(block, tile, *tile.targets, slice.box, settings, totals);
       }
       if (--own.slicesLeft == 0) whenSummed(slice.block, thread);
     });

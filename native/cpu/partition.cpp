@@ -24,10 +24,11 @@ constexpr double kLargeBlockEvents = 131072;
 constexpr double kLargeShareOfEvents = 1.0 / 8;
 constexpr double kLeastShareOfShard = 1.0 / 24;
 
-// Threads finish together if each has more slices than this. Still, a slice is cut only if that
-// leaves each side less than this share of its work: in a hot spot, both need all its sources.
-constexpr double kSlicesPerThread = 1.5;
-constexpr double kMostShareOfSide = 0.9;
+// A slice also spreads the sources whose windows only graze its targets', so they reach farther.
+constexpr double kReachIntoSlice = 1.8;
+// A cut must leave each side less than this share of the work. In a hot spot none does, since both
+// sides need all its sources.
+constexpr double kMostShareOfSide = 0.97;
 
 struct Sample {
   double at[2];
@@ -110,11 +111,11 @@ struct Piece {
 
 using Pieces = std::multimap<double, Piece, std::greater<>>;  // By cost.
 
-// Halves the costliest piece until the threads can share them evenly, or until that is of no use.
+// Halves the costliest piece until it is no more than a thread's share, or until that is of no use.
 std::vector<Slice> cutSlices(Pieces pieces, size_t threads) {
   double total = 0;
   for (const auto& [cost, piece] : pieces) total += cost;
-  while (threads > 1 && pieces.begin()->first * kSlicesPerThread * threads > total) {
+  while (threads > 1 && pieces.begin()->first * threads > total) {
     const auto& [cost, piece] = *pieces.begin();
     const Cut cut = cheapestCut(piece.region);
     if (cut.cost == kInfinity) break;
@@ -159,6 +160,7 @@ class Partitioner {
       const size_t block = partition_.blocks.size();
       partition_.nodes[leaf.node].block = static_cast<int>(block);
       partition_.blocks.push_back(leaf.region.box);
+      for (Sample& sample : leaf.region.samples) sample.reach *= kReachIntoSlice;
       pieces.emplace(leaf.cost, Piece{block, std::move(leaf.region)});
     }
     partition_.slices = cutSlices(std::move(pieces), threads);

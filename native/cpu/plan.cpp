@@ -103,19 +103,17 @@ Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shar
 }
 
 Plan planAllPairs(const Timeline& timeline, Shard shard) {
-  const auto everyEvent = std::make_shared<Indices>(timeline.eventCount());
-  std::iota(everyEvent->begin(), everyEvent->end(), 0);
-
   std::vector<Block> blocks;
   for (size_t event = shard.index; event < timeline.eventCount(); event += shard.count) {
-    if (blocks.empty() || blocks.back().eventOfSlot.size() == kTargetsPerDenseBlock) {
-      blocks.push_back({{}, {}, {Tile{everyEvent, {}, {}, {}}}});
-    }
-    Block& block = blocks.back();
-    block.tiles[0].targets.push_back(static_cast<uint32_t>(block.eventOfSlot.size()));
-    block.eventOfSlot.push_back(static_cast<uint32_t>(event));
+    if (blocks.empty() || blocks.back().eventOfSlot.size() == kTargetsPerDenseBlock)
+      blocks.emplace_back();
+    blocks.back().eventOfSlot.push_back(static_cast<uint32_t>(event));
   }
-  for (Block& block : blocks) lookUpTimes(block, timeline);
+  const auto everyEvent = countTo(timeline.eventCount());
+  for (Block& block : blocks) {
+    block.tiles.push_back({everyEvent, countTo(block.eventOfSlot.size()), {}, {}});
+    lookUpTimes(block, timeline);
+  }
   std::reverse(blocks.begin(), blocks.end());
   std::vector<Slice> slices;
   for (size_t block = 0; block < blocks.size(); block++)

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <numeric>
 #include <vector>
 
 #include "core/cutoff.h"
@@ -19,10 +20,16 @@ using Indices = std::vector<uint32_t>;
 
 struct Tile {
   std::shared_ptr<const Indices> sources;  // Events, in time order.
-  Indices targets;                         // Slots of the block, in time order.
+  std::shared_ptr<const Indices> targets;  // Slots of the block, in time order.
   Box core;                                // Around the targets.
   Level level;
 };
+
+inline std::shared_ptr<const Indices> countTo(size_t count) {
+  const auto indices = std::make_shared<Indices>(count);
+  std::iota(indices->begin(), indices->end(), 0);
+  return indices;
+}
 
 struct Block {
   Indices eventOfSlot;

@@ -95,13 +95,22 @@ class Tiler {
       const Box& core = piece.targets.bounds;
       if (isTile(piece, lengthscale)) {
         block_.tiles.push_back({std::make_shared<Indices>(lookUp(piece.sources, nearby_)),
-                                lookUp(piece.targets, slotOfPlace_), core, level});
+                                slotsOf(piece.targets), core, level});
         continue;
       }
       for (const Box& half : core.halves()) {
         addPiece(piece.targets, piece.sources, half.overlap(piece.sources.bounds.grownBy(reach)));
       }
     }
+  }
+
+  // Under wide levels many tiles hold all of the block's targets, so they share one list.
+  std::shared_ptr<const Indices> slotsOf(const Points& targets) {
+    if (targets.size() < block_.eventOfSlot.size()) {
+      return std::make_shared<Indices>(lookUp(targets, slotOfPlace_));
+    }
+    if (!allSlots_) allSlots_ = countTo(targets.size());
+    return allSlots_;
   }
 
   static bool isTile(const Piece& piece, double lengthscale) {
@@ -144,6 +153,7 @@ class Tiler {
   std::unique_ptr<Point[]> points_;
   Indices slotOfPlace_;
   Indices scratch_;
+  std::shared_ptr<const Indices> allSlots_;
   Block block_;
 };
 

@@ -19,13 +19,15 @@ constexpr size_t kLeastStride = 4;
 // More events in the same area make fuller blocks, not more of them: narrower blocks would have
 // more sources around them for each target, and the time would grow faster than the events.
 constexpr double kLeastBlockEvents = 2048;
-constexpr double kLeastShareOfEvents = 1.0 / 24;
+constexpr double kLeastShareOfEvents = 1.0 / 12;
 constexpr double kLargeBlockEvents = 131072;
-constexpr double kLargeShareOfEvents = 1.0 / 8;
-constexpr double kLeastShareOfShard = 1.0 / 24;
+constexpr double kLargeShareOfEvents = 1.0 / 6;
+constexpr double kLeastShareOfShard = 1.0 / 32;
 
 // A slice also spreads the sources whose windows only graze its targets', so they reach farther.
 constexpr double kReachIntoSlice = 1.8;
+// A smaller piece is done before another thread could wake up and help.
+constexpr double kLeastCostToSlice = 2048 * (kCostOfGather + kCostOfTally + kCostOfNarrowSpread);
 // A cut must leave each side less than this share of the work. In a hot spot none does, since both
 // sides need all its sources.
 constexpr double kMostShareOfSide = 0.97;
@@ -112,11 +114,12 @@ struct Piece {
 using Pieces = std::multimap<double, Piece, std::greater<>>;  // By cost.
 
 // Halves the costliest piece until it is no more than a thread's share, or until that is of no use.
-std::vector<Slice> cutSlices(Pieces pieces, size_t threads) {
+std::vector<Slice> cutSlices(Pieces pieces, size_t threads, size_t eventsPerSample) {
   double total = 0;
   for (const auto& [cost, piece] : pieces) total += cost;
   while (threads > 1 && pieces.begin()->first * threads > total) {
     const auto& [cost, piece] = *pieces.begin();
+    if (cost * eventsPerSample < kLeastCostToSlice) break;
     const Cut cut = cheapestCut(piece.region);
     if (cut.cost == kInfinity) break;
     Region below = piece.region.side({cut.axis, cut.at, true});
@@ -163,7 +166,7 @@ class Partitioner {
       for (Sample& sample : leaf.region.samples) sample.reach *= kReachIntoSlice;
       pieces.emplace(leaf.cost, Piece{block, std::move(leaf.region)});
     }
-    partition_.slices = cutSlices(std::move(pieces), threads);
+    partition_.slices = cutSlices(std::move(pieces), threads, stride_);
     return std::move(partition_);
   }
 

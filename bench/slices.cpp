@@ -32,9 +32,7 @@ double secondsOf(const Slice& slice, const Block& block, const TriggerSettings& 
   double least = kInfinity;
   for (int repeat = 0; repeat < kRepeats; repeat++) {
     const std::clock_t start = std::clock();
-    for (const Tile& tile : block.tiles) {
-      summer.add(block, tile, *tile.targets, slice.box, settings, sums);
-    }
+    summer.addSlice(block, slice.box, settings, sums);
     least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
   }
   return least;

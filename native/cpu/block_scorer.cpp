@@ -136,7 +136,7 @@ void BlockScorer::sumAgain(const Block& block, double threshold, const TriggerSe
     for (const uint32_t slot : *tile.targets) {
       if (relativeErrors_[slot] > threshold) targets.push_back(slot);
     }
-    if (!targets.empty()) summer_.add(block, tile, targets, Box::wholePlane(), settings, repaired_);
+    if (!targets.empty()) summer_.addTile(block, tile, targets, settings, repaired_);
   }
 }
 

@@ -192,9 +192,7 @@ class CpuEngine final : public Engine {
       if (std::lock_guard lock(own.mutex); !std::exchange(own.isZeroed, true)) {
         totals.zero(block.eventOfSlot.size(), settings.gradient);
       }
-      for (const Tile& tile : block.tiles) {
-        workers_[thread].summer.add(block, tile, *tile.targets, slice.box, settings, totals);
-      }
+      workers_[thread].summer.addSlice(block, slice.box, settings, totals);
       if (--own.slicesLeft == 0) whenSummed(slice.block, thread);
     });
   }

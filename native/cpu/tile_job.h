@@ -43,6 +43,12 @@ Indices keepIf(const Indices& all, Test isKept) {
   return kept;
 }
 
+// Some of a block's targets: those in a box.
+struct SliceOfBlock {
+  Box box = Box::wholePlane();
+  std::vector<char> holdsSlot;  // Empty if it holds them all.
+};
+
 // A tile, or a part of one, to be added to its targets' sums.
 struct TileJob {
   const Event& source(size_t j) const { return table.events[sources[j]]; }
@@ -59,6 +65,12 @@ struct TileJob {
     return keepIf(targets, [&](uint32_t slot) {
       return box.contains({inSlot(slot).x, inSlot(slot).y});
     });
+  }
+
+  bool isSliced() const { return !slice.holdsSlot.empty() && !slice.box.covers(core); }
+
+  Indices targetsInSlice() const {
+    return keepIf(targets, [&](uint32_t slot) { return slice.holdsSlot[slot]; });
   }
 
   Box boundsOf(const Indices& slots) const {
@@ -80,7 +92,7 @@ struct TileJob {
   const Indices& targets;
   // Only the targets in here are summed. It must not sway how: they get the same sums, to the last
   // bit, as without it.
-  const Box slice;
+  const SliceOfBlock& slice;
   const TriggerSettings& settings;
   BlockSums& totals;
 };

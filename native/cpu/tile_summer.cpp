@@ -68,16 +68,36 @@ TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
     column->resize(kSourcesPerChunk + kPadding);
 }
 
-void TileSummer::add(const Block& block, const Tile& tile, const Indices& targets, const Box& slice,
-                     const TriggerSettings& settings, BlockSums& totals) {
-  const TileJob job{table_,  block, tile.level, tile.core, *tile.sources,
-                    targets, slice, settings,   totals};
-  if (settings.cutoff == kInfinity) return addPairsOfSlice(job);
+void TileSummer::addSlice(const Block& block, const Box& box, const TriggerSettings& settings,
+                          BlockSums& totals) {
+  SliceOfBlock slice{box, {}};
+  const auto isCovered = [&](const Tile& tile) { return box.covers(tile.core); };
+  if (!std::all_of(block.tiles.begin(), block.tiles.end(), isCovered)) {
+    slice.holdsSlot.resize(block.eventOfSlot.size());
+    std::transform(block.eventOfSlot.begin(), block.eventOfSlot.end(), slice.holdsSlot.begin(),
+                   [&](uint32_t i) {
+                     return box.contains({table_.events[i].x, table_.events[i].y});
+                   });
+  }
+  for (const Tile& tile : block.tiles) {
+    add({table_, block, tile.level, tile.core, *tile.sources, *tile.targets, slice, settings,
+         totals});
+  }
+}
+
+void TileSummer::addTile(const Block& block, const Tile& tile, const Indices& targets,
+                         const TriggerSettings& settings, BlockSums& totals) {
+  add({table_, block, tile.level, tile.core, *tile.sources, targets, SliceOfBlock{}, settings,
+       totals});
+}
+
+void TileSummer::add(const TileJob& job) {
+  if (job.settings.cutoff == kInfinity) return addPairsOfSlice(job);
   addCheaply(job);
 }
 
 void TileSummer::addCheaply(const TileJob& job) {
-  if (job.core.overlap(job.slice).isEmpty()) return;
+  if (job.core.overlap(job.slice.box).isEmpty()) return;
   cancellation_.throwIfRequested();
   const std::optional<GridShape> shape =
       shapeGrid(job.core, job.level, job.settings.sigmaX,
@@ -111,8 +131,8 @@ void TileSummer::addHalves(const TileJob& job) {
 
 // A slice keeps all the sources, so that its terms are added in the same order.
 void TileSummer::addPairsOfSlice(const TileJob& job) {
-  if (job.slice.covers(job.core)) return addPairs(job);
-  const Indices targets = job.targetsWithin(job.slice);
+  if (!job.isSliced()) return addPairs(job);
+  const Indices targets = job.targetsInSlice();
   if (!targets.empty()) addPairs(job.part(job.core, job.sources, targets));
 }
 

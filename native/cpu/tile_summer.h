@@ -14,11 +14,16 @@ class TileSummer {
  public:
   TileSummer(const EventTable& table, const Kernels& kernels, const Cancellation& cancellation);
 
-  // `targets` are some or all of the tile's. Of those, only the ones in `slice` are summed.
-  void add(const Block& block, const Tile& tile, const Indices& targets, const Box& slice,
-           const TriggerSettings& settings, BlockSums& totals);
+  // For the block's targets within a box.
+  void addSlice(const Block& block, const Box& box, const TriggerSettings& settings,
+                BlockSums& totals);
+
+  // `targets` are some of the tile's.
+  void addTile(const Block& block, const Tile& tile, const Indices& targets,
+               const TriggerSettings& settings, BlockSums& totals);
 
  private:
+  void add(const TileJob& job);
   void addCheaply(const TileJob& job);
   void addHalves(const TileJob& job);
   void addPairsOfSlice(const TileJob& job);

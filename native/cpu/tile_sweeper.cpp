@@ -38,9 +38,9 @@ Indices sourcesNear(const TileJob& job, const Box& bounds, const GridShape& shap
 void TileSweeper::add(const TileJob& job, const GridShape& shape) {
   findEpochs(job);
   const double remoteError = remoteErrorOf(job);
-  if (job.slice.covers(job.core)) return sweep(job, shape, remoteError);
+  if (!job.isSliced()) return sweep(job, shape, remoteError);
 
-  const Indices targets = job.targetsWithin(job.slice);
+  const Indices targets = job.targetsInSlice();
   if (targets.empty()) return;
   const Box bounds = job.boundsOf(targets);
   const Indices sources = sourcesNear(job, bounds, shape);

@@ -128,7 +128,8 @@ class EventStream {
     }
   }
 
-  void weighTimes() {
+  // Not inlined, so that a weight is rounded alike whichever caller asks for it.
+  __attribute__((noinline)) void weighTimes() {
     constexpr double kDirection = kRole == Role::kSource ? kLog2E : -kLog2E;
     for (int i = 0; i < kBatch; i += kLanes<double>) {
       const Doubles age = (load(time_ + i) - epochStart_) * task_.perLag;

@@ -36,8 +36,7 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   };
 
   // Fresh memory for every call would cost more in page faults than the copy itself, so a call's
-  // arguments go where the last one's were, unless that call is still running or the events are
-  // many.
+  // arguments go where the last one's were, unless that call is running or the events are many.
   template <class Arguments>
   std::shared_ptr<Arguments> reuse(std::shared_ptr<Arguments>& last) const {
     if (eventCount_ > kManyEvents) return std::make_shared<Arguments>();

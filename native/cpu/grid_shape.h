@@ -12,12 +12,17 @@ constexpr const GridDesign& gridDesign(Precision precision) {
   return precision == Precision::kSingle ? kSingleGrid : kDoubleGrid;
 }
 
+// In the lengthscale of a level's narrowest sources.
+inline double spacingOf(const GridDesign& design) {
+  return std::sqrt(design.sharpness * std::log(2.0));
+}
+
 // Lays a grid over a tile, unless the tile is one of those too wide and too empty to have one.
 inline std::optional<GridShape> shapeGrid(const Box& core, Level level, double sigmaX,
                                           Precision precision) {
   constexpr double kMostNodesAcross = 512;
   const GridDesign& design = gridDesign(precision);
-  const double spacing = std::sqrt(design.sharpness * std::log(2.0));
+  const double spacing = spacingOf(design);
 
   GridShape shape;
   shape.left = core.low[0];

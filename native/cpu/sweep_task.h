@@ -39,8 +39,7 @@ constexpr GridDesign kDoubleGrid{9.0 / 32, 12, 4.1e-11, 7.4e-14, 7.8, 9.6, 1e-20
 
 // Sources may share a grid if their densities are within this ratio.
 constexpr double kLevelDensityRatio = 32;
-// The widest source of a level has a window at most this many times the narrowest's: √(2 · ratio −
-// 1).
+// A level's widest window is √(2 · ratio − 1) times its narrowest, so at most this many times.
 constexpr int kWidestWindowRatio = 8;
 
 // Weights grow as exp(lag / sigma_t), and the grid is scaled back after this many sigma_t.

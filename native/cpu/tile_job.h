@@ -30,16 +30,21 @@ struct TriggerSettings {
   bool gradient;
 };
 
+// It goes by runs, so that the many slices of a large block do not each take a whole list's memory.
 template <class Test>
 Indices keepIf(const Indices& all, Test isKept) {
-  Indices kept(all.size());
-  size_t count = 0;
-  for (const uint32_t index : all) {
-    // Writing always and counting sometimes avoids a branch that cannot be predicted.
-    kept[count] = index;
-    count += isKept(index);
+  constexpr size_t kRun = 1024;
+  Indices kept;
+  uint32_t run[kRun];
+  for (size_t first = 0; first < all.size(); first += kRun) {
+    size_t count = 0;
+    for (size_t i = first; i < std::min(first + kRun, all.size()); i++) {
+      // Writing always and counting sometimes avoids a branch that cannot be predicted.
+      run[count] = all[i];
+      count += isKept(all[i]);
+    }
+    kept.insert(kept.end(), run, run + count);
   }
-  kept.resize(count);
   return kept;
 }
 

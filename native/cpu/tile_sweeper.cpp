@@ -22,12 +22,12 @@ double remoteErrorOf(const TileJob& job) {
 // Those that touch the window or the patch of a target within `bounds`.
 Indices sourcesNear(const TileJob& job, const Box& bounds, const GridShape& shape) {
   const Box patches = bounds.grownBy((shape.patchSide + 2) / shape.nodesPerUnit);
-  const double perReach =
-      rateOf(job.settings.sigmaX) / gridDesign(*job.settings.gridPrecision).farReach;
+  const GridDesign& design = gridDesign(*job.settings.gridPrecision);
+  const double perReach = shape.nodesPerUnit * spacingOf(design) / design.farReach;
   return keepIf(job.sources, [&](uint32_t event) {
     const Event& source = job.table.events[event];
     const double gap = patches.gapTo({source.x, source.y}) * perReach;
-    return gap * gap * source.density <= 1;
+    return gap * gap * source.density <= job.level.greatestDensity;
   });
 }
 

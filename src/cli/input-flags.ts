@@ -7,7 +7,7 @@ import { Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
 import { inform, warn } from './output.js';
 
-export type InputFlags = Omit<InputOptions, 'model' | 'seed' | 'signal'>;
+export type InputFlags = Omit<InputOptions, 'model' | 'background' | 'seed' | 'signal'>;
 
 /** The flags that settle how any table is read; the readers' errors name them. */
 export function addTableFlags(command: Command): Command {
@@ -17,7 +17,10 @@ export function addTableFlags(command: Command): Command {
     .addOption(choice('--time-format <name>', 'how times are written', TIME_FORMATS))
     .addOption(choice('--decimal <mark>', 'the decimal mark, if in doubt', DECIMAL_MARKS))
     .option('--encoding <name>', 'code page of the text, such as windows-1250')
-    .option('--sheet <name>', 'sheet of a workbook (default: the longest)');
+    .option(
+      '--sheet <name>',
+      'sheet of a workbook (default: the longest), layer, or file in a zip',
+    );
 }
 
 export function addInputFlags(command: Command): Command {
@@ -27,15 +30,16 @@ export function addInputFlags(command: Command): Command {
     .option('--time <column>', 'column of times, or DATE,TIME for two')
     .option('--x <column>', 'column of x or longitude')
     .option('--y <column>', 'column of y or latitude')
-    .option('--density <column>', 'column of population density, for the varying model')
+    .option('--density <column>', 'column of population density')
     .option('--region <column>', 'column of region keys')
-    .option('--count <column>', 'column with the number of events in each row')
+    .option('--count <column>', 'column of counts, or none if each row is one event')
     .option(
       '--period <days>',
-      'days that a count covers (default: the gap between times)',
+      'days that a row covers (default: the gap between times)',
       parseCount,
     )
     .option('--cumulative', 'the counts are running totals')
+    .option('--no-cumulative', 'the counts are new events')
     .addOption(projection.choices(PROJECTIONS))
     .option('--area <a>', 'area observed (default: from the regions or the data)', parsePositive)
     .option('--window <t0,t1>', 'keep this period, in numbers or dates', parseListOf(parseEnd, 2))

@@ -1,11 +1,15 @@
 // Chooses the sampler and its schedule from how well the proposal fits.
 import { Random } from '../math/random.js';
+import { metricWindows } from './adaptation.js';
 import type { ChainPlan } from './chain.js';
 import type { Target } from './density.js';
+import type { Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
-import { laplaceProposal, runPilot } from './pilot.js';
+import { runPilot } from './pilot.js';
+import { laplaceProposal, modesThatMatter } from './proposals.js';
 import type { SamplerName } from './sampler-names.js';
 import type { Sampler } from './samplers.js';
+import { surrogateTarget, type Surrogate } from './surrogate.js';
 
 export interface ChainRequest {
   seed: number;
@@ -32,8 +36,22 @@ interface Choice {
 
 /** Past this autocorrelation time the proposal has missed too much to be trusted alone. */
 const MOST_TIME_FOR_INDEPENDENCE = 5;
+/**
+ * An effective draw costs NUTS 20 to 40 values, besides its warm-up. With a skewed proposal one in
+ * the tails costs two or three times the predicted time, so this is near par.
+ */
+const MOST_TIME_FOR_SKEWED = 8;
+/** At this time about one proposal in forty is rejected, which the heavy twin alone explains. */
 const MOST_TIME_FOR_GAUSSIAN = 1.05;
+/** Past this, a trajectory gives an effective draw for less than jumps do. */
+const MOST_TIME_FOR_JUMPS = 20;
 const MOST_JUMPS = 10;
+const CHEAP_BUDGET: Budget = { trialsPerRound: 600, thinning: 1 };
+/** Stan's defaults. */
+const NUTS_AIM = 0.8;
+const MAX_TREE_DEPTH = 10;
+/** If each iteration halves the distance to a new target, this many leave under half a percent. */
+const MOST_NUTS_SETTLE = 8;
 
 export async function planChains(
   target: Target,
@@ -46,9 +64,10 @@ export async function planChains(
     ? chooseMetropolis(modes)
     : await chooseByPilot(target, modes, request, budget);
   const { x, covariance, factor } = modes[0];
+  const warmup = request.warmup ?? choice.warmup;
   return {
     seed: request.seed,
-    warmup: request.warmup ?? choice.warmup,
+    warmup,
     sampler: { ...choice.sampler, factor },
     cut: target.redraw && {
       redrawEvery: request.redrawEvery ?? choice.redrawEvery,
@@ -56,10 +75,34 @@ export async function planChains(
       anchor: isMetropolis ? undefined : { x, covariance },
       isGaussian: choice.isGaussian,
     },
+    windows: choice.sampler.name === 'nuts' ? metricWindows(warmup) : undefined,
   };
 }
 
+/**
+ * Chains on a surrogate, whose steps cost nothing beside a redraw. Ten draws say nearly all that
+ * one redraw can, since about half of the variance or more is commonly between redraws.
+ */
+export async function planSurrogateChains(
+  surrogate: Surrogate,
+  mode: Mode,
+  request: ChainRequest,
+  hasLatentData: boolean,
+): Promise<ChainPlan> {
+  const automatic = { ...request, sampler: 'auto' } as const;
+  const plan = await planChains(surrogateTarget(surrogate), [mode], automatic, CHEAP_BUDGET);
+  if (!hasLatentData) return plan;
+  const anchor = { x: mode.x, covariance: mode.covariance };
+  const cut = {
+    redrawEvery: request.redrawEvery ?? 10,
+    settle: request.settle ?? MOST_NUTS_SETTLE,
+    anchor,
+  };
+  return { ...plan, cut };
+}
+
 function chooseMetropolis(modes: readonly Mode[]): Choice {
+  // The best step in one dimension is 2.4 standard deviations (Gelman, Roberts and Gilks 1996).
   const stepSizes = modes[0].covariance.map((row, i) => 2.4 * Math.sqrt(row[i]));
   const proposal = laplaceProposal(modes);
   const sampler = { name: 'metropolis', proposal, jumps: 0, stepSizes } as const;
@@ -77,14 +120,40 @@ async function chooseByPilot(
   const { proposal, autocorrelationTime, stepsToForget } = pilot;
   const jumps = Math.min(MOST_JUMPS, Math.ceil(budget.thinning * autocorrelationTime));
   const settle = Math.ceil(stepsToForget / jumps) - 1;
-  const fitsPoorly = autocorrelationTime > MOST_TIME_FOR_INDEPENDENCE;
-  if (request.sampler === 'nuts' || (request.sampler === 'auto' && fitsPoorly)) {
-    const sampler = { name: 'nuts', proposal, jumps, stepSizes: [0.5] } as const;
-    return { sampler, warmup: 150, redrawEvery: 4, settle: Math.min(settle, 8) };
+  const isSkewed = proposal.some(({ skew }) => skew);
+  const mostTime = isSkewed ? MOST_TIME_FOR_SKEWED : MOST_TIME_FOR_INDEPENDENCE;
+  if (
+    request.sampler === 'nuts' ||
+    (request.sampler === 'auto' && autocorrelationTime > mostTime)
+  ) {
+    // Even rare jumps are worth their cost between modes, which no trajectory joins.
+    const canJump = autocorrelationTime < MOST_TIME_FOR_JUMPS || modesThatMatter(modes).length > 1;
+    return chooseNuts(proposal, canJump ? jumps : 0, settle);
   }
   const sampler = { name: 'independence', proposal, jumps, stepSizes: [] } as const;
-  const isGaussian = autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
-  // The dearer a redraw is, the more draws should share its cost.
+  const isGaussian = !isSkewed && autocorrelationTime < MOST_TIME_FOR_GAUSSIAN;
+  // The dearer a redraw is, the more draws should share its cost. Warm-up allows twice the steps
+  // that forget a redraw, since a dispersed start lies further off.
   const redrawEvery = settle === 0 ? 2 : 4;
   return { sampler, warmup: Math.max(8, 2 * settle), redrawEvery, settle, isGaussian };
+}
+
+function chooseNuts(proposal: Mixture, jumps: number, settle: number): Choice {
+  const dimensions = proposal[0].centre.length;
+  // The step that keeps the acceptance steady falls as the fourth root (Beskos et al. 2013).
+  const stepSizes = [Math.min(0.5, dimensions ** -0.25)];
+  return {
+    sampler: {
+      name: 'nuts',
+      proposal,
+      jumps,
+      stepSizes,
+      aim: NUTS_AIM,
+      maxTreeDepth: MAX_TREE_DEPTH,
+    },
+    // The last window of 150 iterations allows a dense metric in 32 dimensions, and of 300 in 64.
+    warmup: dimensions <= 32 ? 150 : 300,
+    redrawEvery: 4,
+    settle: Math.min(settle, MOST_NUTS_SETTLE),
+  };
 }

@@ -5,17 +5,23 @@ import type { Rows, Vector } from '../math/vectors.js';
 import type { LogDensity, Point, Transition } from './density.js';
 import { independenceSteps, type Jumps } from './independence.js';
 import { metropolisSweep, randomWalkStep } from './metropolis.js';
-import { nutsStep } from './nuts.js';
+import { nutsTransition } from './nuts.js';
 import type { SamplerName } from './sampler-names.js';
 
 export interface Sampler extends Jumps {
-  name: Exclude<SamplerName, 'auto'>;
+  name: Exclude<SamplerName, 'auto' | 'surrogate'>;
 
   /** For local moves: the lower Cholesky factor of the main mode's covariance. */
   factor: Rows;
 
   /** Before tuning: one for each coordinate in Metropolis, and one in all in NUTS. */
   stepSizes: Vector;
+
+  /** A trajectory of NUTS doubles at most this often. */
+  maxTreeDepth?: number;
+
+  /** The acceptance at which NUTS aims its step size. */
+  aim?: number;
 }
 
 export interface Iteration extends Transition {
@@ -23,8 +29,11 @@ export interface Iteration extends Transition {
   excess: Vector;
 }
 
+/** The best rate for a random walk in one dimension (Gelman, Roberts and Gilks 1996). */
 const METROPOLIS_AIM = 0.44;
-const NUTS_AIM = 0.85;
+/** For a stored plan that names neither. */
+const DEFAULT_NUTS_AIM = 0.85;
+const DEFAULT_MAX_TREE_DEPTH = 7;
 
 export async function iterate(
   sampler: Sampler,
@@ -46,12 +55,8 @@ export async function iterate(
     return { ...jumped, point, excess: [] };
   }
 
-  const moved = await nutsStep(density, jumped.point, factor, stepSizes[0], random);
-  return { ...moved, excess: [moved.acceptance - NUTS_AIM] };
-}
-
-/** A Robbins–Monro step on the logarithms of the step sizes. Iterations count from zero. */
-export function tune(stepSizes: Vector, excess: Vector, iteration: number): Vector {
-  const gain = 2 / (iteration + 2) ** 0.6;
-  return stepSizes.map((size, i) => size * Math.exp(gain * excess[i]));
+  const { aim = DEFAULT_NUTS_AIM, maxTreeDepth = DEFAULT_MAX_TREE_DEPTH } = sampler;
+  const settings = { factor, stepSize: stepSizes[0], maxTreeDepth };
+  const moved = await nutsTransition(density, jumped.point, settings, random);
+  return { ...moved, excess: [moved.acceptance - aim] };
 }

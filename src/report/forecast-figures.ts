@@ -1,9 +1,9 @@
 // The fan of a forecast, and its scenarios side by side.
-import type { EventSeries, Series } from '../data/series/series.js';
+import type { Series } from '../data/series/series.js';
 import { extent } from '../math/statistics.js';
-import { endOf } from '../temporal/fit/check-series.js';
 import type { Forecast } from '../temporal/forecast/forecast.js';
 import type { Fan } from '../temporal/forecast/paths.js';
+import { pastCounts } from '../temporal/forecast/periods.js';
 import { band, COLOURS, dots, line, type Axis, type Layer } from './chart.js';
 import { casesPer, seriesAxis } from './fit-parts.js';
 import type { Figure } from './page.js';
@@ -21,25 +21,14 @@ export const MOST_SCENARIOS_DRAWN = SCENARIO_COLOURS.length;
 const WIDE_FAN = 5;
 
 /** The last cases before the forecast, counted in periods as long as its own. */
-function past({ time, period }: Forecast, series: Series) {
-  const most = Math.max(LEAST_PERIODS_OF_PAST, 2 * time.length);
-  const counts = series.kind === 'counts' ? series.counts.slice(-most) : lastCounts(series, most);
-  const end = endOf(series);
-  return counts.map((cases, k) => ({ start: end - (counts.length - k) * period, cases }));
-}
-
-/** By units of time, counted back from the end so that the last is whole. */
-function lastCounts({ times, end }: EventSeries, most: number): number[] {
-  const counts = new Array<number>(Math.min(most, Math.floor(end))).fill(0);
-  for (const time of times) {
-    const index = counts.length - 1 - Math.floor(end - time);
-    if (index >= 0) counts[index]++;
-  }
-  return counts;
+function past(forecast: Forecast, series: Series) {
+  const { time, period } = forecast;
+  const counts = pastCounts(series, forecast, Math.max(LEAST_PERIODS_OF_PAST, 2 * time.length));
+  return counts.map((cases, k) => ({ start: time[0] - (counts.length - k) * period, cases }));
 }
 
 export function fanOfCases(forecast: Forecast, series: Series): Figure {
-  const { time, period, scenarios, backtest, fit } = forecast;
+  const { time, period, scenarios, backtest } = forecast;
   const { axis, at } = seriesAxis(series);
   const [{ cases }] = scenarios;
   const x = time.map(at);
@@ -58,7 +47,7 @@ export function fanOfCases(forecast: Forecast, series: Series): Figure {
   ];
   return {
     title: 'New cases, if nothing changes',
-    chart: { x: axis, y: axisOfFan(casesPer(period, fit.unit), cases), layers },
+    chart: { x: axis, y: axisOfFan(casesPer(period, series), cases), layers },
   };
 }
 
@@ -75,7 +64,7 @@ function laterDots(x: number[], values: number[] = []): Layer[] {
 }
 
 export function scenarioFigures(forecast: Forecast, series: Series): Figure[] {
-  const { scenarios, backtest, time, period, fit } = forecast;
+  const { scenarios, backtest, time, period } = forecast;
   const { axis, at } = seriesAxis(series);
   const x = time.map(at);
   const figure = (title: string, unit: string, target: 'cases' | 'total'): Figure => {
@@ -97,7 +86,7 @@ export function scenarioFigures(forecast: Forecast, series: Series): Figure[] {
     };
   };
   return [
-    figure('New cases', casesPer(period, fit.unit), 'cases'),
+    figure('New cases', casesPer(period, series), 'cases'),
     figure('All cases so far', 'Cases', 'total'),
   ];
 }

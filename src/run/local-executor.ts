@@ -2,6 +2,7 @@
 import { checkInteger } from '../checks.js';
 import { loadAddon } from '../engine/addon.js';
 import { findAllocation, shareOut, type Share } from '../engine/allocation.js';
+import type { Job } from '../engine/auto-device.js';
 import { groupDevices } from '../engine/device-groups.js';
 import type { EngineInfo, EngineOptions, InstructionSet } from '../engine/options.js';
 import { InputError } from '../errors.js';
@@ -12,7 +13,8 @@ import type { EngineSettings, Executor, Occupancy, Reading } from './executor.js
 import type { Plan } from './plan.js';
 import type { Pool } from './pool.js';
 import type { McmcData } from './record.js';
-import type { ChainRunner } from './runner.js';
+import { chainTarget } from './run-segment.js';
+import { takeTurns, workInThisThread, type ChainRunner } from './runner.js';
 
 /** What a process may use. Unlike the settings, this may change when a run resumes. */
 export interface HardwareOptions extends Pick<EngineOptions, 'threads' | 'instructionSet'> {
@@ -34,6 +36,12 @@ export interface Hardware {
   instructionSet?: InstructionSet;
   notice?: string;
 }
+
+/** Workers get a copy of the events. Past this size, a lone one is not worth that memory. */
+const MOST_COPIED_EVENTS = 10_000_000;
+const MOST_CHAINS_ON_DEVICE = 4;
+/** Over all its chains, each of which has its own copy. More events keep a device busy anyway. */
+const MOST_EVENTS_ON_DEVICE = 4_000_000;
 
 export class LocalExecutor implements Executor {
   readonly local = this;
@@ -83,22 +91,28 @@ export class LocalExecutor implements Executor {
     return notice ? [notice] : [];
   }
 
-  async chooseHardware(settings: EngineSettings, share: Share): Promise<Hardware> {
+  async chooseHardware(
+    settings: EngineSettings & Pick<Job, 'beganOn'>,
+    share: Share,
+  ): Promise<Hardware> {
     const { gpus, devices, instructionSet } = this.options;
     const { backend, method, precision } = settings;
-    const { groups, notice } = await groupDevices({ ...settings, gpus, devices }, share.deviceTurn);
     this.threads = checkInteger('threads', this.options.threads ?? share.threads, 1);
+    const eventCount = this.dataset.events.t.length;
+    const request = { ...settings, gpus, devices, eventCount, threads: this.threads };
+    const { groups, notice } = await groupDevices(request, share.deviceTurn);
     this.ranksOnHost = share.ranksOnHost;
     const threads = Math.max(1, Math.floor(this.threads / Math.max(1, groups.length)));
     const engine = { backend, method, precision, threads, instructionSet };
     if (groups.length > 0) {
       this.units = groups.map((group) => ({ ...engine, devices: group }));
-      return { backend: 'opencl', units: groups.length, mostChains: groups.length, notice };
+      return { backend: 'opencl', units: groups.length, mostChains: this.roomOnDevices, notice };
     }
-    this.units = [engine];
+    // The choice is made: a worker with fewer threads must not make another.
+    this.units = [{ ...engine, backend: backend === 'auto' ? 'cpu' : backend }];
     if (backend === 'reference') return { backend, units: 1, mostChains: threads };
     const widest = instructionSet ?? loadAddon().instructionSets().at(-1);
-    return { backend: 'cpu', units: 1, mostChains: threads, instructionSet: widest };
+    return { backend: 'cpu', units: 1, mostChains: threads, instructionSet: widest, notice };
   }
 
   async buildModel(choice: ModelChoice): Promise<void> {
@@ -117,12 +131,22 @@ export class LocalExecutor implements Executor {
     return ModelLikelihood.open(this.model, this.soleEngine);
   }
 
+  openOthers(): Promise<ModelLikelihood[]> {
+    return Promise.all(this.units.slice(1).map((unit) => ModelLikelihood.open(this.model, unit)));
+  }
+
   async startChains(plan: Plan, chains: number): Promise<ChainRunner> {
     const { shareThreads, startPool } = await import('./pool.js');
     this.stopping.signal.throwIfAborted();
     const engines = this.units[0].devices
-      ? this.units.slice(0, chains)
+      ? Array.from(
+          { length: Math.min(chains, this.roomOnDevices) },
+          (_, k) => this.units[k % this.units.length],
+        )
       : shareThreads(this.model.n, this.soleEngine, chains, this.ranksOnHost);
+    if (engines.length === 1 && this.model.n > MOST_COPIED_EVENTS) {
+      return (this.pool = await this.startInThisThread(plan));
+    }
     return (this.pool = startPool(this.model.data, plan, engines));
   }
 
@@ -136,6 +160,19 @@ export class LocalExecutor implements Executor {
     const { pool } = this;
     this.pool = undefined;
     await pool?.close();
+  }
+
+  /** Chains that share a device each have a queue, so that it works on them together. */
+  private get roomOnDevices(): number {
+    const fitting = Math.floor(MOST_EVENTS_ON_DEVICE / this.dataset.events.t.length);
+    return this.units.length * Math.max(1, Math.min(MOST_CHAINS_ON_DEVICE, fitting));
+  }
+
+  private async startInThisThread(plan: Plan): Promise<Pool> {
+    const likelihood = await this.open();
+    const worker = workInThisThread(plan, chainTarget(plan, likelihood), () => this.isStopped);
+    const stop = () => likelihood.dispose();
+    return { ...takeTurns([worker]), stop, close: () => Promise.resolve(stop()) };
   }
 }
 

@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { serialize } from 'node:v8';
 import t from 'tap';
-import { chooseTransport, tcpSettings } from '../../dist/cluster/launch.js';
+import { chooseTransport, describeLaunch, tcpSettings } from '../../dist/cluster/launch.js';
 import { Link } from '../../dist/cluster/link.js';
 import { joinTcp } from '../../dist/cluster/tcp.js';
-import { serve, Team } from '../../dist/cluster/rpc.js';
+import { serve, RpcClient } from '../../dist/cluster/rpc.js';
 import { cpuQuota, findAllocation, shareOut } from '../../dist/engine/allocation.js';
 import { freePort, SECRET } from '../support/ranks.js';
 
@@ -38,6 +38,21 @@ t.test('the launcher chooses the transport', async (t) => {
   t.equal(chooseTransport({}, { SLURM_STEP_NUM_TASKS: '2', PMIX_RANK: '0' }), 'mpi');
   t.throws(() => chooseTransport({}, { SLURM_STEP_NUM_TASKS: '2' }), /--mpi=pmix/);
   t.throws(() => chooseTransport({ rank: 1 }, {}), /--rank needs --cluster tcp/);
+});
+
+t.test('launchers that give no number of ranks still lead to MPI', async (t) => {
+  const hydra = { PMI_PORT: 'node:4000', PMI_ID: '0', MPI_LOCALNRANKS: '2' };
+  const pals = { PALS_RANKID: '5', PALS_LOCAL_SIZE: '4' };
+  const shasta = { PALS_RANKID: '0', SLURM_STEP_NUM_TASKS: '2' };
+  for (const env of [hydra, { ...hydra, SLURM_STEP_NUM_TASKS: '1' }, pals, shasta]) {
+    t.equal(chooseTransport({}, env), 'mpi');
+  }
+  t.same([hydra, pals].map(describeLaunch), [
+    { size: undefined, leastSize: 2 },
+    { size: undefined, leastSize: 6 },
+  ]);
+  t.equal(chooseTransport({}, { ...shasta, SLURM_STEP_NUM_TASKS: '1' }), 'none');
+  t.equal(chooseTransport({}, { ...shasta, SLURM_PTY_PORT: '1' }), 'none', 'a shell');
 });
 
 t.test('TCP stays on loopback unless told, and demands a secret', async (t) => {
@@ -72,6 +87,17 @@ t.test('ranks share out the cores and devices of a host', async (t) => {
   ]);
 });
 
+t.test("Slurm's tasks take turns only at GPUs that they all see", async (t) => {
+  const turnsWith = (env) =>
+    shareOut(['0', '1'].map((id) => findAllocation({ ...env, SLURM_PROCID: id }))).map(
+      ({ deviceTurn }) => deviceTurn.index,
+    );
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: '1', CUDA_VISIBLE_DEVICES: '0' }), [0, 0]);
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: 'a100:2', CUDA_VISIBLE_DEVICES: '0,1' }), [0, 0]);
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: '1', CUDA_VISIBLE_DEVICES: '0,1' }), [0, 1]);
+  t.same(turnsWith({ SLURM_GPUS_PER_TASK: '1', SLURM_GPU_BIND: 'none' }), [0, 1]);
+});
+
 t.test("a control group's quota is found in either version", async (t) => {
   const quotaWith = (groups, files) =>
     cpuQuota((path) => (path === '/proc/self/cgroup' ? groups : (files[path.slice(15)] ?? '')));
@@ -97,13 +123,13 @@ t.test('strangers on the port change nothing', async (t) => {
 
   const [member, coordinator] = await Promise.all([join(1), leading]);
   const serving = serve({ echo: (value) => value }, { communicator: member, timeout: 60 });
-  const team = new Team({}, { communicator: coordinator, timeout: 60 });
+  const client = new RpcClient({}, { communicator: coordinator, timeout: 60 });
   const long = new Float64Array(300_000).map((_, i) => i / 7);
-  t.ok(serialize(await team.call(1, 'echo', long)).equals(serialize(long)), 'in many chunks');
-  t.equal(await team.call(1, 'echo', -Infinity), -Infinity);
+  t.ok(serialize(await client.call(1, 'echo', long)).equals(serialize(long)), 'in many chunks');
+  t.equal(await client.call(1, 'echo', -Infinity), -Infinity);
   await silent;
   await t.rejects(dial(port), { code: 'ECONNREFUSED' }, 'the port closes once all have joined');
-  await team.dismiss('done');
+  await client.dismiss('done');
   t.equal(await serving, 'done');
 });
 
@@ -128,8 +154,8 @@ t.test('nobody waits for ever', async (t) => {
 t.test('a frame over the limit ends the link', async (t) => {
   const { join } = await meeting(2);
   const [coordinator, member] = await Promise.all([join(0), join(1)]);
-  const team = new Team({}, { communicator: coordinator, timeout: 60 });
+  const client = new RpcClient({}, { communicator: coordinator, timeout: 60 });
   member.send(0, Buffer.alloc(2 ** 26));
-  await t.rejects(team.call(1, 'echo'), /Rank 1 sent a frame of \d+ bytes, which is over/);
-  await Promise.all([team.dismiss('failed'), member.close()]);
+  await t.rejects(client.call(1, 'echo'), /Rank 1 sent a frame of \d+ bytes, which is over/);
+  await Promise.all([client.dismiss('failed'), member.close()]);
 });

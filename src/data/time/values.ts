@@ -1,0 +1,142 @@
+// A column of times. What it holds is judged from all its values, never from one alone.
+import { InputError } from '../../errors.js';
+import { endsWithYear, isWeek, parseDate, parseMonth, type DateOrder } from '../dates.js';
+import { GrowingColumn } from '../growing-column.js';
+import { bareText, isMissing, parseDecimal } from '../numbers.js';
+import type { TimeFormat } from '../time-formats.js';
+import { namesWeeks } from '../vocabulary.js';
+import { quote } from '../wording.js';
+import { interpretNumbers } from './numbers-as-dates.js';
+import type { Precision, TimeOptions, Times } from './times.js';
+
+const KINDS = { day: 'full dates', week: 'weeks', month: 'months' };
+const YEAR_AND_WEEK = /^(\d{4})[-/](?:KW|S)?(\d\d?)$/;
+const LONGEST_MONTH = 'September 2020'.length + 1;
+
+export class TimeColumn {
+  private readonly values = new GrowingColumn();
+  private holds?: 'numbers' | 'dates';
+  private order?: DateOrder;
+  private precision?: Precision | 'day';
+  /** Dates read month first while the order was unknown: each index, then its value day first. */
+  private readonly doubts = new GrowingColumn();
+  private firstDoubt?: { text: string; line: number };
+  /** Sorted files repeat a time on many rows in turn. */
+  private previousText = '';
+  private previousValue = NaN;
+  private readonly namesWeeks: boolean;
+
+  constructor(private readonly options: TimeOptions) {
+    const { format = 'auto', name } = options;
+    if (format === 'dmy' || format === 'mdy') this.order = format;
+    if (format !== 'auto') this.holds = this.order ? 'dates' : 'numbers';
+    this.namesWeeks = namesWeeks(name);
+  }
+
+  push(text: string, line: number): void {
+    if (text === this.previousText) return this.values.push(this.previousValue);
+    const doubtsBefore = this.doubts.length;
+    const value = this.parse(text, line);
+    if (this.doubts.length === doubtsBefore) {
+      this.previousText = text;
+      this.previousValue = value;
+    }
+    this.values.push(value);
+  }
+
+  finish(): Times {
+    const values = this.values.toArray();
+    if (this.holds !== 'dates') return interpretNumbers(values, this.options);
+    const order = this.order ?? this.assumedOrder();
+    const doubts = order === 'dmy' ? this.doubts.toArray() : [];
+    for (let i = 0; i < doubts.length; i += 2) values[doubts[i]] = doubts[i + 1];
+    return {
+      values,
+      areDates: true,
+      reading: order && (order === 'dmy' ? 'day first' : 'month first'),
+      precision: this.precision === 'day' ? undefined : this.precision,
+    };
+  }
+
+  private parse(text: string, line: number): number {
+    const number = this.holds === 'dates' ? NaN : parseDecimal(text, this.options.decimal);
+    if (!Number.isNaN(number)) {
+      this.holds = 'numbers';
+      return number;
+    }
+    const bare = this.namesWeeks ? bareText(text).replace(YEAR_AND_WEEK, '$1-W$2') : bareText(text);
+    const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bare, line);
+    if (Number.isNaN(date)) {
+      if (isMissing(text)) return NaN;
+      throw this.options.fail(text, line, this.problemWith(text));
+    }
+    this.holds = 'dates';
+    // Among full dates, 2020-03 is one whose day is unknown, not the first of the month.
+    const precision = precisionOf(bare);
+    this.precision ??= precision;
+    if (precision === this.precision) return date;
+    const kinds = [precision, this.precision]
+      .sort()
+      .reverse()
+      .map((kind) => KINDS[kind]);
+    throw this.options.fail(
+      text,
+      line,
+      `mixes ${kinds.join(' with ')}. Write them all in one way.`,
+    );
+  }
+
+  private parseAsDate(text: string, line: number): number {
+    if (this.order || !endsWithYear(text)) return parseDate(text, this.order);
+    const [monthFirst, dayFirst] = [parseDate(text, 'mdy'), parseDate(text, 'dmy')];
+    if (Number.isNaN(monthFirst) !== Number.isNaN(dayFirst)) {
+      this.order = Number.isNaN(monthFirst) ? 'dmy' : 'mdy';
+      return parseDate(text, this.order);
+    }
+    if (monthFirst !== dayFirst && !Number.isNaN(monthFirst)) {
+      this.firstDoubt ??= { text, line };
+      this.doubts.push(this.values.length);
+      this.doubts.push(dayFirst);
+    }
+    return monthFirst;
+  }
+
+  private assumedOrder(): DateOrder | undefined {
+    if (!this.firstDoubt) return undefined;
+    const { text, line } = this.firstDoubt;
+    // Those who write dates with dots put the day first.
+    if (/^\d+\./.test(text)) return 'dmy';
+    const problem =
+      'may have the day or the month first. Add --time-format dmy or --time-format mdy.';
+    throw this.options.fail(text, line, problem);
+  }
+
+  private problemWith(text: string): string {
+    if (this.holds === 'numbers')
+      return 'is not a number, as the times of this column are. Correct it.';
+    if (/^\d{4}\D{0,2}53$/.test(text.trim())) {
+      return 'is not an ISO week, as that year has 52. For weeks of another kind, give their dates.';
+    }
+    if (this.order && endsWithYear(text)) {
+      const first = this.order === 'dmy' ? 'day' : 'month';
+      return `is not a date with the ${first} first, as those of this column are. Correct it.`;
+    }
+    const kind = this.holds ? 'a date. Write it' : 'a number or a date. Write dates';
+    return `is not ${kind} as 2020-03-31, 2020-03-31 14:05 or 2020-03-31T14:05+02:00.`;
+  }
+}
+
+function precisionOf(date: string): Precision | 'day' {
+  // Most large files have ISO dates, which need no further look.
+  if (date.length > LONGEST_MONTH || (date[4] === '-' && date[7] === '-')) return 'day';
+  return isWeek(date) ? 'week' : Number.isNaN(parseMonth(date)) ? 'day' : 'month';
+}
+
+/** Parses texts that belong together, such as the dates in the header of a wide table. */
+export function parseTimes(texts: readonly string[], name: string, format?: TimeFormat): Times {
+  const fail = (text: string, _: number, problem: string) =>
+    new InputError(`${name}: ${quote(text)} ${problem}`);
+  const column = new TimeColumn({ name, format, fail });
+  texts.forEach((text, i) => column.push(text, i + 1));
+  return column.finish();
+}

@@ -1,9 +1,10 @@
-// Who sums what. A block is a thread's unit of work: the targets in one rectangle of the plane.
-// Within it, a tile pairs the sources of one level with the targets that they can reach.
+// Who sums what. A block holds the targets in one rectangle of the plane. Within it, a tile pairs
+// the sources of one level with the targets that they can reach. Threads share a block by slices.
 #pragma once
 
 #include <cstdint>
 #include <memory>
+#include <numeric>
 #include <vector>
 
 #include "core/cutoff.h"
@@ -11,6 +12,7 @@
 #include "core/timeline.h"
 #include "cpu/box.h"
 #include "cpu/event_table.h"
+#include "cpu/partition.h"
 
 namespace hawkes::cpu {
 
@@ -18,10 +20,16 @@ using Indices = std::vector<uint32_t>;
 
 struct Tile {
   std::shared_ptr<const Indices> sources;  // Events, in time order.
-  Indices targets;                         // Slots of the block, in time order.
+  std::shared_ptr<const Indices> targets;  // Slots of the block, in time order.
   Box core;                                // Around the targets.
   Level level;
 };
+
+inline std::shared_ptr<const Indices> countTo(size_t count) {
+  const auto indices = std::make_shared<Indices>(count);
+  std::iota(indices->begin(), indices->end(), 0);
+  return indices;
+}
 
 struct Block {
   Indices eventOfSlot;
@@ -29,11 +37,14 @@ struct Block {
   std::vector<Tile> tiles;
 };
 
-// The costliest blocks come first, so that the threads finish together.
-using Plan = std::vector<Block>;
+// The costliest blocks and slices come first, so that the threads finish together.
+struct Plan {
+  std::vector<Block> blocks;
+  std::vector<Slice> slices;
+};
 
-// A plan serves a narrow band of sigma_x. It follows from these numbers and the events alone,
-// never from the thread count.
+// A plan serves a narrow band of sigma_x. Its blocks follow from these numbers and the events
+// alone, never from the thread count.
 struct PlanScale {
   PlanScale(double sigmaX, const Cutoff& cutoff);
 

@@ -12,20 +12,21 @@ namespace {
 template <class Real, bool kGradient, bool kMixedDensities>
 class Sweep {
  public:
-  Sweep(const SweepTask& task, double start)
-      : sources_(task, start),
-        targets_(task, start),
+  explicit Sweep(const SweepTask& task)
+      : sources_(task),
+        targets_(task),
         task_(task),
         shape_(task.shape),
-        grid_(task) {}
+        grid_(task),
+        epoch_(task.epochStarts) {}
 
   void run() {
     for (; !targets_.done(); targets_.advance()) {
       for (; !sources_.done() && sources_.time() < targets_.time(); sources_.advance()) {
-        if (sources_.age() > kEpochLength) startEpoch(sources_.time(), sources_.age());
+        while (sources_.time() >= epoch_[1]) startNextEpoch();
         addSource();
       }
-      if (targets_.age() > kEpochLength) startEpoch(targets_.time(), targets_.age());
+      while (targets_.time() >= epoch_[1]) startNextEpoch();
       sumTarget();
     }
   }
@@ -38,39 +39,31 @@ class Sweep {
   // The squared spacing of the nodes, in the level's lengthscale.
   static constexpr double kSquaredSpacing = kGrid.sharpness * kLn2;
 
-  // Patches are sized for a level's widest source. Nine of them hold so many narrow ones that the
-  // bound would pass double precision's budget, and whole crowds would be summed pair by pair.
-  static constexpr bool kTalliesByReach = kMixedDensities && sizeof(Real) == sizeof(double);
-
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
-    totalWeight_ += weight;
     if (weight == 0 || sources_.patch() == sources_.kOffTheGrid) return;
-    if constexpr (kTalliesByReach) {
+    if constexpr (kMixedDensities) {
       tallyWithinReach(weight);
     } else {
-      tallyAround(weight);
+      task_.patches[sources_.patch()].weight += weight;
     }
     if (sources_.inReach()) spread(weight, sources_.narrowness());
   }
 
-  HAWKES_INLINE void tallyAround(double weight) {
-    for (int dy = -1; dy <= 1; dy++) {
-      Patch* const row = task_.patches + sources_.patch() + dy * shape_.patchColumns;
-      for (int dx = -1; dx <= 1; dx++) row[dx].nearbyWeight += weight;
-    }
-  }
-
-  // Of those nine patches, only the ones within the source's own farReach.
   HAWKES_INLINE void tallyWithinReach(double weight) {
-    const double reach = kGrid.farReach / __builtin_sqrt(kSquaredSpacing * sources_.narrowness());
     const double perPatch = 1.0 / shape_.patchSide;
-    const auto patchAt = [&](double position) { return static_cast<int>(position * perPatch + 1); };
-    const int left = patchAt(sources_.column() - reach), right = patchAt(sources_.column() + reach);
-    const int bottom = patchAt(sources_.row() - reach), top = patchAt(sources_.row() + reach);
+    const double reach = sources_.farReach();
+    const auto patchAt = [&](double position, int patches) {
+      const int patch = static_cast<int>(position * perPatch + 1);
+      return patch < 0 ? 0 : patch < patches ? patch : patches - 1;
+    };
+    const int left = patchAt(sources_.column() - reach, shape_.patchColumns);
+    const int right = patchAt(sources_.column() + reach, shape_.patchColumns);
+    const int bottom = patchAt(sources_.row() - reach, shape_.patchRows);
+    const int top = patchAt(sources_.row() + reach, shape_.patchRows);
     for (int row = bottom; row <= top; row++) {
       for (int column = left; column <= right; column++) {
-        task_.patches[row * shape_.patchColumns + column].nearbyWeight += weight;
+        task_.patches[row * shape_.patchColumns + column].weight += weight;
       }
     }
   }
@@ -87,13 +80,23 @@ class Sweep {
     grid_.spread(sources_.window(), amounts);
   }
 
+  // Of at least all the sources within their farReach. Sources that are all alike reach no farther
+  // than a patch is wide, so each is tallied only in its own.
+  HAWKES_INLINE double weightNearTarget() const {
+    const Patch* const own = task_.patches + targets_.patch();
+    if constexpr (kMixedDensities) return own->weight;
+    const auto rowAt = [](const Patch* middle) {
+      return middle[-1].weight + middle->weight + middle[1].weight;
+    };
+    return rowAt(own - shape_.patchColumns) + rowAt(own) + rowAt(own + shape_.patchColumns);
+  }
+
   HAWKES_INLINE void sumTarget() {
-    const double nearbyWeight = task_.patches[targets_.patch()].nearbyWeight;
+    const double nearbyWeight = weightNearTarget();
     const double scale = task_.density * targets_.timeWeight();
 
     TriggerSum& sum = task_.sums[targets_.slot()];
-    sum.error += scale * (kGrid.nearError * nearbyWeight + kGrid.farError * totalWeight_) +
-                 task_.density * kGrid.underflow * static_cast<double>(task_.sourceCount);
+    sum.error += scale * kGrid.nearError * nearbyWeight + task_.remoteError;
     if (nearbyWeight == 0) return;
 
     const Gathered gathered = grid_.gather(targets_.window());
@@ -105,16 +108,17 @@ class Sweep {
     }
   }
 
-  void startEpoch(double time, double shift) {
+  __attribute__((noinline)) void startNextEpoch() {
+    double shift = (epoch_[1] - epoch_[0]) * task_.perLag;
     if (shift > 1e4) shift = 1e4;  // Nothing survives that, and infinity would make NaNs.
     const double factor = __builtin_exp(-shift);
     grid_.rebase(static_cast<Real>(shift), static_cast<Real>(__builtin_exp(-shift / 2)));
     for (int i = 0; i < shape_.patchColumns * shape_.patchRows; i++) {
-      task_.patches[i].nearbyWeight *= factor;
+      task_.patches[i].weight *= factor;
     }
-    totalWeight_ *= factor;
-    sources_.startEpoch(time);
-    targets_.startEpoch(time);
+    epoch_++;
+    sources_.startEpoch(*epoch_);
+    targets_.startEpoch(*epoch_);
   }
 
   EventStream<Real, Role::kSource, kMixedDensities> sources_;
@@ -122,19 +126,16 @@ class Sweep {
   const SweepTask& task_;
   const GridShape shape_;
   TileGrid grid_;
-  double totalWeight_ = 0;
+  const double* epoch_;  // The start of this epoch, and then that of the next.
 };
 
 template <class Real, bool kGradient>
 void sweep(const SweepTask& task) {
   [[maybe_unused]] const FlushToZero flushToZero;
-  const double firstSource = task.events[task.sources[0]].t;
-  const double firstTarget = task.events[task.eventOfSlot[task.targets[0]]].t;
-  const double start = firstSource < firstTarget ? firstSource : firstTarget;
   if (task.mixedDensities) {
-    Sweep<Real, kGradient, true>(task, start).run();
+    Sweep<Real, kGradient, true>(task).run();
   } else {
-    Sweep<Real, kGradient, false>(task, start).run();
+    Sweep<Real, kGradient, false>(task).run();
   }
 }
 

@@ -3,8 +3,15 @@ import { totalmem } from 'node:os';
 import { InputError } from './errors.js';
 import { formatCount } from './format.js';
 
-/** The peak of a whole run on one likelihood, measured on redrawn locations. */
-const BYTES_PER_EVENT = 160;
+/** What is known of the run so far. */
+interface MemoryUse {
+  model?: string;
+  background?: string;
+  threads?: number;
+}
+
+/** At the peak of a run on one likelihood. `least` was measured on 100 million redrawn events. */
+const BYTES_PER_EVENT = { least: 140, varying: 30, learned: 300, eachThread: 1.5, mostThreads: 90 };
 
 /** The machine's memory, or the limit of the process's control group. */
 export function usableMemory(): number {
@@ -12,13 +19,27 @@ export function usableMemory(): number {
 }
 
 /** Refuses before the work starts, where the system would kill the process well into it. */
-export function checkMemoryFor(events: number, available = usableMemory()): void {
-  const needed = BYTES_PER_EVENT * events;
-  if (needed <= available) return;
+export function checkMemoryFor(
+  events: number,
+  use: MemoryUse = {},
+  available = usableMemory(),
+): void {
+  const perEvent = bytesPerEvent(use);
+  if (perEvent * events <= available) return;
   const gigabytes = (bytes: number) => `${(bytes / 1e9).toFixed(1)} GB`;
-  const fitting = Number((0.9 * (available / BYTES_PER_EVENT)).toPrecision(2));
+  const fitting = Number((0.9 * (available / perEvent)).toPrecision(2));
   throw new InputError(
-    `${formatCount(events)} events need about ${gigabytes(needed)} of memory, and this process ` +
-      `may use ${gigabytes(available)}. Use a larger machine, or thin them with --sample ${fitting}.`,
+    `${formatCount(events)} events need about ${gigabytes(perEvent * events)} of memory, and this ` +
+      `process may use ${gigabytes(available)}. Use a larger machine, or thin them with --sample ${fitting}.`,
+  );
+}
+
+function bytesPerEvent({ model, background, threads = 0 }: MemoryUse): number {
+  const { least, varying, learned, eachThread, mostThreads } = BYTES_PER_EVENT;
+  return (
+    least +
+    (model === 'varying' ? varying : 0) +
+    (background === 'learned' ? learned : 0) +
+    Math.min(mostThreads, eachThread * threads)
   );
 }

@@ -26,7 +26,7 @@ export async function triggerProbabilities(
   const draws = length * chains.length;
   const redraws = hasLatentData(likelihood.model);
   // With many events the parameters hardly vary, and a few draws are enough.
-  const least = n > MOST_ROWS ? 2 : redraws ? 40 : 8;
+  const least = n > MOST_ROWS ? 1 : redraws ? 40 : 8;
   const total = Math.min(draws, 200, Math.max(least, Math.floor(2e6 / n)));
   const sums = new Float64Array(n);
   for (const [done, position] of midpoints(total).entries()) {

@@ -6,6 +6,7 @@ import type { Job } from '../engine/auto-device.js';
 import { groupDevices } from '../engine/device-groups.js';
 import type { EngineInfo, EngineOptions, InstructionSet } from '../engine/options.js';
 import { InputError } from '../errors.js';
+import { checkMemoryFor } from '../memory.js';
 import { checkEvents } from '../model/check-events.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import { Model, type ModelChoice } from '../model/model.js';
@@ -117,6 +118,7 @@ export class LocalExecutor implements Executor {
 
   async buildModel(choice: ModelChoice): Promise<void> {
     const { events, domain, coarse } = this.dataset;
+    checkMemoryFor(events.t.length, { ...choice, threads: this.threads });
     const input = { events: checkEvents(events, domain, choice), domain, coarse };
     const options = { engine: this.soleEngine, signal: this.stopping.signal };
     this.builtModel = await Model.build(input, choice, options);

@@ -70,9 +70,10 @@ t.test('on a ridge the run says why it samples exactly', async (t) => {
 });
 
 t.test('events that the memory cannot hold are refused, with a sample that fits', async (t) => {
-  t.throws(() => checkMemoryFor(1e8, 8e9), {
+  t.throws(() => checkMemoryFor(1e8, {}, 8e9), {
     name: 'InputError',
     message: /may use 8.0 GB.*--sample \d{8}\./,
   });
-  t.doesNotThrow(() => checkMemoryFor(1e6, 8e9));
+  t.doesNotThrow(() => checkMemoryFor(3e7, {}, 8e9));
+  t.throws(() => checkMemoryFor(3e7, { background: 'learned' }, 8e9), { name: 'InputError' });
 });

@@ -76,7 +76,7 @@ export function fillDensities(
         ? ['varying model', '--model constant']
         : ['population background', '--background learned'];
     throw new InputError(
-      `The ${user} needs population densities, and no column is named like one. Name it ` +
+      `The ${user} needs population densities, and no column of numbers is named like one. Name it ` +
         `with --density, give the regions' with --region-table, or use ${instead}.`,
     );
   }

@@ -24,6 +24,16 @@ const OPTION_NAMES = [
   ...['devices', 'signal', 'onProgress', 'onNotice', 'onStart'],
 ];
 
+const FLAGS_OF_CHAINS = {
+  resume: '--resume',
+  chainIds: '--chain-ids',
+  chains: '--chains',
+  draws: '--draws',
+  ess: '--ess',
+  warmup: '--warmup',
+  sampler: '--sampler',
+} satisfies Partial<Record<keyof RunOptions, string>>;
+
 /**
  * Samples the posterior into a run folder. If aborted, it saves, and rejects with the reason.
  * With `chainIds`, while other chains are unfinished, the summary covers only these. With `mle`,
@@ -42,6 +52,9 @@ export async function runMcmc(
   checkObject('data', data, '`await readEvents(path)` gives');
   checkKnownKeys('option', options, OPTION_NAMES);
   checkData(data);
+  if (options.mle !== undefined && typeof options.mle !== 'boolean') {
+    throw new InputError('mle must be true or false.');
+  }
   const executor = new LocalExecutor(options, () => Promise.resolve(data));
   try {
     await executor.read({ model: options.model ?? 'constant' });
@@ -69,11 +82,15 @@ export function runAndReport(executor: Executor, options: RunOptions): Promise<S
 export function runMle(executor: Executor, options: RunOptions): Promise<MleSummary> {
   return stoppingOnSignal(executor, options, async () => {
     const { out, overwrite, signal, onProgress, onNotice } = options;
-    if (options.resume || options.chainIds) {
-      throw new InputError('--mle makes no chains. Leave out --resume and --chain-ids.');
+    const needless = Object.entries(FLAGS_OF_CHAINS)
+      .filter(([name]) => (options[name as keyof RunOptions] ?? false) !== false)
+      .map(([, flag]) => flag);
+    if (needless.length > 0) {
+      throw new InputError(`--mle makes no chains. Leave out ${needless.join(' and ')}.`);
     }
+    if (options.priors) onNotice?.('--mle uses no priors, so --prior has no effect.');
     if (out !== undefined) checkFolderIsFree(out, overwrite);
-    const record = describeRequest(executor.local.dataset, options);
+    const record = describeRequest(executor.local.dataset, { ...options, priors: undefined });
     for (const notice of await executor.setUp(record.settings)) onNotice?.(notice);
     let done = 0;
     const likelihood = observed(

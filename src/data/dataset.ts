@@ -21,6 +21,8 @@ export interface Dataset {
   units: { time: string; space: string };
   /** The instant of time zero, in ISO form, when the file has dates. */
   timeOrigin?: string;
+  /** The length of the period, such as a week, over whose days each row's events were spread. */
+  period?: number;
   /** How longitude and latitude became x and y, if they did. `unproject` turns them back. */
   projection?: Projection;
   /** The kilometres in one unit of x and y, where that is known. */

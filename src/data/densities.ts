@@ -22,6 +22,8 @@ export type DensityNeed = 'none' | 'events' | 'population';
 
 /** Of the observed area. Regions without events hold few people, so a few may be unknown. */
 const MOST_UNKNOWN_SHARE = 0.05;
+/** Less than that of a square mile to a square kilometre. */
+const SUSPICIOUS_RATIO = 1.8;
 
 const hasDensities = (table?: TableHead) => !!table && bestColumns(table, DENSITY).length > 0;
 
@@ -114,4 +116,15 @@ export function meanDensityOfRegions(
       `${formatNumber(meanDensity)} (--mean-density sets another).`,
   );
   return meanDensity;
+}
+
+/** Events that fall in proportion to a density have its mean over the area as their harmonic mean. */
+export function checkMeanDensity(ofEvents: Float64Array, given: number, warnings: string[]): void {
+  const suggested = ofEvents.length / ofEvents.reduce((total, density) => total + 1 / density, 0);
+  if (Math.max(suggested / given, given / suggested) < SUSPICIOUS_RATIO) return;
+  warnings.push(
+    `--mean-density is ${formatNumber(given)}, but the events' own densities suggest about ` +
+      `${formatNumber(suggested, 2)}. Check its unit and its area: a mean that is too low hides ` +
+      'contagion, and one that is too high invents it.',
+  );
 }

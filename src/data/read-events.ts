@@ -5,7 +5,7 @@ import { drawLocations } from './coarse-locations.js';
 import { pickEvents, spreadOverDays } from './counts/expand.js';
 import { findPeriod, findPeriodOfList, type Period } from './counts/period.js';
 import type { Dataset } from './dataset.js';
-import { fillDensities, meanDensityOfRegions } from './densities.js';
+import { checkMeanDensity, fillDensities, meanDensityOfRegions } from './densities.js';
 import { readEventFile } from './event-file.js';
 import { reorder, timeOrder } from './events.js';
 import { distortionWarning } from './geography.js';
@@ -68,6 +68,8 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   if (file.densityNeed === 'population' && regions && regionDensity) {
     meanDensity ??= meanDensityOfRegions(regions, regionDensity, space, area, options, notes);
   }
+  const density = records.density && reorder(records.density, recordOf);
+  if (density && options.meanDensity) checkMeanDensity(density, options.meanDensity, warnings);
   notes.push(describeWindow(timeline, units.time, options.window !== undefined));
   notes.push(`Read ${counted(t.length, 'event')}.`);
   return {
@@ -75,7 +77,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
       t,
       x,
       y,
-      ...(records.density && { density: reorder(records.density, recordOf) }),
+      ...(density && { density }),
     },
     domain: {
       area,
@@ -84,6 +86,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
     },
     units,
     ...(areDates && { timeOrigin: new Date(timeline.origin).toISOString() }),
+    ...(period && { period: period.length * (areDates ? 1 : period.day) }),
     ...(space.projection && { projection: space.projection }),
     ...(units.space in KM_PER_UNIT && { kmPerUnit: KM_PER_UNIT[units.space] }),
     ...(coarse && { coarse }),

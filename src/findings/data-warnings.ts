@@ -16,6 +16,8 @@ export interface PointEstimates {
   shuffled?: ShuffleCheck;
 }
 
+/** As a multiple of the floor. */
+export const NEAR_FLOOR = 1.05;
 const LEAST_SHARE_OF_REPEATS = 0.01;
 /** As a fraction of the region's width. */
 const SUSPICIOUS_DISTANCE = 1e-5;
@@ -54,7 +56,7 @@ const repeatedCoordinates: Check = ({ input, settings, units }) => {
 
 const collapsedDistance: Check = ({ input, settings }, estimates) => {
   if (settings.fix?.sigma_x !== undefined) return false;
-  if (estimates.leastSigmaX < 1.05 * settings.minSigmaX) {
+  if (estimates.leastSigmaX < NEAR_FLOOR * settings.minSigmaX) {
     return (
       `sigma_x is pressed against its floor of ${formatNumber(settings.minSigmaX, 3)}, so the ` +
       'estimates reflect the floor, and events that share coordinates, more than contagion. ' +
@@ -81,18 +83,19 @@ const notContagion: Check = ({ settings }, { contagionShare, shuffled }) => {
   );
 };
 
-const roundedTimes: Check = ({ input: { timeStep = 0 }, settings, units }, { values }) => {
-  const rounding = `The times are rounded to steps of ${Number(timeStep.toPrecision(3))} (${units.time})`;
+const roundedTimes: Check = ({ input, settings, units }, { values }) => {
+  const { timeStep = 0, period = 0 } = input;
+  const rounding = (step: number) =>
+    `The times are rounded to steps of ${Number(step.toPrecision(3))} (${units.time})`;
   const delay = `the mean delay of ${formatNumber(values.sigma_t, 3)}`;
-  if (settings.spreadTimes) {
-    return (
-      timeStep > values.sigma_t &&
-      `${rounding}, which is longer than ${delay}. The true delay may be shorter still.`
-    );
+  const spreadOver = Math.max(period, settings.spreadTimes ? timeStep : 0);
+  if (spreadOver > values.sigma_t) {
+    return `${rounding(spreadOver)}, which is longer than ${delay}. The true delay may be much shorter.`;
   }
   return (
+    !settings.spreadTimes &&
     timeStep > SMALL_TIME_STEP * values.sigma_t &&
-    `${rounding}, which is not small beside ${delay}. Events of one step cannot trigger each ` +
-      'other, so sigma_t comes out too long and xi0 too low. Use --spread-times.'
+    `${rounding(timeStep)}, which is not small beside ${delay}. Events of one step cannot trigger ` +
+      'each other, so sigma_t comes out too long and xi0 too low. Use --spread-times.'
   );
 };

@@ -14,7 +14,8 @@ import { hasLatentData, likelihoodTarget } from '../model/posterior.js';
 import { findPeaks, noiseOf } from '../run/find-modes.js';
 import { FORMAT_VERSION } from '../run/folder.js';
 import type { RunRecord } from '../run/record.js';
-import { warnOfCoordinates, warnOfModel } from './data-warnings.js';
+import { floorOf } from '../run/settings.js';
+import { NEAR_FLOOR, warnOfCoordinates, warnOfModel } from './data-warnings.js';
 import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
 
 export interface MleSummary {
@@ -27,7 +28,7 @@ export interface MleSummary {
   loglik: number;
   /** Whether the search ended on a peak that is curved along every parameter. */
   converged: boolean;
-  /** `se` is null for a parameter that is fixed, or along which the likelihood is flat. */
+  /** `se` is null for a parameter that is fixed or at its floor, or along which the likelihood is flat. */
   parameters: Record<string, { estimate: number; se: number | null }>;
   fixed?: Values;
   /** The weights of a learned background's rungs. */
@@ -66,9 +67,10 @@ export async function maximiseLikelihood(
   for (const name of parameterNames(settings.background)) {
     const logSe = name in coordinates.held ? NaN : logStandardError(name, located, mode);
     if (logSe > FLAT_LOG_SE) flat.push(name);
+    const isAtFloor = values[name] < NEAR_FLOOR * floorOf(name, settings);
     parameters[name] = {
       estimate: values[name],
-      se: logSe <= FLAT_LOG_SE ? values[name] * logSe : null,
+      se: logSe <= FLAT_LOG_SE && !isAtFloor ? values[name] * logSe : null,
     };
   }
   const converged = gainLeft < MOST_GAIN_LEFT && flat.length === 0;
@@ -78,7 +80,7 @@ export async function maximiseLikelihood(
   const densest = settings.model === 'varying' && density ? extent(density)[1] : 1;
   const estimates = {
     values,
-    leastSigmaX: values.sigma_x - 2 * (parameters.sigma_x.se ?? 0),
+    leastSigmaX: values.sigma_x * Math.exp((-2 * (parameters.sigma_x.se ?? 0)) / values.sigma_x),
     shortestDistance: values.sigma_x / Math.sqrt(densest),
     contagionShare,
     shuffled,

@@ -67,8 +67,9 @@ export class Model {
     const timeStep = roundingStep(input.events.t);
     if (spreadTimes) checkRounded(timeStep);
     const leastDistance = kind.precompute ? leastDistanceOf(input, choice) : 0;
+    const { events, domain, coarse } = input;
     return Model.ofObservations(
-      { events: input.events, domain: input.domain, coarse: input.coarse, timeStep, leastDistance },
+      { events, domain, coarse, timeStep, leastDistance, isVarying: model === 'varying' },
       { model, background, spreadTimes, seed, minSigmaX },
       options,
     );
@@ -90,13 +91,14 @@ export class Model {
 
   /** The same model of other events: those at the sorted `times`, put at the events' `places`. */
   ofSample(times: Uint32Array, places: Uint32Array, options: ComputeOptions): Promise<Model> {
-    const { events, domain, coarse, timeStep, leastDistance, choice } = this.data;
+    const { events, domain, coarse, timeStep, leastDistance, isVarying, choice } = this.data;
     const sample = {
       events: { ...reorderEvents(events, places), t: reorder(events.t, times) },
       domain,
       coarse: coarse && pickCoarse(coarse, places),
       timeStep,
       leastDistance,
+      isVarying,
     };
     return Model.ofObservations(sample, choice, options);
   }

@@ -8,6 +8,8 @@ const LEAST_SHARE_ON_GRID = 0.8;
 const SLACK = 0.02;
 /** Where among the sorted gaps a grid's step is looked for. */
 const GAP_QUANTILES = [0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5];
+/** One gap is always a multiple of itself. */
+const LEAST_GAPS = 3;
 const MOST_GAPS = 5000;
 
 /** The widest step that nearly all gaps between the sorted times are multiples of; else 0. */
@@ -22,9 +24,12 @@ export function roundingStep(t: Float64Array): number {
     const onGrid = gaps.reduce((sum, gap, k) => sum + (isMultiple(gap) ? weights[k] : 0), 0);
     return onGrid >= LEAST_SHARE_ON_GRID * total;
   };
-  // Sparse dates may have no two on consecutive days, so the unit itself is a candidate too.
+  // Sparse dates may have no two on consecutive days, so the unit itself is a candidate too. So is
+  // a decimal place, since days that are printed as years lie on no other grid.
+  const lastDigit = gaps.length < LEAST_GAPS ? 0 : 10 ** Math.floor(Math.log10(sorted[0]));
   const ranks = GAP_QUANTILES.map((share) => Math.floor(share * sorted.length));
-  const step = Math.max(0, ...[1, ...ranks.map((rank) => sorted[rank])].filter(fits));
+  const ownGaps = gaps.length < LEAST_GAPS ? [] : ranks.map((rank) => sorted[rank]);
+  const step = Math.max(0, ...[1, lastDigit, ...ownGaps].filter(fits));
   return Math.abs(step - Math.round(step)) < 1e-9 * step ? Math.round(step) : step;
 }
 

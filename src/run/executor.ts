@@ -14,6 +14,8 @@ export interface Reading {
   model: ModelName;
   background?: BackgroundName;
   seed?: number;
+  period?: number;
+  count?: string;
 }
 
 /** The settings that shape the engine's sums. Without a count for each chain, all share them. */

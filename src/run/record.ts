@@ -22,7 +22,7 @@ export interface RunRecord {
   seed: number;
   settings: Settings;
   units: Dataset['units'];
-  input: Pick<McmcData, 'hash' | 'timeOrigin' | 'projection' | 'kmPerUnit'> &
+  input: Pick<McmcData, 'hash' | 'timeOrigin' | 'period' | 'projection' | 'kmPerUnit'> &
     Dataset['domain'] &
     Pick<DataFacts, 'repeats' | 'isCoarse'> & {
       n: number;
@@ -36,7 +36,7 @@ export interface RunRecord {
 }
 
 export function describeRun(data: McmcData, facts: DataFacts, settings: Settings): RunRecord {
-  const { hash, timeOrigin, projection, kmPerUnit, notes = [], warnings = [] } = data;
+  const { hash, timeOrigin, period, projection, kmPerUnit, notes = [], warnings = [] } = data;
   return {
     version: VERSION,
     seed: settings.seed,
@@ -48,6 +48,7 @@ export function describeRun(data: McmcData, facts: DataFacts, settings: Settings
       eventsHash: hashOfEvents(data),
       ...data.domain,
       timeOrigin,
+      period,
       projection,
       kmPerUnit,
       timeStep: roundingStep(data.events.t),
@@ -92,6 +93,12 @@ function fromStored(stored: object): RunRecord {
 export function inheritOptions(options: SamplingOptions, earlier?: RunRecord): SamplingOptions {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return { ...earlier?.settings, ...Object.fromEntries(given) };
+}
+
+/** Format 1 never spread a list's dates over their week or month, and its runs must resume so. */
+export function readAsPlainList({ input }: RunRecord): boolean {
+  const isFormat1 = input.timeStep === undefined;
+  return isFormat1 && !input.notes.some((note) => note.startsWith("Each row's events"));
 }
 
 export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord): void {

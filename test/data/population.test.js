@@ -67,3 +67,14 @@ t.test('a learned background gets the population only where it is given', async 
   t.equal((await learned({})).events.density, undefined);
   assertRelative(t, people(await learned({ regionTable: table })), 30, 1e-12);
 });
+
+t.test("a mean density that is far from the events' own draws a warning", async (t) => {
+  const points = write(
+    'few.csv',
+    't,x,y,density\n0.5,200,300,100\n1.7,900,500,400\n2.1,500,900,400\n',
+  );
+  const warningsAt = async (meanDensity) =>
+    (await readEvents(points, { background: 'population', meanDensity })).warnings.join();
+  t.match(await warningsAt(200 / 2.59), /suggest about 200/);
+  t.equal(await warningsAt(180), '');
+});

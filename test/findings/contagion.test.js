@@ -14,8 +14,16 @@ import { needsRealData, realData } from '../support/needs.js';
 
 const maximise = (data, background, more) =>
   runMcmc(data, { background, mle: true, seed: 1, threads: 1, ...more });
-const sample = (t, data, background) =>
-  runMcmc(data, { background, seed: 1, chains: 1, draws: 100, threads: 1, out: t.testdir() });
+const sample = (t, data, background, more) =>
+  runMcmc(data, {
+    background,
+    seed: 1,
+    chains: 1,
+    draws: 100,
+    threads: 1,
+    out: t.testdir(),
+    ...more,
+  });
 const doubts = ({ warnings }) =>
   warnings.some((text) => /does not show contagion.*--background learned/.test(text));
 
@@ -39,8 +47,16 @@ for (const xi0 of [0, 0.3, 0.85]) {
     );
     assertNear(t, found.contagion_share, share, xi0 === 0 ? 0.03 : 0.04);
     t.notOk(doubts(found));
+    t.notMatch(found.warnings.join(), /floor/);
   });
 }
+
+t.test('a trigger that narrows with density draws no better map than learned does', async (t) => {
+  const { events, domain } = simulateTowns(2000, 0, 3);
+  const data = { events, domain: { ...domain, meanDensity: undefined } };
+  const found = await sample(t, data, 'learned', { model: 'varying' });
+  assertNear(t, found.contagion_share.median, 0, 0.03);
+});
 
 t.test('population finds the parameters in towns without waves', async (t) => {
   const towns = simulateSpacetime({ towns: 12, waves: 0, seed: 2 });

@@ -32,7 +32,7 @@ t.test('with many events, the maximum and its errors are those of the posterior'
 });
 
 t.test('a prior does not move the maximum', async (t) => {
-  const priors = { sigma_t: { median: 4, logSd: 0.05 } };
+  const priors = { sigma_t: { median: 400, logSd: 0.05 } };
   const [plain, pulled] = [
     await fit(outbreak, { mle: true }),
     await fit(outbreak, { mle: true, priors }),
@@ -89,5 +89,15 @@ t.test('values that cannot be fixed are refused', async (t) => {
   await refuses({ fix: { mu0: 1 } }, /Unknown parameter "mu0"/);
   await refuses({ fix: { xi0: -1 } }, /xi0 must be a positive/);
   await refuses({ fix: { rate: 1, xi0: 1, sigma_x: 1, sigma_t: 1 } }, /no parameter to estimate/);
-  await refuses({ priors: 'paper' }, /no priors for the level background/);
+  await refuses({ priors: 'paper', mle: false }, /no priors for the level background/);
 });
+
+t.test('an estimate at its floor has a warning, and no standard error', async (t) => {
+  const { parameters, warnings } = await fit(outbreak, { mle: true, minSigmaX: 2 });
+  t.equal(parameters.sigma_x.se, null);
+  t.match(warnings.join(), /pressed against its floor/);
+});
+
+t.test('the flags of chains are refused', (t) =>
+  t.rejects(fit(outbreak, { mle: true, ess: 400 }), { name: 'InputError', message: /--ess/ }),
+);

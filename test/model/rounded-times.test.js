@@ -23,6 +23,8 @@ t.test('the step of rounded times is found', async (t) => {
       days.events.t.map((day, i) => Math.floor(day / 37) + (i === 900) / 24).sort(),
       1,
     ],
+    'days, printed as years': [days.events.t.map((day) => Number((day / 365).toFixed(3))), 0.001],
+    'two exact times': [exact.slice(0, 2), 0],
     'one time': [Float64Array.of(2, 2), 0],
   };
   for (const [name, [times, step]] of Object.entries(cases)) {

@@ -3,6 +3,7 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { simulateSpacetime } from '../../dist/index.js';
 import { assertRelative } from '../support/assert.js';
 import { hawkesJson } from '../support/cli.js';
 
@@ -42,3 +43,22 @@ for (const { format, folder, flags } of STORED_RUNS) {
     t.same(drawsOf(read('chain-2.csv')).slice(0, 20), before);
   });
 }
+
+t.test('a list of weekly dates', async (t) => {
+  const { t: days, x, y } = simulateSpacetime({ background: 200, seed: 1 }).events;
+  const monday = (day) => new Date(Date.UTC(2021, 0, 4 + 7 * Math.floor(day / 7)));
+  const rows = Array.from(days, (day, i) => [monday(day).toISOString().slice(0, 10), x[i], y[i]]);
+  const cwd = t.testdir({ 'weeks.csv': ['date,x,y', ...rows].join('\n') });
+  const args = ['mcmc', 'weeks.csv', '--seed', '1', '--chains', '1', '--draws', '20'];
+
+  const spread = await hawkesJson([...args, '--background', 'level'], { cwd });
+  t.match(spread.warnings.join(), /steps of 7 \(days\), which is longer than the mean delay/);
+
+  // Format 1 kept such dates as they were written, and stored no step.
+  await hawkesJson([...args, '--period', '1', '--out', 'run'], { cwd });
+  const path = join(cwd, 'run', 'run.json');
+  const record = JSON.parse(readFileSync(path, 'utf8'));
+  delete record.input.time_step;
+  writeFileSync(path, JSON.stringify({ ...record, format_version: 1 }));
+  t.match(await hawkesJson([...args, '--out', 'run', '--resume'], { cwd }), { draws: 20 });
+});

@@ -96,6 +96,7 @@ function parseChainIds(text: string): number[] {
 
 async function sample(executor: Executor, flags: Flags, command: Command): Promise<void> {
   const { findEarlierRun } = await import('../../run/choose-folder.js');
+  const { readAsPlainList } = await import('../../run/record.js');
   const { runAndReport } = await import('../../analysis.js');
   const { describePosterior } = await import('../posterior-text.js');
   const { freshSeed } = await import('../../math/random.js');
@@ -109,7 +110,9 @@ async function sample(executor: Executor, flags: Flags, command: Command): Promi
   const seed = options.seed ?? earlier?.record?.seed ?? freshSeed();
   const model = options.model ?? earlier?.record?.settings.model ?? flags.model;
   const background = options.background ?? earlier?.record?.settings.background ?? flags.background;
-  const data = await executor.read({ model, background, seed });
+  const asBefore = earlier?.record &&
+    readAsPlainList(earlier.record) && { count: 'none', period: 1 };
+  const data = await executor.read({ model, background, seed, ...asBefore });
   const summary = await untilStopped({ ...options, model, seed }, (all) =>
     runAndReport(executor, all),
   );

@@ -16,6 +16,8 @@ export interface Observations {
   timeStep: number;
   /** The shortest triggering distance that the model allows, or 0. */
   leastDistance: number;
+  /** Whether that distance is shorter where the events' densities are higher. */
+  isVarying: boolean;
 }
 
 export interface ComputeOptions {

@@ -7,28 +7,34 @@ import { extent, mean } from '../../math/statistics.js';
 import type { Vector } from '../../math/vectors.js';
 import type { BackgroundSurvey, ComputeOptions, Observations } from './background.js';
 import type { Rung } from './ladder.js';
-import { rungEngine } from './space-ladder.js';
+import { kernelDensities, rungEngine } from './space-ladder.js';
 
 type Grid = Omit<BackgroundSurvey['map'], 'relative_rate'>;
 
-type Smoother = (weight?: Float64Array, bandwidth?: number) => Promise<Float64Array>;
+type Smoother = (
+  weight?: Float64Array,
+  bandwidth?: number,
+  density?: Float64Array,
+) => Promise<Float64Array>;
 
 const CELLS_ACROSS = 64;
 /** In cells. A narrower kernel could fall between their centres, so it is drawn this wide. */
 const NARROWEST = 0.6;
 
 export async function mapBackground(
-  { events, domain }: Observations,
+  observations: Observations,
   rungs: readonly Rung[],
   shares: Vector,
   { engine, signal }: ComputeOptions,
 ): Promise<BackgroundSurvey['map']> {
+  const { events, domain } = observations;
   const { grid, centres } = layGrid(events);
   const narrowest = NARROWEST * grid.cell;
   const n = events.t.length;
+  const densities = kernelDensities(observations);
   /** At each cell: the events' weighted density, over that of level events of weight 1. */
-  const smooth: Smoother = async (weight, bandwidth = narrowest) => {
-    const sources = { t: new Float64Array(n), x: events.x, y: events.y, weight };
+  const smooth: Smoother = async (weight, bandwidth = narrowest, density) => {
+    const sources = { t: new Float64Array(n), x: events.x, y: events.y, weight, density };
     const opened = await openKernelSums({ sources, targets: centres }, rungEngine(engine));
     const levelSum = (2 * Math.PI * bandwidth ** 2 * n) / domain.area;
     const sums = await useAndDispose(opened, signal, () =>
@@ -38,6 +44,11 @@ export async function mapBackground(
   };
 
   const finest = await smooth();
+  const drawKernels = async (bandwidth: number) => {
+    const most = (bandwidth / narrowest) ** 2;
+    const capped = densities?.map((density) => Math.min(density, most));
+    return capped || most > 1 ? smooth(undefined, bandwidth, capped) : finest;
+  };
   const mixed = mix(
     rungs.map(({ values }) => values),
     shares,
@@ -47,7 +58,7 @@ export async function mapBackground(
     if (k === 0 || shares[k] === 0) layers.push(finest.map(() => 1));
     else if (bandwidth === undefined)
       layers.push(await spreadOverCells(values, mixed, finest, smooth));
-    else layers.push(bandwidth > narrowest ? await smooth(undefined, bandwidth) : finest);
+    else layers.push(await drawKernels(bandwidth));
   }
   const rates = mix(layers, shares);
   return { ...grid, relative_rate: Array.from(rates, (rate) => Number(rate.toPrecision(3))) };

@@ -4,7 +4,7 @@ import type { Events } from '../../data/events.js';
 import { useAndDispose } from '../../disposal.js';
 import { openKernelSums, type KernelSums } from '../../engine/kernel-sums.js';
 import type { EngineOptions } from '../../engine/options.js';
-import { median } from '../../math/statistics.js';
+import { mean, median } from '../../math/statistics.js';
 import type { ComputeOptions, Observations } from './background.js';
 import { bandwidthsBetween, LEAST_SHARE_WITH_NEIGHBOUR, levelRung, type Rung } from './ladder.js';
 import { relativeDensity } from './population.js';
@@ -34,7 +34,18 @@ export async function sumSpaceRungs(
     narrowest = Math.sqrt(median(areas)) / 2;
   }
   const bandwidths = bandwidthsBetween(WIDEST * Math.sqrt(domain.area), narrowest, 2);
-  return [...rungs, ...(await sumKernelRungs(events, domain.area, bandwidths, options))];
+  const sources = { ...events, density: kernelDensities(observations) };
+  return [...rungs, ...(await sumKernelRungs(sources, domain.area, bandwidths, options))];
+}
+
+/**
+ * The kernels narrow with density if the trigger's does, or else it would draw the better map. These
+ * densities have a geometric mean of 1, at which a kernel has its rung's bandwidth.
+ */
+export function kernelDensities({ events, isVarying }: Observations): Float64Array | undefined {
+  if (!isVarying || !events.density) return undefined;
+  const typical = Math.exp(mean(events.density.map(Math.log)));
+  return events.density.map((density) => density / typical);
 }
 
 async function sumKernelRungs(
@@ -51,7 +62,7 @@ async function sumKernelRungs(
       const sums = await others.at({ sigmaX: bandwidth, floor: levelSum });
       let withNeighbour = 0;
       for (let i = 0; i < n; i++) {
-        if (sums[i] > NEIGHBOUR_WEIGHT) withNeighbour++;
+        if (sums[i] > NEIGHBOUR_WEIGHT * (events.density?.[i] ?? 1)) withNeighbour++;
         sums[i] /= levelSum;
       }
       rungs.push({ name: String(rungs.length + 1), bandwidth, values: sums });
@@ -62,8 +73,11 @@ async function sumKernelRungs(
 }
 
 /** The sum over all other events is that over those before it in the list, plus those after. */
-async function openSumsOverOthers({ x, y }: Events, engine: EngineOptions): Promise<KernelSums> {
-  const sources = { t: x.map((_, i) => i), x, y };
+async function openSumsOverOthers(
+  { x, y, density }: Events,
+  engine: EngineOptions,
+): Promise<KernelSums> {
+  const sources = { t: x.map((_, i) => i), x, y, density };
   const before = await openKernelSums({ sources }, rungEngine(engine));
   const after = await openKernelSums({ sources, direction: 'backward' }, rungEngine(engine));
   return {

@@ -2,7 +2,7 @@ import t from 'tap';
 import { labelAt } from '../../dist/data/series/series.js';
 import { readEvents, readSeries } from '../../dist/index.js';
 import { sum } from '../../dist/math/vectors.js';
-import { readLaterCounts } from '../../dist/temporal/forecast/later.js';
+import { readOutcomes } from '../../dist/temporal/forecast/read-outcomes.js';
 import { day, refuses, table } from './files.js';
 
 const level = (i) => 40 + ((i * 7) % 11);
@@ -127,5 +127,5 @@ t.test('the months after --until are found for a back-test', async (t) => {
   const monthEnd = (i) => new Date(Date.UTC(2021, i + 1, 0)).toISOString().slice(0, 10);
   const path = table('date,new_cases', 12, (i) => `${monthEnd(i)},${i}`);
   const options = { from: '2021-02-01', until: '2021-06-30' };
-  t.strictSame(await readLaterCounts(path, options, await readSeries(path, options), 60), [6, 7]);
+  t.strictSame(await readOutcomes(path, options, await readSeries(path, options), 60), [6, 7]);
 });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { readSeries } from '../../dist/data/series/read-series.js';
-import { removeFalls, stepsOf } from '../../dist/data/series/repair.js';
+import { removeFalls, stepsOf } from '../../dist/data/counts/repair.js';
 import { asCounts, labelAt } from '../../dist/data/series/series.js';
 import { needsRealData, realData } from '../support/needs.js';
 import { file, refuses } from './files.js';

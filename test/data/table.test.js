@@ -10,7 +10,7 @@ import { countReader, numberReader, parseDecimal } from '../../dist/data/numbers
 import { readParquet } from '../../dist/data/table/parquet.js';
 import { openSource } from '../../dist/data/table/source.js';
 import { readTable } from '../../dist/data/table/read-table.js';
-import { parseTimes } from '../../dist/data/times.js';
+import { parseTimes } from '../../dist/data/time/values.js';
 import { file, refuses, workbook, zip } from './files.js';
 
 const SEEDED = { seed: 1, numRuns: 300 };

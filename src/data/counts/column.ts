@@ -18,8 +18,11 @@ export const COUNT: Role = {
   what: 'count of cases',
   flag: '--count',
   names: [
-    whole(`(${NEW})_?(${CASES}|confirmed|positivi)|(${CASES})_(${NEW})|incidence`),
-    whole(`counts?|(?!cas$)(${CASES})|case_count|(n|num|anzahl)_?(${CASES}|events|fall)`),
+    // Beside reported cases, infections are those of a model.
+    whole(`(${NEW})_?(?!infections)(${CASES}|confirmed|positivi)|(${CASES})_(${NEW})|incidence`),
+    whole(
+      `counts?|(?!cas$)(${CASES})|(${NEW})_?infections|case_count|(n|num|anzahl)_?(${CASES}|events|fall)`,
+    ),
   ],
   accepts: isNumber,
 };

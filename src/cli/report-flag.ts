@@ -4,11 +4,6 @@ import type { Report } from '../report/page.js';
 import { InvalidArgumentError, Option } from './commander.js';
 import { inform } from './output.js';
 
-export interface ReportFlags {
-  report?: string;
-  overwrite?: boolean;
-}
-
 export function reportOption(): Option {
   const description = 'write the findings and charts as one HTML page';
   return new Option('--report <file>', description).argParser((path) => {

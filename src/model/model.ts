@@ -7,7 +7,7 @@ import { BACKGROUNDS, type BackgroundName } from './backgrounds/table.js';
 import { profileTimes, type Exposure, type TimeProfile } from './exposure.js';
 import type { ModelName, Parameter, Values } from './parameters.js';
 import { defaultMinSigmaX, findRepeats } from './repeats.js';
-import { roundingStep } from './rounded-times.js';
+import { findTimeStep } from './rounded-times.js';
 import { measureScales } from './scales.js';
 import {
   cumulativeOffspring,
@@ -64,7 +64,7 @@ export class Model {
   static async build(input: ModelInput, choice: ModelChoice, options: ComputeOptions) {
     const { model, background, spreadTimes, seed, minSigmaX } = choice;
     const kind = BACKGROUNDS[background];
-    const timeStep = roundingStep(input.events.t);
+    const timeStep = findTimeStep(input.events.t);
     if (spreadTimes) checkRounded(timeStep);
     const leastDistance = kind.precompute ? leastDistanceOf(input, choice) : 0;
     const { events, domain, coarse } = input;

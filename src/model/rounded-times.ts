@@ -13,7 +13,7 @@ const LEAST_GAPS = 3;
 const MOST_GAPS = 5000;
 
 /** The widest step that nearly all gaps between the sorted times are multiples of; else 0. */
-export function roundingStep(t: Float64Array): number {
+export function findTimeStep(t: Float64Array): number {
   const { gaps, weights } = weighedGaps(t);
   if (gaps.length === 0) return 0;
   const sorted = sortedCopy(gaps);

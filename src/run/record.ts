@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Dataset } from '../data/dataset.js';
 import { InputError } from '../errors.js';
-import { roundingStep } from '../model/rounded-times.js';
+import { findTimeStep } from '../model/rounded-times.js';
 import { VERSION } from '../version.js';
 import { FILES, publishStored, readStored, writeStored } from './folder.js';
 import {
@@ -51,7 +51,7 @@ export function describeRun(data: McmcData, facts: DataFacts, settings: Settings
       period,
       projection,
       kmPerUnit,
-      timeStep: roundingStep(data.events.t),
+      timeStep: findTimeStep(data.events.t),
       isCoarse: facts.isCoarse,
       repeats: facts.repeats,
       notes,

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { runMcmc, simulateSpacetime } from '../../dist/index.js';
-import { roundingStep } from '../../dist/model/rounded-times.js';
+import { findTimeStep } from '../../dist/model/rounded-times.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { withWholeDays } from '../support/models.js';
 
@@ -28,7 +28,7 @@ t.test('the step of rounded times is found', async (t) => {
     'one time': [Float64Array.of(2, 2), 0],
   };
   for (const [name, [times, step]] of Object.entries(cases)) {
-    assertNear(t, roundingStep(times), step, 1e-9, name);
+    assertNear(t, findTimeStep(times), step, 1e-9, name);
   }
 });
 

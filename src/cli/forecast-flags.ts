@@ -8,8 +8,17 @@ import { parseCount, parseNumber } from './flags.js';
 import { groupHelp } from './help-groups.js';
 
 const COMMON_FLAGS = [
-  ...['--days', '--weekly', '--runs', '--rho', '--start', '--half-life'],
-  ...['--out', '--report', '--overwrite', '--seed', '--json'],
+  '--days',
+  '--weekly',
+  '--runs',
+  '--rho',
+  '--start',
+  '--half-life',
+  '--out',
+  '--report',
+  '--overwrite',
+  '--seed',
+  '--json',
 ];
 const FOLDER_FLAGS = ['--totals', '--catalogues', '--cells', '--max-magnitude', '--max-events'];
 
@@ -44,8 +53,12 @@ export function addFolderFlags(command: Command): void {
         '--threads',
       ],
       "A series' further scenarios": [
-        ...['--decay', '--calibrate-series', '--calibrate-file', '--calibrate-from'],
-        ...['--calibrate-until', '--calibrate-days'],
+        '--decay',
+        '--calibrate-series',
+        '--calibrate-file',
+        '--calibrate-from',
+        '--calibrate-until',
+        '--calibrate-days',
       ],
       "A series' fit": ['--kernel', '--method', '--counts', '--effects', '--recent', '--level'],
     },

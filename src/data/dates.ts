@@ -11,12 +11,28 @@ export const DAYS_1900_TO_1904 = 1462;
 export type DateOrder = 'dmy' | 'mdy';
 
 const MONTH_LANGUAGES = ['en', 'de', 'fr', 'es', 'it', 'pt', 'nl'];
-/** The first line is that of RFC 5322, in which CST is US Central. */
-const ZONE_HOURS: Record<string, number> = {
-  ...{ ut: 0, gmt: 0, est: -5, edt: -4, cst: -6, cdt: -5, mst: -7, mdt: -6, pst: -8, pdt: -7 },
-  ...{ z: 0, utc: 0, akst: -9, akdt: -8, hst: -10, wet: 0, west: 1, bst: 1, cet: 1, cest: 2 },
-  ...{ mez: 1, mesz: 2, eet: 2, eest: 3, jst: 9, kst: 9, aest: 10, aedt: 11, nzst: 12, nzdt: 13 },
-};
+/** The zones' names by their hours ahead of UTC. As in RFC 5322, CST is US Central. */
+const ZONES: [hours: number, names: string[]][] = [
+  [-10, ['hst']],
+  [-9, ['akst']],
+  [-8, ['pst', 'akdt']],
+  [-7, ['mst', 'pdt']],
+  [-6, ['cst', 'mdt']],
+  [-5, ['est', 'cdt']],
+  [-4, ['edt']],
+  [0, ['z', 'ut', 'utc', 'gmt', 'wet']],
+  [1, ['cet', 'mez', 'bst', 'west']],
+  [2, ['eet', 'cest', 'mesz']],
+  [3, ['eest']],
+  [9, ['jst', 'kst']],
+  [10, ['aest']],
+  [11, ['aedt']],
+  [12, ['nzst']],
+  [13, ['nzdt']],
+];
+const ZONE_HOURS: Record<string, number> = Object.fromEntries(
+  ZONES.flatMap(([hours, names]) => names.map((name) => [name, hours])),
+);
 
 const ZERO = '0'.charCodeAt(0);
 const PLAIN_ISO = /^\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;

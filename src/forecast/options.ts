@@ -37,8 +37,18 @@ export interface MapForecastOptions {
 export type MapSettings = ReturnType<typeof checkMapOptions>;
 
 export const MAP_OPTION_NAMES = [
-  ...['days', 'weekly', 'runs', 'rho', 'start', 'halfLife', 'cells', 'maxMagnitude', 'maxEvents'],
-  ...['seed', 'signal', 'onProgress'],
+  'days',
+  'weekly',
+  'runs',
+  'rho',
+  'start',
+  'halfLife',
+  'cells',
+  'maxMagnitude',
+  'maxEvents',
+  'seed',
+  'signal',
+  'onProgress',
 ] as (keyof MapForecastOptions)[];
 
 const GREATEST_MAGNITUDE = 9.5;

@@ -18,8 +18,15 @@ import { Model } from './model.js';
 import type { Values } from './parameters.js';
 
 const OPTION_NAMES = [
-  ...['area', 'window', 'meanDensity', 'boundary', 'covariates', 'minMagnitude'],
-  ...['fitFrom', 'testFrom', 'shard'],
+  'area',
+  'window',
+  'meanDensity',
+  'boundary',
+  'covariates',
+  'minMagnitude',
+  'fitFrom',
+  'testFrom',
+  'shard',
   ...MODEL_OPTION_NAMES,
   ...ENGINE_OPTION_NAMES,
 ];

@@ -1,13 +1,13 @@
 // Holding out the last events, and scoring them at parameters that were fitted to the earlier ones.
 import { sliceCoarse } from '../data/coarse-areas.js';
-import { countBefore, reorder, reorderEvents, sliceEvents, timeOrder } from '../data/events.js';
+import { countBefore, reorder, sliceEvents } from '../data/events.js';
 import { useAndDispose } from '../disposal.js';
 import { Random } from '../math/random.js';
 import type { ComputeOptions } from './backgrounds/background.js';
 import { WHOLE } from './model-likelihood.js';
 import { forSpreadTimes, withWholeSteps, type Model, type ModelInput } from './model.js';
 import type { Values } from './parameters.js';
-import { spreadTimes } from './rounded-times.js';
+import { sortSpread, spreadTimes } from './rounded-times.js';
 import { GeneralScorer } from './scorers/general-scorer.js';
 import { levelCourse } from './trigger/course.js';
 import { Trigger } from './trigger/trigger.js';
@@ -56,10 +56,9 @@ export async function scoreHeldOut(
   let { events } = all;
   if (choice.spreadTimes) {
     const t = spreadTimes(events.t, timeStep, Random.stream(choice.seed, 'times'), history);
-    const order = timeOrder(t) ?? new Uint32Array(t.length).map((_, i) => i);
-    events = reorderEvents({ ...events, t }, order);
-    const ofLater = order.slice(history).map((i) => i - history);
-    baseline.values &&= reorder(baseline.values, ofLater);
+    const { sorted, order } = sortSpread({ ...events, t }, history);
+    events = sorted;
+    if (order) baseline.values &&= reorder(baseline.values, order.ofScored);
   }
   const { window, area } = later.domain;
   // The best guess at a random walk's future is its last value.

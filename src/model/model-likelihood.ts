@@ -2,7 +2,7 @@
 // the locations and times that are known only roughly.
 import { isDeepStrictEqual } from 'node:util';
 import { drawLocations } from '../data/coarse-locations.js';
-import { reorder, reorderEvents, restoreOrder, timeOrder, type Events } from '../data/events.js';
+import { reorder, restoreOrder, type Events } from '../data/events.js';
 import { addFields, type Baseline } from '../engine/engine.js';
 import type { KernelBox } from '../engine/interpolated-trigger.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
@@ -11,7 +11,7 @@ import { Random } from '../math/random.js';
 import type { EvaluateOptions, Evaluation, Intensities } from './likelihood.js';
 import type { Model } from './model.js';
 import type { Values } from './parameters.js';
-import { spreadTimes } from './rounded-times.js';
+import { sortSpread, spreadTimes, type SpreadOrder } from './rounded-times.js';
 import { GeneralScorer, type GeneralProblem } from './scorers/general-scorer.js';
 import { openPlainScorer } from './scorers/plain-scorer.js';
 import type { Scorer } from './scorers/scorer.js';
@@ -47,7 +47,7 @@ export class ModelLikelihood implements ChainLikelihood {
   /** As last drawn, in the model's order. */
   events: Events;
   /** The scorer's order, where spread times make it differ from the model's. */
-  private order?: { ofAll: Uint32Array; ofScored: Uint32Array };
+  private order?: SpreadOrder;
   private interpolatedBox?: KernelBox;
   private drawn?: Pick<Events, 'x' | 'y'>;
 
@@ -114,7 +114,7 @@ export class ModelLikelihood implements ChainLikelihood {
 
   /** For each event, the sum over the scored events of the chance that it was their source. */
   async offspring(values: Values): Promise<Float64Array> {
-    if (!(this.scorer instanceof GeneralScorer)) throw new Error('Use openForOffspring.');
+    if (!this.scorer.offspring) throw new Error('Use openForOffspring.');
     return this.inModelOrder(await this.scorer.offspring(values, this.baselineAt(values)));
   }
 
@@ -164,9 +164,9 @@ export class ModelLikelihood implements ChainLikelihood {
     const { history, data } = this.model;
     const t = spreadTimes(data.events.t, data.timeStep, Random.stream(key, 'times'), history);
     this.events = { ...this.events, t };
-    const ofAll = timeOrder(t);
-    this.order = ofAll && { ofAll, ofScored: ofAll.slice(history).map((i) => i - history) };
-    return this.scorer.setEvents(ofAll ? reorderEvents(this.events, ofAll) : this.events);
+    const { sorted, order } = sortSpread(this.events, history);
+    this.order = order;
+    return this.scorer.setEvents(sorted);
   }
 
   private baselineAt(values: Values): Baseline {

@@ -25,7 +25,10 @@ const WITH_FIXED_NAMES = [
   ...[BACKGROUNDS, DELAYS, DISTANCES].flatMap((table) =>
     Object.values<{ parameters: readonly Parameter[] }>(table).flatMap((part) => part.parameters),
   ),
-  ...[XI0, ALPHA, GAMMA, SIGMA_R],
+  XI0,
+  ALPHA,
+  GAMMA,
+  SIGMA_R,
 ];
 
 export function termsOf({ marks = {}, magnitude }: Events, { covariates }: Domain): Terms {

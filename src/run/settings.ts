@@ -82,8 +82,22 @@ export interface DataFacts {
 
 export const SAMPLING_OPTION_NAMES = [
   ...MODEL_OPTION_NAMES,
-  ...['chains', 'draws', 'ess', 'warmup', 'sampler', 'init', 'fix', 'priors', 'minSigmaX'],
-  ...['redrawEvery', 'settle', 'backend', 'method', 'precision', 'gpusPerChain', 'ranksPerChain'],
+  'chains',
+  'draws',
+  'ess',
+  'warmup',
+  'sampler',
+  'init',
+  'fix',
+  'priors',
+  'minSigmaX',
+  'redrawEvery',
+  'settle',
+  'backend',
+  'method',
+  'precision',
+  'gpusPerChain',
+  'ranksPerChain',
 ] as (keyof SamplingOptions)[];
 
 const MOST_CHAINS = 1000;

@@ -176,7 +176,9 @@ async function calibrate(file: string, flags: Flags): Promise<Calibration> {
   const { calibrateFile: path = file, calibrateDays: days = CALIBRATION_DAYS } = flags;
   const reading = {
     ...(path === file ? seriesOptionsFrom(flags) : {}),
-    ...{ series: flags.calibrateSeries, from: flags.calibrateFrom, until: flags.calibrateUntil },
+    series: flags.calibrateSeries,
+    from: flags.calibrateFrom,
+    until: flags.calibrateUntil,
   };
   const series = await loadSeries(path, reading);
   const later = await readOutcomes(path, reading, series, days);

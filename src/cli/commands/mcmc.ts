@@ -66,8 +66,17 @@ export function define(command: Command): void {
   );
   groupLikelihoodHelp(command, ['--out', '--ess', '--mle', '--resume', '--overwrite'], {
     Sampling: [
-      ...['--chains', '--draws', '--fix', '--prior', '--init', '--min-sigma-x', '--sampler'],
-      ...['--warmup', '--redraw-every', '--settle', '--chain-ids'],
+      '--chains',
+      '--draws',
+      '--fix',
+      '--prior',
+      '--init',
+      '--min-sigma-x',
+      '--sampler',
+      '--warmup',
+      '--redraw-every',
+      '--settle',
+      '--chain-ids',
     ],
   });
   addExamples(

@@ -54,9 +54,26 @@ export interface SpacetimeSimulationOptions {
 export type SimulationSettings = ReturnType<typeof checkSimulationOptions>;
 
 const OPTION_NAMES = [
-  ...['model', 'delay', 'distance', 'parameters', 'background', 'waves', 'towns', 'days', 'size'],
-  ...['edge', 'reproductionSteps', 'reproductionCourse', 'marks', 'covariates', 'grid', 'periods'],
-  ...['bValue', 'minMagnitude', 'maxMagnitude', 'seed'],
+  'model',
+  'delay',
+  'distance',
+  'parameters',
+  'background',
+  'waves',
+  'towns',
+  'days',
+  'size',
+  'edge',
+  'reproductionSteps',
+  'reproductionCourse',
+  'marks',
+  'covariates',
+  'grid',
+  'periods',
+  'bValue',
+  'minMagnitude',
+  'maxMagnitude',
+  'seed',
 ];
 const DEFAULTS: Values = { sigma_t: 3, alpha: 1, gamma: 1, q: 1.6, c: 0.01, p: 1.1, taper: 100 };
 const MOST_TOWNS = 1000;

@@ -29,8 +29,21 @@ export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, Hardware
 
 const OPTION_NAMES = [
   ...SAMPLING_OPTION_NAMES.filter((name) => name !== 'ranksPerChain'),
-  ...['mle', 'out', 'resume', 'overwrite', 'chainIds', 'threads', 'instructionSet', 'gpus'],
-  ...['devices', 'signal', 'onProgress', 'onNotice', 'onStart', 'fitFrom', 'testFrom'],
+  'mle',
+  'out',
+  'resume',
+  'overwrite',
+  'chainIds',
+  'threads',
+  'instructionSet',
+  'gpus',
+  'devices',
+  'signal',
+  'onProgress',
+  'onNotice',
+  'onStart',
+  'fitFrom',
+  'testFrom',
 ];
 
 const LATE_SPLIT =
@@ -72,8 +85,7 @@ export async function runMcmc(
   for (const name of ['fitFrom', 'testFrom'] as const) {
     if (options[name] !== undefined) domain[name] = toModelTime(options[name], data, name);
   }
-  const isAreaGuessed = data.notes?.some((note) => note.includes('--area sets another'));
-  const isLate = isAreaGuessed && domain.testFrom !== data.domain.testFrom;
+  const isLate = data.isAreaGuessed && domain.testFrom !== data.domain.testFrom;
   const warnings = [...(data.warnings ?? []), ...(isLate ? [LATE_SPLIT] : [])];
   const executor = new LocalExecutor(options, () => Promise.resolve({ ...data, domain, warnings }));
   try {

@@ -31,6 +31,8 @@ export interface Dataset {
   /** Sorted by time. Where locations are coarse, x and y hold one draw of them. */
   events: Events;
   domain: Domain;
+  /** Whether the events themselves chose the area, since the options did not state it. */
+  isAreaGuessed?: boolean;
   /** Such as `days` and `km`; `time units` and `space units` when the file does not tell. */
   units: { time: string; space: string };
   /** The instant of time zero, in ISO form, when the file has dates. */

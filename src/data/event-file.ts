@@ -27,6 +27,8 @@ export interface EventFile {
   regionOfRow?: Float64Array;
   study?: StudyArea;
   marks: RawColumn[];
+  /** Each row's kind of event, in a catalogue of earthquakes. */
+  types?: RawColumn;
   recount?: Recount;
   densityNeed: DensityNeed;
   hash: string;
@@ -54,7 +56,7 @@ export async function readEventFile(
       ...coordinates,
       areDegrees: coordinates.areDegrees && options.projection !== 'none',
     };
-    const { records, areDates, reading, precision, side, lateSamples, marks, keys } =
+    const { records, areDates, reading, precision, side, lateSamples, marks, types, keys } =
       await readRecords(table, { ...columns, coordinates: checked }, options.timeFormat);
     for (const sample of lateSamples) checkNoCounts({ ...table, sample }, columns, options);
     remarks.notes.push(...table.notes, describeColumns(table, columns, reading));
@@ -93,6 +95,7 @@ export async function readEventFile(
       regionOfRow,
       study: outline && studyAreaOf(outline, areDegrees),
       marks,
+      types,
       recount,
       densityNeed: densityNeed(files, options),
       hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash(), outline?.hash]),

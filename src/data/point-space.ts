@@ -103,6 +103,7 @@ export function pointSpace(
   return {
     area: study ? areaWithin(outline()) : boxArea(box, projected),
     areaSource: study ? 'that of --boundary' : options.bbox ? 'that of --bbox' : around,
+    isAreaGuessed: !study && !options.bbox,
     outline,
     recordsOutside: study || options.bbox ? 0 : all.x.subarray(x.length).filter(isOutside).length,
     unit: areDegrees ? (projected ? 'km' : 'degrees') : unit,

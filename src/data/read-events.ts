@@ -9,6 +9,7 @@ import { describeSampling } from './counts/sampling.js';
 import type { Dataset } from './dataset.js';
 import { checkMeanDensity } from './densities.js';
 import { readEventFile } from './event-file.js';
+import { otherTypesWarning } from './event-types.js';
 import { countBefore, reorder, timeOrder, type Domain, type Events } from './events.js';
 import { distortionWarning } from './geography.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
@@ -70,6 +71,8 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const boundary = chooseBoundary(space, options, remarks);
   const regionOf = regions && recordOf.map((record) => records.region![record]);
   const rows = recordOf.map((record) => records.row[record]);
+  const otherTypes = file.types && otherTypesWarning(file.types, rows);
+  if (otherTypes) warnings.push(otherTypes);
   const observed = space.regions;
   const setting = { file, training, timeline, split, area, observed, t, recordOf, regionOf };
   const population = findPopulation(setting, options, notes);
@@ -91,6 +94,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
       fitFrom: split.fitFrom,
       testFrom: split.testFrom,
     }),
+    isAreaGuessed: options.area === undefined && space.isAreaGuessed,
     units,
     timeOrigin: timeOriginOf(timeline),
     period: period && period.length * (areDates ? 1 : period.day),

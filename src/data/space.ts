@@ -19,6 +19,8 @@ export interface Space {
   area: number;
   /** For the note: what the area is that of. */
   areaSource: string;
+  /** Whether the events chose it, for want of a box, a boundary or a list of regions. */
+  isAreaGuessed: boolean;
   /** Of the model's coordinates, if known. */
   unit?: string;
   projection?: Projection;

@@ -145,7 +145,7 @@ t.test('a few events without a magnitude are left out, and many are refused', as
       Array.from({ length: 100 }, (_, i) => (i < blanks ? '' : i / 20)),
     );
   const { notes } = await readEvents(withBlanks(3), { model: 'etas' });
-  t.match(notes.join(), /Dropped 3 rows with no magnitude/);
+  t.match(notes.join(), /Dropped 3 rows with no magnitude \(3\.0% of the rows;/);
   await refuses(
     t,
     readEvents(withBlanks(30), { model: 'etas' }),
@@ -156,6 +156,21 @@ t.test('a few events without a magnitude are left out, and many are refused', as
 t.test('a code for an unknown magnitude draws a warning', async (t) => {
   const { warnings } = await readEvents(events('mag', ['2', '-999', '3']), { model: 'etas' });
   t.match(warnings.join(), /magnitude of -999/);
+});
+
+t.test('blasts among the earthquakes that are read draw a warning', async (t) => {
+  const catalogue = (header) =>
+    events(header, ['3,earthquake', '1,quarry blast', '2,Explosion', '2,', '3,not reported']);
+  const warningsOf = async (header, options) =>
+    (await readEvents(catalogue(header), options)).warnings;
+  t.match(await warningsOf('mag,EventType'), [
+    /2 of the 5 events are not earthquakes \("quarry blast", "Explosion"; the earliest is row 2/,
+  ]);
+  t.match(await warningsOf('mag,type', { minMagnitude: 2 }), [
+    /1 of the 4 events is no earthquake/,
+  ]);
+  t.same(await warningsOf('mag,type', { minMagnitude: 3, area: 1 }), [], 'none is left');
+  t.same((await readEvents(events('type', ['theft', 'arson', 'theft']))).warnings, [], 'crimes');
 });
 
 t.test('a catalogue without magnitudes is refused', (t) =>

@@ -37,6 +37,8 @@ t.test('such a column is refused if it does not come through the reader', async 
 t.test('a split that comes after the area was chosen draws a warning', async (t) => {
   const { warnings } = await fit(await readEvents(writeEvents(t)), { testFrom: 300 });
   t.match(warnings.join(), /held-out ones too/);
+  const boxed = await readEvents(writeEvents(t), { bbox: [-1e3, -1e3, 1e3, 1e3] });
+  t.notMatch((await fit(boxed, { testFrom: 300 })).warnings.join(), /held-out ones too/);
 });
 
 t.test('a spread day takes the covariates of that day, not of the day before', async (t) => {

@@ -100,6 +100,7 @@ export function regionSpace(
   const space: Space = {
     area: sum(areas),
     areaSource: describeObserved(keys.length, observed.length, named.size, listed !== undefined),
+    isAreaGuessed: !listed && options.boundary === undefined,
     unit: points?.unit ?? (map.areDegrees ? (projection ? 'km' : 'degrees') : undefined),
     projection,
     regions: { indices: observed, areaOf: areaOfRegion, polygonsOf: orientedOf },

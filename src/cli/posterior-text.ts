@@ -37,6 +37,7 @@ export function describePosterior(summary: Summary): string {
   return paragraphs(
     [heading, ...describeParts(summary)],
     [formatTable(table, 2)],
+    [explainParameters(summary)],
     ratioTable('median', ratios),
     findings(summary),
     [...checks(summary), ...describeSurrogate(sampler)],
@@ -59,6 +60,7 @@ export function describeMle(summary: MleSummary): string {
   return paragraphs(
     [heading, ...describeParts(summary)],
     [formatTable(table, 2)],
+    [explainParameters(summary)],
     ratioTable('estimate', ratios),
     findingsAtMaximum(summary),
     [test && describeHeldOut(test)],
@@ -72,7 +74,7 @@ function paragraphs(...groups: (string | undefined)[][]): string {
 }
 
 function describeModel(summary: Either): string {
-  return `the ${summary.model} model for ${describeFitted(summary)}`;
+  return `the "${summary.model}" model for ${describeFitted(summary)}`;
 }
 
 function parameterRows(summary: Either, cellsOf: (name: string) => string[]) {
@@ -84,6 +86,11 @@ function parameterRows(summary: Either, cellsOf: (name: string) => string[]) {
       parameter.unit?.(units, model) ?? '',
       ...cellsOf(parameter.name),
     ]);
+}
+
+function explainParameters({ parameters }: Either): string {
+  const entries = Object.keys(parameters).map(parameterNamed);
+  return entries.map(({ name, meaning }) => `${name}: ${meaning}.`).join(' ');
 }
 
 function ratioTable(centre: string, rows: string[][]): string[] {

@@ -3,27 +3,15 @@ import { instantAt, periodInWords, type Series } from '../data/series/series.js'
 import { formatNumber } from '../format.js';
 import { extent } from '../math/statistics.js';
 import { endOf } from '../temporal/fit/check-series.js';
+import { meaningOf } from '../temporal/fit/meanings.js';
 import type { IntervalEstimate, SeriesFit } from '../temporal/fit/result.js';
-import { createKernel, type DelayKernel } from '../temporal/kernels.js';
+import { createKernel, delayQuantile } from '../temporal/kernels.js';
 import { bars, COLOURS, line, rule } from './chart.js';
 import { describeKernel } from './epidemic-parts.js';
 import { qqPlot, timeAxis, type TimeAxis } from './figures.js';
 import type { Fact, Figure, Finding, Section } from './page.js';
 import { brief, longDate, percent, plain, pValue, readableTime } from './phrases.js';
 
-const MEANINGS: Partial<Record<string, string>> = {
-  background: 'Background cases per unit of time',
-  alpha: 'Cases that a case causes',
-  width: 'Longest delay',
-  mean: 'Mean delay',
-  shape: 'Shape of the delay',
-  scale: 'Scale of the delay',
-  exponent: "Exponent of the delay's tail",
-  clustering: 'Noise from cases that come in clusters',
-  dispersion: 'Noise in proportion to the count',
-  drift: 'Daily drift of transmission',
-  outliers: 'Share of irregular reports',
-};
 const METHODS = {
   ml: 'Maximum likelihood on the times of the cases',
   em: 'The EM algorithm on the times of the cases',
@@ -63,17 +51,6 @@ export function describeEstimate({ lower, upper }: IntervalEstimate, { level }: 
 export function glossaryOf(warnings: string[]): string | undefined {
   const isUsed = warnings.some((warning) => warning.includes('alpha'));
   return isUsed ? 'alpha: the number of cases that a case causes.' : undefined;
-}
-
-/** The delay that this share of delays are shorter than, by bisection on a logarithmic scale. */
-function delayQuantile(kernel: DelayKernel, share: number): number {
-  let [low, high] = [1e-100, 1e100];
-  while (high > low * 1.00001) {
-    const middle = Math.sqrt(low * high);
-    if (kernel.survival(middle) > 1 - share) low = middle;
-    else high = middle;
-  }
-  return high;
 }
 
 export function delayFinding(fit: SeriesFit): Finding {
@@ -120,7 +97,7 @@ export function casesPer(period: number, { unit, byMonth }: Series): string {
 
 export function fitSections(fit: SeriesFit, series: Series): Section[] {
   const rows = Object.entries(fit.parameters).map(([name, { estimate, lower, upper }]) => [
-    `${MEANINGS[name] ?? 'Parameter'} (${name})`,
+    `${meaningOf(name)} (${name})`,
     formatNumber(estimate),
     lower === upper ? 'fixed' : `${formatNumber(lower)} to ${formatNumber(upper)}`,
   ]);

@@ -134,3 +134,14 @@ function powerLawKernel(exponent: number, scale: number): DelayKernel {
     draw: (random) => scale * Math.expm1(random.exponential() / tail),
   };
 }
+
+/** The delay that this share of delays are shorter than, by bisection on a logarithmic scale. */
+export function delayQuantile(kernel: DelayKernel, share: number): number {
+  let [low, high] = [1e-100, 1e100];
+  while (high > low * 1.00001) {
+    const middle = Math.sqrt(low * high);
+    if (kernel.survival(middle) > 1 - share) low = middle;
+    else high = middle;
+  }
+  return high;
+}

@@ -192,6 +192,19 @@ t.test('the commands, on running totals in wide form', async (t) => {
   t.match(noLater, { status: 2, stderr: /no data after/ });
 });
 
+t.test('the text of a fit explains its parameters, and names the weekdays', async (t) => {
+  // 2021-03-01 was a Monday, and Sundays report a fifth as much.
+  const rows = Array.from({ length: 56 }, (_, i) => {
+    const date = new Date(Date.UTC(2021, 2, 1 + i)).toISOString().slice(0, 10);
+    return `${date},${(i % 7 === 6 ? 20 : 100) + (i % 3)}`;
+  });
+  const cwd = t.testdir({ 'cases.csv': ['date,cases', ...rows].join('\n') });
+  const { stdout } = await hawkes(['fit', 'cases.csv', '--kernel', 'exponential:10'], { cwd });
+  t.match(stdout, /alpha +Cases that a case causes/);
+  t.match(stdout, /Sat 1\.\d\d, Sun 0\.[23]\d/);
+  t.match(stdout, /half of the delays are under 6\.93 days, and nine in ten under 23\.0/);
+});
+
 t.test("Lesage's fit to France", needsRealData, async (t) => {
   const file = realData('data/jhu-confirmed-global-vintage-2020-04-05.csv');
   const flags = '--series France --until 2020-03-08 --counts spread --method em --seed 1';

@@ -8,6 +8,7 @@ import {
   type SurrogateCheck,
   type SurrogateFit,
 } from '../inference/fit-surrogate.js';
+import { withIntegratedValues } from '../inference/integrate-gradient.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes, type Mode } from '../inference/modes.js';
 import { planChains, planSurrogateChains, type Budget } from '../inference/plan-chains.js';
@@ -73,6 +74,12 @@ export interface PlanOptions extends ComputeOptions, Pick<Controls, 'onProgress'
 /** From these many events an evaluation takes 10 ms or so, and a run of exact ones a minute. */
 const DEAR_EVENTS = { fast: 50_000, dense: 5000 };
 
+/**
+ * Events of one day share their rounding errors, so single precision moves the log-likelihood by up
+ * to about 1e-8 an event. From here that would use up half of what a surrogate may be off by.
+ */
+const ROUGH_EVENTS = 2_500_000;
+
 const FEW_EVENTS = 500;
 const DOUBTFUL_LOG_ODDS_SD = 0.4;
 
@@ -90,16 +97,17 @@ export async function makePlan(
   };
   const likelihood = observed(opened, count);
   const { coordinates, modes } = await findModes(likelihood, settings, options);
-  const target = posteriorTarget(likelihood, coordinates);
   const isDear = model.n >= DEAR_EVENTS[hasHeavyTails(settings) ? 'dense' : opened.engine.method];
   let fit: SurrogateFit | undefined;
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     stage = 'Fitting a surrogate';
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
-    const targets = others.map((other) => posteriorTarget(observed(other, count), coordinates));
+    const targets = [opened, ...others].map((copy) =>
+      targetForSurrogate(observed(copy, count), coordinates, modes[0]),
+    );
     fit = await useAndDispose(copies, options.signal, () =>
-      fitSurrogate([target, ...targets], modes, settings.seed),
+      fitSurrogate(targets, modes, settings.seed),
     );
   }
   let interpolation: CheckedInterpolation | undefined;
@@ -135,6 +143,12 @@ export async function makePlan(
     engine: opened.engine,
     evaluations,
   };
+}
+
+function targetForSurrogate(likelihood: ChainLikelihood, coordinates: Coordinates, mode: Mode) {
+  const target = posteriorTarget(likelihood, coordinates);
+  const isRough = likelihood.engine.precision === 'single' && likelihood.model.n > ROUGH_EVENTS;
+  return isRough ? withIntegratedValues(target, mode.x) : target;
 }
 
 /**

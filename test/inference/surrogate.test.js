@@ -3,6 +3,7 @@ import t from 'tap';
 import { continueChain, startChain } from '../../dist/inference/chain.js';
 import { bulkEss } from '../../dist/inference/diagnostics.js';
 import { fitSurrogate } from '../../dist/inference/fit-surrogate.js';
+import { withIntegratedValues } from '../../dist/inference/integrate-gradient.js';
 import { climb, measureModes } from '../../dist/inference/modes.js';
 import { planSurrogateChains } from '../../dist/inference/plan-chains.js';
 import { surrogateTarget } from '../../dist/inference/surrogate.js';
@@ -10,7 +11,7 @@ import { testUniform } from '../../dist/math/kolmogorov.js';
 import { gammaCdf, normalCdf, normalDensity } from '../../dist/math/special.js';
 import { mean, standardDeviation } from '../../dist/math/statistics.js';
 import { dot } from '../../dist/math/vectors.js';
-import { assertRelative } from '../support/assert.js';
+import { assertNear, assertRelative } from '../support/assert.js';
 
 /** Counts its calls, each of which stands for a dear one. */
 function targetOf(logDensity) {
@@ -88,6 +89,37 @@ t.test('the fit does not depend on how many copies share the evaluations', async
   const copies = [make(), make()];
   t.same(await fit(make(), [[0, 0, 0]], copies), await fit(make(), [[0, 0, 0]]));
   t.ok(copies.every(({ calls }) => calls > 3));
+});
+
+/** Its values are off by up to 0.3, as those of a hundred million events are. Its gradient is not. */
+function rough(smooth) {
+  const round = (point) => ({ ...point, value: point.value + 0.3 * Math.sin(1e9 * point.x[0]) });
+  return {
+    at: async (x) => round(await smooth.at(x)),
+    withGradient: async (x) => round(await smooth.withGradient(x)),
+  };
+}
+
+t.test('rough values fail the check, and those from integrating the gradient pass', async (t) => {
+  const logDensity = gammas([4000, 10_000, 2000]);
+  const { modes } = await fit(targetOf(logDensity), [[0.1, 0, 0]]);
+  const target = rough(targetOf(logDensity));
+  t.match((await fitSurrogate([target], modes, 1)).check.failure, /off by/);
+  const { surrogate } = await fitSurrogate([withIntegratedValues(target, modes[0].x)], modes, 1);
+  const { at } = surrogateTarget(surrogate);
+  const tail = [0.03, 0.01, -0.05];
+  const drop = (await at(tail)).value - (await at(modes[0].x)).value;
+  assertNear(t, drop, logDensity(tail) - logDensity(modes[0].x), 0.05);
+});
+
+t.test('integrated values start afresh after a redraw', async (t) => {
+  let centre = 0;
+  const target = targetOf(([a]) => -((a - centre) ** 4));
+  target.redraw = async () => void centre++;
+  const integrated = withIntegratedValues(target, [0.5]);
+  assertNear(t, (await integrated.at([2])).value, -16, 1e-6);
+  await integrated.redraw();
+  assertNear(t, (await integrated.at([2])).value, -1, 1e-6);
 });
 
 const UNFIT = {

@@ -6,9 +6,6 @@ import { InputError } from '../../dist/errors.js';
 import { assertNear } from '../support/assert.js';
 import { prepare } from './walk.js';
 
-// The test runner's loaders would slow every worker down.
-process.env.NODE_OPTIONS = '';
-
 const module = new URL('./walk.js', import.meta.url);
 const walk = (options, input) =>
   runEnsemble({ module, input: { days: 4, ...input }, runs: 101, seed: 1, ...options });

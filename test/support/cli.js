@@ -6,11 +6,7 @@ export const HAWKES = `${ROOT}bin/hawkes.js`;
 
 /** Starts a program. `finished` resolves to its status, signal, stdout and stderr. */
 export function start(program, args, { env, input = '', ...options } = {}) {
-  // The test runner adds its loaders to every child, which slows it and changes how it takes signals.
-  const child = spawn('env', [`NODE_OPTIONS=${env?.NODE_OPTIONS ?? ''}`, program, ...args], {
-    ...options,
-    env: { ...process.env, ...env },
-  });
+  const child = spawn(program, args, { ...options, env: { ...process.env, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

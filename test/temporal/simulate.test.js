@@ -17,9 +17,6 @@ import { needsRealData, realData } from '../support/needs.js';
 import { EXPONENTIAL, exponentialInfections, UNIFORM, uniformInfections } from './lab.js';
 import { rescalingPValue } from './rescaling.js';
 
-// The test runner's loaders would slow every worker down.
-process.env.NODE_OPTIONS = '';
-
 const EXACT = ['thinning', 'cluster'];
 const UNBIASED = [...EXACT, 'daily'];
 const pieces = (...pairs) => pairs.map(([from, value]) => ({ from, value }));

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/huge_pages.h"
+
 namespace hawkes::addon {
 namespace {
 
@@ -51,6 +53,10 @@ double readScale(Napi::Value given) {
 void copyColumn(Napi::Value value, size_t length, std::vector<double>& copy) {
   const Napi::Float64Array column = asColumn(value);
   require(value.Env(), column.ElementLength() == length, "The columns differ in length.");
+  if (copy.capacity() < length) {
+    copy.reserve(length);
+    adviseHugePages(copy.data(), length * sizeof(double));
+  }
   copy.assign(column.Data(), column.Data() + length);
 }
 

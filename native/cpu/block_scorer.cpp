@@ -68,7 +68,7 @@ BlockScore BlockScorer::score(const Block& block, const BlockSums& sums, const B
 void BlockScorer::releaseMemory() {
   scored_ = nullptr;
   repaired_ = {};
-  relativeErrors_ = std::vector<double>();
+  relativeErrors_ = HugePageVector<double>();
 }
 
 LogIntensityTotals BlockScorer::sumLogs(const Block& block, const Baseline& baseline,

@@ -44,7 +44,7 @@ class BlockScorer {
   TileSummer& summer_;
   const BlockSums* scored_ = nullptr;
   BlockSums repaired_;  // A copy, because which events need repair depends on the whole query.
-  std::vector<double> relativeErrors_;
+  HugePageVector<double> relativeErrors_;
   std::vector<double> baseline_, trigger_, error_, byBandwidth_, bySigmaX_, bySigmaT_;
 };
 

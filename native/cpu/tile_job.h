@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/huge_pages.h"
 #include "cpu/plan.h"
 
 namespace hawkes::cpu {
@@ -18,8 +19,8 @@ struct BlockSums {
     std::fill_n(reinterpret_cast<char*>(slopes.data()), slopes.size() * sizeof(TriggerSlopes), 0);
   }
 
-  std::vector<TriggerSum> sums;
-  std::vector<TriggerSlopes> slopes;
+  HugePageVector<TriggerSum> sums;
+  HugePageVector<TriggerSlopes> slopes;
 };
 
 struct TriggerSettings {

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/huge_pages.h"
+
 namespace hawkes::cpu {
 namespace {
 
@@ -19,13 +21,20 @@ constexpr size_t kFewPairs = 4096;
 constexpr double kMostAreaPerEvent = 16;
 constexpr double kShortestSide = 40;
 
+// Points are read out of order, so a read asks ahead for a later one, and a run of them is dealt
+// with while it is still in cache.
+constexpr size_t kPointsAhead = 48;
+constexpr size_t kPointsPerRun = 256;
+
 struct Point {
   double at[2];
 };
 
+using Places = HugePageVector<uint32_t>;
+
 // Some of the events near a block, by their places in its list of them.
 struct Points {
-  Indices places;
+  Places places;
   Box bounds;
   size_t size() const { return places.size(); }
 };
@@ -37,19 +46,17 @@ struct Piece {
 class Tiler {
  public:
   Tiler(const EventTable& table, const Indices& nearby)
-      : table_(table),
-        nearby_(nearby),
-        points_(new Point[nearby.size()]),
-        slotOfPlace_(nearby.size()),
-        scratch_(nearby.size()) {
+      : table_(table), nearby_(nearby), slotOfPlace_(nearby.size()), scratch_(nearby.size()) {
+    points_.reserve(nearby.size());
     for (size_t place = 0; place < nearby.size(); place++) {
+      __builtin_prefetch(&table.events[nearby[std::min(place + kPointsAhead, nearby.size() - 1)]]);
       const Event& event = table.events[nearby[place]];
-      points_[place] = {{event.x, event.y}};
+      points_.push_back({{event.x, event.y}});
     }
   }
 
   Block tile(const Box& region, const std::vector<double>& reaches, double sigmaX) {
-    Points all{Indices(nearby_.size()), {}};
+    Points all{Places(nearby_.size()), {}};
     std::iota(all.places.begin(), all.places.end(), 0);
     all.bounds = boundsOf(all.places);
     const Points targets = within(all, region);
@@ -126,17 +133,22 @@ class Tiler {
 
   Points within(const Points& points, const Box box) {
     if (box.covers(points.bounds)) return points;
+    const Places& places = points.places;
+    Box bounds;
     size_t count = 0;
-    for (const uint32_t place : points.places) {
-      scratch_[count] = place;
-      count += box.contains(points_[place].at);
+    for (size_t first = 0; first < places.size(); first += kPointsPerRun) {
+      const size_t keptBefore = count, end = std::min(first + kPointsPerRun, places.size());
+      for (size_t i = first; i < end; i++) {
+        __builtin_prefetch(&points_[places[std::min(i + kPointsAhead, places.size() - 1)]]);
+        scratch_[count] = places[i];
+        count += box.contains(points_[places[i]].at);
+      }
+      for (size_t k = keptBefore; k < count; k++) bounds.include(points_[scratch_[k]].at);
     }
-    Points kept{Indices(scratch_.begin(), scratch_.begin() + count), {}};
-    kept.bounds = boundsOf(kept.places);
-    return kept;
+    return {Places(scratch_.begin(), scratch_.begin() + count), bounds};
   }
 
-  Box boundsOf(const Indices& places) const {
+  Box boundsOf(const Places& places) const {
     Box bounds;
     for (const uint32_t place : places) bounds.include(points_[place].at);
     return bounds;
@@ -150,9 +162,9 @@ class Tiler {
 
   const EventTable& table_;
   const Indices& nearby_;
-  std::unique_ptr<Point[]> points_;
+  HugePageVector<Point> points_;
   Indices slotOfPlace_;
-  Indices scratch_;
+  Places scratch_;
   std::shared_ptr<const Indices> allSlots_;
   Block block_;
 };

@@ -58,7 +58,8 @@ function describeDelay({ kernel, unit }: SeriesFit): string {
 function describeEffects({ likelihood, effects, weekdays, outliers = [] }: SeriesFit): string[] {
   if (likelihood === 'events') return [];
   const lines = [`Effects: ${effects.join(', ') || 'none'}.`];
-  if (weekdays) lines.push(`Reporting factors of the weekdays: ${listWeekdays(weekdays)}.`);
+  if (weekdays)
+    lines.push(`The latest reporting factors of the weekdays: ${listWeekdays(weekdays)}.`);
   if (outliers.length === 0) return lines;
   const unlisted = outliers.length - MOST_OUTLIERS_LISTED;
   const more = unlisted > 0 ? ` and ${formatCount(unlisted)} earlier` : '';

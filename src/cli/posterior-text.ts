@@ -14,6 +14,7 @@ import { describeSurrogate } from '../findings/surrogate-text.js';
 import { formatCount, formatNumber, formatPercent } from '../format.js';
 import { extent } from '../math/statistics.js';
 import { parameterNamed } from '../model/parameter-table.js';
+import { ALPHA, MARK_PREFIX, XI0 } from '../model/trigger/productivity.js';
 import { formatTable } from './output.js';
 
 type Either = Summary | MleSummary;
@@ -89,8 +90,13 @@ function parameterRows(summary: Either, cellsOf: (name: string) => string[]) {
 }
 
 function explainParameters({ parameters }: Either): string {
-  const entries = Object.keys(parameters).map(parameterNamed);
-  return entries.map(({ name, meaning }) => `${name}: ${meaning}.`).join(' ');
+  const names = Object.keys(parameters);
+  const hasWeights = names.some((name) => name === ALPHA.name || name.startsWith(MARK_PREFIX));
+  const meaningOf = (name: string) =>
+    name === XI0.name && hasWeights
+      ? 'Events triggered by an event of the reference marks or the least magnitude'
+      : parameterNamed(name).meaning;
+  return names.map((name) => `${name}: ${meaningOf(name)}.`).join(' ');
 }
 
 function ratioTable(centre: string, rows: string[][]): string[] {

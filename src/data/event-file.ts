@@ -1,5 +1,6 @@
 // From a file to complete records: the first half of reading events.
 import { createHash } from 'node:crypto';
+import type { Blasts } from './blasts.js';
 import { studyAreaOf, type StudyArea } from './boundary.js';
 import { checkNoCounts, findColumns } from './column-roles.js';
 import { cleanCounts, type Recount } from './counts/of-events.js';
@@ -27,8 +28,7 @@ export interface EventFile {
   regionOfRow?: Float64Array;
   study?: StudyArea;
   marks: RawColumn[];
-  /** Each row's kind of event, in a catalogue of earthquakes. */
-  types?: RawColumn;
+  blasts?: Blasts;
   recount?: Recount;
   densityNeed: DensityNeed;
   hash: string;
@@ -56,7 +56,7 @@ export async function readEventFile(
       ...coordinates,
       areDegrees: coordinates.areDegrees && options.projection !== 'none',
     };
-    const { records, areDates, reading, precision, side, lateSamples, marks, types, keys } =
+    const { records, areDates, reading, precision, side, lateSamples, marks, blasts, keys } =
       await readRecords(table, { ...columns, coordinates: checked }, options.timeFormat);
     for (const sample of lateSamples) checkNoCounts({ ...table, sample }, columns, options);
     remarks.notes.push(...table.notes, describeColumns(table, columns, reading));
@@ -95,7 +95,7 @@ export async function readEventFile(
       regionOfRow,
       study: outline && studyAreaOf(outline, areDegrees),
       marks,
-      types,
+      blasts,
       recount,
       densityNeed: densityNeed(files, options),
       hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash(), outline?.hash]),

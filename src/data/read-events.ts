@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { formatNumber } from '../format.js';
 import { freshSeed, Random } from '../math/random.js';
+import { blastWarning } from './blasts.js';
 import { chooseBoundary } from './boundary.js';
 import { drawLocations } from './coarse-locations.js';
 import { pickEvents, spreadOverDays } from './counts/expand.js';
@@ -9,7 +10,6 @@ import { describeSampling } from './counts/sampling.js';
 import type { Dataset } from './dataset.js';
 import { checkMeanDensity } from './densities.js';
 import { readEventFile } from './event-file.js';
-import { otherTypesWarning } from './event-types.js';
 import { countBefore, reorder, timeOrder, type Domain, type Events } from './events.js';
 import { distortionWarning } from './geography.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
@@ -71,8 +71,8 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const boundary = chooseBoundary(space, options, remarks);
   const regionOf = regions && recordOf.map((record) => records.region![record]);
   const rows = recordOf.map((record) => records.row[record]);
-  const otherTypes = file.types && otherTypesWarning(file.types, rows);
-  if (otherTypes) warnings.push(otherTypes);
+  const ofBlasts = file.blasts && blastWarning(file.blasts, rows);
+  if (ofBlasts) warnings.push(ofBlasts);
   const observed = space.regions;
   const setting = { file, training, timeline, split, area, observed, t, recordOf, regionOf };
   const population = findPopulation(setting, options, notes);

@@ -1,10 +1,10 @@
 // The needed columns of a table of events, streamed into typed arrays.
 import { InputError } from '../errors.js';
-import { formatNumber } from '../format.js';
+import { formatCount } from '../format.js';
+import { blastReader } from './blasts.js';
 import { sampleLateColumns } from './counts/row-shape.js';
 import { sideReader } from './counts/side-columns.js';
 import { usedColumns, type CoordinateColumns, type EventColumns } from './event-columns.js';
-import { findTypeColumn } from './event-types.js';
 import { GrowingColumn } from './growing-column.js';
 import { countReader, numberReader, type CellReader } from './numbers.js';
 import { rawColumnReader } from './predictors/raw-column.js';
@@ -51,8 +51,7 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
   const time = timeReader(table, columns.time, timeFormat);
   const side = columns.count === undefined ? undefined : sideReader(table, usedColumns(columns));
   const marks = (columns.marks ?? []).map((column) => rawColumnReader(table, column));
-  const typeColumn = findTypeColumn(table);
-  const types = typeColumn === undefined ? undefined : rawColumnReader(table, typeColumn);
+  const types = blastReader(table, columns.marks);
   const late = side ? undefined : sampleLateColumns(table);
   await table.forEachRow((cells, line) => {
     time.read(cells, line);
@@ -73,7 +72,7 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
     side: side?.finish(),
     lateSamples: late?.samples ?? [],
     marks: marks.map((mark) => mark.finish()),
-    types: types?.finish(),
+    blasts: types?.blasts,
     keys: [...keys.keys()],
   };
 }
@@ -168,8 +167,8 @@ export function dropRecords(
   if (dropped === 0) return;
   const rows = `${counted(dropped, 'row')} ${reason}`;
   if (records.t.length === 0) throw new InputError(`No events are left after dropping ${rows}.`);
-  const percent = formatNumber((100 * dropped) / (dropped + records.t.length), 2);
-  remarks.push(`Dropped ${rows} (${percent}% of the rows; the first is row ${first} of the data).`);
+  const left = formatCount(records.t.length);
+  remarks.push(`Dropped ${rows} (the first is row ${first} of the data). That leaves ${left}.`);
 }
 
 export function dropIncomplete(records: Records, warnings: string[], spared?: Field): void {

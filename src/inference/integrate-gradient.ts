@@ -5,22 +5,31 @@ import { addScaled, dot, largestSize, subtract, type Vector } from '../math/vect
 import type { Point, Target } from './density.js';
 
 /**
- * The same target, with each value found by Simpson's rule along the line from `origin`. That is
- * exact for a quartic, and costs two gradients.
+ * Along a vague logarithm the slope is an exponential. Over a panel of this length, Simpson's rule
+ * integrates that to 1 part in 3,000. Most moves are far shorter, and take one panel.
  */
-export function withIntegratedValues(target: Target, origin: Vector): Target {
-  let atOrigin: Required<Point> | undefined;
+const LONGEST_PANEL = 1;
+
+/**
+ * The same target, with each value found by Simpson's rule along the line from `origin`, which is a
+ * point of that target. Each panel costs two gradients.
+ */
+export function withIntegratedValues(target: Target, origin: Required<Point>): Target {
+  let start = origin;
 
   async function withGradient(x: Vector): Promise<Required<Point>> {
-    const start = (atOrigin ??= await target.withGradient(origin));
-    const move = subtract(x, origin);
+    const move = subtract(x, start.x);
     if (largestSize(move) === 0) return start;
     const end = await target.withGradient(x);
     if (!Number.isFinite(end.value)) return end;
-    const middle = await target.withGradient(addScaled(origin, 0.5, move));
-    const slopeAt = ({ gradient }: Required<Point>) => dot(gradient, move);
-    const rise = (slopeAt(start) + 4 * slopeAt(middle) + slopeAt(end)) / 6;
-    return { x, value: start.value + rise, gradient: end.gradient };
+    const steps = 2 * Math.ceil(largestSize(move) / LONGEST_PANEL);
+    let weightedSlopes = dot(start.gradient, move) + dot(end.gradient, move);
+    for (let step = 1; step < steps; step++) {
+      const between = await target.withGradient(addScaled(start.x, step / steps, move));
+      if (!Number.isFinite(between.value)) return end;
+      weightedSlopes += (step % 2 === 1 ? 4 : 2) * dot(between.gradient, move);
+    }
+    return { x, value: start.value + weightedSlopes / (3 * steps), gradient: end.gradient };
   }
 
   const { redraw } = target;
@@ -29,9 +38,9 @@ export function withIntegratedValues(target: Target, origin: Vector): Target {
     withGradient,
     redraw:
       redraw &&
-      ((random) => {
-        atOrigin = undefined;
-        return redraw(random);
+      (async (random) => {
+        await redraw(random);
+        start = await target.withGradient(origin.x);
       }),
   };
 }

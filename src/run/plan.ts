@@ -75,8 +75,8 @@ export interface PlanOptions extends ComputeOptions, Pick<Controls, 'onProgress'
 const DEAR_EVENTS = { fast: 50_000, dense: 5000 };
 
 /**
- * Events of one day share their rounding errors, so single precision moves the log-likelihood by up
- * to about 1e-8 an event. From here that would use up half of what a surrogate may be off by.
+ * Events of one day share their rounding errors, so single precision moves the log-likelihood
+ * unevenly, typically by up to 1e-8 an event. From here that would use up half of what a surrogate may be off by.
  */
 const ROUGH_EVENTS = 2_500_000;
 
@@ -103,12 +103,14 @@ export async function makePlan(
     stage = 'Fitting a surrogate';
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
-    const targets = [opened, ...others].map((copy) =>
-      targetForSurrogate(observed(copy, count), coordinates, modes[0]),
-    );
-    fit = await useAndDispose(copies, options.signal, () =>
-      fitSurrogate(targets, modes, settings.seed),
-    );
+    fit = await useAndDispose(copies, options.signal, async () => {
+      const counted = [opened, ...others].map((copy) => observed(copy, count));
+      return fitSurrogate(
+        await surrogateTargets(counted, coordinates, modes[0]),
+        modes,
+        settings.seed,
+      );
+    });
   }
   let interpolation: CheckedInterpolation | undefined;
   if (fit?.check.failure) {
@@ -145,10 +147,13 @@ export async function makePlan(
   };
 }
 
-function targetForSurrogate(likelihood: ChainLikelihood, coordinates: Coordinates, mode: Mode) {
-  const target = posteriorTarget(likelihood, coordinates);
-  const isRough = likelihood.engine.precision === 'single' && likelihood.model.n > ROUGH_EVENTS;
-  return isRough ? withIntegratedValues(target, mode.x) : target;
+/** What a surrogate is fitted to and checked against, on each copy of the likelihood. */
+async function surrogateTargets(copies: ChainLikelihood[], coordinates: Coordinates, mode: Mode) {
+  const targets = copies.map((copy) => posteriorTarget(copy, coordinates));
+  const [{ engine, model }] = copies;
+  if (engine.precision !== 'single' || model.n <= ROUGH_EVENTS) return targets;
+  const origin = await targets[0].withGradient(mode.x);
+  return targets.map((target) => withIntegratedValues(target, origin));
 }
 
 /**

@@ -145,7 +145,7 @@ t.test('a few events without a magnitude are left out, and many are refused', as
       Array.from({ length: 100 }, (_, i) => (i < blanks ? '' : i / 20)),
     );
   const { notes } = await readEvents(withBlanks(3), { model: 'etas' });
-  t.match(notes.join(), /Dropped 3 rows with no magnitude \(3\.0% of the rows;/);
+  t.match(notes.join(), /Dropped 3 rows with no magnitude .*That leaves 97\./);
   await refuses(
     t,
     readEvents(withBlanks(30), { model: 'etas' }),
@@ -159,18 +159,15 @@ t.test('a code for an unknown magnitude draws a warning', async (t) => {
 });
 
 t.test('blasts among the earthquakes that are read draw a warning', async (t) => {
-  const catalogue = (header) =>
-    events(header, ['3,earthquake', '1,quarry blast', '2,Explosion', '2,', '3,not reported']);
-  const warningsOf = async (header, options) =>
-    (await readEvents(catalogue(header), options)).warnings;
-  t.match(await warningsOf('mag,EventType'), [
-    /2 of the 5 events are not earthquakes \("quarry blast", "Explosion"; the earliest is row 2/,
-  ]);
-  t.match(await warningsOf('mag,type', { minMagnitude: 2 }), [
-    /1 of the 4 events is no earthquake/,
-  ]);
-  t.same(await warningsOf('mag,type', { minMagnitude: 3, area: 1 }), [], 'none is left');
-  t.same((await readEvents(events('type', ['theft', 'arson', 'theft']))).warnings, [], 'crimes');
+  const named = ['3,earthquake', '1,quarry blast', '2,Explosion', '2,volcanic earthquake'];
+  const warningsOf = async (header, cells, options) =>
+    (await readEvents(events(header, cells), { area: 1, window: [0, 5], ...options })).warnings;
+  t.match(await warningsOf('mag,EventType', named), [/2 of the 4 events as blasts.* is row 2 /]);
+  t.match(await warningsOf('mag,type', named, { minMagnitude: 2 }), [/1 of the 3 events/]);
+  t.match(await warningsOf('type', ['eq', 'qb', 'eq']), [/1 of the 3 events/]);
+  t.same(await warningsOf('mag,type', named, { minMagnitude: 3 }), [], 'none is left');
+  t.same(await warningsOf('mag,type', named, { marks: 'type' }), [], 'they are modelled');
+  t.same(await warningsOf('type', ['theft', 'explosion', 'theft']), [], 'no earthquakes');
 });
 
 t.test('a catalogue without magnitudes is refused', (t) =>

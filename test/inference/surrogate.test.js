@@ -105,18 +105,29 @@ t.test('rough values fail the check, and those from integrating the gradient pas
   const { modes } = await fit(targetOf(logDensity), [[0.1, 0, 0]]);
   const target = rough(targetOf(logDensity));
   t.match((await fitSurrogate([target], modes, 1)).check.failure, /off by/);
-  const { surrogate } = await fitSurrogate([withIntegratedValues(target, modes[0].x)], modes, 1);
+  const integrated = withIntegratedValues(target, await target.withGradient(modes[0].x));
+  const { surrogate } = await fitSurrogate([integrated], modes, 1);
   const { at } = surrogateTarget(surrogate);
   const tail = [0.03, 0.01, -0.05];
   const drop = (await at(tail)).value - (await at(modes[0].x)).value;
   assertNear(t, drop, logDensity(tail) - logDensity(modes[0].x), 0.05);
 });
 
+t.test('integrated values hold far along a vague coordinate', async (t) => {
+  const logDensity = gammas([4000, 10_000, 1]);
+  const target = targetOf(logDensity);
+  const integrated = withIntegratedValues(target, await target.withGradient([0, 0, 0]));
+  for (const far of [-12, -5, 2.7]) {
+    const x = [0.01, 0.02, far];
+    assertNear(t, (await integrated.at(x)).value, logDensity(x), 0.005);
+  }
+});
+
 t.test('integrated values start afresh after a redraw', async (t) => {
   let centre = 0;
   const target = targetOf(([a]) => -((a - centre) ** 4));
   target.redraw = async () => void centre++;
-  const integrated = withIntegratedValues(target, [0.5]);
+  const integrated = withIntegratedValues(target, await target.withGradient([0.5]));
   assertNear(t, (await integrated.at([2])).value, -16, 1e-6);
   await integrated.redraw();
   assertNear(t, (await integrated.at([2])).value, -1, 1e-6);

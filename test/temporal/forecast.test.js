@@ -199,7 +199,10 @@ t.test('the text of a fit explains its parameters, and names the weekdays', asyn
     return `${date},${(i % 7 === 6 ? 20 : 100) + (i % 3)}`;
   });
   const cwd = t.testdir({ 'cases.csv': ['date,cases', ...rows].join('\n') });
-  const { stdout } = await hawkes(['fit', 'cases.csv', '--kernel', 'exponential:10'], { cwd });
+  const { stdout } = await hawkes(
+    'fit cases.csv --kernel exponential:10 --effects weekdays --seed 1'.split(' '),
+    { cwd },
+  );
   t.match(stdout, /alpha +Cases that a case causes/);
   t.match(stdout, /Sat 1\.\d\d, Sun 0\.[23]\d/);
   t.match(stdout, /half of the delays are under 6\.93 days, and nine in ten under 23\.0/);

@@ -32,13 +32,15 @@ async function machine() {
 }
 
 /** What one of the scripts beside this one prints. */
+function printedBy(name, ...args) {
+  const path = fileURLToPath(new URL(`${name}.js`, import.meta.url));
+  return execFileSync(process.execPath, [path, ...args], { encoding: 'utf8' }).trimEnd();
+}
+
 const script =
   (name, ...args) =>
-  () => {
-    const path = fileURLToPath(new URL(`${name}.js`, import.meta.url));
-    const printed = execFileSync(process.execPath, [path, ...args], { encoding: 'utf8' });
-    return ['```text', printed.trimEnd(), '```'].join('\n');
-  };
+  () =>
+    ['```text', printedBy(name, ...args), '```'].join('\n');
 
 const SECTIONS = {
   machine,
@@ -50,6 +52,7 @@ const SECTIONS = {
   tails: heavyTails,
   devices,
   shards,
+  slices: () => printedBy('slices'),
   ranks: script('cluster'),
   loops: hotLoops,
   samplers: effectiveSamples,

@@ -14,7 +14,8 @@ using namespace hawkes::cpu;
 
 namespace {
 
-constexpr int kRepeats = 3;
+// The plans take turns, and each slice keeps its best time, since a machine's speed drifts.
+constexpr int kTurns = 6;
 
 Events readEvents(size_t count) {
   Events events;
@@ -29,13 +30,9 @@ double secondsOf(const Slice& slice, const Block& block, const TriggerSettings& 
                  TileSummer& summer) {
   BlockSums sums;
   sums.zero(block.eventOfSlot.size(), settings.gradient);
-  double least = kInfinity;
-  for (int repeat = 0; repeat < kRepeats; repeat++) {
-    const std::clock_t start = std::clock();
-    summer.addSlice(block, slice.box, settings, sums);
-    least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
-  }
-  return least;
+  const std::clock_t start = std::clock();
+  summer.addSlice(block, slice.box, settings, sums);
+  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
 }
 
 }  // namespace
@@ -52,12 +49,24 @@ int main(int count, char** arguments) {
   const Cancellation cancellation;
   TileSummer summer(table, chooseKernels(""), cancellation);
 
+  std::vector<Plan> plans;
+  std::vector<std::vector<double>> secondsOfPlan;
   for (int i = 4; i < count; i++) {
     ThreadPool pool(std::atol(arguments[i]), cancellation);
-    const Plan plan = planNearPairs(table, timeline, Shard{}, PlanScale(sigmaX, cutoff), pool);
-    for (const Slice& slice : plan.slices) {
-      std::printf("%g ", secondsOf(slice, plan.blocks[slice.block], settings, summer));
+    plans.push_back(planNearPairs(table, timeline, Shard{}, PlanScale(sigmaX, cutoff), pool));
+    secondsOfPlan.emplace_back(plans.back().slices.size(), kInfinity);
+  }
+  for (int turn = 0; turn < kTurns; turn++) {
+    for (size_t i = 0; i < plans.size(); i++) {
+      for (size_t k = 0; k < plans[i].slices.size(); k++) {
+        const Slice& slice = plans[i].slices[k];
+        const double seconds = secondsOf(slice, plans[i].blocks[slice.block], settings, summer);
+        secondsOfPlan[i][k] = std::min(secondsOfPlan[i][k], seconds);
+      }
     }
+  }
+  for (const std::vector<double>& seconds : secondsOfPlan) {
+    for (const double ofSlice : seconds) std::printf("%g ", ofSlice);
     std::printf("\n");
   }
 }

@@ -76,7 +76,8 @@ const DEAR_EVENTS = { fast: 50_000, dense: 5000 };
 
 /**
  * Events of one day share their rounding errors, so single precision moves the log-likelihood
- * unevenly, typically by up to 1e-8 an event. From here that would use up half of what a surrogate may be off by.
+ * unevenly, typically by up to 1e-8 an event. From here that would use up half of what a surrogate
+ * may be off by.
  */
 const ROUGH_EVENTS = 2_500_000;
 

@@ -91,7 +91,7 @@ t.test('the fit does not depend on how many copies share the evaluations', async
   t.ok(copies.every(({ calls }) => calls > 3));
 });
 
-/** Its values are off by up to 0.3, as those of a hundred million events are. Its gradient is not. */
+/** Its values are off by up to 0.3, as if by rounding. Its gradient is not. */
 function rough(smooth) {
   const round = (point) => ({ ...point, value: point.value + 0.3 * Math.sin(1e9 * point.x[0]) });
   return {

@@ -37,7 +37,7 @@ export interface Scorer {
   score(values: Values, baseline: Baseline, request: ScoreRequest): Promise<Scored>;
   /** They are zero at events that are not scored, or are another shard's. */
   intensities(values: Values, baseline: Baseline): Promise<Intensities>;
-  /** Present if it was opened for that. For each event, the number that it is likely to have triggered. */
+  /** Present if it can. For each event, the number of scored events that it likely triggered. */
   offspring?(values: Values, baseline: Baseline): Promise<Float64Array>;
   /** Present if it can. Its sources must be alike at all values, and must not be drawn afresh. */
   interpolate?(box: KernelBox, values: Values, baseline: Baseline): Promise<void>;

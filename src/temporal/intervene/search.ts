@@ -55,7 +55,7 @@ export class PolicySearch {
   constructor(
     readonly epidemic: Epidemic,
     readonly goal: Goal,
-    private readonly simulation: SimulationRuns,
+    private readonly ensemble: SimulationRuns,
   ) {
     this.grid = renewalGrid(epidemic);
   }
@@ -70,7 +70,7 @@ export class PolicySearch {
   simulate(intervention: CheckedIntervention, label: string): Promise<EpidemicRun[]> {
     const epidemic = { ...this.epidemic, intervention };
     const simulation = { epidemic, method: 'daily', maxEvents: DEFAULT_MAX_EVENTS } as const;
-    return runEpidemics(simulation, { ...this.simulation, label });
+    return runEpidemics(simulation, { ...this.ensemble, label });
   }
 
   /** What the cap applies to: the mean or a quantile of the deaths. */
@@ -90,7 +90,7 @@ export class PolicySearch {
     // A schedule depends slightly on the one before, so each is kept just as it was judged.
     const tried = new Map<number, CheckedIntervention>();
     const excessAt = async (effort: number) => {
-      this.simulation.signal?.throwIfAborted();
+      this.ensemble.signal?.throwIfAborted();
       const intervention = family.at(effort);
       tried.set(effort, intervention);
       return Math.log((await this.cappedDeaths(intervention)) / this.goal.maxDeaths);

@@ -2,7 +2,7 @@
 // waves. The fits are not told the population.
 // Usage: node bench/backgrounds.js [EVENTS,EVENTS,…] [REPLICATES]
 import { formatTable } from '../dist/cli/output.js';
-import { formatCount, formatPercent } from '../dist/format.js';
+import { formatCount, formatPercent } from '../dist/support/format.js';
 import { mean, median, quantileOfSorted, sortedCopy } from '../dist/math/statistics.js';
 import { sampleInProcess } from '../test/support/calibration.js';
 import { simulateTowns } from '../test/support/models.js';

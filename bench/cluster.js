@@ -8,7 +8,7 @@ import { deserialize, serialize } from 'node:v8';
 import { formatTable } from '../dist/cli/output.js';
 import { connectRanks } from '../dist/cluster/launch.js';
 import { serve } from '../dist/cluster/rpc.js';
-import { formatCount, formatDuration } from '../dist/format.js';
+import { formatCount, formatDuration } from '../dist/support/format.js';
 import { median } from '../dist/math/statistics.js';
 import { LocalExecutor } from '../dist/run/local-executor.js';
 import { ClusterExecutor } from '../dist/cluster/cluster-executor.js';

@@ -2,7 +2,7 @@
 // figures are counts, so they do not depend on the machine's speed or load.
 // Usage: node bench/dimensions.js [SAMPLER]
 import { formatTable } from '../dist/cli/output.js';
-import { formatCount, formatNumber } from '../dist/format.js';
+import { formatCount, formatNumber } from '../dist/support/format.js';
 import { bulkEss, tailEss } from '../dist/inference/diagnostics.js';
 import { median } from '../dist/math/statistics.js';
 import {

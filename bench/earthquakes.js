@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTable } from '../dist/cli/output.js';
-import { formatDuration } from '../dist/format.js';
+import { formatDuration } from '../dist/support/format.js';
 import { runMcmc } from '../dist/index.js';
 import { scoreHeldOut, trainingPart } from '../dist/model/held-out.js';
 import { buildModel } from '../test/support/models.js';

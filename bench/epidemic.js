@@ -5,7 +5,7 @@ import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseKernel } from '../dist/cli/epidemic-flags.js';
 import { formatTable } from '../dist/cli/output.js';
-import { formatDuration, formatNumber } from '../dist/format.js';
+import { formatDuration, formatNumber } from '../dist/support/format.js';
 import { Random } from '../dist/math/random.js';
 import { totalsOf } from '../dist/temporal/expected.js';
 import { checkEpidemicSetup } from '../dist/temporal/simulate.js';

@@ -7,7 +7,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTable } from '../dist/cli/output.js';
-import { formatCount, formatNumber } from '../dist/format.js';
+import { formatCount, formatNumber } from '../dist/support/format.js';
 import { mean, median } from '../dist/math/statistics.js';
 import { sum } from '../dist/math/vectors.js';
 import { fitSeries } from '../dist/temporal/fit/fit.js';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { formatTable } from '../dist/cli/output.js';
-import { formatCount } from '../dist/format.js';
+import { formatCount } from '../dist/support/format.js';
 import { readEvents } from '../dist/index.js';
 import { mean } from '../dist/math/statistics.js';
 import { quantilesOf } from '../dist/temporal/forecast/paths.js';

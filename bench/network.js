@@ -1,7 +1,7 @@
 // Times one run of the network epidemic on one thread, at several sizes.
 //   node bench/network.js [PEOPLE ...]
 import { formatTable } from '../dist/cli/output.js';
-import { formatCount, formatDuration, formatNumber } from '../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../dist/support/format.js';
 import { Random } from '../dist/math/random.js';
 import { median } from '../dist/math/statistics.js';
 import { completeScenario } from '../dist/network/scenario.js';

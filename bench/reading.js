@@ -6,9 +6,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { formatTable } from '../dist/cli/output.js';
-import { drawLocations } from '../dist/data/coarse-locations.js';
-import { readEvents } from '../dist/data/read-events.js';
-import { formatCount, formatDuration } from '../dist/format.js';
+import { drawLocations } from '../dist/data/space/coarse-locations.js';
+import { readEvents } from '../dist/data/events/read-events.js';
+import { formatCount, formatDuration } from '../dist/support/format.js';
 import { Random } from '../dist/math/random.js';
 import { median } from '../dist/math/statistics.js';
 

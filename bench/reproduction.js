@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as vega from 'vega';
 import { compile } from 'vega-lite';
-import { formatCount, formatDuration } from '../dist/format.js';
+import { formatCount, formatDuration } from '../dist/support/format.js';
 import { readEvents, runMcmc } from '../dist/index.js';
 import { realData } from '../test/support/needs.js';
 

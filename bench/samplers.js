@@ -2,7 +2,7 @@
 // counts, so they do not depend on the machine's speed or load.
 // Usage: node bench/samplers.js
 import { formatTable } from '../dist/cli/output.js';
-import { formatCount, formatNumber } from '../dist/format.js';
+import { formatCount, formatNumber } from '../dist/support/format.js';
 import { bulkEss, tailEss } from '../dist/inference/diagnostics.js';
 import { simulateSpacetime } from '../dist/model/simulate.js';
 import { sampleInProcess } from '../test/support/calibration.js';

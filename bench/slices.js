@@ -3,7 +3,7 @@
 //   node bench/slices.js
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { formatDuration } from '../dist/format.js';
+import { formatDuration } from '../dist/support/format.js';
 import { PAPER_MODELS } from '../dist/model/parameters.js';
 import { compile, kernelLibraries, ROOT } from './likelihood/compile.js';
 import { table, times } from './likelihood/markdown.js';

@@ -3,7 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { formatTable } from '../dist/cli/output.js';
-import { formatDuration, formatNumber } from '../dist/format.js';
+import { formatDuration, formatNumber } from '../dist/support/format.js';
 import { hawkesJson } from '../test/support/cli.js';
 import { realData } from '../test/support/needs.js';
 import { MENINGOCOCCUS, meningococcusOptions } from '../test/support/published.js';

@@ -1,9 +1,9 @@
 // A whole analysis: the run, its findings and its report. It stands above all three folders.
 import { mkdirSync } from 'node:fs';
-import { checkKnownKeys, checkObject } from './checks.js';
-import { toModelTime } from './data/time-split.js';
-import { useAndDispose } from './disposal.js';
-import { InputError, messageOf } from './errors.js';
+import { checkKnownKeys, checkObject } from './support/checks.js';
+import { toModelTime } from './data/time/time-split.js';
+import { useAndDispose } from './support/disposal.js';
+import { InputError, messageOf } from './support/errors.js';
 import { writeFit } from './findings/fit.js';
 import { maximiseLikelihood, type MleSummary } from './findings/mle.js';
 import type { McmcSummary, Summary } from './findings/summary-types.js';

@@ -1,10 +1,10 @@
 // All that the package exports. Whatever is added here must keep working in every later release.
-export { InputError } from './errors.js';
+export { InputError } from './support/errors.js';
 
-export type { Dataset } from './data/dataset.js';
-export type { Domain, Events } from './data/events.js';
-export type { InputOptions } from './data/input-options.js';
-export { readEvents } from './data/read-events.js';
+export type { Dataset } from './data/events/dataset.js';
+export type { Domain, Events } from './data/events/events.js';
+export type { InputOptions } from './data/events/input-options.js';
+export { readEvents } from './data/events/read-events.js';
 export type { SeriesOptions } from './data/series/options.js';
 export { readSeries } from './data/series/read-series.js';
 export type { Series } from './data/series/series.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { ProgressBar } from '../dist/cli/progress.js';
-import { checkOutputs, csvLine, csvOfColumns, writeAtomically } from '../dist/files.js';
+import { checkOutputs, csvLine, csvOfColumns, writeAtomically } from '../dist/support/files.js';
 
 t.test('a failed write leaves the old file and nothing else', async (t) => {
   const folder = t.testdir({ 'a.csv': 'old' });

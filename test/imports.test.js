@@ -37,8 +37,8 @@ t.test('the search finds a cycle, and takes no shared import for one', async (t)
 });
 
 t.test('both imports and re-exports are read', async (t) => {
-  t.ok(importsOf('cli/main.js').includes('errors.js'));
-  t.ok(importsOf('index.js').includes('errors.js'));
+  t.ok(importsOf('cli/main.js').includes('support/errors.js'));
+  t.ok(importsOf('index.js').includes('support/errors.js'));
 });
 
 t.test('no module of src/ imports itself through others', async (t) => {

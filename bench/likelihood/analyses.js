@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { hawkes } from '../../test/support/cli.js';
 import { realData } from '../../test/support/needs.js';
 import { megabytes, table } from './markdown.js';

@@ -1,10 +1,10 @@
 // The headline figures at a million events, and how they change with the settings.
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
-import { drawLocations } from '../../dist/data/coarse-locations.js';
-import { reorderEvents, timeOrder } from '../../dist/data/events.js';
+import { drawLocations } from '../../dist/data/space/coarse-locations.js';
+import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { loadAddon } from '../../dist/engine/addon.js';
 import { listDevices } from '../../dist/engine/devices.js';
-import { formatDuration, formatNumber } from '../../dist/format.js';
+import { formatDuration, formatNumber } from '../../dist/support/format.js';
 import { Random } from '../../dist/math/random.js';
 import { median } from '../../dist/math/statistics.js';
 import { PAPER_MODELS } from '../../dist/model/parameters.js';

@@ -1,5 +1,5 @@
 // The fast method against the dense one, on simulated earthquakes.
-import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { createLikelihood, simulateSpacetime } from '../../dist/index.js';
 import { table, times } from './markdown.js';
 import { timeInTurns } from './turns.js';

@@ -1,6 +1,6 @@
 // Builds bench/kernels.cpp against the addon's own kernels, and runs it.
 import { execFileSync } from 'node:child_process';
-import { formatNumber } from '../../dist/format.js';
+import { formatNumber } from '../../dist/support/format.js';
 import { compile, kernelLibraries } from './compile.js';
 import { table } from './markdown.js';
 

@@ -1,4 +1,4 @@
-import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 
 /** The first column is text, and the rest are figures. */
 export function table([heading, ...rows]) {

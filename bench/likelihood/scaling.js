@@ -1,7 +1,7 @@
 // The experiment of the paper's Figure 1, and how evenly the work splits.
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
 import { listDevices } from '../../dist/engine/devices.js';
-import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { mean } from '../../dist/math/statistics.js';
 import { PAPER_MODELS } from '../../dist/model/parameters.js';
 import { inChild } from './child.js';

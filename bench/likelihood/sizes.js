@@ -5,7 +5,7 @@ import { compile } from 'vega-lite';
 import { everyEngine } from '../../dist/benchmark/engines.js';
 import { Stopwatch } from '../../dist/benchmark/stopwatch.js';
 import { PRECISIONS } from '../../dist/engine/options.js';
-import { formatCount, formatNumber } from '../../dist/format.js';
+import { formatCount, formatNumber } from '../../dist/support/format.js';
 import { PAPER_MODELS } from '../../dist/model/parameters.js';
 import { inChild } from './child.js';
 import { duration, engineName, megabytes, table, times } from './markdown.js';

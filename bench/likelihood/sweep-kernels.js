@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { kernelSource } from '../../dist/engine/opencl-engine.js';
-import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { PAPER_MODELS } from '../../dist/model/parameters.js';
 import { compile, kernelLibraries } from './compile.js';
 import { table } from './markdown.js';

@@ -1,6 +1,6 @@
 // The OpenCL sweep on PoCL against the CPU's, by CPU time, and the part of it that is the host's.
 import { existsSync } from 'node:fs';
-import { formatCount, formatDuration, formatNumber } from '../../dist/format.js';
+import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { PAPER_MODELS } from '../../dist/model/parameters.js';
 import { inChild } from './child.js';
 import { table, times } from './markdown.js';

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MOST_SIMULATED, simulatedWorkload } from '../../dist/benchmark/workloads.js';
-import { reorderEvents } from '../../dist/data/events.js';
-import { readEvents } from '../../dist/data/read-events.js';
+import { reorderEvents } from '../../dist/data/events/events.js';
+import { readEvents } from '../../dist/data/events/read-events.js';
 import { Random } from '../../dist/math/random.js';
 
 export const MILLION = 1_000_000;

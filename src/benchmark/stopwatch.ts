@@ -1,5 +1,5 @@
 // Times back ends on one workload. What would take too long is timed on a slice and scaled.
-import type { Domain, Events } from '../data/events.js';
+import type { Domain, Events } from '../data/events/events.js';
 import { createLikelihood, MOST_SHARDS } from '../model/create-likelihood.js';
 import type { EngineInfo, EngineOptions } from '../engine/options.js';
 import type { Intensities, Likelihood } from '../model/likelihood.js';

@@ -1,4 +1,4 @@
-import type { Domain, Events } from '../data/events.js';
+import type { Domain, Events } from '../data/events/events.js';
 import type { ModelName, SpacetimeParameters } from '../model/parameters.js';
 import { measureScales } from '../model/scales.js';
 import { simulateSpacetime } from '../model/simulate.js';

@@ -5,7 +5,7 @@ import {
   TRANSPORTS,
   type ClusterOptions,
 } from '../cluster/launch.js';
-import { InputError, isInputError } from '../errors.js';
+import { InputError, isInputError } from '../support/errors.js';
 import type { Executor } from '../run/executor.js';
 import type { DataSource } from '../run/local-executor.js';
 import { Option, type Command } from './commander.js';
@@ -75,7 +75,7 @@ export async function onRanks(
 
 function quietSource(file: string, flags: RankFlags): DataSource {
   return async (reading, signal) => {
-    const { readEvents } = await import('../data/read-events.js');
+    const { readEvents } = await import('../data/events/read-events.js');
     return readEvents(file, { ...inputOptionsFrom({ ...flags, ...reading }), signal });
   };
 }

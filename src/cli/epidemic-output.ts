@@ -1,6 +1,6 @@
 // An epidemic's outcome as JSON and as CSV.
 import { columnsOfBands, type Band } from '../ensemble/summary.js';
-import { csvOfColumns, writeAtomically } from '../files.js';
+import { csvOfColumns, writeAtomically } from '../support/files.js';
 import type { EpidemicCurves, EpidemicOutcome } from '../temporal/runs.js';
 
 function namedBands(curves: EpidemicCurves): Record<string, Band> {

@@ -1,6 +1,6 @@
 // A fit as text and as JSON.
-import { counted } from '../data/wording.js';
-import { formatCount, formatNumber } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import { meaningOf } from '../temporal/fit/meanings.js';
 import type { SeriesFit } from '../temporal/fit/result.js';
 import { createKernel, delayQuantile } from '../temporal/kernels.js';

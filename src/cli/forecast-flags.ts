@@ -1,7 +1,7 @@
 // Which flags of `hawkes forecast` are for a run folder, and which for a case series.
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import { MAP_DEFAULTS } from '../forecast/defaults.js';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { FIT_DEFAULTS } from '../temporal/names.js';
 import type { Command } from './commander.js';
 import { parseCount, parseNumber } from './flags.js';

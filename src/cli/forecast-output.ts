@@ -1,7 +1,7 @@
 // A forecast as text, as JSON and as CSV.
 import { periodInWords } from '../data/series/series.js';
-import { csvOfColumns, writeAtomically, type Cell } from '../files.js';
-import { formatCount, formatNumber } from '../format.js';
+import { csvOfColumns, writeAtomically, type Cell } from '../support/files.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import type { Calibration } from '../temporal/forecast/calibrate.js';
 import type { Forecast, ScenarioForecast } from '../temporal/forecast/forecast.js';
 import type { Fan } from '../temporal/forecast/paths.js';

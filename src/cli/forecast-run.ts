@@ -1,7 +1,7 @@
 // `hawkes forecast` on a run folder.
 import { join } from 'node:path';
-import { InputError } from '../errors.js';
-import { checkOutputs, writeAtomically } from '../files.js';
+import { InputError } from '../support/errors.js';
+import { checkOutputs, writeAtomically } from '../support/files.js';
 import { catalogueLines, suitsCsep } from '../forecast/catalogues.js';
 import { forecastFrom, runWarnings, type MapForecast } from '../forecast/forecast.js';
 import { checkMapOptions, MAP_OPTION_NAMES, type MapForecastOptions } from '../forecast/options.js';

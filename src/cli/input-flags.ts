@@ -1,7 +1,7 @@
-import type { Dataset } from '../data/dataset.js';
-import { INPUT_OPTIONS, PROJECTIONS, type InputOptions } from '../data/input-options.js';
+import type { Dataset } from '../data/events/dataset.js';
+import { INPUT_OPTIONS, PROJECTIONS, type InputOptions } from '../data/events/input-options.js';
 import { DECIMAL_MARKS } from '../data/table/table.js';
-import { TIME_FORMATS } from '../data/time-formats.js';
+import { TIME_FORMATS } from '../data/time/time-formats.js';
 import type { ModelName } from '../model/parameters.js';
 import { Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
@@ -87,7 +87,7 @@ export async function loadInput(
   flags: InputFlags & { model: ModelName; seed?: number },
   signal?: AbortSignal,
 ): Promise<Dataset> {
-  const { readEvents } = await import('../data/read-events.js');
+  const { readEvents } = await import('../data/events/read-events.js');
   const dataset = await readEvents(file, { ...inputOptionsFrom(flags), signal });
   for (const note of dataset.notes) inform(note);
   for (const warning of dataset.warnings) warn(warning);

@@ -1,6 +1,6 @@
-import { isInputError, messageOf } from '../errors.js';
-import { twinsOf } from '../twins.js';
-import { VERSION } from '../version.js';
+import { isInputError, messageOf } from '../support/errors.js';
+import { twinsOf } from '../support/twins.js';
+import { VERSION } from '../support/version.js';
 import { COMMANDS, type Entry } from './catalogue.js';
 import { Command, CommanderError, Option } from './commander.js';
 

@@ -1,9 +1,9 @@
 // A forecast in space and time as text and as CSV.
-import { csvLine, type Cell } from '../files.js';
+import { csvLine, type Cell } from '../support/files.js';
 import type { CountForecast } from '../forecast/counts.js';
 import type { MapForecast } from '../forecast/forecast.js';
 import { busiestZones, COUNT_HEADER, countCells, zoneName } from '../forecast/wording.js';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { formatTable } from './output.js';
 
 const MOST_ZONES_SHOWN = 10;

@@ -1,8 +1,8 @@
 // A network epidemic's outcome as JSON, as CSV and as text.
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import { columnsOfBands, type Band } from '../ensemble/summary.js';
-import { csvOfColumns, writeAtomically } from '../files.js';
-import { formatCount, formatNumber } from '../format.js';
+import { csvOfColumns, writeAtomically } from '../support/files.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import type { CalibrationResult } from '../network/calibrate/calibrate.js';
 import type { NetworkCurves, NetworkResult, CurvePeak } from '../network/simulate.js';
 import { formatTable } from './output.js';

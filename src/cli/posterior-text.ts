@@ -11,7 +11,7 @@ import {
 import type { ShuffleCheck } from '../findings/shuffle-check.js';
 import type { Estimate, Summary } from '../findings/summary-types.js';
 import { describeSurrogate } from '../findings/surrogate-text.js';
-import { formatCount, formatNumber, formatPercent } from '../format.js';
+import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { extent } from '../math/statistics.js';
 import { parameterNamed } from '../model/parameter-table.js';
 import { ALPHA, MARK_PREFIX, XI0 } from '../model/trigger/productivity.js';

@@ -1,4 +1,4 @@
-import { formatDuration } from '../format.js';
+import { formatDuration } from '../support/format.js';
 
 const BAR_WIDTH = 24;
 const MILLISECONDS_BETWEEN_DRAWS = 100;

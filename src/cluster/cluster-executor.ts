@@ -1,8 +1,8 @@
 // Rank 0's view of all the ranks, behind the interface that one process meets too.
-import { useAndDispose } from '../disposal.js';
+import { useAndDispose } from '../support/disposal.js';
 import { shareOut, type Share } from '../engine/allocation.js';
 import { INSTRUCTION_SETS } from '../engine/options.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import { sum } from '../math/vectors.js';
 import { addEvaluations, type ChainLikelihood } from '../model/model-likelihood.js';
 import type { ModelChoice } from '../model/choice.js';
@@ -12,7 +12,7 @@ import type { Plan } from '../run/plan.js';
 import type { McmcData } from '../run/record.js';
 import { chainTarget } from '../run/run-segment.js';
 import { takeTurns, workInThisThread, type ChainRunner, type ChainWorker } from '../run/runner.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../support/version.js';
 import type { Connection, Outcome } from './channel.js';
 import { formGroups, type RankGroup } from './rank-groups.js';
 import type { Rank } from './rank.js';

@@ -1,5 +1,5 @@
 // Works out from the flags and the launcher's variables how this process meets the other ranks.
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import type { Connection } from './channel.js';
 import { STARTING_PATIENCE } from './communicator.js';
 import type { Launch } from './mpi.js';

@@ -12,7 +12,7 @@ import type { Plan } from '../run/plan.js';
 import { hashOfEvents } from '../run/record.js';
 import type { Segment, SegmentResult } from '../run/run-segment.js';
 import type { ChainRunner } from '../run/runner.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../support/version.js';
 
 export class Rank {
   private readonly shards = new Map<number, ModelLikelihood>();

@@ -1,5 +1,5 @@
 // Rank 0 leads: it calls the methods of a service, of which every rank has one.
-import { InputError, isInputError, messageOf } from '../errors.js';
+import { InputError, isInputError, messageOf } from '../support/errors.js';
 import { Channel, type Connection, type Message, type Outcome } from './channel.js';
 
 type Procedure = (...args: never[]) => unknown;

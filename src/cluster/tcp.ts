@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { connect, createServer, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf } from '../errors.js';
-import { VERSION } from '../version.js';
+import { InputError, messageOf } from '../support/errors.js';
+import { VERSION } from '../support/version.js';
 import { Inbox, type Communicator } from './communicator.js';
 import { Link } from './link.js';
 

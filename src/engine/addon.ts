@@ -1,7 +1,7 @@
 // Loads the C++ addon, whose side of these types is native/addon/.
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 import type { Engine, Problem } from './engine.js';
 import type { InstructionSet, Method, Precision, Shard } from './options.js';
 import type { TriggerEngine, TriggerProblem } from './trigger-engine.js';

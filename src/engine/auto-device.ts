@@ -1,5 +1,5 @@
 // Whether `auto` takes a GPU. No time is measured, so that a command always makes the same choice.
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 import type { CommonSettings } from './addon.js';
 import { canDo, distinctDevices, listDevices, mayHaveGpu, type Device } from './devices.js';
 import { openOpenClEngine } from './opencl-engine.js';

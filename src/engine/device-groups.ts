@@ -1,6 +1,6 @@
 // Turns --gpus, --devices and --gpus-per-chain into groups of devices, each for one likelihood.
-import { checkInteger } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkInteger } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import type { Turn } from './allocation.js';
 import { chooseGpu, type Job } from './auto-device.js';
 import {

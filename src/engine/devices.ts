@@ -1,7 +1,7 @@
 // Which OpenCL devices there are, and which of them to use.
 import { existsSync } from 'node:fs';
-import { checkInteger } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkInteger } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import { loadAddon, type Device } from './addon.js';
 import type { Precision } from './options.js';
 

@@ -2,7 +2,7 @@
 //   λ = exp(baseline.logFactor) · B + exp(trigger.logFactor) · T,
 //   T = Σ weight · density · exp(−lag / sigmaT − density · r² / 2 sigmaX²)   over earlier events.
 // What the factors and the baseline B stand for is the model's concern.
-import type { Domain, Events } from '../data/events.js';
+import type { Domain, Events } from '../data/events/events.js';
 import type { EngineInfo, Shard } from './options.js';
 
 /** An event's own lengthscale is sigmaX/√density. An absent column is 1 throughout. */

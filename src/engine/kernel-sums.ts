@@ -1,5 +1,11 @@
 // Sums of weighted kernels at any targets, forwards or backwards in time, on any back end.
-import { reorder, reorderEvents, restoreOrder, timeOrder, type Events } from '../data/events.js';
+import {
+  reorder,
+  reorderEvents,
+  restoreOrder,
+  timeOrder,
+  type Events,
+} from '../data/events/events.js';
 import { extent } from '../math/statistics.js';
 import type { EventSums, WeightedEvents } from './engine.js';
 import { openEngine } from './open-engine.js';

@@ -1,5 +1,5 @@
-import { checkChoice, checkInteger } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkChoice, checkInteger } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import type { CommonSettings, Device, NativeSettings } from './addon.js';
 import { usableThreads } from './allocation.js';
 import { chooseGpu } from './auto-device.js';

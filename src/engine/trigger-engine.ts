@@ -3,7 +3,7 @@
 //   T = Σ weight · density · exp(−lag / sigmaT) · (1 + lag / c)^−p · shape(density · r² / sigmaX²)
 // over the earlier events, where shape(u) is (1 + u)^−q, or without a q exp(−u / 2). The slopes and
 // the error bound are those of L = Σ log(offset + T) over the shard's targets.
-import type { Events } from '../data/events.js';
+import type { Events } from '../data/events/events.js';
 import type { EngineInfo, Shard } from './options.js';
 
 export type Points = Pick<Events, 't' | 'x' | 'y'>;

@@ -1,5 +1,5 @@
 // A batch of seeded runs: the unit of work of the pool, and the entry point of its workers.
-import { isInputError } from '../errors.js';
+import { isInputError } from '../support/errors.js';
 import { Random } from '../math/random.js';
 
 /** Makes one run. It must draw from `random` alone, and keep nothing from earlier runs. */

@@ -1,11 +1,11 @@
 // Spreads seeded runs of any simulator over threads. Run k depends on the seed and k alone.
 import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { checkInteger } from '../checks.js';
+import { checkInteger } from '../support/checks.js';
 import { usableThreads } from '../engine/allocation.js';
-import { InputError } from '../errors.js';
-import { formatNumber } from '../format.js';
-import { destroyPool } from '../workers.js';
+import { InputError } from '../support/errors.js';
+import { formatNumber } from '../support/format.js';
+import { destroyPool } from '../support/workers.js';
 import runBatch, { DEFAULT_LABEL, type Batch, type BatchOutcome } from './batch.js';
 
 /** What the users of a simulator may set. */

@@ -1,6 +1,6 @@
 // Means and intervals over runs, of one number or of a curve by day.
-import { InputError } from '../errors.js';
-import { formatCount } from '../format.js';
+import { InputError } from '../support/errors.js';
+import { formatCount } from '../support/format.js';
 import { mean, quantileOfSorted, sortedCopy, standardDeviation } from '../math/statistics.js';
 
 /** One number over the runs. With a single run, `sd` and `se` are NaN. */

@@ -1,6 +1,6 @@
 // Who triggered whom: each event's chance of having been triggered, its likeliest source, and its
 // expected offspring, averaged over draws of the posterior.
-import { useAndDispose } from '../disposal.js';
+import { useAndDispose } from '../support/disposal.js';
 import { latentStream } from '../inference/chain.js';
 import { mean } from '../math/statistics.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';

@@ -1,6 +1,6 @@
 // Whether the chains are long enough, and agree: on the parameters, and on R(t) at its knots.
-import { counted } from '../data/wording.js';
-import { formatCount } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount } from '../support/format.js';
 import { bulkEss, LEAST_DRAWS, MOST_RHAT, rhat, tailEss } from '../inference/diagnostics.js';
 import { REPRODUCTION_PREFIX } from '../model/trigger/reproduction.js';
 import { columnOf } from '../run/chain-store.js';

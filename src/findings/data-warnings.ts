@@ -1,5 +1,5 @@
 // What makes an estimate misleading however well it was computed, and what to do about it.
-import { formatCount, formatNumber, formatPercent } from '../format.js';
+import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { sdOf } from '../inference/priors.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
 import type { Values } from '../model/parameters.js';

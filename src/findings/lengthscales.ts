@@ -1,9 +1,9 @@
 // How far offspring fall, in the data's own terms. A source's lengthscale is sigma_x,
 // over √density under `varying`, and times exp(gamma · magnitude / 2) where there is a gamma.
 import { join } from 'node:path';
-import { sumByRegion } from '../data/dataset.js';
-import { EARTH_RADIUS_KM, KM_PER_MILE } from '../data/projection.js';
-import { csvLine, writeAtomically } from '../files.js';
+import { sumByRegion } from '../data/events/dataset.js';
+import { EARTH_RADIUS_KM, KM_PER_MILE } from '../data/space/projection.js';
+import { csvLine, writeAtomically } from '../support/files.js';
 import { pool } from '../inference/diagnostics.js';
 import { extent, quantileOfSorted, sortedCopy } from '../math/statistics.js';
 import { DISTANCES } from '../model/trigger/table.js';

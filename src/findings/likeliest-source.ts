@@ -3,7 +3,7 @@
 // The search is exact, by branch and bound. Every kernel falls with lag and distance, so no source
 // in a node of the tree can beat one with the node's greatest height, least density, latest time and
 // nearest corner. A node is skipped if that bound is no better than the best source so far.
-import { timeOrder, type Events } from '../data/events.js';
+import { timeOrder, type Events } from '../data/events/events.js';
 import type { Kernel } from '../engine/trigger-engine.js';
 import type { Values } from '../model/parameters.js';
 import { factorsAt } from '../model/trigger/course.js';

@@ -1,5 +1,5 @@
 // What makes a b-value or a branching ratio misleading.
-import { formatNumber, formatPercent } from '../format.js';
+import { formatNumber, formatPercent } from '../support/format.js';
 import type { BValue } from './magnitudes.js';
 
 /** Complete catalogues of one region have b-values near 1, and seldom less than this. */

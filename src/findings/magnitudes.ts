@@ -1,6 +1,6 @@
 // The Gutenberg–Richter law of a catalogue: magnitudes above a threshold are exponential, with the
 // rate β = b ln 10. Where small events are missed, the b-value rises with the threshold.
-import { countBefore } from '../data/events.js';
+import { countBefore } from '../data/events/events.js';
 import { mean, sortedCopy, standardDeviation } from '../math/statistics.js';
 import { meanRatio } from '../model/simulation/magnitudes.js';
 

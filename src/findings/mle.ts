@@ -1,5 +1,5 @@
 // The maximum of the likelihood, and standard errors from its curvature, in place of sampling.
-import type { Dataset } from '../data/dataset.js';
+import type { Dataset } from '../data/events/dataset.js';
 import type { EngineInfo } from '../engine/options.js';
 import { climb, measureModes, type Mode } from '../inference/modes.js';
 import { dot, multiply } from '../math/vectors.js';

@@ -1,5 +1,5 @@
 // The model in words, part by part.
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import { MARK_PREFIX } from '../model/trigger/productivity.js';

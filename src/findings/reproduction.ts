@@ -1,7 +1,7 @@
 // The reproduction number xi0 · R(t) at its knots, as a table.
 import { join } from 'node:path';
-import { MS_PER_DAY } from '../data/dates.js';
-import { csvOfColumns, writeAtomically, type Cell } from '../files.js';
+import { MS_PER_DAY } from '../data/time/dates.js';
+import { csvOfColumns, writeAtomically, type Cell } from '../support/files.js';
 import { pool } from '../inference/diagnostics.js';
 import { sortedCopy } from '../math/statistics.js';
 import type { Reproduction } from '../model/trigger/reproduction.js';

@@ -1,6 +1,6 @@
 // Sentences on the results that the terminal and the report share.
-import { counted } from '../data/wording.js';
-import { formatCount, formatNumber } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import type { HeldOutScore } from '../model/held-out.js';
 import type { Interval } from './lengthscales.js';
 import type { BValue } from './magnitudes.js';

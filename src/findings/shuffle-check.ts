@@ -1,6 +1,6 @@
 // Shuffling the times among the events keeps every place and every time, and leaves no contagion.
 // Whatever share the model still finds is geography or season that its background has missed.
-import { useAndDispose } from '../disposal.js';
+import { useAndDispose } from '../support/disposal.js';
 import { climb } from '../inference/modes.js';
 import { Random } from '../math/random.js';
 import { mean } from '../math/statistics.js';

@@ -1,8 +1,8 @@
 // Residuals in space: residuals.csv, and what the report needs to draw them.
 import { join } from 'node:path';
-import { boxOfRings } from '../data/geometry/rings.js';
-import { unproject, type Projection } from '../data/projection.js';
-import { csvLine, writeAtomically, type Cell } from '../files.js';
+import { boxOfRings } from '../data/space/rings.js';
+import { unproject, type Projection } from '../data/space/projection.js';
+import { csvLine, writeAtomically, type Cell } from '../support/files.js';
 import { cellCentre, cellRing, toBoundary, type PlainRings, type Zones } from '../model/zones.js';
 import { FILES } from '../run/folder.js';
 import type { ZoneCounts } from './zone-counts.js';

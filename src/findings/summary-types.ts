@@ -1,5 +1,5 @@
 // The content of summary.json.
-import type { Dataset } from '../data/dataset.js';
+import type { Dataset } from '../data/events/dataset.js';
 import type { EngineInfo } from '../engine/options.js';
 import type { SurrogateCheck } from '../inference/fit-surrogate.js';
 import type { BackgroundSurvey } from '../model/backgrounds/background.js';

@@ -1,4 +1,4 @@
-import { formatNumber } from '../format.js';
+import { formatNumber } from '../support/format.js';
 import type { Summary } from './summary-types.js';
 
 /** A sentence on what stood in for the exact posterior, if anything did. */

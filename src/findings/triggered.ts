@@ -1,7 +1,7 @@
 // triggered.csv, and its totals by region.
 import { join } from 'node:path';
-import { sumByRegion, type EventRegions } from '../data/dataset.js';
-import { csvCell, csvLine, csvOfColumns, writeAtomically } from '../files.js';
+import { sumByRegion, type EventRegions } from '../data/events/dataset.js';
+import { csvCell, csvLine, csvOfColumns, writeAtomically } from '../support/files.js';
 import { FILES } from '../run/folder.js';
 import type { McmcData } from '../run/record.js';
 import { MOST_AVERAGED, type Attribution } from './attribution.js';

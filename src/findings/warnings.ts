@@ -1,5 +1,5 @@
 // What a user must know before trusting a posterior, and what to do about it.
-import { formatNumber, formatPercent } from '../format.js';
+import { formatNumber, formatPercent } from '../support/format.js';
 import { pool } from '../inference/diagnostics.js';
 import { sdOf, unconstrain } from '../inference/priors.js';
 import { standardDeviation } from '../math/statistics.js';

@@ -5,7 +5,7 @@
 // patch's points cover its kernel far more evenly than random ones would, with no sorting, and in
 // memory that does not grow with the events. Even random points, k to an expected event, would leave
 // a count with only 1/√k of its Poisson error.
-import type { Events } from '../data/events.js';
+import type { Events } from '../data/events/events.js';
 import type { Random } from '../math/random.js';
 import { cellsAround, countZones, zoneLocator } from '../model/zones.js';
 

@@ -1,9 +1,9 @@
 // The events that each region or cell had in the scored period, and those that the model expects
 // there: its intensity, integrated over the zone and the period.
-import type { Dataset } from '../data/dataset.js';
-import type { Boundary } from '../data/events.js';
-import { isInside } from '../data/geometry/locate.js';
-import { areaWithin, clipByConvex } from '../data/geometry/rings.js';
+import type { Dataset } from '../data/events/dataset.js';
+import type { Boundary } from '../data/events/events.js';
+import { isInside } from '../data/space/locate.js';
+import { areaWithin, clipByConvex } from '../data/space/rings.js';
 import type { Random } from '../math/random.js';
 import { mean } from '../math/statistics.js';
 import { backgroundPlaces, expectedOf, observedArea } from '../model/backgrounds/places.js';

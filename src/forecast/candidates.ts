@@ -1,8 +1,8 @@
 // What may still have offspring: the fitted events, or else all the counts that they were a sample
 // of. A sample is enough for the parameters, but tells little of how a small region stands.
 import type { Sampling } from '../data/counts/sampling.js';
-import type { RegionShape } from '../data/dataset.js';
-import { reorder, timeOrder, type Columns } from '../data/events.js';
+import type { RegionShape } from '../data/events/dataset.js';
+import { reorder, timeOrder, type Columns } from '../data/events/events.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import type { McmcData } from '../run/record.js';

@@ -1,6 +1,6 @@
 // Simulated catalogues in the CSV format of pyCSEP's catalogue-based forecasts.
-import { MS_PER_DAY } from '../data/dates.js';
-import { unproject } from '../data/projection.js';
+import { MS_PER_DAY } from '../data/time/dates.js';
+import { unproject } from '../data/space/projection.js';
 import { Futures, type Catalogue } from './futures.js';
 import type { MapSettings } from './options.js';
 import type { Origin } from './origin.js';

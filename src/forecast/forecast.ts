@@ -1,9 +1,9 @@
 // A forecast in space and time: simulated catalogues, counted by zone and by period.
 import { setImmediate } from 'node:timers/promises';
-import { checkPath } from '../arguments.js';
-import { unproject } from '../data/projection.js';
-import { InputError } from '../errors.js';
-import { formatCount } from '../format.js';
+import { checkPath } from '../support/arguments.js';
+import { unproject } from '../data/space/projection.js';
+import { InputError } from '../support/errors.js';
+import { formatCount } from '../support/format.js';
 import { Random } from '../math/random.js';
 import { cellCentre, countZones, zoneLocator, type Zones } from '../model/zones.js';
 import { FILES, readStored } from '../run/folder.js';

@@ -1,5 +1,5 @@
 // Simulated catalogues of what follows a fit. Each takes a draw of the posterior.
-import { isInside } from '../data/geometry/locate.js';
+import { isInside } from '../data/space/locate.js';
 import { Random } from '../math/random.js';
 import { median } from '../math/statistics.js';
 import { drawPoisson } from '../math/variates.js';

@@ -1,8 +1,8 @@
 // The options of a forecast in space and time, checked, and in the model's own unit of time.
-import { shown } from '../arguments.js';
-import { checkInteger, checkKnownKeys, checkPositive, checkRange } from '../checks.js';
-import { formatDate, MS_PER_DAY, parseDate } from '../data/dates.js';
-import { InputError } from '../errors.js';
+import { shown } from '../support/arguments.js';
+import { checkInteger, checkKnownKeys, checkPositive, checkRange } from '../support/checks.js';
+import { formatDate, MS_PER_DAY, parseDate } from '../data/time/dates.js';
+import { InputError } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
 import { cellsAround, countZones, type Zones } from '../model/zones.js';
 import { FORECAST_DEFAULTS, MOST_DAYS } from '../temporal/names.js';

@@ -1,8 +1,8 @@
 // The run folder's file for forecasts, which lets them go without the events.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../errors.js';
-import { writeAtomically } from '../files.js';
+import { InputError } from '../support/errors.js';
+import { writeAtomically } from '../support/files.js';
 import { Random } from '../math/random.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';

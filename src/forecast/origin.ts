@@ -1,8 +1,8 @@
 // All that a forecast needs of a fitted model and its events, as plain data.
-import type { Dataset } from '../data/dataset.js';
-import { boundingBox } from '../data/geography.js';
-import { boxOfRings } from '../data/geometry/rings.js';
-import type { Box } from '../data/input-options.js';
+import type { Dataset } from '../data/events/dataset.js';
+import { boundingBox } from '../data/space/geography.js';
+import { boxOfRings } from '../data/space/rings.js';
+import type { Box } from '../data/events/input-options.js';
 import { estimateBValue, type BValue } from '../findings/magnitudes.js';
 import type { Random } from '../math/random.js';
 import { mean, midpoints } from '../math/statistics.js';

@@ -1,5 +1,5 @@
 // What a forecast in space and time has assumed, and what may be wrong with it.
-import { formatCount, formatNumber, formatPercent } from '../format.js';
+import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { median } from '../math/statistics.js';
 import type { MapScenario } from './forecast.js';
 import { labelOf, type MapSettings } from './options.js';

@@ -1,6 +1,6 @@
 // The words and figures that a forecast's text and its report share.
-import { counted } from '../data/wording.js';
-import { formatCount, formatNumber } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import type { CountForecast } from './counts.js';
 import type { Zone } from './forecast.js';
 

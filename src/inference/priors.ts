@@ -1,5 +1,5 @@
-import { checkKnownKeys, checkPositive, checkRange } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkKnownKeys, checkPositive, checkRange } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 
 /** A prior for a positive parameter: its logarithm is normal. */
 export interface LogNormalPrior {

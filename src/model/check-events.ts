@@ -1,6 +1,6 @@
-import { checkPositive } from '../checks.js';
-import type { Covariates, Domain, Events } from '../data/events.js';
-import { InputError } from '../errors.js';
+import { checkPositive } from '../support/checks.js';
+import type { Covariates, Domain, Events } from '../data/events/events.js';
+import { InputError } from '../support/errors.js';
 import { extent } from '../math/statistics.js';
 import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';

@@ -1,7 +1,7 @@
 // Checks the values that a user gives for a model's parameters.
-import { shown } from '../arguments.js';
-import { checkKnownKeys, checkPositive } from '../checks.js';
-import { InputError } from '../errors.js';
+import { shown } from '../support/arguments.js';
+import { checkKnownKeys, checkPositive } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import type { ModelChoice } from './choice.js';
 import type { ChainLikelihood } from './model-likelihood.js';
 import type { Model } from './model.js';

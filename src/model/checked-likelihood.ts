@@ -1,5 +1,5 @@
-import { checkKnownKeys } from '../checks.js';
-import { reorder, restoreOrder } from '../data/events.js';
+import { checkKnownKeys } from '../support/checks.js';
+import { reorder, restoreOrder } from '../data/events/events.js';
 import { DISPOSED } from '../engine/engine.js';
 import type { EngineInfo } from '../engine/options.js';
 import { checkColumn } from './check-events.js';

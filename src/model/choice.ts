@@ -1,6 +1,6 @@
 // The options that choose a model, checked.
-import { checkChoice, checkInteger, checkPositive } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkChoice, checkInteger, checkPositive } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
 import { BACKGROUND_NAMES, type BackgroundName } from './backgrounds/table.js';
 import type { ModelOptions } from './likelihood.js';

@@ -1,6 +1,6 @@
-import { checkEventsAndDomain } from '../arguments.js';
-import { checkInteger, checkKnownKeys } from '../checks.js';
-import { reorderEvents, timeOrder, type Events } from '../data/events.js';
+import { checkEventsAndDomain } from '../support/arguments.js';
+import { checkInteger, checkKnownKeys } from '../support/checks.js';
+import { reorderEvents, timeOrder, type Events } from '../data/events/events.js';
 import { ENGINE_OPTION_NAMES } from '../engine/open-engine.js';
 import type { Shard } from '../engine/options.js';
 import { checkEvents } from './check-events.js';

@@ -1,6 +1,6 @@
 // The share of a kernel's mass that falls inside the window, averaged over the events. Times the
 // kernel's weight, it is the expected number of events from that part, for each event seen.
-import type { Domain } from '../data/events.js';
+import type { Domain } from '../data/events/events.js';
 import { mean } from '../math/statistics.js';
 import { addValues, type Values } from './parameters.js';
 import { byDelayParameters } from './trigger/delay.js';

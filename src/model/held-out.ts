@@ -1,7 +1,7 @@
 // Holding out the last events, and scoring them at parameters that were fitted to the earlier ones.
-import { sliceCoarse } from '../data/coarse-areas.js';
-import { countBefore, reorder, sliceEvents } from '../data/events.js';
-import { useAndDispose } from '../disposal.js';
+import { sliceCoarse } from '../data/space/coarse-areas.js';
+import { countBefore, reorder, sliceEvents } from '../data/events/events.js';
+import { useAndDispose } from '../support/disposal.js';
 import { Random } from '../math/random.js';
 import type { ComputeOptions } from './backgrounds/background.js';
 import { WHOLE } from './model-likelihood.js';

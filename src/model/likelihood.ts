@@ -1,5 +1,5 @@
 // The likelihood as its users meet it.
-import type { Domain } from '../data/events.js';
+import type { Domain } from '../data/events/events.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
 import type { BackgroundName } from './backgrounds/table.js';
 import type { ModelName, SpacetimeParameters } from './parameters.js';

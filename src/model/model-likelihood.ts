@@ -1,12 +1,12 @@
 // A model's likelihood on an engine: joins the background's part of ℓ to the trigger's, and draws
 // the locations and times that are known only roughly.
 import { isDeepStrictEqual } from 'node:util';
-import { drawLocations } from '../data/coarse-locations.js';
-import { reorder, restoreOrder, type Events } from '../data/events.js';
+import { drawLocations } from '../data/space/coarse-locations.js';
+import { reorder, restoreOrder, type Events } from '../data/events/events.js';
 import { addFields, type Baseline } from '../engine/engine.js';
 import type { KernelBox } from '../engine/interpolated-trigger.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import { Random } from '../math/random.js';
 import type { EvaluateOptions, Evaluation, Intensities } from './likelihood.js';
 import type { Model } from './model.js';

@@ -1,7 +1,7 @@
 // A model of some events, put together from its parts: a background and a trigger.
-import { pickCoarse, sliceCoarse } from '../data/coarse-areas.js';
-import { countBefore, reorder, reorderEvents, sliceEvents } from '../data/events.js';
-import { InputError } from '../errors.js';
+import { pickCoarse, sliceCoarse } from '../data/space/coarse-areas.js';
+import { countBefore, reorder, reorderEvents, sliceEvents } from '../data/events/events.js';
+import { InputError } from '../support/errors.js';
 import { midpoints } from '../math/statistics.js';
 import type { Background, ComputeOptions, Observations } from './backgrounds/background.js';
 import { followCovariates, prolongCovariates } from './backgrounds/covariates.js';

@@ -1,5 +1,5 @@
 // The parameters that users know by name: which a model has, and what each name means.
-import type { Domain, Events } from '../data/events.js';
+import type { Domain, Events } from '../data/events/events.js';
 import { COVARIATE_PREFIX, covariateParameter } from './backgrounds/covariates.js';
 import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';

@@ -1,5 +1,5 @@
 // What a part of the model says about each of its parameters.
-import type { Dataset } from '../data/dataset.js';
+import type { Dataset } from '../data/events/dataset.js';
 import type { Prior } from '../inference/priors.js';
 import type { Scales } from './scales.js';
 

@@ -1,9 +1,9 @@
 // Rates whose logarithm is linear in some columns: the background's in the covariates, and
 // productivity in the marks. A column has the name of its coefficient.
-import { mapColumns, reorder, type Columns } from '../data/events.js';
-import { FARTHEST_FROM_ZERO } from '../data/limits.js';
-import { InputError } from '../errors.js';
-import { formatNumber } from '../format.js';
+import { mapColumns, reorder, type Columns } from '../data/events/events.js';
+import { FARTHEST_FROM_ZERO } from '../data/table/limits.js';
+import { InputError } from '../support/errors.js';
+import { formatNumber } from '../support/format.js';
 import { innerProduct, mix } from '../math/columns.js';
 import { extent, mean, standardDeviation } from '../math/statistics.js';
 import type { Exposure } from './exposure.js';

@@ -1,7 +1,7 @@
 // When an event shares its exact place with an earlier one, the likelihood grows without bound as
 // sigma_x falls. This finds such events, and the least sigma_x that the coordinates can resolve.
-import type { Events } from '../data/events.js';
-import { firstAtPlace } from '../data/same-place.js';
+import type { Events } from '../data/events/events.js';
+import { firstAtPlace } from '../data/space/same-place.js';
 import { quantileOfSorted, sortedCopy } from '../math/statistics.js';
 import type { Scales } from './scales.js';
 

@@ -1,5 +1,5 @@
 // Times that are rounded, as dates are. Each stands for the step that starts at it.
-import { reorderEvents, timeOrder, type Events } from '../data/events.js';
+import { reorderEvents, timeOrder, type Events } from '../data/events/events.js';
 import type { Random } from '../math/random.js';
 import { sortedCopy } from '../math/statistics.js';
 

@@ -1,6 +1,6 @@
 // The data's own scales. Priors and starting values are multiples of them, so that a change of
 // units changes nothing else.
-import type { Domain, Events } from '../data/events.js';
+import type { Domain, Events } from '../data/events/events.js';
 import { mean, quantileOfSorted } from '../math/statistics.js';
 import { COVARIATE_PREFIX } from './backgrounds/covariates.js';
 import type { ModelName } from './parameters.js';

@@ -1,9 +1,9 @@
 // A made-up outbreak in a square: background events first, then each event's offspring.
-import type { RegionShape } from '../data/dataset.js';
-import { reorderEvents, timeOrder, type Domain, type Events } from '../data/events.js';
-import { ringOfBox } from '../data/geometry/rings.js';
-import { InputError } from '../errors.js';
-import { formatCount, formatNumber } from '../format.js';
+import type { RegionShape } from '../data/events/dataset.js';
+import { reorderEvents, timeOrder, type Domain, type Events } from '../data/events/events.js';
+import { ringOfBox } from '../data/space/rings.js';
+import { InputError } from '../support/errors.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import { Random } from '../math/random.js';
 import { drawPoisson } from '../math/variates.js';
 import type { TriggerParameters, Values } from './parameters.js';

@@ -1,7 +1,7 @@
 // The zones by which counts in space are reported: the map's regions, or else square cells.
-import type { Dataset } from '../data/dataset.js';
-import type { Boundary, Events } from '../data/events.js';
-import { regionLocator } from '../data/geometry/locate.js';
+import type { Dataset } from '../data/events/dataset.js';
+import type { Boundary, Events } from '../data/events/events.js';
+import { regionLocator } from '../data/space/locate.js';
 import { extent } from '../math/statistics.js';
 
 /** A `Boundary` that JSON can hold. */

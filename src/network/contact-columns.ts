@@ -1,9 +1,15 @@
 // Which columns of a contact list hold what.
-import { bestColumns, findColumn, namedColumn, plainName, type Role } from '../data/columns.js';
+import {
+  bestColumns,
+  findColumn,
+  namedColumn,
+  plainName,
+  type Role,
+} from '../data/cells/columns.js';
 import type { TableHead } from '../data/table/table.js';
 import { findTimeColumns } from '../data/time/choice.js';
-import { quote, quoteList } from '../data/wording.js';
-import { InputError } from '../errors.js';
+import { quote, quoteList } from '../data/cells/wording.js';
+import { InputError } from '../support/errors.js';
 
 /** Each is the command line's flag of the same name, and names columns. */
 export interface ContactColumnNames {

@@ -1,7 +1,7 @@
 // A user's own timed contacts, as a changing network.
-import { checkInteger, checkKnownKeys, checkPositive } from '../checks.js';
-import { sortingOrder } from '../data/sort-times.js';
-import { InputError } from '../errors.js';
+import { checkInteger, checkKnownKeys, checkPositive } from '../support/checks.js';
+import { sortingOrder } from '../data/time/sort-times.js';
+import { InputError } from '../support/errors.js';
 import { extent } from '../math/statistics.js';
 import { LAYER_INDEX, type ChangingNetwork, type LinkSet } from './network.js';
 import { MOST_PEOPLE } from './scenario.js';

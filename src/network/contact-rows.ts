@@ -1,10 +1,10 @@
 // The rows of a contact list, streamed into typed arrays.
-import { GrowingColumn } from '../data/growing-column.js';
-import { isMissing, numberReader } from '../data/numbers.js';
+import { GrowingColumn } from '../data/cells/growing-column.js';
+import { isMissing, numberReader } from '../data/cells/numbers.js';
 import { plainKey } from '../data/regions/keys.js';
 import type { Table } from '../data/table/table.js';
 import { timeReader } from '../data/time/reader.js';
-import type { TimeFormat } from '../data/time-formats.js';
+import type { TimeFormat } from '../data/time/time-formats.js';
 import type { Times } from '../data/time/times.js';
 import type { ContactColumns } from './contact-columns.js';
 

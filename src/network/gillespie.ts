@@ -1,7 +1,7 @@
 // The temporal Gillespie algorithm (Vestergaard and Génois 2015), for any process whose rates
 // are constant between its own events and changes that come at known times.
-import { checkMethods, shown } from '../arguments.js';
-import { InputError } from '../errors.js';
+import { checkMethods, shown } from '../support/arguments.js';
+import { InputError } from '../support/errors.js';
 
 /** The draws that the algorithm needs. */
 export interface ExponentialSource {

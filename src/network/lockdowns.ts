@@ -1,6 +1,6 @@
 // A scenario's calendar: its dates as days, and the layers that are open on each.
-import { formatDate, MS_PER_DAY, parseDate } from '../data/dates.js';
-import { InputError } from '../errors.js';
+import { formatDate, MS_PER_DAY, parseDate } from '../data/time/dates.js';
+import { InputError } from '../support/errors.js';
 import { LAYERS, type ContactRegime } from './network.js';
 import type { Scenario } from './scenario.js';
 

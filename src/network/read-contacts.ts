@@ -1,15 +1,15 @@
 // From a table of timed contacts to a contact list in days.
-import { checkChoice, checkKnownKeys, checkPositive } from '../checks.js';
-import { plainName } from '../data/columns.js';
-import { MS_PER_DAY } from '../data/dates.js';
-import type { Remarks } from '../data/records.js';
-import { sortingOrder } from '../data/sort-times.js';
+import { checkChoice, checkKnownKeys, checkPositive } from '../support/checks.js';
+import { plainName } from '../data/cells/columns.js';
+import { MS_PER_DAY } from '../data/time/dates.js';
+import type { Remarks } from '../data/events/records.js';
+import { sortingOrder } from '../data/time/sort-times.js';
 import { withTable } from '../data/table/read-table.js';
 import { DECIMAL_MARKS, type TableHead, type TableOptions } from '../data/table/table.js';
-import { TIME_FORMATS, type TimeFormat } from '../data/time-formats.js';
-import { counted, quote } from '../data/wording.js';
-import { InputError } from '../errors.js';
-import { formatCount, formatNumber } from '../format.js';
+import { TIME_FORMATS, type TimeFormat } from '../data/time/time-formats.js';
+import { counted, quote } from '../data/cells/wording.js';
+import { InputError } from '../support/errors.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import { extent, sortedCopy } from '../math/statistics.js';
 import { describeContactColumns, findContactColumns } from './contact-columns.js';
 import type { ContactColumnNames, ContactColumns } from './contact-columns.js';

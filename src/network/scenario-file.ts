@@ -1,6 +1,6 @@
 import { openSource } from '../data/table/source.js';
 import { decode, joinText } from '../data/table/text.js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../support/errors.js';
 import { completeScenario, type ScenarioInput } from './scenario.js';
 
 /** Reads and checks a scenario file. The keys that it leaves out stay out. */

@@ -1,8 +1,8 @@
 // Every parameter of a network epidemic. The keys are those of the scenario file.
 import { z } from 'zod';
-import { parseDate } from '../data/dates.js';
-import { quote } from '../data/wording.js';
-import { InputError } from '../errors.js';
+import { parseDate } from '../data/time/dates.js';
+import { quote } from '../data/cells/wording.js';
+import { InputError } from '../support/errors.js';
 import { LAYERS, type LayerName } from './network.js';
 
 export const MOST_PEOPLE = 5_000_000;

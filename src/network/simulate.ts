@@ -1,5 +1,5 @@
 // The public face of the network simulator.
-import { checkInteger, checkKnownKeys, checkObject } from '../checks.js';
+import { checkInteger, checkKnownKeys, checkObject } from '../support/checks.js';
 import {
   ENSEMBLE_OPTION_NAMES,
   runEnsemble,
@@ -12,7 +12,7 @@ import {
   type Band,
   type SpreadOverRuns,
 } from '../ensemble/summary.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
 import { scheduleOf, type ContactList } from './contact-list.js';
 import { dateOfDay, lockdownWindows, type LockdownWindow } from './lockdowns.js';

@@ -1,8 +1,8 @@
 // The report of a network scenario fitted to a case series.
 import { basename } from 'node:path';
 import type { Series } from '../data/series/series.js';
-import { counted } from '../data/wording.js';
-import { formatCount } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount } from '../support/format.js';
 import type { CalibrationResult } from '../network/calibrate/calibrate.js';
 import { bars, COLOURS, line } from './chart.js';
 import { timeAxis } from './figures.js';

@@ -1,6 +1,6 @@
 // Turns a chart into Vega-Lite, and that into SVG. The page needs no script.
 import type { TopLevelSpec } from 'vega-lite';
-import { MS_PER_DAY } from '../data/dates.js';
+import { MS_PER_DAY } from '../data/time/dates.js';
 import { extent } from '../math/statistics.js';
 import type { Axis, Chart, Layer, ChartRow } from './chart.js';
 import { Markup } from './html.js';

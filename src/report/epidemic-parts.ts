@@ -1,5 +1,5 @@
 // What the reports of simulated epidemics share: words for the model, and curves with their bands.
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import type { Band, SpreadOverRuns } from '../ensemble/summary.js';
 import { firstDay, type Epidemic } from '../temporal/epidemic.js';
 import type { CheckedIntervention } from '../temporal/interventions.js';

@@ -1,5 +1,5 @@
 // The report of an epidemic simulated in time.
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import type { Band } from '../ensemble/summary.js';
 import { extent } from '../math/statistics.js';
 import { checkEpidemic } from '../temporal/epidemic.js';

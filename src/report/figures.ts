@@ -1,5 +1,5 @@
 // Figures that several reports share.
-import { MS_PER_DAY } from '../data/dates.js';
+import { MS_PER_DAY } from '../data/time/dates.js';
 import { extent } from '../math/statistics.js';
 import { bars, COLOURS, dots, line, type Axis, type Layer, type Style } from './chart.js';
 import type { Figure } from './page.js';

@@ -1,6 +1,6 @@
 // What the reports of a fit and of a forecast share.
 import { instantAt, periodInWords, type Series } from '../data/series/series.js';
-import { formatNumber } from '../format.js';
+import { formatNumber } from '../support/format.js';
 import { extent } from '../math/statistics.js';
 import { endOf } from '../temporal/fit/check-series.js';
 import { meaningOf } from '../temporal/fit/meanings.js';

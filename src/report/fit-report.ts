@@ -1,6 +1,6 @@
 // The report of a fit to a case series.
 import type { Series } from '../data/series/series.js';
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import type { IntervalEstimate, SeriesFit } from '../temporal/fit/result.js';
 import { delayFinding, fitFacts, fitSections, fittedCurveFigure } from './fit-parts.js';
 import { describeEstimate, describeSpan, glossaryOf } from './fit-parts.js';

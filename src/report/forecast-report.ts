@@ -1,6 +1,6 @@
 // The report of a forecast, its scenarios and its back-test.
 import { periodInWords, type Series } from '../data/series/series.js';
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import { endOf } from '../temporal/fit/check-series.js';
 import type { Forecast, ScenarioForecast } from '../temporal/forecast/forecast.js';
 import type { Fan } from '../temporal/forecast/paths.js';

@@ -1,5 +1,5 @@
 // The report of a search for the cheapest intervention.
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import type { Band } from '../ensemble/summary.js';
 import { checkEpidemic, type EpidemicModel } from '../temporal/epidemic.js';
 import type { InterveneResult, PolicyResult } from '../temporal/intervene/intervene.js';

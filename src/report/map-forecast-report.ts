@@ -1,6 +1,6 @@
 // The report of a forecast in space and time.
-import { MS_PER_DAY } from '../data/dates.js';
-import { counted } from '../data/wording.js';
+import { MS_PER_DAY } from '../data/time/dates.js';
+import { counted } from '../data/cells/wording.js';
 import { outlinesOf } from '../findings/space-residuals.js';
 import type { CountForecast } from '../forecast/counts.js';
 import type { MapForecast } from '../forecast/forecast.js';
@@ -8,7 +8,7 @@ import type { MapSettings } from '../forecast/options.js';
 import type { Origin } from '../forecast/origin.js';
 import { dayWord } from '../forecast/remarks.js';
 import * as words from '../forecast/wording.js';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { sum } from '../math/vectors.js';
 import { band, colourOf, COLOURS, dots, line, type Axis } from './chart.js';
 import { areaMap } from './map.js';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { mesh } from 'topojson-client';
-import { RADIANS, unproject, wrapLongitude, type Projection } from '../data/projection.js';
+import { RADIANS, unproject, wrapLongitude, type Projection } from '../data/space/projection.js';
 import { extent } from '../math/statistics.js';
 import type { PlainRings } from '../model/zones.js';
 import {

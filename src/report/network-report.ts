@@ -1,7 +1,7 @@
 // The report of an epidemic simulated on a network.
 import { basename } from 'node:path';
-import { counted } from '../data/wording.js';
-import { formatCount } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount } from '../support/format.js';
 import { isAtEnd } from '../network/peak.js';
 import type { NetworkResult, CurvePeak } from '../network/simulate.js';
 import type { CurveName } from '../network/simulator.js';

@@ -1,6 +1,6 @@
 // One self-contained page: findings first, then sections of figures and tables.
-import { writeAtomically } from '../files.js';
-import { VERSION } from '../version.js';
+import { writeAtomically } from '../support/files.js';
+import { VERSION } from '../support/version.js';
 import type { Chart, Layer } from './chart.js';
 import { drawChart, type Size } from './draw.js';
 import { markup, Markup, type HtmlContent } from './html.js';

@@ -1,5 +1,5 @@
 // Figures in the words that the reports share.
-import { formatCount, formatNumber } from '../format.js';
+import { formatCount, formatNumber } from '../support/format.js';
 
 export interface CentralInterval {
   q2_5: number;

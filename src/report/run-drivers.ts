@@ -1,7 +1,7 @@
 // What drives the events: the reproduction number over time, and the marks' and covariates' effects.
 import { describeReproduction, reproductionAt } from '../findings/result-text.js';
 import type { Summary } from '../findings/summary-types.js';
-import { formatNumber } from '../format.js';
+import { formatNumber } from '../support/format.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
 import { MARK_PREFIX } from '../model/trigger/productivity.js';
 import type { RunRecord } from '../run/record.js';

@@ -1,9 +1,9 @@
 // The last section of a run's report: its data, model, priors and method.
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import { describeParts } from '../findings/model-text.js';
 import type { Summary } from '../findings/summary-types.js';
 import { describeSurrogate } from '../findings/surrogate-text.js';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { medianOf, sdOf } from '../inference/priors.js';
 import type { RunRecord } from '../run/record.js';
 import { estimatedNames, type Settings } from '../run/settings.js';

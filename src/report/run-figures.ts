@@ -1,5 +1,5 @@
 // The figures of a run: the map, the checks of the fit, and the draws.
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { pool } from '../inference/diagnostics.js';
 import { extent, median } from '../math/statistics.js';
 import type { Fit } from '../findings/fit.js';

@@ -1,10 +1,10 @@
 // What a posterior says, in plain words.
-import { counted } from '../data/wording.js';
+import { counted } from '../data/cells/wording.js';
 import { typicalLengthscale, type Interval, type Lengthscale } from '../findings/lengthscales.js';
 import { describeBValue, reproductionAt } from '../findings/result-text.js';
 import { failsShuffleCheck, isInconclusive, shuffleVerdict } from '../findings/shuffle-check.js';
 import type { Summary } from '../findings/summary-types.js';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import type { Finding } from './page.js';
 import { between, brief, percent, readableTime, type Format } from './phrases.js';
 

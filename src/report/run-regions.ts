@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Papa from 'papaparse';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { FILES } from '../run/folder.js';
 import type { Summary } from '../findings/summary-types.js';
 import type { Section } from './page.js';

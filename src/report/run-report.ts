@@ -1,13 +1,13 @@
 // report.html, from the run folder alone.
 import { join } from 'node:path';
-import { counted } from '../data/wording.js';
-import { InputError } from '../errors.js';
+import { counted } from '../data/cells/wording.js';
+import { InputError } from '../support/errors.js';
 import type { Fit } from '../findings/fit.js';
 import { describeBackground } from '../findings/model-text.js';
 import { describeHeldOut } from '../findings/result-text.js';
 import type { Summary } from '../findings/summary-types.js';
 import { summarise } from '../findings/summary.js';
-import { formatCount, formatNumber } from '../format.js';
+import { formatCount, formatNumber } from '../support/format.js';
 import { MOST_RHAT } from '../inference/diagnostics.js';
 import { parameterNamed } from '../model/parameter-table.js';
 import type { Parameter } from '../model/parameters.js';

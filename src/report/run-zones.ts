@@ -2,7 +2,7 @@
 import type { Fit } from '../findings/fit.js';
 import { describeOutliers } from '../findings/result-text.js';
 import { OUTLYING, type MappedZone } from '../findings/space-residuals.js';
-import { formatCount } from '../format.js';
+import { formatCount } from '../support/format.js';
 import { FILES } from '../run/folder.js';
 import type { RunRecord } from '../run/record.js';
 import { areaMap } from './map.js';

@@ -1,6 +1,6 @@
 // The report of a simulated outbreak in space and time.
-import { counted } from '../data/wording.js';
-import { formatCount } from '../format.js';
+import { counted } from '../data/cells/wording.js';
+import { formatCount } from '../support/format.js';
 import { extent, mean, median } from '../math/statistics.js';
 import type { SpacetimeSimulation } from '../model/simulate.js';
 import {

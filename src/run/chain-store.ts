@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { csvLine, writeAtomically } from '../files.js';
+import { csvLine, writeAtomically } from '../support/files.js';
 import type { ChainState } from '../inference/chain.js';
 import { midpoints } from '../math/statistics.js';
 import type { Values } from '../model/parameters.js';

@@ -1,6 +1,6 @@
 // Which folder a run takes, and on what terms: afresh, resumed, or shared with other array tasks.
-import { checkInteger } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkInteger } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import {
   checkFolderIsFree,
   clearRun,

@@ -1,5 +1,5 @@
 // Searches the posterior for its peaks, from starts that span the data's scales.
-import { useAndDispose } from '../disposal.js';
+import { useAndDispose } from '../support/disposal.js';
 import { climb, type Peak, type Start } from '../inference/modes.js';
 import { medianOf } from '../inference/priors.js';
 import { Random } from '../math/random.js';

@@ -11,8 +11,8 @@ import {
   statSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { InputError, messageOf } from '../errors.js';
-import { explainWriteFailure, isPartialFile, writeJson } from '../files.js';
+import { InputError, messageOf } from '../support/errors.js';
+import { explainWriteFailure, isPartialFile, writeJson } from '../support/files.js';
 
 export const FORMAT_VERSION = 3;
 

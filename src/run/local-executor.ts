@@ -1,12 +1,12 @@
 // The threads and devices of this process. Each rank of a cluster has one too.
-import { checkInteger } from '../checks.js';
+import { checkInteger } from '../support/checks.js';
 import { loadAddon } from '../engine/addon.js';
 import { findAllocation, shareOut, type Share } from '../engine/allocation.js';
 import type { Job } from '../engine/auto-device.js';
 import { groupDevices } from '../engine/device-groups.js';
 import type { EngineInfo, EngineOptions, InstructionSet } from '../engine/options.js';
-import { InputError } from '../errors.js';
-import { checkMemoryFor } from '../memory.js';
+import { InputError } from '../support/errors.js';
+import { checkMemoryFor } from '../support/memory.js';
 import { checkEvents } from '../model/check-events.js';
 import type { ModelChoice } from '../model/choice.js';
 import { trainingPart } from '../model/held-out.js';

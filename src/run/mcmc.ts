@@ -1,9 +1,9 @@
 // The sampling of a run: choose the folder, plan, and take the chains to their end.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { timeOrder } from '../data/events.js';
-import { useAndDispose } from '../disposal.js';
-import { InputError } from '../errors.js';
+import { timeOrder } from '../data/events/events.js';
+import { useAndDispose } from '../support/disposal.js';
+import { InputError } from '../support/errors.js';
 import { surrogateTarget } from '../inference/surrogate.js';
 import { checkEvents } from '../model/check-events.js';
 import { checkModelOptions } from '../model/choice.js';

@@ -1,6 +1,6 @@
 // The work that all chains share: finding the modes, and tailoring the sampler to them. The plan
 // depends on the data and the settings alone, so any process that makes it makes the same.
-import { useAndDispose } from '../disposal.js';
+import { useAndDispose } from '../support/disposal.js';
 import type { EngineInfo } from '../engine/options.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
 import {

@@ -1,8 +1,8 @@
 import { Piscina } from 'piscina';
 import type { EngineOptions } from '../engine/options.js';
-import { usableMemory } from '../memory.js';
+import { usableMemory } from '../support/memory.js';
 import type { ModelData } from '../model/model.js';
-import { destroyPool } from '../workers.js';
+import { destroyPool } from '../support/workers.js';
 import type { Segment, SegmentResult } from './run-segment.js';
 import type { Plan } from './plan.js';
 import { takeTurns, type ChainRunner } from './runner.js';

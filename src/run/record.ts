@@ -1,13 +1,13 @@
 // run.json: what was asked, of which data. A resumed run must match it.
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import type { Dataset } from '../data/dataset.js';
-import { countBefore } from '../data/events.js';
-import { InputError } from '../errors.js';
+import type { Dataset } from '../data/events/dataset.js';
+import { countBefore } from '../data/events/events.js';
+import { InputError } from '../support/errors.js';
 import { trainingPart } from '../model/held-out.js';
 import { parametersOf, termsOf } from '../model/parameter-table.js';
 import { findTimeStep } from '../model/rounded-times.js';
-import { VERSION } from '../version.js';
+import { VERSION } from '../support/version.js';
 import { FILES, publishStored, readStored, writeStored } from './folder.js';
 import {
   SAMPLING_OPTION_NAMES,

@@ -5,10 +5,10 @@ import {
   checkKnownKeys,
   checkObject,
   checkPositive,
-} from '../checks.js';
+} from '../support/checks.js';
 import { BACKENDS, type EngineOptions } from '../engine/options.js';
-import { InputError } from '../errors.js';
-import { formatNumber } from '../format.js';
+import { InputError } from '../support/errors.js';
+import { formatNumber } from '../support/format.js';
 import type { ChainRequest } from '../inference/plan-chains.js';
 import { checkPrior, type Prior } from '../inference/priors.js';
 import { SAMPLERS, type SamplerName } from '../inference/sampler-names.js';

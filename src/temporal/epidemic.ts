@@ -1,5 +1,5 @@
 // The temporal model: λ(t) = background(t) + reproduction/ρ(t) · Σ kernel(t − t_j).
-import { checkInteger, checkRange } from '../checks.js';
+import { checkInteger, checkRange } from '../support/checks.js';
 import { checkHistory, type History, type HistoryInput } from './history.js';
 import { checkIntervention, type CheckedIntervention, type Intervention } from './interventions.js';
 import type { KernelText } from './kernel-text.js';

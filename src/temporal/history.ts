@@ -1,6 +1,6 @@
 // The cases so far. A history starts on day 0, and a simulation continues on the day after it.
-import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import type { Random } from '../math/random.js';
 import { sortedCopy } from '../math/statistics.js';
 import { MOST_DAYS } from './names.js';

@@ -1,5 +1,5 @@
 // An intervention is a factor ρ(t) ≥ 1 that divides transmission, at a cost of ∫ρ² dt.
-import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../checks.js';
+import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../support/checks.js';
 import { LAB, MOST_DAYS } from './names.js';
 import { checkPiecewise, pieceAt, type Piecewise } from './piecewise.js';
 

@@ -1,6 +1,6 @@
 // Delay kernels: the distribution of the time from a case to each case that it causes.
-import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkChoice, checkKnownKeys, checkObject, checkRange } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 import type { Random } from '../math/random.js';
 import { gammaCdf, gammaSurvival, logGamma } from '../math/special.js';
 import { drawGamma } from '../math/variates.js';

@@ -1,6 +1,6 @@
 // Functions of time that are constant between changes: the background, and a schedule of ρ.
-import { checkKnownKeys, checkObject, checkRange } from '../checks.js';
-import { InputError } from '../errors.js';
+import { checkKnownKeys, checkObject, checkRange } from '../support/checks.js';
+import { InputError } from '../support/errors.js';
 
 /** The value holds from this time until the next piece begins. */
 export interface Piece {

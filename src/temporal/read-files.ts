@@ -1,16 +1,16 @@
 // Histories and schedules from tables, such as those that the simulators write.
-import { plainName } from '../data/columns.js';
+import { plainName } from '../data/cells/columns.js';
 import { columnsNamedAsCounts } from '../data/counts/column.js';
 import { NAMES_TOTALS } from '../data/counts/totals.js';
-import { isDate } from '../data/dates.js';
-import { isNumber, numberReader, type CellReader } from '../data/numbers.js';
+import { isDate } from '../data/time/dates.js';
+import { isNumber, numberReader, type CellReader } from '../data/cells/numbers.js';
 import { seriesOfTable } from '../data/series/read-series.js';
 import { periodInWords, type Series } from '../data/series/series.js';
 import { withTable } from '../data/table/read-table.js';
 import { cellError, type Table } from '../data/table/table.js';
-import { namesWeeks } from '../data/vocabulary.js';
-import { quoteList } from '../data/wording.js';
-import { InputError, isInputError } from '../errors.js';
+import { namesWeeks } from '../data/cells/vocabulary.js';
+import { quoteList } from '../data/cells/wording.js';
+import { InputError, isInputError } from '../support/errors.js';
 import type { HistoryInput } from './history.js';
 import type { Piece } from './piecewise.js';
 

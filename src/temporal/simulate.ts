@@ -1,9 +1,9 @@
 // The public face of the epidemic simulators.
-import { checkChoice, checkInteger, checkKnownKeys, checkObject } from '../checks.js';
+import { checkChoice, checkInteger, checkKnownKeys, checkObject } from '../support/checks.js';
 import { streamOfRun } from '../ensemble/batch.js';
 import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../ensemble/run-ensemble.js';
-import { InputError } from '../errors.js';
-import { formatNumber } from '../format.js';
+import { InputError } from '../support/errors.js';
+import { formatNumber } from '../support/format.js';
 import { freshSeed } from '../math/random.js';
 import {
   checkEpidemic,

@@ -1,5 +1,5 @@
 // Simulate, then fit: the search for the mode, told nothing of the truth, must come back to it.
-import { useAndDispose } from '../disposal.js';
+import { useAndDispose } from '../support/disposal.js';
 import { logStandardError } from '../findings/mle.js';
 import { measureModes } from '../inference/modes.js';
 import { locate } from '../model/coordinates.js';

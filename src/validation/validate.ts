@@ -1,8 +1,8 @@
 // Each fast path against its exact twin, on this machine.
-import { checkInteger, checkKnownKeys } from '../checks.js';
+import { checkInteger, checkKnownKeys } from '../support/checks.js';
 import { loadAddon } from '../engine/addon.js';
 import { listDevices, NO_DEVICE_REMEDY } from '../engine/devices.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
 import type { ValidationCheck, ValidationContext } from './check.js';
 import { checkEpidemics } from './epidemics.js';

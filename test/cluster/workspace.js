@@ -1,7 +1,7 @@
 // A folder with a small outbreak in events.csv, and the commands that these tests run on it.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { csvOfColumns } from '../../dist/files.js';
+import { csvOfColumns } from '../../dist/support/files.js';
 import { simulateSpacetime } from '../../dist/model/simulate.js';
 
 export const PARAMS = ['--params', 'mu0=0.4,tau_t=20,xi0=0.6,sigma_x=1,sigma_t=5'];

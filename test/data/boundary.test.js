@@ -1,6 +1,6 @@
 // Boundaries, outlines, exact locations on a map, and the shapes of regions.
 import t from 'tap';
-import { isInside, regionLocator } from '../../dist/data/geometry/locate.js';
+import { isInside, regionLocator } from '../../dist/data/space/locate.js';
 import { readEvents } from '../../dist/index.js';
 import { assertRelative } from '../support/assert.js';
 import { needsRealData, realData } from '../support/needs.js';

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { geoArea, geoAzimuthalEqualArea, geoGraticule } from 'd3-geo';
 import t from 'tap';
-import { unproject } from '../../dist/data/projection.js';
-import { readEvents } from '../../dist/data/read-events.js';
+import { unproject } from '../../dist/data/space/projection.js';
+import { readEvents } from '../../dist/data/events/read-events.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { ROOT, start } from '../support/cli.js';
 import { needsRealData, realData } from '../support/needs.js';

@@ -1,7 +1,7 @@
 // --fit-from and --test-from, and that nothing of the test period shapes the rest.
 import t from 'tap';
-import { sliceEvents } from '../../dist/data/events.js';
-import { toModelTime } from '../../dist/data/time-split.js';
+import { sliceEvents } from '../../dist/data/events/events.js';
+import { toModelTime } from '../../dist/data/time/time-split.js';
 import { readEvents } from '../../dist/index.js';
 import { day, file, refuses, table } from './files.js';
 import { mapFile, polygonFile, rectangle, STRIPS } from './maps.js';

@@ -2,7 +2,7 @@ import t from 'tap';
 import { streamOfRun } from '../../dist/ensemble/batch.js';
 import { runEnsemble } from '../../dist/ensemble/run-ensemble.js';
 import { bandOf, checkCurvesFit, columnsOfBands, spreadOf } from '../../dist/ensemble/summary.js';
-import { InputError } from '../../dist/errors.js';
+import { InputError } from '../../dist/support/errors.js';
 import { assertNear } from '../support/assert.js';
 import { prepare } from './walk.js';
 

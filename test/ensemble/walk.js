@@ -1,5 +1,5 @@
 // A simulator for the ensemble's tests: a random walk, which can be told to fail or to hang.
-import { InputError } from '../../dist/errors.js';
+import { InputError } from '../../dist/support/errors.js';
 
 export function prepare({ days, refuseRun, crashRun, hang }) {
   return (random, run) => {

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { reorderEvents, timeOrder } from '../../dist/data/events.js';
+import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { zoneResiduals } from '../../dist/findings/space-residuals.js';
 import { countByZone } from '../../dist/findings/zone-counts.js';
 import { Random } from '../../dist/math/random.js';

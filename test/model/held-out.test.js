@@ -1,7 +1,7 @@
 // Nothing from the test period may reach the fit, and its score must rank models rightly.
 import t from 'tap';
 import { createLikelihood, runMcmc, simulateSpacetime } from '../../dist/index.js';
-import { reorderEvents } from '../../dist/data/events.js';
+import { reorderEvents } from '../../dist/data/events/events.js';
 import { trainingPart } from '../../dist/model/held-out.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { buildModel, gridCells, simulateTowns } from '../support/models.js';

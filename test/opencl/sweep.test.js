@@ -1,6 +1,6 @@
 // The fast method where events are crowded enough for its grids.
 import t from 'tap';
-import { useAndDispose } from '../../dist/disposal.js';
+import { useAndDispose } from '../../dist/support/disposal.js';
 import { openEngine } from '../../dist/engine/open-engine.js';
 import { PRECISIONS, TOLERANCE } from '../../dist/engine/options.js';
 import { Random } from '../../dist/math/random.js';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { projectInPlace } from '../../dist/data/projection.js';
+import { projectInPlace } from '../../dist/data/space/projection.js';
 import { band, bars, dots, line } from '../../dist/report/chart.js';
 import { drawChart } from '../../dist/report/draw.js';
 import { histogram } from '../../dist/report/figures.js';

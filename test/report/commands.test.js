@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { formatCount, formatNumber } from '../../dist/format.js';
+import { formatCount, formatNumber } from '../../dist/support/format.js';
 import { percent } from '../../dist/report/phrases.js';
 import { writeRunReport } from '../../dist/report/run-report.js';
 import { hawkes, hawkesJson, ROOT } from '../support/cli.js';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { drawLocations } from '../../dist/data/coarse-locations.js';
+import { drawLocations } from '../../dist/data/space/coarse-locations.js';
 import { bulkEss } from '../../dist/inference/diagnostics.js';
 import { testUniform } from '../../dist/math/kolmogorov.js';
 import { Random } from '../../dist/math/random.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { runMcmc, simulateSpacetime } from '../../dist/index.js';
-import { checkMemoryFor } from '../../dist/memory.js';
+import { checkMemoryFor } from '../../dist/support/memory.js';
 import { wordsOf } from '../report/pages.js';
 import { assertNear } from '../support/assert.js';
 import { withWholeDays } from '../support/models.js';

@@ -3,7 +3,7 @@
 // The model's background is a smoother of the events themselves, so in general no simulator has
 // this likelihood. But when tau_t dwarfs the window the background is level, at the rate
 // mu0·n/(tau_t·√2π), and the model is an ordinary Hawkes process. The priors below hold it there.
-import { useAndDispose } from '../../dist/disposal.js';
+import { useAndDispose } from '../../dist/support/disposal.js';
 import { Random } from '../../dist/math/random.js';
 import { trainingPart } from '../../dist/model/held-out.js';
 import { ModelLikelihood } from '../../dist/model/model-likelihood.js';

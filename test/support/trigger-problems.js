@@ -1,6 +1,6 @@
 // Awkward input for the engines of trigger-engine.ts: `{ events, query }`.
 import fc from 'fast-check';
-import { reorderEvents, timeOrder } from '../../dist/data/events.js';
+import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { Random } from '../../dist/math/random.js';
 import { extent } from '../../dist/math/statistics.js';
 import { decades, makeProblem, mostly, scale } from './problems.js';

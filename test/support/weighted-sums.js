@@ -1,9 +1,9 @@
 // Holds a back end's weighted sums, and its error control under any baseline, to direct sums.
-import { useAndDispose } from '../../dist/disposal.js';
+import { useAndDispose } from '../../dist/support/disposal.js';
 import { openKernelSums } from '../../dist/engine/kernel-sums.js';
 import { openEngine } from '../../dist/engine/open-engine.js';
 import { TOLERANCE } from '../../dist/engine/options.js';
-import { reorderEvents, timeOrder } from '../../dist/data/events.js';
+import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { Random } from '../../dist/math/random.js';
 import { makeProblem } from './problems.js';
 

@@ -1,7 +1,7 @@
 import type { Timing, Workload } from '../../benchmark/stopwatch.js';
-import { checkInteger } from '../../checks.js';
-import { InputError } from '../../errors.js';
-import { formatCount, formatDuration, formatNumber } from '../../format.js';
+import { checkInteger } from '../../support/checks.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount, formatDuration, formatNumber } from '../../support/format.js';
 import { PAPER_MODELS, type ModelName } from '../../model/parameters.js';
 import type { Command } from '../commander.js';
 import { modelOption } from '../engine-flags.js';

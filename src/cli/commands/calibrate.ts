@@ -1,5 +1,5 @@
 import type { Series } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../../network/names.js';
 import type { Command } from '../commander.js';
 import {
@@ -83,7 +83,7 @@ export function define(command: Command): void {
 async function run(file: string, flags: Flags): Promise<void> {
   const { calibrateNetwork } = await import('../../network/calibrate/calibrate.js');
   const { calibrationJson, describeNetworkCalibration } = await import('../network-output.js');
-  const { checkOutputs, writeJson } = await import('../../files.js');
+  const { checkOutputs, writeJson } = await import('../../support/files.js');
   const { fit, rounds, runs, seed, threads, out, report } = flags;
   checkOutputs({ '--out': out, '--report': report }, flags.overwrite, [file, flags.scenario]);
   if (file === '-' && (flags.deaths ?? flags.active) !== undefined) {

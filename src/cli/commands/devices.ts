@@ -1,5 +1,5 @@
 import type { Device } from '../../engine/devices.js';
-import { formatCount } from '../../format.js';
+import { formatCount } from '../../support/format.js';
 import type { Command } from '../commander.js';
 import { addExamples, jsonOption } from '../flags.js';
 import { formatTable, print, printJson } from '../output.js';

@@ -35,7 +35,7 @@ export function define(command: Command): void {
 }
 
 async function run(file: string, flags: FitFlags): Promise<void> {
-  const { checkOutputs, csvOfColumns, writeAtomically } = await import('../../files.js');
+  const { checkOutputs, csvOfColumns, writeAtomically } = await import('../../support/files.js');
   const { fitSeries } = await import('../../temporal/fit/fit.js');
   const { describeFit, fitJson } = await import('../fit-output.js');
   checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [file]);

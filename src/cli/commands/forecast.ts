@@ -1,5 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
-import { InputError, isInputError } from '../../errors.js';
+import { InputError, isInputError } from '../../support/errors.js';
 import type { Calibration } from '../../temporal/forecast/calibrate.js';
 import type { ForecastScenario } from '../../temporal/forecast/scenarios.js';
 import { FORECAST_DEFAULTS } from '../../temporal/names.js';
@@ -82,7 +82,7 @@ async function runEither(path: string, flags: Flags, command: Command): Promise<
 }
 
 async function run(file: string, given: Flags): Promise<void> {
-  const { checkOutputs, writeAtomically } = await import('../../files.js');
+  const { checkOutputs, writeAtomically } = await import('../../support/files.js');
   const { freshSeed } = await import('../../math/random.js');
   const { forecastSeries } = await import('../../temporal/forecast/forecast.js');
   const hub = await import('../../temporal/forecast/hub-format.js');

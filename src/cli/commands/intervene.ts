@@ -1,4 +1,4 @@
-import { formatCount, formatNumber } from '../../format.js';
+import { formatCount, formatNumber } from '../../support/format.js';
 import type { InterveneResult, PolicyResult } from '../../temporal/intervene/intervene.js';
 import type { CheckedIntervention } from '../../temporal/interventions.js';
 import { DEFAULT_SEARCH_RUNS, LAB, POLICIES, type Policy } from '../../temporal/names.js';
@@ -74,7 +74,7 @@ export function define(command: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { checkOutputs } = await import('../../files.js');
+  const { checkOutputs } = await import('../../support/files.js');
   const { intervene } = await import('../../temporal/intervene/intervene.js');
   const { writeCurves } = await import('../epidemic-output.js');
   const { maxDeaths, probability, policy: policies, start, runs, threads, seed, out } = flags;

@@ -1,4 +1,4 @@
-import { formatCount, formatDuration, formatNumber } from '../../format.js';
+import { formatCount, formatDuration, formatNumber } from '../../support/format.js';
 import type { HeldOutScore } from '../../model/held-out.js';
 import type { Executor } from '../../run/executor.js';
 import { addClusterFlags, onRanks, type RankFlags } from '../cluster-flags.js';
@@ -50,7 +50,7 @@ async function run(executor: Executor, flags: Flags): Promise<void> {
   const { checkModelOptions } = await import('../../model/choice.js');
   const { timeEvaluation } = await import('../../model/timing.js');
   const { scoreHeldOut } = await import('../../model/held-out.js');
-  const { useAndDispose } = await import('../../disposal.js');
+  const { useAndDispose } = await import('../../support/disposal.js');
   const choice = checkModelOptions(flags);
   const { model, background, delay, distance, edge } = choice;
   checkNamedValues(flags.params, choice);

@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import { isInputError } from '../../errors.js';
+import { isInputError } from '../../support/errors.js';
 import type { Prior } from '../../inference/priors.js';
 import { SAMPLERS } from '../../inference/sampler-names.js';
 import { MODEL_OPTION_NAMES } from '../../model/likelihood.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { formatCount, formatNumber } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount, formatNumber } from '../../support/format.js';
 import type { Intervention } from '../../temporal/interventions.js';
 import { DEFAULT_MAX_EVENTS, EPIDEMIC_METHODS, LAB } from '../../temporal/names.js';
 import type { EpidemicMethod } from '../../temporal/names.js';
@@ -117,7 +117,7 @@ function parseSchedule(text: string): Piece[] | string {
 async function run(flags: Flags): Promise<void> {
   const { checkHasEventTimes, simulateEpidemic } = await import('../../temporal/simulate.js');
   const { outcomeJson, writeCurves } = await import('../epidemic-output.js');
-  const { checkOutputs } = await import('../../files.js');
+  const { checkOutputs } = await import('../../support/files.js');
   const outputs = { '--out': flags.out, '--events': flags.events, '--report': flags.report };
   checkOutputs(outputs, flags.overwrite, [flags.history, flags.schedule]);
   if (flags.events !== undefined) checkHasEventTimes(flags.method);
@@ -173,7 +173,7 @@ async function writeEvents(
   path: string,
   options: EpidemicOptions & { runs: number; seed: number },
 ) {
-  const { writeAtomically } = await import('../../files.js');
+  const { writeAtomically } = await import('../../support/files.js');
   const { epidemicEventTimes } = await import('../../temporal/simulate.js');
   const bar = new ProgressBar();
   function* lines() {

@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import type { ContactList } from '../../network/contact-list.js';
 import { CONTACT_OPTIONS, DEFAULT_RUNS, TIME_UNITS } from '../../network/names.js';
 import type { ContactOptions } from '../../network/read-contacts.js';
@@ -100,9 +100,9 @@ function addContactFlags(command: Command): Command {
 async function run(flags: Flags, command: Command): Promise<void> {
   const { simulateNetwork } = await import('../../network/simulate.js');
   const { describeNetwork, networkJson, writeNetworkCurves } = await import('../network-output.js');
-  const { writeJson } = await import('../../files.js');
+  const { writeJson } = await import('../../support/files.js');
   const { runs, seed, threads, out, saveScenario } = flags;
-  const { checkOutputs } = await import('../../files.js');
+  const { checkOutputs } = await import('../../support/files.js');
   const outputs = { '--out': out, '--save-scenario': saveScenario, '--report': flags.report };
   checkOutputs(outputs, flags.overwrite, [flags.scenario, flags.contacts]);
   const scenario = await scenarioFrom(flags);

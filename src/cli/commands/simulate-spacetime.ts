@@ -1,4 +1,4 @@
-import { formatCount, formatNumber } from '../../format.js';
+import { formatCount, formatNumber } from '../../support/format.js';
 import type { SpacetimeSimulation, SpacetimeSimulationOptions } from '../../model/simulate.js';
 import type { MarkLaws } from '../../model/simulation/traits.js';
 import { DELAY_NAMES, DISTANCE_NAMES, EDGES } from '../../model/trigger/table.js';
@@ -89,7 +89,7 @@ export function define(command: Command): void {
 }
 
 async function run({ params, out, report, overwrite, json, ...flags }: Flags): Promise<void> {
-  const { checkOutputs, writeAtomically, writeJson } = await import('../../files.js');
+  const { checkOutputs, writeAtomically, writeJson } = await import('../../support/files.js');
   const { simulateSpacetime } = await import('../../model/simulate.js');
   const { eventsCsv, regionMap, regionTableCsv } = await import('../../model/simulation/files.js');
   const stem = out.replace(/\.csv$/i, '');

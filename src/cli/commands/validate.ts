@@ -1,4 +1,4 @@
-import { formatNumber } from '../../format.js';
+import { formatNumber } from '../../support/format.js';
 import type { ValidationCheck } from '../../validation/check.js';
 import type { Validation } from '../../validation/validate.js';
 import type { Command } from '../commander.js';

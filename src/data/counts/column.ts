@@ -1,11 +1,18 @@
 // Whether each row is one case or holds a count of them, and in which column.
-import { InputError } from '../../errors.js';
-import { bestColumns, holds, namedColumn, onlyColumn, plainName, sampleOf } from '../columns.js';
-import type { Role } from '../columns.js';
-import { isNumber, parseDecimal } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import {
+  bestColumns,
+  holds,
+  namedColumn,
+  onlyColumn,
+  plainName,
+  sampleOf,
+} from '../cells/columns.js';
+import type { Role } from '../cells/columns.js';
+import { isNumber, parseDecimal } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { AMOUNT, CASES, NEW, whole, within } from '../vocabulary.js';
-import { quoteList } from '../wording.js';
+import { AMOUNT, CASES, NEW, whole, within } from '../cells/vocabulary.js';
+import { quoteList } from '../cells/wording.js';
 import { shapeOfRows, type RowKeys } from './row-shape.js';
 
 interface CountOptions {

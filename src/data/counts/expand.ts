@@ -1,10 +1,10 @@
 // Rows with a count and a period, turned into single events.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import type { Random } from '../../math/random.js';
-import { checkMemoryFor } from '../../memory.js';
-import { MOST_EVENTS, overLimit } from '../limits.js';
-import type { Records, SplitRecords } from '../records.js';
+import { checkMemoryFor } from '../../support/memory.js';
+import { MOST_EVENTS, overLimit } from '../table/limits.js';
+import type { Records, SplitRecords } from '../events/records.js';
 import type { Period } from './period.js';
 
 /** `size` distinct whole numbers below `total`, in order, with every such set equally likely. */

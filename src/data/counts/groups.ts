@@ -1,10 +1,10 @@
 // Several rows for one place and time: which of them may be added up.
-import { InputError } from '../../errors.js';
-import { plainName } from '../columns.js';
-import { distinctValues, pairIndices } from '../labels.js';
-import type { Remarks } from '../records.js';
-import { CASES, within } from '../vocabulary.js';
-import { quote } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { plainName } from '../cells/columns.js';
+import { distinctValues, pairIndices } from '../cells/labels.js';
+import type { Remarks } from '../events/records.js';
+import { CASES, within } from '../cells/vocabulary.js';
+import { quote } from '../cells/wording.js';
 import { findTotalLevel, levelsAgree, type Split } from './total-rows.js';
 import type { CountRows } from './totals.js';
 

@@ -1,7 +1,7 @@
 // A weekly or monthly report that comes a day or two off, as around a holiday, keeps its period.
-import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
-import { commonest } from '../tally.js';
-import { counted } from '../wording.js';
+import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
+import { commonest } from '../cells/tally.js';
+import { counted } from '../cells/wording.js';
 import { areWeeks, distinctTimes, findPeriod, LEAST_GAPS, type Stamps } from './period.js';
 
 /** Gives the time at which the report nearest to a time was due. */

@@ -1,11 +1,11 @@
 // The counts of a table of events, read by the same rules as those of a case series.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
-import type { InputOptions } from '../input-options.js';
-import { distinctValues, pairIndices } from '../labels.js';
+import type { InputOptions } from '../events/input-options.js';
+import { distinctValues, pairIndices } from '../cells/labels.js';
 import type { RawColumn } from '../predictors/raw-column.js';
-import { dropIncomplete, keepRecords, type Records, type Remarks } from '../records.js';
-import { quote } from '../wording.js';
+import { dropIncomplete, keepRecords, type Records, type Remarks } from '../events/records.js';
+import { quote } from '../cells/wording.js';
 import { alignLateReports } from './late-reports.js';
 import type { Stamps } from './period.js';
 import { consultSideColumns, type SideColumns } from './side-columns.js';

@@ -1,10 +1,10 @@
 // The time that one row covers: a day, a week, a month.
 import { extent } from '../../math/statistics.js';
-import { plainName } from '../columns.js';
-import { MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
+import { plainName } from '../cells/columns.js';
+import { MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
 import type { TimeResolution } from '../time/times.js';
-import { namesWeeks } from '../vocabulary.js';
-import { distinctValues } from '../labels.js';
+import { namesWeeks } from '../cells/vocabulary.js';
+import { distinctValues } from '../cells/labels.js';
 
 /** The times of a file's rows, and what their column says of them. */
 export interface Stamps {

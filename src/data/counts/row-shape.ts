@@ -1,10 +1,10 @@
 // Tells a list of single cases from a table of counts by its values, whatever its columns are called.
 import { sum } from '../../math/vectors.js';
-import { holds, sampleOf } from '../columns.js';
-import { MS_PER_DAY, MS_PER_HOUR } from '../dates.js';
-import { isMissing, isNumber } from '../numbers.js';
+import { holds, sampleOf } from '../cells/columns.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../time/dates.js';
+import { isMissing, isNumber } from '../cells/numbers.js';
 import { SAMPLE_ROWS, type TableHead } from '../table/table.js';
-import { tallyOf } from '../tally.js';
+import { tallyOf } from '../cells/tally.js';
 import { sampleTimes } from '../time/reader.js';
 
 /** The columns that have another role. */

@@ -1,6 +1,6 @@
 // What a sample has left out, so that a forecast can speak of all the events.
-import type { Records } from '../records.js';
-import { modelTime, spanOf, type Timeline } from '../timeline.js';
+import type { Records } from '../events/records.js';
+import { modelTime, spanOf, type Timeline } from '../time/timeline.js';
 import { totalOf } from './expand.js';
 import type { Period } from './period.js';
 

@@ -1,12 +1,12 @@
 // What the unused columns of a table of counts say: its groups, and its own running total.
-import { holds, plainName, sampleOf } from '../columns.js';
-import { isDate } from '../dates.js';
-import { GrowingColumn } from '../growing-column.js';
-import { Labels } from '../labels.js';
-import { countParser, isNumber } from '../numbers.js';
-import type { Remarks } from '../records.js';
+import { holds, plainName, sampleOf } from '../cells/columns.js';
+import { isDate } from '../time/dates.js';
+import { GrowingColumn } from '../cells/growing-column.js';
+import { Labels } from '../cells/labels.js';
+import { countParser, isNumber } from '../cells/numbers.js';
+import type { Remarks } from '../events/records.js';
 import type { TableHead } from '../table/table.js';
-import { counted, quote } from '../wording.js';
+import { counted, quote } from '../cells/wording.js';
 import {
   MOST_LEVELS,
   namesEditions,

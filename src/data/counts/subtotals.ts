@@ -1,8 +1,8 @@
 // A row that sums up some of the others, such as `Europe` among countries.
 import { sum } from '../../math/vectors.js';
-import { plainName } from '../columns.js';
+import { plainName } from '../cells/columns.js';
 import { collinearities } from '../predictors/collinear.js';
-import { CONTINENTS, COUNTRY_GROUPS, whole } from '../vocabulary.js';
+import { CONTINENTS, COUNTRY_GROUPS, whole } from '../cells/vocabulary.js';
 import { forEachSharedCell, LEAST, type Split } from './total-rows.js';
 
 /** The search costs the square of the number of levels. All countries and their groups are fewer. */

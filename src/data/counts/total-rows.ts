@@ -1,8 +1,8 @@
 // A row that sums up the others, such as `World` or `both sexes`, must not be added to them.
 import { extent } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
-import { plainName } from '../columns.js';
-import { EVERYTHING, TOTAL, whole } from '../vocabulary.js';
+import { plainName } from '../cells/columns.js';
+import { EVERYTHING, TOTAL, whole } from '../cells/vocabulary.js';
 
 /** Rows split into levels, such as countries, within cells, such as days. */
 export interface Split {

@@ -1,10 +1,10 @@
 // Running totals: whether the counts are such, and the new cases that they imply.
-import { InputError } from '../../errors.js';
-import { plainName } from '../columns.js';
-import { formatTime } from '../dates.js';
-import { timeOrder } from '../events.js';
-import { NEW, RUNNING_TOTAL } from '../vocabulary.js';
-import { counted, quote } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { plainName } from '../cells/columns.js';
+import { formatTime } from '../time/dates.js';
+import { timeOrder } from '../events/events.js';
+import { NEW, RUNNING_TOTAL } from '../cells/vocabulary.js';
+import { counted, quote } from '../cells/wording.js';
 import { describeCorrections, removeFalls, runningTotals, stepsOf } from './repair.js';
 
 /** One entry for each row. A missing count is NaN. */

@@ -1,11 +1,11 @@
 // Marks and covariates as columns of numbers: as they are, or as zeros and ones for each level.
-import { InputError } from '../../errors.js';
-import { formatCount, formatNumber } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount, formatNumber } from '../../support/format.js';
 import { extent, mean, standardDeviation } from '../../math/statistics.js';
-import { reorder, type Columns } from '../events.js';
-import { FARTHEST_FROM_ZERO } from '../limits.js';
-import { isMissing } from '../numbers.js';
-import { counted, quote, quoteList } from '../wording.js';
+import { reorder, type Columns } from '../events/events.js';
+import { FARTHEST_FROM_ZERO } from '../table/limits.js';
+import { isMissing } from '../cells/numbers.js';
+import { counted, quote, quoteList } from '../cells/wording.js';
 import { collinearities } from './collinear.js';
 import { checkDistinctNames, identifierOf } from './names.js';
 import { MOST_LEVELS, textAt, tooManyLevels, type RawColumn } from './raw-column.js';

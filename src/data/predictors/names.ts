@@ -1,6 +1,6 @@
 // Names of parameters, which must pass as CSV headers in Stan's readers and be typed in --params.
-import { InputError } from '../../errors.js';
-import { withPlainLetters } from '../labels.js';
+import { InputError } from '../../support/errors.js';
+import { withPlainLetters } from '../cells/labels.js';
 
 /** Signs that tell levels apart, as `<5` from `5+`. */
 const WORDS: Record<string, string> = {

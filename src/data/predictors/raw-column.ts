@@ -1,10 +1,10 @@
 // A column of marks or covariates, read before it is known whether it holds numbers or categories.
-import { InputError } from '../../errors.js';
-import { namedColumn } from '../columns.js';
-import { GrowingColumn } from '../growing-column.js';
-import { bareText, decimalMarkOf, parseDecimal } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { namedColumn } from '../cells/columns.js';
+import { GrowingColumn } from '../cells/growing-column.js';
+import { bareText, decimalMarkOf, parseDecimal } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { quote } from '../wording.js';
+import { quote } from '../cells/wording.js';
 
 /** One entry for each row of the file. */
 export interface RawColumn {

@@ -1,12 +1,12 @@
 // The background's covariates, by region and period.
-import { InputError } from '../../errors.js';
-import { formatNumber } from '../../format.js';
-import { countBefore, type Covariates } from '../events.js';
-import type { InputOptions } from '../input-options.js';
+import { InputError } from '../../support/errors.js';
+import { formatNumber } from '../../support/format.js';
+import { countBefore, type Covariates } from '../events/events.js';
+import type { InputOptions } from '../events/input-options.js';
 import { encodeColumns } from '../predictors/encode.js';
 import { namedColumns, namesIn, rawColumnReader } from '../predictors/raw-column.js';
-import { AREA_TOLERANCE, type ObservedRegions } from '../space.js';
-import type { TimeSplit } from '../time-split.js';
+import { AREA_TOLERANCE, type ObservedRegions } from '../space/space.js';
+import type { TimeSplit } from '../time/time-split.js';
 import { durationsWithin, type RegionRows } from './region-rows.js';
 
 /** The regions, with their areas scaled to add up to the domain's, which must be nearly theirs. */

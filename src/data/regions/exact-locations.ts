@@ -1,14 +1,14 @@
 // Events that keep their own coordinates on a map: each one's region, and whether the two agree.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import { median } from '../../math/statistics.js';
-import { boundingBox, boxHolds, checkBox, describeBox } from '../geography.js';
-import { RegionIndex } from '../geometry/locate.js';
-import { areaWithin } from '../geometry/rings.js';
-import type { Box } from '../input-options.js';
-import { wrapLongitude } from '../projection.js';
-import { dropRecords, type Records, type Remarks } from '../records.js';
-import { counted } from '../wording.js';
+import { boundingBox, boxHolds, checkBox, describeBox } from '../space/geography.js';
+import { RegionIndex } from '../space/locate.js';
+import { areaWithin } from '../space/rings.js';
+import type { Box } from '../events/input-options.js';
+import { wrapLongitude } from '../space/projection.js';
+import { dropRecords, type Records, type Remarks } from '../events/records.js';
+import { counted } from '../cells/wording.js';
 import { orientedShapes, type MappedRegions } from './map.js';
 
 /**

@@ -1,9 +1,9 @@
 // Which columns hold the regions' keys: in the events, the map and the region table.
-import { InputError } from '../../errors.js';
-import { missingColumn, namedColumn, plainName, type Role } from '../columns.js';
-import { isMissing } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { missingColumn, namedColumn, plainName, type Role } from '../cells/columns.js';
+import { isMissing } from '../cells/numbers.js';
 import type { LoadedTable, TableHead } from '../table/table.js';
-import { quote } from '../wording.js';
+import { quote } from '../cells/wording.js';
 import { distinctKeys, findJoin, plainKey, REGION_NAME, type Join, type KeyField } from './keys.js';
 import { US_COUNTIES, type RegionMap } from './map.js';
 

@@ -1,9 +1,9 @@
 // Joins a column of region keys to the map or the table that describes the regions.
-import { InputError } from '../../errors.js';
-import { plainName, sampleOf } from '../columns.js';
-import { bareText } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { plainName, sampleOf } from '../cells/columns.js';
+import { bareText } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { quote, quoteList } from '../wording.js';
+import { quote, quoteList } from '../cells/wording.js';
 
 /** A property of a map's regions, or a column of a region table: one value for each region. */
 export interface KeyField {

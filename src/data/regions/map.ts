@@ -1,9 +1,9 @@
 // Maps of regions: the built-in United States counties, GeoJSON, TopoJSON and zipped Shapefiles.
 import { createRequire } from 'node:module';
-import { InputError, messageOf } from '../../errors.js';
-import { axesOfGeoJson, fitsGlobe } from '../coordinate-systems.js';
-import type { Boundary } from '../events.js';
-import { orient, ringOf, unwrap } from '../geometry/rings.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { axesOfGeoJson, fitsGlobe } from '../space/coordinate-systems.js';
+import type { Boundary } from '../events/events.js';
+import { orient, ringOf, unwrap } from '../space/rings.js';
 import { isObject } from '../table/fields.js';
 import { parseJson } from '../table/json.js';
 import { openSource, readZip, startsWith, type Source } from '../table/source.js';

@@ -1,8 +1,14 @@
 // Which regions of a map were observed.
-import { InputError } from '../../errors.js';
-import type { StudyArea } from '../boundary.js';
-import { boundingBox, boxHolds, checkBox, chooseProjection, describeBox } from '../geography.js';
-import { isInside } from '../geometry/locate.js';
+import { InputError } from '../../support/errors.js';
+import type { StudyArea } from '../space/boundary.js';
+import {
+  boundingBox,
+  boxHolds,
+  checkBox,
+  chooseProjection,
+  describeBox,
+} from '../space/geography.js';
+import { isInside } from '../space/locate.js';
 import {
   areaWithin,
   boxOfRings,
@@ -10,9 +16,9 @@ import {
   orient,
   projectBoundary,
   ringOfBox,
-} from '../geometry/rings.js';
-import type { Box } from '../input-options.js';
-import { dropRecords, type Records } from '../records.js';
+} from '../space/rings.js';
+import type { Box } from '../events/input-options.js';
+import { dropRecords, type Records } from '../events/records.js';
 import { US_COUNTIES, type MappedRegions } from './map.js';
 import { areaOf, cutIntoTriangles, middleOf, modelPolygons } from './triangles.js';
 

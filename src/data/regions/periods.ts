@@ -1,14 +1,14 @@
 // The periods that the rows of a region table cover.
-import { InputError } from '../../errors.js';
-import { bestColumns, holds, onlyColumn, type Role } from '../columns.js';
-import { isDate, MS_PER_DAY } from '../dates.js';
-import type { InputOptions } from '../input-options.js';
-import { decimalMarkOf, isNumber } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { bestColumns, holds, onlyColumn, type Role } from '../cells/columns.js';
+import { isDate, MS_PER_DAY } from '../time/dates.js';
+import type { InputOptions } from '../events/input-options.js';
+import { decimalMarkOf, isNumber } from '../cells/numbers.js';
 import { cellError, type LoadedTable } from '../table/table.js';
 import { dateOrderOf, TimeColumn } from '../time/values.js';
-import { modelTime, showModelTime, type Timeline } from '../timeline.js';
-import { whole } from '../vocabulary.js';
-import { quote } from '../wording.js';
+import { modelTime, showModelTime, type Timeline } from '../time/timeline.js';
+import { whole } from '../cells/vocabulary.js';
+import { quote } from '../cells/wording.js';
 
 /** For each row of the table, in the model's time. */
 export interface Periods {

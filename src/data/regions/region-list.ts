@@ -1,13 +1,13 @@
 // The regions that a table of events names, with their shapes, names and densities.
-import { InputError } from '../../errors.js';
-import { findColumn } from '../columns.js';
-import { DENSITY } from '../event-columns.js';
-import type { InputOptions } from '../input-options.js';
-import { bareText, isMissing, numberReader } from '../numbers.js';
-import type { Records } from '../records.js';
+import { InputError } from '../../support/errors.js';
+import { findColumn } from '../cells/columns.js';
+import { DENSITY } from '../events/event-columns.js';
+import type { InputOptions } from '../events/input-options.js';
+import { bareText, isMissing, numberReader } from '../cells/numbers.js';
+import type { Records } from '../events/records.js';
 import { readTable } from '../table/read-table.js';
 import type { LoadedTable } from '../table/table.js';
-import { counted, quote, quoteList } from '../wording.js';
+import { counted, quote, quoteList } from '../cells/wording.js';
 import { keyInTable, tableOfMap, type RegionFiles } from './join.js';
 import { groupByKey, plainKey, type KeyField } from './keys.js';
 import { readMap, type MappedRegions } from './map.js';

@@ -1,9 +1,9 @@
 // A region table as rows that cover the observed regions and the window exactly once.
-import { InputError } from '../../errors.js';
-import type { InputOptions } from '../input-options.js';
+import { InputError } from '../../support/errors.js';
+import type { InputOptions } from '../events/input-options.js';
 import type { LoadedTable } from '../table/table.js';
-import { modelTime } from '../timeline.js';
-import { counted, quote, quoteList } from '../wording.js';
+import { modelTime } from '../time/timeline.js';
+import { counted, quote, quoteList } from '../cells/wording.js';
 import { readPeriods, rowsInWindow, type EventTimes, type Periods } from './periods.js';
 import type { RegionTable } from './region-list.js';
 

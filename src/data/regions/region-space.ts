@@ -1,16 +1,16 @@
 // Events within the regions of a map.
-import { InputError } from '../../errors.js';
-import { formatCount, formatPercent } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount, formatPercent } from '../../support/format.js';
 import { extent } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
-import { chooseProjection } from '../geography.js';
-import { outlineOf } from '../geometry/outline.js';
-import { areaWithin, orient, projectBoundary } from '../geometry/rings.js';
-import type { InputOptions } from '../input-options.js';
-import { projectInPlace, type Projection } from '../projection.js';
-import type { Records, Remarks, SplitRecords } from '../records.js';
-import { AREA_TOLERANCE, type Space } from '../space.js';
-import { counted, quoteList } from '../wording.js';
+import { chooseProjection } from '../space/geography.js';
+import { outlineOf } from '../space/outline.js';
+import { areaWithin, orient, projectBoundary } from '../space/rings.js';
+import type { InputOptions } from '../events/input-options.js';
+import { projectInPlace, type Projection } from '../space/projection.js';
+import type { Records, Remarks, SplitRecords } from '../events/records.js';
+import { AREA_TOLERANCE, type Space } from '../space/space.js';
+import { counted, quoteList } from '../cells/wording.js';
 import { orientedShapes, type MappedRegions } from './map.js';
 import { regionsAmong } from './observed.js';
 import {

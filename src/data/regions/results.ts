@@ -1,7 +1,7 @@
 // What a dataset tells of its regions.
-import { plainName } from '../columns.js';
-import type { EventRegions, RegionShape } from '../dataset.js';
-import type { ObservedRegions } from '../space.js';
+import { plainName } from '../cells/columns.js';
+import type { EventRegions, RegionShape } from '../events/dataset.js';
+import type { ObservedRegions } from '../space/space.js';
 import type { RegionList } from './region-list.js';
 
 function regionNames({ descriptions, keys }: RegionList, regions: number[]) {

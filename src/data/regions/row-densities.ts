@@ -1,8 +1,8 @@
 // Population densities by region and period.
-import { InputError } from '../../errors.js';
-import { numberReader } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { numberReader } from '../cells/numbers.js';
 import { cellError } from '../table/table.js';
-import { counted, quote, quoteList } from '../wording.js';
+import { counted, quote, quoteList } from '../cells/wording.js';
 import { durationsWithin, type RegionRows } from './region-rows.js';
 
 /** From a column of the table. A row may have no people, unless it has events. */

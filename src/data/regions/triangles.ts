@@ -1,9 +1,9 @@
 // Cuts regions into triangles, from which a uniform point can be drawn in constant time.
 import earcut from 'earcut';
 import { extent } from '../../math/statistics.js';
-import { SHAPE_SIZE, type RegionLocations } from '../coarse-locations.js';
-import { projectRing, ringOf, type Ring } from '../geometry/rings.js';
-import { wrapLongitude, type Projection } from '../projection.js';
+import { SHAPE_SIZE, type RegionLocations } from '../space/coarse-locations.js';
+import { projectRing, ringOf, type Ring } from '../space/rings.js';
+import { wrapLongitude, type Projection } from '../space/projection.js';
 import type { Polygon } from './map.js';
 
 /** A shape's polygons in model coordinates. Their rings run as they do in the file. */

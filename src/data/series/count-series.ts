@@ -1,12 +1,12 @@
 // From rows of counts to a series without gaps or falls, with a remark on each repair.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import { sum } from '../../math/vectors.js';
 import { describeCorrections, removeFalls, runningTotals, stepsOf } from '../counts/repair.js';
 import { areTotals } from '../counts/totals.js';
-import { formatTime, MEAN_MONTH, MS_PER_DAY } from '../dates.js';
-import type { Remarks } from '../records.js';
-import { counted } from '../wording.js';
+import { formatTime, MEAN_MONTH, MS_PER_DAY } from '../time/dates.js';
+import type { Remarks } from '../events/records.js';
+import { counted } from '../cells/wording.js';
 import { fillCounts, fillTotals, type Filled } from './gaps.js';
 import type { SeriesOptions } from './options.js';
 import { findGrid, sumPlaces, type SeriesCounts, type Sums } from './periods.js';

@@ -1,8 +1,8 @@
-import { shown } from '../../arguments.js';
-import { checkChoice, checkInteger, checkKnownKeys } from '../../checks.js';
-import { InputError } from '../../errors.js';
+import { shown } from '../../support/arguments.js';
+import { checkChoice, checkInteger, checkKnownKeys } from '../../support/checks.js';
+import { InputError } from '../../support/errors.js';
 import { DECIMAL_MARKS, type TableOptions } from '../table/table.js';
-import { TIME_FORMATS, type TimeFormat } from '../time-formats.js';
+import { TIME_FORMATS, type TimeFormat } from '../time/time-formats.js';
 
 export const GAP_RULES = ['auto', 'zero', 'interpolate', 'spread'] as const;
 export type GapRule = (typeof GAP_RULES)[number];

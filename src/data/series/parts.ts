@@ -1,10 +1,10 @@
 // A place and its parts: which rows stand for the whole, and which only repeat the others.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
 import { findSubtotals, namedAsSubtotals } from '../counts/subtotals.js';
 import { findTotalLevel } from '../counts/total-rows.js';
-import { spelling } from '../labels.js';
-import { counted, quote, quoteList } from '../wording.js';
+import { spelling } from '../cells/labels.js';
+import { counted, quote, quoteList } from '../cells/wording.js';
 import { namesCountries } from './place-columns.js';
 import type { SeriesRows } from './rows.js';
 

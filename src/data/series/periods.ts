@@ -1,10 +1,10 @@
 // Puts counts on a grid of equal periods, and adds up the places.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
 import { areWeeks, findPeriod, type Period, type Stamps } from '../counts/period.js';
 import { twoTotals, type CountRows } from '../counts/totals.js';
-import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../dates.js';
-import { overLimit } from '../limits.js';
+import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
+import { overLimit } from '../table/limits.js';
 import type { GapEvidence } from './gaps.js';
 
 export interface SeriesCounts extends CountRows, Stamps {

@@ -1,9 +1,9 @@
 // Which columns of a case series name its places.
-import { bestColumns, namedColumn, plainName, sampleOf } from '../columns.js';
-import { isSameName } from '../labels.js';
-import { isNumber } from '../numbers.js';
+import { bestColumns, namedColumn, plainName, sampleOf } from '../cells/columns.js';
+import { isSameName } from '../cells/labels.js';
+import { isNumber } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { whole } from '../vocabulary.js';
+import { whole } from '../cells/vocabulary.js';
 import type { SeriesOptions } from './options.js';
 
 const COUNTRY = 'country(_region|_name)?|countries_and_territories|pais|pays|paese';

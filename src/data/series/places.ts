@@ -1,9 +1,9 @@
 // Chooses the places that make up a series.
-import { InputError } from '../../errors.js';
-import { plainName } from '../columns.js';
-import { isSameName, spelling } from '../labels.js';
-import { nearestNames } from '../nearest.js';
-import { counted, quote, quoteList } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { plainName } from '../cells/columns.js';
+import { isSameName, spelling } from '../cells/labels.js';
+import { nearestNames } from '../cells/nearest.js';
+import { counted, quote, quoteList } from '../cells/wording.js';
 import { casesByPlace, pathOf, wholeOrParts, withoutTotals, type Choice } from './parts.js';
 import type { SeriesRows } from './rows.js';
 

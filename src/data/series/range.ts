@@ -1,7 +1,7 @@
 // The part of a series that --from and --until keep.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
-import { formatTime, MS_PER_DAY } from '../dates.js';
+import { formatTime, MS_PER_DAY } from '../time/dates.js';
 import { parseTimes } from '../time/values.js';
 import type { SeriesOptions } from './options.js';
 

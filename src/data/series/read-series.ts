@@ -1,15 +1,15 @@
 // The one way in for a case series: event times, counts or running totals, long or wide.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import { alignLateReports } from '../counts/late-reports.js';
 import { areWeeks, findPeriod, findPeriodOfList } from '../counts/period.js';
 import { consultSideColumns } from '../counts/side-columns.js';
-import { MS_PER_DAY } from '../dates.js';
-import type { Remarks } from '../records.js';
+import { MS_PER_DAY } from '../time/dates.js';
+import type { Remarks } from '../events/records.js';
 import { withTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { timeUnit } from '../timeline.js';
-import { counted } from '../wording.js';
+import { timeUnit } from '../time/timeline.js';
+import { counted } from '../cells/wording.js';
 import { checkHasCounts, countSeries } from './count-series.js';
 import { checkSeriesOptions, type SeriesOptions } from './options.js';
 import type { SeriesCounts } from './periods.js';

@@ -1,10 +1,10 @@
 // A place that goes by two names. Taken as two places, its running total would be counted twice.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { distinctTimes } from '../counts/period.js';
 import { courses } from '../counts/totals.js';
-import { formatTime } from '../dates.js';
-import { spelling } from '../labels.js';
-import { quote } from '../wording.js';
+import { formatTime } from '../time/dates.js';
+import { spelling } from '../cells/labels.js';
+import { quote } from '../cells/wording.js';
 import { pathOf } from './parts.js';
 import type { Range } from './range.js';
 import type { SeriesRows } from './rows.js';

@@ -1,19 +1,19 @@
 // Long and wide tables, brought to one form: a time, a place and perhaps a count for each entry.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { checkNoCountColumn, columnsNamedAsCounts, findCountColumn } from '../counts/column.js';
 import type { Stamps } from '../counts/period.js';
 import { sampleAcrossTimes, sampleLateColumns } from '../counts/row-shape.js';
 import { sideReader, type SideColumns } from '../counts/side-columns.js';
-import { isDate } from '../dates.js';
-import { reorder } from '../events.js';
-import { GrowingColumn } from '../growing-column.js';
-import { Labels } from '../labels.js';
-import { bareText, countReader, isMissing, isNumber } from '../numbers.js';
+import { isDate } from '../time/dates.js';
+import { reorder } from '../events/events.js';
+import { GrowingColumn } from '../cells/growing-column.js';
+import { Labels } from '../cells/labels.js';
+import { bareText, countReader, isMissing, isNumber } from '../cells/numbers.js';
 import type { Table } from '../table/table.js';
 import { findTimeColumns } from '../time/choice.js';
 import { timeReader } from '../time/reader.js';
 import { parseTimes } from '../time/values.js';
-import { quote } from '../wording.js';
+import { quote } from '../cells/wording.js';
 import type { SeriesOptions } from './options.js';
 import { findPlaceColumns } from './place-columns.js';
 

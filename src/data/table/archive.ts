@@ -1,7 +1,7 @@
 // Zip archives, and the choice among the tables of one file.
 import { unzipSync } from 'fflate';
-import { InputError, messageOf } from '../../errors.js';
-import { quote, quoteList } from '../wording.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { quote, quoteList } from '../cells/wording.js';
 import { readZip, type Source } from './source.js';
 
 export interface Archive {

@@ -1,8 +1,8 @@
 // CSV and its relatives.
 import Papa from 'papaparse';
-import { InputError } from '../../errors.js';
-import { LONGEST_LINE, MOST_COLUMNS } from '../limits.js';
-import { isNumber } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { LONGEST_LINE, MOST_COLUMNS } from './limits.js';
+import { isNumber } from '../cells/numbers.js';
 import { BodyFilter, findLayout, isComment } from './layout.js';
 import type { Row, RowSource } from './table.js';
 

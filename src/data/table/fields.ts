@@ -1,6 +1,6 @@
 // Objects with named values, and point features, as the rows of a table.
-import { InputError } from '../../errors.js';
-import type { Axes } from '../coordinate-systems.js';
+import { InputError } from '../../support/errors.js';
+import type { Axes } from '../space/coordinate-systems.js';
 import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
 
 export type Fields = Record<string, unknown>;

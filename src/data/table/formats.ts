@@ -1,5 +1,5 @@
 // Tells a file's format by its bytes, and hands it to that format's reader.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { readJson, readJsonLines, RECORD_SEPARATOR, sequenceAsLines } from './json.js';
 import { entrySource, startsWith, type Source } from './source.js';
 import type { RowSource, TableOptions } from './table.js';

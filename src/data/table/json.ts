@@ -1,6 +1,6 @@
 // GeoJSON points, arrays of objects, JSON Lines and JSON text sequences.
-import { InputError, messageOf } from '../../errors.js';
-import { axesOfGeoJson } from '../coordinate-systems.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { axesOfGeoJson } from '../space/coordinate-systems.js';
 import { columnsOf, isObject, pointOf, rowOf, tableOfRecords, withPoint } from './fields.js';
 import type { Fields } from './fields.js';
 import type { Row, RowSource } from './table.js';

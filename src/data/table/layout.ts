@@ -1,9 +1,9 @@
 // Finds the header and the body among title rows, comments and footers.
-import { InputError } from '../../errors.js';
-import { isClock, isDate } from '../dates.js';
-import { isMissing, isNumber } from '../numbers.js';
-import { commonest } from '../tally.js';
-import { counted, quote } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { isClock, isDate } from '../time/dates.js';
+import { isMissing, isNumber } from '../cells/numbers.js';
+import { commonest } from '../cells/tally.js';
+import { counted, quote } from '../cells/wording.js';
 import type { Row } from './table.js';
 
 type Kind = 'missing' | 'number' | 'date' | 'text';

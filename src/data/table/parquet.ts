@@ -2,8 +2,8 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { parquetMetadata, parquetReadObjects, parquetSchema, type SchemaElement } from 'hyparquet';
 import { decompressZstd } from 'hyparquet-compressors';
-import { InputError, messageOf } from '../../errors.js';
-import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from './limits.js';
 import { readWhole, tooLargeToHold, type Source } from './source.js';
 import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
 

@@ -1,7 +1,7 @@
 // Earthquake catalogues in QuakeML: a row for each event, from its preferred origin and magnitude.
 import sax from 'sax';
-import { InputError } from '../../errors.js';
-import { counted } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { counted } from '../cells/wording.js';
 import type { Row, RowSource } from './table.js';
 
 interface Element {

@@ -1,6 +1,6 @@
 // The one way in for every table.
-import { InputError } from '../../errors.js';
-import { MOST_COLUMNS, overLimit } from '../limits.js';
+import { InputError } from '../../support/errors.js';
+import { MOST_COLUMNS, overLimit } from './limits.js';
 import { readFormat } from './formats.js';
 import { openSource } from './source.js';
 import type { LoadedTable, Row, RowSource, Table, TableOptions } from './table.js';

@@ -3,9 +3,9 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { checkPath } from '../../arguments.js';
-import { InputError, isInputError, messageOf } from '../../errors.js';
-import { MOST_STREAMED_BYTES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
+import { checkPath } from '../../support/arguments.js';
+import { InputError, isInputError, messageOf } from '../../support/errors.js';
+import { MOST_STREAMED_BYTES, MOST_WHOLE_BYTES, overLimit } from './limits.js';
 
 const CHUNK_BYTES = 1 << 16;
 const GZIP = '\x1f\x8b';

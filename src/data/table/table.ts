@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.js';
-import { quote } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { quote } from '../cells/wording.js';
 
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];

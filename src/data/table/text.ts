@@ -1,8 +1,8 @@
 // Bytes to lines of text, whatever the encoding and the line ends.
 import { isAscii } from 'node:buffer';
-import { InputError } from '../../errors.js';
-import { LONGEST_LINE, MOST_LINES, MOST_WHOLE_BYTES, overLimit } from '../limits.js';
-import { quote } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { LONGEST_LINE, MOST_LINES, MOST_WHOLE_BYTES, overLimit } from './limits.js';
+import { quote } from '../cells/wording.js';
 import { startsWith, tooLargeToHold, type Source } from './source.js';
 import { Utf8Decoder } from './utf8.js';
 

@@ -1,6 +1,6 @@
 // UTF-8 with stray bytes, as when rows saved in a code page are pasted into a file.
 import { isUtf8 } from 'node:buffer';
-import { counted, quote } from '../wording.js';
+import { counted, quote } from '../cells/wording.js';
 
 const TAIL = '[\\x80-\\xbf]';
 /** The well-formed sequences of RFC 3629, in bytes read as Latin-1, and then any other high byte. */

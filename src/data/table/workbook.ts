@@ -1,8 +1,8 @@
 // Excel's xlsx.
 import readWorkbook from 'read-excel-file/node';
-import { InputError, messageOf } from '../../errors.js';
-import { DAYS_1900_TO_1904, MS_PER_DAY } from '../dates.js';
-import { quote, quoteList } from '../wording.js';
+import { InputError, messageOf } from '../../support/errors.js';
+import { DAYS_1900_TO_1904, MS_PER_DAY } from '../time/dates.js';
+import { quote, quoteList } from '../cells/wording.js';
 import { WORKBOOK_PART, type Archive } from './archive.js';
 import { BodyFilter, findLayout } from './layout.js';
 import { cellText, type RowSource } from './table.js';

@@ -1,5 +1,5 @@
 // ZMAP earthquake catalogues have no header, and are known by what their columns hold.
-import { isMissing, parseDecimal } from '../numbers.js';
+import { isMissing, parseDecimal } from '../cells/numbers.js';
 
 /** Each column's name and range. The seconds may be left out, and CSEP adds three errors. */
 const COLUMNS: [name: string, least: number, most: number][] = [

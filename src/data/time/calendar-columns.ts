@@ -1,10 +1,10 @@
 // A time that is spread over columns: year, month, day, hour, minute and second.
-import { holds, plainName, sampleOf } from '../columns.js';
-import { dayAt, formatDate, monthNamed, MS_PER_DAY, weekStart } from '../dates.js';
-import { bareText, isMissing, parseDecimal } from '../numbers.js';
+import { holds, plainName, sampleOf } from '../cells/columns.js';
+import { dayAt, formatDate, monthNamed, MS_PER_DAY, weekStart } from './dates.js';
+import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { DAY, DAY_OF_YEAR, HOUR, MINUTE, MONTH, namesWeeks, SECOND } from '../vocabulary.js';
-import { WEEK, whole, within, YEAR, BOOKKEEPING, NEVER_THE_TIME } from '../vocabulary.js';
+import { DAY, DAY_OF_YEAR, HOUR, MINUTE, MONTH, namesWeeks, SECOND } from '../cells/vocabulary.js';
+import { WEEK, whole, within, YEAR, BOOKKEEPING, NEVER_THE_TIME } from '../cells/vocabulary.js';
 
 interface CalendarPart {
   words: string;

@@ -1,12 +1,12 @@
 // Finds the time in a table. The names suggest it, and the values of the other columns may object.
-import { InputError } from '../../errors.js';
-import { bestColumns, holds, missingColumn, namedColumn, plainName } from '../columns.js';
-import type { Role } from '../columns.js';
-import { isDate } from '../dates.js';
-import { bareText, isNumber } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { bestColumns, holds, missingColumn, namedColumn, plainName } from '../cells/columns.js';
+import type { Role } from '../cells/columns.js';
+import { isDate } from './dates.js';
+import { bareText, isNumber } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { BOOKKEEPING, DATE, NEVER_THE_TIME, WEEK, whole, within } from '../vocabulary.js';
-import { quote, quoteList } from '../wording.js';
+import { BOOKKEEPING, DATE, NEVER_THE_TIME, WEEK, whole, within } from '../cells/vocabulary.js';
+import { quote, quoteList } from '../cells/wording.js';
 import { calendarColumns, spellsDay } from './calendar-columns.js';
 import { holdsClockNumbers, twinClocks, withClock } from './clock-column.js';
 import { startsAfresh } from './part-of-date.js';

@@ -1,10 +1,10 @@
 // The time of day, in a column beside the date.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
-import { holds, plainName, sampleOf } from '../columns.js';
-import { isClock, MS_PER_DAY, MS_PER_HOUR, parseClock } from '../dates.js';
-import { GrowingColumn } from '../growing-column.js';
-import { bareText, isMissing, isNumber, parseDecimal } from '../numbers.js';
+import { holds, plainName, sampleOf } from '../cells/columns.js';
+import { isClock, MS_PER_DAY, MS_PER_HOUR, parseClock } from './dates.js';
+import { GrowingColumn } from '../cells/growing-column.js';
+import { bareText, isMissing, isNumber, parseDecimal } from '../cells/numbers.js';
 import { cellError, type TableHead } from '../table/table.js';
 import {
   BOOKKEEPING,
@@ -14,8 +14,8 @@ import {
   OCCURRENCE,
   whole,
   within,
-} from '../vocabulary.js';
-import { quote } from '../wording.js';
+} from '../cells/vocabulary.js';
+import { quote } from '../cells/wording.js';
 import { joinClock, withClockParts } from './calendar-columns.js';
 
 const DIGITS = /^(\d{1,4}|\d{5,6}([.,]\d+)?)([.,]0+)?$/;

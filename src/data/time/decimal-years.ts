@@ -1,5 +1,5 @@
 // Times such as 2014.25. Programs write months and weeks as even fractions of the year.
-import { MS_PER_DAY } from '../dates.js';
+import { MS_PER_DAY } from './dates.js';
 
 /** Of a step: what rounding to a few decimals may add. */
 const TOLERANCE = 0.1;

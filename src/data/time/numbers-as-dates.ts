@@ -1,10 +1,10 @@
 // Numbers that stand for dates: epoch times, Excel serials, decimal years, and 20200331.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
-import { plainName } from '../columns.js';
-import { DAYS_1900_TO_1904, MS_PER_DAY, parseDate } from '../dates.js';
-import { DATE, MONTH, namesWeeks, within, YEAR } from '../vocabulary.js';
-import { quote } from '../wording.js';
+import { plainName } from '../cells/columns.js';
+import { DAYS_1900_TO_1904, MS_PER_DAY, parseDate } from './dates.js';
+import { DATE, MONTH, namesWeeks, within, YEAR } from '../cells/vocabulary.js';
+import { quote } from '../cells/wording.js';
 import { datesOnGrid, fromDecimalYear } from './decimal-years.js';
 import type { TimeOptions, Times } from './times.js';
 

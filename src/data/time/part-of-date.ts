@@ -1,8 +1,8 @@
 // A number that is only a part of the time, since it starts afresh in each day, month or year.
-import { plainName, sampleOf } from '../columns.js';
-import { parseDecimal } from '../numbers.js';
+import { plainName, sampleOf } from '../cells/columns.js';
+import { parseDecimal } from '../cells/numbers.js';
 import { SAMPLE_ROWS, type TableHead } from '../table/table.js';
-import { DAY, MONTH, namesWeeks, whole, within, YEAR } from '../vocabulary.js';
+import { DAY, MONTH, namesWeeks, whole, within, YEAR } from '../cells/vocabulary.js';
 import { between, MONTH_PART } from './calendar-columns.js';
 import { holdsClockNumbers } from './clock-column.js';
 

@@ -1,10 +1,10 @@
 // Reads the time of each row, from one column or from several.
-import { InputError } from '../../errors.js';
-import { MS_PER_DAY } from '../dates.js';
-import { decimalMarkOf } from '../numbers.js';
+import { InputError } from '../../support/errors.js';
+import { MS_PER_DAY } from './dates.js';
+import { decimalMarkOf } from '../cells/numbers.js';
 import { cellError, type TableHead } from '../table/table.js';
-import type { TimeFormat } from '../time-formats.js';
-import { quote } from '../wording.js';
+import type { TimeFormat } from './time-formats.js';
+import { quote } from '../cells/wording.js';
 import { dateJoiner, holdsYears } from './calendar-columns.js';
 import { ClockColumn } from './clock-column.js';
 import type { Times } from './times.js';

@@ -1,7 +1,7 @@
 // What a table's other dates say against the time that the names suggest.
 import { extent } from '../../math/statistics.js';
-import { MS_PER_DAY } from '../dates.js';
-import { BOOKKEEPING, DATE, DAY, OCCURRENCE, whole } from '../vocabulary.js';
+import { MS_PER_DAY } from './dates.js';
+import { BOOKKEEPING, DATE, DAY, OCCURRENCE, whole } from '../cells/vocabulary.js';
 import { NOT_THE_START } from './clock-column.js';
 
 /** Columns that could be the time, with their values in the sample's rows. */

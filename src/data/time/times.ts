@@ -1,5 +1,5 @@
 import type { DecimalMark } from '../table/table.js';
-import type { TimeFormat } from '../time-formats.js';
+import type { TimeFormat } from './time-formats.js';
 
 export type TimeResolution = 'week' | 'month';
 

@@ -1,11 +1,11 @@
 // A column of times. What it holds is judged from all its values, never from one alone.
-import { InputError } from '../../errors.js';
-import { endsWithYear, isWeek, parseDate, parseMonth, type DateOrder } from '../dates.js';
-import { GrowingColumn } from '../growing-column.js';
-import { bareText, isMissing, parseDecimal } from '../numbers.js';
-import type { TimeFormat } from '../time-formats.js';
-import { namesWeeks } from '../vocabulary.js';
-import { quote } from '../wording.js';
+import { InputError } from '../../support/errors.js';
+import { endsWithYear, isWeek, parseDate, parseMonth, type DateOrder } from './dates.js';
+import { GrowingColumn } from '../cells/growing-column.js';
+import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
+import type { TimeFormat } from './time-formats.js';
+import { namesWeeks } from '../cells/vocabulary.js';
+import { quote } from '../cells/wording.js';
 import { interpretNumbers } from './numbers-as-dates.js';
 import type { TimeResolution, TimeOptions, Times } from './times.js';
 

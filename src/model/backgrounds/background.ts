@@ -1,6 +1,6 @@
 // What a background must provide. A new one is a file beside this, and a line in table.ts.
-import type { CoarseLocations } from '../../data/coarse-locations.js';
-import type { Domain, Events } from '../../data/events.js';
+import type { CoarseLocations } from '../../data/space/coarse-locations.js';
+import type { Domain, Events } from '../../data/events/events.js';
 import type { Baseline, Mass, Slopes } from '../../engine/engine.js';
 import type { EngineOptions } from '../../engine/options.js';
 import type { Prior } from '../../inference/priors.js';

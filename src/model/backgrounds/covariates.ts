@@ -6,7 +6,7 @@ import {
   type Covariates,
   type Domain,
   type Events,
-} from '../../data/events.js';
+} from '../../data/events/events.js';
 import type { Baseline } from '../../engine/engine.js';
 import { midpoints } from '../../math/statistics.js';
 import type { Exposure } from '../exposure.js';

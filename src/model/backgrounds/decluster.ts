@@ -1,7 +1,7 @@
 // Under the Omori law, a sequence of offspring lasts for years. A map made from all events would
 // take the places of past sequences for background, and go on expecting events there. So each event
 // counts for less if it comes in a burst, and its own estimate leaves out its whole period.
-import { useAndDispose } from '../../disposal.js';
+import { useAndDispose } from '../../support/disposal.js';
 import { openKernelSums, openSumsOverOthers } from '../../engine/kernel-sums.js';
 import { mean } from '../../math/statistics.js';
 import type { ComputeOptions, Observations } from './background.js';

@@ -1,8 +1,8 @@
 // Draws background events from the plain data of places.ts.
-import { countBefore } from '../../data/events.js';
-import { isInside } from '../../data/geometry/locate.js';
-import { areaWithin } from '../../data/geometry/rings.js';
-import { SideIndex } from '../../data/geometry/side-index.js';
+import { countBefore } from '../../data/events/events.js';
+import { isInside } from '../../data/space/locate.js';
+import { areaWithin } from '../../data/space/rings.js';
+import { SideIndex } from '../../data/space/side-index.js';
 import type { Random } from '../../math/random.js';
 import { toBoundary } from '../zones.js';
 import type { AreaShape, BackgroundPlaces, KernelShape } from './places.js';

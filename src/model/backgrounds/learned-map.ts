@@ -1,6 +1,6 @@
 // The learned background on a grid, for a map.
-import type { Events } from '../../data/events.js';
-import { useAndDispose } from '../../disposal.js';
+import type { Events } from '../../data/events/events.js';
+import { useAndDispose } from '../../support/disposal.js';
 import { openKernelSums } from '../../engine/kernel-sums.js';
 import { mix } from '../../math/columns.js';
 import { mean } from '../../math/statistics.js';

@@ -1,6 +1,6 @@
 // The background of Ko, Suchard and Holbrook (2024): level in space, and in time a Gaussian
 // smoother of the events themselves.
-import type { Domain } from '../../data/events.js';
+import type { Domain } from '../../data/events/events.js';
 import { erf, normalCdf, normalDensity } from '../../math/special.js';
 import type { Exposure, TimeProfile } from '../exposure.js';
 import type { BackgroundKind } from './background.js';

@@ -1,12 +1,12 @@
 // Where a background's events fall, and at what rate, as plain data. draw-places.ts draws from it.
-import { coarseAreas } from '../../data/coarse-areas.js';
-import type { Dataset, RegionShape } from '../../data/dataset.js';
-import type { Boundary, Domain } from '../../data/events.js';
-import { boundingBox } from '../../data/geography.js';
-import { regionLocator } from '../../data/geometry/locate.js';
-import { projectBoundary, ringOfBox } from '../../data/geometry/rings.js';
-import { unproject, wrapLongitude, type Projection } from '../../data/projection.js';
-import { InputError } from '../../errors.js';
+import { coarseAreas } from '../../data/space/coarse-areas.js';
+import type { Dataset, RegionShape } from '../../data/events/dataset.js';
+import type { Boundary, Domain } from '../../data/events/events.js';
+import { boundingBox } from '../../data/space/geography.js';
+import { regionLocator } from '../../data/space/locate.js';
+import { projectBoundary, ringOfBox } from '../../data/space/rings.js';
+import { unproject, wrapLongitude, type Projection } from '../../data/space/projection.js';
+import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
 import type { Values } from '../parameters.js';
 import { toPlainRings, type PlainRings } from '../zones.js';

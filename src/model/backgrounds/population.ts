@@ -1,5 +1,5 @@
 // A background in proportion to the population's density, and level in time.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import type { BackgroundKind, Observations } from './background.js';
 import { CovariateBackground } from './covariates.js';
 import { RATE, steadyBackground } from './level.js';

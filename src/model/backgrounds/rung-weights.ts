@@ -1,5 +1,5 @@
 // The weights of the learned background's rungs, as the model's nuisance parameters.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { mix } from '../../math/columns.js';
 import { fitMixtureWeights } from '../../math/mixture-weights.js';
 import { scale, sum, type Vector } from '../../math/vectors.js';

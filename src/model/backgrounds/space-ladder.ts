@@ -1,6 +1,6 @@
 // The rungs of the learned background in space: Gaussian kernels, and what else is known.
-import { coarseAreas } from '../../data/coarse-areas.js';
-import { useAndDispose } from '../../disposal.js';
+import { coarseAreas } from '../../data/space/coarse-areas.js';
+import { useAndDispose } from '../../support/disposal.js';
 import type { WeightedEvents } from '../../engine/engine.js';
 import { openKernelSums, openSumsOverOthers } from '../../engine/kernel-sums.js';
 import type { EngineOptions } from '../../engine/options.js';

@@ -1,5 +1,5 @@
 // The scorer of any trigger. The engine sums the kernels, and one pass over the events does the rest.
-import type { Domain, Events } from '../../data/events.js';
+import type { Domain, Events } from '../../data/events/events.js';
 import { INTENSITY_FLOOR, type Baseline } from '../../engine/engine.js';
 import { GaussianTrigger } from '../../engine/gaussian-trigger.js';
 import { InterpolatedSums, type KernelBox } from '../../engine/interpolated-trigger.js';

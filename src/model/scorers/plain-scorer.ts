@@ -1,5 +1,5 @@
 // The scorer of the paper's trigger, for which the engine itself does all the work on each event.
-import type { Events } from '../../data/events.js';
+import type { Events } from '../../data/events/events.js';
 import {
   INTENSITY_FLOOR,
   type Baseline,

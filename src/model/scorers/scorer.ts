@@ -1,5 +1,5 @@
 // The part of the log-likelihood that needs an engine: Σ log λ, and the triggered events' integral.
-import type { Events } from '../../data/events.js';
+import type { Events } from '../../data/events/events.js';
 import type { Baseline } from '../../engine/engine.js';
 import type { KernelBox } from '../../engine/interpolated-trigger.js';
 import type { EngineInfo } from '../../engine/options.js';

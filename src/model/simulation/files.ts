@@ -1,7 +1,7 @@
 // A simulation as the files that a fit reads.
-import type { RegionShape } from '../../data/dataset.js';
-import type { Covariates } from '../../data/events.js';
-import { csvOfColumns, type Cell } from '../../files.js';
+import type { RegionShape } from '../../data/events/dataset.js';
+import type { Covariates } from '../../data/events/events.js';
+import { csvOfColumns, type Cell } from '../../support/files.js';
 import type { SpacetimeSimulation } from '../simulate.js';
 import { checkMarks } from './names.js';
 import type { MarkLaws } from './traits.js';

@@ -1,7 +1,7 @@
 // The names of simulated marks and covariates, which must come back as they are from a written file.
-import { shown } from '../../arguments.js';
-import { checkObject } from '../../checks.js';
-import { InputError } from '../../errors.js';
+import { shown } from '../../support/arguments.js';
+import { checkObject } from '../../support/checks.js';
+import { InputError } from '../../support/errors.js';
 import type { MarkLaws } from './traits.js';
 
 const OTHER_COLUMNS = ['t', 'x', 'y', 'density', 'parent', 'magnitude', 'region', 'start', 'stop'];

@@ -1,7 +1,7 @@
 // The options of a simulation in space and time, checked.
-import { shown } from '../../arguments.js';
-import { checkInteger, checkKnownKeys, checkPositive, checkRange } from '../../checks.js';
-import { InputError } from '../../errors.js';
+import { shown } from '../../support/arguments.js';
+import { checkInteger, checkKnownKeys, checkPositive, checkRange } from '../../support/checks.js';
+import { InputError } from '../../support/errors.js';
 import { checkModelOptions, type ModelChoice } from '../choice.js';
 import { parametersOf, type Terms } from '../parameter-table.js';
 import type { ModelName, TriggerParameters, Values } from '../parameters.js';

@@ -1,7 +1,7 @@
 // A simulated square cut into regions, with covariates for each region and period.
-import type { RegionShape } from '../../data/dataset.js';
-import type { Covariates } from '../../data/events.js';
-import { ringOfBox } from '../../data/geometry/rings.js';
+import type { RegionShape } from '../../data/events/dataset.js';
+import type { Covariates } from '../../data/events/events.js';
+import { ringOfBox } from '../../data/space/rings.js';
 import type { Random } from '../../math/random.js';
 import { mean, midpoints } from '../../math/statistics.js';
 import { COVARIATE_PREFIX } from '../backgrounds/covariates.js';

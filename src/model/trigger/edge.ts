@@ -1,5 +1,5 @@
 // The edge correction: the share of each source's offspring that falls inside the boundary.
-import type { Boundary, Events } from '../../data/events.js';
+import type { Boundary, Events } from '../../data/events/events.js';
 import { extent } from '../../math/statistics.js';
 import type { Values } from '../parameters.js';
 import type { DistanceLaw, Enclosed } from './distance.js';

@@ -2,7 +2,7 @@
 // inside is the mean over directions of F(r), the share within the distance r of the boundary in
 // that direction, with a sign for whether the boundary is left or entered there. F is smooth in
 // log r, so the directions are gathered on a grid of log r once, and then serve any kernel.
-import type { Boundary, Events } from '../../data/events.js';
+import type { Boundary, Events } from '../../data/events/events.js';
 
 /** The share inside is `beyond` + Σ weight_k · F(exp(GRID_STEP · (first + k))). */
 export interface View {

@@ -1,6 +1,6 @@
 // What sets sources apart: marks and magnitudes make some more productive, and densities and
 // magnitudes make some reach further.
-import type { Columns, Domain, Events } from '../../data/events.js';
+import type { Columns, Domain, Events } from '../../data/events/events.js';
 import type { Parameter } from '../parameters.js';
 import { coefficient, weightLogSd, withPrefix } from '../regression.js';
 

@@ -6,8 +6,8 @@
 // data's information λ is diagonal, and each is divided by its rough posterior sd,
 // (1/sigma_r² + λ)^−½. That is the partial non-centring of Papaspiliopoulos, Roberts and Sköld
 // (2007). The results are the parameters walk_1, walk_2, …. A poor λ costs speed, never accuracy.
-import { InputError } from '../../errors.js';
-import { formatNumber } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatNumber } from '../../support/format.js';
 import { principalAxes, product, transpose } from '../../inference/matrices.js';
 import { diagonal, dot, multiply, scale, sum, type Rows, type Vector } from '../../math/vectors.js';
 import type { Parameter, Values } from '../parameters.js';

@@ -1,6 +1,6 @@
 // The trigger of some events, put together from its parts:
 //   R(t) · Σ xi0 · exp(Σ mark · m_j) · g(t − t_j) · f(x − x_j; s_j)   over earlier events j.
-import type { Columns, Domain, Events } from '../../data/events.js';
+import type { Columns, Domain, Events } from '../../data/events/events.js';
 import type { Kernel, TriggerTotals } from '../../engine/trigger-engine.js';
 import { innerProduct } from '../../math/columns.js';
 import { distinctTimes, sumByTime, type DistinctTimes } from '../distinct-times.js';

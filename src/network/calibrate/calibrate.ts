@@ -1,10 +1,10 @@
 // Calibrates a network scenario on one wave of a case series.
-import { checkChoice, checkInteger, checkKnownKeys, checkObject } from '../../checks.js';
+import { checkChoice, checkInteger, checkKnownKeys, checkObject } from '../../support/checks.js';
 import { asCounts, labelAt, type CountSeries, type Series } from '../../data/series/series.js';
 import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../../ensemble/run-ensemble.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import { freshSeed } from '../../math/random.js';
 import { sum } from '../../math/vectors.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../names.js';

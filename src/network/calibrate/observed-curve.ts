@@ -1,6 +1,6 @@
 // The series to be matched, placed on a scenario's days.
 import { labelAt, type CountSeries } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { addScaled, dot, sum } from '../../math/vectors.js';
 import { dayOfDate } from '../lockdowns.js';
 import { peakDay } from '../peak.js';

@@ -1,6 +1,6 @@
 // The observation period and the death rate in quarantine. Neither shapes the curve of new cases,
 // and what follows from known cases has a closed form, so they are fitted without simulating.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
 import type { Scenario } from '../scenario.js';
 import type { ObservedCurve } from './observed-curve.js';

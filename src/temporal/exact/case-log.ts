@@ -1,6 +1,6 @@
 // What an exact run keeps of its cases, and the limit that stops an explosive one.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import { firstDay, type Epidemic } from '../epidemic.js';
 import { historySize } from '../history.js';
 import { partsOfDay, type DayPart } from '../day-parts.js';

@@ -1,7 +1,7 @@
 // A series for a fit: what `readSeries` returns, or plain counts or times.
-import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../checks.js';
+import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../support/checks.js';
 import type { Series } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { sortedCopy } from '../../math/statistics.js';
 
 /**

@@ -1,8 +1,8 @@
 // The public face of the temporal fits.
-import { checkKnownKeys, checkObject } from '../../checks.js';
+import { checkKnownKeys, checkObject } from '../../support/checks.js';
 import { labelAt, type CountSeries, type Series } from '../../data/series/series.js';
-import { counted } from '../../data/wording.js';
-import { InputError } from '../../errors.js';
+import { counted } from '../../data/cells/wording.js';
+import { InputError } from '../../support/errors.js';
 import { Random } from '../../math/random.js';
 import { sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from './check-series.js';

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { checkChoice, checkInteger, checkRange } from '../../checks.js';
+import { checkChoice, checkInteger, checkRange } from '../../support/checks.js';
 import type { Series } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { freshSeed } from '../../math/random.js';
 import type { KernelText } from '../kernel-text.js';
 import { checkKernel, type KernelSpec } from '../kernels.js';

@@ -1,7 +1,7 @@
 // Lesage's way with counts: each case gets a random time within its period.
 import type { CountSeries } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import type { Random } from '../../math/random.js';
 import { sum } from '../../math/vectors.js';
 import { historyTimes } from '../history.js';

@@ -1,6 +1,6 @@
 // What a reader of the estimates should be told.
-import { counted } from '../../data/wording.js';
-import { formatNumber } from '../../format.js';
+import { counted } from '../../data/cells/wording.js';
+import { formatNumber } from '../../support/format.js';
 import { normalQuantile } from '../../math/special.js';
 import { createKernel } from '../kernels.js';
 import { KERNEL_PARAMETERS } from '../names.js';

@@ -1,7 +1,7 @@
 // The exponent of a lockdown, from a place that has had one (Lesage 2020).
-import { checkKnownKeys, checkObject } from '../../checks.js';
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { checkKnownKeys, checkObject } from '../../support/checks.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import { median } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from '../fit/check-series.js';

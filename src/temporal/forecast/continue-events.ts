@@ -1,7 +1,7 @@
 // Continues event times by the steps of the `daily` simulator, whose cost does not grow with the
 // cases. The steps are counted from the end of the data, which need not be a midnight.
-import { InputError } from '../../errors.js';
-import { formatCount } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount } from '../../support/format.js';
 import type { Random } from '../../math/random.js';
 import { MOST_CASES, type Damping } from '../fit/counts/filter.js';
 import type { EventTimeline } from '../fit/events/timeline.js';

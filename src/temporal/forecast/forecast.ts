@@ -1,8 +1,8 @@
 // The public face of forecasts: fit, continue under each scenario, and score.
-import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../checks.js';
+import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../support/checks.js';
 import { labelAt, type Series } from '../../data/series/series.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from '../fit/check-series.js';
 import { MOST_CASES } from '../fit/counts/filter.js';

@@ -1,7 +1,7 @@
 // A forecast as the long table of quantiles that forecast hubs collect (the hubverse layout).
 import { labelAt, periodInWords, type Series } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
-import { csvLine } from '../../files.js';
+import { InputError } from '../../support/errors.js';
+import { csvLine } from '../../support/files.js';
 import type { Forecast } from './forecast.js';
 import { checkEndsAtMidnight } from './periods.js';
 

@@ -1,5 +1,5 @@
 // The periods by which a forecast is reported: those of its series, or weeks.
-import { MS_PER_DAY } from '../../data/dates.js';
+import { MS_PER_DAY } from '../../data/time/dates.js';
 import {
   instantAt,
   labelAt,
@@ -7,7 +7,7 @@ import {
   timeAt,
   type Series,
 } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
 import { endOf, periodOf } from '../fit/check-series.js';
 import { DAYS_PER_WEEK } from '../fit/counts/weekdays.js';

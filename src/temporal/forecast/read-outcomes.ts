@@ -2,7 +2,7 @@
 import { labelAt, timeAt, type Series } from '../../data/series/series.js';
 import type { SeriesOptions } from '../../data/series/options.js';
 import { readSeries } from '../../data/series/read-series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { endOf, periodOf } from '../fit/check-series.js';
 import { casesBetween } from './periods.js';
 

@@ -1,8 +1,8 @@
 // What may be done from a day on, in the terms of the simulators' interventions.
-import { checkKnownKeys, checkObject } from '../../checks.js';
-import { parseDate } from '../../data/dates.js';
+import { checkKnownKeys, checkObject } from '../../support/checks.js';
+import { parseDate } from '../../data/time/dates.js';
 import { labelAt, timeAt, type Series } from '../../data/series/series.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import { endOf } from '../fit/check-series.js';
 import type { Damping } from '../fit/counts/filter.js';
 import { checkIntervention, controlAt, type CheckedIntervention } from '../interventions.js';

@@ -6,11 +6,11 @@ import {
   checkObject,
   checkPositive,
   checkRange,
-} from '../../checks.js';
+} from '../../support/checks.js';
 import { ENSEMBLE_OPTION_NAMES, type EnsembleOptions } from '../../ensemble/run-ensemble.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
-import { InputError } from '../../errors.js';
-import { formatCount, formatNumber } from '../../format.js';
+import { InputError } from '../../support/errors.js';
+import { formatCount, formatNumber } from '../../support/format.js';
 import { freshSeed } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
 import {

@@ -1,5 +1,5 @@
 // The renewal recursion, a step at a time: at random (`daily`), in the mean, or as recorded.
-import { InputError } from '../../errors.js';
+import { InputError } from '../../support/errors.js';
 import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
 import { firstDay, type Epidemic } from '../epidemic.js';

@@ -1,0 +1,104 @@
+// From a file to complete records: the first half of reading events.
+import { createHash } from 'node:crypto';
+import type { Blasts } from './blasts.js';
+import { studyAreaOf, type StudyArea } from '../space/boundary.js';
+import { checkNoCounts, findColumns } from './column-roles.js';
+import { cleanCounts, type Recount } from '../counts/of-events.js';
+import { densityNeed, type DensityNeed } from '../space/densities.js';
+import { describeColumns, unitOfLength } from './event-columns.js';
+import type { InputOptions } from './input-options.js';
+import type { RawColumn } from '../predictors/raw-column.js';
+import { dropIncomplete, readRecords, type Records, type Remarks } from './records.js';
+import { readMap } from '../regions/map.js';
+import { listRegions, readRegionFiles, type RegionList } from '../regions/region-list.js';
+import { withTable } from '../table/read-table.js';
+import type { TimeResolution } from '../time/times.js';
+
+export interface EventFile {
+  name: string;
+  records: Records;
+  areDates: boolean;
+  timeName: string;
+  precision?: TimeResolution;
+  /** Of the file's coordinates, if it is read for them. */
+  areDegrees: boolean;
+  unit?: string;
+  regions?: RegionList;
+  /** With exact locations: the region that each row of the file names, if a column does. */
+  regionOfRow?: Float64Array;
+  study?: StudyArea;
+  marks: RawColumn[];
+  blasts?: Blasts;
+  recount?: Recount;
+  densityNeed: DensityNeed;
+  hash: string;
+}
+
+function combineHashes(hashes: (string | undefined)[]): string {
+  const known = hashes.filter((hash) => hash !== undefined);
+  return known.length === 1 ? known[0] : createHash('sha256').update(known.join('')).digest('hex');
+}
+
+export async function readEventFile(
+  path: string,
+  options: InputOptions,
+  remarks: Remarks,
+): Promise<EventFile> {
+  const files = await readRegionFiles(options, remarks.notes);
+  const { boundary, signal } = options;
+  const outline =
+    boundary === undefined ? undefined : await readMap(boundary, remarks.notes, signal);
+  return withTable(path, options, async (table) => {
+    const { columns, field } = findColumns(table, files, options, remarks.warnings);
+    const { time, coordinates, count } = columns;
+    // Unprojected coordinates may be any numbers, whatever their columns are called.
+    const checked = coordinates && {
+      ...coordinates,
+      areDegrees: coordinates.areDegrees && options.projection !== 'none',
+    };
+    const { records, areDates, reading, precision, side, lateSamples, marks, blasts, keys } =
+      await readRecords(table, { ...columns, coordinates: checked }, options.timeFormat);
+    for (const sample of lateSamples) checkNoCounts({ ...table, sample }, columns, options);
+    remarks.notes.push(...table.notes, describeColumns(table, columns, reading));
+    const hasRegions = columns.region !== undefined || files.map;
+    const wantsCovariates = Boolean(options.covariates?.length);
+    const regions = hasRegions
+      ? listRegions(records, keys, files, field, wantsCovariates)
+      : undefined;
+    // A point tells the region of a row that names none, so such a row is complete.
+    const regionOfRow = options.exactLocations ? records.region : undefined;
+    if (options.exactLocations) delete records.region;
+    let recount: Recount | undefined;
+    const timeName = time.map((column) => table.columns[column]).join(' ');
+    if (count === undefined || !side) dropIncomplete(records, remarks.warnings);
+    else {
+      const source = {
+        file: table.name,
+        countName: table.columns[count],
+        areDates,
+        timeName,
+        precision,
+        marks,
+      };
+      recount = cleanCounts(records, source, side, options, remarks);
+    }
+    const areDegrees = coordinates ? checked!.areDegrees : files.map!.areDegrees;
+    return {
+      name: table.name,
+      records,
+      areDates,
+      timeName,
+      precision,
+      areDegrees: coordinates?.areDegrees ?? false,
+      unit: coordinates && unitOfLength(table, coordinates),
+      regions,
+      regionOfRow,
+      study: outline && studyAreaOf(outline, areDegrees),
+      marks,
+      blasts,
+      recount,
+      densityNeed: densityNeed(files, options),
+      hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash(), outline?.hash]),
+    };
+  });
+}

@@ -1,14 +1,18 @@
-// The compiler drops imports of types, so the compiled code shows the imports that run.
+// Reads the source, because the compiler drops imports of types, and those tie modules together too.
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
+import ts from 'typescript';
 import { ROOT } from './support/cli.js';
 
-const STATIC_IMPORT = /^(?:import|export)\s(?:[^;'"]*\sfrom\s)?['"](\.[^'"]+)['"];/gm;
+function importsIn(code) {
+  const paths = ts.preProcessFile(code).importedFiles.map(({ fileName }) => fileName);
+  return paths.filter((path) => path.startsWith('.'));
+}
 
 function importsOf(module) {
-  const code = readFileSync(join(ROOT, 'dist', module), 'utf8');
-  return [...code.matchAll(STATIC_IMPORT)].map(([, path]) => join(dirname(module), path));
+  const code = readFileSync(join(ROOT, 'src', module), 'utf8');
+  return importsIn(code).map((path) => join(dirname(module), path).replace(/\.js$/, '.ts'));
 }
 
 function findCycles(modules, importsOf) {
@@ -36,14 +40,19 @@ t.test('the search finds a cycle, and takes no shared import for one', async (t)
   );
 });
 
-t.test('both imports and re-exports are read', async (t) => {
-  t.ok(importsOf('cli/main.js').includes('support/errors.js'));
-  t.ok(importsOf('index.js').includes('support/errors.js'));
+t.test('imports of types, re-exports and late imports are all read', async (t) => {
+  const code = `
+    import { join } from 'node:path';
+    import type { A } from './a.js';
+    export { b } from './b.js';
+    const c = await import('./c.js');`;
+  t.same(importsIn(code), ['./a.js', './b.js', './c.js']);
+  t.ok(importsOf('cli/main.ts').includes('support/errors.ts'));
 });
 
 t.test('no module of src/ imports itself through others', async (t) => {
-  const modules = readdirSync(join(ROOT, 'src'), { recursive: true })
-    .filter((path) => path.endsWith('.ts') && !path.endsWith('.d.ts'))
-    .map((path) => path.replace(/\.ts$/, '.js'));
+  const modules = readdirSync(join(ROOT, 'src'), { recursive: true }).filter((path) =>
+    path.endsWith('.ts'),
+  );
   t.same(findCycles(modules, importsOf), []);
 });

@@ -7,12 +7,12 @@ import {
 } from '../engine/options.js';
 import { BACKGROUND_NAMES } from '../model/backgrounds/table.js';
 import type { ModelOptions } from '../model/likelihood.js';
-import type { EngineSettings } from '../run/executor.js';
 import type { HardwareOptions } from '../run/local-executor.js';
 import { MODELS, type ModelName } from '../model/parameters.js';
 import { DELAY_NAMES, DISTANCE_NAMES, EDGES } from '../model/trigger/table.js';
 import { Option, type Command } from './commander.js';
 import { parseCount, parseIntegerFrom, parseListOf, parsePositive } from './flags.js';
+import type { EngineSettings } from '../run/setup.js';
 
 export type EngineFlags = EngineSettings & HardwareOptions;
 

@@ -6,12 +6,12 @@ import { catalogueLines, suitsCsep } from '../forecast/catalogues.js';
 import { forecastFrom, runWarnings, type MapForecast } from '../forecast/forecast.js';
 import { checkMapOptions, MAP_OPTION_NAMES, type MapForecastOptions } from '../forecast/options.js';
 import { readOrigin } from '../forecast/origin-file.js';
-import type { Origin } from '../forecast/origin.js';
 import { FILES } from '../run/folder.js';
 import { withProgress } from './fit-flags.js';
 import { describeMapForecast, forecastLines } from './map-forecast-output.js';
 import { inform, print, printJson, warn } from './output.js';
 import { saveReport } from './report-flag.js';
+import type { Origin } from '../forecast/origin-types.js';
 
 export interface RunFlags extends MapForecastOptions {
   out?: string;

@@ -6,7 +6,7 @@ import { InputError } from '../support/errors.js';
 import { sum } from '../math/vectors.js';
 import { addEvaluations, type ChainLikelihood } from '../model/model-likelihood.js';
 import type { ModelChoice } from '../model/choice.js';
-import type { EngineSettings, Executor, Occupancy, Reading } from '../run/executor.js';
+import type { Executor } from '../run/executor.js';
 import { checkRanksPerChain, type Hardware, type LocalExecutor } from '../run/local-executor.js';
 import type { Plan } from '../run/plan.js';
 import type { McmcData } from '../run/record.js';
@@ -17,6 +17,7 @@ import type { Connection, Outcome } from './channel.js';
 import { formGroups, type RankGroup } from './rank-groups.js';
 import type { Rank } from './rank.js';
 import { RpcClient } from './rpc.js';
+import type { Reading, EngineSettings, Occupancy } from '../run/setup.js';
 
 export class ClusterExecutor implements Executor {
   readonly rpc: RpcClient<Rank>;

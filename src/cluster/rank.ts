@@ -6,13 +6,13 @@ import type { EvaluateOptions, Evaluation } from '../model/likelihood.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import type { ModelChoice } from '../model/choice.js';
 import type { Values } from '../model/parameters.js';
-import type { EngineSettings, Reading } from '../run/executor.js';
 import type { Hardware, LocalExecutor } from '../run/local-executor.js';
 import type { Plan } from '../run/plan.js';
 import { hashOfEvents } from '../run/record.js';
 import type { Segment, SegmentResult } from '../run/run-segment.js';
 import type { ChainRunner } from '../run/runner.js';
 import { VERSION } from '../support/version.js';
+import type { Reading, EngineSettings } from '../run/setup.js';
 
 export class Rank {
   private readonly shards = new Map<number, ModelLikelihood>();

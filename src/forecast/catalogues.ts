@@ -3,7 +3,7 @@ import { MS_PER_DAY } from '../data/time/dates.js';
 import { unproject } from '../data/space/projection.js';
 import { Futures, type Catalogue } from './futures.js';
 import type { MapSettings } from './options.js';
-import type { Origin } from './origin.js';
+import type { Origin } from './origin-types.js';
 
 /** Whether the events have the degrees and the dates that pyCSEP reads. */
 export function suitsCsep(origin: Origin): boolean {

@@ -48,3 +48,15 @@ function scaleBack(counts: Uint32Array, { hasExploded, sampledShare, random }: S
     return drawPoisson(random, rate / sampledShare);
   });
 }
+
+export interface MapScenario {
+  name: string;
+  rho: number;
+  /** The catalogues that passed the limit of events, counted from 0. */
+  exploded_runs: number[];
+  total: CountForecast;
+  /** The part of the total that lies in no zone. */
+  elsewhere: CountForecast;
+  by_zone: CountForecast[];
+  by_period: CountForecast[];
+}

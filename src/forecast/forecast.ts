@@ -7,29 +7,17 @@ import { formatCount } from '../support/format.js';
 import { Random } from '../math/random.js';
 import { cellCentre, countZones, zoneLocator, type Zones } from '../model/zones.js';
 import { FILES, readStored } from '../run/folder.js';
-import { forecastOfCounts, type CountForecast } from './counts.js';
+import { forecastOfCounts, type MapScenario } from './counts.js';
 import { Futures } from './futures.js';
 import { checkMapOptions, labelOf, type MapForecastOptions, type MapSettings } from './options.js';
 import { readOrigin } from './origin-file.js';
-import type { Origin } from './origin.js';
 import { notesOf, warningsOf } from './remarks.js';
+import type { Origin } from './origin-types.js';
 
 export type Zone =
   | { region: string; name: string }
   /** A cell's centre, in the model's coordinates. */
   | { x: number; y: number; side: number; longitude?: number; latitude?: number };
-
-export interface MapScenario {
-  name: string;
-  rho: number;
-  /** The catalogues that passed the limit of events, counted from 0. */
-  exploded_runs: number[];
-  total: CountForecast;
-  /** The part of the total that lies in no zone. */
-  elsewhere: CountForecast;
-  by_zone: CountForecast[];
-  by_period: CountForecast[];
-}
 
 export interface MapForecast {
   /** These and the periods' ends are dates if the data have dates. An end is not included. */

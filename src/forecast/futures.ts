@@ -21,7 +21,7 @@ import { toBoundary, zoneLocator } from '../model/zones.js';
 import { dividedFrom, drawCourse, reproductionDrift } from './drift.js';
 import { nearestPoint } from './nearest.js';
 import type { MapSettings } from './options.js';
-import type { Origin, OriginDraw } from './origin.js';
+import type { OriginDraw, Origin } from './origin-types.js';
 
 export interface Catalogue {
   /** In the order of their drawing. */

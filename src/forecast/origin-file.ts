@@ -10,7 +10,8 @@ import { drawAt, spacedIndices } from '../run/chain-store.js';
 import { damaged, FILES, FORMAT_VERSION, readStored } from '../run/folder.js';
 import type { Run } from '../run/mcmc.js';
 import type { McmcData } from '../run/record.js';
-import { describeOrigin, type Origin } from './origin.js';
+import { describeOrigin } from './origin.js';
+import type { Origin } from './origin-types.js';
 
 const MOST_DRAWS = 500;
 /** They place a point to a millionth of the map's width, even far from the coordinates' origin. */

@@ -1,67 +1,23 @@
-// All that a forecast needs of a fitted model and its events, as plain data.
-import type { Dataset } from '../data/events/dataset.js';
+// Draws from a fitted model and its events the origin of a forecast.
 import { boundingBox } from '../data/space/geography.js';
 import { boxOfRings } from '../data/space/rings.js';
-import type { Box } from '../data/events/input-options.js';
-import { estimateBValue, type BValue } from '../findings/magnitudes.js';
+import { estimateBValue } from '../findings/magnitudes.js';
 import type { Random } from '../math/random.js';
 import { mean, midpoints } from '../math/statistics.js';
-import { backgroundPlaces, type BackgroundPlaces } from '../model/backgrounds/places.js';
+import { backgroundPlaces } from '../model/backgrounds/places.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
-import type { ModelChoice } from '../model/choice.js';
 import type { Model } from '../model/model.js';
 import { pickValues, type Values } from '../model/parameters.js';
 import { withPrefix } from '../model/regression.js';
 import { MARK_PREFIX } from '../model/trigger/productivity.js';
-import { toPlainRings, zonesOf, type PlainRings, type RegionZones } from '../model/zones.js';
+import { toPlainRings, zonesOf } from '../model/zones.js';
 import type { McmcData } from '../run/record.js';
 import { candidatesOf, unsampledCounts } from './candidates.js';
 import { dayIn } from './defaults.js';
-import { followBackground, type Drift } from './drift.js';
-import { pendingSources, type PendingSources } from './sources.js';
+import { followBackground } from './drift.js';
+import { pendingSources } from './sources.js';
 import { unthin } from './unthin.js';
-
-export interface OriginDraw {
-  /** The named parameters. */
-  values: Values;
-  /** The background is this multiple of the one that `rates` has at this index. */
-  background: { index: number; factor: number };
-  /** log R at the start, and at the balance that it returns to. Present if R changes. */
-  reproduction?: { log: number; balance: number };
-}
-
-export interface Origin extends Pick<Dataset, 'units' | 'timeOrigin' | 'projection'> {
-  /** The end of the fitted period, and of its last step if times are rounded. */
-  start: number;
-  /** The share of the user's events that was fitted. */
-  sampledShare: number;
-  /** Whether the sources are all the counts that were sampled. The draws then suit those. */
-  startsFromAll: boolean;
-  /** Whether rounded times were fitted as if they were exact. */
-  hasUnspreadTimes: boolean;
-  choice: Omit<ModelChoice, 'seed' | 'spreadTimes' | 'minSigmaX'>;
-  draws: OriginDraw[];
-  sources: PendingSources;
-  background: BackgroundPlaces & {
-    /** Of the parts, at a few draws. */
-    rates: number[][];
-    /** Present if the background has risen and fallen with the events. */
-    drift?: Drift;
-    /** When the table of covariates ends. */
-    covariatesEnd?: number;
-  };
-  regions?: RegionZones;
-  boundary?: PlainRings;
-  /** Around the events and the boundary. */
-  box: Box;
-  /** Under `varying`: each region's, or else those of a sample of the events. */
-  densities?: { x?: number[]; y?: number[]; values: number[] };
-  /** The latest events' marks, by the names of their coefficients. */
-  marks: Record<string, number[]>;
-  magnitudes?: { threshold: number; greatest: number; law?: BValue };
-  /** The events of each of the last days, for a chart. */
-  past: number[];
-}
+import type { Origin } from './origin-types.js';
 
 export interface Posterior {
   draws: Values[];

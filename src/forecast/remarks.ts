@@ -1,9 +1,9 @@
 // What a forecast in space and time has assumed, and what may be wrong with it.
 import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { median } from '../math/statistics.js';
-import type { MapScenario } from './forecast.js';
 import { labelOf, type MapSettings } from './options.js';
-import type { Origin } from './origin.js';
+import type { MapScenario } from './counts.js';
+import type { Origin } from './origin-types.js';
 
 /** Fewer leave under five runs beyond each end of a 95% interval. */
 const FEW_RUNS = 200;

@@ -6,7 +6,7 @@
 import { dot } from '../math/vectors.js';
 import { agedBy } from '../model/trigger/delay.js';
 import { DELAYS } from '../model/trigger/table.js';
-import type { Origin, OriginDraw } from './origin.js';
+import type { OriginDraw, Origin } from './origin-types.js';
 
 /** The share of a sample's background that is background among all the events too. */
 export function backgroundKept(contagionShare: number, sampledShare: number): number {

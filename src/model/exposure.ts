@@ -2,7 +2,7 @@
 // kernel's weight, it is the expected number of events from that part, for each event seen.
 import type { Domain } from '../data/events/events.js';
 import { mean } from '../math/statistics.js';
-import { addValues, type Values } from './parameters.js';
+import { addValues, type Values, type Exposure } from './parameters.js';
 import { byDelayParameters } from './trigger/delay.js';
 import { integrateOffspring } from './trigger/offspring.js';
 import type { TriggerParts } from './trigger/trigger.js';
@@ -15,12 +15,6 @@ interface TimeGroup {
 }
 
 export type TimeProfile = readonly TimeGroup[];
-
-export interface Exposure {
-  value: number;
-  /** The derivatives of its logarithm, by those of the parameters that move it. */
-  elasticities: Values;
-}
 
 const GROUPS = 64;
 /** With these, the expected number of offspring is right to about 1e-4. */

@@ -12,11 +12,10 @@ import {
   FINE_GROUPS,
   profileTimes,
   triggerExposure,
-  type Exposure,
   type TimeProfile,
 } from './exposure.js';
 import { parametersOf, termsOf } from './parameter-table.js';
-import type { Parameter, Values } from './parameters.js';
+import type { Parameter, Values, Exposure } from './parameters.js';
 import { meanRatioOver } from './regression.js';
 import { defaultMinSigmaX, findRepeats } from './repeats.js';
 import { findTimeStep } from './rounded-times.js';

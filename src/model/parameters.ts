@@ -1,7 +1,6 @@
 // What a part of the model says about each of its parameters.
 import type { Dataset } from '../data/events/dataset.js';
 import type { Prior } from '../inference/priors.js';
-import type { Scales } from './scales.js';
 
 export const PAPER_MODELS = ['constant', 'varying'] as const;
 export const MODELS = [...PAPER_MODELS, 'etas'] as const;
@@ -9,6 +8,25 @@ export type ModelName = (typeof MODELS)[number];
 
 /** A number for each parameter, by its name. */
 export type Values = Record<string, number>;
+
+/** How a column varies. Its unit is the change that a reader would think of as one step. */
+export interface Spread {
+  mean: number;
+  unit: number;
+}
+
+export interface Scales {
+  count: number;
+  duration: number;
+  /** A short gap between distinct times: nine in ten are longer. */
+  shortGap: number;
+  /** The side of a square as large as the area, in the unit of sigma_x. */
+  width: number;
+  /** sigma_x over the triggering distance at a typical density: 1 under `constant`. */
+  densityFactor: number;
+  /** Of the marks and covariates, by the names of their coefficients. */
+  spreads: Record<string, Spread>;
+}
 
 export interface Parameter {
   name: string;
@@ -30,6 +48,13 @@ export interface Parameter {
   scanRange?(scales: Scales): [least: number, most: number];
   /** Once this time scale exceeds the window, the data fix only the named weight over it. */
   ridgeWith?: string;
+}
+
+/** The share of a part's mass that falls inside the window. */
+export interface Exposure {
+  value: number;
+  /** The derivatives of its logarithm, by those of the parameters that move it. */
+  elasticities: Values;
 }
 
 export type TriggerParameters = {

@@ -6,14 +6,7 @@ import { InputError } from '../support/errors.js';
 import { formatNumber } from '../support/format.js';
 import { innerProduct, mix } from '../math/columns.js';
 import { extent, mean, standardDeviation } from '../math/statistics.js';
-import type { Exposure } from './exposure.js';
-import type { Parameter, Values } from './parameters.js';
-
-/** How a column varies. Its unit is the change that a reader would think of as one step. */
-export interface Spread {
-  mean: number;
-  unit: number;
-}
+import type { Parameter, Values, Spread, Exposure } from './parameters.js';
 
 /** Of the log rate ratio for one unit: ratios up to about 100 are plausible. */
 const PRIOR_SD = 2.5;

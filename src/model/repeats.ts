@@ -3,7 +3,7 @@
 import type { Events } from '../data/events/events.js';
 import { firstAtPlace } from '../data/space/same-place.js';
 import { quantileOfSorted, sortedCopy } from '../math/statistics.js';
-import type { Scales } from './scales.js';
+import type { Scales } from './parameters.js';
 
 export interface Repeats {
   /** Events at the exact place of an earlier one. */

@@ -3,22 +3,9 @@
 import type { Domain, Events } from '../data/events/events.js';
 import { mean, quantileOfSorted } from '../math/statistics.js';
 import { COVARIATE_PREFIX } from './backgrounds/covariates.js';
-import type { ModelName } from './parameters.js';
-import { spreadOf, withPrefix, type Spread } from './regression.js';
+import type { ModelName, Scales } from './parameters.js';
+import { spreadOf, withPrefix } from './regression.js';
 import { MARK_PREFIX } from './trigger/productivity.js';
-
-export interface Scales {
-  count: number;
-  duration: number;
-  /** A short gap between distinct times: nine in ten are longer. */
-  shortGap: number;
-  /** The side of a square as large as the area, in the unit of sigma_x. */
-  width: number;
-  /** sigma_x over the triggering distance at a typical density: 1 under `constant`. */
-  densityFactor: number;
-  /** Of the marks and covariates, by the names of their coefficients. */
-  spreads: Record<string, Spread>;
-}
 
 export function measureScales(events: Events, domain: Domain, model: ModelName): Scales {
   const { t, density } = events;

@@ -2,12 +2,11 @@
 import { checkChoice, checkKnownKeys, checkPositive } from '../support/checks.js';
 import { plainName } from '../data/cells/columns.js';
 import { MS_PER_DAY } from '../data/time/dates.js';
-import type { Remarks } from '../data/events/records.js';
 import { sortingOrder } from '../data/time/sort-times.js';
 import { withTable } from '../data/table/read-table.js';
 import { DECIMAL_MARKS, type TableHead, type TableOptions } from '../data/table/table.js';
 import { TIME_FORMATS, type TimeFormat } from '../data/time/time-formats.js';
-import { counted, quote } from '../data/cells/wording.js';
+import { counted, quote, type Remarks } from '../data/cells/wording.js';
 import { InputError } from '../support/errors.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import { extent, sortedCopy } from '../math/statistics.js';

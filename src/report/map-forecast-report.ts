@@ -5,7 +5,6 @@ import { outlinesOf } from '../findings/space-residuals.js';
 import type { CountForecast } from '../forecast/counts.js';
 import type { MapForecast } from '../forecast/forecast.js';
 import type { MapSettings } from '../forecast/options.js';
-import type { Origin } from '../forecast/origin.js';
 import { dayWord } from '../forecast/remarks.js';
 import * as words from '../forecast/wording.js';
 import { formatCount } from '../support/format.js';
@@ -14,6 +13,7 @@ import { band, colourOf, COLOURS, dots, line, type Axis } from './chart.js';
 import { areaMap } from './map.js';
 import type { Figure, Finding, Report, Section, PageTable } from './page.js';
 import { amount, percent, plain } from './phrases.js';
+import type { Origin } from '../forecast/origin-types.js';
 
 interface Shown {
   forecast: MapForecast;

@@ -1,37 +1,11 @@
 // Where a run's likelihoods and chains are computed: in this process, or on the ranks of a cluster.
-import type { EngineOptions } from '../engine/options.js';
-import type { BackgroundName } from '../model/backgrounds/table.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { ModelChoice } from '../model/choice.js';
-import type { ModelName } from '../model/parameters.js';
 import type { LocalExecutor } from './local-executor.js';
 import type { Plan } from './plan.js';
 import type { McmcData } from './record.js';
 import type { ChainRunner } from './runner.js';
-
-/** What shapes the events besides the input's flags. */
-export interface Reading {
-  model: ModelName;
-  background?: BackgroundName;
-  edge?: ModelChoice['edge'];
-  seed?: number;
-  period?: number;
-  count?: string;
-}
-
-/** The settings that shape the engine's sums. Without a count for each chain, all share them. */
-export interface EngineSettings extends Required<
-  Pick<EngineOptions, 'backend' | 'method' | 'precision'>
-> {
-  gpusPerChain?: number;
-  ranksPerChain?: number;
-}
-
-/** Of the units that can each hold a likelihood: sets of devices, or CPUs. */
-export interface Occupancy {
-  busy: number;
-  idle: number;
-}
+import type { Reading, EngineSettings, Occupancy } from './setup.js';
 
 /** Its methods are called in this order. */
 export interface Executor {

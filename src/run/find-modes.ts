@@ -14,9 +14,9 @@ import {
 import { ModelLikelihood, type ChainLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
 import { parameterNamed } from '../model/parameter-table.js';
-import { omitValues, type Values } from '../model/parameters.js';
+import { omitValues, type Values, type Scales } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
-import { measureScales, type Scales } from '../model/scales.js';
+import { measureScales } from '../model/scales.js';
 import { FLAT_PRIOR, SIGMA_R } from '../model/trigger/reproduction.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
 import { estimatedNames, floorOf, type Settings } from './settings.js';

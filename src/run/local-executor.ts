@@ -12,12 +12,12 @@ import type { ModelChoice } from '../model/choice.js';
 import { trainingPart } from '../model/held-out.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import { Model } from '../model/model.js';
-import type { EngineSettings, Executor, Occupancy, Reading } from './executor.js';
 import type { Plan } from './plan.js';
 import type { Pool } from './pool.js';
 import type { McmcData } from './record.js';
 import { chainTarget } from './run-segment.js';
 import { takeTurns, workInThisThread, type ChainRunner } from './runner.js';
+import type { Reading, EngineSettings, Occupancy } from './setup.js';
 
 /** What a process may use. Unlike the settings, this may change when a run resumes. */
 export interface HardwareOptions extends Pick<EngineOptions, 'threads' | 'instructionSet'> {
@@ -46,7 +46,8 @@ const MOST_CHAINS_ON_DEVICE = 4;
 /** Over all its chains, each of which has its own copy. More events keep a device busy anyway. */
 const MOST_EVENTS_ON_DEVICE = 4_000_000;
 
-export class LocalExecutor implements Executor {
+/** The `Executor` of a run in one process. */
+export class LocalExecutor {
   readonly local = this;
   readonly lost: AbortSignal = new AbortController().signal;
   readonly rankCount = 1;

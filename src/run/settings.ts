@@ -21,12 +21,11 @@ import {
   parametersOf,
   type Terms,
 } from '../model/parameter-table.js';
-import type { Parameter, Values } from '../model/parameters.js';
+import type { Parameter, Values, Scales } from '../model/parameters.js';
 import { LARGEST_LOG } from '../model/posterior.js';
 import { defaultMinSigmaX, type Repeats } from '../model/repeats.js';
-import type { Scales } from '../model/scales.js';
 import { SIGMA_X } from '../model/trigger/distance.js';
-import type { EngineSettings } from './executor.js';
+import type { EngineSettings } from './setup.js';
 
 export type Priors = Record<string, Prior>;
 

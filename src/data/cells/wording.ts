@@ -16,3 +16,9 @@ export function quoteList(items: readonly string[], most = 10): string {
 export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** What the user is to be told. */
+export interface Remarks {
+  notes: string[];
+  warnings: string[];
+}

@@ -2,9 +2,8 @@
 import { InputError } from '../../support/errors.js';
 import { plainName } from '../cells/columns.js';
 import { distinctValues, pairIndices } from '../cells/labels.js';
-import type { Remarks } from '../events/records.js';
 import { CASES, within } from '../cells/vocabulary.js';
-import { quote } from '../cells/wording.js';
+import { quote, type Remarks } from '../cells/wording.js';
 import { findTotalLevel, levelsAgree, type Split } from './total-rows.js';
 import type { CountRows } from './totals.js';
 

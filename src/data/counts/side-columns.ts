@@ -4,9 +4,8 @@ import { isDate } from '../time/dates.js';
 import { GrowingColumn } from '../cells/growing-column.js';
 import { Labels } from '../cells/labels.js';
 import { countParser, isNumber } from '../cells/numbers.js';
-import type { Remarks } from '../events/records.js';
 import type { TableHead } from '../table/table.js';
-import { counted, quote } from '../cells/wording.js';
+import { counted, quote, type Remarks } from '../cells/wording.js';
 import {
   MOST_LEVELS,
   namesEditions,

@@ -8,11 +8,12 @@ import { densityNeed, type DensityNeed } from '../space/densities.js';
 import { describeColumns, unitOfLength } from './event-columns.js';
 import type { InputOptions } from './input-options.js';
 import type { RawColumn } from '../predictors/raw-column.js';
-import { dropIncomplete, readRecords, type Records, type Remarks } from './records.js';
+import { dropIncomplete, readRecords, type Records } from './records.js';
 import { readMap } from '../regions/map.js';
 import { listRegions, readRegionFiles, type RegionList } from '../regions/region-list.js';
 import { withTable } from '../table/read-table.js';
 import type { TimeResolution } from '../time/times.js';
+import type { Remarks } from '../cells/wording.js';
 
 export interface EventFile {
   name: string;

@@ -110,3 +110,5 @@ function mapEvents(events: Events, change: (column: Float64Array) => Float64Arra
   if (events.marks) changed.marks = mapColumns(events.marks, change);
   return changed;
 }
+
+export type Box = readonly [x0: number, y0: number, x1: number, y1: number];

@@ -1,16 +1,18 @@
 import { shown } from '../../support/arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../../support/checks.js';
 import { InputError } from '../../support/errors.js';
-import { BACKGROUND_NAMES, type BackgroundName } from '../../model/backgrounds/table.js';
 import { MOST_EVENTS } from '../table/limits.js';
 import { DECIMAL_MARKS, type TableOptions } from '../table/table.js';
 import { TIME_FORMATS, type TimeFormat } from '../time/time-formats.js';
+import type { Box } from './events.js';
 
 export const PROJECTIONS = ['auto', 'none', 'equal-area'] as const;
 
-export const EDGES = ['ignore', 'correct'] as const;
+/** The default comes first. */
+export const BACKGROUND_NAMES = ['paper', 'level', 'population', 'learned'] as const;
+export type BackgroundName = (typeof BACKGROUND_NAMES)[number];
 
-export type Box = readonly [x0: number, y0: number, x1: number, y1: number];
+export const EDGES = ['ignore', 'correct'] as const;
 
 /** Each option is the command line's flag of the same name. */
 export interface InputOptions extends TableOptions {

@@ -5,10 +5,10 @@ import { extent } from '../../math/statistics.js';
 import { findColumn, missingColumn, type Role } from '../cells/columns.js';
 import type { InputOptions } from './input-options.js';
 import { isNumber } from '../cells/numbers.js';
-import { dropRecords, type Records, type Remarks, type SplitRecords } from './records.js';
+import { dropRecords, type Records, type SplitRecords } from './records.js';
 import type { TableHead } from '../table/table.js';
 import { whole, within } from '../cells/vocabulary.js';
-import { counted } from '../cells/wording.js';
+import { counted, type Remarks } from '../cells/wording.js';
 
 const WORDS = 'mag|magnitud[eo]?|magnituda';
 const ABOUT_MAGNITUDE = 'type|err|unc|sigma|std|nst|count|source|author|complete|(^|_)id(_|$)';

@@ -17,7 +17,7 @@ import { settleThreshold } from './magnitudes.js';
 import { findPopulation, type Setting } from '../space/population.js';
 import { encodeColumns } from '../predictors/encode.js';
 import { KM_PER_MILE } from '../space/projection.js';
-import type { Remarks, SplitRecords } from './records.js';
+import type { SplitRecords } from './records.js';
 import { regionShapesOf, regionsOfEvents } from '../regions/results.js';
 import { choosePeriod, chooseSpace, selectPlaces, selectTimes } from './selection.js';
 import type { Space } from '../space/space.js';
@@ -29,7 +29,7 @@ import {
   timeOriginOf,
   timeUnit,
 } from '../time/timeline.js';
-import { counted } from '../cells/wording.js';
+import { counted, type Remarks } from '../cells/wording.js';
 
 const KM_PER_UNIT: Record<string, number> = {
   km: 1,

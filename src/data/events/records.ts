@@ -33,12 +33,6 @@ export interface SplitRecords {
   training: Records;
 }
 
-/** What the user is to be told. */
-export interface Remarks {
-  notes: string[];
-  warnings: string[];
-}
-
 type Field = Exclude<keyof Records, 'row' | 't'>;
 
 export async function readRecords(table: Table, columns: EventColumns, timeFormat?: TimeFormat) {

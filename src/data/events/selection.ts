@@ -5,7 +5,7 @@ import type { EventFile } from './event-file.js';
 import type { InputOptions } from './input-options.js';
 import { dropByMagnitude } from './magnitudes.js';
 import { dropStrayPoints, pointSpace } from '../space/point-space.js';
-import type { Remarks, SplitRecords } from './records.js';
+import type { SplitRecords } from './records.js';
 import { assignRegions } from '../regions/exact-locations.js';
 import { dropRegionsOutside, sharesInBoundary, sharesInBox } from '../regions/observed.js';
 import { checkRegionsListed } from '../regions/region-rows.js';
@@ -13,7 +13,7 @@ import { regionSpace } from '../regions/region-space.js';
 import type { Space } from '../space/space.js';
 import { earliestTestTime } from '../time/time-split.js';
 import { applyWindow, type Timeline } from '../time/timeline.js';
-import { counted, quoteList } from '../cells/wording.js';
+import { counted, quoteList, type Remarks } from '../cells/wording.js';
 
 /** The time that a row covers, as the rows before the test period show it. */
 export function choosePeriod(file: EventFile, options: InputOptions, { notes, warnings }: Remarks) {

@@ -5,11 +5,11 @@ import { median } from '../../math/statistics.js';
 import { boundingBox, boxHolds, checkBox, describeBox } from '../space/geography.js';
 import { RegionIndex } from '../space/locate.js';
 import { areaWithin } from '../space/rings.js';
-import type { Box } from '../events/input-options.js';
 import { wrapLongitude } from '../space/projection.js';
-import { dropRecords, type Records, type Remarks } from '../events/records.js';
-import { counted } from '../cells/wording.js';
+import { dropRecords, type Records } from '../events/records.js';
+import { counted, type Remarks } from '../cells/wording.js';
 import { orientedShapes, type MappedRegions } from './map.js';
+import type { Box } from '../events/events.js';
 
 /**
  * Maps are simplified, so a point on a coast may lie a little outside its region: up to this part of

@@ -8,9 +8,9 @@ import { outlineOf } from '../space/outline.js';
 import { areaWithin, orient, projectBoundary } from '../space/rings.js';
 import type { InputOptions } from '../events/input-options.js';
 import { projectInPlace, type Projection } from '../space/projection.js';
-import type { Records, Remarks, SplitRecords } from '../events/records.js';
+import type { Records, SplitRecords } from '../events/records.js';
 import { AREA_TOLERANCE, type Space } from '../space/space.js';
-import { counted, quoteList } from '../cells/wording.js';
+import { counted, quoteList, type Remarks } from '../cells/wording.js';
 import { orientedShapes, type MappedRegions } from './map.js';
 import { regionsAmong } from './observed.js';
 import {

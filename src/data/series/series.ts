@@ -1,7 +1,6 @@
 // A case series, as the readers return it and the fits take it.
 import { formatDate, MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
-import type { Remarks } from '../events/records.js';
-import { counted } from '../cells/wording.js';
+import { counted, type Remarks } from '../cells/wording.js';
 
 /** Where time 0 of a series lies in its file. */
 export interface Calendar {

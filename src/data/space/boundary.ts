@@ -9,10 +9,10 @@ import { areaWithin } from './rings.js';
 import { SideIndex } from './side-index.js';
 import type { InputOptions } from '../events/input-options.js';
 import { wrapLongitude } from './projection.js';
-import { dropRecords, type Records, type Remarks } from '../events/records.js';
+import { dropRecords, type Records } from '../events/records.js';
 import { orientedShapes, type RegionMap } from '../regions/map.js';
 import { AREA_TOLERANCE, type Space } from './space.js';
-import { counted } from '../cells/wording.js';
+import { counted, type Remarks } from '../cells/wording.js';
 
 /**
  * How far beyond the line an event is kept, as a part of the boundary's diagonal. The first allows

@@ -2,8 +2,8 @@
 import { InputError } from '../../support/errors.js';
 import { formatNumber } from '../../support/format.js';
 import { extent } from '../../math/statistics.js';
-import type { Box } from '../events/input-options.js';
 import { EARTH_RADIUS_KM, RADIANS, wrapLongitude, type Projection } from './projection.js';
+import type { Box } from '../events/events.js';
 
 /** The stretch of lengths that earns a warning. The contiguous United States stay under it. */
 const LARGE_STRETCH = 1.05;

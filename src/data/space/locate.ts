@@ -1,6 +1,5 @@
 // Which region holds a point, for millions of points.
-import type { Boundary } from '../events/events.js';
-import type { Box } from '../events/input-options.js';
+import type { Boundary, Box } from '../events/events.js';
 import { boxOfRings } from './rings.js';
 import { SideIndex } from './side-index.js';
 

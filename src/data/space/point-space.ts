@@ -2,7 +2,7 @@
 import { extent } from '../../math/statistics.js';
 import type { StudyArea } from './boundary.js';
 import { fitsGlobe } from './coordinate-systems.js';
-import { reorder } from '../events/events.js';
+import { reorder, type Box } from '../events/events.js';
 import {
   boundingBox,
   boxArea,
@@ -13,11 +13,12 @@ import {
   originIsStray,
 } from './geography.js';
 import { areaWithin, projectBoundary, ringOfBox } from './rings.js';
-import type { Box, InputOptions } from '../events/input-options.js';
+import type { InputOptions } from '../events/input-options.js';
 import { roundingCells, roundingStep } from './jitter.js';
 import { projectInPlace } from './projection.js';
-import { dropRecords, type Records, type Remarks, type SplitRecords } from '../events/records.js';
+import { dropRecords, type Records, type SplitRecords } from '../events/records.js';
 import type { Space } from './space.js';
+import type { Remarks } from '../cells/wording.js';
 
 /** Antarctica and the polar sea, where Chicago and Delhi land when their coordinates are swapped. */
 const UNINHABITED_LATITUDES = [-62, 72];

@@ -1,6 +1,5 @@
 // Rings of x, y, x, y, …, whose last point joins the first.
-import type { Boundary } from '../events/events.js';
-import type { Box } from '../events/input-options.js';
+import type { Boundary, Box } from '../events/events.js';
 import { projectInPlace, wrapLongitude, type Projection } from './projection.js';
 
 export type Ring = Float64Array;

@@ -1,6 +1,5 @@
 // The sides of a boundary, sorted into horizontal strips, so that a point meets only a few of them.
-import type { Boundary } from '../events/events.js';
-import type { Box } from '../events/input-options.js';
+import type { Boundary, Box } from '../events/events.js';
 import { boxOfRings } from './rings.js';
 
 /** Long sides enter many strips. There are as many strips as keep the mean to about this. */

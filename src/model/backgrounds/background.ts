@@ -4,8 +4,8 @@ import type { Domain, Events } from '../../data/events/events.js';
 import type { Baseline, Mass, Slopes } from '../../engine/engine.js';
 import type { EngineOptions } from '../../engine/options.js';
 import type { Prior } from '../../inference/priors.js';
-import type { Exposure, TimeProfile } from '../exposure.js';
-import type { Parameter, Values } from '../parameters.js';
+import type { TimeProfile } from '../exposure.js';
+import type { Parameter, Values, Exposure } from '../parameters.js';
 
 /** The events, sorted by time, and what is known of where and when they could have been. */
 export interface Observations {

@@ -9,8 +9,7 @@ import {
 } from '../../data/events/events.js';
 import type { Baseline } from '../../engine/engine.js';
 import { midpoints } from '../../math/statistics.js';
-import type { Exposure } from '../exposure.js';
-import type { Parameter, Values } from '../parameters.js';
+import type { Parameter, Values, Exposure } from '../parameters.js';
 import {
   byCoefficients,
   coefficient,

@@ -3,8 +3,7 @@
 // then counts as background. Only clustering in both space and time is left for contagion.
 import type { Baseline } from '../../engine/engine.js';
 import { innerProduct, mix } from '../../math/columns.js';
-import type { Exposure } from '../exposure.js';
-import type { Values } from '../parameters.js';
+import type { Values, Exposure } from '../parameters.js';
 import type {
   Background,
   BackgroundKind,

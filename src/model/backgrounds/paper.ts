@@ -2,9 +2,10 @@
 // smoother of the events themselves.
 import type { Domain } from '../../data/events/events.js';
 import { erf, normalCdf, normalDensity } from '../../math/special.js';
-import type { Exposure, TimeProfile } from '../exposure.js';
+import type { TimeProfile } from '../exposure.js';
 import type { BackgroundKind } from './background.js';
 import { steadyBackground } from './level.js';
+import type { Exposure } from '../parameters.js';
 
 const NODES_PER_TAU = 32;
 /** The background kernel is cut off this many nodes from its centre. */

@@ -1,12 +1,15 @@
+import type { BackgroundName } from '../../data/events/input-options.js';
 import type { BackgroundKind } from './background.js';
 import { LEARNED } from './learned.js';
 import { LEVEL } from './level.js';
 import { PAPER } from './paper.js';
 import { POPULATION } from './population.js';
 
-const TABLE = { paper: PAPER, level: LEVEL, population: POPULATION, learned: LEARNED };
+export { BACKGROUND_NAMES, type BackgroundName } from '../../data/events/input-options.js';
 
-export type BackgroundName = keyof typeof TABLE;
-export const BACKGROUNDS: Record<BackgroundName, BackgroundKind> = TABLE;
-/** The default comes first. */
-export const BACKGROUND_NAMES = Object.keys(TABLE) as BackgroundName[];
+export const BACKGROUNDS: Record<BackgroundName, BackgroundKind> = {
+  paper: PAPER,
+  level: LEVEL,
+  population: POPULATION,
+  learned: LEARNED,
+};

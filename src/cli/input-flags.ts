@@ -1,7 +1,7 @@
 import type { Dataset } from '../data/events/dataset.js';
 import { INPUT_OPTIONS, PROJECTIONS, type InputOptions } from '../data/events/input-options.js';
 import { DECIMAL_MARKS } from '../data/table/table.js';
-import { TIME_FORMATS } from '../data/time/time-formats.js';
+import { TIME_FORMATS, DATE_MARKS } from '../data/time/time-formats.js';
 import type { ModelName } from '../model/parameters.js';
 import { Option, type Command } from './commander.js';
 import { parseCount, parseListOf, parseNumber, parsePositive } from './flags.js';
@@ -23,6 +23,10 @@ export function addTableFlags(command: Command): Command {
     );
 }
 
+export function dateMarksFlag(): Option {
+  return new Option('--date-marks <end>', 'which end of its period a date is').choices(DATE_MARKS);
+}
+
 /** A number, or else a date, which the reader parses. */
 function parseTime(text: string): number | string {
   return text !== '' && Number.isFinite(+text) ? +text : text;
@@ -42,6 +46,7 @@ export function addInputFlags(command: Command): Command {
       'days that a row covers (default: the gap between times)',
       parseCount,
     )
+    .addOption(dateMarksFlag())
     .option('--cumulative', 'the counts are running totals')
     .option('--no-cumulative', 'the counts are new events')
     .addOption(projection.choices(PROJECTIONS))

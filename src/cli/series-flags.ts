@@ -3,7 +3,7 @@ import { GAP_RULES, SERIES_OPTIONS, type SeriesOptions } from '../data/series/op
 import type { Series } from '../data/series/series.js';
 import { Option, type Command } from './commander.js';
 import { parseCount } from './flags.js';
-import { addTableFlags } from './input-flags.js';
+import { addTableFlags, dateMarksFlag } from './input-flags.js';
 import { inform, warn } from './output.js';
 
 export type SeriesFlags = Omit<SeriesOptions, 'signal'>;
@@ -24,6 +24,7 @@ export function addSeriesFlags(command: Command): Command {
       'days that a count covers (default: the gap between times)',
       parseCount,
     )
+    .addOption(dateMarksFlag())
     .addOption(gaps.choices(GAP_RULES));
   return addTableFlags(command);
 }

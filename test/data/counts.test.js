@@ -106,9 +106,10 @@ t.test('a total among the places is not added to them', async (t) => {
   t.equal(await cases(places(['X,All', both], ['X,a', a], ['X,b', b]), { series: 'X' }), A + B);
 });
 
-t.test('a total that its parts do not add up to gets a question', async (t) => {
-  const nested = places(['A,', a], ['B,', b], ['Europe,', both], ['World,', both]);
-  await refuses(t, all(nested), /--series "World"/);
+t.test('a total is found behind subtotals, and gets a question if it is no sum', async (t) => {
+  const nested = (world) => places(['A,', a], ['B,', b], ['Europe,', both], ['World,', world]);
+  t.equal(await all(nested(both)), A + B);
+  await refuses(t, all(nested((i) => both(i) + 9 + i)), /--series "World"/);
 });
 
 t.test('places that only look like totals are added', async (t) => {

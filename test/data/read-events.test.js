@@ -254,7 +254,15 @@ t.test('GeoJSON points', async (t) => {
 });
 
 t.test('published files need no flags', needsRealData, async (t) => {
-  const sizes = { chicago: 6884, dc: 5022, imdepi: 636, ingv: 1207, rabies: 123, usgs: 8826 };
+  const sizes = {
+    chicago: 6884,
+    dc: 5022,
+    hagelloch: 188,
+    imdepi: 636,
+    ingv: 1207,
+    rabies: 123,
+    usgs: 8826,
+  };
   for (const name of readdirSync(realData('data/events')).filter(
     (name) => !name.endsWith('json'),
   )) {

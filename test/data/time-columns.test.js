@@ -102,7 +102,7 @@ t.test("the CDC's weeks start on Sunday, and 2014 has 53 of them", async (t) => 
   const weeks = (header) => table(header, 1, () => ['2014,52,4', '2014,53,6', '2015,1,5']);
   const series = await readSeries(weeks('MMWR year,MMWR week,cases'));
   t.strictSame([series.counts, labelAt(series, 0)], [[4, 6, 5], '2014-12-21']);
-  await refuses(t, readSeries(weeks('year,week,cases')), /line 3.*not an ISO week/);
+  await refuses(t, readSeries(weeks('iso_year,iso_week,cases')), /2014 has no ISO week 53/);
 });
 
 t.test('decimal years on a grid are months or weeks', async (t) => {

@@ -76,7 +76,7 @@ export class Labels {
 }
 
 /** Numbers the distinct values, in the order in which they appear. */
-function numbered(values: Float64Array) {
+export function numbered(values: Float64Array) {
   const indices = new Uint32Array(values.length);
   const distinct: number[] = [];
   // Most values are indices themselves, for which a table is much faster than a Map.

@@ -137,22 +137,6 @@ export function countParser(table: TableHead, column: number): (text: string) =>
   };
 }
 
-/** Counts may be negative. */
-export function countReader(table: TableHead, column: number): CellReader {
-  const parse = countParser(table, column);
-  return (cells, line) => {
-    const text = cells[column];
-    const count = checked(parse(text), table, cells, line, column);
-    if (Number.isSafeInteger(count) || Number.isNaN(count)) return count;
-    throw cellError(
-      table,
-      { line, column },
-      text,
-      'is not a whole number. Give counts, not rates.',
-    );
-  };
-}
-
 function checked(value: number, table: TableHead, cells: string[], line: number, column: number) {
   if (!Number.isNaN(value) || isMissing(cells[column])) return value;
   const problem = 'is not a number. Correct it, or leave it empty if it is unknown.';

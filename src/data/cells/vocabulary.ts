@@ -4,7 +4,8 @@ import { plainName } from './columns.js';
 
 export const YEAR = 'year|yr|y{2,4}|jahr|annee|an|ano|anio|anno|jaar|rok|ar|год|年';
 export const MONTH = 'month|mon|mo|mth|mnth|mm|monat|mois|mes|mese|maand|miesiac|manad|месяц|月';
-export const WEEK = '(iso|epi|mmwr)?_?week|wk|(kalender|melde)?woche|kw|semaine|semana|settimana';
+export const WEEK =
+  '(iso|epi|epidemiologic(al)?|mmwr|cdc|calendar)?_?(week|wk)|woy|(kalender|melde)?woche|kw|semaine|semana|settimana';
 export const DAY = 'day|dy|da|dd|tag|jour|dia|giorno|dag|dzien|день|日';
 export const DAY_OF_YEAR = 'doy|yday|jday|day_of_year|julian(_?day)?';
 export const HOUR = 'hour|hr|ho|hh|stunde|heure|hora|ora|uur|godzina|час|時|时';
@@ -54,8 +55,19 @@ export const COUNTRY_GROUPS =
 export const whole = (words: string) => new RegExp(`^(${words})$`, 'u');
 export const within = (words: string) => new RegExp(`(^|_)(${words})(_|$)`, 'u');
 
-const WEEK_NAME = new RegExp(`week|${within(WEEK).source}`, 'u');
+/** Latin America's epidemiological week is `SE` or `EW`. */
+const WEEK_NAME = new RegExp(`week|^(se|ew)$|${within(WEEK).source}`, 'u');
 
 export function namesWeeks(name: string): boolean {
   return WEEK_NAME.test(plainName(name));
 }
+
+// These may be run together with their neighbours, as in `weekendingdate`.
+const edgeName = (words: string) => new RegExp(`(^|_|week|date|wochen)(${words})(_|date|datum|$)`);
+const START_NAME = edgeName(
+  'start(ing)?|begin(n|ning)?|commencing|from|ini(cio)?|debut|inizio|von',
+);
+const END_NAME = edgeName('end(ing|ed|e)?|stop|until|through|to|fi[nm]e?|bis');
+
+export const namesStart = (name: string) => START_NAME.test(plainName(name));
+export const namesEnd = (name: string) => END_NAME.test(plainName(name));

@@ -14,12 +14,15 @@ import type { TableHead } from '../table/table.js';
 import { AMOUNT, CASES, NEW, whole, within } from '../cells/vocabulary.js';
 import { quoteList } from '../cells/wording.js';
 import { shapeOfRows, type RowKeys } from './row-shape.js';
+import { isWithheld } from './withheld.js';
 
 interface CountOptions {
   count?: string;
   cumulative?: boolean;
   period?: number;
 }
+
+export const isCount = (cell: string) => isNumber(cell) || isWithheld(cell);
 
 export const COUNT: Role = {
   what: 'count of cases',
@@ -31,7 +34,7 @@ export const COUNT: Role = {
       `counts?|(?!cas$)(${CASES})|(${NEW})_?infections|case_count|(n|num|anzahl)_?(${CASES}|events|fall)`,
     ),
   ],
-  accepts: isNumber,
+  accepts: isCount,
 };
 /** Names that a list of single events may also have, for something else. */
 const LIKELY_COUNT: Role = {
@@ -70,11 +73,13 @@ export function findCountColumn(table: TableHead, keys: RowKeys, options: CountO
   const name = (column: number) => plainName(table.columns[column]);
   const taken = [...keys.time, ...keys.place, ...(keys.other ?? [])];
   const numeric = [...table.columns.keys()].filter(
-    (i) => !taken.includes(i) && !NEVER_COUNTS.test(name(i)) && holds(table, i, isNumber),
+    (i) => !taken.includes(i) && !NEVER_COUNTS.test(name(i)) && holds(table, i, isCount),
   );
   const likely = bestColumns(table, LIKELY_COUNT);
   if (numeric.length + likely.length === 0) return undefined;
-  const measures = numeric.filter((i) => mayBeCounts(sampleOf(table, i)));
+  const measures = numeric.filter((i) =>
+    mayBeCounts(sampleOf(table, i).filter((cell) => !isWithheld(cell))),
+  );
   const shape = shapeOfRows(table, keys, measures);
   const saysCounts = options.cumulative !== undefined || options.period !== undefined;
   const isPoints = keys.kind === 'points';

@@ -1,11 +1,11 @@
 // Several rows for one place and time: which of them may be added up.
 import { InputError } from '../../support/errors.js';
-import { plainName } from '../cells/columns.js';
 import { distinctValues, pairIndices } from '../cells/labels.js';
-import { CASES, within } from '../cells/vocabulary.js';
-import { quote, type Remarks } from '../cells/wording.js';
-import { findTotalLevel, levelsAgree, type Split } from './total-rows.js';
+import { quote, type Remarks, quoteList } from '../cells/wording.js';
+import { levelsAgree, type Split } from './total-rows.js';
 import type { CountRows } from './totals.js';
+import { twoMeasures, overlappingBands, namesEditions } from './measures.js';
+import { findSums } from './subtotals.js';
 
 export interface Group {
   name: string;
@@ -22,17 +22,14 @@ export interface NumberColumn {
 /** `row` is each entry's row of the file, counted from 1. */
 export type GroupedRows = CountRows & { row: Float64Array };
 
+/** A group that tells apart the rows of one place and time, with each entry's level. */
+interface Splitting {
+  group: Group;
+  level: Float64Array;
+}
+
 export const MOST_LEVELS = 120;
 const MOST_CELLS = 0.8;
-const OF_CASES = within(`${CASES}|(confirm|positi[vf]|infe[ck]t|infiz|contagi)\\p{L}*`);
-const OF_OTHER_THINGS =
-  /death|dead|deces|decedut|muert|fallec|todes|verstorb|recover|recuper|gueri|guarit|genesen|test|hospital/;
-const EDITION = within('as_?of(_date)?|vintage|snapshot|datenstand');
-
-/** Such a column says when the whole table was issued. */
-export function namesEditions(column: string): boolean {
-  return EDITION.test(plainName(column));
-}
 
 /**
  * Tells which rows to keep, so that no case is counted twice. `stratum` numbers the combinations of
@@ -41,60 +38,83 @@ export function namesEditions(column: string): boolean {
 export function sortOutGroups(
   rows: GroupedRows,
   { groups, numbers }: { groups: Group[]; numbers: NumberColumn[] },
+  otherEnds: Float64Array | undefined,
   remarks: Remarks,
   choose: string,
 ) {
   const { file, t, place, row, count } = rows;
   const isKept = new Uint8Array(t.length).fill(1);
-  let stratum = place;
-  if (groups.length + numbers.length === 0) return { isKept, stratum };
-  const cell = pairIndices(place, t);
-  if (areDistinct(cell)) return { isKept, stratum };
+  if (groups.length + numbers.length === 0) return { isKept, stratum: place };
+  const cell = pairIndices(place, otherEnds ? pairIndices(t, ofEntries(otherEnds, row)) : t);
+  if (areDistinct(cell)) return { isKept, stratum: place };
 
   const thatSplit = (some: Group[]) =>
     some
       .map((group) => ({ group, level: ofEntries(group.ofRow, row) }))
       .filter(({ level }) => splitsCells(cell, level));
+  const refine = (keys: Float64Array, some: Splitting[]) =>
+    some.reduce((finer, { level }) => pairIndices(finer, level), keys);
   const named = thatSplit(groups);
-  const finest = named.reduce((keys, { level }) => pairIndices(keys, level), cell);
+  const finest = refine(cell, named);
   const coded = areDistinct(finest)
     ? []
     : numbers.flatMap((column) => asCodes(column, rows, finest));
   const splitting = [...named, ...thatSplit(coded)];
-  for (const { group, level } of splitting) {
-    stratum = pairIndices(stratum, level);
-    const kept: number[] = [];
-    for (let i = 0; i < isKept.length; i++) if (isKept[i]) kept.push(i);
-    const split = {
-      rows: kept,
-      count,
-      cell,
-      levels: group.levels,
-      levelOf: (i: number) => level[i],
-    };
-    const cannotAdd = (what: string) =>
-      new InputError(
-        `${file}: the column ${quote(group.name)} has ${what}, which cannot be added up. ` +
-          `Keep one kind${choose}.`,
-      );
-    const measures = twoMeasures(distinctValues(level).map((index) => group.levels[index]));
-    if (measures) throw cannotAdd(`rows of ${measures.map(quote).join(' and of ')}`);
-    const others = splitting.filter((other) => other.group !== group).map((other) => other.level);
-    if (
-      namesEditions(group.name) &&
-      splitsCells(
-        others.reduce((a, b) => pairIndices(a, b), cell),
-        level,
-      )
-    ) {
-      throw cannotAdd('several editions of the same counts');
+  const keptRows = () => [...isKept.keys()].filter((i) => isKept[i] === 1);
+  const splitBy = ({ group, level }: Splitting, cells: Float64Array, some: number[]): Split => ({
+    rows: some,
+    count,
+    cell: cells,
+    levels: group.levels,
+    levelOf: (i) => level[i],
+  });
+  const cannotAdd = ({ name }: Group, what: string) =>
+    new InputError(
+      `${file}: the column ${quote(name)} has ${what}, which cannot be added up. Keep one kind${choose}.`,
+    );
+  const dropRepeats = (group: Group, split: Split) => {
+    const repeats = repeatedRows(file, group, split, remarks, choose);
+    for (const i of repeats) isKept[i] = 0;
+    return repeats.length > 0;
+  };
+
+  // A total is first sought among the rows that differ in its column alone, which finds nested ones.
+  const all = keptRows();
+  const unsettled = splitting.filter((own) => {
+    const { group, level } = own;
+    const measures = twoMeasures(group.name, namesOf(group, level));
+    if (measures) throw cannotAdd(group, `rows of ${measures.map(quote).join(' and of ')}`);
+    const others = splitting.filter((other) => other !== own);
+    const siblings = refine(cell, others);
+    const hasSiblings = splitsCells(siblings, level);
+    if (namesEditions(group.name) && hasSiblings) {
+      throw cannotAdd(group, 'several editions of the same counts');
     }
-    if (others.some((other) => isDividedBy(level, other)) && levelsAgree(split)) {
-      throw cannotAdd('several breakdowns of the same cases');
-    }
-    for (const i of partsOfTotal(file, group, split, remarks, choose)) isKept[i] = 0;
+    return !hasSiblings || (!dropRepeats(group, splitBy(own, siblings, all)) && others.length > 0);
+  });
+  for (const own of unsettled) {
+    const split = splitBy(own, cell, keptRows());
+    const isDivided = splitting.some(
+      (other) => other !== own && isDividedBy(own.level, other.level),
+    );
+    if (isDivided && levelsAgree(split))
+      throw cannotAdd(own.group, 'several breakdowns of the same cases');
+    dropRepeats(own.group, split);
   }
-  return { isKept, stratum };
+  for (const { group, level } of splitting) {
+    const bands = overlappingBands(
+      namesOf(
+        group,
+        level.filter((_, i) => isKept[i]),
+      ),
+    );
+    if (bands) throw cannotAdd(group, `the overlapping bands ${bands.map(quote).join(' and ')}`);
+  }
+  return { isKept, stratum: refine(place, splitting) };
+}
+
+function namesOf({ levels }: Group, level: Float64Array): string[] {
+  return distinctValues(level).map((index) => levels[index]);
 }
 
 /** A column of the file, at the row of each entry. */
@@ -141,23 +161,23 @@ function isDividedBy(level: Float64Array, finer: Float64Array): boolean {
   return distinctValues(pairIndices(level, finer)).length < levels * finerLevels;
 }
 
-/** A level of cases and a level of deaths or the like, if there are both. */
-function twoMeasures(levels: string[]): string[] | undefined {
-  const other = levels.find((name) => OF_OTHER_THINGS.test(plainName(name)));
-  const cases = levels.find((name) => name !== other && OF_CASES.test(plainName(name)));
-  return other === undefined || cases === undefined ? undefined : [cases, other];
-}
-
-/** A total row is the better count, since its parts may leave out the cases of no known group. */
-function partsOfTotal(
+/** The rows that repeat others. Subtotals go, but a total stays, as its parts may lack some cases. */
+function repeatedRows(
   file: string,
   group: Group,
   split: Split,
   { notes, warnings }: Remarks,
   choose: string,
 ): number[] {
-  const total = findTotalLevel(split);
-  if (!total) return [];
+  const { rows, count, cell, levels } = split;
+  const { total, subtotals } = findSums(split);
+  if (!total) {
+    if (subtotals.length === 0) return [];
+    warnings.push(
+      `Left out ${quoteList(subtotals, 3)} in ${quote(group.name)}, whose counts are the sum of other rows.`,
+    );
+    return rows.filter((i) => subtotals.includes(levels[split.levelOf(i)]));
+  }
   const subject = `the rows with ${quote(total.level)} in ${quote(group.name)}`;
   if (!total.isSure) {
     const doubt = total.isNamed
@@ -165,7 +185,6 @@ function partsOfTotal(
       : 'are nearly the sum of the others';
     throw new InputError(`${file}: ${subject} ${doubt}. Keep either them or the others${choose}.`);
   }
-  const { rows, count, cell } = split;
   const isTotal = (i: number) =>
     group.levels[split.levelOf(i)] === total.level && !Number.isNaN(count[i]);
   const summed = new Set(rows.filter(isTotal).map((i) => cell[i]));

@@ -4,45 +4,98 @@ import { extent } from '../../math/statistics.js';
 import type { InputOptions } from '../events/input-options.js';
 import { distinctValues, pairIndices } from '../cells/labels.js';
 import type { RawColumn } from '../predictors/raw-column.js';
-import { dropIncomplete, keepRecords, type Records } from '../events/records.js';
-import { quote, type Remarks } from '../cells/wording.js';
-import { alignLateReports } from './late-reports.js';
+import { dropIncomplete, type Records } from '../events/records.js';
+import { quote, type Remarks, counted } from '../cells/wording.js';
 import type { Stamps } from './period.js';
-import { consultSideColumns, type SideColumns } from './side-columns.js';
 import { findTotalLevel } from './total-rows.js';
 import { areTotals, toNewCases, type CountRows } from './totals.js';
+import { tidyCounts, entriesWhere, type CountColumns } from './clean.js';
+import { isSuppressed, describeRanges, type CountRange } from './withheld.js';
+import { mapColumns, reorder } from '../events/events.js';
 
-type CountSource = Omit<Stamps, 't'> & { file: string; countName: string; marks: RawColumn[] };
+type CountSource = Omit<Stamps, 't'> & { file: string; marks: RawColumn[] } & Pick<
+    CountRows,
+    'countName' | 'hasDaysAcross'
+  >;
 
 /** Gives the records before the test period the counts that they have without the later rows. */
 export type Recount = (training: Records) => void;
+
+/** What a table of counts says beyond its records. */
+export interface CountFacts {
+  cumulative: boolean;
+  /**
+   * By the records' `row`: the range of each count that is not known exactly, for which the record
+   * holds a stand-in. It is suppressed if the range has an end, and else a share of a longer row.
+   */
+  ranges: Map<number, CountRange>;
+  /** The rows whose count is unknown. They are not among the records, and are not zeros. */
+  missing: Records;
+  recount?: Recount;
+}
+
+/** A blank cell is a zero in a file that has counts below this, and yet no zero. */
+const SMALL_COUNT = 5;
 
 /** Leaves complete records with counts of new events, none negative and none counted twice. */
 export function cleanCounts(
   records: Records,
   source: CountSource,
-  side: SideColumns,
+  columns: CountColumns,
   options: InputOptions,
   remarks: Remarks,
-): Recount | undefined {
+): CountFacts {
   const { notes, warnings } = remarks;
+  const { ranges, omitsZeros } = columns.cells;
   const currentRows = () => {
     const { t, row, count } = records;
     return { ...source, t, row, count: count!, place: strataOf(records, source.marks) };
   };
   // A blank count may yet be told by the file's running total.
   dropIncomplete(records, warnings, 'count');
-  const { isKept } = consultSideColumns(currentRows(), side, remarks);
-  keepRecords(records, (i) => isKept[i] === 1);
-  dropIncomplete(records, warnings);
-  const rows = currentRows();
+  const tidy = tidyCounts(currentRows(), columns, options.period, remarks);
+  Object.assign(records, recordsAt(records, tidy.source), { t: tidy.t, count: tidy.count });
   for (const mark of source.marks) checkNoTotalLevel(records, mark, source.file);
-  alignLateReports(rows, options.period, warnings);
-  const cumulative = areTotals(rows, options.cumulative);
+  const cumulative = areTotals(currentRows(), options.cumulative);
   if (cumulative) notes.push('The counts are read as running totals.');
-  const recount = options.testFrom === undefined ? undefined : recounter(rows, cumulative);
+
+  const { row, count } = records as Required<Records>;
+  const blanksAreZeros = omitsZeros && !cumulative && count.some((own) => own < SMALL_COUNT);
+  const blanks = entriesWhere(row.length, (i) => Number.isNaN(count[i]) && !ranges.has(row[i]));
+  if (blanksAreZeros && blanks.length > 0) {
+    for (const i of blanks) count[i] = 0;
+    notes.push(
+      `Took ${counted(blanks.length, 'blank count')} as zero, since the file writes no zeros.`,
+    );
+  }
+  const suppressed = entriesWhere(ranges.size && row.length, (i) =>
+    isSuppressed(ranges.get(row[i])),
+  );
+  // The next total that is shown brings the cases of one that is not.
+  if (cumulative) for (const i of suppressed) count[i] = NaN;
+  else if (suppressed.length > 0) {
+    const which = describeRanges(Array.from(suppressed, (i) => ranges.get(row[i])!));
+    warnings.push(
+      `Took ${which} as the middles of their ranges, which the intervals do not allow for.`,
+    );
+  }
+  const missing = recordsAt(
+    records,
+    entriesWhere(row.length, (i) => Number.isNaN(count[i])),
+  );
+  dropIncomplete(records, warnings);
+
+  const rows = currentRows();
+  const needsRepair = cumulative || rows.count.some((own) => own < 0);
+  const recount =
+    options.testFrom !== undefined && needsRepair ? recounter(rows, cumulative) : undefined;
   toNewCases(rows, cumulative, warnings);
-  return recount;
+  return { cumulative, ranges, missing, recount };
+}
+
+function recordsAt(records: Records, indices: Uint32Array): Records {
+  const columns = mapColumns({ ...records }, (column) => reorder(column, indices));
+  return { ...columns, t: columns.t, row: columns.row };
 }
 
 const placesOf = ({ region, x, y }: Records) => region ?? pairIndices(x!, y!);

@@ -43,6 +43,11 @@ export function stepsOf(totals: number[]): number[] {
   return totals.map((total, i) => Math.round(total) - Math.round(totals[i - 1] ?? 0));
 }
 
+/** Whole numbers, as equal as they can be, that add up to `cases`. */
+export function evenShares(cases: number, parts: number): number[] {
+  return stepsOf(Array.from({ length: parts }, (_, k) => (cases * (k + 1)) / parts));
+}
+
 /** A warning for each kind of correction. `where` puts those of one kind into words. */
 export function describeCorrections(
   corrections: Correction[],

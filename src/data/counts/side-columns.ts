@@ -5,16 +5,11 @@ import { GrowingColumn } from '../cells/growing-column.js';
 import { Labels } from '../cells/labels.js';
 import { countParser, isNumber } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { counted, quote, type Remarks } from '../cells/wording.js';
-import {
-  MOST_LEVELS,
-  namesEditions,
-  sortOutGroups,
-  type Group,
-  type NumberColumn,
-  type GroupedRows,
-} from './groups.js';
+import { counted, quote } from '../cells/wording.js';
+import { MOST_LEVELS, type Group, type NumberColumn, type GroupedRows } from './groups.js';
 import { courses, NAMES_TOTALS } from './totals.js';
+import type { CountCells } from './withheld.js';
+import { namesEditions } from './measures.js';
 
 /** The values are those of every row of the file, in its order. */
 export interface SideColumns {
@@ -29,7 +24,8 @@ export function sideReader(table: TableHead, taken: number[]) {
   const unused = [...table.columns.keys()].filter((column) => !taken.includes(column));
   const namesTotals = (column: number) =>
     Number(NAMES_TOTALS.test(plainName(table.columns[column])));
-  const numbers = unused
+  // In a wide table, the other columns only repeat.
+  const numbers = (table.wide ? [] : unused)
     .filter((i) => holds(table, i, isNumber) || (namesTotals(i) && !sampleOf(table, i).length))
     .sort((a, b) => namesTotals(b) - namesTotals(a))
     .slice(0, MOST_KEPT)
@@ -59,21 +55,6 @@ export function sideReader(table: TableHead, taken: number[]) {
   };
 }
 
-/**
- * Tells which rows to keep, so that no case is counted twice, and fills in blank counts in place.
- * `missed` is, for each row, the cases since the last by which the running total exceeds the counts.
- */
-export function consultSideColumns(
-  rows: GroupedRows,
-  side: SideColumns,
-  remarks: Remarks,
-  choose = '',
-) {
-  const { isKept, stratum } = sortOutGroups(rows, side, remarks, choose);
-  const missed = followRunningTotal(rows, stratum, side, isKept, remarks.notes);
-  return { isKept, missed };
-}
-
 /** For each row, how far the total has risen beyond the counts since it was last given. */
 function excessOver(
   totals: Float64Array,
@@ -94,15 +75,18 @@ function excessOver(
   return excess;
 }
 
-function followRunningTotal(
+/**
+ * Fills in, in place, the blank counts that a running total of the file gives away.
+ * Returns, for each row, the cases since the last by which that total exceeds the counts.
+ */
+export function followRunningTotal(
   rows: GroupedRows,
-  stratum: Float64Array,
   { numbers }: SideColumns,
-  isKept: Uint8Array,
+  { ranges }: CountCells,
   notes: string[],
 ): Float64Array | undefined {
-  const { t, count } = rows;
-  const strata = numbers.length > 0 ? courses(t, stratum, (i) => isKept[i] === 1) : [];
+  const { t, count, row } = rows;
+  const strata = numbers.length > 0 ? courses(t, rows.place) : [];
   for (const { name, values } of numbers) {
     const excess = excessOver(values, rows, strata);
     const compared = count.filter((cases, i) => cases > 0 && !Number.isNaN(excess[i]));
@@ -113,7 +97,10 @@ function followRunningTotal(
     const blanks = [...count.keys()].filter(
       (i) => Number.isNaN(count[i]) && !Number.isNaN(excess[i]),
     );
-    for (const i of blanks) [count[i], excess[i]] = [excess[i], 0];
+    for (const i of blanks) {
+      [count[i], excess[i]] = [excess[i], 0];
+      ranges.delete(row[i]);
+    }
     if (blanks.length > 0) {
       notes.push(
         `Took ${counted(blanks.length, 'blank count')} from the running total ${quote(name)}.`,

@@ -3,19 +3,30 @@ import { sum } from '../../math/vectors.js';
 import { plainName } from '../cells/columns.js';
 import { collinearities } from '../predictors/collinear.js';
 import { CONTINENTS, COUNTRY_GROUPS, whole } from '../cells/vocabulary.js';
-import { forEachSharedCell, LEAST, type Split } from './total-rows.js';
+import {
+  forEachSharedCell,
+  LEAST,
+  type Split,
+  findTotalLevel,
+  type TotalLevel,
+} from './total-rows.js';
 
 /** The search costs the square of the number of levels. All countries and their groups are fewer. */
 const MOST_LEVELS_SEARCHED = 400;
+const MOST_CELLS_SEARCHED = 5000;
 
 const namesGroup = (level: string) => whole(COUNTRY_GROUPS).test(plainName(level));
 
 /** The levels whose counts are, in every cell, exactly the sum of some smaller levels'. */
-export function findSubtotals(split: Split): string[] {
+function findSubtotals(split: Split): string[] {
   const { levels } = split;
   if (levels.length < 3 || levels.length > MOST_LEVELS_SEARCHED) return [];
   const courses = levels.map((): number[] => []);
-  forEachSharedCell(split, (_, cases) => courses.forEach((own, k) => own.push(cases[k] || 0)));
+  const stride = Math.ceil(split.rows.length / levels.length / MOST_CELLS_SEARCHED);
+  let visited = 0;
+  forEachSharedCell(split, (_, cases) => {
+    if (visited++ % stride === 0) courses.forEach((own, k) => own.push(cases[k] || 0));
+  });
   const bySize = levels
     .map((level, k) => ({ level, course: new Float64Array(courses[k]), cases: sum(courses[k]) }))
     .sort((a, b) => a.cases - b.cases || Number(namesGroup(a.level)) - Number(namesGroup(b.level)));
@@ -32,6 +43,17 @@ export function findSubtotals(split: Split): string[] {
     if (isTelling && addsUp()) subtotals.push(level);
   }
   return subtotals;
+}
+
+/** The level that holds all others, if there is one; else those that are the sums of some. */
+export function findSums(split: Split): { total?: TotalLevel; subtotals: string[] } {
+  const total = findTotalLevel(split);
+  if (total?.addsUp) return { total, subtotals: [] };
+  const subtotals = findSubtotals(split).filter((level) => level !== total?.level);
+  if (subtotals.length === 0) return { total, subtotals };
+  // Subtotals hide a total, by counting its parts twice.
+  const rows = split.rows.filter((i) => !subtotals.includes(split.levels[split.levelOf(i)]));
+  return { total: findTotalLevel({ ...split, rows }), subtotals };
 }
 
 /** The levels named like groups of countries, unless all are continents, which do not overlap. */

@@ -3,6 +3,7 @@ import { extent } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
 import { plainName } from '../cells/columns.js';
 import { EVERYTHING, TOTAL, whole } from '../cells/vocabulary.js';
+import { numbered } from '../cells/labels.js';
 
 /** Rows split into levels, such as countries, within cells, such as days. */
 export interface Split {
@@ -31,7 +32,7 @@ export const LEAST = { cells: 3, cases: 20, parts: 2 };
 /** An age band that has no end and starts at birth. */
 const EVERY_AGE = /^0+\s*\+$/;
 
-function namesEverything(level: string): boolean {
+export function namesEverything(level: string): boolean {
   return whole(EVERYTHING).test(plainName(level)) || EVERY_AGE.test(level);
 }
 
@@ -41,17 +42,20 @@ export function forEachSharedCell(
   visit: (present: number[], cases: Float64Array) => void,
 ) {
   const { rows, count, cell, levels } = split;
-  const cells = new Map<number, number[]>();
-  for (const i of rows) {
-    if (Number.isNaN(count[i])) continue;
-    const ofCell = cells.get(cell[i]);
-    if (ofCell) ofCell.push(i);
-    else cells.set(cell[i], [i]);
-  }
+  // Each cell's rows are a linked list, which is much faster than an array for each.
+  const cellOf = numbered(new Float64Array(rows.length).map((_, k) => cell[rows[k]]));
+  const first = new Int32Array(cellOf.distinct.length).fill(-1);
+  const next = new Int32Array(rows.length);
+  rows.forEach((i, k) => {
+    if (Number.isNaN(count[i])) return;
+    next[k] = first[cellOf.indices[k]];
+    first[cellOf.indices[k]] = k;
+  });
   const cases = new Float64Array(levels.length).fill(NaN);
-  for (const ofCell of cells.values()) {
+  for (const head of first) {
     const present: number[] = [];
-    for (const i of ofCell) {
+    for (let k = head; k >= 0; k = next[k]) {
+      const i = rows[k];
       const level = split.levelOf(i);
       if (Number.isNaN(cases[level])) present.push(level);
       cases[level] = (cases[level] || 0) + count[i];

@@ -13,8 +13,10 @@ export interface CountRows {
   t: Float64Array;
   areDates: boolean;
   count: Float64Array;
-  /** Undefined in the wide form. */
+  /** Undefined in a wide table. */
   countName?: string;
+  /** Set if that has a column for each day, as the tables of running totals do. */
+  hasDaysAcross?: boolean;
   /** The same number for the rows of one place. */
   place: Float64Array;
 }
@@ -44,13 +46,14 @@ export function courses(t: Float64Array, place: Float64Array, isUsed?: (i: numbe
 /** By the user's word, else by the counts' name and their course. */
 export function areTotals(rows: CountRows, cumulative?: boolean): boolean {
   if (cumulative !== undefined) return cumulative;
-  const name = plainName(rows.countName ?? 'total');
+  const name = plainName(rows.countName ?? '');
   if (/cum|(^|_)kum/.test(name)) return true;
   if (NAMES_NEW_CASES.test(name)) return false;
   const { rises, falls, hasTies } = countMoves(rows);
   const namesTotals = NAMES_TOTALS.test(name);
   // Rows that share a place and a time have no course, and get an error of their own.
   if (namesTotals && (hasTies || falls <= rises / 4)) return true;
+  if (rows.hasDaysAcross && falls <= rises / 4) return true;
   if (!namesTotals && (rises < SUSPICIOUS_RISES || falls > rises / 10)) return false;
   const subject =
     rows.countName === undefined ? 'the counts' : `the counts in ${quote(rows.countName)}`;

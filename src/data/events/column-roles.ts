@@ -20,8 +20,10 @@ import { findMagnitudeColumn } from './magnitudes.js';
 import { namedColumns, namesIn } from '../predictors/raw-column.js';
 import { findRegionColumn, findRegionColumnOfPoints, type RegionFiles } from '../regions/join.js';
 import { US_COUNTIES, type RegionMap } from '../regions/map.js';
-import type { TableHead } from '../table/table.js';
+import type { TableHead, Table } from '../table/table.js';
 import { findTimeColumns } from '../time/choice.js';
+import { lengthenDates, lengthenPlaces, countColumnsOf, headingOf } from '../counts/wide.js';
+import { plainKey, distinctKeys, type KeyField } from '../regions/keys.js';
 
 /** A mark is no count, whatever it is called, unless --count says so. */
 function withMarksUnnamed(table: TableHead, { marks = [] }: EventColumns, options: InputOptions) {
@@ -77,6 +79,31 @@ function matchMap(map: RegionMap, coordinates: CoordinateColumns, options: Input
     );
   }
   map.areDegrees &&= coordinates.areDegrees;
+}
+
+/** The columns headed by the map's keys, with any others that hold counts, which the map must then have. */
+function lengthenRegions(table: Table, { map }: RegionFiles, options: InputOptions) {
+  const isNumbered = table.columns.every((name, i) => name === String(i + 1));
+  if (!map || isNumbered || options.count !== undefined || options.exactLocations) return undefined;
+  const headings = table.columns.map((name) => plainKey(headingOf(name)));
+  const isKeyedBy = ({ values }: KeyField) => {
+    const keys = distinctKeys(values);
+    return headings.filter((heading) => heading !== '' && keys.has(heading)).length >= 2;
+  };
+  if (!map.fields.some(isKeyedBy)) return undefined;
+  const time = findTimeColumns(table, options.time, false);
+  const columns = countColumnsOf(table, time);
+  return columns.length < 2 ? undefined : lengthenPlaces(table, columns, time);
+}
+
+/** A table with a column for each date or each region gets a row for each count. */
+export function inLongForm(table: Table, files: RegionFiles, options: InputOptions) {
+  const long = lengthenDates(table, options) ?? lengthenRegions(table, files, options);
+  if (!long) return { table, options };
+  const { time, count, place } = long;
+  const property = /=.*/.exec(options.region ?? '')?.[0] ?? '';
+  const region = place === undefined ? options.region : place + property;
+  return { table: long.table, options: { ...options, time, count, region } };
 }
 
 export function findColumns(

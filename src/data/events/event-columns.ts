@@ -125,5 +125,6 @@ export function describeColumns(table: TableHead, columns: EventColumns, reading
     column === undefined ? [] : [`${role} ${name(column)}`],
   );
   const time = `time ${columns.time.map(name).join(' + ')}${reading ? ` (${reading})` : ''}`;
-  return `Columns: ${[time, ...parts].join(', ')}.`;
+  const wide = table.wide ? `, from a column for each ${table.wide.times ? 'date' : 'region'}` : '';
+  return `Columns: ${[time, ...parts].join(', ')}${wide}.`;
 }

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import type { Blasts } from './blasts.js';
 import { studyAreaOf, type StudyArea } from '../space/boundary.js';
-import { checkNoCounts, findColumns } from './column-roles.js';
-import { cleanCounts, type Recount } from '../counts/of-events.js';
+import { checkNoCounts, findColumns, inLongForm } from './column-roles.js';
+import { cleanCounts, type CountFacts } from '../counts/of-events.js';
 import { densityNeed, type DensityNeed } from '../space/densities.js';
 import { describeColumns, unitOfLength } from './event-columns.js';
 import type { InputOptions } from './input-options.js';
@@ -14,6 +14,7 @@ import { listRegions, readRegionFiles, type RegionList } from '../regions/region
 import { withTable } from '../table/read-table.js';
 import type { TimeResolution } from '../time/times.js';
 import type { Remarks } from '../cells/wording.js';
+import type { WeekFormat } from '../time/time-formats.js';
 
 export interface EventFile {
   name: string;
@@ -21,6 +22,7 @@ export interface EventFile {
   areDates: boolean;
   timeName: string;
   precision?: TimeResolution;
+  weekFormat?: WeekFormat;
   /** Of the file's coordinates, if it is read for them. */
   areDegrees: boolean;
   unit?: string;
@@ -30,7 +32,8 @@ export interface EventFile {
   study?: StudyArea;
   marks: RawColumn[];
   blasts?: Blasts;
-  recount?: Recount;
+  /** Set if the rows have counts. */
+  counts?: CountFacts;
   densityNeed: DensityNeed;
   hash: string;
 }
@@ -42,14 +45,15 @@ function combineHashes(hashes: (string | undefined)[]): string {
 
 export async function readEventFile(
   path: string,
-  options: InputOptions,
+  given: InputOptions,
   remarks: Remarks,
 ): Promise<EventFile> {
-  const files = await readRegionFiles(options, remarks.notes);
-  const { boundary, signal } = options;
+  const files = await readRegionFiles(given, remarks.notes);
+  const { boundary, signal } = given;
   const outline =
     boundary === undefined ? undefined : await readMap(boundary, remarks.notes, signal);
-  return withTable(path, options, async (table) => {
+  return withTable(path, given, async (asWritten) => {
+    const { table, options } = inLongForm(asWritten, files, given);
     const { columns, field } = findColumns(table, files, options, remarks.warnings);
     const { time, coordinates, count } = columns;
     // Unprojected coordinates may be any numbers, whatever their columns are called.
@@ -57,31 +61,42 @@ export async function readEventFile(
       ...coordinates,
       areDegrees: coordinates.areDegrees && options.projection !== 'none',
     };
-    const { records, areDates, reading, precision, side, lateSamples, marks, blasts, keys } =
-      await readRecords(table, { ...columns, coordinates: checked }, options.timeFormat);
+    const {
+      records,
+      areDates,
+      reading,
+      precision,
+      weekFormat,
+      lateSamples,
+      marks,
+      blasts,
+      keys,
+      counts: countColumns,
+    } = await readRecords(table, { ...columns, coordinates: checked }, options.timeFormat);
     for (const sample of lateSamples) checkNoCounts({ ...table, sample }, columns, options);
     remarks.notes.push(...table.notes, describeColumns(table, columns, reading));
     const hasRegions = columns.region !== undefined || files.map;
     const wantsCovariates = Boolean(options.covariates?.length);
     const regions = hasRegions
-      ? listRegions(records, keys, files, field, wantsCovariates)
+      ? listRegions(records, keys, files, field, wantsCovariates, remarks)
       : undefined;
     // A point tells the region of a row that names none, so such a row is complete.
     const regionOfRow = options.exactLocations ? records.region : undefined;
     if (options.exactLocations) delete records.region;
-    let recount: Recount | undefined;
+    let counts: CountFacts | undefined;
     const timeName = time.map((column) => table.columns[column]).join(' ');
-    if (count === undefined || !side) dropIncomplete(records, remarks.warnings);
+    if (count === undefined || !countColumns) dropIncomplete(records, remarks.warnings);
     else {
       const source = {
         file: table.name,
-        countName: table.columns[count],
+        countName: table.wide ? undefined : table.columns[count],
+        hasDaysAcross: table.wide?.times && areDates && !precision,
         areDates,
         timeName,
         precision,
         marks,
       };
-      recount = cleanCounts(records, source, side, options, remarks);
+      counts = cleanCounts(records, source, countColumns, options, remarks);
     }
     const areDegrees = coordinates ? checked!.areDegrees : files.map!.areDegrees;
     return {
@@ -97,7 +112,8 @@ export async function readEventFile(
       study: outline && studyAreaOf(outline, areDegrees),
       marks,
       blasts,
-      recount,
+      counts,
+      weekFormat,
       densityNeed: densityNeed(files, options),
       hash: combineHashes([table.hash(), files.map?.hash, files.table?.hash(), outline?.hash]),
     };

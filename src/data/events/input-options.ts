@@ -3,7 +3,7 @@ import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../../
 import { InputError } from '../../support/errors.js';
 import { MOST_EVENTS } from '../table/limits.js';
 import { DECIMAL_MARKS, type TableOptions } from '../table/table.js';
-import { TIME_FORMATS, type TimeFormat } from '../time/time-formats.js';
+import { TIME_FORMATS, type TimeFormat, DATE_MARKS, type DateMarks } from '../time/time-formats.js';
 import type { Box } from './events.js';
 
 export const PROJECTIONS = ['auto', 'none', 'equal-area'] as const;
@@ -29,6 +29,8 @@ export interface InputOptions extends TableOptions {
   cumulative?: boolean;
   /** The days that each row covers. Default: the regular gap between the times. */
   period?: number;
+  /** Which end of its period a date is. Default: what the column's name and the weekday suggest. */
+  dateMarks?: DateMarks;
   timeFormat?: TimeFormat;
   /** `varying` needs a density for each event, and `etas` a magnitude. Default: `constant`. */
   model?: 'constant' | 'varying' | 'etas';
@@ -94,7 +96,7 @@ export const INPUT_OPTIONS = [
   ...(['cumulative', 'timeFormat', 'decimal', 'model', 'projection', 'area', 'window'] as const),
   ...(['bbox', 'period', 'sample', 'jitter', 'seed', 'background', 'meanDensity'] as const),
   ...(['marks', 'covariates', 'exactLocations', 'edge', 'minMagnitude'] as const),
-  ...(['fitFrom', 'testFrom'] as const),
+  ...(['fitFrom', 'testFrom', 'dateMarks'] as const),
 ] as const;
 
 export function checkInputOptions(options: InputOptions): void {
@@ -109,6 +111,7 @@ export function checkInputOptions(options: InputOptions): void {
   checkChoice('background', options.background ?? 'paper', BACKGROUND_NAMES);
   if (options.meanDensity !== undefined) checkPositive('meanDensity', options.meanDensity);
   checkChoice('projection', options.projection ?? 'auto', PROJECTIONS);
+  checkChoice('dateMarks', options.dateMarks ?? 'start', DATE_MARKS);
   checkChoice('timeFormat', options.timeFormat ?? 'auto', TIME_FORMATS);
   checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);
   const { area, sample, jitter, seed, window, bbox, period, minMagnitude } = options;

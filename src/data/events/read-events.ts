@@ -51,6 +51,8 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const { notes, warnings } = remarks;
   const file = await readEventFile(path, options, remarks);
   const { records, areDates, regions } = file;
+  // A week in a flag is one of the file's calendar.
+  if (file.weekFormat) options = { ...options, timeFormat: file.weekFormat };
 
   const period = choosePeriod(file, options, remarks);
   const shares = selectPlaces(file, options, remarks);
@@ -58,7 +60,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const split = findSplit(timeline, options);
   const training = separateTraining(records, timeline, period, split.testFrom);
   const parts = { records, training };
-  file.recount?.(training);
+  file.counts?.recount?.(training);
   const minMagnitude = records.magnitude && settleThreshold(parts, options.minMagnitude, remarks);
   const space = chooseSpace(file, parts, shares, options, remarks);
 

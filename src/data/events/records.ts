@@ -3,15 +3,15 @@ import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { blastReader } from './blasts.js';
 import { sampleLateColumns } from '../counts/row-shape.js';
-import { sideReader } from '../counts/side-columns.js';
 import { usedColumns, type CoordinateColumns, type EventColumns } from './event-columns.js';
 import { GrowingColumn } from '../cells/growing-column.js';
-import { countReader, numberReader, type CellReader } from '../cells/numbers.js';
+import { numberReader, type CellReader } from '../cells/numbers.js';
 import { rawColumnReader } from '../predictors/raw-column.js';
 import { cellError, type Table } from '../table/table.js';
 import type { TimeFormat } from '../time/time-formats.js';
 import { timeReader } from '../time/reader.js';
 import { counted } from '../cells/wording.js';
+import { countsReader } from '../counts/clean.js';
 
 /** One entry for each row still in use, in the file's order. NaN marks a missing value. */
 export interface Records {
@@ -43,27 +43,34 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
     values: new GrowingColumn(),
   }));
   const time = timeReader(table, columns.time, timeFormat);
-  const side = columns.count === undefined ? undefined : sideReader(table, usedColumns(columns));
+  const { count } = columns;
+  const counts =
+    count === undefined
+      ? undefined
+      : countsReader(table, { time: columns.time, count, taken: usedColumns(columns) }, timeFormat);
   const marks = (columns.marks ?? []).map((column) => rawColumnReader(table, column));
   const types = blastReader(table, columns.marks);
-  const late = side ? undefined : sampleLateColumns(table);
+  const late = counts ? undefined : sampleLateColumns(table);
   await table.forEachRow((cells, line) => {
     time.read(cells, line);
-    side?.read(cells);
+    counts?.read(cells, line);
     late?.read(cells);
     types?.read(cells);
     for (const mark of marks) mark.read(cells);
     for (const { read, values } of fields) values.push(read(cells, line));
   });
-  const { values: t, areDates, reading, precision } = time.finish();
+  const { values: t, areDates, reading, precision, weekFormat } = time.finish();
   const records: Records = { t, row: t.map((_, i) => i + 1) };
   for (const { name, values } of fields) records[name] = values.toArray();
+  const ofCounts = counts?.finish();
+  if (ofCounts) records.count = ofCounts.count;
   return {
     records,
     areDates,
     reading,
     precision,
-    side: side?.finish(),
+    weekFormat,
+    counts: ofCounts?.columns,
     lateSamples: late?.samples ?? [],
     marks: marks.map((mark) => mark.finish()),
     blasts: types?.blasts,
@@ -72,10 +79,9 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
 }
 
 function fieldReaders(table: Table, columns: EventColumns, keys: Map<string, number>) {
-  const { coordinates, density, count, region, magnitude } = columns;
+  const { coordinates, density, region, magnitude } = columns;
   const readers: [Field, CellReader][] = coordinates ? coordinateReaders(table, coordinates) : [];
   if (density !== undefined) readers.push(['density', densityReader(table, density)]);
-  if (count !== undefined) readers.push(['count', countReader(table, count)]);
   if (magnitude !== undefined) readers.push(['magnitude', numberReader(table, magnitude)]);
   if (region !== undefined) readers.push(['region', (cells) => indexOfKey(keys, cells[region])]);
   return readers;

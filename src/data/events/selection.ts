@@ -1,6 +1,6 @@
 // Which of a file's records are kept, and the space in which they were observed.
 import { dropPointsOutside } from '../space/boundary.js';
-import { findPeriod, findPeriodOfList, type Period } from '../counts/period.js';
+import { findPeriod, findPeriodOfList, type Period, describeMarks } from '../counts/period.js';
 import type { EventFile } from './event-file.js';
 import type { InputOptions } from './input-options.js';
 import { dropByMagnitude } from './magnitudes.js';
@@ -18,17 +18,22 @@ import { counted, quoteList, type Remarks } from '../cells/wording.js';
 /** The time that a row covers, as the rows before the test period show it. */
 export function choosePeriod(file: EventFile, options: InputOptions, { notes, warnings }: Remarks) {
   const { records, areDates, timeName, precision } = file;
+  const cumulative = file.counts?.cumulative;
   const isList = !records.count;
   const periodOf = (t: Float64Array) =>
     (isList ? findPeriodOfList : findPeriod)(
-      { t, areDates, timeName, precision, isList },
+      { t, areDates, timeName, precision, isList, cumulative, dateMarks: options.dateMarks },
       options.period,
     );
   const testTime = earliestTestTime(records.t, areDates, options);
   const earlier = testTime === Infinity ? undefined : records.t.filter((time) => time < testTime);
   const ofAll = periodOf(records.t);
   const period = earlier?.length ? periodOf(earlier) : ofAll;
-  if (period) notes.push(`Each row's events are spread at random over ${period.name}.`);
+  if (period)
+    notes.push(
+      `Each row's events are spread at random over ${period.name}.`,
+      ...describeMarks(period),
+    );
   else if (!isList) notes.push("Each row's events stay at its time (--period spreads them).");
   if (period?.name !== ofAll?.name) {
     warnings.push(

@@ -5,10 +5,11 @@ import { isDate, MS_PER_DAY } from '../time/dates.js';
 import type { InputOptions } from '../events/input-options.js';
 import { decimalMarkOf, isNumber } from '../cells/numbers.js';
 import { cellError, type LoadedTable } from '../table/table.js';
-import { dateOrderOf, TimeColumn } from '../time/values.js';
+import { TimeColumn } from '../time/values.js';
 import { modelTime, showModelTime, type Timeline } from '../time/timeline.js';
 import { whole } from '../cells/vocabulary.js';
 import { quote } from '../cells/wording.js';
+import { writtenFormat } from '../time/time-formats.js';
 
 /** For each row of the table, in the model's time. */
 export interface Periods {
@@ -47,7 +48,7 @@ function readEnds(table: LoadedTable, columns: number[], areDates: boolean, opti
   let column = columns[0];
   const times = new TimeColumn({
     name: areDates ? 'date' : 'start',
-    format: areDates ? dateOrderOf(options.timeFormat) : 'number',
+    format: areDates ? writtenFormat(options.timeFormat) : 'number',
     decimal: decimalMarkOf(table, column),
     countsFrom1904: table.countsFrom1904,
     fail: (text, line, problem) => cellError(table, { line, column }, text, problem),

@@ -4,14 +4,15 @@ import { findColumn } from '../cells/columns.js';
 import { DENSITY } from '../events/event-columns.js';
 import type { InputOptions } from '../events/input-options.js';
 import { bareText, isMissing, numberReader } from '../cells/numbers.js';
-import type { Records } from '../events/records.js';
+import { dropRecords, type Records } from '../events/records.js';
 import { readTable } from '../table/read-table.js';
 import type { LoadedTable } from '../table/table.js';
-import { counted, quote, quoteList } from '../cells/wording.js';
+import { counted, quote, quoteList, type Remarks } from '../cells/wording.js';
 import { keyInTable, tableOfMap, type RegionFiles } from './join.js';
 import { groupByKey, plainKey, type KeyField } from './keys.js';
 import { readMap, type MappedRegions } from './map.js';
 import { findPeriodColumns } from './periods.js';
+import { namesEverything } from '../counts/total-rows.js';
 
 /** A table with a row for each region, or for each region and period. */
 export interface RegionTable {
@@ -53,6 +54,7 @@ export function listRegions(
   { map, table }: RegionFiles,
   field: KeyField | undefined,
   wantsCovariates: boolean,
+  { notes }: Remarks,
 ): RegionList {
   const source =
     map && field
@@ -62,11 +64,22 @@ export function listRegions(
   const indexOf = new Map([...groups.keys()].map((key, i) => [key, i]));
   const keys = [...groups.values()].map(([first]) => bareText(source[first]));
   const indices = cells.map((cell) => indexOf.get(plainKey(cell)) ?? NaN);
-  const unknown = cells.filter((cell, i) => Number.isNaN(indices[i]) && !isMissing(cell));
+  const unmatched = cells.filter((cell, i) => Number.isNaN(indices[i]) && !isMissing(cell));
+  const unknown = unmatched.filter((cell) => !namesEverything(cell));
   if (unknown.length > 0) {
     throw new InputError(
       `${map?.name} lacks ${counted(unknown.length, 'region')} of the data: ${quoteList(unknown)}. ` +
         'Correct or remove those rows, or give a map that has them.',
+    );
+  }
+  if (unmatched.length > 0) {
+    const { region } = records as Required<Records>;
+    const isTotal = cells.map((cell) => unmatched.includes(cell));
+    dropRecords(
+      records,
+      (i) => isTotal[region[i]],
+      `of ${quoteList(unmatched, 3)}, which sum up others`,
+      notes,
     );
   }
   records.region = records.region?.map((cell) => indices[cell]);

@@ -8,9 +8,10 @@ import { formatTime, MEAN_MONTH, MS_PER_DAY } from '../time/dates.js';
 import { counted, type Remarks } from '../cells/wording.js';
 import { fillCounts, fillTotals, type Filled } from './gaps.js';
 import type { SeriesOptions } from './options.js';
-import { findGrid, sumPlaces, type SeriesCounts, type Sums } from './periods.js';
+import { type SeriesCounts, type Sums, sumOverFile } from './periods.js';
 import { emptyRange, type Range } from './range.js';
 import type { CountSeries } from './series.js';
+import { findPeriod, describeMarks } from '../counts/period.js';
 
 export type Counts = Omit<CountSeries, 'name' | keyof Remarks>;
 
@@ -33,8 +34,10 @@ export function countSeries(
   const { areDates } = rows;
   const dayOf = (time: number) => (areDates ? Math.floor(time / MS_PER_DAY) * MS_PER_DAY : time);
   const cumulative = !rows.isList && areTotals(rows, options.cumulative);
-  const grid = findGrid(rows, cumulative, options.period);
-  const sums = sumPlaces(rows, grid, cumulative);
+  const period = findPeriod({ ...rows, cumulative, dateMarks: options.dateMarks }, options.period);
+  if (period) remarks.notes.push(...describeMarks(period));
+  const { gaps = 'auto' } = options;
+  const { grid, sums, outerZeros } = sumOverFile(rows, period, cumulative, gaps);
   const stampOf = (index: number) => grid.stampOf(index);
   const label = (index: number) => formatTime(stampOf(index), areDates);
 
@@ -71,8 +74,9 @@ export function countSeries(
     const first = isAsked(firstKnown) ? values[firstKnown] : 0;
     remarks.notes.push(describeTotals(first, label(firstKnown), hasBacklog));
   }
-  const { gaps = 'auto' } = options;
   const fills = cumulative ? undefined : fillCounts(values, sums, gaps);
+  fills?.zeros.push(...outerZeros);
+  fills?.zeros.sort((a, b) => a - b);
   if (fills && gaps === 'auto') {
     const invented = keptOf(fills.interpolated);
     checkFewInvented(
@@ -94,19 +98,25 @@ export function countSeries(
   const replaced = corrections.flatMap((correction) => correction.replaced);
   const counts = stepsOf(totals);
 
-  const estimated = [...new Set([...filled, ...replaced])].filter((i) => i >= from);
+  const estimated = keptOf([...new Set([...filled, ...replaced, ...sums.shared])]);
+  const censored = keptOf([...sums.slack.keys()]).map((i) => {
+    const [below, above] = sums.slack.get(i)!;
+    return { index: i - from, least: sums.values[i] - below, most: sums.values[i] + above };
+  });
   const start = grid.startOf(from);
   return {
     kind: 'counts',
     areDates,
     origin: areDates ? start : Math.round(1e6 * (start / grid.day)) / 1e6,
     ...(grid.byMonth && { byMonth: true }),
+    ...(period?.assumedMarks && { assumedMarks: period.assumedMarks }),
     unit: 'days',
     period: grid.period,
     counts: counts.slice(from),
     earlier: counts.slice(begin, from),
     backlog: hasBacklog ? counts[firstKnown] : 0,
     estimated: estimated.map((i) => i - from).sort((a, b) => a - b),
+    ...(censored.length > 0 && { censored }),
   };
 }
 
@@ -158,7 +168,8 @@ function warnOfFills({ zeros, interpolated, spread, fromTotal }: Filled, warn: W
   warn(interpolated, (periods) => `No count on ${periods}: interpolated. See --gaps.`);
   warn(spread, (periods) => `No count on ${periods}: the next is shared evenly. See --gaps.`);
   warn(fromTotal, (periods) => `No count on ${periods}: filled from the file's running total.`);
-  return [...zeros, ...interpolated, ...spread.flatMap((i) => [i, i + 1]), ...fromTotal];
+  // A zero that the file leaves out is an observation like any other.
+  return [...interpolated, ...spread.flatMap((i) => [i, i + 1]), ...fromTotal];
 }
 
 /** Interpolation is a guess, and so may add only a little. */

@@ -1,6 +1,7 @@
 // Fills the periods that have no report, without adding cases that the file rules out.
-import { mean } from '../../math/statistics.js';
+import { mean, median, extent } from '../../math/statistics.js';
 import type { GapRule } from './options.js';
+import { evenShares } from '../counts/repair.js';
 
 /** The known periods on both sides of a run of missing ones. */
 interface Gap {
@@ -10,8 +11,13 @@ interface Gap {
 
 /** What the file tells of its gaps. */
 export interface GapEvidence {
-  /** The periods that have a row, be it blank. */
-  listed: Set<number>;
+  /** The periods with a cell that is marked as unknown, or is blank in a file that writes its zeros. */
+  unknown: Set<number>;
+  /** By period: the rows that have a count. */
+  reports: number[];
+  /** The combinations of a place and groups that could each have a row. */
+  strata: number;
+  listsZeros: boolean;
   /** By the period that ends a gap: the cases that the file's running total puts in that gap. */
   missed: number[];
 }
@@ -21,6 +27,8 @@ export type Filled = Record<'zeros' | 'interpolated' | 'spread' | 'fromTotal', n
 
 /** A neighbour this small makes it likely that a day without a row had no case. */
 const SMALL_COUNT = 5;
+/** So does a mean of fewer rows than this in a period, if that is under this share of those that could be. */
+const SPARSE = { rows: 5, share: 0.6 };
 const NEIGHBOURS = 7;
 const LEAST_FOR_HABIT = 3;
 
@@ -46,8 +54,7 @@ export function fillTotals(totals: number[]): number[] {
 }
 
 function shareOut(counts: number[], periods: number[], cases: number): void {
-  const upTo = (k: number) => Math.round((cases * k) / periods.length);
-  periods.forEach((i, k) => (counts[i] = upTo(k + 1) - upTo(k)));
+  evenShares(cases, periods.length).forEach((share, k) => (counts[periods[k]] = share));
 }
 
 /** The gaps whose next report is so large that it must hold their cases, as after a weekend. */
@@ -77,19 +84,33 @@ function gapsCaughtUp(counts: number[], gaps: Gap[]): Set<Gap> {
   return caught.size >= LEAST_FOR_HABIT && caught.size > gaps.length / 2 ? new Set(gaps) : caught;
 }
 
+/**
+ * A tally lists no period without a case, and so no zero either. Tells whether it is likely that there
+ * was none beside a period, since the counts around it are small, or the rows are few and scattered.
+ */
+export function likelyZeros(counts: number[], { reports, strata, listsZeros }: GapEvidence) {
+  const known = [...counts.keys()].filter((i) => !Number.isNaN(counts[i]));
+  const rows = mean(known.map((i) => reports[i]));
+  const isScattered =
+    rows < SPARSE.rows && rows < SPARSE.share * Math.max(strata, extent(reports)[1]);
+  const isSmall = (i: number, k: number) => {
+    const around = known.slice(Math.max(0, k - NEIGHBOURS), k + NEIGHBOURS + 1);
+    return (
+      Math.min(counts[i], (counts[i] + median(around.map((j) => counts[j]))) / 2) < SMALL_COUNT
+    );
+  };
+  const small = new Set(listsZeros ? [] : known.filter((i, k) => isScattered || isSmall(i, k)));
+  return (period: number) => small.has(period);
+}
+
 /** Fills in counts of new cases, and returns where. */
-export function fillCounts(
-  counts: number[],
-  { listed, missed }: GapEvidence,
-  rule: GapRule,
-): Filled {
+export function fillCounts(counts: number[], evidence: GapEvidence, rule: GapRule): Filled {
+  const { unknown, missed } = evidence;
   const filled: Filled = { zeros: [], interpolated: [], spread: [], fromTotal: [] };
   const reported = [...counts];
   const gaps = gapsIn(reported);
-  // A table of tallies lists no day without a case, and so no zero either.
-  const listsZeros = reported.includes(0);
-  const isSparse = ({ before, after }: Gap) =>
-    !listsZeros && Math.min(reported[before], reported[after]) < SMALL_COUNT;
+  const isBesideZero = likelyZeros(reported, evidence);
+  const isSparse = ({ before, after }: Gap) => isBesideZero(before) || isBesideZero(after);
   const caught = gapsCaughtUp(
     reported,
     gaps.filter((gap) => !isSparse(gap)),
@@ -106,7 +127,7 @@ export function fillCounts(
       filled.spread.push(...periods);
     } else {
       for (const i of periods) {
-        const isZero = rule === 'zero' || (rule === 'auto' && isSparse(gap) && !listed.has(i));
+        const isZero = rule === 'zero' || (rule === 'auto' && isSparse(gap) && !unknown.has(i));
         counts[i] = isZero ? 0 : Math.round(interpolated(reported, gap, i));
         filled[isZero ? 'zeros' : 'interpolated'].push(i);
       }

@@ -2,7 +2,7 @@ import { shown } from '../../support/arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys } from '../../support/checks.js';
 import { InputError } from '../../support/errors.js';
 import { DECIMAL_MARKS, type TableOptions } from '../table/table.js';
-import { TIME_FORMATS, type TimeFormat } from '../time/time-formats.js';
+import { TIME_FORMATS, type TimeFormat, DATE_MARKS, type DateMarks } from '../time/time-formats.js';
 
 export const GAP_RULES = ['auto', 'zero', 'interpolate', 'spread'] as const;
 export type GapRule = (typeof GAP_RULES)[number];
@@ -20,6 +20,8 @@ export interface SeriesOptions extends TableOptions {
   cumulative?: boolean;
   /** The days that each count covers. Default: the regular gap between the times. */
   period?: number;
+  /** Which end of its period a date is. Default: what the column's name and the weekday suggest. */
+  dateMarks?: DateMarks;
   /** What a period without a count of new cases stands for. */
   gaps?: GapRule;
   /** A date or a number, as the file's times are. Both ends count. */
@@ -33,7 +35,16 @@ const TEXT_OPTIONS = ['series', 'seriesColumn', 'time', 'count', 'encoding', 'sh
 /** The options that a flag sets directly. */
 export const SERIES_OPTIONS = [
   ...TEXT_OPTIONS,
-  ...(['cumulative', 'period', 'gaps', 'from', 'until', 'timeFormat', 'decimal'] as const),
+  ...([
+    'cumulative',
+    'period',
+    'dateMarks',
+    'gaps',
+    'from',
+    'until',
+    'timeFormat',
+    'decimal',
+  ] as const),
 ] as const;
 
 export function checkSeriesOptions(options: SeriesOptions): void {
@@ -49,6 +60,7 @@ export function checkSeriesOptions(options: SeriesOptions): void {
   checkType('from', 'string', 'number');
   checkType('until', 'string', 'number');
   checkChoice('gaps', options.gaps ?? 'auto', GAP_RULES);
+  checkChoice('dateMarks', options.dateMarks ?? 'start', DATE_MARKS);
   checkChoice('timeFormat', options.timeFormat ?? 'auto', TIME_FORMATS);
   checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);
   if (options.period !== undefined) checkInteger('period', options.period, 1, 10_000);

@@ -1,8 +1,7 @@
 // A place and its parts: which rows stand for the whole, and which only repeat the others.
 import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
-import { findSubtotals, namedAsSubtotals } from '../counts/subtotals.js';
-import { findTotalLevel } from '../counts/total-rows.js';
+import { namedAsSubtotals, findSums } from '../counts/subtotals.js';
 import { spelling } from '../cells/labels.js';
 import { counted, quote, quoteList } from '../cells/wording.js';
 import { namesCountries } from './place-columns.js';
@@ -66,7 +65,7 @@ export function withoutTotals(
       const split = { rows: entries, count, cell: t, levels, levelOf };
       const membersOf = (name: string) => members.filter((i) => places[i][level] === name);
       const pathTo = (name: string) => pathOf(places[membersOf(name)[0]], level);
-      const total = findTotalLevel(split);
+      const { total, subtotals } = findSums(split);
       if (total && !total.addsUp) {
         const path = pathTo(total.level);
         throw new InputError(
@@ -74,7 +73,7 @@ export function withoutTotals(
             `Read it alone with --series ${quote(path)}, or list the places to add up, as in --series A+B.`,
         );
       }
-      const sums = total ? [total.level] : findSubtotals(split);
+      const sums = total ? [total.level, ...subtotals] : subtotals;
       for (const i of sums.flatMap(membersOf)) kept.delete(i);
       totals.push(...sums.map(pathTo));
       if (!total) doubtful.push(...namedAsSubtotals(levels.filter((name) => !sums.includes(name))));

@@ -1,15 +1,23 @@
 // Puts counts on a grid of equal periods, and adds up the places.
 import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
-import { areWeeks, findPeriod, type Period, type Stamps } from '../counts/period.js';
-import { twoTotals, type CountRows } from '../counts/totals.js';
+import { type Period, type Stamps } from '../counts/period.js';
+import { twoTotals } from '../counts/totals.js';
 import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
 import { overLimit } from '../table/limits.js';
-import type { GapEvidence } from './gaps.js';
+import { likelyZeros, type GapEvidence } from './gaps.js';
+import type { GroupedRows } from '../counts/groups.js';
+import { isSuppressed, type CountCells } from '../counts/withheld.js';
+import type { GapRule } from './options.js';
 
-export interface SeriesCounts extends CountRows, Stamps {
+export interface SeriesCounts extends GroupedRows, Stamps {
   /** For each row, the cases before it that only the file's running total shows. */
   missed?: Float64Array;
+  /** Absent if each row is one case. */
+  cells?: CountCells;
+  strata?: number;
+  /** In a file without zeros: the first and the last time at which any of its places has cases. */
+  span?: Span;
 }
 
 /** Times are in the unit of the file's. */
@@ -28,11 +36,13 @@ export interface Grid {
 
 const MOST_PERIODS = 100_000;
 
-export function findGrid(rows: SeriesCounts, cumulative: boolean, days?: number): Grid {
-  const period = findPeriod(rows, days);
-  const grid = period?.months
-    ? monthlyGrid(rows, period, cumulative)
-    : evenGrid(rows, period, cumulative);
+/** From the first of `span` to the last. Both are times that the file gives, or would give. */
+function findGrid(
+  rows: SeriesCounts,
+  period: Period | undefined,
+  span: Span = extent(rows.t),
+): Grid {
+  const grid = period?.months ? monthlyGrid(span, period) : evenGrid(span, period, rows.areDates);
   const stray = rows.t.find((time) => !Number.isInteger(grid.indexOf(time)));
   if (stray !== undefined) {
     throw new InputError(
@@ -47,14 +57,13 @@ export function findGrid(rows: SeriesCounts, cumulative: boolean, days?: number)
   return grid;
 }
 
-function evenGrid(rows: SeriesCounts, found: Period | undefined, cumulative: boolean): Grid {
-  const [first, last] = extent(rows.t);
-  const day = found?.day ?? (rows.areDates ? MS_PER_DAY : 1);
+type Span = readonly [first: number, last: number];
+
+function evenGrid([first, last]: Span, found: Period | undefined, areDates: boolean): Grid {
+  const day = found?.day ?? (areDates ? MS_PER_DAY : 1);
   const period = found?.length ?? 1;
   const step = Math.round(period * day);
-  // A total on a date counts the cases up to it.
-  const stampsEnd = cumulative && !areWeeks(rows);
-  const start = stampsEnd ? first - step + day : (found?.daysOf(first)[0] ?? first);
+  const start = found?.daysOf(first)[0] ?? first;
   return {
     length: (last - first) / step + 1,
     period,
@@ -66,14 +75,11 @@ function evenGrid(rows: SeriesCounts, found: Period | undefined, cumulative: boo
   };
 }
 
-function monthlyGrid(rows: SeriesCounts, period: Period, cumulative: boolean): Grid {
-  const [first, last] = extent(rows.t);
+function monthlyGrid([first, last]: Span, period: Period): Grid {
   const months = period.months!;
   const firstMonth = monthNumber(first);
   const isLastDay = monthNumber(first + MS_PER_DAY) > firstMonth;
-  // A total on the first of a month counts the cases before that month.
-  const lags = cumulative && !rows.precision && first === monthStart(firstMonth);
-  const opening = monthNumber(period.daysOf(first)[0]) - (lags ? months : 0);
+  const opening = monthNumber(period.daysOf(first)[0]);
   const indexOf = (time: number) => (monthNumber(time) - firstMonth) / months;
   return {
     length: indexOf(last) + 1,
@@ -92,6 +98,12 @@ function monthlyGrid(rows: SeriesCounts, period: Period, cumulative: boolean): G
 export interface Sums extends GapEvidence {
   /** By period. NaN where no place reports. */
   values: number[];
+  /** The periods that have a row, be it blank. */
+  listed: Set<number>;
+  /** By period: how far its count may lie below and above its value, as some cells are suppressed. */
+  slack: Map<number, [below: number, above: number]>;
+  /** The periods whose counts come of rows of another length. */
+  shared: number[];
   /** The periods in which a place has several rows of new cases. */
   repeated: number[];
   /** The periods in which a place has an empty cell but others report. */
@@ -99,20 +111,30 @@ export interface Sums extends GapEvidence {
 }
 
 /** Among totals, a place that skips a report keeps its last total. */
-export function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
-  const { t, count, place } = rows;
+function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
+  const { t, count, place, row, cells } = rows;
   const values = new Array<number>(grid.length).fill(rows.isList ? 0 : NaN);
   const missed = new Array<number>(grid.length).fill(0);
-  const [listed, repeated, empty] = [new Set<number>(), new Set<number>(), new Set<number>()];
+  const [listed, repeated] = [new Set<number>(), new Set<number>()];
+  const [unknown, shared] = [new Set<number>(), new Set<number>()];
+  const slack: Sums['slack'] = new Map();
+  const reports = new Array<number>(grid.length).fill(0);
   const latest = new Map<number, { index: number; count: number }>();
   let total = 0;
   for (const i of [...t.keys()].sort((a, b) => t[a] - t[b])) {
     const index = grid.indexOf(t[i]);
     listed.add(index);
-    if (Number.isNaN(count[i])) {
-      empty.add(index);
+    const range = cells?.ranges.get(row[i]);
+    // A total that is suppressed tells too little: the next that is shown brings its cases.
+    if (Number.isNaN(count[i]) || (cumulative && isSuppressed(range))) {
+      if (range || !cells?.omitsZeros) unknown.add(index);
       continue;
     }
+    reports[index]++;
+    if (range && isSuppressed(range)) {
+      const [below, above] = slack.get(index) ?? [0, 0];
+      slack.set(index, [below + count[i] - range.least, above + range.most - count[i]]);
+    } else if (range) shared.add(index);
     const previous = latest.get(place[i]);
     if (previous?.index === index) {
       if (cumulative && previous.count !== count[i]) {
@@ -125,6 +147,50 @@ export function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): 
     values[index] = cumulative ? total : (values[index] || 0) + count[i];
     missed[index] += rows.missed?.[i] ?? NaN;
   }
-  const partial = [...empty].filter((index) => !Number.isNaN(values[index]));
-  return { values, listed, missed, repeated: [...repeated], partial };
+  const partial = [...unknown].filter((index) => !Number.isNaN(values[index]));
+  const listsZeros = count.includes(0);
+  return {
+    values,
+    listed,
+    unknown,
+    missed,
+    reports,
+    strata: rows.strata ?? 1,
+    listsZeros,
+    slack,
+    shared: [...shared],
+    repeated: [...repeated],
+    partial,
+  };
+}
+
+/** Where the file leaves out zeros, a place with few cases had none before its first row or after its last. */
+export function sumOverFile(
+  rows: SeriesCounts,
+  period: Period | undefined,
+  cumulative: boolean,
+  gaps: GapRule,
+) {
+  const own = findGrid(rows, period);
+  const ownSums = sumPlaces(rows, own, cumulative);
+  if (!rows.span || cumulative || (gaps !== 'auto' && gaps !== 'zero')) {
+    return { grid: own, sums: ownSums, outerZeros: [] };
+  }
+  const { values } = ownSums;
+  const isBesideZero = gaps === 'zero' ? () => true : likelyZeros(values, ownSums);
+  const [first, last] = [values.findIndex(Number.isFinite), values.findLastIndex(Number.isFinite)];
+  const from = isBesideZero(first) ? Math.min(first, Math.ceil(own.indexOf(rows.span[0]))) : first;
+  const to = isBesideZero(last) ? Math.max(last, Math.floor(own.indexOf(rows.span[1]))) : last;
+  const shift = Math.max(0, -from);
+  const grid = findGrid(rows, period, [
+    own.stampOf(-shift),
+    own.stampOf(Math.max(to, own.length - 1)),
+  ]);
+  const sums = sumPlaces(rows, grid, cumulative);
+  const isOuter = (i: number) => (i >= from && i < first) || (i > last && i <= to);
+  const outerZeros = [...sums.values.keys()].filter(
+    (i) => isOuter(i - shift) && !sums.unknown.has(i),
+  );
+  for (const i of outerZeros) sums.values[i] = 0;
+  return { grid, sums, outerZeros };
 }

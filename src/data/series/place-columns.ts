@@ -6,15 +6,15 @@ import type { TableHead } from '../table/table.js';
 import { whole } from '../cells/vocabulary.js';
 import type { SeriesOptions } from './options.js';
 
-const COUNTRY = 'country(_region|_name)?|countries_and_territories|pais|pays|paese';
+const COUNTRY = 'country(_region|_name)?|adm_?0(_name)?|countries_and_territories|pais|pays|paese';
 /** These may be countries in one file, and towns in another. */
 const ANY_PLACE = 'location|entity|series|run';
 
 /** From the widest kind of place to the narrowest. */
 const PLACE_LEVELS = [
   [whole(`${COUNTRY}|${ANY_PLACE}`), whole('iso_code|country_code')],
-  [whole('province(_state)?|state|region|area_name|denominazione_regione')],
-  [whole('county|district|admin2|denominazione_provincia'), whole('fips')],
+  [whole('province(_state)?|state|region|adm_?1(_name)?|area_name|denominazione_regione')],
+  [whole('county|district|admin2|adm_?2(_name)?|denominazione_provincia'), whole('fips')],
 ];
 
 export function namesCountries(column: string): boolean {

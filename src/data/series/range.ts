@@ -4,6 +4,7 @@ import { extent } from '../../math/statistics.js';
 import { formatTime, MS_PER_DAY } from '../time/dates.js';
 import { parseTimes } from '../time/values.js';
 import type { SeriesOptions } from './options.js';
+import { writtenFormat } from '../time/time-formats.js';
 
 /** In the unit of the file's times: milliseconds since 1970 for dates. Both ends count. */
 export interface Range {
@@ -28,8 +29,7 @@ export function rangeOf(options: SeriesOptions, areDates: boolean): Range {
 }
 
 function parseDay(flag: string, text: string, { timeFormat }: SeriesOptions): number {
-  const order = timeFormat === 'dmy' || timeFormat === 'mdy' ? timeFormat : undefined;
-  const { values, areDates, precision } = parseTimes([text], flag, order);
+  const { values, areDates, precision } = parseTimes([text], flag, writtenFormat(timeFormat));
   if (areDates && precision !== 'month' && !Number.isNaN(values[0])) return values[0];
   throw new InputError(`The file has dates, so ${flag} must be a day such as 2020-03-31.`);
 }

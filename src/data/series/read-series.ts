@@ -1,13 +1,11 @@
 // The one way in for a case series: event times, counts or running totals, long or wide.
 import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
-import { alignLateReports } from '../counts/late-reports.js';
 import { areWeeks, findPeriod, findPeriodOfList } from '../counts/period.js';
-import { consultSideColumns } from '../counts/side-columns.js';
 import { MS_PER_DAY } from '../time/dates.js';
 import { withTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
-import { timeUnit } from '../time/timeline.js';
+import { timeUnit, midnightBefore } from '../time/timeline.js';
 import { counted, type Remarks } from '../cells/wording.js';
 import { checkHasCounts, countSeries } from './count-series.js';
 import { checkSeriesOptions, type SeriesOptions } from './options.js';
@@ -17,6 +15,11 @@ import { emptyRange, rangeOf, type Range } from './range.js';
 import { joinRenamed } from './renamed.js';
 import { keepEntries, readRows, type SeriesRows } from './rows.js';
 import { asCounts, labelAt, periodInWords, type EventSeries, type Series } from './series.js';
+import { tidyCounts, entriesAt } from '../counts/clean.js';
+import { extent } from '../../math/statistics.js';
+import { describeRanges } from '../counts/withheld.js';
+import { sum } from '../../math/vectors.js';
+import { distinctValues } from '../cells/labels.js';
 
 const CHOOSE_GROUP = ', or choose with --series-column and --series (A+B adds up two)';
 
@@ -32,10 +35,13 @@ export async function seriesOfTable(table: Table, options: SeriesOptions): Promi
   const { name, places, note, warning } = choosePlaces(all, options.series);
   if (note) remarks.notes.push(note);
   if (warning) remarks.warnings.push(warning);
-  const range = rangeOf(options, all.areDates);
+  const range = rangeOf(
+    { ...options, timeFormat: all.weekFormat ?? options.timeFormat },
+    all.areDates,
+  );
   const rows = keepPlaces(all, places, range, remarks);
   const counts = rows.count
-    ? tidyCounts(rows, options, remarks)
+    ? countsByDay(rows, all, options, remarks)
     : tallyIfCoarse(rows, options, remarks);
 
   let series: Series;
@@ -70,16 +76,35 @@ function keepPlaces(
 }
 
 /** The counts by whole days, each case once, and with the blanks that the file itself fills. */
-function tidyCounts(given: SeriesRows, { period }: SeriesOptions, remarks: Remarks): SeriesCounts {
-  const { areDates, side } = given;
-  const t = areDates ? given.t.map((time) => Math.floor(time / MS_PER_DAY) * MS_PER_DAY) : given.t;
-  const rows = { ...given, t, count: given.count! };
+function countsByDay(
+  given: SeriesRows,
+  all: SeriesRows,
+  { period }: SeriesOptions,
+  remarks: Remarks,
+): SeriesCounts {
+  const dayOf = (time: number) => (given.areDates ? midnightBefore(time) : time);
+  const rows = { ...given, t: given.t.map(dayOf), count: given.count! };
   checkHasCounts(rows);
-  alignLateReports(rows, period, remarks.warnings);
-  if (!side) return rows;
-  const { isKept, missed } = consultSideColumns(rows, side, remarks, CHOOSE_GROUP);
-  const kept = keepEntries(rows, (i) => isKept[i] === 1);
-  return { ...kept, count: kept.count!, missed: missed?.filter((_, i) => isKept[i]) };
+  const { source, t, count, stratum, missed } = tidyCounts(
+    rows,
+    given.counts!,
+    period,
+    remarks,
+    CHOOSE_GROUP,
+  );
+  const { cells } = given.counts!;
+  const reported =
+    cells.omitsZeros && given !== all && extent(all.t.filter((_, i) => all.count![i] > 0));
+  const span = reported ? ([dayOf(reported[0]), dayOf(reported[1])] as const) : undefined;
+  return {
+    ...entriesAt(rows, source),
+    t,
+    count,
+    missed,
+    cells,
+    span,
+    strata: distinctValues(stratum).length,
+  };
 }
 
 /** Cases known only by their week or their month are counts, however they are listed. */
@@ -145,10 +170,11 @@ function describe(series: Series): string {
   if (series.kind === 'events') {
     return `Read ${counted(series.times.length, 'case')}, from ${from} to ${labelAt(series, series.end)}.`;
   }
-  const { counts, period, areDates } = series;
-  const cases = counts.reduce((sum, count) => sum + count, 0);
+  const { counts, period, areDates, censored = [] } = series;
+  const cases = sum(counts) - sum(censored.map(({ index }) => counts[index]));
+  const besides = censored.length > 0 ? `, besides ${describeRanges(censored)}` : '';
   const periods =
     period === 1 ? '' : ` in ${formatCount(counts.length)} periods of ${periodInWords(series)}`;
   const last = labelAt(series, counts.length * period - 1);
-  return `Read ${counted(cases, 'case')}${periods}, from ${areDates ? '' : 'day '}${from} to ${last}.`;
+  return `Read ${counted(cases, 'case')}${periods}, from ${areDates ? '' : 'day '}${from} to ${last}${besides}.`;
 }

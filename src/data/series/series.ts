@@ -1,6 +1,8 @@
 // A case series, as the readers return it and the fits take it.
 import { formatDate, MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
 import { counted, type Remarks } from '../cells/wording.js';
+import type { DateMarks } from '../time/time-formats.js';
+import type { CountRange } from '../counts/withheld.js';
 
 /** Where time 0 of a series lies in its file. */
 export interface Calendar {
@@ -25,12 +27,16 @@ export interface CountSeries extends SeriesBase {
   counts: number[];
   /** In days. */
   period: number;
+  /** Set if the file does not say which end of its period a date is: the end that was taken. */
+  assumedMarks?: DateMarks;
   /** The counts before `from`, which end at time 0. */
   earlier: number[];
   /** A first total that is in neither list, since its cases arose over an unknown time; or 0. */
   backlog: number;
   /** The indices of the counts that fill a gap or replace a correction. */
   estimated: number[];
+  /** The counts that are known only to lie in a range, as `<5` is. `counts` has about its middle. */
+  censored?: ({ index: number } & CountRange)[];
 }
 
 /** Cases observed from `start` to `end`. */

@@ -29,6 +29,7 @@ const LABEL = /^\s*\(\d\d?\)\s*$/;
 
 function kindOf(cell: string): Kind {
   if (isMissing(cell)) return 'missing';
+  if (/^\s*[<≤]\s*\d+\s*$/.test(cell)) return 'number';
   if (isNumber(cell)) return LABEL.test(cell) ? 'text' : 'number';
   return isDate(cell) || isClock(cell) ? 'date' : 'text';
 }
@@ -52,10 +53,11 @@ export function findLayout(rows: string[][]): Layout {
     (_, i) => commonest(voters.map((row) => row[i]).filter((k) => k !== 'missing')) ?? 'missing',
   );
   const firstData = rowKinds.findIndex((row) => looksLikeData(row, kinds));
-  const header =
+  let header =
     firstData >= 0
       ? headerAbove(rows.slice(0, firstData), width)
       : rowKinds.findIndex((row) => row.length === width && filled.includes(row));
+  if (firstData >= 0 && isHeaderOfCodes(rows[firstData], kinds, header >= 0)) header = firstData;
   const valueShare = kinds.filter(isValue).length / Math.max(width, 1);
   const rowWeight = valueShare > 0 ? 1 : width > 1 ? 0.5 : 0.1;
   const headerWeight = header < 0 ? 0 : rows[header].length === width ? 1.5 : 0.5;
@@ -74,6 +76,17 @@ function looksLikeData(row: Kind[], kinds: Kind[]): boolean {
   const clashing =
     row.filter((kind, i) => isValue(kinds[i]) && kind !== 'missing').length - agreeing;
   return agreeing > 0 && agreeing >= clashing;
+}
+
+/** Codes of regions beside a name where the data have a value, or a run of weeks such as 202014. */
+function isHeaderOfCodes(cells: string[], kinds: Kind[], hasOther: boolean): boolean {
+  const codes = cells.filter((cell) => /^\s*\d+\s*$/.test(cell)).map(Number);
+  if (codes.length < 2 || new Set(codes).size < cells.filter(isNumber).length) return false;
+  const isNext = (code: number, i: number) =>
+    /^(19|20)\d\d[0-5]\d$/.test(String(code)) &&
+    (i === 0 || code === codes[i - 1] + 1 || code % 100 === 1);
+  if (codes.length > 2 && codes.every(isNext)) return true;
+  return !hasOther && cells.some((cell, i) => isValue(kinds[i]) && kindOf(cell) === 'text');
 }
 
 /** A second header, such as `UTC,degrees,km`. */

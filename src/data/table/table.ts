@@ -46,6 +46,11 @@ export interface Table extends Omit<RowSource, 'batches' | 'hashOfParts'> {
   name: string;
   /** The first thousand rows or so, to tell what the columns hold. */
   sample: string[][];
+  /**
+   * Set if the file has a column for each date or place, each cell of which has become a row. The rows
+   * take the `times` in turn, if those were the headings. `nameOf` gives the heading of the current cell.
+   */
+  wide?: { times?: string[]; nameOf(column: number): string };
   /** What was skipped or guessed. Complete after `forEachRow`. */
   notes: string[];
   /** Visits every row, from the first. It can be called once. */
@@ -68,7 +73,7 @@ export function cellError(
   text: string,
   problem: string,
 ): InputError {
-  const column = quote(table.columns[place.column]);
+  const column = quote(table.wide?.nameOf(place.column) ?? table.columns[place.column]);
   return new InputError(
     `${table.name}, ${table.rowNoun} ${place.line}, column ${column}: ${quote(text)} ${problem}`,
   );

@@ -1,10 +1,11 @@
 // A time that is spread over columns: year, month, day, hour, minute and second.
 import { holds, plainName, sampleOf } from '../cells/columns.js';
-import { dayAt, formatDate, monthNamed, MS_PER_DAY, weekStart } from './dates.js';
+import { dayAt, formatDate, monthNamed, MS_PER_DAY } from './dates.js';
 import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
 import { DAY, DAY_OF_YEAR, HOUR, MINUTE, MONTH, namesWeeks, SECOND } from '../cells/vocabulary.js';
 import { WEEK, whole, within, YEAR, BOOKKEEPING, NEVER_THE_TIME } from '../cells/vocabulary.js';
+import { isWeekFormat, type TimeFormat } from './time-formats.js';
 
 interface CalendarPart {
   words: string;
@@ -18,6 +19,7 @@ export const between = (least: number, most: number) => (cell: string) => {
   return value >= least && value < most + 1;
 };
 const monthOf = (cell: string) => parseDecimal(cell) || monthNamed(bareText(cell));
+const isWeekNumber = (cell: string) => between(1, 53)(cell) && parseDecimal(cell) % 1 === 0;
 const isFullYear = between(1000, 2200);
 const isYear = (cell: string) => isFullYear(cell) || /^\s*\d\d\s*$/.test(cell);
 
@@ -36,7 +38,12 @@ const CLOCK_PARTS: CalendarPart[] = [
 const AFTER_YEAR: CalendarPart[][] = [
   [MONTH_PART, DAY_PART],
   [{ words: DAY_OF_YEAR, accepts: between(1, 366) }],
-  [{ words: `(${WEEK})(_(no|nr|num|number))?`, accepts: between(1, 53) }],
+  [
+    {
+      words: `(${WEEK})(_?(no|nr|num|number|of_?(the_)?year|epi\\p{L}*))?|se`,
+      accepts: isWeekNumber,
+    },
+  ],
   [MONTH_PART],
 ];
 /** A year's name with a prefix or a suffix, which the other parts share: `iyear`, `onset_year`. */
@@ -128,10 +135,10 @@ export function joinClock([hour = '0', minute = '0', second = '0']: string[]): s
 }
 
 /** Gives the text of a date from a row, and the columns of the clock that come after it. */
-export function dateJoiner(table: TableHead, columns: number[]) {
+export function dateJoiner(table: TableHead, columns: number[], format?: TimeFormat) {
   const [yearColumn, second] = columns;
-  const isWeekly = columns.length === 2 && namesWeeks(table.columns[second]);
-  const isMmwr = isWeekly && /mmwr/i.test(table.columns[second]);
+  const isWeekly =
+    columns.length === 2 && (namesWeeks(table.columns[second]) || isWeekFormat(format));
   const isOrdinal = countsDaysOfYear(table, second);
   const used = isOrdinal ? 2 : Math.min(3, columns.length);
   const hasFractions = sampleOf(table, yearColumn).some((cell) => parseDecimal(cell) % 1 > 0);
@@ -142,8 +149,6 @@ export function dateJoiner(table: TableHead, columns: number[]) {
     // ZMAP's decimal year may have been rounded up into the next.
     const year = hasFractions ? Math.round(given - (month - 0.5) / 12) : given;
     const fullYear = year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
-    const sunday = isMmwr ? weekStart(fullYear, month, 'sunday') : NaN;
-    if (!Number.isNaN(sunday)) return formatDate(sunday);
     if (isWeekly) return `${fullYear}-W${plainPart(parts[1])}`;
     if (isOrdinal && month >= 1 && month <= 366 && fullYear < 1e4) {
       return formatDate(dayAt(fullYear, 1, 1) + (Math.floor(month) - 1) * MS_PER_DAY);

@@ -5,7 +5,16 @@ import type { Role } from '../cells/columns.js';
 import { isDate } from './dates.js';
 import { bareText, isNumber } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { BOOKKEEPING, DATE, NEVER_THE_TIME, WEEK, whole, within } from '../cells/vocabulary.js';
+import {
+  BOOKKEEPING,
+  DATE,
+  NEVER_THE_TIME,
+  WEEK,
+  whole,
+  within,
+  namesStart,
+  namesEnd,
+} from '../cells/vocabulary.js';
 import { quote, quoteList } from '../cells/wording.js';
 import { calendarColumns, spellsDay } from './calendar-columns.js';
 import { holdsClockNumbers, twinClocks, withClock } from './clock-column.js';
@@ -17,7 +26,8 @@ const MOST_TIME_COLUMNS = 6;
 const NEVER = new RegExp(NEVER_THE_TIME);
 const ORDINARY = `^(?!.*(${BOOKKEEPING}|${NEVER_THE_TIME}))`;
 
-const isDateText = (cell: string) => isDate(bareText(cell)) || /^\d{4}-\d\d?$/.test(cell);
+const isDateText = (cell: string) =>
+  isDate(bareText(cell)) || /^\d{4}[-/_]\d\d?$|^\d\d?[-/]\d{4}$/.test(cell);
 
 const TIME: Role = {
   what: 'time',
@@ -36,7 +46,7 @@ const TIME_BY_UNIT: Role = {
     whole(
       `hours?|minutes?|seconds?|months?|years?|dec(imal)?_?(year|yr|date)|(year|date)_?dec(imal)?`,
     ),
-    whole(WEEK),
+    whole(`${WEEK}|se|ew`),
   ],
 };
 
@@ -85,6 +95,14 @@ function bestByName(table: TableHead, calendars: number[][], parts: Set<number>)
   return [];
 }
 
+/** The columns of each row's first and last day, if the table has one of each. */
+export function findSpanColumns(table: TableHead): [start: number, end: number] | undefined {
+  const [starts, ends] = [namesStart, namesEnd].map((isNamed) =>
+    [...table.columns.keys()].filter((i) => isNamed(table.columns[i]) && holds(table, i, isDate)),
+  );
+  return starts.length === 1 && ends.length === 1 ? [starts[0], ends[0]] : undefined;
+}
+
 function whichTime(table: TableHead, choices: number[][]): InputError {
   const names = choices
     .map((columns) => [...columns, ...twinClocks(table, columns[0]).slice(0, 1)])
@@ -125,6 +143,8 @@ function guessTimeColumns(table: TableHead, takesClock: boolean): number[] {
   const parts = singles.filter((single) => !single.areDates && isPart(single));
   const best = bestByName(table, calendars, new Set(parts.map(({ columns }) => columns[0])));
   if (best.length === 0) throw missingColumn(table, TIME);
+  const span = findSpanColumns(table);
+  if (span && best.length > 1 && best.every(([column]) => span.includes(column))) return [span[0]];
   if (best.length > 1) throw whichTime(table, best);
   if (best[0].length === 1 && startsAfresh(table, best[0][0])) {
     throw new InputError(

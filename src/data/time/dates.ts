@@ -47,6 +47,9 @@ const NAME_THEN_DAY =
   /^([a-z]{3,9})\.?[-/ ]+(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4}|\d\d)(?:,?\s+(.+))?$/i;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const ISO_WEEK = /^(\d{4})[- ]?W(\d\d?)(?:-?([1-7]))?$/i;
+const WEEK_WORD = '(?:[kec]?w|wk|se?|(?:epi ?)?week|woche|sem(?:ana|aine)?)\\.?[-_ ]?';
+const YEAR_THEN_WEEK = new RegExp(`^(\\d{4})[-_/., ]{0,2}${WEEK_WORD}(\\d\\d?)$`, 'i');
+const WEEK_THEN_YEAR = new RegExp(`^${WEEK_WORD}(\\d\\d?)[-_/., ]{1,2}(\\d{4})$`, 'i');
 const YEAR_THEN_MONTH = /^(\d{4})(?:[-/](\d\d)|[- ]?M(\d\d?)|[-/ ](\p{L}{3,10})\.?|年(\d\d?)月)$/u;
 const MONTH_THEN_YEAR = /^(?:(\d\d?)[-/]|(\p{L}{3,10})\.?[-/ ]?)((?:1[89]|20)\d\d)$/u;
 const CLOCK =
@@ -109,8 +112,11 @@ export function parseMonth(text: string): number {
   return parts ? dayAt(+parts[3], monthOf(parts.slice(1, 3)), 1) : NaN;
 }
 
-export function isWeek(text: string): boolean {
-  return /^\d{4}[- ]?W\d\d?$/i.test(text);
+/** A week such as 2020-W14 or KW 14/2020 as the number 202014; else NaN. */
+export function parseWeek(text: string): number {
+  const parts =
+    YEAR_THEN_WEEK.exec(text)?.slice(1) ?? WEEK_THEN_YEAR.exec(text)?.slice(1).reverse();
+  return parts ? 100 * Number(parts[0]) + Number(parts[1]) : NaN;
 }
 
 /** Milliseconds after midnight UTC. */
@@ -182,7 +188,8 @@ export function endsWithYear(text: string): boolean {
 }
 
 export function isDate(text: string): boolean {
-  return !Number.isNaN(parseDate(text, 'mdy')) || !Number.isNaN(parseDate(text, 'dmy'));
+  const isDay = (order: DateOrder) => !Number.isNaN(parseDate(text, order));
+  return isDay('mdy') || isDay('dmy') || parseWeek(text.trim()) > 0;
 }
 
 /** A time of day alone, such as `14:05` or `2 PM`. */

@@ -7,8 +7,11 @@ import { DATE, MONTH, namesWeeks, within, YEAR } from '../cells/vocabulary.js';
 import { quote } from '../cells/wording.js';
 import { datesOnGrid, fromDecimalYear } from './decimal-years.js';
 import type { TimeOptions, Times } from './times.js';
+import { datesOfWeeks } from './weeks.js';
+import { isWeekFormat } from './time-formats.js';
 
 const DECIMAL_YEARS = [1500, 2200];
+const [FIRST_WEEK_CODE, LAST_WEEK_CODE] = [190_000, 210_000];
 const EXCEL_DAYS_TO_1970 = 25_569;
 /** Numbers from 1979 to 2100 in an epoch unit are too large to be anything else. */
 const EPOCH_SECONDS = [3e8, 4.1e9];
@@ -47,6 +50,10 @@ export function interpretNumbers(numbers: Float64Array, options: TimeOptions): T
     return { values, areDates: true, reading };
   };
   const auto = format === 'auto';
+  const areWeekCodes = least > FIRST_WEEK_CODE && greatest < LAST_WEEK_CODE && greatest >= least;
+  if (areWeekCodes && (isWeekFormat(format) || (auto && namesWeeks(name)))) {
+    if (numbers.every((week) => !(week % 1 > 0))) return datesOfWeeks(numbers, options);
+  }
   const namesDates = /dat[eau]|fecha|onset/i.test(name) || namesWeeks(name);
   if (format === 'excel' || (auto && namesDates && least > 10_000 && greatest < 80_000)) {
     const daysTo1970 = EXCEL_DAYS_TO_1970 - (options.countsFrom1904 ? DAYS_1900_TO_1904 : 0);
@@ -70,25 +77,17 @@ export function interpretNumbers(numbers: Float64Array, options: TimeOptions): T
   );
 }
 
-/** The dates, if every number spells one: 20200331, 20200331140500, or 202003 for a week or month. */
+/** The dates, if every number spells one: 20200331, 20200331140500, or 202003 for a month. */
 function compactDates(numbers: Float64Array, name: string): Times | undefined {
   const namesMonths = within(`${MONTH}|yyyymm|yearmonth`).test(plainName(name));
   const isShort = numbers.some((value) => value < 1e6);
-  const precision = !isShort
-    ? undefined
-    : namesWeeks(name)
-      ? 'week'
-      : namesMonths
-        ? 'month'
-        : undefined;
+  const precision = isShort && namesMonths ? 'month' : undefined;
   const form = precision ? /^(19|20)\d{4}$/ : /^(1[89]|20)\d{6}(\d{4}|\d{6})?$/;
-  const separator = precision === 'week' ? '-W' : '-';
   const values = new Float64Array(numbers.length).fill(NaN);
   for (let i = 0; i < numbers.length; i++) {
     if (Number.isNaN(numbers[i])) continue;
     const digits = String(numbers[i]);
-    if (form.test(digits))
-      values[i] = parseDate(digits.replace(/^(\d{4})(\d\d)$/, `$1${separator}$2`));
+    if (form.test(digits)) values[i] = parseDate(digits.replace(/^(\d{4})(\d\d)$/, '$1-$2'));
     if (Number.isNaN(values[i])) return undefined;
   }
   return { values, areDates: true, reading: 'dates without separators', precision };

@@ -3,12 +3,12 @@ import { InputError } from '../../support/errors.js';
 import { MS_PER_DAY } from './dates.js';
 import { decimalMarkOf } from '../cells/numbers.js';
 import { cellError, type TableHead } from '../table/table.js';
-import type { TimeFormat } from './time-formats.js';
+import { isWeekFormat, type TimeFormat } from './time-formats.js';
 import { quote } from '../cells/wording.js';
 import { dateJoiner, holdsYears } from './calendar-columns.js';
 import { ClockColumn } from './clock-column.js';
 import type { Times } from './times.js';
-import { TimeColumn } from './values.js';
+import { TimeColumn, parseTimes } from './values.js';
 
 const MIDNIGHT = /[T ]\s*(00?:00(:00(\.0+)?)?|12:00(:00)? ?AM)\s*(Z|UTC|[+-][\d:]+)?$/i;
 
@@ -22,10 +22,12 @@ export interface TimeReader {
 /** Several columns are a date and its clock, or a year and the parts that follow it. */
 export function timeReader(table: TableHead, columns: number[], format?: TimeFormat): TimeReader {
   const [column] = columns;
+  const headings = table.wide?.times;
+  if (headings) return inTurn(parseTimes(headings, table.columns[column], format));
   const isCalendar = columns.length > 1 && holdsYears(table, column);
   const times = new TimeColumn({
-    name: table.columns[column],
-    format: isCalendar ? undefined : format,
+    name: (isCalendar ? columns.slice(0, 2) : [column]).map((i) => table.columns[i]).join(' '),
+    format: isCalendar && !isWeekFormat(format) ? undefined : format,
     decimal: decimalMarkOf(table, column),
     countsFrom1904: table.countsFrom1904,
     fail: (text, line, problem) => cellError(table, { line, column }, text, problem),
@@ -34,7 +36,7 @@ export function timeReader(table: TableHead, columns: number[], format?: TimeFor
     return { read: (cells, line) => times.push(cells[column], line), finish: () => times.finish() };
   }
   const { textOf, clockColumns } = isCalendar
-    ? dateJoiner(table, columns)
+    ? dateJoiner(table, columns, format)
     : {
         textOf: (cells: string[]) => cells[column].replace(MIDNIGHT, ''),
         clockColumns: columns.slice(1),
@@ -49,6 +51,18 @@ export function timeReader(table: TableHead, columns: number[], format?: TimeFor
       const dates = times.finish();
       return clock ? addClock(dates, clock.finish(), table, column) : dates;
     },
+  };
+}
+
+function inTurn(times: Times): TimeReader {
+  const { values } = times;
+  let rows = 0;
+  return {
+    read: () => void rows++,
+    finish: () => ({
+      ...times,
+      values: new Float64Array(rows).map((_, i) => values[i % values.length]),
+    }),
   };
 }
 

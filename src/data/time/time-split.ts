@@ -8,8 +8,8 @@ import { MS_PER_DAY } from './dates.js';
 import { countBefore, reorder, type Domain } from '../events/events.js';
 import type { InputOptions } from '../events/input-options.js';
 import type { Records } from '../events/records.js';
-import type { TimeFormat } from './time-formats.js';
-import { dateOrderOf, parseTimes } from './values.js';
+import { writtenFormat, type TimeFormat } from './time-formats.js';
+import { parseTimes } from './values.js';
 import {
   midnightBefore,
   modelTime,
@@ -43,7 +43,7 @@ export function toModelTime(
       `The events' times are numbers, so ${name} must be a number too, but is ${shown(when)}.`,
     );
   }
-  const { values, areDates } = parseTimes([when], name, dateOrderOf(format));
+  const { values, areDates } = parseTimes([when], name, writtenFormat(format));
   if (!areDates) throw new InputError(`${name} must be a number or a date, but is ${shown(when)}.`);
   return (values[0] - Date.parse(timeOrigin)) / MS_PER_DAY;
 }

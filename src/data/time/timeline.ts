@@ -6,8 +6,8 @@ import type { Period } from '../counts/period.js';
 import { formatDate, MS_PER_DAY } from './dates.js';
 import type { InputOptions } from '../events/input-options.js';
 import { dropRecords, type Records } from '../events/records.js';
-import type { TimeFormat } from './time-formats.js';
-import { dateOrderOf, parseTimes } from './values.js';
+import { writtenFormat, type TimeFormat } from './time-formats.js';
+import { parseTimes } from './values.js';
 
 /** In the unit of the records: milliseconds since 1970 for dates, else the file's numbers. */
 export interface Timeline {
@@ -32,7 +32,7 @@ function spanOfAll(t: Float64Array, period?: Period): [number, number] {
 }
 
 export function windowOfDates(window: string[], format?: TimeFormat) {
-  const { values, areDates } = parseTimes(window, '--window', dateOrderOf(format));
+  const { values, areDates } = parseTimes(window, '--window', writtenFormat(format));
   if (!areDates || values.includes(NaN)) {
     throw new InputError(`--window ${window.join(',')} must be two numbers or two dates.`);
   }

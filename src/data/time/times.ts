@@ -1,5 +1,5 @@
 import type { DecimalMark } from '../table/table.js';
-import type { TimeFormat } from './time-formats.js';
+import type { TimeFormat, WeekFormat } from './time-formats.js';
 
 export type TimeResolution = 'week' | 'month';
 
@@ -11,6 +11,8 @@ export interface Times {
   reading?: string;
   /** Set if the dates are written without a day. Each value is then the first day. */
   precision?: TimeResolution;
+  /** Set if they are numbered weeks. */
+  weekFormat?: WeekFormat;
 }
 
 export interface TimeOptions {

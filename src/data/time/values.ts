@@ -1,22 +1,20 @@
 // A column of times. What it holds is judged from all its values, never from one alone.
 import { InputError } from '../../support/errors.js';
-import { endsWithYear, isWeek, parseDate, parseMonth, type DateOrder } from './dates.js';
+import { endsWithYear, parseDate, parseMonth, type DateOrder, parseWeek } from './dates.js';
 import { GrowingColumn } from '../cells/growing-column.js';
 import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
-import type { TimeFormat } from './time-formats.js';
+import { isWeekFormat, type TimeFormat } from './time-formats.js';
 import { namesWeeks } from '../cells/vocabulary.js';
 import { quote } from '../cells/wording.js';
 import { interpretNumbers } from './numbers-as-dates.js';
 import type { TimeResolution, TimeOptions, Times } from './times.js';
+import { datesOfWeeks } from './weeks.js';
 
 const KINDS = { day: 'full dates', week: 'weeks', month: 'months' };
-const YEAR_AND_WEEK = /^(\d{4})[-/](?:KW|S)?(\d\d?)$/;
+/** These are weeks only under a name that says so. */
+const YEAR_AND_WEEK = /^(\d{4})[-/_ ](\d\d?)$/;
+const WEEK_AND_YEAR = /^(\d\d?)[-/_ ](\d{4})$/;
 const LONGEST_MONTH = 'September 2020'.length + 1;
-
-/** The order of day and month, if that is what the format says. */
-export function dateOrderOf(format?: TimeFormat): DateOrder | undefined {
-  return format === 'dmy' || format === 'mdy' ? format : undefined;
-}
 
 export class TimeColumn {
   private readonly values = new GrowingColumn();
@@ -33,9 +31,9 @@ export class TimeColumn {
 
   constructor(private readonly options: TimeOptions) {
     const { format = 'auto', name } = options;
-    this.order = dateOrderOf(format);
-    if (format !== 'auto') this.holds = this.order ? 'dates' : 'numbers';
-    this.namesWeeks = namesWeeks(name);
+    if (format === 'dmy' || format === 'mdy') this.order = format;
+    if (format !== 'auto' && !isWeekFormat(format)) this.holds = this.order ? 'dates' : 'numbers';
+    this.namesWeeks = namesWeeks(name) || isWeekFormat(format);
   }
 
   push(text: string, line: number): void {
@@ -52,6 +50,7 @@ export class TimeColumn {
   finish(): Times {
     const values = this.values.toArray();
     if (this.holds !== 'dates') return interpretNumbers(values, this.options);
+    if (this.precision === 'week') return datesOfWeeks(values, this.options);
     const order = this.order ?? this.assumedOrder();
     const doubts = order === 'dmy' ? this.doubts.toArray() : [];
     for (let i = 0; i < doubts.length; i += 2) values[doubts[i]] = doubts[i + 1];
@@ -69,15 +68,17 @@ export class TimeColumn {
       this.holds = 'numbers';
       return number;
     }
-    const bare = this.namesWeeks ? bareText(text).replace(YEAR_AND_WEEK, '$1-W$2') : bareText(text);
-    const date = this.holds === 'numbers' ? NaN : this.parseAsDate(bare, line);
+    const bare = bareText(text);
+    // Until all are read, a week stays a number such as 202014.
+    const week = isIsoDay(bare) ? NaN : this.parseAsWeek(bare);
+    const date = this.holds === 'numbers' ? NaN : week || this.parseAsDate(bare, line);
     if (Number.isNaN(date)) {
       if (isMissing(text)) return NaN;
       throw this.options.fail(text, line, this.problemWith(text));
     }
     this.holds = 'dates';
     // Among full dates, 2020-03 is one whose day is unknown, not the first of the month.
-    const precision = precisionOf(bare);
+    const precision = week ? 'week' : precisionOf(bare);
     this.precision ??= precision;
     if (precision === this.precision) return date;
     const kinds = [precision, this.precision]
@@ -89,6 +90,11 @@ export class TimeColumn {
       line,
       `mixes ${kinds.join(' with ')}. Write them all in one way.`,
     );
+  }
+
+  private parseAsWeek(text: string): number {
+    if (!this.namesWeeks) return parseWeek(text);
+    return parseWeek(text.replace(YEAR_AND_WEEK, '$1-W$2').replace(WEEK_AND_YEAR, '$2-W$1'));
   }
 
   private parseAsDate(text: string, line: number): number {
@@ -119,9 +125,6 @@ export class TimeColumn {
   private problemWith(text: string): string {
     if (this.holds === 'numbers')
       return 'is not a number, as the times of this column are. Correct it.';
-    if (/^\d{4}\D{0,2}53$/.test(text.trim())) {
-      return 'is not an ISO week, as that year has 52. For weeks of another kind, give their dates.';
-    }
     if (this.order && endsWithYear(text)) {
       const first = this.order === 'dmy' ? 'day' : 'month';
       return `is not a date with the ${first} first, as those of this column are. Correct it.`;
@@ -131,10 +134,12 @@ export class TimeColumn {
   }
 }
 
+/** Most large files have ISO dates, which need no further look. */
+const isIsoDay = (date: string) => date[4] === '-' && date[7] === '-';
+
 function precisionOf(date: string): TimeResolution | 'day' {
-  // Most large files have ISO dates, which need no further look.
-  if (date.length > LONGEST_MONTH || (date[4] === '-' && date[7] === '-')) return 'day';
-  return isWeek(date) ? 'week' : Number.isNaN(parseMonth(date)) ? 'day' : 'month';
+  if (date.length > LONGEST_MONTH || isIsoDay(date)) return 'day';
+  return Number.isNaN(parseMonth(date)) ? 'day' : 'month';
 }
 
 /** Parses texts that belong together, such as the dates in the header of a wide table. */

@@ -30,6 +30,13 @@ export function checkSuitsHub(series: Series): void {
         'Give a file with dates, or use --out-format wide.',
     );
   }
+  // Saturdays nearly always end their weeks, but other days are as often the last as the first.
+  if (series.kind === 'counts' && series.assumedMarks === 'start') {
+    throw new InputError(
+      `The hubs' format dates each period by its end, but the file does not say whether ${labelAt(series, 0)} ` +
+        'is the first day of its period or the last. Add --date-marks start or --date-marks end.',
+    );
+  }
   checkEndsAtMidnight(series, "The hubs' format needs");
 }
 

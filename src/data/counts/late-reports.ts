@@ -7,8 +7,8 @@ import { areWeeks, distinctTimes, findPeriod, LEAST_GAPS, type Stamps } from './
 
 /** The times at which reports are due, by their numbers. A time between two has a fraction. */
 interface Schedule {
-  numberOf(time: number): number;
-  timeOf(number: number): number;
+  numberOf: (time: number) => number;
+  timeOf: (number: number) => number;
 }
 
 /** Shorter gaps are too often alike by chance, and longer ones are months. */

@@ -24,8 +24,8 @@ export function spanReader(table: TableHead, time: number[], format?: TimeFormat
 /** Periods by their numbers. Times are in days. */
 interface Periods {
   length: number;
-  numberOf(day: number): number;
-  startOf(number: number): number;
+  numberOf: (day: number) => number;
+  startOf: (number: number) => number;
 }
 
 /** Those of the commonest kind of row. */

@@ -19,11 +19,12 @@ import type { InputOptions } from './input-options.js';
 import { findMagnitudeColumn } from './magnitudes.js';
 import { namedColumns, namesIn } from '../predictors/raw-column.js';
 import { findRegionColumn, findRegionColumnOfPoints, type RegionFiles } from '../regions/join.js';
-import { US_COUNTIES, type RegionMap } from '../regions/map.js';
+import type { RegionMap } from '../regions/map.js';
 import type { TableHead, Table } from '../table/table.js';
 import { findTimeColumns } from '../time/choice.js';
 import { lengthenDates, lengthenPlaces, countColumnsOf, headingOf } from '../counts/wide.js';
 import { plainKey, distinctKeys, type KeyField } from '../regions/keys.js';
+import { US_COUNTIES } from '../regions/us-counties.js';
 
 /** A mark is no count, whatever it is called, unless --count says so. */
 function withMarksUnnamed(table: TableHead, { marks = [] }: EventColumns, options: InputOptions) {

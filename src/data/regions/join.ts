@@ -5,7 +5,8 @@ import { isMissing } from '../cells/numbers.js';
 import type { LoadedTable, TableHead } from '../table/table.js';
 import { quote } from '../cells/wording.js';
 import { distinctKeys, findJoin, plainKey, REGION_NAME, type Join, type KeyField } from './keys.js';
-import { US_COUNTIES, type RegionMap } from './map.js';
+import type { RegionMap } from './map.js';
+import { US_COUNTIES, RETIRED_CODES } from './us-counties.js';
 
 /** The files that describe the regions. */
 export interface RegionFiles {
@@ -47,7 +48,9 @@ export function findRegionColumn(
   let fields = fieldsOfTable(described);
   if (fieldName !== undefined) fields = [fields[namedColumn(described, fieldName, REGION.flag)]];
   // Hundreds of counties share their name with another.
-  else if (described.name === US_COUNTIES) fields = fields.filter((field) => field.name === 'id');
+  else if (described.name === US_COUNTIES) {
+    fields = [{ name: 'id', values: [...fields[0].values, ...RETIRED_CODES] }];
+  }
   return findJoin(events, columns, fields, described.name);
 }
 

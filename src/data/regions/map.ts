@@ -1,17 +1,16 @@
 // Maps of regions: the built-in United States counties, GeoJSON, TopoJSON and zipped Shapefiles.
 import { createRequire } from 'node:module';
 import { InputError, messageOf } from '../../support/errors.js';
-import { axesOfGeoJson, fitsGlobe } from '../space/coordinate-systems.js';
+import { axesOfGeoJson, fitsGlobe, axesOfDefinition } from '../space/coordinate-systems.js';
 import type { Boundary } from '../events/events.js';
 import { orient, ringOf, unwrap } from '../space/rings.js';
 import { isObject } from '../table/fields.js';
 import { parseJson } from '../table/json.js';
-import { openSource, readZip, startsWith, type Source } from '../table/source.js';
+import { openSource, startsWith, type Source, entrySource } from '../table/source.js';
 import { cellText } from '../table/table.js';
 import { decode, joinText } from '../table/text.js';
 import type { KeyField } from './keys.js';
-
-export const US_COUNTIES = 'us-counties';
+import { US_COUNTIES, newCounties } from './us-counties.js';
 
 /** An outer ring and then its holes, each a list of x and y. */
 export type Polygon = number[][][];
@@ -55,8 +54,8 @@ export async function readMap(
     : name;
   const source = await openSource(path, signal);
   try {
-    const { features, crs } = await readFeatures(source, notes);
-    const regions = features
+    const { features, crs, wkt } = await readFeatures(source, notes);
+    const regions = [...features, ...(builtIn ? newCounties() : [])]
       .filter(isObject)
       .filter(({ geometry }) => polygonsOf(geometry).length > 0);
     if (regions.length === 0) throw notMap(name, 'it has no polygons');
@@ -69,7 +68,10 @@ export async function readMap(
     ) {
       throw notMap(name, 'a polygon has a corner that is not two numbers');
     }
-    const { areDegrees, convert } = axesOfGeoJson(crs, points);
+    const { areDegrees, convert, doubt } = wkt?.trim()
+      ? axesOfDefinition(wkt, points)
+      : axesOfGeoJson(crs, points);
+    if (doubt) notes.push(`${name}: ${doubt}`);
     return {
       name,
       shapes: convert ? shapes.map((shape) => converted(shape, convert)) : shapes,
@@ -80,6 +82,12 @@ export async function readMap(
   } finally {
     source.close();
   }
+}
+
+/** Changes the map in place. */
+export function keepFeatures(map: RegionMap, isKept: boolean[]): void {
+  map.shapes = map.shapes.filter((_, i) => isKept[i]);
+  for (const field of map.fields) field.values = field.values.filter((_, i) => isKept[i]);
 }
 
 function converted(shape: Polygon[], convert: (point: number[]) => number[]): Polygon[] {
@@ -93,32 +101,27 @@ function notMap(name: string, reason: string): InputError {
   );
 }
 
-async function readFeatures(
-  source: Source,
-  notes: string[],
-): Promise<{ features: unknown[]; crs?: unknown }> {
+/** GeoJSON names its coordinate system in `crs`, and a Shapefile defines it in `wkt`. */
+interface Layer {
+  layer?: string;
+  features: unknown[];
+  crs?: unknown;
+  wkt?: string;
+}
+
+async function readFeatures(source: Source, notes: string[]): Promise<Layer> {
   const { name, head } = source;
   const explain = (error: unknown) => {
     throw notMap(name, messageOf(error));
   };
-  if (startsWith(head, 'PK')) {
-    const [{ default: readShapefile }, zip] = await Promise.all([import('shpjs'), readZip(source)]);
-    const layers = [await readShapefile(zip).catch(explain)].flat();
-    return {
-      features: fullestLayer(
-        layers.map((layer) => [layer.fileName ?? '', layer.features]),
-        name,
-        notes,
-      ),
-    };
-  }
+  if (startsWith(head, 'PK')) return readZipped(source, notes);
   if (!head.subarray(0, 256).includes('{') || startsWith(head, '\0\0\x27\x0a')) {
     throw notMap(name, 'it is neither JSON nor a zip archive');
   }
   const json = parseJson(await joinText(decode(source, notes), name), name);
   if (!isObject(json)) throw notMap(name, 'it is not a JSON object');
   if (json.type === 'Topology')
-    return { features: fullestLayer(await topologyLayers(json).catch(explain), name, notes) };
+    return fullestLayer(await topologyLayers(json).catch(explain), name, notes);
   const lone = 'geometry' in json ? json : { geometry: json };
   return {
     features: Array.isArray(json.features) ? json.features : [lone],
@@ -126,25 +129,42 @@ async function readFeatures(
   };
 }
 
-async function topologyLayers(json: object): Promise<[string, unknown[]][]> {
+async function readZipped(source: Source, notes: string[]) {
+  const { companionsIn, openArchive, tablesIn } = await import('../table/archive.js');
+  const { readShapefile } = await import('../table/shapefile.js');
+  const archive = await openArchive(source);
+  const layers: Layer[] = [];
+  for (const path of tablesIn(archive).filter((own) => /\.shp$|json$/i.test(own))) {
+    const entry = await entrySource(source, path, archive.unpack(path));
+    const layer = /json$/i.test(path)
+      ? await readFeatures(entry, notes)
+      : await readShapefile(entry, notes, undefined, companionsIn(archive));
+    layers.push({ ...layer, layer: path.replace(/\.\w+$/, '') });
+  }
+  return fullestLayer(layers, source.name, notes);
+}
+
+async function topologyLayers(json: object): Promise<Layer[]> {
   const { feature } = await import('topojson-client');
   const topology = json as Parameters<typeof feature>[0];
   return Object.entries(topology.objects).map(([layer, object]) => {
     const decoded = feature(topology, object);
-    return [layer, 'features' in decoded ? decoded.features : [decoded]];
+    return { layer, features: 'features' in decoded ? decoded.features : [decoded] };
   });
 }
 
 /** A file with counties, states and the nation is meant for its counties. */
-function fullestLayer(layers: [string, unknown[]][], name: string, notes: string[]): unknown[] {
-  const size = (features: unknown[] = []) =>
+function fullestLayer(layers: Layer[], name: string, notes: string[]): Layer {
+  const size = ({ features }: Layer) =>
     features.filter((feature) => isObject(feature) && polygonsOf(feature.geometry).length > 0)
       .length;
-  const [layer, features] = layers.toSorted((a, b) => size(b[1]) - size(a[1]))[0] ?? ['', []];
+  const fullest = layers.toSorted((a, b) => size(b) - size(a))[0] ?? { features: [] };
   if (layers.length > 1 && !name.includes('us-atlas')) {
-    notes.push(`Read the layer of ${name} with the most regions, ${JSON.stringify(layer)}.`);
+    notes.push(
+      `Read the layer of ${name} with the most regions, ${JSON.stringify(fullest.layer)}.`,
+    );
   }
-  return features ?? [];
+  return fullest;
 }
 
 function polygonsOf(geometry: unknown): Polygon[] {

@@ -18,9 +18,10 @@ import {
   ringOfBox,
 } from '../space/rings.js';
 import { dropRecords, type Records } from '../events/records.js';
-import { US_COUNTIES, type MappedRegions } from './map.js';
+import type { MappedRegions } from './map.js';
 import { areaOf, cutIntoTriangles, middleOf, modelPolygons } from './triangles.js';
 import type { Box } from '../events/events.js';
+import { US_COUNTIES } from './us-counties.js';
 
 /** A smaller part of a region, inside a boundary or out, comes only of rounding. */
 const SLIVER = 1e-6;

@@ -9,10 +9,11 @@ import { readTable } from '../table/read-table.js';
 import type { LoadedTable } from '../table/table.js';
 import { counted, quote, quoteList, type Remarks } from '../cells/wording.js';
 import { keyInTable, tableOfMap, type RegionFiles } from './join.js';
-import { groupByKey, plainKey, type KeyField } from './keys.js';
-import { readMap, type MappedRegions } from './map.js';
+import { groupByKey, plainKey, type KeyField, distinctKeys } from './keys.js';
+import { readMap, type MappedRegions, keepFeatures, type RegionMap } from './map.js';
 import { findPeriodColumns } from './periods.js';
 import { namesEverything } from '../counts/total-rows.js';
+import { US_COUNTIES, currentCode, inEditionOf, namesNoCounty } from './us-counties.js';
 
 /** A table with a row for each region, or for each region and period. */
 export interface RegionTable {
@@ -50,12 +51,15 @@ export async function readRegionFiles(
 /** Rewrites the records' regions, from indices into `cells` to indices into the list returned. */
 export function listRegions(
   records: Records,
-  cells: string[],
+  written: string[],
   { map, table }: RegionFiles,
-  field: KeyField | undefined,
+  joined: KeyField | undefined,
   wantsCovariates: boolean,
-  { notes }: Remarks,
+  remarks: Remarks,
 ): RegionList {
+  const areCounties = map?.name === US_COUNTIES;
+  const cells = areCounties ? settleCounties(map, written, table, remarks) : written;
+  const field = map?.fields.find(({ name }) => name === joined?.name) ?? joined;
   const source =
     map && field
       ? field.values
@@ -65,7 +69,9 @@ export function listRegions(
   const keys = [...groups.values()].map(([first]) => bareText(source[first]));
   const indices = cells.map((cell) => indexOf.get(plainKey(cell)) ?? NaN);
   const unmatched = cells.filter((cell, i) => Number.isNaN(indices[i]) && !isMissing(cell));
-  const unknown = unmatched.filter((cell) => !namesEverything(cell));
+  const isNoRegion = (cell: string) =>
+    namesEverything(cell) || (areCounties && namesNoCounty(cell));
+  const unknown = unmatched.filter((cell) => !isNoRegion(cell));
   if (unknown.length > 0) {
     throw new InputError(
       `${map?.name} lacks ${counted(unknown.length, 'region')} of the data: ${quoteList(unknown)}. ` +
@@ -74,17 +80,14 @@ export function listRegions(
   }
   if (unmatched.length > 0) {
     const { region } = records as Required<Records>;
-    const isTotal = cells.map((cell) => unmatched.includes(cell));
-    dropRecords(
-      records,
-      (i) => isTotal[region[i]],
-      `of ${quoteList(unmatched, 3)}, which sum up others`,
-      notes,
-    );
+    const isDropped = cells.map((cell) => unmatched.includes(cell));
+    const reason = `of totals or of no one region, with ${quoteList(unmatched, 3)}`;
+    dropRecords(records, (i) => isDropped[region[i]], reason, remarks.warnings);
   }
   records.region = records.region?.map((cell) => indices[cell]);
   const key =
     table && (map || !field ? keyInTable(table, { name: field?.name ?? '', values: keys }) : field);
+  if (key && areCounties) key.values = withCurrentCodes(key.values);
   const regionTable = table && key && joinTable(table, key, keys);
   if (regionTable && (wantsCovariates || repeatsRegions(regionTable))) {
     regionTable.periodColumns = findPeriodColumns(table);
@@ -94,6 +97,30 @@ export function listRegions(
   descriptions.push(joinTable(tableOfMap(map), field, keys));
   const shapes = [...groups.values()].map((features) => features.flatMap((i) => map.shapes[i]));
   return { keys, regionTable, descriptions, mapped: { map, keys, shapes } };
+}
+
+/** Fits the built-in map, in place, to the codes of the data, and returns those as the map has them. */
+function settleCounties(
+  map: RegionMap,
+  cells: string[],
+  table: LoadedTable | undefined,
+  remarks: Remarks,
+) {
+  const [codes] = map.fields;
+  const named = cells.length > 0 || !table ? cells : keyInTable(table, codes).values;
+  keepFeatures(map, codes.values.map(inEditionOf(named, remarks.warnings)));
+  const retired = cells.filter((cell) => currentCode(cell) !== cell);
+  if (retired.length > 0) {
+    const successors = quoteList(retired.map(currentCode));
+    remarks.notes.push(`Read the former counties ${quoteList(retired)} as today's ${successors}.`);
+  }
+  return cells.map(currentCode);
+}
+
+/** A former county's row stands for its successor, unless that has a row of its own. */
+function withCurrentCodes(codes: string[]): string[] {
+  const listed = distinctKeys(codes);
+  return codes.map((code) => (listed.has(plainKey(currentCode(code))) ? code : currentCode(code)));
 }
 
 function repeatsRegions({ rowsOfRegions }: RegionTable): boolean {

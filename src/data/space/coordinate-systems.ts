@@ -8,12 +8,17 @@ export interface Axes {
   /** Of planar points, if known: `m`, `km` or `ft`. */
   unit?: string;
   convert?: (point: number[]) => number[];
+  /** For the user: why projected points stay planar. */
+  doubt?: string;
 }
 
 interface Listed {
   wkid: number;
   latestWkid: number;
+  name: string;
   wkt: string;
+  /** Its areas of use, in degrees. */
+  extent?: Record<'slat' | 'nlat' | 'llon' | 'rlon', number>[];
 }
 
 const DEGREES: Axes = { areDegrees: true };
@@ -25,6 +30,13 @@ const UNITS: [RegExp, string][] = [
 ];
 /** World maps, whose metres are true only near one parallel. */
 const STRETCHES_LENGTHS = /PROJECTION\["(Mercator|Plate_Carree|Equidistant_Cylindrical|Miller)/;
+/** The library takes every angle as degrees, and every axis as pointing east or north. */
+const MISREAD = /UNIT\["grad|(South|West)[_ ]Orientated|AXIS\["[^"]*",\s*(SOUTH|WEST)\b/i;
+const POINTS_CHECKED = 100;
+/** In the system's unit, which is a metre or a foot. */
+const ROUND_TRIP = 10;
+/** In degrees. A country's grid or zone is often used somewhat beyond its area. */
+const MARGIN = 10;
 const WEB_MERCATOR_ALIASES = /\b(900913|3785)\b/;
 
 // The lists are large, so each is loaded only for a file that needs it.
@@ -34,16 +46,31 @@ export function fitsGlobe([x, y]: number[]): boolean {
   return Math.abs(x) <= 360 && Math.abs(y) <= 90.001;
 }
 
+const listed = (file: string) =>
+  Object.values(require(`@esri/proj-codes/${file}`) as Record<string, Listed[]>)[0];
+const hasCode = (code: number) => (system: Listed) =>
+  system.wkid === code || system.latestWkid === code;
+
 /** The definition of an EPSG or Esri code, as well-known text. */
 function definitionOf(code: number): string | undefined {
-  const find = (file: string, list: string) =>
-    (require(`@esri/proj-codes/${file}`) as Record<string, Listed[]>)[list].find(
-      ({ wkid, latestWkid }) => wkid === code || latestWkid === code,
-    )?.wkt;
-  return (
-    find('pe_list_geogcs.json', 'GeographicCoordinateSystems') ??
-    find('pe_list_projcs.json', 'ProjectedCoordinateSystems')
-  );
+  const find = (file: string) => listed(file).find(hasCode(code))?.wkt;
+  return find('pe_list_geogcs.json') ?? find('pe_list_projcs.json');
+}
+
+/** Whether a point is near where its system is used. Any is, if the system is not listed. */
+function areaOfUse(wkt: string): (degrees: number[]) => boolean {
+  const code = Number(/"EPSG",\s*"?(\d+)"?\]\]\s*$/.exec(wkt)?.[1]);
+  const name = /"([^"]*)"/.exec(wkt)?.[1];
+  const areas = listed('pe_list_projcs.json').find(
+    (one) => hasCode(code)(one) || one.name === name,
+  )?.extent;
+  const eastOf = (from: number, to: number) => (((to - from) % 360) + 360) % 360;
+  return ([longitude, latitude]) =>
+    areas?.some(({ slat, nlat, llon, rlon }) => {
+      const width = (eastOf(llon, rlon) || 360) + 2 * MARGIN;
+      const isBetween = latitude >= slat - MARGIN && latitude <= nlat + MARGIN;
+      return isBetween && eastOf(llon - MARGIN, longitude) <= width;
+    }) ?? true;
 }
 
 const isProjected = (wkt: string) => /PROJC(S|RS)\[|\+proj=(?!longlat)/.test(wkt);
@@ -53,18 +80,36 @@ function planeOf(wkt: string): Axes {
   return { areDegrees: false, unit: UNITS.find(([pattern]) => pattern.test(name))?.[1] };
 }
 
-/** Projected points become degrees, or stay planar if the library cannot invert the projection. */
-export function axesOfDefinition(wkt: string): Axes {
-  // The library takes every angle as degrees, which the old French systems' grads are not.
-  if (/UNIT\["grad/i.test(wkt)) return planeOf(wkt);
-  if (!isProjected(wkt)) return /GEO[GD]C(S|RS)\[|\+proj=/.test(wkt) ? DEGREES : PLANE;
+/** Undefined unless the library's degrees lead back to the points, and mostly lie in the area of use. */
+function checkedConverter(wkt: string, points: number[][]): Axes['convert'] {
+  // At a pole, every direction is south.
+  if (MISREAD.test(wkt) && !/Polar/.test(wkt)) return undefined;
+  const stride = Math.ceil(points.length / POINTS_CHECKED);
+  const some = points.filter((_, i) => i % stride === 0);
+  const isInArea = areaOfUse(wkt);
   try {
-    const proj4 = require('proj4') as typeof import('proj4');
-    const converter = proj4(wkt, 'EPSG:4326');
-    return { areDegrees: true, convert: ([x, y]) => converter.forward([x, y]) };
+    const converter = (require('proj4') as typeof import('proj4'))(wkt, 'EPSG:4326');
+    const convert = ([x, y]: number[]) => converter.forward([x, y]);
+    const isSound = (point: number[]) => {
+      const [x, y] = converter.inverse(convert(point));
+      return Math.hypot(x - point[0], y - point[1]) < ROUND_TRIP && isInArea(convert(point));
+    };
+    return some.filter(isSound).length >= some.length / 2 ? convert : undefined;
   } catch {
-    return planeOf(wkt);
+    return undefined;
   }
+}
+
+/** Projected points become degrees, or stay planar if the library cannot be trusted with them. */
+export function axesOfDefinition(wkt: string, points: number[][]): Axes {
+  if (!isProjected(wkt)) {
+    return /GEO[GD]C(S|RS)\[|\+proj=/.test(wkt) && !/UNIT\["grad/i.test(wkt) ? DEGREES : PLANE;
+  }
+  const convert = checkedConverter(wkt, points);
+  if (convert) return { areDegrees: true, convert };
+  const doubt =
+    'its coordinates are kept planar, since they could not be turned into degrees for sure.';
+  return { ...planeOf(wkt), doubt };
 }
 
 /**
@@ -80,5 +125,7 @@ export function axesOfGeoJson(crs: unknown, points: number[][]): Axes {
   const wkt = definitionOf(Number(code));
   // No registered projection keeps its coordinates within a few hundred units of its origin.
   if (wkt === undefined) return points.every(fitsGlobe) ? DEGREES : PLANE;
-  return isProjected(wkt) && !STRETCHES_LENGTHS.test(wkt) ? planeOf(wkt) : axesOfDefinition(wkt);
+  return isProjected(wkt) && !STRETCHES_LENGTHS.test(wkt)
+    ? planeOf(wkt)
+    : axesOfDefinition(wkt, points);
 }

@@ -2,7 +2,7 @@
 import { unzipSync } from 'fflate';
 import { InputError, messageOf } from '../../support/errors.js';
 import { quote, quoteList } from '../cells/wording.js';
-import { readZip, type Source } from './source.js';
+import { readZip, type Source, type Companions } from './source.js';
 
 export interface Archive {
   bytes: Buffer;
@@ -15,7 +15,7 @@ export const WORKBOOK_PART = 'xl/workbook.xml';
 const CLUTTER = /\/$|(^|\/)(__MACOSX\/|\.[^/]*$|Thumbs\.db$)/;
 const DOCUMENTATION =
   /(^|\/)(read_?me|licen[cs]e|copying|citation|metadata|datapackage)[^/]*$|\.(pdf|md|html?|docx?|png|jpe?g)$/i;
-const SHAPEFILE_PART = /\.(dbf|shx|prj|cpg|qix|qpj|qmd|sb[nx]|shp\.xml)$/i;
+const COMPANION = /\.(dbf|shx|prj|cpg|qix|qpj|qmd|sb[nx]|shp\.xml|gpkg-(wal|shm))$/i;
 
 export async function openArchive(source: Source): Promise<Archive> {
   const bytes = await readZip(source);
@@ -36,9 +36,13 @@ export async function openArchive(source: Source): Promise<Archive> {
   return { bytes, paths, unpack: (path) => Buffer.from(unzip((other) => other === path)[path]) };
 }
 
+export function companionsIn(archive: Archive): Companions {
+  return (path) => (archive.paths.includes(path) ? archive.unpack(path) : undefined);
+}
+
 /** The files that may be tables. A Shapefile is listed once, by its `.shp`. */
 export function tablesIn({ paths }: Archive): string[] {
-  return paths.filter((path) => !DOCUMENTATION.test(path) && !SHAPEFILE_PART.test(path));
+  return paths.filter((path) => !DOCUMENTATION.test(path) && !COMPANION.test(path));
 }
 
 /** The only table of a file, or the one that --sheet names, with or without folder and ending. */

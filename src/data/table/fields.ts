@@ -1,6 +1,6 @@
 // Objects with named values, and point features, as the rows of a table.
 import { InputError } from '../../support/errors.js';
-import type { Axes } from '../space/coordinate-systems.js';
+import { axesOfDefinition, type Axes } from '../space/coordinate-systems.js';
 import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
 
 export type Fields = Record<string, unknown>;
@@ -36,6 +36,22 @@ export function withPoint(properties: Fields, point: number[] | undefined, axes:
   if (!axes.areDegrees) return { ...properties, x, y };
   const others = Object.entries(properties).filter(([key]) => !COORDINATE_NAME.test(key));
   return { ...Object.fromEntries(others), longitude: x, latitude: y };
+}
+
+/** The features of a GIS file whose system is defined in well-known text. */
+export function tableOfPoints(
+  features: { properties: Fields; point?: number[] }[],
+  wkt: string,
+  name: string,
+  notes: string[],
+): RowSource {
+  const axes = axesOfDefinition(
+    wkt,
+    features.flatMap(({ point }) => (point ? [point] : [])),
+  );
+  if (axes.doubt) notes.push(`${name}: ${axes.doubt}`);
+  const records = features.map(({ properties, point }) => withPoint(properties, point, axes));
+  return tableOfRecords(records, 'feature', axes);
 }
 
 export function columnsOf(records: Fields[]): string[] {

@@ -1,7 +1,7 @@
 // Tells a file's format by its bytes, and hands it to that format's reader.
 import { InputError } from '../../support/errors.js';
 import { readJson, readJsonLines, RECORD_SEPARATOR, sequenceAsLines } from './json.js';
-import { entrySource, startsWith, type Source } from './source.js';
+import { entrySource, startsWith, type Source, onDisk } from './source.js';
 import type { RowSource, TableOptions } from './table.js';
 import { decode, joinText, markedEncoding, splitLines } from './text.js';
 
@@ -27,16 +27,26 @@ export async function readFormat(
   source: Source,
   notes: string[],
   options: TableOptions,
-  isUnpacked = false,
+  companions = onDisk,
 ): Promise<RowSource> {
   const { head, name } = source;
-  if (startsWith(head, ZIP)) return readArchive(source, notes, options, isUnpacked);
+  if (startsWith(head, ZIP)) return readArchive(source, notes, options, companions !== onDisk);
   if (startsWith(head, 'PAR1\x15')) return (await import('./parquet.js')).readParquet(source);
   if (startsWith(head, SHAPEFILE)) {
-    return (await import('./shapefile.js')).readShapefilePoints(source, notes, options.encoding);
+    return (await import('./shapefile.js')).readShapefilePoints(
+      source,
+      notes,
+      options.encoding,
+      companions,
+    );
   }
   if (startsWith(head, 'SQLite format 3\0')) {
-    return (await import('./geopackage.js')).readGeoPackage(source, options.sheet);
+    return (await import('./geopackage.js')).readGeoPackage(
+      source,
+      notes,
+      options.sheet,
+      companions,
+    );
   }
   const unread = UNREAD_FORMATS.find(([signature]) => startsWith(head, signature));
   if (unread) throw new InputError(`${name} is ${unread[1]}.`);
@@ -53,7 +63,8 @@ async function readArchive(
   isUnpacked: boolean,
 ): Promise<RowSource> {
   const { name } = source;
-  const { chooseTable, openArchive, tablesIn, WORKBOOK_PART } = await import('./archive.js');
+  const { chooseTable, companionsIn, openArchive, tablesIn, WORKBOOK_PART } =
+    await import('./archive.js');
   const archive = await openArchive(source);
   const { paths } = archive;
   if (paths.includes(WORKBOOK_PART)) {
@@ -68,11 +79,7 @@ async function readArchive(
   notes.push(`Read ${path} from the archive ${name}.`);
   const entry = await entrySource(source, path, archive.unpack(path), options.signal);
   const sheet = tables.length > 1 ? undefined : options.sheet;
-  if (!startsWith(entry.head, SHAPEFILE))
-    return readFormat(entry, notes, { ...options, sheet }, true);
-  const { readShapefilePoints } = await import('./shapefile.js');
-  const companions = (other: string) => (paths.includes(other) ? archive.unpack(other) : undefined);
-  return readShapefilePoints(entry, notes, options.encoding, companions);
+  return readFormat(entry, notes, { ...options, sheet }, companionsIn(archive));
 }
 
 async function readText(source: Source, notes: string[], options: TableOptions) {
@@ -90,6 +97,9 @@ async function readText(source: Source, notes: string[], options: TableOptions) 
     throw new InputError(
       `${name} is a web page or XML, but not QuakeML. Download the data as CSV.`,
     );
+  }
+  if (/^.*\d{4}\/\d\d\/\d\d.*[\r\n]+.*[\r\n]+CENTROID:/.test(start)) {
+    return (await import('./ndk.js')).readNdk(splitLines(text, name), name);
   }
   if (start.startsWith(RECORD_SEPARATOR)) {
     return readJsonLines(splitLines(sequenceAsLines(text), name), name, 'record');

@@ -1,13 +1,13 @@
 // A layer of points in an OGC GeoPackage, which is an SQLite database.
+import { createHash } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sqlite, { type Database } from 'node-sqlite3-wasm';
 import { InputError, isInputError, messageOf } from '../../support/errors.js';
-import { axesOfDefinition } from '../space/coordinate-systems.js';
 import { chooseTable } from './archive.js';
-import { notPoints, tableOfRecords, withPoint } from './fields.js';
-import { readWhole, type Source } from './source.js';
+import { notPoints, tableOfPoints } from './fields.js';
+import { readWhole, type Source, type Companions } from './source.js';
 import type { RowSource } from './table.js';
 
 type FeatureLayer = Record<'name' | 'shape' | 'type' | 'definition' | 'definition_12_063', string>;
@@ -20,8 +20,6 @@ const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 const HEADER_BYTES = 8;
 const EMPTY_FLAG = 0x10;
 const [POINT, MULTIPOINT] = [1, 4];
-/** Two bytes of the database's header, which are 1 unless it keeps a write-ahead log. */
-const JOURNAL_MODE_AT = 18;
 
 /** Takes well-known binary. Types with a height or a measure are numbered from 1001 upwards. */
 function pointInBinary(bytes: Buffer, place: () => string): number[] | undefined {
@@ -40,7 +38,7 @@ function pointInBlob(blob: unknown, place: () => string): number[] | undefined {
   return pointInBinary(Buffer.from(blob.subarray(start)), place);
 }
 
-function readLayer(database: Database, file: string, wanted?: string): RowSource {
+function readLayer(database: Database, file: string, notes: string[], wanted?: string): RowSource {
   const layers = database.all(LAYERS) as FeatureLayer[];
   const ofPoints = layers.filter(({ type }) => /^((MULTI)?POINT|GEOMETRY)$/i.test(type));
   if (ofPoints.length === 0) {
@@ -50,27 +48,38 @@ function readLayer(database: Database, file: string, wanted?: string): RowSource
   const layer = ofPoints[names.indexOf(chooseTable(file, names, wanted))];
   const { name, shape, definition } = layer;
   // A system that the older well-known text cannot express is given in the newer.
-  const axes = axesOfDefinition(
-    (definition === 'undefined' ? layer.definition_12_063 : definition) ?? '',
-  );
+  const wkt = (definition === 'undefined' ? layer.definition_12_063 : definition) ?? '';
   const rows = database.all(`SELECT * FROM "${name.replaceAll('"', '""')}"`);
-  const records = rows.map(({ [shape]: blob, ...properties }, i) => {
-    const point = pointInBlob(blob, () => `${file}, feature ${i + 1}`);
-    return withPoint(properties, point, axes);
-  });
-  return tableOfRecords(records, 'feature', axes);
+  const features = rows.map(({ [shape]: blob, ...properties }, i) => ({
+    properties,
+    point: pointInBlob(blob, () => `${file}, feature ${i + 1}`),
+  }));
+  return tableOfPoints(features, wkt, file, notes);
 }
 
 /** SQLite opens a copy, since it needs a file and a lock beside it, and the bytes may be piped. */
-export async function readGeoPackage(source: Source, wanted?: string): Promise<RowSource> {
+export async function readGeoPackage(
+  source: Source,
+  notes: string[],
+  wanted: string | undefined,
+  companions: Companions,
+): Promise<RowSource> {
   const bytes = await readWhole(source);
+  // While a GIS has the file open, the edits that it has saved are in this log.
+  const log = companions(`${source.path}-wal`);
   const folder = mkdtempSync(join(tmpdir(), 'hawkes-'));
   let database: Database | undefined;
   try {
     const copy = join(folder, 'copy.gpkg');
-    writeFileSync(copy, bytes.fill(1, JOURNAL_MODE_AT, JOURNAL_MODE_AT + 2));
-    database = new sqlite.Database(copy, { readOnly: true });
-    return readLayer(database, source.name, wanted);
+    writeFileSync(copy, bytes);
+    if (log) writeFileSync(`${copy}-wal`, log);
+    database = new sqlite.Database(copy);
+    // Only so can this build of SQLite, which lacks shared memory, open a database that keeps a log.
+    database.exec('PRAGMA locking_mode = EXCLUSIVE');
+    const rows = readLayer(database, source.name, notes, wanted);
+    if (!log?.length) return rows;
+    notes.push(`Read ${source.name} with the saved edits in the -wal file beside it.`);
+    return { ...rows, hashOfParts: createHash('sha256').update(bytes).update(log).digest('hex') };
   } catch (error) {
     if (isInputError(error)) throw error;
     throw new InputError(

@@ -1,6 +1,6 @@
 // A file's bytes: hashed as stored, and decompressed if they are gzip.
 import { createHash } from 'node:crypto';
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync, readFileSync } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { checkPath } from '../../support/arguments.js';
@@ -31,6 +31,11 @@ export interface Source {
   hash(): string;
   close(): void;
 }
+
+/** Gives the bytes of a file that lies beside another, if there is one. */
+export type Companions = (path: string) => Buffer | undefined;
+
+export const onDisk: Companions = (path) => (existsSync(path) ? readFileSync(path) : undefined);
 
 /** The path `-` is standard input. */
 export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {

@@ -40,7 +40,7 @@ function isMostlyUtf8(bytes: Buffer): boolean {
   return invalid <= (text.match(/[\x80-\ufffc]/g)?.length ?? 0) / 2;
 }
 
-async function guessEncoding(bytes: Buffer): Promise<string> {
+export async function guessEncoding(bytes: Buffer): Promise<string> {
   if (isMostlyUtf8(bytes)) return 'utf-8';
   const [chardet, iconv] = await Promise.all([import('chardet'), import('iconv-lite')]);
   // Digits and separators say nothing of the language, and would drown what does.
@@ -55,13 +55,15 @@ async function guessEncoding(bytes: Buffer): Promise<string> {
   return usable && iconv.default.encodingExists(best.name) ? best.name : 'windows-1252';
 }
 
+export function unknownEncoding(encoding: string): InputError {
+  return new InputError(`Unknown encoding "${encoding}". Use a name such as windows-1250.`);
+}
+
 async function openDecoder(encoding: string, name: string, notes: string[]): Promise<Decoder> {
   if (/^utf[-_ ]?8$/i.test(encoding)) return new Utf8Decoder(name, notes);
   const { default: iconv } = await import('iconv-lite');
   const known: boolean = iconv.encodingExists(encoding);
-  if (!known) {
-    throw new InputError(`Unknown encoding "${encoding}". Use a name such as windows-1250.`);
-  }
+  if (!known) throw unknownEncoding(encoding);
   return iconv.getDecoder(encoding);
 }
 

@@ -1,4 +1,5 @@
 // Excel's xlsx.
+import { zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/node';
 import { InputError, messageOf } from '../../support/errors.js';
 import { DAYS_1900_TO_1904, MS_PER_DAY } from '../time/dates.js';
@@ -8,6 +9,7 @@ import { BodyFilter, findLayout } from './layout.js';
 import { cellText, type RowSource } from './table.js';
 
 const ROWS_TO_JUDGE = 200;
+const ISO_DATE_CELL = /(\st=)["']d["'](?=[^<>]*>)/;
 
 /** How a workbook counts days, and what must be added to the dates that the library gives. */
 function dateSystemOf(archive: Archive) {
@@ -30,13 +32,26 @@ function textOf(value: unknown, system: ReturnType<typeof dateSystemOf>): string
   return time < system.firstRealDay ? text.slice(11, -1) : text;
 }
 
+/** The library would read a cell of the type `d`, an ISO date, in the machine's zone. */
+function withIsoDatesAsText(archive: Archive): Buffer {
+  const isSheet = (path: string) => /^xl\/worksheets\/[^/]*\.xml$/.test(path);
+  const textOfPart = (path: string) => archive.unpack(path).toString('latin1');
+  if (!archive.paths.some((path) => isSheet(path) && ISO_DATE_CELL.test(textOfPart(path))))
+    return archive.bytes;
+  const parts = archive.paths.map((path) => {
+    const text = textOfPart(path).replace(new RegExp(ISO_DATE_CELL, 'g'), '$1"str"');
+    return [path, Buffer.from(text, 'latin1')] as const;
+  });
+  return Buffer.from(zipSync(Object.fromEntries(parts), { level: 0 }));
+}
+
 export async function readSheet(
   archive: Archive,
   name: string,
   notes: string[],
   wanted?: string,
 ): Promise<RowSource> {
-  const sheets = await readWorkbook(archive.bytes).catch((error: unknown) => {
+  const sheets = await readWorkbook(withIsoDatesAsText(archive)).catch((error: unknown) => {
     throw new InputError(
       `${name} is no readable xlsx workbook (${messageOf(error)}). Save the table as CSV.`,
     );

@@ -143,15 +143,16 @@ export class CountFilter {
     );
   }
 
-  /** Learns from the count that was predicted, and ends its period. */
-  learn(count: number): void {
+  /** Learns from the count that was predicted, and ends its period. `doubt` is its variance if censored. */
+  learn(count: number, doubt = 0): void {
     const { mean, variance, level, regularChance } = this;
     const factor = mean / level;
     // An irregular report is cut down rather than ignored, so that a true jump is soon followed.
     const limit = HUBER_LIMIT * Math.sqrt(variance);
     const clipped = Math.min(limit, Math.max(-limit, count - mean));
     const innovation = regularChance * (count - mean) + (1 - regularChance) * clipped;
-    this.transmission.learn(innovation, mean, variance, regularChance);
+    const informative = regularChance * Math.max(0, 1 - doubt / variance);
+    this.transmission.learn(innovation, mean, variance, informative);
     this.weekdays?.learn(this.step, mean + innovation, level);
     // The day's own cases. A factor below 1 leaves (1 − factor) · level of them unreported, to be
     // added. A factor above 1 brings in those of other days, and 1 / factor of the report is left.

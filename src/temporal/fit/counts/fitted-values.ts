@@ -26,8 +26,9 @@ export function fittedValues(
     if (before.regularChance < 0.5) outlierTimes.push(timeOf(i));
     if (!scored[i]) return;
     // Dunn and Smyth's (1996) residual: a random point within the count's step of the cdf.
-    const below = before.cdf(counts[i] - 1);
-    uniforms.push(below + random.uniform() * (before.cdf(counts[i]) - below));
+    const { least, most } = history.ranges?.[i] ?? { least: counts[i], most: counts[i] };
+    const below = before.cdf(least - 1);
+    uniforms.push(below + random.uniform() * (before.cdf(most) - below));
   };
   const { filter } = replay(history, estimate, { visit });
   if (estimate.drift > 0) curve.alpha = [...alphasBefore.slice(1), filter.alpha()];

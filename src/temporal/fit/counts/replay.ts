@@ -2,6 +2,8 @@
 import type { CountSeries } from '../../../data/series/series.js';
 import { CountFilter, type CountParameters } from './filter.js';
 import { Lags } from './lags.js';
+import { weighRange } from './censored.js';
+import type { CountRange } from '../../../data/counts/withheld.js';
 
 /** Plain data, so that it can go to a worker. */
 export interface CountHistory {
@@ -10,6 +12,8 @@ export interface CountHistory {
   first: number;
   /** Whether each count is scored: it is fitted, and not the reader's filling of a gap. */
   scored: boolean[];
+  /** By index: the range of a count that is known only to lie in it. */
+  ranges?: Partial<Record<number, CountRange>>;
   period: number;
 }
 
@@ -32,7 +36,10 @@ export function historyOf(series: CountSeries, recent: number): CountHistory {
   const first = counts.length - fitted;
   const estimated = new Set(series.estimated.map((i) => i + counts.length - series.counts.length));
   const scored = counts.map((_, i) => i >= first && !estimated.has(i));
-  return { counts, first, scored, period: series.period };
+  const shift = counts.length - series.counts.length;
+  const ranges =
+    series.censored && Object.fromEntries(series.censored.map((own) => [own.index + shift, own]));
+  return { counts, first, scored, ranges, period: series.period };
 }
 
 interface ReplayOptions {
@@ -60,10 +67,13 @@ export function replay(
     }
     filter.predict();
     // A constant alpha need not suit the earlier counts, so it cannot tell their outliers.
-    const logMass = i >= first || parameters.drift > 0 ? filter.weigh(counts[i]) : 0;
+    const isWeighed = i >= first || parameters.drift > 0;
+    const range = isWeighed ? history.ranges?.[i] : undefined;
+    const censored = range && weighRange(filter, range);
+    const logMass = censored?.logMass ?? (isWeighed ? filter.weigh(counts[i]) : 0);
     if (scored[i]) loglik += logMass;
     if (i >= first) visit?.(filter, i);
-    filter.learn(counts[i]);
+    filter.learn(censored?.mean ?? counts[i], censored?.variance);
   }
   return { filter, loglik };
 }

@@ -17,6 +17,7 @@ import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from 
 import { observed } from './run/plan.js';
 import type { McmcData } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/settings.js';
+import { allPairsNotice } from './run/slow-paths.js';
 
 export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, HardwareOptions {
   /**
@@ -125,14 +126,17 @@ export function runMle(executor: Executor, options: RunOptions): Promise<MleSumm
     const record = describeRequest(executor.local.dataset, { ...options, priors: undefined });
     for (const notice of await executor.setUp(record.settings)) onNotice?.(notice);
     const { dataset, soleEngine } = executor.local;
+    const ranks = options.ranksPerChain ?? executor.rankCount;
     let done = 0;
-    const likelihood = observed(
-      await executor.open(options.ranksPerChain ?? executor.rankCount),
-      () => onProgress?.({ stage: 'Finding the maximum', done: ++done }),
+    const likelihood = observed(await executor.open(ranks), () =>
+      onProgress?.({ stage: 'Finding the maximum', done: ++done }),
     );
-    const summary = await useAndDispose(likelihood, signal, () =>
-      maximiseLikelihood(likelihood, record, dataset, { engine: soleEngine, signal }),
-    );
+    const compute = { engine: soleEngine, signal };
+    const summary = await useAndDispose(likelihood, signal, async () => {
+      const ofPairs = await allPairsNotice(likelihood, record.settings, ranks, compute);
+      if (ofPairs) onNotice?.(ofPairs);
+      return maximiseLikelihood(likelihood, record, dataset, compute);
+    });
     if (out !== undefined) {
       mkdirSync(out, { recursive: true });
       clearRun(out);

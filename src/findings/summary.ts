@@ -117,9 +117,9 @@ function estimate(chains: Chains): Estimate {
 function describeSampler({ plan, chains }: Run): Summary['sampler'] {
   const { sampler, warmup, cut } = plan.chains;
   const { interpolation } = plan;
-  const total = (count: 'divergences' | 'evaluations' | 'gradients') =>
-    chains.reduce((sum, { state }) => sum + state[count], 0);
-  // On a surrogate, the chains evaluate the likelihood only once for each redraw.
+  const total = (count: 'divergences' | 'evaluations' | 'gradients' | 'corrections') =>
+    chains.reduce((sum, { state }) => sum + (state[count] ?? 0), 0);
+  // On a surrogate, the chains evaluate the likelihood only for each redraw and correction.
   const redrawsOf = ({ rows }: StoredChain) =>
     cut ? Math.ceil(warmup / cut.redrawEvery) + Math.ceil(rows.length / cut.redrawEvery) : 0;
   const redraws = sum(chains.map(redrawsOf));
@@ -128,7 +128,8 @@ function describeSampler({ plan, chains }: Run): Summary['sampler'] {
     warmup,
     acceptance: mean(pool(columnOf(chains, 'accept_stat__'))),
     divergences: total('divergences'),
-    evaluations: plan.evaluations + (plan.surrogate ? redraws : total('evaluations')),
+    evaluations:
+      plan.evaluations + (plan.surrogate ? redraws + total('corrections') : total('evaluations')),
     gradients: plan.surrogate ? redraws : total('gradients'),
     surrogate: plan.surrogateCheck,
     interpolation: interpolation && { error: interpolation.error, points: interpolation.points },

@@ -1,9 +1,10 @@
-import { formatNumber } from '../support/format.js';
+import { formatNumber, formatPercent } from '../support/format.js';
 import type { Summary } from './summary-types.js';
 
 /** A sentence on what stood in for the exact posterior, if anything did. */
 export function describeSurrogate({
   name,
+  acceptance,
   surrogate,
   interpolation,
 }: Summary['sampler']): string[] {
@@ -14,7 +15,13 @@ export function describeSurrogate({
     ];
   }
   if (name !== 'surrogate' || surrogate?.error === undefined) return [];
-  const { error, points, redraw_error } = surrogate;
+  const { error, points, redraw_error, correction } = surrogate;
+  if (correction) {
+    return [
+      'A polynomial proposed the draws, and the real likelihood accepted or rejected each, so ' +
+        `they are of the posterior itself. ${formatPercent(acceptance)} were accepted.`,
+    ];
+  }
   const redraws =
     redraw_error === undefined
       ? ''

@@ -1,12 +1,13 @@
 // One Markov chain. Its state is plain data, and its random numbers are named by the seed, the
 // chain and the iteration, so it may stop after any iteration and go on in any thread or process.
 import { Random } from '../math/random.js';
-import type { Rows, Vector } from '../math/vectors.js';
+import { addScaled, subtract, type Rows, type Vector } from '../math/vectors.js';
 import { adapt, type Tuning, type WindowSpan } from './adaptation.js';
+import { correctedSteps } from './correction.js';
 import type { LogDensity, Point, Target } from './density.js';
 import { factorOf } from './metric.js';
 import { applyShift, findShift, findShiftInPlace, shifted, type Anchor } from './recentre.js';
-import { iterate, type Sampler } from './samplers.js';
+import { iterate, type Iteration, type Sampler } from './samplers.js';
 
 export interface CutSchedule {
   /** Draws kept for each draw of the latent data. */
@@ -26,6 +27,8 @@ export interface ChainPlan {
   cut?: CutSchedule;
   /** The parts of the warm-up from which NUTS learns its metric. */
   windows?: readonly WindowSpan[];
+  /** If the target stands in for another: the steps in each iteration that the exact one judges. */
+  corrections?: number;
 }
 
 export interface ChainState extends Tuning {
@@ -40,6 +43,8 @@ export interface ChainState extends Tuning {
   gradients: number;
   /** After warm-up. */
   divergences: number;
+  /** The evaluations of the exact density that the target stands in for. */
+  corrections?: number;
 }
 
 export interface Draw {
@@ -47,6 +52,9 @@ export interface Draw {
   value: number;
   acceptance: number;
 }
+
+/** So many halvings bring any start to the centre. */
+const MOST_RETREATS = 20;
 
 export function startChain(plan: ChainPlan, id: number, x: Vector): ChainState {
   const counts = { evaluations: 0, gradients: 0, divergences: 0 };
@@ -80,7 +88,7 @@ export async function* continueChain(
   }
 }
 
-async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainState) {
+async function runIteration(plan: ChainPlan, target: Target, before: ChainState) {
   const state = { ...before, iterations: before.iterations + 1 };
   const random = Random.stream(plan.seed, 'chain', state.id, before.iterations);
 
@@ -90,28 +98,63 @@ async function runIteration(plan: ChainPlan, target: LogDensity, before: ChainSt
   if (cut) Object.assign(state, await followRedraw(cut, plan.sampler.factor, counted, before));
   const density = shifted(counted, state.shift);
 
-  let point = 'value' in state.point ? state.point : await density.at(state.point.x);
+  const step = stepOf(
+    plan,
+    target,
+    state,
+    (from) => iterate(sampler, density, from, random),
+    random,
+  );
+
+  let point = 'value' in state.point ? state.point : await enter(density, state.point.x, sampler);
   // An adapting chain keeps no draws, and its warm-up is long enough without settling.
   const isAdapting = plan.windows !== undefined && before.iterations < plan.warmup;
   const settle = cut && !isAdapting ? cut.settle : 0;
-  for (let k = 0; k < settle; k++) {
-    ({ point } = await iterate(sampler, density, point, random));
-  }
-  const result = await iterate(sampler, density, point, random);
+  for (let k = 0; k < settle; k++) ({ point } = await step(point));
+  const result = await step(point);
   // JSON has no infinity, so such a value is computed again.
   state.point = Number.isFinite(result.point.value) ? result.point : { x: result.point.x };
   if (before.iterations < plan.warmup) {
     return { state: withTuning(state, adapt(before, plan, result, before.iterations)) };
   }
   if (result.diverged) state.divergences++;
-  const { x, value } = result.point;
-  return { state, draw: { x: applyShift(x, state.shift), value, acceptance: result.acceptance } };
+  const { x, value, misfit = 0 } = result.point;
+  const { acceptance } = result;
+  return { state, draw: { x: applyShift(x, state.shift), value: value + misfit, acceptance } };
+}
+
+/** The move itself, or its correction. That waits until a dispersed start has had time to arrive. */
+function stepOf(
+  { corrections, warmup }: ChainPlan,
+  { exactAt }: Target,
+  state: ChainState,
+  move: (from: Point) => Promise<Iteration>,
+  random: Random,
+): (from: Point) => Promise<Iteration> {
+  if (!corrections || state.iterations <= warmup / 2) return move;
+  if (!exactAt)
+    throw new Error('The plan corrects its draws, but the target has no exact density.');
+  const counted = (x: Vector) => {
+    state.corrections = (state.corrections ?? 0) + 1;
+    return exactAt(applyShift(x, state.shift));
+  };
+  return (from) => correctedSteps({ move, exactAt: counted, steps: corrections }, from, random);
+}
+
+/** No trajectory can start where there is no density, so NUTS first retreats towards the mode. */
+async function enter(density: LogDensity, x: Vector, { name, proposal }: Sampler): Promise<Point> {
+  let point = await density.at(x);
+  for (let k = 0; name === 'nuts' && point.value === -Infinity && k < MOST_RETREATS; k++) {
+    point = await density.at(addScaled(point.x, 0.5, subtract(proposal[0].centre, point.x)));
+  }
+  return point;
 }
 
 /** Builds the state afresh, so that its JSON is the same whether or not the chain was resumed. */
 function withTuning(state: ChainState, tuning: Tuning): ChainState {
-  const { id, iterations, point, shift, evaluations, gradients, divergences } = state;
-  return { id, iterations, point, shift, evaluations, gradients, divergences, ...tuning };
+  const { id, iterations, point, shift, evaluations, gradients, divergences, corrections } = state;
+  const counts = { evaluations, gradients, divergences, corrections };
+  return { id, iterations, point, shift, ...counts, ...tuning };
 }
 
 /** The plan's sampler, as the chain has tuned it so far. */

@@ -3,6 +3,7 @@
 import { hessianOf, type Objective } from '../math/optimise.js';
 import {
   addScaled,
+  dot,
   largestSize,
   multiply,
   scale,
@@ -10,7 +11,16 @@ import {
   type Vector,
 } from '../math/vectors.js';
 import { hasFewDimensions } from './density.js';
-import { invertCurvature, principalAxes, product, transpose } from './matrices.js';
+import {
+  conditionalCovariance,
+  invert,
+  invertCurvature,
+  principalAxes,
+  product,
+  submatrix,
+  transpose,
+  type Axes,
+} from './matrices.js';
 
 /** On the scale of logarithms, a longer step leaves the peak, and a shorter one drowns in noise. */
 const LONGEST_STEP = 0.5;
@@ -23,12 +33,16 @@ const WIDEST_SD = 3;
 /** A hundred such logarithms that move together span √100 times as much. */
 const WIDEST_JOINT_SD = 30;
 
-/** `guess` sets the first steps, and stands if no curvature can be measured. */
-export async function measureCovariance(objective: Objective, x: Vector, guess: Rows) {
-  const attempt = hasFewDimensions(x) ? alongCoordinates : alongPrincipalAxes;
-  let covariance = guess;
+/** The peak's own covariance sets the first steps, and stands if no curvature can be measured. */
+export async function measureCovariance(
+  objective: Objective,
+  { x, covariance }: { x: Vector; covariance: Rows },
+  costlyAxes: readonly number[] = [],
+): Promise<Rows> {
   for (let count = 0; count < MOST_ATTEMPTS; count++) {
-    const measured = await attempt(objective, x, covariance);
+    const measured = hasFewDimensions(x)
+      ? await alongCoordinates(objective, x, covariance)
+      : await alongAxes(objective, x, uncorrelatedAxes(covariance, costlyAxes));
     if (!measured) break;
     covariance = measured.covariance;
     if (measured.mismatch < MOST_LOG_MISMATCH) break;
@@ -48,8 +62,7 @@ async function alongCoordinates(objective: Objective, x: Vector, guess: Rows) {
  * Among many coordinates, some are known far better together than apart. A step along one of them
  * then climbs the side of a narrow valley, and its error swamps the slight curvature of the floor.
  */
-async function alongPrincipalAxes(objective: Objective, x: Vector, guess: Rows) {
-  const { axes, variances } = principalAxes(guess);
+async function alongAxes(objective: Objective, x: Vector, { axes, variances }: Axes) {
   const columns = transpose(axes);
   const turned: Objective = async (along) => {
     const { value, gradient } = await objective(addScaled(x, 1, multiply(columns, along)));
@@ -66,6 +79,31 @@ async function alongPrincipalAxes(objective: Objective, x: Vector, guess: Rows) 
       mismatchOf(steps, diagonalOf(covariance)),
       mismatchOf(steps, conditionalVariances),
     ),
+  };
+}
+
+/**
+ * Directions of unit length along which a Gaussian's coordinates are uncorrelated. Only the last few
+ * move the costly coordinates, and the rest are the principal axes with those held.
+ */
+function uncorrelatedAxes(covariance: Rows, costly: readonly number[]): Axes {
+  const cheap = [...covariance.keys()].filter((axis) => !costly.includes(axis));
+  if (costly.length === 0 || cheap.length === 0) return principalAxes(covariance);
+  const held = principalAxes(conditionalCovariance(invert(covariance), cheap));
+  const moving = principalAxes(submatrix(covariance, costly));
+  const inAll = (own: readonly number[]) => (axis: Vector) =>
+    covariance.map((_, coordinate) => axis[own.indexOf(coordinate)] ?? 0);
+  // The cheap coordinates follow the costly ones by their regression on them.
+  const moves = moving.axes
+    .map(inAll(costly))
+    .map((axis, k) => scale(multiply(covariance, axis), moving.variances[k] ** -0.5));
+  const variances = moves.map((move) => dot(move, move));
+  return {
+    axes: [
+      ...held.axes.map(inAll(cheap)),
+      ...moves.map((move, k) => scale(move, variances[k] ** -0.5)),
+    ],
+    variances: [...held.variances, ...variances],
   };
 }
 

@@ -7,11 +7,19 @@ export interface Point {
   /** The log density, up to a constant; −Infinity where it cannot be computed. */
   value: number;
   gradient?: Vector;
+  /** Where the density stands in for another: the exact log density, less `value`. */
+  misfit?: number;
+}
+
+export interface SlopedPoint extends Point {
+  gradient: Vector;
 }
 
 export interface LogDensity {
   at(x: Vector): Promise<Point>;
-  withGradient(x: Vector): Promise<Required<Point>>;
+  withGradient(x: Vector): Promise<SlopedPoint>;
+  /** Moves along the other coordinates are far cheaper, as long as these stay as they were. */
+  costlyAxes?: readonly number[];
 }
 
 export interface Target extends LogDensity {
@@ -20,6 +28,8 @@ export interface Target extends LogDensity {
    * on them from then on. The draw depends on the stream alone.
    */
   redraw?: (random: Random) => Promise<void>;
+  /** Present if this density stands in for a dearer one, which this evaluates. */
+  exactAt?: (x: Vector) => Promise<Point>;
 }
 
 /** One step of a Markov chain. */

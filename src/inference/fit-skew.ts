@@ -7,7 +7,7 @@
 // Wᵀ·t, where t = s + bow′(y)·(Bᵀ·s).
 import { minimiseLimited } from '../math/optimise-limited.js';
 import { addScaled, dot, multiply, scale, subtract, sum, type Vector } from '../math/vectors.js';
-import type { Point } from './density.js';
+import type { SlopedPoint } from './density.js';
 import {
   cholesky,
   covarianceOf,
@@ -22,7 +22,7 @@ import {
 import { standardise, type Component } from './mixture.js';
 import { bow, skewedScore } from './skew.js';
 
-export interface WeightedGradient extends Pick<Required<Point>, 'x' | 'gradient'> {
+export interface WeightedGradient extends Pick<SlopedPoint, 'x' | 'gradient'> {
   /** At most 1. */
   weight: number;
 }

@@ -1,17 +1,24 @@
 // Fits a surrogate to a few dozen gradients, and checks it against the exact log density at places
-// that it has not seen. While the check fails, those places join the fit, and more terms do.
+// that it has not seen. While the check fails, those places join the fit, and more terms do. One
+// that stays a little off still serves to propose draws, which the exact density accepts or rejects.
 import { Random } from '../math/random.js';
-import { mean } from '../math/statistics.js';
+import { mean, standardDeviation } from '../math/statistics.js';
 import { addScaled, largestSize, type Vector } from '../math/vectors.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
 import { fitPolynomial, type Term } from './polynomial.js';
 import { modesThatMatter } from './proposals.js';
-import { chooseTerms, drawDesignPoint, explore, findLimits } from './surrogate-design.js';
 import {
+  chooseTerms,
+  drawDesignPoint,
+  explore,
+  findLimits,
+  termsAlongAxes,
+} from './surrogate-design.js';
+import {
+  chainRuleAt,
   frameAt,
   fromFrame,
-  jacobianAt,
   slopesInFrame,
   variablesAt,
   type Frame,
@@ -30,6 +37,11 @@ export interface SurrogateCheck {
    * one gradient. These errors change sign from one redraw to the next, so they largely cancel.
    */
   redraw_error?: number;
+  /**
+   * Present if the errors are too great for its draws to be kept as they are, so that each is
+   * accepted or rejected by the exact density. `spread` is the standard deviation of the errors.
+   */
+  correction?: { spread: number };
 }
 
 /** The exact log density at z, less that at the mode. */
@@ -50,16 +62,24 @@ export interface SurrogateFit {
 export const MOST_SURROGATE_ERROR = 0.05;
 /** For each round, the least likely size of a term that is fitted. */
 const LEAST_TERM_SIZES = [3e-2, 1e-2, 3e-3, 1e-3];
-const MOST_TERMS = 600;
-/** The quadratic alone has about that many terms here. */
-const MOST_DIMENSIONS = 32;
 const EQUATIONS_PER_TERM = 2;
-/** A place this far below the peak holds no mass, so it counts half in the fit. */
-const HALF_WEIGHT_DROP = 12;
+/** The fewest places to fit to are two for each dimension, up to these many. */
+const MOST_FIRST_PLACES = 42;
+/** These many places settle whether a surrogate is off. The others are checked if it is not. */
+const FIRST_CHECKS = 40;
+/** A draw lies about half the dimensions below the peak. One this far beyond twice that is rare. */
+const RARE_DROP = 7;
+/** At this spread of the errors, the exact density rejects three proposals in five. */
+const MOST_CORRECTED_SPREAD = 1.2;
+/** A place where the exact density is e³ times the surrogate's would hold a chain for too long. */
+const MOST_CORRECTED_EXCESS = 3;
 /** After a second round, more would not bring this down. */
 const HOPELESS_ERROR = 2;
-/** Those of a weight, and of the scales of an exponential and a Gaussian that outlast the window. */
-const POWERS = [1, -1, -2];
+/**
+ * Those of a weight, of the scales of an exponential and a Gaussian that outlast the window, and of
+ * a coordinate that is no logarithm.
+ */
+const POWERS = [1, -1, -2, 0];
 const RIDGE = 'the posterior has a long ridge';
 const REDRAWS_CHECKED = 4;
 const DRAWS_PER_REDRAW_CHECKED = 3;
@@ -83,12 +103,10 @@ export async function fitSurrogate(
   const observe = (places: readonly Vector[]) =>
     shareOut(targets, places, async (target, z): Promise<Exact> => {
       const { value, gradient } = await target.withGradient(fromFrame(frame, z));
-      const weight = 1 / (1 + ((mode.value - value) / HALF_WEIGHT_DROP) ** 4);
+      const weight = 1 / (1 + ((mode.value - value) / (dimensions + RARE_DROP)) ** 4);
       return { z, value: value - mode.value, gradient: slopesInFrame(frame, gradient), weight };
     });
 
-  const tooMany = { failure: 'the posterior has too many parameters', points: 0 };
-  if (dimensions > MOST_DIMENSIONS) return { check: tooMany };
   const observed: Exact[] = [];
   let limits = await findLimits(frame, async (z) => {
     const [exact] = await observe([z]);
@@ -97,47 +115,68 @@ export async function fitSurrogate(
   });
   if (!limits) return { check: { failure: RIDGE, points: 0 } };
   const alongAxes = observed.length;
-  let terms: Term[] = [];
-  let check: SurrogateCheck = tooMany;
-  for (const [round, leastSize] of LEAST_TERM_SIZES.entries()) {
-    const wantedTerms = chooseTerms(frame, leastSize);
-    if (wantedTerms.length <= MOST_TERMS) terms = wantedTerms;
-    if (terms.length === 0) break;
+  let terms: Term[] | undefined;
+  for (let round = 0; ; round++) {
+    terms = chooseTerms(frame, LEAST_TERM_SIZES[round]) ?? terms;
+    const fitted = terms ?? termsAlongAxes(frame);
     const wanted = Math.max(
-      2 * dimensions + 2,
-      (EQUATIONS_PER_TERM * terms.length) / (dimensions + 1),
+      Math.min(2 * dimensions + 2, MOST_FIRST_PLACES),
+      (EQUATIONS_PER_TERM * fitted.length) / (dimensions + 1),
     );
     const within: Region = limits;
     const design = Array.from({ length: Math.ceil(wanted) + alongAxes - observed.length }, () =>
       drawDesignPoint(within, frame, random),
     );
     observed.push(...(await observe(design)));
-    const approximation = fitWithBestPowers(frame, terms, observed);
-    const { region, checkPoints, draws, widerLimits } = explore(approximation, within, random);
-    const unseen = await observe(checkPoints);
-    check = judge(unseen.map(({ z, value }) => value - approximate(approximation, z)));
-    if (widerLimits) check.failure = RIDGE;
+    const approximation = fitWithBestPowers(frame, fitted, observed);
+    const explored = await explore(approximation, within, random);
+    const { region, checkPoints, draws, widerLimits } = explored;
+    const errorsAt = async (places: readonly Vector[]) => {
+      const unseen = await observe(places);
+      observed.push(...unseen);
+      return unseen.map(({ z, value }) => value - approximate(approximation, z));
+    };
+    const errors = await errorsAt(checkPoints.slice(0, FIRST_CHECKS));
+    if (isExact(errors)) errors.push(...(await errorsAt(checkPoints.slice(FIRST_CHECKS))));
+
+    const isHopeless = round > 0 && !(largestSize(errors) < HOPELESS_ERROR);
+    const isLast = isHopeless || round + 1 === LEAST_TERM_SIZES.length;
+    if (widerLimits && isLast) return { check: { failure: RIDGE, points: errors.length } };
     limits = widerLimits ?? limits;
-    const isHopeless = round > 0 && !((check.error ?? Infinity) < HOPELESS_ERROR);
-    if (isHopeless) break;
-    observed.push(...unseen);
-    if (check.failure) continue;
+    const mayImprove = terms !== undefined && !isExact(errors) && !isLast;
+    if (widerLimits || mayImprove) continue;
 
     const surrogate = { ...approximation, height: mode.value, region };
-    if (!targets[0].redraw) return { surrogate, check };
-    check.redraw_error = await errorAfterRedraws(targets, surrogate, draws, seed);
-    if (check.redraw_error <= MOST_SURROGATE_ERROR) return { surrogate, check };
-    return { check: { ...check, failure: 'redraws change the shape of the posterior' } };
+    const redrawn =
+      targets[0].redraw && (await errorsAfterRedraws(targets, surrogate, draws, seed));
+    const check = judge(errors, redrawn);
+    return check.failure ? { check } : { surrogate, check };
   }
-  return { check };
 }
 
-function judge(errors: Vector): SurrogateCheck {
-  const error = largestSize(errors);
-  const points = errors.length;
-  if (error <= MOST_SURROGATE_ERROR) return { error, points };
+function isExact(errors: Vector): boolean {
+  return largestSize(errors) <= MOST_SURROGATE_ERROR;
+}
+
+/** Each error is the exact log density less the surrogate's: in the fit's data, and after redraws. */
+function judge(errors: Vector, redrawn?: Vector): SurrogateCheck {
+  const [error, points] = [largestSize(errors), errors.length];
   if (!Number.isFinite(error)) return { failure: 'the posterior has an edge', points };
-  return { failure: `it is off by ${error.toPrecision(2)} in log density`, error, points };
+  const check: SurrogateCheck = { error, points };
+  if (redrawn) check.redraw_error = Math.sqrt(mean(redrawn.map((own) => own ** 2)));
+  if (isExact([error, check.redraw_error ?? 0])) return check;
+
+  const canCorrect = (own: Vector) =>
+    standardDeviation(own) <= MOST_CORRECTED_SPREAD &&
+    Math.max(...own) - mean(own) <= MOST_CORRECTED_EXCESS;
+  if (!canCorrect(errors)) {
+    return { ...check, failure: `it is off by ${error.toPrecision(2)} in log density` };
+  }
+  if (redrawn && !canCorrect(redrawn)) {
+    return { ...check, failure: 'redraws change the shape of the posterior' };
+  }
+  const spread = Math.max(standardDeviation(errors), redrawn ? standardDeviation(redrawn) : 0);
+  return { ...check, correction: { spread } };
 }
 
 /** Tries the powers of one vague coordinate at a time, and keeps the one that fits best. */
@@ -147,7 +186,7 @@ function fitWithBestPowers(first: Frame, terms: readonly Term[], observed: reado
     const observations = usable.map((exact) => ({
       ...exact,
       variables: variablesAt(frame, exact.z),
-      jacobian: jacobianAt(frame, exact.z),
+      chainRule: chainRuleAt(frame, exact.z),
     }));
     return { frame, ...fitPolynomial(terms, observations) };
   };
@@ -162,12 +201,12 @@ function fitWithBestPowers(first: Frame, terms: readonly Term[], observed: reado
 }
 
 /** Tries a few of the draws under each of some redraws, moved as that redraw moves the mode. */
-async function errorAfterRedraws(
+async function errorsAfterRedraws(
   targets: readonly Target[],
   surrogate: Surrogate,
   draws: readonly Vector[],
   seed: number,
-): Promise<number> {
+): Promise<Vector> {
   const errors = await shareOut(targets, [...Array(REDRAWS_CHECKED).keys()], async (target, k) => {
     const random = Random.stream(seed, 'surrogate', k);
     await target.redraw?.(random);
@@ -180,7 +219,7 @@ async function errorAfterRedraws(
     }
     return found;
   });
-  return Math.sqrt(mean(errors.flat().map((error) => error ** 2)));
+  return errors.flat();
 }
 
 /** Gives each job to the next target that is free. The results are in the order of the jobs. */

@@ -2,7 +2,7 @@
 // gradient about as much, but that acts over a posterior whose width falls as 1/√n. So with very many
 // events, a difference in log density is better known as the integral of the gradient.
 import { addScaled, dot, largestSize, subtract, type Vector } from '../math/vectors.js';
-import type { Point, Target } from './density.js';
+import type { SlopedPoint, Target } from './density.js';
 
 /**
  * Along a vague logarithm the slope is an exponential. Over a panel of this length, Simpson's rule
@@ -14,10 +14,10 @@ const LONGEST_PANEL = 1;
  * The same target, with each value found by Simpson's rule along the line from `origin`, which is a
  * point of that target. Each panel costs two gradients.
  */
-export function withIntegratedValues(target: Target, origin: Required<Point>): Target {
+export function withIntegratedValues(target: Target, origin: SlopedPoint): Target {
   let start = origin;
 
-  async function withGradient(x: Vector): Promise<Required<Point>> {
+  async function withGradient(x: Vector): Promise<SlopedPoint> {
     const move = subtract(x, start.x);
     if (largestSize(move) === 0) return start;
     const end = await target.withGradient(x);

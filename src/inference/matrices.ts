@@ -33,8 +33,14 @@ export function invertCurvature(hessian: Rows, widestSd: number): Rows {
   return covarianceOf(eigen.eigenvectorMatrix.mmul(Matrix.diag(sds)).to2DArray());
 }
 
-/** The eigenvectors of a covariance, as rows, and the variance along each, least first. */
-export function principalAxes(covariance: Rows): { axes: Rows; variances: Vector } {
+/** Directions as rows, and the variance along each. */
+export interface Axes {
+  axes: Rows;
+  variances: Vector;
+}
+
+/** The eigenvectors of a covariance, the one of least variance first. */
+export function principalAxes(covariance: Rows): Axes {
   const eigen = decompose(covariance);
   return {
     axes: eigen.eigenvectorMatrix.transpose().to2DArray(),
@@ -59,6 +65,15 @@ export function transpose(matrix: Rows): Rows {
 
 export function invert(matrix: Rows): Rows {
   return inverse(toMatrix(matrix)).to2DArray();
+}
+
+export function submatrix(matrix: Rows, axes: readonly number[]): Rows {
+  return axes.map((row) => axes.map((column) => matrix[row][column]));
+}
+
+/** Of a Gaussian along these axes, with the others held. */
+export function conditionalCovariance(precision: Rows, axes: readonly number[]): Rows {
+  return invert(submatrix(precision, axes));
 }
 
 // The products below are plain loops, since each leapfrog step and each step of a fit needs them.

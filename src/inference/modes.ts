@@ -99,7 +99,7 @@ async function measure(
   climbsLeft = hasFewDimensions(peak.x) ? 0 : MOST_FURTHER_CLIMBS,
 ): Promise<Omit<Mode, 'weight'>> {
   const objective = objectiveOf(density);
-  const covariance = await measureCovariance(objective, peak.x, peak.covariance);
+  const covariance = await measureCovariance(objective, peak, density.costlyAxes);
   const { gradient } = await density.withGradient(peak.x);
   const newtonStep = multiply(covariance, gradient);
   // Among many directions, BFGS can stall before it has learnt that some of them are wide.

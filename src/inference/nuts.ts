@@ -6,6 +6,7 @@ import {
   logSumExp,
   type LogDensity,
   type Point,
+  type SlopedPoint,
   type Transition,
 } from './density.js';
 import { multiplyLower, combineRows } from './matrices.js';
@@ -22,7 +23,7 @@ const MAX_ENERGY_ERROR = 1000;
 
 /** The momentum and the force are in the coordinates in which the metric is round. */
 interface PhasePoint {
-  point: Required<Point>;
+  point: SlopedPoint;
   momentum: Vector;
   force: Vector;
 }
@@ -38,6 +39,11 @@ interface Tree {
 }
 
 type TreeOutcome = Tree | { kind: 'divergence' } | { kind: 'u-turn' };
+
+/** The step that keeps the acceptance steady falls as the fourth root (Beskos et al. 2013). */
+export function firstStepSize(dimensions: number): number {
+  return Math.min(0.5, dimensions ** -0.25);
+}
 
 export async function nutsTransition(
   density: LogDensity,

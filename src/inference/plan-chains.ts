@@ -1,15 +1,18 @@
 // Chooses the sampler and its schedule from how well the proposal fits.
 import { Random } from '../math/random.js';
+import { erf } from '../math/special.js';
 import { metricWindows } from './adaptation.js';
-import type { ChainPlan } from './chain.js';
+import { continueChain, startChain, type ChainPlan } from './chain.js';
 import type { Target } from './density.js';
+import { factorOf } from './metric.js';
 import type { Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
+import { firstStepSize } from './nuts.js';
 import { runPilot } from './pilot.js';
 import { laplaceProposal, modesThatMatter } from './proposals.js';
 import type { SamplerName } from './sampler-names.js';
 import type { Sampler } from './samplers.js';
-import { surrogateTarget, type Surrogate } from './surrogate.js';
+import { FORGOTTEN } from './trials.js';
 
 export interface ChainRequest {
   seed: number;
@@ -52,6 +55,15 @@ const NUTS_AIM = 0.8;
 const MAX_TREE_DEPTH = 10;
 /** If each iteration halves the distance to a new target, this many leave under half a percent. */
 const MOST_NUTS_SETTLE = 8;
+/** Past this, a pilot on a surrogate would cost more than it could save. */
+const MOST_PILOTED_DIMENSIONS = 32;
+/** The surrogate's NUTS is tuned already, so its chains need only arrive. */
+const SURROGATE_WARMUP = 10;
+/**
+ * Ten draws say nearly all that one redraw can, since about half of the variance or more is commonly
+ * between redraws. Corrected draws each cost an evaluation, so fewer are worth their price.
+ */
+const DRAWS_PER_REDRAW = { free: 10, corrected: 5 };
 
 export async function planChains(
   target: Target,
@@ -80,25 +92,53 @@ export async function planChains(
 }
 
 /**
- * Chains on a surrogate, whose steps cost nothing beside a redraw. Ten draws say nearly all that
- * one redraw can, since about half of the variance or more is commonly between redraws.
+ * Chains on a surrogate, whose own steps cost nothing beside an evaluation or a redraw. Given the
+ * `spread` of its errors, they are corrected.
  */
 export async function planSurrogateChains(
-  surrogate: Surrogate,
+  surrogate: Target,
   mode: Mode,
   request: ChainRequest,
-  hasLatentData: boolean,
+  { spread, hasLatentData }: { spread?: number; hasLatentData: boolean },
 ): Promise<ChainPlan> {
-  const automatic = { ...request, sampler: 'auto' } as const;
-  const plan = await planChains(surrogateTarget(surrogate), [mode], automatic, CHEAP_BUDGET);
+  const { seed, warmup = SURROGATE_WARMUP } = request;
+  // A correction needs a reversible proposal, which the other samplers' mixed steps are not.
+  const plan: ChainPlan =
+    spread !== undefined || mode.x.length > MOST_PILOTED_DIMENSIONS
+      ? { seed, warmup, sampler: await tuneNuts(surrogate, mode, seed) }
+      : await planChains(surrogate, [mode], { ...request, sampler: 'auto' }, CHEAP_BUDGET);
+  const corrected = spread === undefined ? undefined : scheduleCorrections(spread);
+  plan.corrections = corrected?.steps;
   if (!hasLatentData) return plan;
-  const anchor = { x: mode.x, covariance: mode.covariance };
   const cut = {
-    redrawEvery: request.redrawEvery ?? 10,
-    settle: request.settle ?? MOST_NUTS_SETTLE,
-    anchor,
+    redrawEvery: request.redrawEvery ?? DRAWS_PER_REDRAW[corrected ? 'corrected' : 'free'],
+    settle: request.settle ?? corrected?.settle ?? MOST_NUTS_SETTLE,
+    anchor: { x: mode.x, covariance: mode.covariance },
   };
   return { ...plan, cut };
+}
+
+/** One warm-up serves all chains, and spares them its redraws and corrections. */
+async function tuneNuts(target: Target, mode: Mode, seed: number): Promise<Sampler> {
+  const choice = chooseNuts(laplaceProposal([mode]), 0, 0);
+  const sampler = { ...choice.sampler, factor: mode.factor };
+  const plan = { seed, warmup: choice.warmup, sampler, windows: metricWindows(choice.warmup) };
+  const chain = continueChain(plan, target, startChain(plan, 0, mode.x));
+  for (;;) {
+    const { iterations, stepSizes, metric = {} } = (await chain.next()).value.state;
+    if (iterations < plan.warmup) continue;
+    return { ...sampler, stepSizes, factor: factorOf(metric, mode.factor) };
+  }
+}
+
+/** The corrected steps in each iteration, and the iterations that a chain needs after a redraw. */
+function scheduleCorrections(spread: number): { steps: number; settle: number } {
+  // This is the rate for independent proposals whose log weights are normal.
+  const rejection = erf(spread / 2);
+  const steps = Math.ceil(2 * spread) || 1;
+  // Each target is about one rejection rate from the surrogate, and so two from the last target.
+  const stepsToForget = Math.log(FORGOTTEN / (2 * rejection)) / Math.log(rejection);
+  return { steps, settle: Math.max(0, Math.ceil(stepsToForget / steps) - 1) || 0 };
 }
 
 function chooseMetropolis(modes: readonly Mode[]): SamplerChoice {
@@ -138,14 +178,12 @@ async function chooseByPilot(
 
 function chooseNuts(proposal: Mixture, jumps: number, settle: number): SamplerChoice {
   const dimensions = proposal[0].centre.length;
-  // The step that keeps the acceptance steady falls as the fourth root (Beskos et al. 2013).
-  const stepSizes = [Math.min(0.5, dimensions ** -0.25)];
   return {
     sampler: {
       name: 'nuts',
       proposal,
       jumps,
-      stepSizes,
+      stepSizes: [firstStepSize(dimensions)],
       aim: NUTS_AIM,
       maxTreeDepth: MAX_TREE_DEPTH,
     },

@@ -1,8 +1,7 @@
 // A polynomial in several variables, and its least-squares fit to values and gradients. Its terms
 // are products of Hermite polynomials, which keep the fit well conditioned around a Gaussian's peak.
-import { innerProduct, mix } from '../math/columns.js';
-import { dot, multiply, type Rows, type Vector } from '../math/vectors.js';
-import { solveLower, transpose } from './matrices.js';
+import { dot, type Vector } from '../math/vectors.js';
+import { solveLower } from './matrices.js';
 
 /** The degree of each variable that is in the term. */
 export type Term = readonly (readonly [axis: number, degree: number])[];
@@ -13,11 +12,19 @@ export interface Polynomial {
 }
 
 export interface Observation {
-  /** The polynomial's variables, and for each direction of the gradient, their slopes along it. */
   variables: Vector;
-  jacobian: Rows;
+  /** Turns slopes by the variables into slopes along the directions of the gradient. */
+  chainRule: (byVariable: Vector) => Vector;
   value: number;
   gradient: Vector;
+  weight: number;
+}
+
+/** Σ factor · coefficient = result, over the few terms that take part. */
+interface Equation {
+  terms: number[];
+  factors: number[];
+  result: number;
   weight: number;
 }
 
@@ -26,12 +33,15 @@ export const MOST_DEGREE = 5;
 const RIDGE = 1e-12;
 
 export function valueAt({ terms, coefficients }: Polynomial, z: Vector): number {
-  return dot(coefficients, termValues(terms, hermiteTable(z)));
+  const table = hermiteTable(z);
+  return terms.reduce((sum, term, k) => sum + coefficients[k] * termValue(term, table), 0);
 }
 
 export function gradientAt({ terms, coefficients }: Polynomial, z: Vector): Vector {
   const table = hermiteTable(z);
-  return z.map((_, axis) => dot(coefficients, termSlopes(terms, table, axis)));
+  const gradient = z.map(() => 0);
+  terms.forEach((term, k) => addTermSlopes(gradient, coefficients[k], term, table));
+  return gradient;
 }
 
 /** Also gives the weighted sum of the squared errors. */
@@ -39,36 +49,56 @@ export function fitPolynomial(
   terms: readonly Term[],
   observed: readonly Observation[],
 ): { polynomial: Polynomial; misfit: number } {
-  const equations = observed.flatMap(({ variables, jacobian, value, gradient, weight }) => {
-    const table = hermiteTable(variables);
-    const slopes = transpose(variables.map((_, axis) => termSlopes(terms, table, axis)));
-    const rows = [termValues(terms, table), ...jacobian.map((along) => multiply(slopes, along))];
-    return rows.map((row, k) => ({ row, result: k === 0 ? value : gradient[k - 1], weight }));
-  });
-  const columns = terms.map((_, term) =>
-    Float64Array.from(equations, ({ row, weight }) => Math.sqrt(weight) * row[term]),
-  );
-  const results = Float64Array.from(equations, ({ result, weight }) => Math.sqrt(weight) * result);
-  const coefficients = solveLeastSquares(columns, results);
-  const errors = mix(columns, coefficients).map((fitted, k) => fitted - results[k]);
-  return { polynomial: { terms, coefficients }, misfit: innerProduct(errors, errors) };
+  const equations = observed.flatMap((observation) => equationsOf(terms, observation));
+  const coefficients = solveLeastSquares(terms.length, equations);
+  let misfit = 0;
+  for (const { terms, factors, result, weight } of equations) {
+    const fitted = terms.reduce((sum, term, k) => sum + factors[k] * coefficients[term], 0);
+    misfit += weight * (fitted - result) ** 2;
+  }
+  return { polynomial: { terms, coefficients }, misfit };
+}
+
+/** One for each slope, and one for the value. */
+function equationsOf(terms: readonly Term[], observation: Observation): Equation[] {
+  const { variables, chainRule, value, gradient, weight } = observation;
+  const table = hermiteTable(variables);
+  const equations = [...gradient, value].map((result): Equation => ({
+    terms: [],
+    factors: [],
+    result,
+    weight,
+  }));
+  for (const [index, term] of terms.entries()) {
+    const slopes = variables.map(() => 0);
+    addTermSlopes(slopes, 1, term, table);
+    [...chainRule(slopes), termValue(term, table)].forEach((factor, k) => {
+      if (factor === 0) return;
+      equations[k].terms.push(index);
+      equations[k].factors.push(factor);
+    });
+  }
+  return equations;
 }
 
 /** By the normal equations, with Cholesky's factor built row by row. */
-function solveLeastSquares(columns: readonly Float64Array[], results: Float64Array): Vector {
+function solveLeastSquares(count: number, equations: readonly Equation[]): Vector {
+  const zeros = (length: number) => Array.from({ length }, () => 0);
+  const lowerProducts = Array.from({ length: count }, (_, i) => zeros(i + 1));
+  const withResults = zeros(count);
+  for (const { terms, factors, result, weight } of equations) {
+    for (let a = 0; a < terms.length; a++) {
+      const [row, weighted] = [lowerProducts[terms[a]], weight * factors[a]];
+      for (let b = 0; b <= a; b++) row[terms[b]] += weighted * factors[b];
+      withResults[terms[a]] += weighted * result;
+    }
+  }
   const factor: number[][] = [];
-  for (const [i, column] of columns.entries()) {
-    const row = solveLower(
-      factor,
-      columns.slice(0, i).map((other) => innerProduct(column, other)),
-    );
-    const squared = innerProduct(column, column);
+  for (const [i, products] of lowerProducts.entries()) {
+    const [row, squared] = [solveLower(factor, products), products[i]];
     factor.push([...row, Math.sqrt(Math.max(0, squared - dot(row, row)) + RIDGE * (1 + squared))]);
   }
-  const solution = solveLower(
-    factor,
-    columns.map((column) => innerProduct(column, results)),
-  );
+  const solution = solveLower(factor, withResults);
   for (let i = solution.length - 1; i >= 0; i--) {
     solution[i] /= factor[i][i];
     for (let j = 0; j < i; j++) solution[j] -= factor[i][j] * solution[i];
@@ -87,22 +117,17 @@ function hermiteTable(z: Vector): number[][] {
   });
 }
 
-function termValues(terms: readonly Term[], table: readonly Vector[]): number[] {
-  return terms.map((term) => {
-    let product = 1;
-    for (const factor of term) product *= table[factor[0]][factor[1]];
-    return product;
-  });
+function termValue(term: Term, table: readonly Vector[]): number {
+  let product = 1;
+  for (const factor of term) product *= table[factor[0]][factor[1]];
+  return product;
 }
 
 /** The derivative of Heₙ/√n! is √n times the one of the degree below. */
-function termSlopes(terms: readonly Term[], table: readonly Vector[], by: number): number[] {
-  return terms.map((term) => {
-    if (!term.some(([axis]) => axis === by)) return 0;
-    let product = 1;
-    for (const [axis, degree] of term) {
-      product *= axis === by ? Math.sqrt(degree) * table[axis][degree - 1] : table[axis][degree];
-    }
-    return product;
-  });
+function addTermSlopes(slopes: number[], weight: number, term: Term, table: readonly Vector[]) {
+  for (const own of term) {
+    let product = weight * Math.sqrt(own[1]) * table[own[0]][own[1] - 1];
+    for (const other of term) if (other !== own) product *= table[other[0]][other[1]];
+    slopes[own[0]] += product;
+  }
 }

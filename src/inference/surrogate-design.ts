@@ -1,11 +1,20 @@
 // The choices behind a surrogate: its terms, and the places at which it is checked.
 import type { Random } from '../math/random.js';
 import { extent } from '../math/statistics.js';
-import { addScaled, dot, largestSize, scale, type Vector } from '../math/vectors.js';
+import { diagonal, dot, largestSize, scale, type Vector } from '../math/vectors.js';
+import type { Point } from './density.js';
 import { transpose } from './matrices.js';
+import { firstStepSize, nutsTransition } from './nuts.js';
 import { MOST_DEGREE, type Term } from './polynomial.js';
 import type { Frame } from './surrogate-frame.js';
-import { approximate, isInside, type Approximation, type Region } from './surrogate.js';
+import { stepRobbinsMonro } from './step-size.js';
+import {
+  approximate,
+  approximateSlopes,
+  isInside,
+  type Approximation,
+  type Region,
+} from './surrogate.js';
 
 /** In standard deviations: as far out as a run's draws go. */
 const TAIL = 4;
@@ -20,10 +29,10 @@ const DESIGN_SD = 1.4;
 /** Draws this near a limit show that the mass goes on beyond it. */
 const EDGE = 0.95;
 const MOST_SHARE_AT_EDGE = 1e-3;
-const WALK_STEPS = 40_000;
-const WALK_THINNING = 10;
-/** The region is this much larger than the span of the walk, which leaves out under 1e-4. */
+const EXPLORING = { draws: 4000, acceptance: 0.85, maxTreeDepth: 6 };
+/** The region is this much larger than the span of the draws, which leaves out under 1e-4. */
 const REGION_MARGIN = 1.3;
+const MOST_TERMS = 600;
 const TYPICAL_CHECKS = 6;
 const SCAN_POINTS = 10_000;
 const SCAN_SD = 2;
@@ -34,13 +43,14 @@ const NEGLIGIBLE_DROP = 12;
  * All terms up to the quadratic, and those above that are likely to reach `leastSize` in the tails.
  * In logarithmic coordinates, each further derivative of a log-likelihood is about as large as the
  * last. So each factor of a term, beyond the two that a curvature of 1 accounts for, shrinks it by
- * its axis's length.
+ * its axis's length. Undefined if they are too many.
  */
-export function chooseTerms({ axes, vague }: Frame, leastSize: number): Term[] {
-  const lengths = transpose(axes).map(largestSize);
+export function chooseTerms(frame: Frame, leastSize: number): Term[] | undefined {
+  const lengths = transpose(frame.axes).map(largestSize);
   const longestFirst = [...lengths.keys()].sort((a, b) => lengths[b] - lengths[a]);
   const terms: Term[] = [];
   function extend(factors: readonly number[], from: number, size: number): void {
+    if (terms.length > MOST_TERMS) return;
     const distinct = [...new Set(factors)];
     terms.push(distinct.map((axis) => [axis, factors.filter((other) => other === axis).length]));
     const degree = factors.length + 1;
@@ -51,10 +61,24 @@ export function chooseTerms({ axes, vague }: Frame, leastSize: number): Term[] {
     }
   }
   extend([], 0, 1);
-  const ofVague = vague.flatMap((_, k) =>
-    [1, 2].map((degree): Term => [[axes.length + k, degree]]),
-  );
-  return [...terms, ...ofVague];
+  terms.push(...priorTerms(frame));
+  return terms.length > MOST_TERMS ? undefined : terms;
+}
+
+/**
+ * A curve along each axis, and no products. The frame has taken out the quadratic ones, and among
+ * many parameters the higher ones are too many to learn and each too small to matter.
+ */
+export function termsAlongAxes(frame: Frame): Term[] {
+  const curves = frame.centre.flatMap((_, axis) => {
+    const degrees = axis < frame.vague.length ? [1, 2, 3, 4] : [1, 2, 3];
+    return degrees.map((degree): Term => [[axis, degree]]);
+  });
+  return [[], ...curves, ...priorTerms(frame)];
+}
+
+function priorTerms({ axes, vague }: Frame): Term[] {
+  return vague.flatMap((_, k) => [1, 2].map((degree): Term => [[axes.length + k, degree]]));
 }
 
 /**
@@ -106,16 +130,20 @@ export function drawDesignPoint(limits: Region, { vague }: Frame, random: Random
 
 export interface Exploration {
   region: Region;
-  /** Some typical draws, the extreme ones along each axis, and the least Gaussian place. */
+  /** Some typical draws, the least Gaussian place, and the extreme draws along each axis. */
   checkPoints: Vector[];
   draws: Vector[];
   /** Present if the draws press against the limits. */
   widerLimits?: Region;
 }
 
-/** Samples the polynomial by a random walk, to find where its mass lies. */
-export function explore(approximation: Approximation, limits: Region, random: Random): Exploration {
-  const draws = randomWalk(approximation, limits, random);
+/** Samples the polynomial, to find where its mass lies. */
+export async function explore(
+  approximation: Approximation,
+  limits: Region,
+  random: Random,
+): Promise<Exploration> {
+  const draws = await sample(approximation, limits, random);
   const spans = draws[0].map((_, axis) => extent(draws.map((z) => z[axis])));
   const radius = Math.sqrt(extent(draws.map((z) => dot(z, z)))[1]);
   const region = {
@@ -130,7 +158,7 @@ export function explore(approximation: Approximation, limits: Region, random: Ra
   return {
     region,
     checkPoints: [
-      ...new Set([...typical, ...extremes, leastGaussian(approximation, region, random)]),
+      ...new Set([...typical, leastGaussian(approximation, region, random), ...extremes]),
     ],
     draws,
     widerLimits: widenIfReached(limits, draws),
@@ -150,29 +178,29 @@ function limitsOf(least: Vector, most: Vector): Region {
   return { least, most, radius: largestSize([...least, ...most]) + Math.sqrt(least.length) };
 }
 
-function randomWalk(approximation: Approximation, limits: Region, random: Random): Vector[] {
-  const dimensions = approximation.frame.centre.length;
-  // The best step for a round Gaussian (Gelman, Roberts and Gilks 1996).
-  const step = 2.4 / Math.sqrt(dimensions);
+async function sample(approximation: Approximation, limits: Region, random: Random) {
+  const withGradient = (z: Vector) => {
+    const value = isInside(limits, z) ? approximate(approximation, z) : -Infinity;
+    return Promise.resolve({ x: z, value, gradient: approximateSlopes(approximation, z) });
+  };
+  const density = { at: withGradient, withGradient };
+  const { centre } = approximation.frame;
+  const factor = diagonal(centre.map(() => 1));
   const draws: Vector[] = [];
-  let z: Vector = new Array<number>(dimensions).fill(0);
-  let value = approximate(approximation, z);
-  for (let k = 1; k <= WALK_STEPS; k++) {
-    const candidate = addScaled(
-      z,
-      step,
-      z.map(() => random.normal()),
-    );
-    const candidateValue = isInside(limits, candidate)
-      ? approximate(approximation, candidate)
-      : -Infinity;
-    if (candidateValue > value - random.exponential()) [z, value] = [candidate, candidateValue];
-    if (k % WALK_THINNING === 0) draws.push(z);
+  let point: Point = await density.at(scale(centre, 0));
+  let stepSize = firstStepSize(centre.length);
+  while (draws.length < EXPLORING.draws) {
+    const settings = { factor, stepSize, maxTreeDepth: EXPLORING.maxTreeDepth };
+    const moved = await nutsTransition(density, point, settings, random);
+    const excess = moved.acceptance - EXPLORING.acceptance;
+    [stepSize] = stepRobbinsMonro([stepSize], [excess], draws.length);
+    point = moved.point;
+    draws.push(point.x);
   }
   return draws;
 }
 
-/** A polynomial can rise again beyond a valley that no walk crosses, but that a proposal jumps. */
+/** A polynomial can rise again beyond a valley that no trajectory crosses, but that a proposal jumps. */
 function leastGaussian(approximation: Approximation, region: Region, random: Random): Vector {
   let best = { z: region.least.map(() => 0), excess: -Infinity };
   for (let k = 0; k < SCAN_POINTS; k++) {

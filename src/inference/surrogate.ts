@@ -1,10 +1,10 @@
 // A polynomial that stands in for a log density that is dear to evaluate. With many events the log
 // posterior is all but a cubic over the whole of its mass.
-import { addScaled, dot, multiply, subtract, type Vector } from '../math/vectors.js';
-import type { LogDensity, Point, Target } from './density.js';
-import { transpose } from './matrices.js';
+import { addScaled, dot, subtract, type Vector } from '../math/vectors.js';
+import type { LogDensity, SlopedPoint, Target } from './density.js';
+import { combineRows } from './matrices.js';
 import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
-import { jacobianAt, slopesInFrame, toFrame, variablesAt, type Frame } from './surrogate-frame.js';
+import { chainRuleAt, slopesInFrame, toFrame, variablesAt, type Frame } from './surrogate-frame.js';
 
 /** Where the polynomial is trusted, in z. It has no mass outside. */
 export interface Region {
@@ -29,8 +29,8 @@ export function approximate({ frame, polynomial }: Approximation, z: Vector): nu
   return valueAt(polynomial, variablesAt(frame, z));
 }
 
-function approximateSlopes({ frame, polynomial }: Approximation, z: Vector): Vector {
-  return multiply(jacobianAt(frame, z), gradientAt(polynomial, variablesAt(frame, z)));
+export function approximateSlopes({ frame, polynomial }: Approximation, z: Vector): Vector {
+  return chainRuleAt(frame, z)(gradientAt(polynomial, variablesAt(frame, z)));
 }
 
 export function isInside({ least, most, radius }: Region, z: Vector): boolean {
@@ -47,6 +47,7 @@ export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
   return {
     at: (x) => density.at(x),
     withGradient: (x) => density.withGradient(x),
+    exactAt: exact && ((x) => exact.at(x)),
     redraw:
       redraw &&
       (async (random) => {
@@ -59,7 +60,7 @@ export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
 /** Matches the value and the gradient of `atCentre`. In z, the mode moves by about the tilt. */
 export function tilted(
   surrogate: Surrogate,
-  atCentre?: Required<Point>,
+  atCentre?: SlopedPoint,
 ): LogDensity & { tilt: Vector } {
   const { frame, region } = surrogate;
   const origin = frame.centre.map(() => 0);
@@ -77,11 +78,8 @@ export function tilted(
     withGradient(x) {
       const z = toFrame(frame, x);
       const slopes = addScaled(approximateSlopes(surrogate, z), 1, tilt);
-      return Promise.resolve({
-        x,
-        value: valueOf(z),
-        gradient: multiply(transpose(frame.inverse), slopes),
-      });
+      const gradient = combineRows(frame.inverse, slopes);
+      return Promise.resolve({ x, value: valueOf(z), gradient });
     },
   };
 }

@@ -32,7 +32,8 @@ export interface Trials {
 const TRIALS_PER_REDRAW = 25;
 const REDRAWS_FOR_DRIFT = 5;
 const MOST_STEPS_TO_FORGET = 200;
-const FORGOTTEN = 0.005;
+/** In total variation. */
+export const FORGOTTEN = 0.005;
 /** A mean over k effective weights errs by about 1/√k, and misses the rare heavy ones outright. */
 const LEAST_EFFECTIVE_TRIALS = 8;
 
@@ -41,7 +42,7 @@ export async function runRound(
   setting: Trials,
   proposal: Mixture,
   count: number,
-  evaluate: keyof LogDensity = 'at',
+  evaluate: 'at' | 'withGradient' = 'at',
 ): Promise<Trial[]> {
   const { target, random } = setting;
   const redraws = target.redraw ? Math.ceil(count / TRIALS_PER_REDRAW) : 1;

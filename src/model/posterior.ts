@@ -1,22 +1,19 @@
 // Joins a likelihood, priors and coordinates into the log density that the samplers see.
-import type { Point, Target } from '../inference/density.js';
+import type { SlopedPoint, Target } from '../inference/density.js';
 import { logPrior, unconstrain } from '../inference/priors.js';
 import type { Random } from '../math/random.js';
 import { addScaled, type Vector } from '../math/vectors.js';
 import { locate, type Coordinates, type FreeParameter } from './coordinates.js';
-import type { ChainLikelihood, Interpolation } from './model-likelihood.js';
+import type { ChainLikelihood } from './model-likelihood.js';
 import type { Model } from './model.js';
 import { addValues, type Values } from './parameters.js';
+import { GAMMA } from './trigger/productivity.js';
 
 /** Keeps every parameter, and its square, far from overflow. */
 export const LARGEST_LOG = 200;
 
-export function posteriorTarget(
-  likelihood: ChainLikelihood,
-  coordinates: Coordinates,
-  interpolation?: Interpolation,
-): Target {
-  return targetOf(likelihood, coordinates, true, interpolation);
+export function posteriorTarget(likelihood: ChainLikelihood, coordinates: Coordinates): Target {
+  return targetOf(likelihood, coordinates, true);
 }
 
 /**
@@ -41,24 +38,26 @@ export function redrawFrom(random: Random, likelihood: ChainLikelihood): Promise
   return likelihood.redraw(random.integer(Number.MAX_SAFE_INTEGER));
 }
 
+/** Whether the engine must sum the pairs afresh when this parameter moves. */
+function shapesSums({ trigger: { parts, columns } }: Model, name: string): boolean {
+  const ofLaws = [...parts.delay.parameters, ...parts.distance.parameters, GAMMA];
+  return name in columns || ofLaws.some((parameter) => parameter.name === name);
+}
+
 function targetOf(
   likelihood: ChainLikelihood,
   coordinates: Coordinates,
   hasPrior: boolean,
-  interpolation?: Interpolation,
 ): Target {
   const { model } = likelihood;
   const { free } = coordinates;
-  async function evaluate(x: Vector, withGradient: boolean): Promise<Required<Point>> {
+  async function evaluate(x: Vector, withGradient: boolean): Promise<SlopedPoint> {
     const impossible = { x, value: -Infinity, gradient: x.map(() => 0) };
     const { values, logJacobian, jacobianSlopes, pullBack } = locate(model, coordinates, x);
     const isTame = ({ name, prior, step = 1 }: FreeParameter) =>
       Math.abs(unconstrain(prior, values[name]) / step) < LARGEST_LOG;
     if (!free.every(isTame)) return impossible;
-    const { loglik, gradient } = await likelihood.evaluate(values, {
-      gradient: withGradient,
-      interpolation,
-    });
+    const { loglik, gradient } = await likelihood.evaluate(values, { gradient: withGradient });
     const walk = model.reproduction?.logPrior(values) ?? { value: 0, gradient: {} };
     const fit = loglik + walk.value;
     const value = hasPrior ? fit + logPriorOfAll(free, values) + logJacobian : fit;
@@ -74,6 +73,7 @@ function targetOf(
   return {
     at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
     withGradient: (x) => evaluate(x, true),
+    costlyAxes: [...free.keys()].filter((axis) => shapesSums(model, free[axis].name)),
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };
 }

@@ -20,6 +20,7 @@ import { measureScales } from '../model/scales.js';
 import { FLAT_PRIOR, SIGMA_R } from '../model/trigger/reproduction.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
 import { estimatedNames, floorOf, type Settings } from './settings.js';
+import { SAMPLED_EVENTS } from './thresholds.js';
 
 export type SearchSettings = Pick<Settings, 'priors' | 'minSigmaX' | 'fix' | 'init' | 'seed'>;
 
@@ -59,9 +60,8 @@ export async function findPeaks(
   return freeNuisance(likelihood, await settleNuisance(likelihood, changing));
 }
 
-/** So many events serve for rough work, such as scouting for the peaks. Heavy tails cost more. */
 export function sampleSize({ data }: Model): number {
-  return hasHeavyTails(data.choice) ? 4000 : 20_000;
+  return hasHeavyTails(data.choice) ? SAMPLED_EVENTS.heavyTails : SAMPLED_EVENTS.light;
 }
 
 /**

@@ -1,6 +1,6 @@
 // Most nuisance parameters, such as the weight of a rung far wider than the trigger, bear on no
 // other parameter. Holding them at the mode changes no interval, and makes sampling far cheaper.
-import { invert } from '../inference/matrices.js';
+import { conditionalCovariance, invert } from '../inference/matrices.js';
 import type { Mode } from '../inference/modes.js';
 import { modesThatMatter } from '../inference/proposals.js';
 import type { Rows } from '../math/vectors.js';
@@ -65,9 +65,4 @@ export function keepInfluential(covariances: readonly Rows[], named: readonly nu
     if (!(best?.loss <= MOST_VARIANCE_LOST)) return kept;
     kept = best.axes;
   }
-}
-
-/** Of a Gaussian along these axes, with the others held. */
-function conditionalCovariance(precision: Rows, axes: readonly number[]): Rows {
-  return invert(axes.map((row) => axes.map((column) => precision[row][column])));
 }

@@ -17,6 +17,7 @@ import type { Pool } from './pool.js';
 import type { McmcData } from './record.js';
 import { chainTarget } from './run-segment.js';
 import { takeTurns, workInThisThread, type ChainRunner } from './runner.js';
+import { MOST_COPIED_EVENTS, MOST_EVENTS_ON_DEVICE } from './thresholds.js';
 import type { Reading, EngineSettings, Occupancy } from './setup.js';
 
 /** What a process may use. Unlike the settings, this may change when a run resumes. */
@@ -40,13 +41,8 @@ export interface Hardware {
   notice?: string;
 }
 
-/** Workers get a copy of the events. Past this size, a lone one is not worth that memory. */
-const MOST_COPIED_EVENTS = 10_000_000;
 const MOST_CHAINS_ON_DEVICE = 4;
-/** Over all its chains, each of which has its own copy. More events keep a device busy anyway. */
-const MOST_EVENTS_ON_DEVICE = 4_000_000;
 
-/** The `Executor` of a run in one process. */
 export class LocalExecutor {
   readonly local = this;
   readonly lost: AbortSignal = new AbortController().signal;

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { timeOrder } from '../data/events/events.js';
 import { useAndDispose } from '../support/disposal.js';
 import { InputError } from '../support/errors.js';
-import { surrogateTarget } from '../inference/surrogate.js';
 import { checkEvents } from '../model/check-events.js';
 import { checkModelOptions } from '../model/choice.js';
 import { trainingPart } from '../model/held-out.js';
@@ -15,6 +14,7 @@ import { StoredChain, writeDraws } from './chain-store.js';
 import { chainsToRun, claimFolder, findEarlierRun, type FolderOptions } from './choose-folder.js';
 import type { Executor } from './executor.js';
 import { FILES, publishStored } from './folder.js';
+import { standInTarget } from './plan-surrogate.js';
 import { initialState, makePlan, readPlan, type Controls, type Plan } from './plan.js';
 import {
   checkSameColumns,
@@ -167,11 +167,12 @@ async function sample(
   return chains;
 }
 
-/** Without redraws, chains on a surrogate need no likelihood, and take a moment in this thread. */
+/** Without redraws or corrections, chains on a surrogate need no likelihood, and take a moment in this thread. */
 async function startRunner(executor: Executor, plan: Plan, chains: number): Promise<ChainRunner> {
-  if (!plan.surrogate || plan.chains.cut) return executor.startChains(plan, chains);
+  const { cut, corrections } = plan.chains;
+  if (!plan.surrogate || cut || corrections) return executor.startChains(plan, chains);
   const { local } = executor;
-  const target = { model: local.model, target: surrogateTarget(plan.surrogate) };
+  const target = { model: local.model, target: standInTarget(plan, plan.surrogate, local.model) };
   const worker = workInThisThread(plan, target, () => local.isStopped);
   return { ...takeTurns([worker]), stop: () => executor.stop() };
 }

@@ -3,16 +3,9 @@
 import { useAndDispose } from '../support/disposal.js';
 import type { EngineInfo } from '../engine/options.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
-import {
-  fitSurrogate,
-  type SurrogateCheck,
-  type SurrogateFit,
-} from '../inference/fit-surrogate.js';
-import { withIntegratedValues } from '../inference/integrate-gradient.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes, type Mode } from '../inference/modes.js';
 import { planChains, planSurrogateChains, type Budget } from '../inference/plan-chains.js';
-import type { Surrogate } from '../inference/surrogate.js';
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
@@ -27,22 +20,15 @@ import { hasHeavyTails } from '../model/trigger/table.js';
 import { climbFrom, findPeaks } from './find-modes.js';
 import { FILES, readStored } from './folder.js';
 import { holdIdleNuisance } from './hold-nuisance.js';
-import {
-  canInterpolate,
-  planInterpolation,
-  type CheckedInterpolation,
-} from './plan-interpolation.js';
+import { planSurrogate, standInTarget, type SurrogatePlan } from './plan-surrogate.js';
 import { estimatedNames, floorOf, parameterNames, type Settings } from './settings.js';
+import { allPairsNotice, samplingTimeNotice } from './slow-paths.js';
+import { DEAR_EVENTS, FEW_EVENTS } from './thresholds.js';
 
-export interface Plan {
+export interface Plan extends SurrogatePlan {
   chains: ChainPlan;
-  /** If present, the chains sample this in place of the posterior. */
-  surrogate?: Surrogate;
-  /** Present if a surrogate was tried. */
-  surrogateCheck?: SurrogateCheck;
-  /** If present, the chains interpolate each event's trigger sum. */
-  interpolation?: CheckedInterpolation;
-  coordinates: Coordinates;
+  /** Only format 3 has it: the draws that it stored were made with interpolated sums. */
+  interpolation?: { error: number; points: number };
   /** Of the draws. */
   columns: string[];
   /** The most probable first. */
@@ -71,17 +57,6 @@ export interface PlanOptions extends ComputeOptions, Pick<Controls, 'onProgress'
   openOthers?: () => Promise<ChainLikelihood[]>;
 }
 
-/** From these many events an evaluation takes 10 ms or so, and a run of exact ones a minute. */
-const DEAR_EVENTS = { fast: 50_000, dense: 5000 };
-
-/**
- * Events of one day share their rounding errors, so single precision moves the log-likelihood
- * unevenly, typically by up to 1e-8 an event. From here that would use up half of what a surrogate
- * may be off by.
- */
-const ROUGH_EVENTS = 2_500_000;
-
-const FEW_EVENTS = 500;
 const DOUBTFUL_LOG_ODDS_SD = 0.4;
 
 export async function makePlan(
@@ -97,47 +72,43 @@ export async function makePlan(
     options.onProgress?.({ stage, done: evaluations });
   };
   const likelihood = observed(opened, count);
+  const ofPairs = await allPairsNotice(opened, settings, settings.ranksPerChain, options);
+  if (ofPairs) options.onNotice?.(ofPairs);
   const { coordinates, modes } = await findModes(likelihood, settings, options);
   const isDear = model.n >= DEAR_EVENTS[hasHeavyTails(settings) ? 'dense' : opened.engine.method];
-  let fit: SurrogateFit | undefined;
+  let fit: SurrogatePlan = { coordinates };
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     stage = 'Fitting a surrogate';
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
-    fit = await useAndDispose(copies, options.signal, async () => {
+    fit = await useAndDispose(copies, options.signal, () => {
       const counted = [opened, ...others].map((copy) => observed(copy, count));
-      return fitSurrogate(
-        await surrogateTargets(counted, coordinates, modes[0]),
-        modes,
-        settings.seed,
-      );
+      return planSurrogate(counted, coordinates, modes, settings.seed);
     });
   }
-  let interpolation: CheckedInterpolation | undefined;
-  if (fit?.check.failure) {
-    stage = "Interpolating the trigger's sums";
-    if (canInterpolate(opened) && settings.ranksPerChain === 1) {
-      interpolation = await planInterpolation(likelihood, coordinates, modes[0], settings.seed);
-    }
-    const way = interpolation ? 'with interpolated sums' : 'exactly';
-    options.onNotice?.(`Sampling ${way}, since no surrogate will do: ${fit.check.failure}.`);
+  const exact = { ...settings, sampler: exactSampler(settings, model, coordinates, modes[0]) };
+  const costly = describeCostlyDraws(fit, isDear);
+  if (costly) {
+    const { values } = locate(model, coordinates, modes[0].x);
+    const sampler = fit.surrogate ? 'surrogate' : exact.sampler;
+    const time = await samplingTimeNotice(opened, values, sampler, settings);
+    options.onNotice?.(`${costly} ${time}`);
   }
   stage = 'Tuning the sampler';
-  const exact = { ...settings, sampler: exactSampler(settings, model, coordinates, modes[0]) };
-  const chains = fit?.surrogate
-    ? await planSurrogateChains(fit.surrogate, modes[0], settings, hasLatentData(model))
+  const chains = fit.surrogate
+    ? await planSurrogateChains(standInTarget(fit, fit.surrogate, model), modes[0], settings, {
+        spread: fit.surrogateCheck?.correction?.spread,
+        hasLatentData: hasLatentData(model),
+      })
     : await planChains(
-        posteriorTarget(likelihood, coordinates, interpolation),
+        posteriorTarget(likelihood, coordinates),
         modes,
         exact,
         pilotBudget(model.n),
       );
   return {
     chains,
-    surrogate: fit?.surrogate,
-    surrogateCheck: fit?.check,
-    interpolation,
-    coordinates,
+    ...fit,
     columns: columnsOf(settings, coordinates, model.reproduction?.columns),
     modes: modes.map(({ x, weight }) => ({
       parameters: locate(model, coordinates, x).values,
@@ -148,13 +119,18 @@ export async function makePlan(
   };
 }
 
-/** What a surrogate is fitted to and checked against, on each copy of the likelihood. */
-async function surrogateTargets(copies: ChainLikelihood[], coordinates: Coordinates, mode: Mode) {
-  const targets = copies.map((copy) => posteriorTarget(copy, coordinates));
-  const [{ engine, model }] = copies;
-  if (engine.precision !== 'single' || model.n <= ROUGH_EVENTS) return targets;
-  const origin = await targets[0].withGradient(mode.x);
-  return targets.map((target) => withIntegratedValues(target, origin));
+/** Undefined if the draws need no evaluations, or only cheap ones. */
+function describeCostlyDraws(
+  { surrogateCheck }: SurrogatePlan,
+  isDear: boolean,
+): string | undefined {
+  const { failure, correction } = surrogateCheck ?? {};
+  if (failure) return `Sampling exactly, since no surrogate will do: ${failure}.`;
+  if (!isDear) return undefined;
+  if (correction) return 'The real likelihood will accept or reject each draw of the surrogate.';
+  return surrogateCheck
+    ? undefined
+    : 'Sampling exactly, as --sampler asks, which is slow with many events.';
 }
 
 /**

@@ -1,12 +1,12 @@
 // Runs one chain for a while on an open likelihood. Nothing here touches a file.
 import { continueChain, isDueForRedraw, type ChainState, type Draw } from '../inference/chain.js';
 import type { Target } from '../inference/density.js';
-import { surrogateTarget } from '../inference/surrogate.js';
 import { locate } from '../model/coordinates.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
+import { standInTarget } from './plan-surrogate.js';
 import type { Plan } from './plan.js';
 
 /** One draw, in the order of the plan's columns. */
@@ -34,9 +34,11 @@ const OVERTIME = 5;
 
 /** What the plan's chains sample: the posterior, or its surrogate. */
 export function chainTarget(plan: Plan, likelihood: ChainLikelihood): ChainTarget {
-  const exact = posteriorTarget(likelihood, plan.coordinates, plan.interpolation);
-  const target = plan.surrogate ? surrogateTarget(plan.surrogate, exact) : exact;
-  return { model: likelihood.model, target };
+  const { model } = likelihood;
+  const target = plan.surrogate
+    ? standInTarget(plan, plan.surrogate, model, likelihood)
+    : posteriorTarget(likelihood, plan.coordinates);
+  return { model, target };
 }
 
 /** Where a segment ends has no effect on the draws. If it is cancelled, what it made stands. */

@@ -9,8 +9,8 @@ import { planSurrogateChains } from '../../dist/inference/plan-chains.js';
 import { surrogateTarget } from '../../dist/inference/surrogate.js';
 import { testUniform } from '../../dist/math/kolmogorov.js';
 import { gammaCdf, normalCdf, normalDensity } from '../../dist/math/special.js';
-import { mean, standardDeviation } from '../../dist/math/statistics.js';
-import { dot } from '../../dist/math/vectors.js';
+import { mean, midpoints, standardDeviation } from '../../dist/math/statistics.js';
+import { diagonal, dot, sum } from '../../dist/math/vectors.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 
 /** Counts its calls, each of which stands for a dear one. */
@@ -39,8 +39,9 @@ async function fit(target, starts, copies = []) {
   return { modes, ...(await fitSurrogate([target, ...copies], modes, 1)) };
 }
 
-async function draw({ surrogate, modes }, exact, count, seed = 1) {
-  const plan = await planSurrogateChains(surrogate, modes[0], { seed }, !!exact.redraw);
+async function draw({ surrogate, check, modes }, exact, count, seed = 1) {
+  const kind = { spread: check.correction?.spread, hasLatentData: !!exact.redraw };
+  const plan = await planSurrogateChains(surrogateTarget(surrogate), modes[0], { seed }, kind);
   return continueFrom(plan, surrogateTarget(surrogate, exact), modes[0].x, count);
 }
 
@@ -104,9 +105,10 @@ t.test('rough values fail the check, and those from integrating the gradient pas
   const logDensity = gammas([4000, 10_000, 2000]);
   const { modes } = await fit(targetOf(logDensity), [[0.1, 0, 0]]);
   const target = rough(targetOf(logDensity));
-  t.match((await fitSurrogate([target], modes, 1)).check.failure, /off by/);
+  t.ok((await fitSurrogate([target], modes, 1)).check.error > 0.05);
   const integrated = withIntegratedValues(target, await target.withGradient(modes[0].x));
-  const { surrogate } = await fitSurrogate([integrated], modes, 1);
+  const { surrogate, check } = await fitSurrogate([integrated], modes, 1);
+  t.equal(check.correction, undefined);
   const { at } = surrogateTarget(surrogate);
   const tail = [0.03, 0.01, -0.05];
   const drop = (await at(tail)).value - (await at(modes[0].x)).value;
@@ -150,9 +152,9 @@ const UNFIT = {
     /rival modes/,
   ],
   'a tail that only the check sees': [
-    ([a]) => -((100 * a) ** 2) / 2 + 0.3 * normalCdf(4 * (100 * a - 3)),
+    ([a]) => -((100 * a) ** 2) / 2 + 8 * normalCdf(20 * (100 * a - 3.2)),
     [[0.01]],
-    /off by/,
+    /off by|ridge/,
   ],
 };
 for (const [name, [logDensity, starts, reason]] of Object.entries(UNFIT)) {
@@ -188,7 +190,8 @@ t.test('a cut distribution costs one gradient a redraw', async (t) => {
 t.test("a cut distribution's ESS is what the spread over seeds shows", async (t) => {
   const target = cutTarget();
   const { surrogate, modes } = await fit(target, [[0, 0]]);
-  const plan = await planSurrogateChains(surrogate, modes[0], { seed: 0 }, true);
+  const kind = { hasLatentData: true };
+  const plan = await planSurrogateChains(surrogateTarget(surrogate), modes[0], { seed: 0 }, kind);
   const runs = [];
   for (let seed = 1; seed <= 120; seed++) {
     const draws = await continueFrom(
@@ -203,10 +206,87 @@ t.test("a cut distribution's ESS is what the spread over seeds shows", async (t)
   assertRelative(t, claimed, standardDeviation(runs.map(mean)), 0.15, 'the error of the mean');
 });
 
-t.test('there is no surrogate if redraws change more than the slope', async (t) => {
+t.test('a slight tail that only the check sees calls for a correction', async (t) => {
+  const target = targetOf(([a]) => -((100 * a) ** 2) / 2 + 0.3 * normalCdf(4 * (100 * a - 3)));
+  const { check } = await fit(target, [[0.01]]);
+  t.ok(check.error > 0.05 && check.correction);
+});
+
+t.test('draws are corrected for a feature that no polynomial has', async (t) => {
+  // The density is doubled beyond 1.5 sds, and the gradient gives no hint of it.
+  const target = targetOf(([a]) => -((100 * a) ** 2) / 2 + (100 * a > 1.5 ? Math.LN2 : 0));
+  const fitted = await fit(target, [[0]]);
+  t.ok(fitted.check.correction.spread > 0.05);
+  const beyond = 1 - normalCdf(1.5);
+  const cdf = (z) => (normalCdf(z) + Math.max(0, normalCdf(z) - normalCdf(1.5))) / (1 + beyond);
+  const draws = await draw(fitted, target, 9000);
+  assertUniform(
+    t,
+    draws.map(([a]) => cdf(100 * a)),
+  );
+});
+
+t.test('sixty skewed, correlated parameters cost one evaluation a draw', async (t) => {
+  // The exponential of each step of a walk is a gamma variable with a mean of 1.
+  const shapes = Array.from({ length: 60 }, (_, k) => 150 * 1.1 ** k);
+  const stepsOf = (x) => x.map((value, k) => value - (x[k - 1] ?? 0) / 2);
+  const target = targetOf((x) =>
+    dot(
+      shapes,
+      stepsOf(x).map((step) => step - Math.expm1(step)),
+    ),
+  );
+  const fitted = await fit(target, [shapes.map(() => 0.01)]);
+  t.ok(fitted.check.correction && target.calls < 150, `${target.calls} evaluations to fit`);
+  target.calls = 0;
+  const draws = (await draw(fitted, target, 1500)).map(stepsOf);
+  t.ok(target.calls < 1520, `${target.calls} evaluations to draw`);
+  const probabilities = draws.map((steps) =>
+    steps.map((step, k) => gammaCdf(shapes[k], shapes[k] * Math.exp(step))),
+  );
+  assertUniform(t, probabilities.filter((_, i) => i % 3 === 0).flat(), 1);
+});
+
+t.test('draws are corrected if redraws change more than the slope', async (t) => {
+  const sdGiven = (latent) => Math.exp(0.15 * latent);
+  const target = cutTarget(sdGiven);
+  const fitted = await fit(target, [[0, 0]]);
+  t.ok(fitted.check.correction && fitted.check.redraw_error > 0.05);
+  const latents = midpoints(400).map((share) => 10 * share - 5);
+  const cdf = (z) =>
+    10 * mean(latents.map((own) => normalDensity(own) * normalCdf((z - own) / sdGiven(own))));
+  const draws = await draw(fitted, target, 10_000);
+  assertUniform(
+    t,
+    draws.filter((_, i) => i % 5 === 0).map(([a]) => cdf(100 * a)),
+    1,
+  );
+});
+
+t.test('there is no surrogate if redraws change the shape too much', async (t) => {
   const { check } = await fit(
-    cutTarget((latent) => Math.exp(0.2 * latent)),
+    cutTarget((latent) => Math.exp(2 * latent)),
     [[0, 0]],
   );
   t.match(check.failure, /redraws change the shape/);
+});
+
+t.test('the curvature is measured with few moves of the costly coordinates', async (t) => {
+  // A stationary autoregression, whose covariance at the lag k is 0.01 · 0.8^k.
+  const density = targetOf(
+    (x) => -50 * (x[0] ** 2 + sum(x.slice(1).map((own, k) => (own - 0.8 * x[k]) ** 2 / 0.36))),
+  );
+  const places = new Set();
+  const watched = {
+    ...density,
+    costlyAxes: [2, 9],
+    withGradient: (x) => (places.add(`${x[2]} ${x[9]}`), density.withGradient(x)),
+  };
+  const x = new Array(20).fill(0);
+  const [{ covariance }] = await measureModes(watched, [
+    { x, value: 0, covariance: diagonal(x.map(() => 0.005)) },
+  ]);
+  t.ok(places.size <= 9, `${places.size} places`);
+  for (const k of [0, 2, 9, 19])
+    assertNear(t, covariance[2][k], 0.01 * 0.8 ** Math.abs(k - 2), 1e-6);
 });

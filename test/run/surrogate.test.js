@@ -60,6 +60,40 @@ t.test('so it does for a cut posterior', async (t) => {
   });
 });
 
+const KNOTS = { reproductionEvery: 25, sampler: 'surrogate', spreadTimes: true, draws: 200 };
+
+t.test('with many knots and redraws, corrected draws are those of an exact sampler', async (t) => {
+  const found = await fit(dates, 'knots', KNOTS);
+  t.ok(
+    found.sampler.surrogate.correction && found.sampler.evaluations < 2500,
+    JSON.stringify(found.sampler),
+  );
+  assertSamePosterior(t, found, await fit(dates, 'exact-knots', { ...KNOTS, sampler: 'nuts' }));
+  t.match(wordsOf(join(found.folder, 'report.html')), /real likelihood accepted or rejected each/);
+
+  await t.test('and resume byte for byte', async (t) => {
+    const stopper = new AbortController();
+    const onProgress = ({ stage, done }) => stage === 'Sampling' && done > 0 && stopper.abort();
+    await t.rejects(
+      fit(dates, 'stopped-knots', { ...KNOTS, threads: 1, signal: stopper.signal, onProgress }),
+    );
+    t.ok(drawsOf(await fit(dates, 'stopped-knots', { resume: true })) === drawsOf(found));
+  });
+});
+
+t.test('too many knots are refused', async (t) => {
+  await t.rejects(fit(dates, 'refused', { reproductionEvery: 1 }), /366 knots.*Give 1.3 or more/);
+});
+
+t.test('a run over all the pairs of many events says so first, with a time', async (t) => {
+  const many = simulateSpacetime({ seed: 1, background: 8000, waves: 0, size: 1000 });
+  const stopper = new AbortController();
+  const notices = [];
+  const onNotice = (text) => (notices.push(text), stopper.abort());
+  await t.rejects(fit(many, 'pairs', { method: 'dense', signal: stopper.signal, onNotice }));
+  t.match(notices, [/^All pairs of the [\d,]+ events.* the run at least [\d.]+ (s|min)/]);
+});
+
 t.test('on a ridge the run says why it samples exactly', async (t) => {
   const few = simulateSpacetime({ seed: 1, background: 100, waves: 0, parameters: { xi0: 0 } });
   const notices = [];
@@ -67,6 +101,7 @@ t.test('on a ridge the run says why it samples exactly', async (t) => {
   const { sampler } = await fit(few, 'ridge', options);
   t.not(sampler.name, 'surrogate');
   t.match(notices.join(), `no surrogate will do: ${sampler.surrogate.failure}`);
+  t.match(notices.join(), /the draws should take [\d.]+ m?s to /);
 });
 
 t.test('events that the memory cannot hold are refused, with a sample that fits', async (t) => {

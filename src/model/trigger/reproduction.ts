@@ -103,6 +103,18 @@ export class Reproduction {
     return { value: value - taper, gradient };
   }
 
+  /**
+   * The factors on the walk's parameters that keep its course when sigma_r becomes `to`, and their
+   * logarithms' slopes by that of `from`.
+   */
+  rescaling(from: number, to: number): { factors: Vector; elasticities: Vector } {
+    const [before, after] = [this.variancesAt(from), this.variancesAt(to)];
+    return {
+      factors: before.map((variance, k) => Math.sqrt(variance / after[k])),
+      elasticities: scale(before, 1 / from ** 2),
+    };
+  }
+
   private variancesAt(sigma: number): number[] {
     return this.information.map((information) => 1 / (1 / sigma ** 2 + information));
   }

@@ -1,0 +1,76 @@
+// A run that cannot take a fast path says so before the slow part begins, with a guess at its time.
+// Times are measured here for these notices alone, and never change what a run does.
+import type { SamplerName } from '../inference/sampler-names.js';
+import { Random } from '../math/random.js';
+import type { ComputeOptions } from '../model/backgrounds/background.js';
+import { locate } from '../model/coordinates.js';
+import { ModelLikelihood, type ChainLikelihood } from '../model/model-likelihood.js';
+import type { Values } from '../model/parameters.js';
+import { useAndDispose } from '../support/disposal.js';
+import { formatCount, formatDuration } from '../support/format.js';
+import { drawSample, namedCoordinates, spreadStarts } from './find-modes.js';
+import type { Settings } from './settings.js';
+import { MANY_PAIRED_EVENTS, MOST_TIMED_EVENTS } from './thresholds.js';
+
+/** For the search for modes and the surrogate, as on the million cases. */
+const EVALUATIONS_TO_PLAN = 200;
+/** For an effective draw, warm-up included. The tables of docs/sampling.md give these ranges. */
+const EVALUATIONS_PER_DRAW: Record<SamplerName, readonly [number, number]> = {
+  surrogate: [1, 4],
+  independence: [1, 10],
+  auto: [1, 40],
+  nuts: [10, 40],
+  metropolis: [10, 40],
+};
+
+/** Undefined unless the engine sums all the pairs of many events. `ranks` share each evaluation. */
+export async function allPairsNotice(
+  { model, engine }: ChainLikelihood,
+  settings: Settings,
+  ranks: number,
+  compute: ComputeOptions,
+): Promise<string | undefined> {
+  if (engine.method !== 'dense' || model.n < MANY_PAIRED_EVENTS) return undefined;
+  const size = Math.min(model.n / 2, MOST_TIMED_EVENTS[engine.backend]);
+  const chosen = drawSample(model.n, size, Random.stream(settings.seed, 'timing'));
+  const sample = await model.ofSample(chosen, chosen, compute);
+  const coordinates = namedCoordinates(sample, settings);
+  const [start] = spreadStarts(sample, coordinates, settings);
+  const opened = await ModelLikelihood.open(sample, compute.engine);
+  const ofSample = await useAndDispose(opened, compute.signal, () =>
+    timeEvaluation(opened, locate(sample, coordinates, start.x).values),
+  );
+  const seconds = (ofSample * (model.n / sample.n) ** 2) / ranks;
+  const wasAsked = settings.method === 'dense' || engine.backend === 'reference';
+  const remedy = wasAsked
+    ? '--backend cpu --method fast'
+    : 'The devices have no faster method for this model, and --backend cpu';
+  return (
+    `All pairs of the ${formatCount(model.n)} events are summed. An evaluation should take about ` +
+    `${formatDuration(seconds)}, and the run at least ` +
+    `${formatDuration(EVALUATIONS_TO_PLAN * seconds)}. ${remedy} takes linear time.`
+  );
+}
+
+/** How long the draws should take if each of them needs the likelihood of all the events. */
+export async function samplingTimeNotice(
+  likelihood: ChainLikelihood,
+  values: Values,
+  sampler: SamplerName,
+  { ess, chains, draws }: Settings,
+): Promise<string> {
+  const seconds = await timeEvaluation(likelihood, values);
+  const [least, most] = EVALUATIONS_PER_DRAW[sampler].map((count) =>
+    formatDuration(count * seconds * (ess ?? chains * draws)),
+  );
+  return (
+    `An evaluation takes ${formatDuration(seconds)}, so the draws should take ${least} to ` +
+    `${most}, or less if the chains have devices or ranks of their own.`
+  );
+}
+
+async function timeEvaluation(likelihood: ChainLikelihood, values: Values): Promise<number> {
+  const start = performance.now();
+  await likelihood.evaluate(values, { gradient: true, reuseSums: false });
+  return (performance.now() - start) / 1000;
+}

@@ -1,7 +1,6 @@
 // The flags that describe a temporal epidemic, for every command that simulates one.
 import type { EpidemicModel } from '../temporal/epidemic.js';
-import { KERNEL_FORMS, parseKernelText } from '../temporal/kernel-text.js';
-import type { KernelSpec } from '../temporal/kernels.js';
+import { KERNEL_FORMS, parseKernelText, type KernelSpec } from '../temporal/kernels.js';
 import { LAB } from '../temporal/names.js';
 import type { Piece } from '../temporal/piecewise.js';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
@@ -15,7 +14,7 @@ export interface EpidemicFlags extends Omit<EpidemicModel, 'history'> {
 export function parseKernel(text: string): KernelSpec {
   const kernel = parseKernelText(text);
   if (!kernel) throw new InvalidArgumentError(`Use one of ${KERNEL_FORMS}, as in uniform:20.`);
-  return kernel as KernelSpec;
+  return kernel;
 }
 
 /** Parses `0:20,10:0`: each value holds from its day until the next. */

@@ -1,7 +1,8 @@
 // The flags of every command that fits a case series.
 import type { FitOptions } from '../temporal/fit/options.js';
+import { KERNEL_FAMILIES } from '../temporal/kernels.js';
 import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../temporal/names.js';
-import { KERNEL_FAMILIES, type Effect } from '../temporal/names.js';
+import type { Effect } from '../temporal/names.js';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseKernel } from './epidemic-flags.js';
 import { jsonOption, parseCount, parseListOf, parseNumber, seedOption } from './flags.js';

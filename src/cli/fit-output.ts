@@ -1,9 +1,10 @@
 // A fit as text and as JSON.
 import { counted } from '../data/cells/wording.js';
 import { formatCount, formatNumber } from '../support/format.js';
-import { meaningOf } from '../temporal/fit/meanings.js';
+import { delayQuantile } from '../model/laws/delay.js';
+import { meaningOf } from '../temporal/fit/parameters.js';
 import type { SeriesFit } from '../temporal/fit/result.js';
-import { createKernel, delayQuantile } from '../temporal/kernels.js';
+import { createKernel } from '../temporal/kernels.js';
 import { formatTable } from './output.js';
 
 const METHOD_NAMES = {
@@ -30,7 +31,7 @@ export function describeFit(fit: SeriesFit): string {
   const [low, high] = [1 - fit.level, 1 + fit.level].map((p) => `${+(50 * p).toFixed(2)}%`);
   const rows = Object.entries(fit.parameters).map(([name, { estimate, lower, upper }]) => [
     name,
-    meaningOf(name),
+    meaningOf(name, fit.kernel),
     formatNumber(estimate),
     ...[lower, upper].map((bound) => (lower === upper ? 'fixed' : formatNumber(bound))),
   ]);

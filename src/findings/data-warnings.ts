@@ -2,9 +2,9 @@
 import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { sdOf } from '../inference/priors.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
+import { delayQuantile, shareWithin } from '../model/laws/delay.js';
 import type { Values } from '../model/parameters.js';
-import { delayCdf, medianDelay } from '../model/trigger/delay.js';
-import { SIGMA_X } from '../model/trigger/distance.js';
+import { SIGMA_X } from '../model/laws/distance.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import type { RunRecord } from '../run/record.js';
 import { termsWith } from './model-text.js';
@@ -125,36 +125,33 @@ const roundedTimes: DataCheck = ({ input, settings, units }, { values }) => {
   const { timeStep = 0, period = 0 } = input;
   const rounding = (step: number) =>
     `The times are rounded to steps of ${Number(step.toPrecision(3))} (${units.time})`;
-  const isOmori = settings.delay === 'omori';
-  const mixture = DELAYS[settings.delay].mixture(values);
-  const delay = isOmori
-    ? `the median delay of ${formatNumber(medianDelay(mixture), 3)}`
-    : `the mean delay of ${formatNumber(values.sigma_t, 3)}`;
+  const law = DELAYS[settings.delay];
+  const { tailOnset } = law;
+  const delays = law.at(values);
+  const typical = tailOnset ? delayQuantile(delays, 0.5) : values[law.span];
+  const delay = `the ${tailOnset ? 'median' : 'mean'} delay of ${formatNumber(typical, 3)}`;
   const spreadOver = Math.max(period, settings.spreadTimes ? timeStep : 0);
-  if (spreadOver > (isOmori ? medianDelay(mixture) : values.sigma_t)) {
+  if (spreadOver > typical) {
     return `${rounding(spreadOver)}, which is longer than ${delay}. The true delay may be much shorter.`;
   }
-  if (isOmori && spreadOver > values.c) {
-    return `${rounding(spreadOver)}, which is longer than c, so the data say little of c and of the shortest delays.`;
+  if (tailOnset && spreadOver > values[tailOnset]) {
+    return `${rounding(spreadOver)}, which is longer than ${tailOnset}, so the data say little of ${tailOnset} and of the shortest delays.`;
   }
-  const withinStep = delayCdf(mixture, timeStep);
+  const withinStep = shareWithin(delays, timeStep);
   if (settings.spreadTimes || withinStep <= MOST_SHARE_WITHIN_STEP) return false;
-  const [size, harm] = isOmori
-    ? [
-        `and ${formatPercent(withinStep)} of the delays are shorter than that`,
-        'c and p are distorted',
-      ]
-    : [`which is not small beside ${delay}`, 'sigma_t comes out too long and xi0 too low'];
+  const size = tailOnset
+    ? `and ${formatPercent(withinStep)} of the delays are shorter than that`
+    : `which is not small beside ${delay}`;
   return (
-    `${rounding(timeStep)}, ${size}. Events of one step cannot trigger each other, so ${harm}. ` +
-    'Use --spread-times.'
+    `${rounding(timeStep)}, ${size}. Events of one step cannot trigger each other, so ` +
+    `${law.harmOfRounding}. Use --spread-times.`
   );
 };
 
 const slowerThanKnots: DataCheck = ({ input, settings }, { values }) => {
   const { reproductionEvery, delay, fix = {} } = settings;
-  if (!reproductionEvery || 'sigma_t' in fix || 'taper' in fix) return false;
-  const typical = medianDelay(DELAYS[delay].mixture(values));
+  if (!reproductionEvery || DELAYS[delay].span in fix) return false;
+  const typical = delayQuantile(DELAYS[delay].at(values), 0.5);
   const duration = (input.testFrom ?? input.window[1]) - input.window[0];
   return (
     typical > Math.min(MOST_KNOTS_IN_DELAY * reproductionEvery, duration / 4) &&
@@ -173,20 +170,21 @@ const roundedLastKnot: DataCheck = ({ input, settings }) =>
     'high. Use --spread-times before you rely on it.';
 
 const tailBeyondWindow: DataCheck = ({ input, settings }, { values }) => {
-  if (settings.delay !== 'omori') return false;
+  const law = DELAYS[settings.delay];
+  if (!law.tailOnset) return false;
   const duration = (input.testFrom ?? input.window[1]) - input.window[0];
-  const later = 1 - delayCdf(DELAYS.omori.mixture(values), duration);
+  const later = law.at(values).survival(duration);
   return (
     later > MOST_SHARE_OUT_OF_SIGHT &&
     `By this fit, ${formatPercent(later)} of an event's offspring come after a delay longer than the ` +
       'window. The data cannot check that, so xi0, the branching ratio and the median delay depend ' +
-      'on taper. Read contagion_share, or hold taper with --fix.'
+      `on ${law.span}. Read contagion_share, or hold ${law.span} with --fix.`
   );
 };
 
 const tailBeyondArea: DataCheck = ({ input, settings }, { values, shortestDistance }) => {
-  if (settings.distance !== 'power-law') return false;
   const law = DISTANCES[settings.distance];
+  if (!law.hasTail) return false;
   const lengthscale = shortestDistance / law.medianRadius(values);
   const further = 1 - law.enclosed(values, input.area / lengthscale ** 2).value;
   const remedy =

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { sumByRegion } from '../data/events/dataset.js';
 import { EARTH_RADIUS_KM, KM_PER_MILE } from '../data/space/projection.js';
 import { csvLine, writeAtomically } from '../support/files.js';
-import { pool } from '../inference/diagnostics.js';
 import { extent, quantileOfSorted, sortedCopy } from '../math/statistics.js';
+import { lengthscaleOf } from '../model/simulation/branching.js';
 import { DISTANCES } from '../model/trigger/table.js';
-import { columnOf } from '../run/chain-store.js';
+import { drawAt, spacedIndices } from '../run/chain-store.js';
 import { FILES } from '../run/folder.js';
 import type { Run } from '../run/mcmc.js';
 import type { McmcData } from '../run/record.js';
@@ -40,15 +40,10 @@ export function intervalOf(sorted: Float64Array, factor = 1): Interval {
 
 /** Sorted draws of the lengthscale and the median distance, at a density of 1. */
 export function distanceDraws({ chains, record }: Run, excessMagnitude = 0) {
-  const { priors, distance } = record.settings;
-  const [sigmaX, gamma, q] = ['sigma_x', 'gamma', 'q'].map((name) =>
-    name in priors ? pool(columnOf(chains, name)) : undefined,
-  );
-  const scales = sigmaX!.map(
-    (scale, i) => scale * Math.exp(((gamma?.[i] ?? 0) * excessMagnitude) / 2),
-  );
-  const law = DISTANCES[distance];
-  const medians = scales.map((scale, i) => scale * law.medianRadius(q ? { q: q[i] } : {}));
+  const law = DISTANCES[record.settings.distance];
+  const draws = spacedIndices(chains, Infinity).map((index) => drawAt(chains, index));
+  const scales = Float64Array.from(draws, (values) => lengthscaleOf(values, 1, excessMagnitude));
+  const medians = scales.map((scale, i) => scale * law.medianRadius(draws[i]));
   return { scales: scales.sort(), medians: medians.sort() };
 }
 
@@ -94,8 +89,7 @@ export function writeRegionLengthscales(run: Run, data: McmcData): void {
   const header = ['region', 'name', 'events', 'density'].concat(
     suffixes.flatMap((unit) => [`median${unit}`, `q2_5${unit}`, `q97_5${unit}`]),
   );
-  // A power law's lengthscale is only that of its core.
-  const hasTail = distance === 'power-law';
+  const { hasTail } = DISTANCES[distance];
   if (hasTail) header.push(...suffixes.map((unit) => `half_within${unit}`));
   const lines = regions.keys.flatMap((key, region) => {
     // Its events may all be held out.

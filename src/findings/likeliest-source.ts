@@ -1,10 +1,9 @@
 // Each event's likeliest source: the earlier event that adds the most to its intensity.
 //
-// The search is exact, by branch and bound. Every kernel falls with lag and distance, so no source
-// in a node of the tree can beat one with the node's greatest height, least density, latest time and
-// nearest corner. A node is skipped if that bound is no better than the best source so far.
+// The search is exact, by branch and bound. No source in a node of the tree can beat one with the
+// node's greatest height, least density and nearest corner, and the lag that is nearest the delay's
+// mode. A node is skipped if that bound is no better than the best source so far.
 import { timeOrder, type Events } from '../data/events/events.js';
-import type { Kernel } from '../engine/trigger-engine.js';
 import type { Values } from '../model/parameters.js';
 import { factorsAt } from '../model/trigger/course.js';
 import type { Sources, Trigger } from '../model/trigger/trigger.js';
@@ -12,14 +11,12 @@ import { NODE, SOURCE, SourceTree, type LogKernel } from './source-tree.js';
 
 export const NO_SOURCE = -1;
 
-/** That of trigger-engine.ts. */
-function logKernelOf({ sigmaT, sigmaX, omori, q }: Kernel): LogKernel {
-  const [perTime, perSquare] = [1 / sigmaT, 1 / sigmaX ** 2];
+function logKernelOf({ parts: { delay, distance } }: Trigger, values: Values): LogKernel {
+  const [inTime, inSpace] = [delay.logDensity(values), distance.logShape(values)];
+  const perSquare = 1 / values.sigma_x ** 2;
   return {
-    at(lag, square) {
-      const inTime = lag * perTime + (omori ? omori.p * Math.log1p(lag / omori.c) : 0);
-      return -inTime - (q ? q * Math.log1p(square * perSquare) : (square * perSquare) / 2);
-    },
+    mode: delay.at(values).mode,
+    at: (lag, square) => inTime(lag) + inSpace(square * perSquare),
   };
 }
 
@@ -33,7 +30,7 @@ export function likeliestSources(
   drawn: Events,
   history: number,
 ): Int32Array {
-  const kernel = logKernelOf(trigger.kernel(values));
+  const kernel = logKernelOf(trigger, values);
   const tree = new SourceTree(packSources(drawn, trigger.sources(values)), kernel);
   const search = new Search(tree, kernel);
   const sources = new Int32Array(drawn.t.length).fill(NO_SOURCE);
@@ -52,8 +49,8 @@ export function intensityFromSources(
   sources: Int32Array,
 ): Float64Array {
   const { productivity, weight, density } = trigger.sources(values);
-  const kernel = logKernelOf(trigger.kernel(values));
-  const logScale = Math.log(productivity) + trigger.logNormaliser(values).value;
+  const kernel = logKernelOf(trigger, values);
+  const logScale = Math.log(productivity) + trigger.parts.distance.logPeak(values).value;
   const intensity = new Float64Array(t.length);
   for (let i = 0; i < t.length; i++) {
     const j = sources[i];
@@ -142,7 +139,8 @@ class Search {
     const { nodes } = this.tree;
     const at = NODE.size * node;
     if (nodes[at + NODE.earliest] >= this.t) return -Infinity;
-    const lag = gapTo(this.t, nodes[at + NODE.earliest], nodes[at + NODE.latest]);
+    const longest = this.t - nodes[at + NODE.earliest];
+    const lag = Math.min(longest, Math.max(this.t - nodes[at + NODE.latest], this.kernel.mode));
     const dx = gapTo(this.x, nodes[at + NODE.left], nodes[at + NODE.right]);
     const dy = gapTo(this.y, nodes[at + NODE.bottom], nodes[at + NODE.top]);
     const square = nodes[at + NODE.density] * (dx * dx + dy * dy);

@@ -1,8 +1,8 @@
 // What follows from the values at the likelihood's maximum, besides the parameters themselves.
 import { extent, median } from '../math/statistics.js';
+import { delayQuantile } from '../model/laws/delay.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
-import { medianDelay } from '../model/trigger/delay.js';
 import { meanProductivity } from './branching.js';
 import { datesOf } from './reproduction.js';
 
@@ -25,7 +25,7 @@ export function findingsAt(model: Model, values: Values, timeOrigin?: string) {
     bValue,
     magnitudeLimit,
     reproduction: reproductionAtKnots(model, values, factors[0], timeOrigin),
-    medianDelay: medianDelay(delay.mixture(values)),
+    medianDelay: delayQuantile(delay.at(values), 0.5),
     medianDistance: radius / Math.sqrt(median(densities)),
     shortestDistance: radius / Math.sqrt(extent(densities)[1]),
   };

@@ -3,6 +3,7 @@ import { formatCount } from '../support/format.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import { MARK_PREFIX } from '../model/trigger/productivity.js';
+import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import type { ModelSummary } from './model-summary.js';
 
 /** A summary of a posterior or of a maximum. */
@@ -33,7 +34,7 @@ export function describeParts(summary: Described): string[] {
   const drivers = termsWith(MARK_PREFIX, parameters);
   if ('alpha' in parameters) drivers.unshift('magnitude');
   const reach = [
-    distance === 'gaussian' ? 'The distance is Gaussian' : 'The distance follows a power law',
+    `The distance ${DISTANCES[distance].description}`,
     model === 'varying' && 'is shorter where the population is denser',
     'gamma' in parameters && 'grows with the magnitude of the source',
   ];
@@ -43,7 +44,7 @@ export function describeParts(summary: Described): string[] {
       ? `The number of events that one triggers depends on ${listOf(drivers)}.`
       : 'All events are equally productive.',
     every && `Transmission changes over time, with knots ${every} ${units.time} apart.`,
-    delay === 'omori' ? 'The delay follows a tapered Omori law.' : 'The delay is exponential.',
+    `The delay ${DELAYS[delay].description}.`,
     `${listOf(reach.filter((part) => part !== false))}.`,
     edge === 'correct'
       ? 'Offspring that fall outside the boundary are not expected to be seen.'

@@ -16,8 +16,9 @@ export const NODE = {
   size: 8,
 } as const;
 
-/** The log of a kernel that falls with the lag, and with density · distance². */
+/** The log of a kernel that falls with density · distance², and as the lag leaves its mode. */
 export interface LogKernel {
+  mode: number;
   at(lag: number, square: number): number;
 }
 
@@ -118,7 +119,8 @@ export class SourceTree {
     }
     // The side along which the kernel falls the most.
     const side = Math.max(right - left, top - bottom);
-    if (this.kernel.at(latest - earliest, 0) < this.kernel.at(0, sparsest * side ** 2)) {
+    const { mode } = this.kernel;
+    if (this.kernel.at(mode + latest - earliest, 0) < this.kernel.at(mode, sparsest * side ** 2)) {
       return { axis: SOURCE.t, limit: (earliest + latest) / 2 };
     }
     if (right - left === side) return { axis: SOURCE.x, limit: (left + right) / 2 };

@@ -2,9 +2,9 @@
 import { bulkEss, pool, rhat, tailEss, type Chains } from '../inference/diagnostics.js';
 import { mean, sortedCopy, standardDeviation } from '../math/statistics.js';
 import { sum } from '../math/vectors.js';
+import { delayQuantile } from '../model/laws/delay.js';
 import { isCoefficient } from '../model/parameter-table.js';
-import { pickValues } from '../model/parameters.js';
-import { medianDelay } from '../model/trigger/delay.js';
+import { pickValues, type Values } from '../model/parameters.js';
 import { ALPHA, MARK_PREFIX, XI0 } from '../model/trigger/productivity.js';
 import { DELAYS } from '../model/trigger/table.js';
 import {
@@ -91,13 +91,13 @@ function branchingRatio({ record, chains }: Run, fit?: Fit): Interval | undefine
 }
 
 function medianDelays({ record, chains }: Run): Interval {
-  if (record.settings.delay === 'exponential') {
-    return intervalOf(pool(columnOf(chains, 'sigma_t')).sort(), Math.LN2);
-  }
   const law = DELAYS[record.settings.delay];
-  const medians = spacedIndices(chains, MOST_DELAY_DRAWS).map((index) =>
-    medianDelay(law.mixture(drawAt(chains, index))),
-  );
+  const medianAt = (values: Values) => delayQuantile(law.at(values), 0.5);
+  // A law of one parameter only stretches with it.
+  if (law.parameters.length === 1) {
+    return intervalOf(pool(columnOf(chains, law.span)).sort(), medianAt({ [law.span]: 1 }));
+  }
+  const medians = spacedIndices(chains, MOST_DELAY_DRAWS).map((i) => medianAt(drawAt(chains, i)));
   return intervalOf(sortedCopy(medians));
 }
 

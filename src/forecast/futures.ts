@@ -4,6 +4,7 @@ import { Random } from '../math/random.js';
 import { median } from '../math/statistics.js';
 import { drawPoisson } from '../math/variates.js';
 import { placeDrawer, type Place } from '../model/backgrounds/draw-places.js';
+import { drawWithin, shareWithin } from '../model/laws/delay.js';
 import {
   Explosion,
   lengthscaleOf,
@@ -14,7 +15,6 @@ import {
 } from '../model/simulation/branching.js';
 import { drawExcess } from '../model/simulation/magnitudes.js';
 import { factorAt, greatestFactorFrom, levelCourse, type Course } from '../model/trigger/course.js';
-import { agedBy, delayCdf, drawDelay } from '../model/trigger/delay.js';
 import { ALPHA } from '../model/trigger/productivity.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import { toBoundary, zoneLocator } from '../model/zones.js';
@@ -82,16 +82,16 @@ export class Futures {
   private prepare(draw: OriginDraw) {
     const { sources, choice, start } = this.origin;
     const { values } = draw;
-    const delays = DELAYS[choice.delay].mixture(values);
-    const aged = sources.ages.map((age) => agedBy(delays, age));
-    const due = aged.map((mixture) => values.xi0 * delayCdf(mixture, this.settings.end - start));
+    const delays = DELAYS[choice.delay].at(values);
+    const span = this.settings.end - start;
+    const due = sources.ages.map((age) => values.xi0 * shareWithin(delays, span, age));
     const traits = Object.entries(sources.traits);
     const expected = sources.stands.map((stands, j) => {
       let log = 0;
       for (const [name, column] of traits) log += values[name] * column[j];
       return stands * due[sources.group[j]] * Math.exp(log);
     });
-    return { draw, delays, aged, expected };
+    return { draw, delays, expected };
   }
 
   private reproduction({ values, reproduction }: OriginDraw, rho: number, random: Random) {
@@ -156,7 +156,7 @@ export class Futures {
 
   private addPendingOffspring(outbreak: Outbreak, course: Course | undefined, random: Random) {
     const { sources, start } = this.origin;
-    const { draw, aged, expected } = this.prepared!;
+    const { draw, delays, expected } = this.prepared!;
     const bound = course ? greatestFactorFrom(course, start) : 1;
     const excesses = sources.traits[ALPHA.name];
     // One Poisson process runs through all the sources' expected offspring, laid end to end.
@@ -168,7 +168,8 @@ export class Futures {
         ? this.drawPlace(sources.region[j], random)
         : [sources.x![j], sources.y![j]];
       const lengthscale = lengthscaleOf(draw.values, sources.density?.[j], excesses?.[j]);
-      const time = start + drawDelay(aged[sources.group[j]], this.settings.end - start, random);
+      const age = sources.ages[sources.group[j]];
+      const time = start + drawWithin(delays, this.settings.end - start, random, age);
       outbreak.propose({ x, y, lengthscale, index: -1 }, time, bound);
     }
   }

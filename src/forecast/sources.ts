@@ -2,9 +2,9 @@
 // important are thinned: one that is kept with the chance p stands for 1/p events, so every expected
 // count stays right at any parameters.
 import type { Random } from '../math/random.js';
+import { shareWithin, type Delay } from '../model/laws/delay.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
-import { agedBy, delayCdf, type Exponentials } from '../model/trigger/delay.js';
 import { cellsAround, zoneLocator } from '../model/zones.js';
 import type { Candidates } from './candidates.js';
 
@@ -41,7 +41,7 @@ export function pendingSources(
 ): PendingSources {
   const { t, x, y, regionOf, density, stands, weight, traits } = candidates;
   const { ages, groupOf } = groupByAge(t, start - model.data.timeStep / 2);
-  const delays = model.trigger.parts.delay.mixture(central);
+  const delays = model.trigger.parts.delay.at(central);
   const chances = chancesOfKeeping(importanceOf(delays, ages, groupOf, weight));
   const placeOf = placeFinder(candidates);
   // With neighbours in a row, the search for their offspring's regions stays in the cache.
@@ -87,16 +87,10 @@ function groupByAge(t: Float64Array, now: number) {
  * The mean of an event's shares of the offspring that come at once and of all that are to come, so
  * that short and long forecasts are both served.
  */
-function importanceOf(
-  delays: Exponentials,
-  ages: number[],
-  groupOf: Uint16Array,
-  weight?: Float64Array,
-) {
-  const aged = ages.map((age) => agedBy(delays, age / DELAY_SLACK));
+function importanceOf(delays: Delay, ages: number[], groupOf: Uint16Array, weight?: Float64Array) {
   const importance = new Float32Array(groupOf.length);
   for (const horizon of [1, Infinity]) {
-    const pending = aged.map((mixture) => delayCdf(mixture, horizon));
+    const pending = ages.map((age) => shareWithin(delays, horizon, age / DELAY_SLACK));
     const offspringOf = (i: number) => (weight ? weight[i] : 1) * pending[groupOf[i]];
     const total = importance.reduce((sum, _, i) => sum + offspringOf(i), 0) || 1;
     for (let i = 0; i < importance.length; i++) importance[i] += offspringOf(i) / total / 2;

@@ -4,7 +4,6 @@
 // with the branching ratio n, long counts have the variance/mean (1 − n)⁻². Thinning to the share f
 // multiplies the excess of that over 1 by f, which gives the whole's n from the sample's.
 import { dot } from '../math/vectors.js';
-import { agedBy } from '../model/trigger/delay.js';
 import { DELAYS } from '../model/trigger/table.js';
 import type { OriginDraw, Origin } from './origin-types.js';
 
@@ -42,7 +41,7 @@ function backgroundNow({ background, start }: Origin, draw: OriginDraw): number 
 
 /** The rate of offspring at the start, if each source had one in all. */
 function pressure({ sources, choice }: Origin, { values }: OriginDraw): number {
-  const delays = DELAYS[choice.delay].mixture(values);
-  const densities = sources.ages.map((age) => dot(delays.rates, agedBy(delays, age).shares));
+  const delays = DELAYS[choice.delay].at(values);
+  const densities = sources.ages.map((age) => delays.density(age));
   return sources.stands.reduce((total, own, j) => total + own * densities[sources.group[j]], 0);
 }

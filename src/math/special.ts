@@ -12,6 +12,15 @@ export function logGamma(x: number): number {
   return (x - 0.5) * Math.log(x) - x + HALF_LOG_TWO_PI + series - Math.log(shift);
 }
 
+/** The derivative of log Γ(x) for x > 0, by the asymptotic series after raising x. */
+export function digamma(x: number): number {
+  let shift = 0;
+  for (; x < 15; x++) shift += 1 / x;
+  const w = 1 / (x * x);
+  const series = w * (1 / 12 - w * (1 / 120 - w * (1 / 252 - w * (1 / 240 - w / 132))));
+  return Math.log(x) - 0.5 / x - series - shift;
+}
+
 function gammaPrefactor(shape: number, x: number): number {
   return Math.exp(shape * Math.log(x) - x - logGamma(shape));
 }

@@ -2,8 +2,8 @@
 // kernel's weight, it is the expected number of events from that part, for each event seen.
 import type { Domain } from '../data/events/events.js';
 import { mean } from '../math/statistics.js';
+import { byDelayParameters } from './laws/mixture.js';
 import { addValues, type Values, type Exposure } from './parameters.js';
-import { byDelayParameters } from './trigger/delay.js';
 import { integrateOffspring } from './trigger/offspring.js';
 import type { TriggerParts } from './trigger/trigger.js';
 

@@ -92,7 +92,7 @@ export class Model {
     const leastDistance = BACKGROUNDS[background].precompute ? leastDistanceOf(input, options) : 0;
     const { events, domain, coarse } = input;
     const isVarying = model === 'varying';
-    const hasLongSequences = delay === 'omori';
+    const hasLongSequences = DELAYS[delay].tailOnset !== undefined;
     return Model.ofObservations(
       { events, domain, coarse, timeStep, leastDistance, isVarying, hasLongSequences },
       { model, background, delay, distance, edge, reproductionEvery, spreadTimes, seed, minSigmaX },

@@ -50,7 +50,7 @@ export function parametersOf(parts: Parts, terms = NO_TERMS): Parameter[] {
     ...(hasMagnitudes ? [ALPHA] : []),
     ...marks.map((name) => markParameter(MARK_PREFIX + name)),
     ...DISTANCES[parts.distance].parameters,
-    ...(hasMagnitudes && parts.distance === 'power-law' ? [GAMMA] : []),
+    ...(hasMagnitudes && DISTANCES[parts.distance].hasTail ? [GAMMA] : []),
     ...DELAYS[parts.delay].parameters,
   ];
 }

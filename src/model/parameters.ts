@@ -48,6 +48,9 @@ export interface Parameter {
   scanRange?(scales: Scales): [least: number, most: number];
   /** Once this time scale exceeds the window, the data fix only the named weight over it. */
   ridgeWith?: string;
+  /** The simulator's default, and the range that it takes if that is not the whole domain. */
+  simulated?: number;
+  simulatedRange?: readonly [least: number, most: number];
 }
 
 /** The share of a part's mass that falls inside the window. */

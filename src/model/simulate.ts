@@ -29,7 +29,7 @@ export interface SpacetimeSimulation {
   domain: Domain;
   /** The map, with covariates. */
   regionShapes?: RegionShape[];
-  /** Under Omori's law, `c`, `p` and `taper` stand in place of `sigma_t`. */
+  /** Another law of the delay has its own in place of `sigma_t`. */
   parameters: TriggerParameters & Values;
   /** The mean offspring of an event, over its marks and magnitude, where R(t) is 1. */
   branchingRatio: number;
@@ -87,7 +87,7 @@ function processOf(settings: SimulationSettings, people: Pick<Landscape, 'densit
   const { choice, parameters, days, size, course } = settings;
   const process: BranchingProcess = {
     values: parameters,
-    delays: DELAYS[choice.delay].mixture(parameters),
+    delays: DELAYS[choice.delay].at(parameters),
     distance: DISTANCES[choice.distance],
     end: days,
     course,

@@ -2,10 +2,11 @@
 import { instantAt, periodInWords, type Series } from '../data/series/series.js';
 import { formatNumber } from '../support/format.js';
 import { extent } from '../math/statistics.js';
+import { delayQuantile } from '../model/laws/delay.js';
 import { endOf } from '../temporal/fit/check-series.js';
-import { meaningOf } from '../temporal/fit/meanings.js';
+import { meaningOf } from '../temporal/fit/parameters.js';
 import type { IntervalEstimate, SeriesFit } from '../temporal/fit/result.js';
-import { createKernel, delayQuantile } from '../temporal/kernels.js';
+import { createKernel } from '../temporal/kernels.js';
 import { bars, COLOURS, line, rule } from './chart.js';
 import { describeKernel } from './epidemic-parts.js';
 import { qqPlot, timeAxis, type TimeAxis } from './figures.js';
@@ -97,7 +98,7 @@ export function casesPer(period: number, { unit, byMonth }: Series): string {
 
 export function fitSections(fit: SeriesFit, series: Series): Section[] {
   const rows = Object.entries(fit.parameters).map(([name, { estimate, lower, upper }]) => [
-    `${meaningOf(name)} (${name})`,
+    `${meaningOf(name, fit.kernel)} (${name})`,
     formatNumber(estimate),
     lower === upper ? 'fixed' : `${formatNumber(lower)} to ${formatNumber(upper)}`,
   ]);

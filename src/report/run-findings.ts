@@ -5,6 +5,7 @@ import { describeBValue, reproductionAt } from '../findings/result-text.js';
 import { failsShuffleCheck, isInconclusive, shuffleVerdict } from '../findings/shuffle-check.js';
 import type { Summary } from '../findings/summary-types.js';
 import { formatCount } from '../support/format.js';
+import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import type { Finding } from './page.js';
 import { between, brief, percent, readableTime, type Format } from './phrases.js';
 
@@ -91,24 +92,23 @@ function course({ reproduction }: Summary): string | undefined {
 }
 
 function delay({ parameters, median_delay, delay: law, units }: Summary): Finding {
-  const shown = law === 'exponential' ? parameters.sigma_t : median_delay;
+  const { span, tailOnset } = DELAYS[law];
+  const shown = tailOnset ? median_delay : parameters[span];
   const { unit, factor } = readableTime(shown.median, units.time);
   const format = (value: number) => brief(factor * value);
-  const more =
-    law === 'exponential'
-      ? `Half of the triggered events come within ${format(median_delay.median)} ${unit} of their source.`
-      : 'The tail is heavy, so many triggered events come far later than that.';
+  const more = tailOnset
+    ? 'The tail is heavy, so many triggered events come far later than that.'
+    : `Half of the triggered events come within ${format(median_delay.median)} ${unit} of their source.`;
   return {
     value: `${format(shown.median)} ${unit}`,
-    meaning: law === 'exponential' ? 'is the mean delay' : 'is the median delay',
+    meaning: tailOnset ? 'is the median delay' : 'is the mean delay',
     detail: sentences(certainty(shown, format, unit), more),
   };
 }
 
-/** A Gaussian is told by its lengthscale, and a power law by its median. */
 function distance(summary: Summary): Finding {
   const { parameters, lengthscales = [], median_distance, model, units } = summary;
-  const hasTail = summary.distance === 'power-law';
+  const { hasTail } = DISTANCES[summary.distance];
   const typical = typicalLengthscale(lengthscales);
   const shown = hasTail ? median_distance : (typical ?? parameters.sigma_x);
   const length = ({ median }: Interval) => `${brief(median)} ${units.space}`;

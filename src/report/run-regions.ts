@@ -5,6 +5,7 @@ import Papa from 'papaparse';
 import { formatCount } from '../support/format.js';
 import { FILES } from '../run/folder.js';
 import type { Summary } from '../findings/summary-types.js';
+import { DISTANCES } from '../model/trigger/table.js';
 import type { Section } from './page.js';
 import { between, brief } from './phrases.js';
 
@@ -27,7 +28,7 @@ export function regionSections(folder: string, { units, distance: law }: Summary
     .slice(0, MOST_REGIONS);
   const inKm = busiest.every((region) => region.median_km);
   const suffix = inKm ? '_km' : '';
-  const hasTail = law === 'power-law';
+  const { hasTail } = DISTANCES[law];
   const rows = busiest.map((cells) => {
     const [median, q2_5, q97_5] = ['median', 'q2_5', 'q97_5'].map((column) =>
       Number(cells[column + suffix]),

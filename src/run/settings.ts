@@ -24,7 +24,7 @@ import {
 import type { Parameter, Values, Scales } from '../model/parameters.js';
 import { LARGEST_LOG } from '../model/posterior.js';
 import { defaultMinSigmaX, type Repeats } from '../model/repeats.js';
-import { SIGMA_X } from '../model/trigger/distance.js';
+import { SIGMA_X } from '../model/laws/distance.js';
 import type { EngineSettings } from './setup.js';
 
 export type Priors = Record<string, Prior>;

@@ -2,8 +2,7 @@
 import { checkInteger, checkRange } from '../support/checks.js';
 import { checkHistory, type History, type HistoryInput } from './history.js';
 import { checkIntervention, type CheckedIntervention, type Intervention } from './interventions.js';
-import type { KernelText } from './kernel-text.js';
-import { checkKernel, type KernelSpec } from './kernels.js';
+import { checkKernel, type KernelSpec, type KernelText } from './kernels.js';
 import { LAB, MOST_DAYS } from './names.js';
 import { checkPiecewise, type Piecewise } from './piecewise.js';
 

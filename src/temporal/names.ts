@@ -10,16 +10,6 @@ export function isExact(method: EpidemicMethod): method is 'thinning' | 'cluster
 export const POLICIES = ['constant', 'feedback', 'schedule'] as const;
 export type Policy = (typeof POLICIES)[number];
 
-/** Each family's parameters, in the order in which `--kernel FAMILY:A,B` takes them. */
-export const KERNEL_PARAMETERS = {
-  uniform: ['width'],
-  exponential: ['mean'],
-  gamma: ['shape', 'scale'],
-  'power-law': ['exponent', 'scale'],
-} as const;
-export type KernelFamily = keyof typeof KERNEL_PARAMETERS;
-export const KERNEL_FAMILIES = Object.keys(KERNEL_PARAMETERS) as KernelFamily[];
-
 export const FIT_METHODS = ['ml', 'em'] as const;
 export type FitMethod = (typeof FIT_METHODS)[number];
 

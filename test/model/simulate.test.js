@@ -6,7 +6,7 @@ import { createLikelihood, readEvents, simulateSpacetime } from '../../dist/inde
 import { mean } from '../../dist/math/statistics.js';
 import { eventsCsv, regionMap, regionTableCsv } from '../../dist/model/simulation/files.js';
 import { expectedEvents } from '../../dist/model/simulation/growth.js';
-import { EXPONENTIAL } from '../../dist/model/trigger/delay.js';
+import { EXPONENTIAL } from '../../dist/model/laws/exponential.js';
 import { assertNear, assertPoisson, assertRelative, assertUniform } from '../support/assert.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -163,7 +163,7 @@ t.test('the written files give the likelihood that the returned events do', asyn
 t.test(
   'the expected size of a growing outbreak is that of its differential equation',
   async (t) => {
-    const process = { delays: EXPONENTIAL.mixture({ sigma_t: 3 }), end: 100 };
+    const process = { delays: EXPONENTIAL.at({ sigma_t: 3 }), end: 100 };
     const growth = 0.2 / 3;
     const total = 100 + (1.2 / 0.2) * (Math.expm1(100 * growth) / growth - 100);
     assertRelative(t, expectedEvents(process, 1.2, 100), total, 1e-3);

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import t from 'tap';
 import { sampleFromMode } from '../../dist/inference/adaptive-chain.js';
-import { digamma } from '../../dist/math/digamma.js';
+import { digamma } from '../../dist/math/special.js';
 import { negativeBinomialCdf, negativeBinomialLogMass } from '../../dist/math/negative-binomial.js';
 import { withNumericGradient } from '../../dist/math/numeric-gradient.js';
 import { Random } from '../../dist/math/random.js';
@@ -18,7 +18,8 @@ import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { kernelAt, kernelLogs } from '../../dist/temporal/fit/parameters.js';
 import { estimatesFromDraws } from '../../dist/temporal/fit/result.js';
 import { countWarnings } from '../../dist/temporal/fit/warnings.js';
-import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
+import { stepWeight } from '../../dist/model/laws/delay.js';
+import { createKernel } from '../../dist/temporal/kernels.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { needsProgram } from '../support/needs.js';
 import { hawkesCounts, hawkesTimes, valuesOf } from './series.js';

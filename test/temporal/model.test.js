@@ -5,8 +5,8 @@ import { Random } from '../../dist/math/random.js';
 import { checkEpidemic } from '../../dist/temporal/epidemic.js';
 import { TimeHeap } from '../../dist/temporal/exact/time-heap.js';
 import { expectedRun, totalsOf } from '../../dist/temporal/expected.js';
-import { powerLawTerms } from '../../dist/temporal/exponential-mixture.js';
-import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
+import { stepWeight } from '../../dist/model/laws/delay.js';
+import { createKernel } from '../../dist/temporal/kernels.js';
 import { simulateEpidemic } from '../../dist/temporal/simulate.js';
 import { dailyGrid, integratedGrid, naiveGrid } from '../../dist/temporal/steps/grids.js';
 import { assertNear, assertRelative } from '../support/assert.js';
@@ -54,9 +54,9 @@ t.test('a mixture of exponentials is the power law', async (t) => {
   for (const exponent of [1.001, 1.5, 3, 10, 50]) {
     for (const scale of [0.01, 1, 100]) {
       const kernel = createKernel({ family: 'power-law', exponent, scale });
-      const terms = powerLawTerms({ exponent, scale }, 1000);
+      const { rates, shares } = kernel.exponentials(1000);
       for (const delay of [0, 0.1, 3, 1000]) {
-        const parts = terms.map(({ share, rate }) => share * rate * Math.exp(-rate * delay));
+        const parts = rates.map((rate, k) => shares[k] * rate * Math.exp(-rate * delay));
         const sum = parts.reduce((a, b) => a + b);
         worst = Math.max(worst, Math.abs(sum / kernel.density(delay) - 1));
       }

@@ -2,7 +2,8 @@
 import { Random } from '../../dist/math/random.js';
 import { drawPoisson } from '../../dist/math/variates.js';
 import { sum } from '../../dist/math/vectors.js';
-import { createKernel, stepWeight } from '../../dist/temporal/kernels.js';
+import { stepWeight } from '../../dist/model/laws/delay.js';
+import { createKernel } from '../../dist/temporal/kernels.js';
 
 /** A Hawkes process that starts empty, by its branching construction. */
 export function hawkesTimes({ background, alpha, kernel }, end, seed) {

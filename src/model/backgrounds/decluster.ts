@@ -1,4 +1,4 @@
-// Under the Omori law, a sequence of offspring lasts for years. A map made from all events would
+// Under a heavy tail, a sequence of offspring lasts for years. A map made from all events would
 // take the places of past sequences for background, and go on expecting events there. So each event
 // counts for less if it comes in a burst, and its own estimate leaves out its whole period.
 import { useAndDispose } from '../../support/disposal.js';

@@ -2,10 +2,10 @@
 // events, and `branch` draws all that follows from them.
 import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
+import { drawWithin, shareWithin, type Delay } from '../laws/delay.js';
 import type { Values } from '../parameters.js';
 import { factorAt, greatestFactorFrom, type Course } from '../trigger/course.js';
-import { delayCdf, drawDelay, type DelayMixture } from '../trigger/delay.js';
-import type { DistanceLaw } from '../trigger/distance.js';
+import type { DistanceLaw } from '../laws/distance.js';
 import { ALPHA } from '../trigger/productivity.js';
 
 /** The columns in which log productivity is linear: marks, and a magnitude less its threshold. */
@@ -17,7 +17,7 @@ export interface Traits {
 
 export interface BranchingProcess {
   values: Values;
-  delays: DelayMixture;
+  delays: Delay;
   distance: DistanceLaw;
   /** Only the offspring born by this time are drawn. */
   end: number;
@@ -104,13 +104,13 @@ export class Outbreak {
     for (let i = 0; i < t.length; i++) {
       const left = end - t[i];
       const bound = course ? greatestFactorFrom(course, t[i]) : 1;
-      const count = drawPoisson(random, this.productivityOf(i) * bound * delayCdf(delays, left));
+      const count = drawPoisson(random, this.productivityOf(i) * bound * shareWithin(delays, left));
       if (count === 0) continue;
       if (!course && !process.holds) this.checkRoomFor(count);
       const lengthscale = lengthscaleOf(values, process.densityAt?.(x[i], y[i]), excesses?.[i]);
       const source = { x: x[i], y: y[i], lengthscale, index: i };
       for (let k = 0; k < count; k++) {
-        this.propose(source, Math.min(end, t[i] + drawDelay(delays, left, random)), bound);
+        this.propose(source, Math.min(end, t[i] + drawWithin(delays, left, random)), bound);
       }
     }
   }

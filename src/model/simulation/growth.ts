@@ -1,5 +1,6 @@
 // How large an outbreak is expected to grow, so that one which would explode is refused at once.
 import type { Random } from '../../math/random.js';
+import { stepWeight } from '../laws/delay.js';
 import { factorAt } from '../trigger/course.js';
 import { ALPHA } from '../trigger/productivity.js';
 import { lengthscaleOf, type BranchingProcess } from './branching.js';
@@ -14,18 +15,18 @@ const TRIAL_OFFSPRING = 2000;
 export function expectedEvents(process: BranchingProcess, ratio: number, background: number) {
   const { delays, end, course } = process;
   const step = end / TIME_STEPS;
-  const due = delays.rates.map((rate) => -Math.expm1(-rate * step));
-  const outlasting = delays.shares.map((share, k) => (share * due[k]) / (delays.rates[k] * step));
-  const inSameStep = outlasting.reduce((rest, share) => rest - share, 1);
-  const pending = due.map(() => 0);
+  const weights = Float64Array.from({ length: TIME_STEPS }, (_, lag) =>
+    stepWeight(delays, lag, step),
+  );
+  const events = new Float64Array(TIME_STEPS);
   let total = 0;
   for (let i = 0; i < TIME_STEPS; i++) {
     const offspring = ratio * (course ? factorAt(course, (i + 0.5) * step) : 1);
-    if (offspring * inSameStep >= 1 || total === Infinity) return Infinity;
-    const inherited = pending.reduce((sum, waiting, k) => sum + waiting * due[k], 0);
-    const events = (background / TIME_STEPS + offspring * inherited) / (1 - offspring * inSameStep);
-    pending.forEach((waiting, k) => (pending[k] = waiting * (1 - due[k]) + events * outlasting[k]));
-    total += events;
+    if (offspring * weights[0] >= 1 || total === Infinity) return Infinity;
+    let inherited = 0;
+    for (let lag = 1; lag <= i; lag++) inherited += weights[lag] * events[i - lag];
+    events[i] = (background / TIME_STEPS + offspring * inherited) / (1 - offspring * weights[0]);
+    total += events[i];
   }
   return total;
 }

@@ -75,11 +75,8 @@ const OPTION_NAMES = [
   'maxMagnitude',
   'seed',
 ];
-const DEFAULTS: Values = { sigma_t: 3, alpha: 1, gamma: 1, q: 1.6, c: 0.01, p: 1.1, taper: 100 };
 const MOST_TOWNS = 1000;
 const [MOST_GRID, MOST_PERIODS] = [50, 400];
-/** Nearer to 1, the power law throws events beyond what a number can hold. */
-const LEAST_Q = 1.1;
 const FACTOR_RANGE = [1e-3, 1e3] as const;
 
 export function checkSimulationOptions(options: SpacetimeSimulationOptions) {
@@ -127,14 +124,15 @@ function checkParameters(given: Partial<Values>, choice: ModelChoice, terms: Ter
   const names = parameters.map(({ name }) => name);
   checkKnownKeys('parameter of the simulator', given, names);
   const defaults: Values = {
-    ...DEFAULTS,
+    alpha: 1,
+    gamma: 1,
     xi0: terms.hasMagnitudes ? 0.35 : 0.6,
     sigma_x: choice.model === 'varying' ? 10 : 1,
   };
-  const values = parameters.map(({ name, isReal }) => {
-    const value = given[name] ?? defaults[name] ?? 0;
+  const values = parameters.map(({ name, isReal, simulated, simulatedRange }) => {
+    const value = given[name] ?? simulated ?? defaults[name] ?? 0;
     if (isReal) return [name, checkRange(name, value, -20, 20)] as const;
-    if (name === 'q') return [name, checkRange(name, value, LEAST_Q, 1000)] as const;
+    if (simulatedRange) return [name, checkRange(name, value, ...simulatedRange)] as const;
     return [name, name === 'xi0' && value === 0 ? 0 : checkPositive(name, value)] as const;
   });
   return Object.fromEntries(values);

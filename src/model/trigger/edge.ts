@@ -2,7 +2,7 @@
 import type { Boundary, Events } from '../../data/events/events.js';
 import { extent } from '../../math/statistics.js';
 import type { Values } from '../parameters.js';
-import type { DistanceLaw, Enclosed } from './distance.js';
+import type { DistanceLaw, Enclosed } from '../laws/distance.js';
 import { GRID_STEP, viewsOf, type View } from './outline.js';
 
 /** By source. */

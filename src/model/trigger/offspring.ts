@@ -5,8 +5,8 @@
 //   I = b · R(t) · d · φ₁(x),   x = (b − ρ) · d,   φₙ(x) = ∫₀¹ vⁿ⁻¹ · exp(−xv) dv
 // within it, and their delays add up to J = b · R(t) · d² · φ₂(x), from which all slopes follow.
 // An exponential has no memory, so earlier sources act as one, placed at the start of the piece.
+import type { DelayMixture } from '../laws/mixture.js';
 import { factorsAt, type Course } from './course.js';
-import type { DelayMixture } from './delay.js';
 
 export interface Offspring {
   total: number;

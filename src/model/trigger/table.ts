@@ -1,7 +1,7 @@
 // The trigger's choices. In each list the default comes first.
-import { EXPONENTIAL } from './delay.js';
-import { GAUSSIAN, POWER_LAW } from './distance.js';
-import { OMORI } from './omori.js';
+import { GAUSSIAN, POWER_LAW } from '../laws/distance.js';
+import { EXPONENTIAL } from '../laws/exponential.js';
+import { OMORI } from '../laws/omori.js';
 
 export const DELAYS = { exponential: EXPONENTIAL, omori: OMORI };
 export const DISTANCES = { gaussian: GAUSSIAN, 'power-law': POWER_LAW };
@@ -14,6 +14,7 @@ export type EdgeName = (typeof EDGES)[number];
 export const DELAY_NAMES = Object.keys(DELAYS) as DelayName[];
 export const DISTANCE_NAMES = Object.keys(DISTANCES) as DistanceName[];
 
+/** Whether either law is not the paper's, and so needs the slower engine. */
 export function hasHeavyTails(choice: { delay: DelayName; distance: DistanceName }): boolean {
   return choice.delay !== 'exponential' || choice.distance !== 'gaussian';
 }

@@ -7,8 +7,9 @@ import { distinctTimes, sumByTime, type DistinctTimes } from '../distinct-times.
 import { addValues, type Values } from '../parameters.js';
 import { byCoefficients, rateRatios } from '../regression.js';
 import { byCourseLogs, type Course } from './course.js';
-import { byDelayParameters, logDensityAtZero, type DelayLaw } from './delay.js';
-import type { DistanceLaw } from './distance.js';
+import type { DistanceLaw } from '../laws/distance.js';
+import type { DelayLaw } from '../laws/law.js';
+import { byDelayParameters, logDensityAtZero } from '../laws/mixture.js';
 import { Edge, type Inside } from './edge.js';
 import { integrateOffspring } from './offspring.js';
 import { ALPHA, productivityColumns } from './productivity.js';

@@ -3,9 +3,10 @@
 // probability 1/ρ at its own time. Going day by day lets ρ depend on yesterday's cases.
 import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
+import type { Delay } from '../../model/laws/delay.js';
 import { endDay, firstDay, type Epidemic } from '../epidemic.js';
 import { historyTimes } from '../history.js';
-import { createKernel, type DelayKernel } from '../kernels.js';
+import { createKernel } from '../kernels.js';
 import { rise, type DayPart } from '../day-parts.js';
 import type { CaseLog } from './case-log.js';
 import { TimeQueue } from './time-queue.js';
@@ -15,7 +16,7 @@ export function simulateByCluster(epidemic: Epidemic, random: Random, log: CaseL
 }
 
 class Branching {
-  private readonly kernel: DelayKernel;
+  private readonly kernel: Delay;
   private readonly start: number;
   private readonly end: number;
   /** The times of possible offspring, by day from the start. */

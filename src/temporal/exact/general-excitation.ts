@@ -8,8 +8,9 @@
 // Shorter delays: a density may have no bound near zero, so these candidates are drawn directly.
 import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
+import type { Delay } from '../../model/laws/delay.js';
 import { endDay, type Epidemic } from '../epidemic.js';
-import { createKernel, type DelayKernel } from '../kernels.js';
+import { createKernel } from '../kernels.js';
 import type { CaseLog } from './case-log.js';
 import type { Excitation } from './excitation.js';
 import { TimeHeap } from './time-heap.js';
@@ -19,7 +20,7 @@ const SHORT_DELAY = 1;
 
 export class GeneralExcitation implements Excitation {
   readonly drawnAhead = new TimeHeap();
-  private readonly kernel: DelayKernel;
+  private readonly kernel: Delay;
   private readonly casesByDay: TimeQueue[];
   /** By lag in days: the greatest density between a case of that day and any time today. */
   private readonly peaks: Float64Array;

@@ -3,9 +3,8 @@ import { checkChoice, checkInteger, checkRange } from '../../support/checks.js';
 import type { Series } from '../../data/series/series.js';
 import { InputError } from '../../support/errors.js';
 import { freshSeed } from '../../math/random.js';
-import type { KernelText } from '../kernel-text.js';
-import { checkKernel, type KernelSpec } from '../kernels.js';
-import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS, KERNEL_FAMILIES } from '../names.js';
+import { checkKernel, KERNEL_FAMILIES, type KernelSpec, type KernelText } from '../kernels.js';
+import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../names.js';
 import { FORECAST_DEFAULTS, type CountTreatment, type Effect, type FitMethod } from '../names.js';
 import type { KernelChoice } from './parameters.js';
 

@@ -2,8 +2,7 @@
 import { counted } from '../../data/cells/wording.js';
 import { formatNumber } from '../../support/format.js';
 import { normalQuantile } from '../../math/special.js';
-import { createKernel } from '../kernels.js';
-import { KERNEL_PARAMETERS } from '../names.js';
+import { createKernel, kernelNames } from '../kernels.js';
 import type { SeriesFit } from './result.js';
 
 type Findings = Omit<SeriesFit, 'warnings' | 'seed' | 'unit'>;
@@ -86,7 +85,7 @@ function sharedWarnings(fit: Findings, residuals: number): (string | false)[] {
   const { ks, autocorrelation } = fit.residuals;
   const notable = Math.max(NOTABLE_CORRELATION, SIGNIFICANT_Z / Math.sqrt(residuals));
   const wide = WIDE_RATIO ** (normalQuantile((1 + fit.level) / 2) / normalQuantile(0.95));
-  const open = KERNEL_PARAMETERS[fit.kernel.family].filter(
+  const open = kernelNames(fit.kernel.family).filter(
     (name) => fit.parameters[name].upper > wide * fit.parameters[name].lower,
   );
   return [
@@ -103,7 +102,7 @@ function sharedWarnings(fit: Findings, residuals: number): (string | false)[] {
 }
 
 function isEstimated({ kernel, parameters }: Findings): boolean {
-  const { lower, upper } = parameters[KERNEL_PARAMETERS[kernel.family][0]];
+  const { lower, upper } = parameters[kernelNames(kernel.family)[0]];
   return lower < upper;
 }
 

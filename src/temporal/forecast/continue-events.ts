@@ -3,11 +3,12 @@
 import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import type { Random } from '../../math/random.js';
+import { stepWeight, type Delay } from '../../model/laws/delay.js';
 import { MOST_CASES, type Damping } from '../fit/counts/filter.js';
 import type { EventTimeline } from '../fit/events/timeline.js';
 import type { HawkesParameters } from '../fit/parameters.js';
 import type { CheckedIntervention } from '../interventions.js';
-import { createKernel, stepWeight, type DelayKernel } from '../kernels.js';
+import { createKernel } from '../kernels.js';
 import { MOST_DAYS } from '../names.js';
 import { cheapestSum, dailySteps } from '../steps/grids.js';
 import { atRandom, unlessOverflow } from '../steps/run-steps.js';
@@ -75,7 +76,7 @@ export function checkContinuable({ times, end }: EventTimeline): void {
   );
 }
 
-function daysRemembered(kernel: DelayKernel, { times, end }: EventTimeline): number {
+function daysRemembered(kernel: Delay, { times, end }: EventTimeline): number {
   let days = 1;
   while (days < end - times[0] && kernel.survival(days) > NEGLIGIBLE_TAIL) days *= 2;
   return days + 1;

@@ -1,8 +1,9 @@
 // The kernel on a grid of equal steps of time.
+import { stepWeight, type Delay } from '../../model/laws/delay.js';
+import { exponentialDelay } from '../../model/laws/exponential.js';
 import { endDay, type Epidemic } from '../epidemic.js';
-import { powerLawTerms, type ExponentialTerm } from '../exponential-mixture.js';
 import { historyBySteps } from '../history.js';
-import { createKernel, stepWeight, type DelayKernel } from '../kernels.js';
+import { createKernel } from '../kernels.js';
 import { DirectSum, RunningSums, WindowSum, type LaggedSum } from './lagged-sums.js';
 
 export interface StepGrid {
@@ -15,7 +16,7 @@ export interface StepGrid {
   newSum: () => LaggedSum;
 }
 
-type Weight = (kernel: DelayKernel, lag: number, step: number) => number;
+type Weight = (kernel: Delay, lag: number, step: number) => number;
 
 const MOST_DAILY_STEPS = 64;
 const MOST_RENEWAL_STEPS = 128;
@@ -69,7 +70,7 @@ function buildGrid(epidemic: Epidemic, stepsPerDay: number, weight: Weight): Ste
 
 /** Makes sums of at most `steps` steps. They may leave out a share `tail` of the offspring. */
 export function cheapestSum(
-  kernel: DelayKernel,
+  kernel: Delay,
   weight: Weight,
   step: number,
   steps: number,
@@ -77,19 +78,16 @@ export function cheapestSum(
 ): () => LaggedSum {
   const weightsFrom = (firstLag: number, length: number) =>
     Float64Array.from({ length }, (_, i) => weight(kernel, firstLag + i, step));
-  const runningSums = (terms: ExponentialTerm[]) => {
-    const series = terms.map(({ share, rate }) => ({
-      first: share * weight(createKernel({ family: 'exponential', mean: 1 / rate }), 1, step),
+  if (kernel.exponentials) {
+    const { rates, shares } = kernel.exponentials(steps * step);
+    const series = rates.map((rate, k) => ({
+      first: shares[k] * weight(exponentialDelay(1 / rate), 1, step),
       ratio: Math.exp(-rate * step),
     }));
     return () => new RunningSums(series);
-  };
-
-  const { spec } = kernel;
-  if (spec.family === 'exponential') return runningSums([{ share: 1, rate: 1 / spec.mean }]);
-  if (spec.family === 'power-law') return runningSums(powerLawTerms(spec, steps * step));
-  if (spec.family === 'uniform' && spec.width >= 2 * step) {
-    const width = Math.floor(spec.width / step) - 1;
+  }
+  if (kernel.levelUntil && kernel.levelUntil >= 2 * step) {
+    const width = Math.floor(kernel.levelUntil / step) - 1;
     const [level, edge] = [weight(kernel, 1, step), weightsFrom(width + 1, 2)];
     return () => new WindowSum(steps, level, width, edge);
   }

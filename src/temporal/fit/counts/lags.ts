@@ -1,18 +1,13 @@
 // A kernel on the grid of a series' periods, computed only as far as it is asked for.
-import {
-  createKernel,
-  shareFromLag,
-  stepWeight,
-  type DelayKernel,
-  type KernelSpec,
-} from '../../kernels.js';
+import { shareFromLag, stepWeight, type Delay } from '../../../model/laws/delay.js';
+import { createKernel, type KernelSpec } from '../../kernels.js';
 import { cheapestSum } from '../../steps/grids.js';
 import type { LaggedSum } from '../../steps/lagged-sums.js';
 
 const NEGLIGIBLE_TAIL = 1e-7;
 
 export class Lags {
-  private readonly kernel: DelayKernel;
+  private readonly kernel: Delay;
   private readonly shares: number[] = [];
 
   constructor(
@@ -35,7 +30,7 @@ export class Lags {
 
   newSum(steps: number): LaggedSum {
     // Some kernels are summed as mixtures of others, whose weights are not kept.
-    const weight = (kernel: DelayKernel, lag: number, step: number) =>
+    const weight = (kernel: Delay, lag: number, step: number) =>
       kernel === this.kernel ? this.weight(lag) : stepWeight(kernel, lag, step);
     return cheapestSum(this.kernel, weight, this.period, steps, NEGLIGIBLE_TAIL)();
   }

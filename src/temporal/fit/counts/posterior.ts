@@ -1,8 +1,10 @@
 // The count model's posterior, in the logarithms of its parameters. The priors matter for the
 // delay and for a drifting series' background, about which counts often say little.
+import { logPrior, type LogNormalPrior } from '../../../inference/priors.js';
 import { mean } from '../../../math/statistics.js';
 import { sum, type Vector } from '../../../math/vectors.js';
-import { KERNEL_PARAMETERS, type Effect, type KernelFamily } from '../../names.js';
+import { lawOf, type KernelFamily } from '../../kernels.js';
+import type { Effect } from '../../names.js';
 import type { FitSettings, Purpose } from '../options.js';
 import { kernelAt } from '../parameters.js';
 import type { CountParameters } from './filter.js';
@@ -83,7 +85,8 @@ export class CountPosterior {
   private decode(x: Vector): { parameters: CountParameters; lags: Lags } {
     const value = (name: string) => Math.exp(x[this.indexOf[name]] ?? -Infinity);
     const { kernel: choice, halfLife } = this.settings;
-    const kernel = kernelAt(choice, choice === 'gamma' ? [x[0], x[1] - x[0]] : x);
+    const law = typeof choice === 'string' ? lawOf(choice) : undefined;
+    const kernel = kernelAt(choice, law?.fromPriorLogs?.(x) ?? x);
     const lags = new Lags(kernel, this.history.period);
     const background = value('background');
     const steadyAlpha = triggeredShare(background / this.rate);
@@ -164,15 +167,14 @@ function driftingCoordinates(history: CountHistory, purpose: Purpose): Coordinat
   // A fit may find that there was no drift. But calm months do not promise calm weeks, so a
   // forecast expects about the drift of real epidemics.
   const drift =
-    purpose === 'fit' ? gammaPrior('drift', 1, 0.1, 0.05) : logNormalPrior('drift', 0.15, 0.3);
+    purpose === 'fit'
+      ? gammaPrior('drift', 1, 0.1, 0.05)
+      : logNormalPrior('drift', { median: 0.15, logSd: 0.3 });
   return [gammaPrior('background', 0.5, background, background / 2), drift];
 }
 
-/** Delays are about five days, within a factor of ten or so. */
 function delayCoordinates(family: KernelFamily): Coordinate[] {
-  if (family === 'gamma') return [logNormalPrior('shape', 2, 0.8), logNormalPrior('mean', 5, 1.2)];
-  const medians = { width: 10, mean: 5, scale: 5, exponent: 2 };
-  return KERNEL_PARAMETERS[family].map((name) => logNormalPrior(name, medians[name], 1.2));
+  return Object.entries(lawOf(family).priors).map(([name, prior]) => logNormalPrior(name, prior));
 }
 
 /** With shape 1/2, the square root is half-normal: zero is as plausible as any small value. */
@@ -181,13 +183,12 @@ function gammaPrior(name: string, shape: number, priorMean: number, start: numbe
   return { name, start: Math.log(start), reach: 40, mayVanish: name !== 'gain', logPrior };
 }
 
-function logNormalPrior(name: string, median: number, sd: number): Coordinate {
-  const start = Math.log(median);
+function logNormalPrior(name: string, prior: LogNormalPrior): Coordinate {
   return {
     name,
-    start,
-    reach: 5 * sd,
+    start: Math.log(prior.median),
+    reach: 5 * prior.logSd,
     mayVanish: false,
-    logPrior: (log) => -0.5 * ((log - start) / sd) ** 2,
+    logPrior: (log) => logPrior(prior, Math.exp(log)).value,
   };
 }

@@ -1,11 +1,9 @@
 // Expectation–maximisation, with each event's parent as the missing data (Veen and Schoenberg
 // 2008), sped up by the extrapolation of Varadhan and Roland (2008).
-import { digamma } from '../../../math/digamma.js';
 import { withNumericGradient } from '../../../math/numeric-gradient.js';
 import { minimise } from '../../../math/optimise.js';
-import { logGamma } from '../../../math/special.js';
 import { addScaled, dot, multiply, subtract, type Vector } from '../../../math/vectors.js';
-import type { KernelSpec } from '../../kernels.js';
+import { kernelValues, lawOf } from '../../kernels.js';
 import type { LoglikWithScores } from './likelihood.js';
 import {
   covarianceFrom,
@@ -76,7 +74,12 @@ async function maximiseStep(
   if (logs.length === 0 || !(triggered > 0)) return pointFor(logs);
 
   const meanScores = kernelScores.map((score) => score / triggered);
-  const meanLogDensity = expectedLogDensity(kernelFor(logs), meanScores);
+  const kernel = kernelFor(logs);
+  const meanLogDensity = lawOf(kernel.family).expectedLogDensity?.(
+    kernelValues(kernel),
+    meanScores,
+  );
+  if (!meanLogDensity) throw new Error(`EM cannot move a ${kernel.family} kernel.`);
   const loss = (trial: Vector) => {
     const [logBackground, logAlpha] = pointFor(trial);
     const offspring = Math.exp(logAlpha) * likelihood.kernelMass(kernelFor(trial));
@@ -85,35 +88,4 @@ async function maximiseStep(
   };
   const options = { tolerance: 1e-15, noise: 1e-14, mostIterations: 30 };
   return pointFor((await minimise(withNumericGradient(loss, GRADIENT_STEP), logs, options)).x);
-}
-
-/**
- * The mean log density of the delays from parent to child under other parameters, up to a
- * constant. The mean scores under the present kernel hold all that this needs to know of them.
- */
-function expectedLogDensity(kernel: KernelSpec, scores: Vector): (values: Vector) => number {
-  switch (kernel.family) {
-    case 'exponential': {
-      const meanDelay = kernel.mean * (scores[0] + 1);
-      return ([mean]) => -Math.log(mean) - meanDelay / mean;
-    }
-    case 'gamma': {
-      const meanLog = scores[0] / kernel.shape + digamma(kernel.shape) + Math.log(kernel.scale);
-      const meanDelay = kernel.scale * (scores[1] + kernel.shape);
-      return ([shape, scale]) =>
-        shape * (meanLog - Math.log(scale)) - meanDelay / scale - logGamma(shape);
-    }
-    case 'power-law': {
-      // log(scale + delay) is replaced by its tangent in the scale: a bound that touches here.
-      const meanLog = (1 - scores[0]) / (kernel.exponent - 1);
-      const tangent = 1 - (scores[1] + 1) / kernel.exponent;
-      return ([tail, scale]) => {
-        const ratio = scale / kernel.scale;
-        const logSum = meanLog + (ratio - 1) * tangent;
-        return Math.log(tail) + tail * Math.log(ratio) - (tail + 1) * logSum;
-      };
-    }
-    case 'uniform':
-      throw new Error('EM cannot move the width of a uniform kernel.');
-  }
 }

@@ -1,5 +1,6 @@
 // The offspring expected within the window for each unit of alpha. The newest events have had
 // little time for theirs, which matters greatly while an epidemic grows.
+import type { Delay } from '../../../model/laws/delay.js';
 import { createKernel, type KernelSpec } from '../../kernels.js';
 import { addToNodes, NODES, ORDER } from './chebyshev.js';
 import type { EventTimeline } from './timeline.js';
@@ -15,8 +16,9 @@ const BAND_RATIO = 1.2;
 export function kernelMassOf(timeline: EventTimeline): (kernel: KernelSpec) => number {
   const exact = [agesAt(timeline, 0, timeline.first), agesAt(timeline, timeline.end)];
   const condensed = exact.map(condense);
-  return (kernel) => {
-    const [atStart, atEnd] = kernel.family === 'uniform' ? exact : condensed;
+  return (spec) => {
+    const kernel = createKernel(spec);
+    const [atStart, atEnd] = kernel.levelUntil ? exact : condensed;
     const mass = timeline.n + stillToCome(atStart, kernel) - stillToCome(atEnd, kernel);
     return Math.max(mass, Number.EPSILON);
   };
@@ -33,8 +35,7 @@ function agesAt({ times, weights }: EventTimeline, time: number, count = times.l
   };
 }
 
-function stillToCome({ ages, weights }: Ages, spec: KernelSpec): number {
-  const kernel = createKernel(spec);
+function stillToCome({ ages, weights }: Ages, kernel: Delay): number {
   let total = 0;
   for (let i = 0; i < ages.length; i++) {
     const survival = kernel.survival(ages[i]);

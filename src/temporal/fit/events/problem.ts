@@ -3,7 +3,7 @@
 import type { ValueAndGradient } from '../../../math/optimise.js';
 import { invertCurvature } from '../../../inference/matrices.js';
 import { dot, subtract, type Rows, type Vector } from '../../../math/vectors.js';
-import { KERNEL_PARAMETERS } from '../../names.js';
+import { lawOf } from '../../kernels.js';
 import type { Pause } from '../options.js';
 import { kernelAt, kernelLogs, type HawkesParameters, type KernelChoice } from '../parameters.js';
 import type { LoglikWithScores, EventLikelihood } from './likelihood.js';
@@ -39,19 +39,14 @@ export class EventFitProblem {
     private readonly pause: Pause,
   ) {
     const { n, end } = likelihood.timeline;
-    const delay = [1e-13 * end, 10 * end];
-    const limits: Record<string, number[]> = {
-      background: [1e-6 / end, (2 * n) / end],
-      alpha: [1e-6, 1000],
-      mean: delay,
-      scale: delay,
-      width: delay,
-      shape: [0.05, 100],
-      exponent: [0.01, 49],
-    };
-    const free = typeof kernel === 'string' ? KERNEL_PARAMETERS[kernel] : [];
-    this.names = ['background', 'alpha', ...free];
-    this.limits = this.names.map((name) => limits[name].map(Math.log));
+    const free = typeof kernel === 'string' ? lawOf(kernel).parameters : {};
+    const limits = [
+      [1e-6 / end, (2 * n) / end],
+      [1e-6, 1000],
+      ...Object.values(free).map(({ searchRange }) => searchRange ?? [1e-13 * end, 10 * end]),
+    ];
+    this.names = ['background', 'alpha', ...Object.keys(free)];
+    this.limits = limits.map((ends) => ends.map(Math.log));
     this.noise = 1e-11 * n;
   }
 

@@ -1,8 +1,7 @@
 // Scans over the length of the delay, in which the likelihood can have several peaks.
 import { quantileOfSorted } from '../../../math/statistics.js';
 import type { Rows } from '../../../math/vectors.js';
-import type { KernelSpec } from '../../kernels.js';
-import type { KernelFamily } from '../../names.js';
+import type { KernelSpec, KernelFamily } from '../../kernels.js';
 import type { Pause } from '../options.js';
 import { kernelWithMean, type HawkesParameters } from '../parameters.js';
 import type { EventLikelihood } from './likelihood.js';

@@ -12,6 +12,10 @@ export interface Enclosed {
 
 export interface DistanceLaw {
   parameters: readonly Parameter[];
+  /** Completes "The distance …". */
+  description: string;
+  /** If so, s is only the size of the law's core, and its median tells it better. */
+  hasTail: boolean;
   /** In lengthscales. All but 1e-12 of the offspring fall within it. */
   reach: number;
   kernel(values: Values): Pick<Kernel, 'sigmaX' | 'q'>;
@@ -19,6 +23,8 @@ export interface DistanceLaw {
   named(slopes: KernelSlopes): Values;
   /** The log density at the source when s is sigma_x, and its slopes. */
   logPeak(values: Values): { value: number; slopes: Values };
+  /** The log density at (radius / s)², less that at the source. It never rises. */
+  logShape(values: Values): (square: number) => number;
   /** `square` is (radius / s)². */
   enclosed(values: Values, square: number): Enclosed;
   /** Half of the offspring fall within this many lengthscales. */
@@ -39,6 +45,8 @@ export const SIGMA_X = {
 
 export const GAUSSIAN: DistanceLaw = {
   parameters: [SIGMA_X],
+  description: 'is Gaussian',
+  hasTail: false,
   reach: 7.5,
   kernel: ({ sigma_x }) => ({ sigmaX: sigma_x }),
   named: ({ sigmaX }) => ({ sigma_x: sigmaX }),
@@ -46,6 +54,7 @@ export const GAUSSIAN: DistanceLaw = {
     value: -2 * Math.log(sigma_x) - Math.log(2 * Math.PI),
     slopes: { sigma_x: -2 },
   }),
+  logShape: () => (square) => -square / 2,
   enclosed: (_, square) => ({
     value: -Math.expm1(-square / 2),
     byScale: -square * Math.exp(-square / 2),
@@ -67,8 +76,13 @@ export const POWER_LAW: DistanceLaw = {
       floor: 1,
       prior: () => ({ median: 1.5, logSd: 0.7 }),
       starts: () => [0.6],
+      simulated: 1.6,
+      // Nearer to 1, events are thrown beyond what a number can hold.
+      simulatedRange: [1.1, 1000],
     },
   ],
+  description: 'follows a power law',
+  hasTail: true,
   reach: Infinity,
   kernel: ({ sigma_x, q }) => ({ sigmaX: sigma_x, q }),
   named: ({ sigmaX, q }) => ({ sigma_x: sigmaX, q }),
@@ -76,6 +90,9 @@ export const POWER_LAW: DistanceLaw = {
     value: Math.log((q - 1) / Math.PI) - 2 * Math.log(sigma_x),
     slopes: { sigma_x: -2, q: q / (q - 1) },
   }),
+  logShape({ q }) {
+    return (square) => -q * Math.log1p(square);
+  },
   enclosed({ q }, square) {
     const log = Math.log1p(square);
     const beyond = Math.exp((1 - q) * log);

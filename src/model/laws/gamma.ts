@@ -1,0 +1,51 @@
+// The gamma law, g(Δ) ∝ Δ^(shape − 1) · exp(−Δ / scale). It has a hump if the shape is above 1.
+import { digamma, gammaCdf, gammaSurvival, logGamma } from '../../math/special.js';
+import { drawGamma } from '../../math/variates.js';
+import type { Delay } from './delay.js';
+import { TIME_RANGE, TYPICAL_DELAY, type SeriesLaw } from './law.js';
+
+function gammaDelay(shape: number, scale: number): Delay {
+  const logNormaliser = logGamma(shape) + Math.log(scale);
+  return {
+    mode: Math.max(0, shape - 1) * scale,
+    density(delay) {
+      const logPower = shape === 1 ? 0 : (shape - 1) * Math.log(delay / scale);
+      return Math.exp(logPower - delay / scale - logNormaliser);
+    },
+    survival: (delay) => gammaSurvival(shape, delay / scale),
+    survivalIntegral: (delay) =>
+      delay * gammaSurvival(shape, delay / scale) +
+      shape * scale * gammaCdf(shape + 1, delay / scale),
+    draw: (random) => scale * drawGamma(random, shape),
+  };
+}
+
+export const GAMMA_KERNEL: SeriesLaw<'shape' | 'scale'> = {
+  parameters: {
+    shape: { meaning: 'Shape of the delay', range: [0.01, 1000], searchRange: [0.05, 100] },
+    scale: { meaning: 'Scale of the delay', range: TIME_RANGE },
+  },
+  priors: { shape: { median: 2, logSd: 0.8 }, mean: TYPICAL_DELAY },
+  fromPriorLogs: ([shape, mean]) => [shape, mean - shape],
+  withMean: (mean) => ({ shape: 1, scale: mean }),
+  at: ({ shape, scale }) => gammaDelay(shape, scale),
+  densityAndSlopes({ shape, scale }) {
+    const logNormaliser = logGamma(shape) + Math.log(scale);
+    const meanLog = digamma(shape);
+    return (delay, into) => {
+      const scaled = delay / scale;
+      const log = Math.log(scaled);
+      const density = Math.exp((shape - 1) * log - scaled - logNormaliser);
+      into[0] = density;
+      into[1] = density * shape * (log - meanLog);
+      into[2] = density * (scaled - shape);
+    };
+  },
+  sharpness: ({ shape }) => Math.sqrt(shape),
+  expectedLogDensity(present, scores) {
+    const meanLog = scores[0] / present.shape + digamma(present.shape) + Math.log(present.scale);
+    const meanDelay = present.scale * (scores[1] + present.shape);
+    return ([shape, scale]) =>
+      shape * (meanLog - Math.log(scale)) - meanDelay / scale - logGamma(shape);
+  },
+};

@@ -65,7 +65,7 @@ t.test('a flag of a sister command points to its twin', async (t) => {
     let error = '';
     const command = program.commands.find((candidate) => candidate.name() === args[0]);
     command.configureOutput({ writeErr: (text) => (error += text) });
-    await t.rejects(program.parseAsync(args, { from: 'user' }));
+    await t.rejects(program.parseAsync(args, { from: 'user' }), { exitCode: 1 });
     return error;
   };
   t.match(await errorOf('mcmc', 'a.csv', '--from=3'), /'--from'. This command takes --window/);

@@ -1,7 +1,6 @@
 // What the scheduler lets this process use, and how ranks on one host share it.
-import { readFileSync } from 'node:fs';
 import { availableParallelism, hostname } from 'node:os';
-import { posix } from 'node:path';
+import { cpuQuota, readOrEmpty } from '../support/control-groups.js';
 
 export interface Allocation {
   host: string;
@@ -79,34 +78,6 @@ export function shareOut(ranks: readonly Allocation[]): Share[] {
   });
 }
 
-/** The tightest limit of this process's control group and those above it, in version 1 or 2. */
-export function cpuQuota(read: (path: string) => string = readOrEmpty): number {
-  const groups = read('/proc/self/cgroup');
-  const unified = ancestry(/^0::(\/.*)$/m.exec(groups)?.[1]).map((group) =>
-    read(posix.join('/sys/fs/cgroup', group, 'cpu.max')).split(' '),
-  );
-  const legacy = ancestry(/^\d+:(?:\w+,)*cpu(?:,\w+)*:(\/.*)$/m.exec(groups)?.[1]).map((group) =>
-    ['quota', 'period'].map((name) =>
-      read(posix.join('/sys/fs/cgroup/cpu', group, `cpu.cfs_${name}_us`)),
-    ),
-  );
-  const limits = [...unified, ...legacy].map(([quota, period]) => Number(quota) / Number(period));
-  return Math.ceil(Math.min(...limits.map(positiveOrInfinity)));
-}
-
-function ancestry(group: string | undefined): string[] {
-  if (group === undefined) return [];
-  return group === '/' ? [group] : [group, ...ancestry(posix.dirname(group))];
-}
-
 function positiveOrInfinity(value: number): number {
   return value > 0 ? value : Infinity;
-}
-
-function readOrEmpty(path: string): string {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return '';
-  }
 }

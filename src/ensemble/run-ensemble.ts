@@ -1,11 +1,11 @@
 // Spreads seeded runs of any simulator over threads. Run k depends on the seed and k alone.
-import { totalmem } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { checkInteger } from '../support/checks.js';
 import { usableThreads } from '../engine/allocation.js';
 import { InputError } from '../support/errors.js';
 import { formatNumber } from '../support/format.js';
 import { destroyPool } from '../support/workers.js';
+import { usableMemory } from '../support/memory.js';
 import runBatch, { DEFAULT_LABEL, type Batch, type BatchOutcome } from './batch.js';
 
 /** What the users of a simulator may set. */
@@ -63,7 +63,7 @@ export async function runEnsemble<Input, Result>(ensemble: Ensemble<Input>): Pro
 
 function countThreads({ threads, runs, inline, bytesPerRun = 1 }: Ensemble<unknown>): number {
   const wanted = checkInteger('threads', threads ?? usableThreads(), 1, MOST_THREADS);
-  const memory = USABLE_MEMORY * Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const memory = USABLE_MEMORY * usableMemory();
   if (bytesPerRun > memory) {
     throw new InputError(
       `One run could need ${formatNumber(bytesPerRun / 1e9, 3)} GB of memory, and this machine ` +

@@ -12,6 +12,7 @@ import type { ModelChoice } from '../model/choice.js';
 import { trainingPart } from '../model/held-out.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import { Model } from '../model/model.js';
+import { hasHeavyTails } from '../model/trigger/table.js';
 import type { Plan } from './plan.js';
 import type { Pool } from './pool.js';
 import type { McmcData } from './record.js';
@@ -117,7 +118,9 @@ export class LocalExecutor {
 
   async buildModel(choice: ModelChoice): Promise<void> {
     const { events, domain, coarse } = this.dataset;
-    checkMemoryFor(events.t.length, { ...choice, threads: this.threads });
+    const { precision } = this.soleEngine;
+    const use = { ...choice, hasHeavyTails: hasHeavyTails(choice), precision };
+    checkMemoryFor(events.t.length, { ...use, threads: this.threads });
     const input = trainingPart({ events: checkEvents(events, domain, choice), domain, coarse });
     const options = { engine: this.soleEngine, signal: this.stopping.signal };
     this.builtModel = await Model.build(input, choice, options);
@@ -144,7 +147,7 @@ export class LocalExecutor {
           { length: Math.min(chains, this.roomOnDevices) },
           (_, k) => this.units[k % this.units.length],
         )
-      : shareThreads(this.model.n, this.soleEngine, chains, this.ranksOnHost);
+      : shareThreads(this.model.data, this.soleEngine, chains, this.ranksOnHost);
     if (engines.length === 1 && this.model.n > MOST_COPIED_EVENTS) {
       return (this.pool = await this.startInThisThread(plan));
     }

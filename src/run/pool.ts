@@ -1,8 +1,9 @@
 import { Piscina } from 'piscina';
 import type { EngineOptions } from '../engine/options.js';
-import { usableMemory } from '../support/memory.js';
+import { bytesPerEvent, usableMemory } from '../support/memory.js';
 import type { ModelData } from '../model/model.js';
 import { destroyPool } from '../support/workers.js';
+import { hasHeavyTails } from '../model/trigger/table.js';
 import type { Segment, SegmentResult } from './run-segment.js';
 import type { Plan } from './plan.js';
 import { takeTurns, type ChainRunner } from './runner.js';
@@ -12,7 +13,7 @@ export interface Pool extends ChainRunner {
   close(): Promise<void>;
 }
 
-const BYTES_PER_EVENT = 400;
+const LEAST_BYTES_PER_EVENT = 400;
 const BYTES_PER_WORKER = 50e6;
 
 /**
@@ -20,14 +21,16 @@ const BYTES_PER_WORKER = 50e6;
  * workers as chains, threads and half of the memory allow. They share out the threads.
  */
 export function shareThreads(
-  events: number,
+  { events, choice }: ModelData,
   engine: EngineOptions,
   chains: number,
   ranksOnHost: number,
 ): EngineOptions[] {
   const { threads = 1 } = engine;
   const memory = usableMemory() / ranksOnHost;
-  const fitting = memory / 2 / (BYTES_PER_WORKER + BYTES_PER_EVENT * events);
+  const own = bytesPerEvent({ ...choice, ...engine, hasHeavyTails: hasHeavyTails(choice) });
+  const perWorker = BYTES_PER_WORKER + Math.max(LEAST_BYTES_PER_EVENT, own) * events.t.length;
+  const fitting = memory / 2 / perWorker;
   const workers = Math.max(1, Math.min(chains, threads, Math.floor(fitting)));
   return Array.from({ length: workers }, (_, k) => ({
     ...engine,

@@ -1,5 +1,6 @@
 // How much memory the events of a run need, and whether this process may have it.
 import { totalmem } from 'node:os';
+import { memoryLimit } from './control-groups.js';
 import { InputError } from './errors.js';
 import { formatCount } from './format.js';
 
@@ -7,15 +8,28 @@ import { formatCount } from './format.js';
 interface MemoryUse {
   model?: string;
   background?: string;
+  hasHeavyTails?: boolean;
+  precision?: string;
   threads?: number;
 }
 
-/** At the peak of a run on one likelihood. `least` was measured on 100 million redrawn events. */
-const BYTES_PER_EVENT = { least: 140, varying: 30, learned: 300, eachThread: 1.5, mostThreads: 90 };
+/**
+ * At the peak of a run on one likelihood. `least` was measured on 100 million redrawn events, and
+ * the tails as the growth of a gradient's peak under `etas` and in double precision, to 1.6 million.
+ */
+const BYTES_PER_EVENT = {
+  least: 140,
+  varying: 30,
+  learned: 300,
+  tails: 460,
+  doubleTails: 130,
+  eachThread: 1.5,
+  mostThreads: 90,
+};
 
-/** The machine's memory, or the limit of the process's control group. */
+/** The machine's memory, or the tightest limit of the process's control groups. */
 export function usableMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(totalmem(), process.constrainedMemory() || Infinity, memoryLimit());
 }
 
 /** Refuses before the work starts, where the system would kill the process well into it. */
@@ -34,12 +48,14 @@ export function checkMemoryFor(
   );
 }
 
-function bytesPerEvent({ model, background, threads = 0 }: MemoryUse): number {
-  const { least, varying, learned, eachThread, mostThreads } = BYTES_PER_EVENT;
+export function bytesPerEvent(use: MemoryUse): number {
+  const { model, background, hasHeavyTails, precision, threads = 0 } = use;
+  const { least, varying, learned, tails, doubleTails, eachThread, mostThreads } = BYTES_PER_EVENT;
   return (
     least +
     (model === 'varying' ? varying : 0) +
     (background === 'learned' ? learned : 0) +
+    (hasHeavyTails ? tails + (precision === 'double' ? doubleTails : 0) : 0) +
     Math.min(mostThreads, eachThread * threads)
   );
 }

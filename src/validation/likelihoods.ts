@@ -6,9 +6,11 @@ import type { EngineOptions, Precision } from '../engine/options.js';
 import { timeEvaluation, type TimedEvaluation } from '../model/timing.js';
 import { messageOf } from '../support/errors.js';
 import { useAndDispose } from '../support/disposal.js';
-import { PAPER_MODELS, type ModelName } from '../model/parameters.js';
-import { simulateSpacetime, type SpacetimeSimulation } from '../model/simulate.js';
+import type { Events } from '../data/events/events.js';
+import type { LikelihoodOptions } from '../model/likelihood.js';
+import type { Values } from '../model/parameters.js';
 import { judge, type ValidationCheck, type ValidationContext } from './check.js';
+import { BACKGROUND, CASES, simulateOutbreak, type ModelCase } from './outbreaks.js';
 
 /** What this machine has. `missing` says why there is no addon, or else no device. */
 export interface Machine {
@@ -17,26 +19,21 @@ export interface Machine {
   missing?: string;
 }
 
-interface SolvedOutbreak extends SpacetimeSimulation {
-  model: ModelName;
+interface Outbreak {
+  events: Events;
+  options: LikelihoodOptions;
+  values: Values;
+}
+
+interface SolvedOutbreak extends Outbreak {
   reference: TimedEvaluation;
 }
 
-const XI0 = 0.6;
-const BACKGROUND = { mu0: 1 - XI0, tau_t: 20 };
+/** A slope may be off by this many times what the log-likelihood may. */
+const SLOPE_SLACK = 100;
 // The median of three leaves out the first, which also plans and compiles.
 const REPEATS = 3;
 const ROW = { group: 'likelihood', against: 'reference' } as const;
-
-/** An outbreak of about this many events. */
-export function simulateOutbreak(
-  events: number,
-  model: ModelName,
-  seed: number,
-): SpacetimeSimulation {
-  const background = events * (1 - XI0);
-  return simulateSpacetime({ model, seed, background, parameters: { xi0: XI0 } });
-}
 
 export async function checkLikelihoods(
   machine: Machine,
@@ -52,7 +49,10 @@ export async function checkLikelihoods(
   if (!machine.hasAddon) return ['cpu', 'opencl'].map((name) => skipped(name, machine.missing));
 
   context.onStage('reference likelihood');
-  const outbreaks = await solveByReference(events, context);
+  const parts = new Map<string, SolvedOutbreak[]>();
+  for (const [part, cases] of Object.entries(CASES)) {
+    parts.set(part, await solveByReference(cases, events, context));
+  }
   const checks: ValidationCheck[] = [];
   for (const device of [undefined, ...machine.devices]) {
     for (const method of METHODS) {
@@ -61,12 +61,14 @@ export async function checkLikelihoods(
         const place: EngineOptions = device
           ? { backend: 'opencl', devices: [device.index] }
           : { backend: 'cpu' };
-        context.onStage(name);
-        checks.push(
-          device && precision === 'double' && !device.fp64
-            ? skipped(name, `${device.name} has no double precision.`)
-            : await checkEngine(name, { ...place, method, precision }, outbreaks, context),
-        );
+        if (device && precision === 'double' && !device.fp64) {
+          checks.push(skipped(name, `${device.name} has no double precision.`));
+          continue;
+        }
+        for (const [part, outbreaks] of parts) {
+          const engine = { ...place, method, precision };
+          checks.push(await checkEngine(name + part, engine, outbreaks, context));
+        }
       }
     }
   }
@@ -74,19 +76,25 @@ export async function checkLikelihoods(
 }
 
 async function solveByReference(
-  events: number,
+  cases: ModelCase[],
+  size: number,
   context: ValidationContext,
 ): Promise<SolvedOutbreak[]> {
   const outbreaks: SolvedOutbreak[] = [];
-  for (const model of PAPER_MODELS) {
-    const outbreak = { ...simulateOutbreak(events, model, context.seed), model };
+  for (const own of cases) {
+    const { events, domain, parameters } = simulateOutbreak(size, context.seed, own);
+    const outbreak: Outbreak = {
+      events,
+      options: { ...domain, background: 'paper', ...own.choice, ...own.likelihood },
+      values: { ...BACKGROUND, ...parameters, ...own.values },
+    };
     const reference = await evaluate(outbreak, { backend: 'reference' }, 1, context);
     outbreaks.push({ ...outbreak, reference });
   }
   return outbreaks;
 }
 
-/** The row shows the worse of the two models. A back end that throws has failed. */
+/** The row shows the worst of the outbreaks. A back end that throws has failed. */
 async function checkEngine(
   name: string,
   options: EngineOptions & { precision: Precision },
@@ -94,15 +102,17 @@ async function checkEngine(
   context: ValidationContext,
 ): Promise<ValidationCheck> {
   const seconds = { reference: 0, own: 0 };
+  const allowed = TOLERANCE[options.precision];
   let error = 0;
-  let isWithinBound = true;
+  let note: string | undefined;
+  context.onStage(name);
   try {
     for (const outbreak of outbreaks) {
       const { reference, events } = outbreak;
       const found = await evaluate(outbreak, options, REPEATS, context);
       const gap = Math.abs(found.loglik - reference.loglik);
       error = Math.max(error, gap / events.t.length);
-      isWithinBound &&= gap <= found.errorBound + reference.errorBound;
+      note ??= brokenPromise(found, reference, allowed * events.t.length);
       seconds.reference += reference.seconds;
       seconds.own += found.seconds;
     }
@@ -110,20 +120,28 @@ async function checkEngine(
     context.signal?.throwIfAborted();
     return { ...ROW, name, verdict: 'failed', note: messageOf(failure) };
   }
-  const allowed = TOLERANCE[options.precision];
   const check = judge({ ...ROW, name, error, allowed, speedup: seconds.reference / seconds.own });
-  if (isWithinBound) return check;
-  return { ...check, verdict: 'failed', note: 'The error is above the bound that it reported.' };
+  return note ? { ...check, verdict: 'failed', note } : check;
+}
+
+function brokenPromise(found: TimedEvaluation, exact: TimedEvaluation, allowed: number) {
+  if (!(Math.abs(found.loglik - exact.loglik) <= found.errorBound + exact.errorBound)) {
+    return 'The error is above the bound that it reported.';
+  }
+  const wrong = Object.entries(exact.gradient!).find(
+    ([name, slope]) => !(Math.abs(found.gradient![name] - slope) <= SLOPE_SLACK * allowed),
+  );
+  return wrong && `The slope by ${wrong[0]} is wrong.`;
 }
 
 async function evaluate(
-  { events, domain, model, parameters }: Omit<SolvedOutbreak, 'reference'>,
-  options: EngineOptions,
+  { events, options, values }: Outbreak,
+  engine: EngineOptions,
   repeat: number,
   { signal }: ValidationContext,
 ): Promise<TimedEvaluation> {
-  const opened = await createLikelihood(events, { ...domain, model, ...options });
+  const opened = await createLikelihood(events, { ...options, ...engine });
   return useAndDispose(opened, signal, (likelihood) =>
-    timeEvaluation(likelihood, { ...BACKGROUND, ...parameters }, { repeat }),
+    timeEvaluation(likelihood, values, { repeat, gradient: true }),
   );
 }

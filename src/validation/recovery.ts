@@ -14,7 +14,8 @@ import {
   type ValidationCheck,
   type ValidationContext,
 } from './check.js';
-import { simulateOutbreak, type Machine } from './likelihoods.js';
+import type { Machine } from './likelihoods.js';
+import { simulateOutbreak } from './outbreaks.js';
 
 // The simulator's background is not of the fitted form, so mu0 and tau_t have no true values.
 const TRUE_PARAMETERS = ['xi0', 'sigma_x', 'sigma_t'] as const;
@@ -29,7 +30,7 @@ export async function checkRecovery(
   context.onStage('simulate, then fit');
   const { seed, signal } = context;
   const size = hasAddon ? EVENTS : EVENTS_FOR_REFERENCE;
-  const { events, domain, parameters } = simulateOutbreak(size, 'constant', seed);
+  const { events, domain, parameters } = simulateOutbreak(size, seed);
   const backend = hasAddon ? 'cpu' : 'reference';
   const { settings } = describeRequest({ events, domain }, { seed, backend });
   const compute = { engine: { backend, threads: 1 }, signal } as const;

@@ -19,7 +19,8 @@ t.test('the days are named inclusively, and a late intervention earns a warning'
 t.test('curves and events are written, and either continues as a history', async (t) => {
   const flags = '--days 25 --runs 1 --seed 1 --rho 1.5 --out days.csv --events events.csv';
   const first = await hawkesJson(simulate(flags), { cwd });
-  t.match(first, { method: 'thinning', cost: { mean: 31.25, sd: null }, warnings: [] });
+  t.match(first, { method: 'thinning', cost: { mean: 31.25, sd: null } });
+  t.strictSame(first.warnings, []);
   t.equal(first.by_day.cumulative_infections.mean[24], first.infections.mean);
   t.equal(rowsOf('events.csv').length, first.infections.mean + 1);
   t.match(rowsOf('days.csv')[0], /^day,infections,infections_q2_5,.*,expected_infections$/);

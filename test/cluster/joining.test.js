@@ -8,7 +8,8 @@ import { chooseTransport, describeLaunch, tcpSettings } from '../../dist/cluster
 import { Link } from '../../dist/cluster/link.js';
 import { joinTcp } from '../../dist/cluster/tcp.js';
 import { serve, RpcClient } from '../../dist/cluster/rpc.js';
-import { cpuQuota, findAllocation, shareOut } from '../../dist/engine/allocation.js';
+import { findAllocation, shareOut } from '../../dist/engine/allocation.js';
+import { cpuQuota } from '../../dist/support/control-groups.js';
 import { freePort, SECRET } from '../support/ranks.js';
 
 const secret = SECRET.HAWKES_CLUSTER_SECRET;

@@ -122,6 +122,13 @@ t.test('calibration recovers the values behind a simulated wave', async (t) => {
   await bad({ scenario: { start_date: '2019-01-01' } }, /one wave/);
   await bad({ scenario: { start_date: '2022-01-01' } }, /at least 5 days/);
   await bad({ deaths: series }, /as many deaths as cases/);
+
+  // Where recoveries go unreported, the active cases are the running total.
+  let total = 0;
+  const active = { ...series, counts: series.counts.map((count) => (total += 2 * count)) };
+  const quick = { scenario: { people: 200 }, rounds: 1, runs: 1, seed: 1, threads: 1 };
+  const { warnings } = await calibrateNetwork(series, { ...quick, active });
+  t.match(warnings.join(), /observation_days ran to its limit/);
 });
 
 t.test('hawkes simulate network', async (t) => {

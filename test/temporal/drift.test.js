@@ -1,4 +1,5 @@
 import t from 'tap';
+import { Random } from '../../dist/math/random.js';
 import { mean, median } from '../../dist/math/statistics.js';
 import { checkSeries } from '../../dist/temporal/fit/check-series.js';
 import { DriftingGain } from '../../dist/temporal/fit/counts/drifting-gain.js';
@@ -108,4 +109,14 @@ t.test('a half-life without a drift is refused', async (t) => {
   const series = { counts: NOISY_WEEKS };
   await t.rejects(fitSeries(series, { halfLife: 7, effects: [] }), /belongs to the drift effect/);
   await t.rejects(fitSeries(series, { halfLife: 0 }), /halfLife must be/);
+});
+
+t.test('a share of irregular reports that runs to its limit is named', async (t) => {
+  const options = { kernel: GAMMA, effects: ['outliers'], seed: 1 };
+  const warningsOn = async (counts) => (await fitSeries({ counts }, options)).warnings.join();
+  const random = Random.stream(1);
+  const erratic = (i) => (i % 4 === 0 ? 100 : Math.round(400 * random.uniform() ** 6));
+  const days = Array.from({ length: 300 }, (_, i) => i);
+  t.match(await warningsOn(days.map(erratic)), /runs to its limit of one half/);
+  t.notMatch(await warningsOn(days.slice(0, 30).map((i) => 100 + (i % 9))), /runs to its limit/);
 });

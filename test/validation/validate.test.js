@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import t from 'tap';
 import { judge } from '../../dist/validation/check.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
@@ -22,6 +23,7 @@ t.test('every promise holds, and the bias of daily-naive is expected', async (t)
   for (const name of [
     'cpu fast single',
     'cpu dense double',
+    ...['heavy tails', 'marks', 'R(t)', 'edges'].map((part) => `cpu fast single, ${part}`),
     'daily, uniform',
     'xi0, fitted by cpu',
   ]) {
@@ -37,10 +39,33 @@ t.test('broken promises are named, and the exit status is 1', async (t) => {
   const result = JSON.parse(stdout);
   t.same([status, result.ok], [1, false]);
   t.match(stderr, /checks failed, the first being "cpu fast double"/);
-  const failed = namesWith('failed', result);
+  const failed = namesWith('failed', result).filter((name) => !/^cpu.*,/.test(name));
   t.same(failed.slice(0, 3), ['cpu fast double', 'cpu dense double', 'thinning, exponential']);
   t.notOk(failed.some((name) => name.includes('uniform')));
   t.same(namesWith('skipped', result), ['opencl']);
+});
+
+t.test('a fault in one part of the model fails the rows of that part alone', async (t) => {
+  const likelihoods = new URL('../../dist/validation/likelihoods.js', import.meta.url);
+  const script = `
+    import { checkLikelihoods } from '${likelihoods}';
+    const context = { seed: 1, onStage() {} };
+    const checks = await checkLikelihoods({ hasAddon: true, devices: [] }, 300, context);
+    console.log(JSON.stringify({ checks }));`;
+  const engines = ['fast single', 'fast double', 'dense single', 'dense double'];
+  for (const [fault, part] of [
+    ['wrong-tail', 'heavy tails'],
+    ['wrong-marks', 'marks'],
+    ['wrong-course', 'R(t)'],
+    ['no-edge', 'edges'],
+  ]) {
+    const env = { ...process.env, ...withFaults(fault).env };
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', script], { env });
+    t.strictSame(
+      namesWith('failed', JSON.parse(output)),
+      engines.map((engine) => `cpu ${engine}, ${part}`),
+    );
+  }
 });
 
 t.test('without the addon the rest is still checked', async (t) => {

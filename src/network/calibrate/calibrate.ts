@@ -15,8 +15,8 @@ import {
   type NetworkResult,
   type CurvePeak,
 } from '../simulate.js';
-import { fitCases, roundToDigits } from './fit-cases.js';
-import { fitOutcomes } from './outcomes.js';
+import { fitCases, ratesAtLimit, roundToDigits } from './fit-cases.js';
+import { fitOutcomes, outcomesAtLimit } from './outcomes.js';
 import { CANDIDATES_PER_ROUND } from './search.js';
 import {
   misplacedShare,
@@ -103,7 +103,14 @@ export async function calibrateNetwork(
     signal,
   });
   const fitted = [...fit, ...(Object.keys(outcomes) as (keyof typeof outcomes)[])];
-  return { scenario, fitted, seed, ...compare(simulation, target), simulation };
+  const result = { scenario, fitted, seed, ...compare(simulation, target), simulation };
+  const days = cases.counts.length * cases.period;
+  const atLimit = [...ratesAtLimit(start, scenario, fit), ...outcomesAtLimit(outcomes, days)];
+  if (atLimit.length === 0) return result;
+  const warning =
+    `The search for ${atLimit.join(' and ')} ran to its limit, so that value is a bound, not an ` +
+    'estimate. Check the columns and the starting values.';
+  return { ...result, warnings: [...result.warnings, warning] };
 }
 
 function countsOf(name: string, series: Series): CountSeries {

@@ -59,6 +59,13 @@ export async function fitCases(
   return scenarioAt(best);
 }
 
+/** The names of the fitted values that ran to the end of their range. */
+export function ratesAtLimit(start: Scenario, fitted: Scenario, fit: readonly Fittable[]) {
+  const noEnd = fit.map(() => Infinity);
+  const highest = scaled(start, fit, noEnd);
+  return fit.filter((name) => fitted[name] === highest[name]);
+}
+
 function lossOf(byDay: number[], target: ObservedCurve): number {
   const simulated = overPeriods(byDay, target);
   if (sum(simulated) === 0) return Infinity;

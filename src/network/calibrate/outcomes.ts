@@ -32,6 +32,15 @@ export function fitOutcomes(
   return candidates[errors.indexOf(Math.min(...errors))];
 }
 
+/** The names of the fitted values that ran to the end of their range. */
+export function outcomesAtLimit(fitted: Partial<Outcomes>, days: number): string[] {
+  const { observation_days = 0, quarantined_death_rate = 0 } = fitted;
+  return [
+    ...(observation_days >= Math.min(LONGEST_OBSERVATION, days) ? ['observation_days'] : []),
+    ...(quarantined_death_rate >= HIGHEST_DEATH_RATE ? ['quarantined_death_rate'] : []),
+  ];
+}
+
 /** Adds up `weight(age)` over the cases of the first periods, at the end of the last of them. */
 function overCases(
   { counts, period }: ObservedCurve,

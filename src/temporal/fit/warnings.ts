@@ -3,6 +3,7 @@ import { counted } from '../../data/cells/wording.js';
 import { formatNumber } from '../../support/format.js';
 import { normalQuantile } from '../../math/special.js';
 import { createKernel, kernelNames } from '../kernels.js';
+import { MOST_OUTLIERS } from './counts/posterior.js';
 import type { SeriesFit } from './result.js';
 
 type Findings = Omit<SeriesFit, 'warnings' | 'seed' | 'unit'>;
@@ -74,6 +75,9 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
         'on it. To read alpha as a reproduction number, fix the delay, as in --kernel gamma:2.5,2.',
     sameStep > MOSTLY &&
       'Most delays fall within one period of the counts, so the delay and alpha are approximate.',
+    fit.parameters.outliers?.upper >= MOST_OUTLIERS &&
+      'The share of irregular reports runs to its limit of one half, so the model does not describe ' +
+        'these counts. Sum them over longer periods.',
     lateOutliers.length > 0 &&
       `The latest counts include irregular reports (${lateOutliers.join(', ')}). If they mark a ` +
         'true change, the fit has not caught up with it.',

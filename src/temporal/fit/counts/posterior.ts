@@ -24,7 +24,7 @@ interface Coordinate {
 /** A series that opens with this many cases has probably missed earlier ones. */
 const LEAST_MIDSTREAM_COUNT = 5;
 /** Beyond one half, the irregular reports would be the regular ones. */
-const MOST_OUTLIERS = 0.5;
+export const MOST_OUTLIERS = 0.5;
 const LAGS_IN_BALANCE = 100;
 /** Under a drift, the prior mean of the background, as a share of the quietest rate. */
 const BACKGROUND_SHARE = 0.1;

@@ -1,0 +1,52 @@
+// The simulated outbreaks on which the back ends are compared: some for each part of a model.
+import type { ModelOptions } from '../model/likelihood.js';
+import { PAPER_MODELS, type Values } from '../model/parameters.js';
+import { simulateSpacetime, type SpacetimeSimulationOptions } from '../model/simulate.js';
+import { DELAY_NAMES, DISTANCE_NAMES, hasHeavyTails } from '../model/trigger/table.js';
+
+export interface ModelCase {
+  /** For the simulator and the likelihood alike. */
+  choice: Pick<ModelOptions, 'model' | 'delay' | 'distance' | 'edge'>;
+  simulation?: SpacetimeSimulationOptions;
+  likelihood?: ModelOptions;
+  /** Beside the simulator's own. */
+  values?: Values;
+}
+
+const XI0 = 0.6;
+export const BACKGROUND = { mu0: 1 - XI0, tau_t: 20 };
+
+const OTHER_LAWS = DELAY_NAMES.flatMap((delay) =>
+  DISTANCE_NAMES.map((distance) => ({ delay, distance })),
+).filter(hasHeavyTails);
+
+/** By what follows the back end's name in a row. The paper's models add nothing to it. */
+export const CASES: Record<string, ModelCase[]> = {
+  '': PAPER_MODELS.map((model) => ({ choice: { model } })),
+  ', heavy tails': [
+    ...OTHER_LAWS.map((choice) => ({ choice })),
+    { choice: { model: 'etas' }, simulation: { maxMagnitude: 6, parameters: { xi0: 0.35 } } },
+  ],
+  ', marks': [
+    {
+      choice: { model: 'varying' },
+      simulation: { marks: { age: 'normal' }, parameters: { xi0: 0.5, mark_age: 0.6 } },
+    },
+  ],
+  ', R(t)': [
+    {
+      choice: {},
+      likelihood: { reproductionEvery: 60 },
+      values: { sigma_r: 0.3, walk_1: 1, walk_2: -1.5, walk_3: 0.5 },
+    },
+  ],
+  // In so small a square, about a tenth of the offspring are lost.
+  ', edges': [{ choice: { edge: 'correct' }, simulation: { size: 15 } }],
+};
+
+/** An outbreak of about this many events. */
+export function simulateOutbreak(events: number, seed: number, own: ModelCase = { choice: {} }) {
+  const background = events * (1 - XI0);
+  const options = { seed, background, parameters: { xi0: XI0 } };
+  return simulateSpacetime({ ...options, ...own.choice, ...own.simulation });
+}

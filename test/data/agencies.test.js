@@ -185,6 +185,8 @@ t.test('suppressed cells are ranges', async (t) => {
       mark,
     );
   }
+  const mostly = await readSeries(weekly('cases', (i) => (i < 15 ? '1-4' : a(i))));
+  t.equal(mostly.censored.length, 15, 'a column that has few numbers is still the count');
   const two = weekly('state,cases', (i) => [
     `A,${i === 2 ? '<5' : a(i)}`,
     `B,${i === 0 ? 0 : b(i)}`,

@@ -44,6 +44,8 @@ t.test('every spelling of a week gives the same days', async (t) => {
     ['yearweek', (year, week) => year + padded(week)],
     ['Meldejahr,Meldewoche'],
     ['ISO_YEAR,ISO_WEEK'],
+    ['year,report_week'],
+    ['Jahr,KW', (year, week) => `${year},KW${padded(week)}`],
     ['year,week_of_year'],
     ['wk,yr', (year, week) => `${week},${year}`],
   ];
@@ -79,6 +81,16 @@ t.test("a week in a flag is one of the file's calendar", async (t) => {
     until: '2026-W04',
   });
   t.strictSame(counts, [103, 104]);
+});
+
+t.test("a year's total among its weeks is left out, and a season is no year", async (t) => {
+  const weeks = [...run(2018, 50, 52), [2018, 'Total'], ...run(2019, 1, 3)];
+  t.strictSame(
+    (await readSeries(weekly('year,week', weeks))).counts,
+    [0, 1, 2, 4, 5, 6].map(level),
+  );
+  const seasons = [...run('2018-19', 50, 52), ...run('2019-20', 1, 3)];
+  await refuses(t, readSeries(weekly('season,week', seasons)), /only a part of the date/);
 });
 
 t.test('no week is invented', async (t) => {

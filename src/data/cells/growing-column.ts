@@ -17,3 +17,10 @@ export class GrowingColumn {
     return this.values.slice(0, this.length);
   }
 }
+
+/** From 1. */
+export function rowNumbers(length: number): Float64Array {
+  const numbers = new Float64Array(length);
+  for (let i = 0; i < length; i++) numbers[i] = i + 1;
+  return numbers;
+}

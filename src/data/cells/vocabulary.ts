@@ -5,7 +5,7 @@ import { plainName } from './columns.js';
 export const YEAR = 'year|yr|y{2,4}|jahr|annee|an|ano|anio|anno|jaar|rok|ar|год|年';
 export const MONTH = 'month|mon|mo|mth|mnth|mm|monat|mois|mes|mese|maand|miesiac|manad|месяц|月';
 export const WEEK =
-  '(iso|epi|epidemiologic(al)?|mmwr|cdc|calendar)?_?(week|wk)|woy|(kalender|melde)?woche|kw|semaine|semana|settimana';
+  '(iso|epi|epidemiologic(al)?|mmwr|cdc|calendar|report(ing)?|notification|surveillance)?_?(week|wk)|woy|(kalender|melde)?woche|kw|semaine|semana|settimana';
 export const DAY = 'day|dy|da|dd|tag|jour|dia|giorno|dag|dzien|день|日';
 export const DAY_OF_YEAR = 'doy|yday|jday|day_of_year|julian(_?day)?';
 export const HOUR = 'hour|hr|ho|hh|stunde|heure|hora|ora|uur|godzina|час|時|时';
@@ -71,3 +71,4 @@ const END_NAME = edgeName('end(ing|ed|e)?|stop|until|through|to|fi[nm]e?|bis');
 
 export const namesStart = (name: string) => START_NAME.test(plainName(name));
 export const namesEnd = (name: string) => END_NAME.test(plainName(name));
+export const namesTotal = (cell: string) => whole(TOTAL).test(plainName(cell));

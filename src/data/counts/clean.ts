@@ -9,6 +9,7 @@ import { evenOutSpans, spanReader } from './spans.js';
 import { countColumnReader, type CountCells } from './withheld.js';
 import type { TableHead } from '../table/table.js';
 import type { TimeFormat } from '../time/time-formats.js';
+import { areTotals } from './totals.js';
 
 export function countsReader(
   table: TableHead,
@@ -59,7 +60,7 @@ export function entriesWhere(length: number, passes: (i: number) => boolean): Ui
 export function tidyCounts(
   given: GroupedRows & Stamps,
   { cells, side, otherEnds }: CountColumns,
-  days: number | undefined,
+  { period: days, cumulative }: { period?: number; cumulative?: boolean },
   remarks: Remarks,
   choose = '',
 ) {
@@ -67,7 +68,8 @@ export function tidyCounts(
   let source = entriesWhere(isKept.length, (i) => isKept[i] === 1);
   let rows = entriesAt({ ...given, place: stratum }, source);
   cells.checkWhole(rows);
-  const even = otherEnds && evenOutSpans(rows, otherEnds, cells.ranges, days, remarks.warnings);
+  const mayBeUneven = otherEnds && !areTotals(rows, cumulative);
+  const even = mayBeUneven && evenOutSpans(rows, otherEnds, cells.ranges, days, remarks.warnings);
   if (even) {
     rows = { ...entriesAt(rows, even.source), t: even.t, count: even.count };
     source = even.source.map((i) => source[i]);

@@ -14,15 +14,13 @@ import type { TableHead } from '../table/table.js';
 import { AMOUNT, CASES, NEW, whole, within } from '../cells/vocabulary.js';
 import { quoteList } from '../cells/wording.js';
 import { shapeOfRows, type RowKeys } from './row-shape.js';
-import { isWithheld } from './withheld.js';
+import { isWithheld, isCount } from './withheld.js';
 
 interface CountOptions {
   count?: string;
   cumulative?: boolean;
   period?: number;
 }
-
-export const isCount = (cell: string) => isNumber(cell) || isWithheld(cell);
 
 export const COUNT: Role = {
   what: 'count of cases',
@@ -49,6 +47,7 @@ const LIKELY_COUNT: Role = {
 const COUNT_OF_OTHER_THINGS = new RegExp(`^(?!.*(case|event|confirmed|cum|${NEW})).+_count$`);
 const NEVER_COUNTS =
   /^(|unnamed_0|x|y|lat|latitude|long?|longitude|age|alter|edad|year|month|week|day)$|(^|_)(id|index|code|fips|timestamp)(_|$)|^date|(?<!_to)_date$/;
+const ASIDE = '. If each column is a place, add --series all or --regions';
 const MOSTLY = 0.9;
 
 function saysNoCount(table: TableHead, { count }: CountOptions): boolean {
@@ -63,6 +62,11 @@ export function columnsNamedAsCounts(table: TableHead, options: CountOptions): n
   return sure.length > 0 ? sure : bestColumns(table, LIKELY_COUNT);
 }
 
+/** A column with nothing but ranges is more likely one of age bands. */
+function holdsCounts(table: TableHead, column: number): boolean {
+  return holds(table, column, isCount) && sampleOf(table, column).some(isNumber);
+}
+
 /** Undefined if each row is one case. */
 export function findCountColumn(table: TableHead, keys: RowKeys, options: CountOptions) {
   if (saysNoCount(table, options)) return undefined;
@@ -73,7 +77,7 @@ export function findCountColumn(table: TableHead, keys: RowKeys, options: CountO
   const name = (column: number) => plainName(table.columns[column]);
   const taken = [...keys.time, ...keys.place, ...(keys.other ?? [])];
   const numeric = [...table.columns.keys()].filter(
-    (i) => !taken.includes(i) && !NEVER_COUNTS.test(name(i)) && holds(table, i, isCount),
+    (i) => !taken.includes(i) && !NEVER_COUNTS.test(name(i)) && holdsCounts(table, i),
   );
   const likely = bestColumns(table, LIKELY_COUNT);
   if (numeric.length + likely.length === 0) return undefined;
@@ -117,7 +121,7 @@ function checkNoSuspects(table: TableHead, suspects: number[]): void {
   throw new InputError(
     `${table.name}: no column is named as a count of cases. Choose among ` +
       `${quoteList(suspects.map((column) => table.columns[column]))} with --count, ` +
-      'or add --count none if each row is one case.',
+      `or add --count none if each row is one case${suspects.length > 1 ? ASIDE : ''}.`,
   );
 }
 

@@ -53,7 +53,7 @@ export function cleanCounts(
   };
   // A blank count may yet be told by the file's running total.
   dropIncomplete(records, warnings, 'count');
-  const tidy = tidyCounts(currentRows(), columns, options.period, remarks);
+  const tidy = tidyCounts(currentRows(), columns, options, remarks);
   Object.assign(records, recordsAt(records, tidy.source), { t: tidy.t, count: tidy.count });
   for (const mark of source.marks) checkNoTotalLevel(records, mark, source.file);
   const cumulative = areTotals(currentRows(), options.cumulative);

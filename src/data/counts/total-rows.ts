@@ -2,7 +2,7 @@
 import { extent } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
 import { plainName } from '../cells/columns.js';
-import { EVERYTHING, TOTAL, whole } from '../cells/vocabulary.js';
+import { EVERYTHING, whole, namesTotal } from '../cells/vocabulary.js';
 import { numbered } from '../cells/labels.js';
 
 /** Rows split into levels, such as countries, within cells, such as days. */
@@ -89,7 +89,7 @@ export function findTotalLevel(split: Split): TotalLevel | undefined {
   const { level, cases, off, cells } = largest;
   const addsUp = off <= EXACT * cases;
   if (namesEverything(level)) {
-    const isSure = off <= ROUGH * cases || whole(TOTAL).test(plainName(level));
+    const isSure = off <= ROUGH * cases || namesTotal(level);
     return { level, addsUp, isNamed: true, isSure };
   }
   const leastParts = level === '' && off === 0 ? 1 : LEAST.parts;

@@ -5,7 +5,7 @@ import { bareText } from '../cells/numbers.js';
 import { namesWeeks, WEEK } from '../cells/vocabulary.js';
 import { SAMPLE_ROWS, type Table, type TableHead } from '../table/table.js';
 import { isDate } from '../time/dates.js';
-import { isCount } from './column.js';
+import { isCount } from './withheld.js';
 
 /** A long table, with the options that name its new columns. */
 export interface Lengthened {
@@ -98,7 +98,7 @@ export function countColumnsOf(table: TableHead, time: number[]): number[] {
     const name = table.columns[column];
     if (time.includes(column) || namesWeeks(name) || NEVER_A_PLACE.test(plainName(name)))
       return false;
-    return holds(table, column, isCount) || sampleOf(table, column).length === 0;
+    return sampleOf(table, column).length === 0 || holds(table, column, isCount);
   });
 }
 

@@ -1,5 +1,5 @@
 // A column of counts, some of which the publisher may have withheld as too small to show.
-import { bareText, countParser, isMissing } from '../cells/numbers.js';
+import { bareText, countParser, isMissing, isNumber } from '../cells/numbers.js';
 import { GrowingColumn } from '../cells/growing-column.js';
 import { cellError, type TableHead } from '../table/table.js';
 import { counted } from '../cells/wording.js';
@@ -43,11 +43,8 @@ function parseRange(cell: string): CountRange | undefined {
   return SUPPRESSED.test(text) ? { least: NaN, most: NaN } : undefined;
 }
 
-/** Whether a cell says that its count is small without giving it. */
-export function isWithheld(cell: string): boolean {
-  // Ranges and single letters are more often the names of groups.
-  return /^\s*([<≤*]|[a-z ]{6})/i.test(cell) && parseRange(cell) !== undefined;
-}
+export const isWithheld = (cell: string) => parseRange(cell) !== undefined;
+export const isCount = (cell: string) => isNumber(cell) || isWithheld(cell);
 
 /** Reads every row. A withheld count gets the middle of its range, and a missing one NaN. */
 export function countColumnReader(table: TableHead, column: number) {

@@ -4,7 +4,7 @@ import { formatCount } from '../../support/format.js';
 import { blastReader } from './blasts.js';
 import { sampleLateColumns } from '../counts/row-shape.js';
 import { usedColumns, type CoordinateColumns, type EventColumns } from './event-columns.js';
-import { GrowingColumn } from '../cells/growing-column.js';
+import { GrowingColumn, rowNumbers } from '../cells/growing-column.js';
 import { numberReader, type CellReader } from '../cells/numbers.js';
 import { rawColumnReader } from '../predictors/raw-column.js';
 import { cellError, type Table } from '../table/table.js';
@@ -60,7 +60,7 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
     for (const { read, values } of fields) values.push(read(cells, line));
   });
   const { values: t, areDates, reading, precision, weekFormat } = time.finish();
-  const records: Records = { t, row: t.map((_, i) => i + 1) };
+  const records: Records = { t, row: rowNumbers(t.length) };
   for (const { name, values } of fields) records[name] = values.toArray();
   const ofCounts = counts?.finish();
   if (ofCounts) records.count = ofCounts.count;

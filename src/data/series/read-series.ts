@@ -79,7 +79,7 @@ function keepPlaces(
 function countsByDay(
   given: SeriesRows,
   all: SeriesRows,
-  { period }: SeriesOptions,
+  options: SeriesOptions,
   remarks: Remarks,
 ): SeriesCounts {
   const dayOf = (time: number) => (given.areDates ? midnightBefore(time) : time);
@@ -88,7 +88,7 @@ function countsByDay(
   const { source, t, count, stratum, missed } = tidyCounts(
     rows,
     given.counts!,
-    period,
+    options,
     remarks,
     CHOOSE_GROUP,
   );

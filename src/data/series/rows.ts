@@ -7,7 +7,7 @@ import {
 } from '../counts/column.js';
 import type { Stamps } from '../counts/period.js';
 import { sampleAcrossTimes, sampleLateColumns } from '../counts/row-shape.js';
-import { GrowingColumn } from '../cells/growing-column.js';
+import { GrowingColumn, rowNumbers } from '../cells/growing-column.js';
 import { Labels, isSameName, spelling } from '../cells/labels.js';
 import { isMissing, isNumber } from '../cells/numbers.js';
 import type { Table } from '../table/table.js';
@@ -142,7 +142,7 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
     t: values,
     count,
     place: place.toArray(),
-    row: values.map((_, i) => i + 1),
+    row: rowNumbers(values.length),
     areDates,
     precision,
     weekFormat,

@@ -1,7 +1,7 @@
 // Finds the header and the body among title rows, comments and footers.
 import { InputError } from '../../support/errors.js';
 import { isClock, isDate } from '../time/dates.js';
-import { isMissing, isNumber } from '../cells/numbers.js';
+import { isMissing, isNumber, parseDecimal } from '../cells/numbers.js';
 import { commonest } from '../cells/tally.js';
 import { counted, quote } from '../cells/wording.js';
 import type { Row } from './table.js';
@@ -80,7 +80,7 @@ function looksLikeData(row: Kind[], kinds: Kind[]): boolean {
 
 /** Codes of regions beside a name where the data have a value, or a run of weeks such as 202014. */
 function isHeaderOfCodes(cells: string[], kinds: Kind[], hasOther: boolean): boolean {
-  const codes = cells.filter((cell) => /^\s*\d+\s*$/.test(cell)).map(Number);
+  const codes = cells.map((cell) => parseDecimal(cell)).filter(Number.isInteger);
   if (codes.length < 2 || new Set(codes).size < cells.filter(isNumber).length) return false;
   const isNext = (code: number, i: number) =>
     /^(19|20)\d\d[0-5]\d$/.test(String(code)) &&

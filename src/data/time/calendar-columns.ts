@@ -3,7 +3,16 @@ import { holds, plainName, sampleOf } from '../cells/columns.js';
 import { dayAt, formatDate, monthNamed, MS_PER_DAY } from './dates.js';
 import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
-import { DAY, DAY_OF_YEAR, HOUR, MINUTE, MONTH, namesWeeks, SECOND } from '../cells/vocabulary.js';
+import {
+  DAY,
+  DAY_OF_YEAR,
+  HOUR,
+  MINUTE,
+  MONTH,
+  namesWeeks,
+  SECOND,
+  namesTotal,
+} from '../cells/vocabulary.js';
 import { WEEK, whole, within, YEAR, BOOKKEEPING, NEVER_THE_TIME } from '../cells/vocabulary.js';
 import { isWeekFormat, type TimeFormat } from './time-formats.js';
 
@@ -19,7 +28,10 @@ export const between = (least: number, most: number) => (cell: string) => {
   return value >= least && value < most + 1;
 };
 const monthOf = (cell: string) => parseDecimal(cell) || monthNamed(bareText(cell));
-const isWeekNumber = (cell: string) => between(1, 53)(cell) && parseDecimal(cell) % 1 === 0;
+/** With any word before it, as in `KW 07`. */
+const weekOf = (cell: string) => parseDecimal(cell.replace(/^\s*\p{L}+\.?/u, ''));
+const isWeekNumber = (cell: string) =>
+  Number.isInteger(weekOf(cell)) && weekOf(cell) >= 1 && weekOf(cell) <= 53;
 const isFullYear = between(1000, 2200);
 const isYear = (cell: string) => isFullYear(cell) || /^\s*\d\d\s*$/.test(cell);
 
@@ -40,7 +52,7 @@ const AFTER_YEAR: CalendarPart[][] = [
   [{ words: DAY_OF_YEAR, accepts: between(1, 366) }],
   [
     {
-      words: `(${WEEK})(_?(no|nr|num|number|of_?(the_)?year|epi\\p{L}*))?|se`,
+      words: `(${WEEK})(_?(no|nr|num|number|(of|in)_?(the_)?year|epi\\p{L}*))?|se`,
       accepts: isWeekNumber,
     },
   ],
@@ -149,7 +161,8 @@ export function dateJoiner(table: TableHead, columns: number[], format?: TimeFor
     // ZMAP's decimal year may have been rounded up into the next.
     const year = hasFractions ? Math.round(given - (month - 0.5) / 12) : given;
     const fullYear = year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
-    if (isWeekly) return `${fullYear}-W${plainPart(parts[1])}`;
+    if (!month && parts.some(namesTotal)) return '';
+    if (isWeekly) return `${fullYear}-W${weekOf(parts[1]) || plainPart(parts[1])}`;
     if (isOrdinal && month >= 1 && month <= 366 && fullYear < 1e4) {
       return formatDate(dayAt(fullYear, 1, 1) + (Math.floor(month) - 1) * MS_PER_DAY);
     }

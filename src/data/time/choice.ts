@@ -98,7 +98,9 @@ function bestByName(table: TableHead, calendars: number[][], parts: Set<number>)
 /** The columns of each row's first and last day, if the table has one of each. */
 export function findSpanColumns(table: TableHead): [start: number, end: number] | undefined {
   const [starts, ends] = [namesStart, namesEnd].map((isNamed) =>
-    [...table.columns.keys()].filter((i) => isNamed(table.columns[i]) && holds(table, i, isDate)),
+    [...table.columns.keys()].filter(
+      (i) => isNamed(table.columns[i]) && candidateOf(table, [i])[0]?.areDates,
+    ),
   );
   return starts.length === 1 && ends.length === 1 ? [starts[0], ends[0]] : undefined;
 }

@@ -6,7 +6,8 @@ import { DAY, MONTH, namesWeeks, whole, within, YEAR } from '../cells/vocabulary
 import { between, MONTH_PART } from './calendar-columns.js';
 import { holdsClockNumbers } from './clock-column.js';
 
-const isYear = (cell: string) => /^\s*(19|20)\d\d\s*$/.test(cell);
+/** Or a season, such as 2018-19. */
+const isYear = (cell: string) => /^\s*(19|20)\d\d([-/](\d\d){1,2})?\s*$/.test(cell);
 const isYearAndMonth = (cell: string) => /^\s*(19|20)\d\d(0[1-9]|1[0-2])\s*$/.test(cell);
 
 /** Whether a row that is later by the column `coarse` is earlier by the column `fine`. */

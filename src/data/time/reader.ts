@@ -59,10 +59,12 @@ function inTurn(times: Times): TimeReader {
   let rows = 0;
   return {
     read: () => void rows++,
-    finish: () => ({
-      ...times,
-      values: new Float64Array(rows).map((_, i) => values[i % values.length]),
-    }),
+    finish() {
+      const repeated = new Float64Array(rows);
+      for (let at = 0; at < rows; at += values.length)
+        repeated.set(values.subarray(0, rows - at), at);
+      return { ...times, values: repeated };
+    },
   };
 }
 

@@ -4,7 +4,7 @@ import { endsWithYear, parseDate, parseMonth, type DateOrder, parseWeek } from '
 import { GrowingColumn } from '../cells/growing-column.js';
 import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
 import { isWeekFormat, type TimeFormat } from './time-formats.js';
-import { namesWeeks } from '../cells/vocabulary.js';
+import { namesWeeks, namesTotal } from '../cells/vocabulary.js';
 import { quote } from '../cells/wording.js';
 import { interpretNumbers } from './numbers-as-dates.js';
 import type { TimeResolution, TimeOptions, Times } from './times.js';
@@ -70,10 +70,10 @@ export class TimeColumn {
     }
     const bare = bareText(text);
     // Until all are read, a week stays a number such as 202014.
-    const week = isIsoDay(bare) ? NaN : this.parseAsWeek(bare);
+    const week = isIsoDay(bare) || bare.includes(':') ? NaN : this.parseAsWeek(bare);
     const date = this.holds === 'numbers' ? NaN : week || this.parseAsDate(bare, line);
     if (Number.isNaN(date)) {
-      if (isMissing(text)) return NaN;
+      if (isMissing(text) || namesTotal(text)) return NaN;
       throw this.options.fail(text, line, this.problemWith(text));
     }
     this.holds = 'dates';

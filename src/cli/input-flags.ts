@@ -14,7 +14,9 @@ export function addTableFlags(command: Command): Command {
   const choice = (flags: string, description: string, choices: readonly string[]) =>
     new Option(flags, description).choices(choices);
   return command
-    .addOption(choice('--time-format <name>', 'how times are written', TIME_FORMATS))
+    .addOption(
+      choice('--time-format <name>', 'how times are written, or weeks numbered', TIME_FORMATS),
+    )
     .addOption(choice('--decimal <mark>', 'the decimal mark, if in doubt', DECIMAL_MARKS))
     .option('--encoding <name>', 'code page of the text, such as windows-1250')
     .option(

@@ -20,6 +20,8 @@ export interface LogDensity {
   withGradient(x: Vector): Promise<SlopedPoint>;
   /** Moves along the other coordinates are far cheaper, as long as these stay as they were. */
   costlyAxes?: readonly number[];
+  /** The coordinates that are no logarithms. */
+  linearAxes?: readonly number[];
 }
 
 export interface Target extends LogDensity {

@@ -62,6 +62,8 @@ export interface SurrogateFit {
 export const MOST_SURROGATE_ERROR = 0.05;
 /** For each round, the least likely size of a term that is fitted. */
 const LEAST_TERM_SIZES = [3e-2, 1e-2, 3e-3, 1e-3];
+/** Places that are so much wider than the posterior hold down the tails of a full polynomial. */
+const WIDE_DESIGN = 1.4;
 const EQUATIONS_PER_TERM = 2;
 /** The fewest places to fit to are two for each dimension, up to these many. */
 const MOST_FIRST_PLACES = 42;
@@ -75,11 +77,10 @@ const MOST_CORRECTED_SPREAD = 1.2;
 const MOST_CORRECTED_EXCESS = 3;
 /** After a second round, more would not bring this down. */
 const HOPELESS_ERROR = 2;
-/**
- * Those of a weight, of the scales of an exponential and a Gaussian that outlast the window, and of
- * a coordinate that is no logarithm.
- */
-const POWERS = [1, -1, -2, 0];
+/** Those of a weight, and of the scales of an exponential and a Gaussian that outlast the window. */
+const POWERS = [1, -1, -2];
+/** The less vague coordinates keep the first power, since any serves them. */
+const MOST_POWERS_SOUGHT = 4;
 const RIDGE = 'the posterior has a long ridge';
 const REDRAWS_CHECKED = 4;
 const DRAWS_PER_REDRAW_CHECKED = 3;
@@ -98,7 +99,7 @@ export async function fitSurrogate(
   }
   const [mode] = modes;
   const dimensions = mode.x.length;
-  const frame = frameAt(mode);
+  const frame = frameAt(mode, targets[0].linearAxes);
   const random = Random.stream(seed, 'surrogate');
   const observe = (places: readonly Vector[]) =>
     shareOut(targets, places, async (target, z): Promise<Exact> => {
@@ -125,7 +126,7 @@ export async function fitSurrogate(
     );
     const within: Region = limits;
     const design = Array.from({ length: Math.ceil(wanted) + alongAxes - observed.length }, () =>
-      drawDesignPoint(within, frame, random),
+      drawDesignPoint(within, frame, terms ? WIDE_DESIGN : 1, random),
     );
     observed.push(...(await observe(design)));
     const approximation = fitWithBestPowers(frame, fitted, observed);
@@ -191,7 +192,7 @@ function fitWithBestPowers(first: Frame, terms: readonly Term[], observed: reado
     return { frame, ...fitPolynomial(terms, observations) };
   };
   let best = fitIn(first);
-  for (const [k, coordinate] of first.vague.entries()) {
+  for (const [k, coordinate] of first.vague.slice(0, MOST_POWERS_SOUGHT).entries()) {
     for (const power of POWERS.filter((other) => other !== coordinate.power)) {
       const fitted = fitIn({ ...first, vague: best.frame.vague.with(k, { ...coordinate, power }) });
       if (fitted.misfit < best.misfit) best = fitted;

@@ -34,6 +34,7 @@ export function withIntegratedValues(target: Target, origin: SlopedPoint): Targe
 
   const { redraw } = target;
   return {
+    ...target,
     at: withGradient,
     withGradient,
     redraw:

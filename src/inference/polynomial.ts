@@ -69,36 +69,38 @@ function equationsOf(terms: readonly Term[], observation: Observation): Equation
     result,
     weight,
   }));
+  const byVariable = [...variables];
   for (const [index, term] of terms.entries()) {
-    const slopes = variables.map(() => 0);
-    addTermSlopes(slopes, 1, term, table);
-    [...chainRule(slopes), termValue(term, table)].forEach((factor, k) => {
-      if (factor === 0) return;
+    addTermSlopes(byVariable.fill(0), 1, term, table);
+    const slopes = chainRule(byVariable);
+    for (let k = 0; k < equations.length; k++) {
+      const factor = k < slopes.length ? slopes[k] : termValue(term, table);
+      if (factor === 0) continue;
       equations[k].terms.push(index);
       equations[k].factors.push(factor);
-    });
+    }
   }
   return equations;
 }
 
 /** By the normal equations, with Cholesky's factor built row by row. */
 function solveLeastSquares(count: number, equations: readonly Equation[]): Vector {
-  const zeros = (length: number) => Array.from({ length }, () => 0);
-  const lowerProducts = Array.from({ length: count }, (_, i) => zeros(i + 1));
-  const withResults = zeros(count);
+  const lowerProducts = Array.from({ length: count }, (_, i) => new Float64Array(i + 1));
+  const withResults = new Float64Array(count);
   for (const { terms, factors, result, weight } of equations) {
     for (let a = 0; a < terms.length; a++) {
-      const [row, weighted] = [lowerProducts[terms[a]], weight * factors[a]];
+      const row = lowerProducts[terms[a]];
+      const weighted = weight * factors[a];
       for (let b = 0; b <= a; b++) row[terms[b]] += weighted * factors[b];
       withResults[terms[a]] += weighted * result;
     }
   }
   const factor: number[][] = [];
   for (const [i, products] of lowerProducts.entries()) {
-    const [row, squared] = [solveLower(factor, products), products[i]];
+    const [row, squared] = [solveLower(factor, [...products]), products[i]];
     factor.push([...row, Math.sqrt(Math.max(0, squared - dot(row, row)) + RIDGE * (1 + squared))]);
   }
-  const solution = solveLower(factor, withResults);
+  const solution = solveLower(factor, [...withResults]);
   for (let i = solution.length - 1; i >= 0; i--) {
     solution[i] /= factor[i][i];
     for (let j = 0; j < i; j++) solution[j] -= factor[i][j] * solution[i];

@@ -24,12 +24,11 @@ const FARTHEST = 16;
 const USUAL_LIMIT = 6.5;
 const FIRST_STRIDE = 2;
 const STRIDE_GROWTH = 1.5;
-/** The first places are spread this much wider than the posterior, to hold down its tails. */
-const DESIGN_SD = 1.4;
 /** Draws this near a limit show that the mass goes on beyond it. */
 const EDGE = 0.95;
 const MOST_SHARE_AT_EDGE = 1e-3;
-const EXPLORING = { draws: 4000, acceptance: 0.85, maxTreeDepth: 6 };
+/** The draws are fewer where each has many coordinates. */
+const EXPLORING = { draws: 4000, coordinatesInAll: 100_000, acceptance: 0.85, maxTreeDepth: 6 };
 /** The region is this much larger than the span of the draws, which leaves out under 1e-4. */
 const REGION_MARGIN = 1.3;
 const MOST_TERMS = 600;
@@ -66,15 +65,31 @@ export function chooseTerms(frame: Frame, leastSize: number): Term[] | undefined
 }
 
 /**
- * A curve along each axis, and no products. The frame has taken out the quadratic ones, and among
- * many parameters the higher ones are too many to learn and each too small to matter.
+ * A curve along each axis, and products of the vague axes alone. The frame has taken out the other
+ * quadratic products, and the higher ones are too many to learn and each too small to matter.
  */
 export function termsAlongAxes(frame: Frame): Term[] {
-  const curves = frame.centre.flatMap((_, axis) => {
-    const degrees = axis < frame.vague.length ? [1, 2, 3, 4] : [1, 2, 3];
-    return degrees.map((degree): Term => [[axis, degree]]);
-  });
-  return [[], ...curves, ...priorTerms(frame)];
+  const { centre, vague } = frame;
+  const terms: Term[] = [[], ...priorTerms(frame)];
+  for (const axis of centre.keys()) {
+    for (const degree of [1, 2, 3]) terms.push([[axis, degree]]);
+  }
+  for (const axis of vague.keys()) {
+    terms.push([[axis, 4]]);
+    for (const other of vague.keys()) {
+      if (other < axis)
+        terms.push([
+          [axis, 1],
+          [other, 1],
+        ]);
+      if (other !== axis)
+        terms.push([
+          [axis, 2],
+          [other, 1],
+        ]);
+    }
+  }
+  return terms;
 }
 
 function priorTerms({ axes, vague }: Frame): Term[] {
@@ -116,11 +131,16 @@ export async function findLimits(
 }
 
 /** A place to fit to. Each side of an axis is stretched as its limit is. */
-export function drawDesignPoint(limits: Region, { vague }: Frame, random: Random): Vector {
+export function drawDesignPoint(
+  limits: Region,
+  { vague }: Frame,
+  sd: number,
+  random: Random,
+): Vector {
   const gaussianLimit = Math.sqrt(2 * NEGLIGIBLE_DROP);
   for (;;) {
     const z = limits.least.map((least, axis) => {
-      const usual = DESIGN_SD * random.normal();
+      const usual = sd * random.normal();
       if (axis >= vague.length) return usual;
       return (usual * (usual < 0 ? -least : limits.most[axis])) / gaussianLimit;
     });
@@ -147,8 +167,12 @@ export async function explore(
   const spans = draws[0].map((_, axis) => extent(draws.map((z) => z[axis])));
   const radius = Math.sqrt(extent(draws.map((z) => dot(z, z)))[1]);
   const region = {
-    least: spans.map(([least], axis) => Math.max(REGION_MARGIN * least, limits.least[axis])),
-    most: spans.map(([, most], axis) => Math.min(REGION_MARGIN * most, limits.most[axis])),
+    least: spans.map(([least], axis) =>
+      Math.max(Math.min(REGION_MARGIN * least, -TAIL), limits.least[axis]),
+    ),
+    most: spans.map(([, most], axis) =>
+      Math.min(Math.max(REGION_MARGIN * most, TAIL), limits.most[axis]),
+    ),
     radius: Math.min(REGION_MARGIN * radius, limits.radius),
   };
   const extremes = spans.flatMap((ends, axis) =>
@@ -189,7 +213,8 @@ async function sample(approximation: Approximation, limits: Region, random: Rand
   const draws: Vector[] = [];
   let point: Point = await density.at(scale(centre, 0));
   let stepSize = firstStepSize(centre.length);
-  while (draws.length < EXPLORING.draws) {
+  const count = Math.min(EXPLORING.draws, EXPLORING.coordinatesInAll / centre.length);
+  while (draws.length < count) {
     const settings = { factor, stepSize, maxTreeDepth: EXPLORING.maxTreeDepth };
     const moved = await nutsTransition(density, point, settings, random);
     const excess = moved.acceptance - EXPLORING.acceptance;

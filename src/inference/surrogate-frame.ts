@@ -1,6 +1,6 @@
 // The coordinates and variables of a surrogate.
 import { addScaled, dot, multiply, subtract, type Rows, type Vector } from '../math/vectors.js';
-import { cholesky, combineRows, invert } from './matrices.js';
+import { cholesky, combineRows, invert, submatrix } from './matrices.js';
 import type { Mode } from './modes.js';
 
 /**
@@ -25,21 +25,22 @@ export interface Frame {
 
 const LEAST_VAGUE_SD = 0.1;
 /** Each costs a search for its limits, and several fits. */
-const MOST_VAGUE = 6;
+const MOST_VAGUE = 10;
 
 /** The vaguest coordinate comes first, so that it has an axis to itself and the others are narrow. */
-export function frameAt({ x, covariance }: Mode): Frame {
-  const order = [...x.keys()].sort((a, b) => covariance[b][b] - covariance[a][a]);
-  const factor = cholesky(order.map((row) => order.map((column) => covariance[row][column])));
-  const axes = x.map((_, i) => factor[order.indexOf(i)]);
-  const vague = order
-    .slice(0, MOST_VAGUE)
+export function frameAt({ x, covariance }: Mode, linearAxes: readonly number[] = []): Frame {
+  const widestFirst = [...x.keys()].sort((a, b) => covariance[b][b] - covariance[a][a]);
+  const vague = widestFirst
     .map((coordinate) => ({
       coordinate,
       sd: Math.sqrt(covariance[coordinate][coordinate]),
       power: 1,
     }))
-    .filter(({ sd }) => sd > LEAST_VAGUE_SD);
+    .filter(({ coordinate, sd }) => sd > LEAST_VAGUE_SD && !linearAxes.includes(coordinate))
+    .slice(0, MOST_VAGUE);
+  const order = [...new Set([...vague.map(({ coordinate }) => coordinate), ...widestFirst])];
+  const factor = cholesky(submatrix(covariance, order));
+  const axes = x.map((_, i) => factor[order.indexOf(i)]);
   return { centre: x, axes, inverse: invert(axes), vague };
 }
 
@@ -60,7 +61,7 @@ export function variablesAt({ axes, inverse, vague }: Frame, z: Vector): Vector 
   const variables = [...z];
   for (const { coordinate, sd, power } of vague) {
     const offset = dot(axes[coordinate], z);
-    const excess = power === 0 ? 0 : Math.expm1(power * offset) / power - offset;
+    const excess = Math.expm1(power * offset) / power - offset;
     for (let k = 0; k < z.length; k++) variables[k] += excess * inverse[k][coordinate];
     variables.push(offset / sd);
   }
@@ -74,11 +75,14 @@ export function chainRuleAt({ axes, inverse, vague }: Frame, z: Vector) {
   );
   return (byVariable: Vector): Vector => {
     const slopes = byVariable.slice(0, z.length);
+    // A single term of a polynomial has few slopes, and a vague coordinate moves on few axes.
+    const sloping: number[] = [];
+    for (let k = 0; k < z.length; k++) if (slopes[k] !== 0) sloping.push(k);
     for (const [own, { coordinate, sd }] of vague.entries()) {
       let byExcess = 0;
-      for (let k = 0; k < z.length; k++) byExcess += byVariable[k] * inverse[k][coordinate];
+      for (const k of sloping) byExcess += byVariable[k] * inverse[k][coordinate];
       const byOffset = stretches[own] * byExcess + byVariable[z.length + own] / sd;
-      for (let k = 0; k < z.length; k++) slopes[k] += byOffset * axes[coordinate][k];
+      for (let k = 0; k <= own; k++) slopes[k] += byOffset * axes[coordinate][k];
     }
     return slopes;
   };

@@ -70,10 +70,13 @@ function targetOf(
     const slopes = addScaled(pullBack(gradient), Number(hasPrior), jacobianSlopes);
     return slopes.every(Number.isFinite) ? { x, value, gradient: slopes } : impossible;
   }
+  const axesWhere = (holds: (name: string) => boolean) =>
+    [...free.keys()].filter((axis) => holds(free[axis].name));
   return {
     at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
     withGradient: (x) => evaluate(x, true),
-    costlyAxes: [...free.keys()].filter((axis) => shapesSums(model, free[axis].name)),
+    costlyAxes: axesWhere((name) => shapesSums(model, name)),
+    linearAxes: axesWhere((name) => model.reproduction?.names.includes(name) ?? false),
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };
 }

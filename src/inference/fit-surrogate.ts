@@ -2,8 +2,8 @@
 // that it has not seen. While the check fails, those places join the fit, and more terms do. One
 // that stays a little off still serves to propose draws, which the exact density accepts or rejects.
 import { Random } from '../math/random.js';
-import { mean, standardDeviation } from '../math/statistics.js';
-import { addScaled, largestSize, type Vector } from '../math/vectors.js';
+import { mean, standardDeviation, variance } from '../math/statistics.js';
+import { addScaled, dot, largestSize, multiply, type Vector } from '../math/vectors.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
 import { fitPolynomial, type Term } from './polynomial.js';
@@ -37,6 +37,8 @@ export interface SurrogateCheck {
    * one gradient. These errors change sign from one redraw to the next, so they largely cancel.
    */
   redraw_error?: number;
+  /** With latent data: the greatest share of a coordinate's variance that lies between redraws. */
+  redraw_share?: number;
   /**
    * Present if the errors are too great for its draws to be kept as they are, so that each is
    * accepted or rejected by the exact density. `spread` is the standard deviation of the errors.
@@ -50,6 +52,11 @@ interface Exact {
   value: number;
   gradient: Vector;
   weight: number;
+}
+
+interface Redrawn {
+  errors: Vector;
+  share: number;
 }
 
 export interface SurrogateFit {
@@ -147,10 +154,14 @@ export async function fitSurrogate(
     const mayImprove = terms !== undefined && !isExact(errors) && !isLast;
     if (widerLimits || mayImprove) continue;
 
-    const surrogate = { ...approximation, height: mode.value, region };
-    const redrawn =
-      targets[0].redraw && (await errorsAfterRedraws(targets, surrogate, draws, seed));
-    const check = judge(errors, redrawn);
+    const surrogate: Surrogate = { ...approximation, height: mode.value, region };
+    let redrawn: Redrawn | undefined;
+    if (targets[0].redraw) {
+      surrogate.slopes = slopesInFrame(frame, (await targets[0].withGradient(mode.x)).gradient);
+      redrawn = await tryRedraws(targets, surrogate, draws, seed);
+    }
+    const check = judge(errors, redrawn?.errors);
+    if (redrawn) check.redraw_share = redrawn.share;
     return check.failure ? { check } : { surrogate, check };
   }
 }
@@ -202,25 +213,30 @@ function fitWithBestPowers(first: Frame, terms: readonly Term[], observed: reado
 }
 
 /** Tries a few of the draws under each of some redraws, moved as that redraw moves the mode. */
-async function errorsAfterRedraws(
+async function tryRedraws(
   targets: readonly Target[],
   surrogate: Surrogate,
   draws: readonly Vector[],
   seed: number,
-): Promise<Vector> {
-  const errors = await shareOut(targets, [...Array(REDRAWS_CHECKED).keys()], async (target, k) => {
+): Promise<Redrawn> {
+  const { frame } = surrogate;
+  const tried = await shareOut(targets, [...Array(REDRAWS_CHECKED).keys()], async (target, k) => {
     const random = Random.stream(seed, 'surrogate', k);
     await target.redraw?.(random);
-    const density = tilted(surrogate, await target.withGradient(surrogate.frame.centre));
+    const density = tilted(surrogate, await target.withGradient(frame.centre));
     const found: number[] = [];
     while (found.length < DRAWS_PER_REDRAW_CHECKED) {
       const z = addScaled(draws[random.integer(draws.length)], 1, density.tilt);
-      const x = fromFrame(surrogate.frame, z);
+      const x = fromFrame(frame, z);
       found.push((await target.at(x)).value - (await density.at(x)).value);
     }
-    return found;
+    return { errors: found, move: multiply(frame.axes, density.tilt) };
   });
-  return errors.flat();
+  const shares = frame.axes.map((row, coordinate) => {
+    const between = variance([0, ...tried.map(({ move }) => move[coordinate])]);
+    return between / (between + dot(row, row));
+  });
+  return { errors: tried.flatMap(({ errors }) => errors), share: Math.max(...shares) };
 }
 
 /** Gives each job to the next target that is free. The results are in the order of the jobs. */

@@ -5,6 +5,7 @@ import { metricWindows } from './adaptation.js';
 import { continueChain, startChain, type ChainPlan } from './chain.js';
 import type { Target } from './density.js';
 import { factorOf } from './metric.js';
+import type { SurrogateCheck } from './fit-surrogate.js';
 import type { Mixture } from './mixture.js';
 import type { Mode } from './modes.js';
 import { firstStepSize } from './nuts.js';
@@ -59,11 +60,11 @@ const MOST_NUTS_SETTLE = 8;
 const MOST_PILOTED_DIMENSIONS = 32;
 /** The surrogate's NUTS is tuned already, so its chains need only arrive. */
 const SURROGATE_WARMUP = 10;
-/**
- * Ten draws say nearly all that one redraw can, since about half of the variance or more is commonly
- * between redraws. Corrected draws each cost an evaluation, so fewer are worth their price.
- */
-const DRAWS_PER_REDRAW = { free: 10, corrected: 5 };
+/** Ten say nearly all that one redraw can, where half of the variance is between redraws. */
+const FREE_DRAWS_PER_REDRAW = 10;
+/** In evaluations: a redraw, its gradient, and the corrections while a chain settles. */
+const COST_OF_REDRAW = 8;
+const CORRECTED_DRAWS_PER_REDRAW = { least: 3, most: 25 };
 
 export async function planChains(
   target: Target,
@@ -91,31 +92,48 @@ export async function planChains(
   };
 }
 
-/**
- * Chains on a surrogate, whose own steps cost nothing beside an evaluation or a redraw. Given the
- * `spread` of its errors, they are corrected.
- */
+/** Chains on a surrogate, whose own steps cost nothing beside an evaluation or a redraw. */
 export async function planSurrogateChains(
   surrogate: Target,
+  { correction, redraw_share }: SurrogateCheck,
   mode: Mode,
   request: ChainRequest,
-  { spread, hasLatentData }: { spread?: number; hasLatentData: boolean },
 ): Promise<ChainPlan> {
   const { seed, warmup = SURROGATE_WARMUP } = request;
   // A correction needs a reversible proposal, which the other samplers' mixed steps are not.
   const plan: ChainPlan =
-    spread !== undefined || mode.x.length > MOST_PILOTED_DIMENSIONS
+    correction || mode.x.length > MOST_PILOTED_DIMENSIONS
       ? { seed, warmup, sampler: await tuneNuts(surrogate, mode, seed) }
       : await planChains(surrogate, [mode], { ...request, sampler: 'auto' }, CHEAP_BUDGET);
-  const corrected = spread === undefined ? undefined : scheduleCorrections(spread);
-  plan.corrections = corrected?.steps;
-  if (!hasLatentData) return plan;
-  const cut = {
-    redrawEvery: request.redrawEvery ?? DRAWS_PER_REDRAW[corrected ? 'corrected' : 'free'],
-    settle: request.settle ?? corrected?.settle ?? MOST_NUTS_SETTLE,
-    anchor: { x: mode.x, covariance: mode.covariance },
-  };
-  return { ...plan, cut };
+  if (correction) plan.corrections = Math.ceil(2 * correction.spread) || 1;
+  if (redraw_share === undefined) return plan;
+  const usual = correction ? correctedDrawsPerRedraw(redraw_share) : FREE_DRAWS_PER_REDRAW;
+  const { redrawEvery = usual } = request;
+  const settle = correction
+    ? correctedSettle(correction.spread, plan.corrections!, redrawEvery)
+    : MOST_NUTS_SETTLE;
+  const anchor = { x: mode.x, covariance: mode.covariance };
+  return { ...plan, cut: { redrawEvery, settle: request.settle ?? settle, anchor } };
+}
+
+/**
+ * The iterations to discard after a redraw, so that the `kept` ones are on average at their new
+ * target. If the errors are normal, the targets of two redraws are about one rejection rate apart in
+ * total variation, and each step leaves that share of the distance.
+ */
+function correctedSettle(spread: number, steps: number, kept: number): number {
+  const rejection = erf(spread / 2);
+  const left = rejection ** steps;
+  let settle = 0;
+  while ((rejection * left ** (settle + 1)) / ((1 - left) * kept) > FORGOTTEN) settle++;
+  return settle;
+}
+
+/** The best size of a cluster in two-stage sampling, when this share of the variance is between. */
+function correctedDrawsPerRedraw(share: number): number {
+  const { least, most } = CORRECTED_DRAWS_PER_REDRAW;
+  const best = Math.sqrt((COST_OF_REDRAW * (1 - share)) / share);
+  return Math.round(Math.min(most, Math.max(least, best)));
 }
 
 /** One warm-up serves all chains, and spares them its redraws and corrections. */

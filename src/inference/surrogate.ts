@@ -1,6 +1,6 @@
 // A polynomial that stands in for a log density that is dear to evaluate. With many events the log
 // posterior is all but a cubic over the whole of its mass.
-import { addScaled, dot, subtract, type Vector } from '../math/vectors.js';
+import { dot, subtract, type Vector } from '../math/vectors.js';
 import type { LogDensity, SlopedPoint, Target } from './density.js';
 import { combineRows } from './matrices.js';
 import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
@@ -23,14 +23,26 @@ export interface Surrogate extends Approximation {
   /** The log density at the centre. */
   height: number;
   region: Region;
+  /**
+   * With latent data: the exact slopes in z at the centre, under the draw that was fitted. Formats 2
+   * and 3 do not have them, and the polynomial's own serve.
+   */
+  slopes?: Vector;
 }
 
-export function approximate({ frame, polynomial }: Approximation, z: Vector): number {
-  return valueAt(polynomial, variablesAt(frame, z));
+/** A `tilt` adds a multiple of each of the first variables. */
+export function approximate({ frame, polynomial }: Approximation, z: Vector, tilt: Vector = []) {
+  const variables = variablesAt(frame, z);
+  return valueAt(polynomial, variables) + dot(tilt, variables);
 }
 
-export function approximateSlopes({ frame, polynomial }: Approximation, z: Vector): Vector {
-  return chainRuleAt(frame, z)(gradientAt(polynomial, variablesAt(frame, z)));
+export function approximateSlopes(
+  { frame, polynomial }: Approximation,
+  z: Vector,
+  tilt: Vector = [],
+) {
+  const slopes = gradientAt(polynomial, variablesAt(frame, z));
+  return chainRuleAt(frame, z)(slopes.map((slope, k) => slope + (tilt[k] ?? 0)));
 }
 
 export function isInside({ least, most, radius }: Region, z: Vector): boolean {
@@ -39,7 +51,7 @@ export function isInside({ least, most, radius }: Region, z: Vector): boolean {
 
 /**
  * The surrogate as a target. New latent data change little but the log density's slope, so each
- * redraw takes one gradient of the exact target, and tilts the polynomial to match it.
+ * redraw takes one gradient of the exact target, and tilts the polynomial by as much as that changed.
  */
 export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
   let density = tilted(surrogate);
@@ -57,28 +69,24 @@ export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
   };
 }
 
-/** Matches the value and the gradient of `atCentre`. In z, the mode moves by about the tilt. */
+/** Follows the value and the gradient of `atCentre`. In z, the mode moves by about the tilt. */
 export function tilted(
   surrogate: Surrogate,
   atCentre?: SlopedPoint,
 ): LogDensity & { tilt: Vector } {
   const { frame, region } = surrogate;
   const origin = frame.centre.map(() => 0);
-  const height = atCentre ? atCentre.value - approximate(surrogate, origin) : surrogate.height;
-  const tilt = atCentre
-    ? subtract(slopesInFrame(frame, atCentre.gradient), approximateSlopes(surrogate, origin))
-    : origin;
+  const { slopes = approximateSlopes(surrogate, origin) } = surrogate;
+  const height = atCentre?.value ?? surrogate.height;
+  const tilt = atCentre ? subtract(slopesInFrame(frame, atCentre.gradient), slopes) : origin;
   const valueOf = (z: Vector) =>
-    isInside(region, subtract(z, tilt))
-      ? height + approximate(surrogate, z) + dot(tilt, z)
-      : -Infinity;
+    isInside(region, subtract(z, tilt)) ? height + approximate(surrogate, z, tilt) : -Infinity;
   return {
     tilt,
     at: (x) => Promise.resolve({ x, value: valueOf(toFrame(frame, x)) }),
     withGradient(x) {
       const z = toFrame(frame, x);
-      const slopes = addScaled(approximateSlopes(surrogate, z), 1, tilt);
-      const gradient = combineRows(frame.inverse, slopes);
+      const gradient = combineRows(frame.inverse, approximateSlopes(surrogate, z, tilt));
       return Promise.resolve({ x, value: valueOf(z), gradient });
     },
   };

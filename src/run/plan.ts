@@ -13,7 +13,7 @@ import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
-import { hasLatentData, posteriorTarget } from '../model/posterior.js';
+import { posteriorTarget } from '../model/posterior.js';
 import { XI0 } from '../model/trigger/productivity.js';
 import { REPRODUCTION_PREFIX } from '../model/trigger/reproduction.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
@@ -95,17 +95,21 @@ export async function makePlan(
     options.onNotice?.(`${costly} ${time}`);
   }
   stage = 'Tuning the sampler';
-  const chains = fit.surrogate
-    ? await planSurrogateChains(standInTarget(fit, fit.surrogate, model), modes[0], settings, {
-        spread: fit.surrogateCheck?.correction?.spread,
-        hasLatentData: hasLatentData(model),
-      })
-    : await planChains(
-        posteriorTarget(likelihood, coordinates),
-        modes,
-        exact,
-        pilotBudget(model.n),
-      );
+  const { surrogate, surrogateCheck } = fit;
+  const chains =
+    surrogate && surrogateCheck
+      ? await planSurrogateChains(
+          standInTarget(fit, surrogate, model),
+          surrogateCheck,
+          modes[0],
+          settings,
+        )
+      : await planChains(
+          posteriorTarget(likelihood, coordinates),
+          modes,
+          exact,
+          pilotBudget(model.n),
+        );
   return {
     chains,
     ...fit,

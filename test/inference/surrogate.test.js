@@ -40,8 +40,7 @@ async function fit(target, starts, copies = []) {
 }
 
 async function draw({ surrogate, check, modes }, exact, count, seed = 1) {
-  const kind = { spread: check.correction?.spread, hasLatentData: !!exact.redraw };
-  const plan = await planSurrogateChains(surrogateTarget(surrogate), modes[0], { seed }, kind);
+  const plan = await planSurrogateChains(surrogateTarget(surrogate), check, modes[0], { seed });
   return continueFrom(plan, surrogateTarget(surrogate, exact), modes[0].x, count);
 }
 
@@ -189,9 +188,8 @@ t.test('a cut distribution costs one gradient a redraw', async (t) => {
 
 t.test("a cut distribution's ESS is what the spread over seeds shows", async (t) => {
   const target = cutTarget();
-  const { surrogate, modes } = await fit(target, [[0, 0]]);
-  const kind = { hasLatentData: true };
-  const plan = await planSurrogateChains(surrogateTarget(surrogate), modes[0], { seed: 0 }, kind);
+  const { surrogate, check, modes } = await fit(target, [[0, 0]]);
+  const plan = await planSurrogateChains(surrogateTarget(surrogate), check, modes[0], { seed: 0 });
   const runs = [];
   for (let seed = 1; seed <= 120; seed++) {
     const draws = await continueFrom(

@@ -1,26 +1,22 @@
-// An epidemic's outcome as JSON and as CSV.
-import { columnsOfBands, type Band } from '../ensemble/summary.js';
-import { csvOfColumns, writeAtomically } from '../support/files.js';
+// An epidemic's outcome as JSON, as CSV and as text.
+import { columnsOfBands, type SpreadOverRuns } from '../ensemble/summary.js';
+import { csvOfColumns } from '../support/files.js';
+import { formatNumber } from '../support/format.js';
 import type { EpidemicCurves, EpidemicOutcome } from '../temporal/runs.js';
+import { snakeKeys } from './output.js';
 
-function namedBands(curves: EpidemicCurves): Record<string, Band> {
-  return {
-    infections: curves.infections,
-    deaths: curves.deaths,
-    intensity: curves.intensity,
-    rho: curves.rho,
-    cost: curves.cost,
-    cumulative_infections: curves.cumulativeInfections,
-    cumulative_deaths: curves.cumulativeDeaths,
-    cumulative_cost: curves.cumulativeCost,
-  };
+export const SPREAD_HEADER = ['mean', 'std. error', 'sd', '2.5%', '97.5%'];
+
+export function spreadCells({ mean, se, sd, q2_5, q97_5 }: SpreadOverRuns): string[] {
+  return [mean, se, sd, q2_5, q97_5].map((value) =>
+    Number.isNaN(value) ? '-' : formatNumber(value),
+  );
 }
 
 export function outcomeJson({ infections, deaths, cost, byDay }: EpidemicOutcome) {
-  return { infections, deaths, cost, by_day: { day: byDay.day, ...namedBands(byDay) } };
+  return { infections, deaths, cost, by_day: snakeKeys({ ...byDay }) };
 }
 
-export function writeCurves(path: string, curves: EpidemicCurves, more = {}): void {
-  const columns = { day: curves.day, ...columnsOfBands(namedBands(curves)), ...more };
-  writeAtomically(path, csvOfColumns(columns));
+export function curvesCsv({ day, ...bands }: EpidemicCurves, more = {}) {
+  return csvOfColumns({ day, ...columnsOfBands(snakeKeys(bands)), ...more });
 }

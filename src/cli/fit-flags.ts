@@ -5,17 +5,11 @@ import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../tempora
 import type { Effect } from '../temporal/names.js';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseKernel } from './epidemic-flags.js';
-import { jsonOption, parseCount, parseListOf, parseNumber, seedOption } from './flags.js';
-import { ProgressBar } from './progress.js';
-import { reportOption } from './report-flag.js';
+import { parseCount, parseListOf, parseNumber } from './flags.js';
+import { addOutputFlags, type OutputFlags } from './output-flags.js';
 import { addSeriesFlags, type SeriesFlags } from './series-flags.js';
 
-export interface FitFlags extends SeriesFlags, Omit<FitOptions, 'signal' | 'onProgress'> {
-  out?: string;
-  report?: string;
-  overwrite?: boolean;
-  json?: boolean;
-}
+export type FitFlags = SeriesFlags & OutputFlags & Omit<FitOptions, 'signal' | 'onProgress'>;
 
 function parseKernelChoice(text: string): FitOptions['kernel'] {
   if (text.includes(':')) return parseKernel(text);
@@ -53,21 +47,10 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
     )
     .option('--recent <n>', `fit only the last n counts (default: ${help.recent})`, parseCount)
     .option('--level <p>', "of the parameters' intervals", parseNumber, FIT_DEFAULTS.level);
-  return addSeriesFlags(command)
-    .option('--out <file>', help.out)
-    .addOption(reportOption())
-    .option('--overwrite', 'replace files that exist')
-    .addOption(seedOption())
-    .addOption(jsonOption());
+  return addOutputFlags(addSeriesFlags(command), help.out);
 }
 
 export function fitOptionsFrom(flags: FitFlags): FitOptions {
   const { kernel, method, counts, effects, halfLife, recent, level, seed } = flags;
   return { kernel, method, counts, effects, halfLife, recent, level, seed };
-}
-
-/** Shows the progress of some work, and erases it at the end. */
-export function withProgress<T>(work: (onProgress: FitOptions['onProgress']) => Promise<T>) {
-  const bar = new ProgressBar();
-  return work((stage, done, total) => bar.update(stage, done, total)).finally(() => bar.clear());
 }

@@ -6,21 +6,10 @@ import { FIT_DEFAULTS } from '../temporal/names.js';
 import type { Command } from './commander.js';
 import { parseCount, parseNumber } from './flags.js';
 import { groupHelp } from './help-groups.js';
+import { OUTPUT_FLAGS } from './output-flags.js';
 
-const COMMON_FLAGS = [
-  '--days',
-  '--weekly',
-  '--runs',
-  '--rho',
-  '--start',
-  '--half-life',
-  '--out',
-  '--report',
-  '--overwrite',
-  '--seed',
-  '--json',
-];
-const FOLDER_FLAGS = ['--totals', '--catalogues', '--cells', '--max-magnitude', '--max-events'];
+const COMMON_FLAGS = `--days --weekly --runs --rho --start --half-life ${OUTPUT_FLAGS}`;
+const FOLDER_FLAGS = '--totals --catalogues --cells --max-magnitude --max-events';
 
 /** The command must have the flags of a series already, since this also arranges its help. */
 export function addFolderFlags(command: Command): void {
@@ -45,22 +34,11 @@ export function addFolderFlags(command: Command): void {
     common: COMMON_FLAGS,
     groups: {
       'From a run folder': FOLDER_FLAGS,
-      'From a series': [
-        '--backtest',
-        '--out-format',
-        '--hub-location',
-        '--hub-target',
-        '--threads',
-      ],
-      "A series' further scenarios": [
-        '--decay',
-        '--calibrate-series',
-        '--calibrate-file',
-        '--calibrate-from',
-        '--calibrate-until',
+      'From a series': '--backtest --out-format --hub-location --hub-target --threads',
+      "A series' further scenarios":
+        '--decay --calibrate-series --calibrate-file --calibrate-from --calibrate-until ' +
         '--calibrate-days',
-      ],
-      "A series' fit": ['--kernel', '--method', '--counts', '--effects', '--recent', '--level'],
+      "A series' fit": '--kernel --method --counts --effects --recent --level',
     },
     rest: 'Reading a series',
   });
@@ -69,8 +47,8 @@ export function addFolderFlags(command: Command): void {
 export function checkFlagsSuit(command: Command, path: string, isFolder: boolean): void {
   const suits = (flag: string) =>
     isFolder
-      ? [...COMMON_FLAGS, ...FOLDER_FLAGS, '--threads'].includes(flag)
-      : !FOLDER_FLAGS.includes(flag);
+      ? `${COMMON_FLAGS} ${FOLDER_FLAGS} --threads`.split(' ').includes(flag)
+      : !FOLDER_FLAGS.split(' ').includes(flag);
   const misplaced = command.options.find(
     (option) =>
       command.getOptionValueSource(option.attributeName()) === 'cli' && !suits(option.long!),

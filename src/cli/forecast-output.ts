@@ -1,6 +1,6 @@
 // A forecast as text, as JSON and as CSV.
 import { periodInWords } from '../data/series/series.js';
-import { csvOfColumns, writeAtomically, type Cell } from '../support/files.js';
+import { csvOfColumns, type Cell } from '../support/files.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import type { Calibration } from '../temporal/forecast/calibrate.js';
 import type { Forecast, ScenarioForecast } from '../temporal/forecast/forecast.js';
@@ -18,7 +18,7 @@ export function forecastJson(forecast: Forecast, calibration?: Calibration) {
 }
 
 /** One row for each scenario and period. */
-export function writeForecast(path: string, { date, scenarios, backtest }: Forecast): void {
+export function forecastCsv({ date, scenarios, backtest }: Forecast) {
   const column = (cell: (scenario: ScenarioForecast, index: number) => Cell) =>
     scenarios.flatMap((scenario) => date.map((_, index) => cell(scenario, index)));
   const columns = { scenario: column(({ name }) => name), date: column((_, i) => date[i]) };
@@ -29,7 +29,7 @@ export function writeForecast(path: string, { date, scenarios, backtest }: Forec
     }
     if (backtest) quantiles[`${target}_observed`] = column((_, i) => backtest[target].at(i));
   }
-  writeAtomically(path, csvOfColumns({ ...columns, ...quantiles }));
+  return csvOfColumns({ ...columns, ...quantiles });
 }
 
 export function describeForecast(forecast: Forecast): string {

@@ -1,25 +1,20 @@
 // `hawkes forecast` on a run folder.
 import { join } from 'node:path';
 import { InputError } from '../support/errors.js';
-import { checkOutputs, writeAtomically } from '../support/files.js';
 import { catalogueLines, suitsCsep } from '../forecast/catalogues.js';
 import { forecastFrom, runWarnings, type MapForecast } from '../forecast/forecast.js';
 import { checkMapOptions, MAP_OPTION_NAMES, type MapForecastOptions } from '../forecast/options.js';
 import { readOrigin } from '../forecast/origin-file.js';
 import { FILES } from '../run/folder.js';
-import { withProgress } from './fit-flags.js';
 import { describeMapForecast, forecastLines } from './map-forecast-output.js';
 import { inform, print, printJson, warn } from './output.js';
-import { saveReport } from './report-flag.js';
+import { checkOutputFlags, saveFile, saveReport, type OutputFlags } from './output-flags.js';
 import type { Origin } from '../forecast/origin-types.js';
+import { withProgress } from './progress.js';
 
-export interface RunFlags extends MapForecastOptions {
-  out?: string;
+export interface RunFlags extends MapForecastOptions, OutputFlags {
   totals?: string;
   catalogues?: string;
-  report?: string;
-  overwrite?: boolean;
-  json?: boolean;
 }
 
 export async function forecastFolder(folder: string, flags: RunFlags): Promise<void> {
@@ -35,25 +30,17 @@ export async function forecastFolder(folder: string, flags: RunFlags): Promise<v
         'Leave out --catalogues, or fit all the events.',
     );
   }
-  checkOutputs(
-    { '--out': out, '--totals': totals, '--catalogues': catalogues, '--report': report },
-    flags.overwrite,
-    Object.values(FILES).map((name) => join(folder, name)),
-  );
+  const inputs = Object.values(FILES).map((name) => join(folder, name));
+  checkOutputFlags(flags, inputs, { '--totals': totals, '--catalogues': catalogues });
   const forecast = await withProgress((onProgress) =>
     forecastFrom(origin, settings, { onProgress }),
   );
   forecast.warnings.push(...runWarnings(folder));
   if (catalogues !== undefined) forecast.warnings.push(...catalogueWarnings(origin, forecast));
 
-  const save = (path: string | undefined, lines: Iterable<string>) => {
-    if (path === undefined) return;
-    writeAtomically(path, lines);
-    inform(`Wrote ${path}.`);
-  };
-  save(out, forecastLines(forecast, 'by_zone'));
-  save(totals, forecastLines(forecast, 'by_period'));
-  save(catalogues, catalogueLines(origin, settings));
+  saveFile(out, () => forecastLines(forecast, 'by_zone'));
+  saveFile(totals, () => forecastLines(forecast, 'by_period'));
+  saveFile(catalogues, () => catalogueLines(origin, settings));
   if (report !== undefined) {
     const { mapForecastReport } = await import('../report/map-forecast-report.js');
     await saveReport(report, mapForecastReport(forecast, origin, settings));

@@ -1,11 +1,12 @@
 // Arranges a long --help under headings, whichever shared functions have added its flags.
 import type { Command, Option } from './commander.js';
 
+/** Flags are listed as they are typed, with spaces between. */
 interface HelpGroups {
   /** They come first, with --help. */
-  common: string[];
+  common: string;
   /** By heading, in order. */
-  groups: Record<string, string[]>;
+  groups: Record<string, string>;
   /** The heading of all flags that are not named. It comes last. */
   rest: string;
 }
@@ -14,7 +15,7 @@ export function groupHelp(command: Command, { common, groups, rest }: HelpGroups
   const unplaced = new Map(command.options.map((option) => [option.long, option]));
   const arranged: Option[] = [];
   for (const [heading, flags] of Object.entries({ Options: common, ...groups })) {
-    for (const flag of flags) {
+    for (const flag of flags.split(' ')) {
       const option = unplaced.get(flag);
       if (!option) throw new Error(`The help of ${command.name()} names ${flag}, which it lacks.`);
       unplaced.delete(flag);

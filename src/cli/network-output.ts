@@ -1,53 +1,24 @@
 // A network epidemic's outcome as JSON, as CSV and as text.
 import { counted } from '../data/cells/wording.js';
-import { columnsOfBands, type Band } from '../ensemble/summary.js';
-import { csvOfColumns, writeAtomically } from '../support/files.js';
+import { columnsOfBands } from '../ensemble/summary.js';
+import { csvOfColumns } from '../support/files.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import type { CalibrationResult } from '../network/calibrate/calibrate.js';
-import type { NetworkCurves, NetworkResult, CurvePeak } from '../network/simulate.js';
-import { formatTable } from './output.js';
+import type { NetworkResult, CurvePeak } from '../network/simulate.js';
+import { SPREAD_HEADER, spreadCells } from './epidemic-output.js';
+import { formatTable, snakeKeys } from './output.js';
 
-function namedBands(curves: NetworkCurves): Record<string, Band> {
-  const { susceptible, infected, quarantined, recovered, dead, newInfections, newCases } = curves;
-  return {
-    susceptible,
-    infected,
-    quarantined,
-    recovered,
-    dead,
-    new_infections: newInfections,
-    new_cases: newCases,
-  };
+export function networkJson({ runs, seed, warnings, peaks, byDay, ...totals }: NetworkResult) {
+  const curves = { peaks: snakeKeys(peaks), by_day: snakeKeys({ ...byDay }) };
+  return { runs, seed, warnings, ...totals, ...curves };
 }
 
-export function networkJson(result: NetworkResult) {
-  const { runs, seed, warnings, scenario, infections, cases, deaths, peaks, lockdowns, byDay } =
-    result;
-  return {
-    runs,
-    seed,
-    warnings,
-    scenario,
-    infections,
-    cases,
-    deaths,
-    lockdowns,
-    peaks: {
-      new_infections: peaks.newInfections,
-      new_cases: peaks.newCases,
-      quarantined: peaks.quarantined,
-    },
-    by_day: { day: byDay.day, date: byDay.date, ...namedBands(byDay) },
-  };
-}
-
-export function writeNetworkCurves(path: string, { byDay, lockdowns }: NetworkResult): void {
-  const { day, date } = byDay;
+export function networkCsv({ byDay: { day, date, ...bands }, lockdowns }: NetworkResult) {
   const lockdown = day.map((d) =>
     Number(lockdowns.some(({ from, until }) => from <= d && d <= until)),
   );
-  const columns = { day, ...(date && { date }), lockdown, ...columnsOfBands(namedBands(byDay)) };
-  writeAtomically(path, csvOfColumns(columns));
+  const columns = { day, ...(date && { date }), lockdown, ...columnsOfBands(snakeKeys(bands)) };
+  return csvOfColumns(columns);
 }
 
 function describePeak(peak: CurvePeak | null): string {
@@ -64,11 +35,10 @@ function describeSetting({ scenario, lockdowns, byDay }: NetworkResult): string 
 
 export function describeNetwork(result: NetworkResult): string {
   const { runs, seed, peaks } = result;
-  const cell = (value: number) => (Number.isNaN(value) ? '-' : formatNumber(value));
-  const totals = (['infections', 'cases', 'deaths'] as const).map((name) => {
-    const { mean, se, sd, q2_5, q97_5 } = result[name];
-    return [name, ...[mean, se, sd, q2_5, q97_5].map(cell)];
-  });
+  const totals = (['infections', 'cases', 'deaths'] as const).map((name) => [
+    name,
+    ...spreadCells(result[name]),
+  ]);
   const peakRows = [
     ['Peak of new infections', describePeak(peaks.newInfections)],
     ['Peak of new cases', describePeak(peaks.newCases)],
@@ -76,7 +46,7 @@ export function describeNetwork(result: NetworkResult): string {
   ];
   return [
     `${describeSetting(result)} ${counted(runs, 'run')}, seed ${seed}.`,
-    formatTable([['', 'mean', 'std. error', 'sd', '2.5%', '97.5%'], ...totals]),
+    formatTable([['', ...SPREAD_HEADER], ...totals]),
     formatTable(peakRows, 2),
   ].join('\n\n');
 }

@@ -8,6 +8,12 @@ export function printJson(result: object): void {
   print(JSON.stringify(result, null, 2));
 }
 
+/** JSON and CSV name their fields in snake case, where the API has camel case. */
+export function snakeKeys<Value>(fields: Record<string, Value>): Record<string, Value> {
+  const snake = (name: string) => name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  return Object.fromEntries(Object.entries(fields).map(([name, own]) => [snake(name), own]));
+}
+
 export function inform(text: string): void {
   process.stderr.write(`${text}\n`);
 }

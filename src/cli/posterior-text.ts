@@ -15,11 +15,11 @@ import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { extent } from '../math/statistics.js';
 import { parameterNamed } from '../model/parameter-table.js';
 import { ALPHA, MARK_PREFIX, XI0 } from '../model/trigger/productivity.js';
+import { brief, pValue } from '../report/phrases.js';
 import { formatTable } from './output.js';
 
 type Either = Summary | MleSummary;
 
-const brief = (value: number) => formatNumber(value, 3);
 const orDash = (value: number | null) => (value === null ? '-' : formatNumber(value));
 
 export function describePosterior(summary: Summary): string {
@@ -151,11 +151,10 @@ function describeCourse(numbers: number[]): string {
 }
 
 function checks({ test, residuals, space_residuals }: Summary): (string | undefined)[] {
-  const p = (value: number) => (value < 0.001 ? '< 0.001' : `= ${formatNumber(value, 2)}`);
   return [
     test && describeHeldOut(test),
     residuals &&
-      `Time-rescaling residuals: KS distance ${residuals.ks_statistic.toFixed(3)}, p ${p(residuals.p_value)}.`,
+      `Time-rescaling residuals: KS distance ${residuals.ks_statistic.toFixed(3)}, ${pValue(residuals.p_value)}.`,
     space_residuals && describeOutliers(space_residuals),
   ];
 }

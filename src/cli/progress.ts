@@ -46,6 +46,16 @@ export class ProgressBar {
   }
 }
 
+/** Shows the progress of some work, and erases it at the end. */
+export async function withProgress<T>(work: (show: ProgressBar['update']) => T | Promise<T>) {
+  const progress = new ProgressBar();
+  try {
+    return await work((stage, done, total) => progress.update(stage, done, total));
+  } finally {
+    progress.clear();
+  }
+}
+
 function bar(fraction: number): string {
   const clamped = Math.min(1, Math.max(0, fraction));
   const filled = '#'.repeat(Math.floor(clamped * BAR_WIDTH));

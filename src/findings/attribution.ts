@@ -2,7 +2,7 @@
 // expected offspring, averaged over draws of the posterior.
 import { useAndDispose } from '../support/disposal.js';
 import { latentStream } from '../inference/chain.js';
-import { mean } from '../math/statistics.js';
+import { sum } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
@@ -51,7 +51,7 @@ export async function attributeEvents(
   attribution.offspring = await useAndDispose(backwards, signal, async () => {
     const isPaired = backwards.engine.method === 'dense' && opened.engine.method !== 'dense';
     if (isPaired && model.n > MOST_PAIRED) return undefined;
-    return averageOffspring(run, backwards, sumOf(attribution.probability), compute);
+    return averageOffspring(run, backwards, sum(attribution.probability), compute);
   });
   return attribution;
 }
@@ -102,7 +102,7 @@ async function averageOffspring(
     const offspring = await likelihood.offspring(await moveToDraw(run, likelihood, index));
     for (let i = 0; i < sums.length; i++) sums[i] += offspring[i];
   }
-  const factor = total / (sumOf(sums) || 1);
+  const factor = total / (sum(sums) || 1);
   for (let i = 0; i < sums.length; i++) sums[i] *= factor;
   return sums;
 }
@@ -126,8 +126,4 @@ async function moveToDraw(
     await redrawFrom(latentStream(plan.chains, id, iteration), likelihood);
   }
   return drawAt(chains, index);
-}
-
-function sumOf(column: Float64Array): number {
-  return mean(column) * column.length;
 }

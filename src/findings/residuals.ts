@@ -1,5 +1,6 @@
 // How well the fitted rate, summed over space, explains the times of the events.
 import type { Random } from '../math/random.js';
+import { rescaledWaits } from '../math/residuals.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import { spreadTimes } from '../model/rounded-times.js';
@@ -29,8 +30,7 @@ export function rescaledResiduals(
     moments,
     moments.subarray(model.history),
   );
-  const rescaled = background.map((value, i) => value + triggered[i]);
-  return rescaled.map((value, i) => -Math.expm1((i > 0 ? rescaled[i - 1] : 0) - value));
+  return rescaledWaits(background.map((value, i) => value + triggered[i]));
 }
 
 export function countsByPeriod(

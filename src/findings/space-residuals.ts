@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { boxOfRings } from '../data/space/rings.js';
 import { unproject, type Projection } from '../data/space/projection.js';
 import { csvLine, writeAtomically, type Cell } from '../support/files.js';
+import { devianceResidual } from '../math/residuals.js';
 import { cellCentre, cellRing, toBoundary, type PlainRings, type Zones } from '../model/zones.js';
 import { FILES } from '../run/folder.js';
 import type { ZoneCounts } from './zone-counts.js';
@@ -54,12 +55,6 @@ export function zoneResiduals(counts: ZoneCounts): ZoneResidual[] {
     };
   });
   return all.filter(({ observed, fitted }) => zones.kind === 'regions' || observed + fitted > 0);
-}
-
-/** Nearer to a standard normal than (observed − fitted)/√fitted is, where few events are expected. */
-function devianceResidual(observed: number, fitted: number): number {
-  const deviance = 2 * ((observed && observed * Math.log(observed / fitted)) - observed + fitted);
-  return Math.sign(observed - fitted) * Math.sqrt(Math.max(0, deviance));
 }
 
 export function summariseZones({ kind }: Zones, rows: readonly ZoneResidual[]): SpaceResiduals {

@@ -2,6 +2,7 @@
 // over evenly spaced knots, which returns towards a balance.
 import type { Random } from '../math/random.js';
 import { mean, variance } from '../math/statistics.js';
+import { sum } from '../math/vectors.js';
 import type { Model } from '../model/model.js';
 import { factorAt, type Course } from '../model/trigger/course.js';
 
@@ -63,7 +64,7 @@ export function dividedFrom(course: Course, time: number, rho: number): Course {
 export function followBackground({ scored, data }: Model, shares: Float64Array): Drift | undefined {
   const { t } = scored.events;
   const { timeStep } = data;
-  const total = shares.reduce((sum, share) => sum + share, 0);
+  const total = sum(shares);
   const end = Math.max(scored.domain.window[1], t[t.length - 1] + timeStep);
   const span = end - scored.domain.window[0];
   const width = span / Math.min(PERIODS.most, total / EVENTS_PER_PERIOD);

@@ -3,8 +3,14 @@
 export type Vector = readonly number[];
 export type Rows = readonly Vector[];
 
-export function sum(values: Vector): number {
-  return values.reduce((total, value) => total + value, 0);
+export function sum(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function runningTotals(values: Iterable<number>, total = 0): number[] {
+  return Array.from(values, (value) => (total += value));
 }
 
 export function dot(a: Vector, b: Vector): number {

@@ -1,5 +1,6 @@
 // Random graphs, each in time proportional to its links.
 import type { Random } from '../math/random.js';
+import { sum } from '../math/vectors.js';
 
 export type AddLink = (a: number, b: number) => void;
 
@@ -33,7 +34,7 @@ export function linkCliques(
   random: Random,
   link: AddLink,
 ): void {
-  const total = shares.reduce((sum, share) => sum + share, 0);
+  const total = sum(shares);
   for (let first = 0; first < people;) {
     let draw = random.uniform() * total;
     let size = 1;

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { parseDate } from '../data/time/dates.js';
 import { quote } from '../data/cells/wording.js';
 import { InputError } from '../support/errors.js';
+import { sum } from '../math/vectors.js';
 import { LAYERS, type LayerName } from './network.js';
 
 export const MOST_PEOPLE = 5_000_000;
@@ -65,10 +66,7 @@ const SOCIETY = {
   household_shares: z
     .array(probability, 'must be a list of the shares of sizes 1, 2, …, up to 100')
     .max(100)
-    .refine(
-      (shares) => Math.abs(shares.reduce((sum, share) => sum + share, 0) - 1) < 0.02,
-      'must add up to 1',
-    )
+    .refine((shares) => Math.abs(sum(shares) - 1) < 0.02, 'must add up to 1')
     .default([0.333, 0.271, 0.193, 0.151, 0.04, 0.013]),
   essential_share: probability.default(0.2),
   work_degree: between(0, 1000)

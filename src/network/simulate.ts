@@ -14,6 +14,7 @@ import {
 } from '../ensemble/summary.js';
 import { InputError } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
+import { sum } from '../math/vectors.js';
 import { scheduleOf, type ContactList } from './contact-list.js';
 import { dateOfDay, lockdownWindows, type LockdownWindow } from './lockdowns.js';
 import { DEFAULT_RUNS } from './names.js';
@@ -120,7 +121,7 @@ function summarise(runs: NetworkRun[], scenario: Scenario) {
   ) as Record<CurveName, Band>;
   const day = Array.from({ length: days }, (_, index) => index);
   const date = start_date === null ? undefined : day.map((index) => dateOfDay(start_date, index));
-  const total = (name: CurveName) => spreadOf(runs.map((run) => run[name].reduce((a, b) => a + b)));
+  const total = (name: CurveName) => spreadOf(runs.map((run) => sum(run[name])));
   const peak = (name: CurveName): CurvePeak | null => {
     const top = peakDay(bands[name].mean);
     return bands[name].mean.some((value) => value > 0) ? { day: top, date: date?.[top] } : null;

@@ -2,6 +2,7 @@
 import { instantAt, periodInWords, type Series } from '../data/series/series.js';
 import { formatNumber } from '../support/format.js';
 import { extent } from '../math/statistics.js';
+import { runningTotals } from '../math/vectors.js';
 import { delayQuantile } from '../model/laws/delay.js';
 import { endOf } from '../temporal/fit/check-series.js';
 import { meaningOf } from '../temporal/fit/parameters.js';
@@ -110,7 +111,7 @@ export function fitSections(fit: SeriesFit, series: Series): Section[] {
       table: { header, rows, textColumns: 1 },
       figures: [delays(fit), ...(fit.curve.alpha ? [drift(fit, fit.curve.alpha, series)] : [])],
     },
-    { title: 'How well the model fits', figures: [residuals(fit), runningTotals(fit, series)] },
+    { title: 'How well the model fits', figures: [residuals(fit), totalsFigure(fit, series)] },
   ];
 }
 
@@ -162,10 +163,10 @@ function residuals({ residuals: { qq, ks, distribution, autocorrelation } }: Ser
   return qqPlot(qq.theoretical, qq.observed, note, extent(qq.theoretical));
 }
 
-function runningTotals({ curve }: SeriesFit, series: Series): Figure {
+function totalsFigure({ curve }: SeriesFit, series: Series): Figure {
   const { axis, at } = seriesAxis(series);
   const edges = [...curve.time, endOf(series)].map(at);
-  const totals = (counts: number[], total = 0) => [0, ...counts.map((count) => (total += count))];
+  const totals = (counts: number[]) => [0, ...runningTotals(counts)];
   return {
     title: 'Running totals',
     chart: {

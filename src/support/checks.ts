@@ -20,6 +20,11 @@ export function checkInteger(name: string, value: unknown, least: number, most =
   return value;
 }
 
+export function checkList(name: string, list: ArrayLike<number>): ArrayLike<number> {
+  if (Array.isArray(list) || ArrayBuffer.isView(list)) return list;
+  throw new InputError(`${name} must be an array of numbers.`);
+}
+
 export function checkChoice<T extends string>(
   name: string,
   value: unknown,

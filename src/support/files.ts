@@ -97,7 +97,11 @@ export function isPartialFile(name: string): boolean {
 }
 
 export function writeJson(path: string, value: unknown): void {
-  writeAtomically(path, `${JSON.stringify(value, null, 2)}\n`);
+  writeAtomically(path, jsonText(value));
+}
+
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
 }
 
 export function withFile<T>(path: string, flags: string, use: (file: number) => T): T {

@@ -1,4 +1,5 @@
 // The expected course of an epidemic, from the renewal equation.
+import { sum } from '../math/vectors.js';
 import type { Epidemic } from './epidemic.js';
 import { renewalGrid, type StepGrid } from './steps/grids.js';
 import { inTheMean, runSteps, type EpidemicRun } from './steps/run-steps.js';
@@ -24,10 +25,4 @@ export function expectedRun(
 export function totalsOf(run: EpidemicRun, { fatality }: Epidemic): Totals {
   const infections = sum(run.infections);
   return { infections, deaths: fatality * infections, cost: sum(run.cost) };
-}
-
-function sum(values: Float64Array): number {
-  let total = 0;
-  for (const value of values) total += value;
-  return total;
 }

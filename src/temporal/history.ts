@@ -1,8 +1,14 @@
 // The cases so far. A history starts on day 0, and a simulation continues on the day after it.
-import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../support/checks.js';
-import { InputError } from '../support/errors.js';
+import {
+  checkInteger,
+  checkKnownKeys,
+  checkList,
+  checkObject,
+  checkRange,
+} from '../support/checks.js';
 import type { Random } from '../math/random.js';
 import { sortedCopy } from '../math/statistics.js';
+import { sum } from '../math/vectors.js';
 import { MOST_DAYS } from './names.js';
 
 /** Cases by day, or their times in days. `days` defaults to the end of the last case's day. */
@@ -20,25 +26,19 @@ export function checkHistory(input: HistoryInput): History {
   checkObject('history', input, '{ counts: [3, 0, 5] } or { times: [0.2, 1.7] }');
   if ('counts' in input) {
     checkKnownKeys('key of a history of counts', input, ['counts']);
-    checkList('counts', input.counts);
+    checkList("The history's counts", input.counts);
     checkInteger("The history's number of days", input.counts.length, 0, MOST_DAYS);
     const check = (count: number, day: number) =>
       checkInteger(`The history's count on day ${day}`, count, 0);
     return { counts: Float64Array.from(input.counts, check) };
   }
   checkKnownKeys('key of a history', input, ['counts', 'times', 'days']);
-  checkList('times', input.times);
+  checkList("The history's times", input.times);
   const check = (time: number) => checkRange('Each time of the history', time, 0, MOST_DAYS - 1);
   const times = sortedCopy(Float64Array.from(input.times, check));
   const daysNeeded = Math.floor(times.at(-1) ?? -1) + 1;
   const days = checkInteger("The history's days", input.days ?? daysNeeded, daysNeeded, MOST_DAYS);
   return { counts: countBySteps(times, days, 1), times };
-}
-
-function checkList(name: string, list: unknown): void {
-  if (!Array.isArray(list) && !ArrayBuffer.isView(list)) {
-    throw new InputError(`The history's ${name} must be an array of numbers.`);
-  }
 }
 
 /** Cases in each step. A day's count is shared equally when the times are not known. */
@@ -68,5 +68,5 @@ export function historyTimes({ counts, times }: History, random: Random): Float6
 }
 
 export function historySize({ counts }: History): number {
-  return counts.reduce((sum, count) => sum + count, 0);
+  return sum(counts);
 }

@@ -2,6 +2,7 @@
 import { runEnsemble, type EnsembleOptions } from '../ensemble/run-ensemble.js';
 import { bandOf, checkCurvesFit, scaleBand, spreadOf } from '../ensemble/summary.js';
 import type { Band, SpreadOverRuns } from '../ensemble/summary.js';
+import { runningTotals } from '../math/vectors.js';
 import { firstDay, type Epidemic } from './epidemic.js';
 import { totalsOf } from './expected.js';
 import { historySize } from './history.js';
@@ -69,7 +70,7 @@ export function summariseRuns(runs: readonly EpidemicRun[], epidemic: Epidemic):
   const totals = runs.map((run) => totalsOf(run, epidemic));
   const band = (name: keyof EpidemicRun) => bandOf(runs.map((run) => run[name]));
   const cumulativeBand = (name: keyof EpidemicRun) =>
-    bandOf(runs.map((run) => cumulative(run[name])));
+    bandOf(runs.map((run) => runningTotals(run[name])));
   const infections = band('infections');
   const cumulativeInfections = cumulativeBand('infections');
   return {
@@ -88,9 +89,4 @@ export function summariseRuns(runs: readonly EpidemicRun[], epidemic: Epidemic):
       cumulativeCost: cumulativeBand('cost'),
     },
   };
-}
-
-function cumulative(values: Float64Array): Float64Array {
-  let total = 0;
-  return values.map((value) => (total += value));
 }

@@ -45,9 +45,9 @@ export function define(command: Command): void {
     .addOption(jsonOption());
   addInputFlags(command).action(run);
   groupHelp(command, {
-    common: ['--events', '--model', '--threads', '--json'],
+    common: '--events --model --threads --json',
     groups: {
-      Timing: ['--params', '--seconds', '--seed'],
+      Timing: '--params --seconds --seed',
     },
     rest: 'Reading the file',
   });

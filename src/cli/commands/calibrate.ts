@@ -1,20 +1,21 @@
 import type { Series } from '../../data/series/series.js';
 import { InputError } from '../../support/errors.js';
 import { CALIBRATION, FITTABLE, type Fittable } from '../../network/names.js';
+import { jsonText } from '../../support/files.js';
 import type { Command } from '../commander.js';
-import {
-  addExamples,
-  jsonOption,
-  parseCount,
-  parseListOf,
-  seedOption,
-  threadsOption,
-} from '../flags.js';
+import { addExamples, parseCount, parseListOf, threadsOption } from '../flags.js';
 import { groupHelp } from '../help-groups.js';
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
-import { inform, print, printJson, warn } from '../output.js';
-import { ProgressBar } from '../progress.js';
-import { reportOption, saveReport } from '../report-flag.js';
+import { print, printJson, warn } from '../output.js';
+import { withProgress } from '../progress.js';
+import {
+  addOutputFlags,
+  checkOutputFlags,
+  OUTPUT_FLAGS,
+  saveFile,
+  saveReport,
+  type OutputFlags,
+} from '../output-flags.js';
 import {
   addSeriesFlags,
   loadSeries,
@@ -22,18 +23,13 @@ import {
   type SeriesFlags,
 } from '../series-flags.js';
 
-interface Flags extends ScenarioFlags, SeriesFlags {
+interface Flags extends ScenarioFlags, SeriesFlags, OutputFlags {
   fit?: Fittable[];
   deaths?: string;
   active?: string;
   rounds: number;
   runs: number;
-  out?: string;
-  report?: string;
-  overwrite?: boolean;
   threads?: number;
-  seed?: number;
-  json?: boolean;
 }
 
 export function define(command: Command): void {
@@ -48,29 +44,15 @@ export function define(command: Command): void {
     .option('--active <column>', 'column of active cases, to fit observation_days')
     .option('--rounds <n>', 'rounds of the search', parseCount, CALIBRATION.rounds)
     .option('--runs <n>', 'runs of each candidate', parseCount, CALIBRATION.runs)
-    .option('--out <file>', 'write the fitted scenario as JSON')
-    .addOption(reportOption())
-    .option('--overwrite', 'replace files that exist')
-    .addOption(threadsOption())
-    .addOption(seedOption())
-    .addOption(jsonOption());
+    .addOption(threadsOption());
   addSeriesFlags(command).action(run);
+  addOutputFlags(command, 'write the fitted scenario as JSON');
   groupHelp(command, {
-    common: [
-      '--series',
-      '--from',
-      '--until',
-      '--lockdown',
-      '--out',
-      '--report',
-      '--overwrite',
-      '--seed',
-      '--json',
-    ],
+    common: `--series --from --until --lockdown ${OUTPUT_FLAGS}`,
     groups: {
-      'What is fitted': ['--fit', '--deaths', '--active'],
-      'The scenario': ['--scenario', '--set', '--people', '--start-date', '--no-lockdown'],
-      'The search': ['--rounds', '--runs', '--threads'],
+      'What is fitted': '--fit --deaths --active',
+      'The scenario': '--scenario --set --people --start-date --no-lockdown',
+      'The search': '--rounds --runs --threads',
     },
     rest: 'Reading the file',
   });
@@ -83,9 +65,8 @@ export function define(command: Command): void {
 async function run(file: string, flags: Flags): Promise<void> {
   const { calibrateNetwork } = await import('../../network/calibrate/calibrate.js');
   const { calibrationJson, describeNetworkCalibration } = await import('../network-output.js');
-  const { checkOutputs, writeJson } = await import('../../support/files.js');
   const { fit, rounds, runs, seed, threads, out, report } = flags;
-  checkOutputs({ '--out': out, '--report': report }, flags.overwrite, [file, flags.scenario]);
+  checkOutputFlags(flags, [file, flags.scenario]);
   if (file === '-' && (flags.deaths ?? flags.active) !== undefined) {
     throw new InputError('--deaths and --active read the table again. Give it as a file.');
   }
@@ -93,14 +74,11 @@ async function run(file: string, flags: Flags): Promise<void> {
   const series = await loadSeries(file, flags);
   const { deaths, active } = await loadOutcomes(file, flags);
 
-  const bar = new ProgressBar();
-  const onProgress = (done: number, all: number) => bar.update('calibrating', done, all);
-  const options = { scenario, fit, deaths, active, rounds, runs, seed, threads, onProgress };
-  const result = await calibrateNetwork(series, options).finally(() => bar.clear());
-  if (out !== undefined) {
-    writeJson(out, result.scenario);
-    inform(`Wrote ${out}.`);
-  }
+  const options = { scenario, fit, deaths, active, rounds, runs, seed, threads };
+  const result = await withProgress((show) =>
+    calibrateNetwork(series, { ...options, onProgress: (...done) => show('calibrating', ...done) }),
+  );
+  saveFile(out, () => jsonText(result.scenario));
   if (report !== undefined) {
     const { calibrationReport } = await import('../../report/calibration-report.js');
     await saveReport(report, calibrationReport(result, series));

@@ -1,9 +1,11 @@
+import { csvOfColumns } from '../../support/files.js';
 import type { Command } from '../commander.js';
-import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
+import { addFitFlags, fitOptionsFrom, type FitFlags } from '../fit-flags.js';
 import { addExamples } from '../flags.js';
 import { groupHelp } from '../help-groups.js';
-import { inform, print, printJson, warn } from '../output.js';
-import { saveReport } from '../report-flag.js';
+import { print, printJson, warn } from '../output.js';
+import { checkOutputFlags, OUTPUT_FLAGS, saveFile, saveReport } from '../output-flags.js';
+import { withProgress } from '../progress.js';
 import { loadSeries } from '../series-flags.js';
 
 export function define(command: Command): void {
@@ -11,19 +13,9 @@ export function define(command: Command): void {
     run,
   );
   groupHelp(command, {
-    common: [
-      '--kernel',
-      '--series',
-      '--from',
-      '--until',
-      '--out',
-      '--report',
-      '--overwrite',
-      '--seed',
-      '--json',
-    ],
+    common: `--kernel --series --from --until ${OUTPUT_FLAGS}`,
     groups: {
-      'The fit': ['--method', '--counts', '--effects', '--half-life', '--recent', '--level'],
+      'The fit': '--method --counts --effects --half-life --recent --level',
     },
     rest: 'Reading the file',
   });
@@ -35,17 +27,13 @@ export function define(command: Command): void {
 }
 
 async function run(file: string, flags: FitFlags): Promise<void> {
-  const { checkOutputs, csvOfColumns, writeAtomically } = await import('../../support/files.js');
   const { fitSeries } = await import('../../temporal/fit/fit.js');
   const { describeFit, fitJson } = await import('../fit-output.js');
-  checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [file]);
+  checkOutputFlags(flags, [file]);
   const series = await loadSeries(file, flags);
   const options = fitOptionsFrom(flags);
   const fit = await withProgress((onProgress) => fitSeries(series, { ...options, onProgress }));
-  if (flags.out !== undefined) {
-    writeAtomically(flags.out, csvOfColumns({ ...fit.curve }));
-    inform(`Wrote ${flags.out}.`);
-  }
+  saveFile(flags.out, () => csvOfColumns({ ...fit.curve }));
   if (flags.report !== undefined) {
     const { fitReport } = await import('../../report/fit-report.js');
     await saveReport(flags.report, fitReport(fit, series));

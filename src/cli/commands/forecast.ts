@@ -4,11 +4,12 @@ import type { Calibration } from '../../temporal/forecast/calibrate.js';
 import type { ForecastScenario } from '../../temporal/forecast/scenarios.js';
 import { FORECAST_DEFAULTS } from '../../temporal/names.js';
 import { Option, type Command } from '../commander.js';
-import { addFitFlags, fitOptionsFrom, withProgress, type FitFlags } from '../fit-flags.js';
+import { addFitFlags, fitOptionsFrom, type FitFlags } from '../fit-flags.js';
 import { addExamples, parseCount, parseListOf, parseNumber, threadsOption } from '../flags.js';
 import { addFolderFlags, checkFlagsSuit } from '../forecast-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
-import { saveReport } from '../report-flag.js';
+import { checkOutputFlags, saveFile, saveReport } from '../output-flags.js';
+import { withProgress } from '../progress.js';
 import { loadSeries, seriesOptionsFrom } from '../series-flags.js';
 
 interface Flags extends FitFlags {
@@ -82,20 +83,16 @@ async function runEither(path: string, flags: Flags, command: Command): Promise<
 }
 
 async function run(file: string, given: Flags): Promise<void> {
-  const { checkOutputs, writeAtomically } = await import('../../support/files.js');
   const { freshSeed } = await import('../../math/random.js');
   const { forecastSeries } = await import('../../temporal/forecast/forecast.js');
   const hub = await import('../../temporal/forecast/hub-format.js');
   const { periodsAhead } = await import('../../temporal/forecast/periods.js');
   const { readOutcomes } = await import('../../temporal/forecast/read-outcomes.js');
-  const { describeForecast, forecastJson, writeForecast } = await import('../forecast-output.js');
+  const { describeForecast, forecastCsv, forecastJson } = await import('../forecast-output.js');
   const flags = { ...given, seed: given.seed ?? freshSeed() };
   checkScenarioFlags(flags);
   checkOutFlags(flags);
-  checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [
-    file,
-    flags.calibrateFile,
-  ]);
+  checkOutputFlags(flags, [file, flags.calibrateFile]);
 
   const { days, weekly = false, runs, threads } = flags;
   const series = await loadSeries(file, flags);
@@ -125,12 +122,10 @@ async function run(file: string, given: Flags): Promise<void> {
     forecastSeries(series, { ...options, onProgress }),
   );
 
-  if (flags.out !== undefined) {
-    const labels = { location: flags.hubLocation, target: flags.hubTarget };
-    if (isForHub) writeAtomically(flags.out, hub.hubLines(forecast, series, labels));
-    else writeForecast(flags.out, forecast);
-    inform(`Wrote ${flags.out}.`);
-  }
+  const labels = { location: flags.hubLocation, target: flags.hubTarget };
+  saveFile(flags.out, () =>
+    isForHub ? hub.hubLines(forecast, series, labels) : forecastCsv(forecast),
+  );
   const warnings = [...new Set([...forecast.warnings, ...(calibration?.warnings ?? [])])];
   if (flags.report !== undefined) {
     const { forecastReport } = await import('../../report/forecast-report.js');

@@ -1,36 +1,37 @@
-import { formatCount, formatNumber } from '../../support/format.js';
+import { formatCount, formatNumber, formatPercent } from '../../support/format.js';
+import { writeAtomically } from '../../support/files.js';
 import type { InterveneResult, PolicyResult } from '../../temporal/intervene/intervene.js';
 import type { CheckedIntervention } from '../../temporal/interventions.js';
 import { DEFAULT_SEARCH_RUNS, LAB, POLICIES, type Policy } from '../../temporal/names.js';
 import type { Command } from '../commander.js';
 import { addEpidemicFlags, modelFrom, startOption, type EpidemicFlags } from '../epidemic-flags.js';
+import { curvesCsv, outcomeJson } from '../epidemic-output.js';
 import {
   addExamples,
-  jsonOption,
   parseCount,
   parseListOf,
   parseNumber,
   parsePositive,
-  seedOption,
   threadsOption,
 } from '../flags.js';
 import { groupHelp } from '../help-groups.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
-import { ProgressBar } from '../progress.js';
-import { reportOption, saveReport } from '../report-flag.js';
+import { withProgress } from '../progress.js';
+import {
+  addOutputFlags,
+  checkOutputFlags,
+  OUTPUT_FLAGS,
+  saveReport,
+  type OutputFlags,
+} from '../output-flags.js';
 
-interface Flags extends EpidemicFlags {
+interface Flags extends EpidemicFlags, OutputFlags {
   maxDeaths: number;
   probability?: number;
   policy?: Policy[];
   start?: number;
   runs: number;
   threads?: number;
-  seed?: number;
-  out?: string;
-  report?: string;
-  overwrite?: boolean;
-  json?: boolean;
 }
 
 export function define(command: Command): void {
@@ -41,28 +42,13 @@ export function define(command: Command): void {
     .addOption(startOption());
   addEpidemicFlags(command, LAB.interventionDays)
     .option('--runs <n>', 'runs for each candidate', parseCount, DEFAULT_SEARCH_RUNS)
-    .option('--out <file>', "write the cheapest policy's curves by day, rho among them, as CSV")
-    .addOption(reportOption())
-    .option('--overwrite', 'replace files that exist')
     .addOption(threadsOption())
-    .addOption(seedOption())
-    .addOption(jsonOption())
     .action(run);
+  addOutputFlags(command, "write the cheapest policy's curves by day, rho among them, as CSV");
   groupHelp(command, {
-    common: [
-      '--max-deaths',
-      '--probability',
-      '--policy',
-      '--start',
-      '--days',
-      '--out',
-      '--report',
-      '--overwrite',
-      '--seed',
-      '--json',
-    ],
+    common: `--max-deaths --probability --policy --start --days ${OUTPUT_FLAGS}`,
     groups: {
-      'The epidemic': ['--kernel', '--reproduction', '--background', '--fatality', '--history'],
+      'The epidemic': '--kernel --reproduction --background --fatality --history',
     },
     rest: 'Computing',
   });
@@ -74,28 +60,18 @@ export function define(command: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { checkOutputs } = await import('../../support/files.js');
   const { intervene } = await import('../../temporal/intervene/intervene.js');
-  const { writeCurves } = await import('../epidemic-output.js');
   const { maxDeaths, probability, policy: policies, start, runs, threads, seed, out } = flags;
-  checkOutputs({ '--out': flags.out, '--report': flags.report }, flags.overwrite, [flags.history]);
+  checkOutputFlags(flags, [flags.history]);
   const model = await modelFrom(flags);
 
-  const bar = new ProgressBar();
-  const result = await intervene({
-    ...model,
-    maxDeaths,
-    probability,
-    policies,
-    start,
-    runs,
-    threads,
-    seed,
-    onProgress: (done) => bar.update('searching', done),
-  }).finally(() => bar.clear());
+  const options = { ...model, maxDeaths, probability, policies, start, runs, threads, seed };
+  const result = await withProgress((show) =>
+    intervene({ ...options, onProgress: (done) => show('searching', done) }),
+  );
   const cheapest = result.policies.find(({ policy }) => policy === result.cheapest);
   if (out !== undefined && cheapest) {
-    writeCurves(out, cheapest.byDay);
+    writeAtomically(out, curvesCsv(cheapest.byDay));
     inform(`Wrote the ${cheapest.policy} policy to ${out}.`);
   }
   if (flags.report !== undefined) {
@@ -103,12 +79,11 @@ async function run(flags: Flags): Promise<void> {
     await saveReport(flags.report, interveneReport(result, model));
   }
   result.warnings.forEach(warn);
-  if (flags.json) printJson(await toJson(result));
+  if (flags.json) printJson(toJson(result));
   else print(describe(result));
 }
 
-async function toJson(result: InterveneResult): Promise<object> {
-  const { outcomeJson } = await import('../epidemic-output.js');
+function toJson(result: InterveneResult): object {
   const { maxDeaths, probability = null, runs, seed, cheapest, warnings } = result;
   const policies = result.policies.map((found): [Policy, object] => {
     const { intervention, withinCap, meanField, frontier } = found;
@@ -147,7 +122,7 @@ function describeMeanField({ meanField: { delta, cost } }: PolicyResult): string
 
 function rowOf({ policy, intervention, cost, deaths, withinCap }: PolicyResult): string[] {
   const figures = [cost.mean, deaths.mean, deaths.q2_5, deaths.q97_5].map((x) => formatNumber(x));
-  return [policy, describeSetting(intervention), ...figures, `${(100 * withinCap).toFixed(1)}%`];
+  return [policy, describeSetting(intervention), ...figures, formatPercent(withinCap)];
 }
 
 function describeSetting(intervention: CheckedIntervention): string {

@@ -35,7 +35,7 @@ export function define(command: Command): void {
   addClusterFlags(addEngineFlags(addModelFlags(addInputFlags(command))))
     .addOption(seedOption())
     .addOption(jsonOption());
-  groupLikelihoodHelp(command, ['--params', '--gradient', '--repeat']);
+  groupLikelihoodHelp(command, '--params --gradient --repeat');
   addExamples(
     command.action((file: string, flags: Flags) =>
       onRanks(file, flags, (executor) => run(executor, flags)),

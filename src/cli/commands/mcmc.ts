@@ -64,20 +64,10 @@ export function define(command: Command): void {
     (file: string, flags: Flags) =>
       onRanks(file, flags, (executor) => (flags.mle ? maximise : sample)(executor, flags, command)),
   );
-  groupLikelihoodHelp(command, ['--out', '--ess', '--mle', '--resume', '--overwrite'], {
-    Sampling: [
-      '--chains',
-      '--draws',
-      '--fix',
-      '--prior',
-      '--init',
-      '--min-sigma-x',
-      '--sampler',
-      '--warmup',
-      '--redraw-every',
-      '--settle',
-      '--chain-ids',
-    ],
+  groupLikelihoodHelp(command, '--out --ess --mle --resume --overwrite', {
+    Sampling:
+      '--chains --draws --fix --prior --init --min-sigma-x --sampler --warmup --redraw-every ' +
+      '--settle --chain-ids',
   });
   addExamples(
     command,

@@ -1,5 +1,7 @@
 import { InputError } from '../../support/errors.js';
-import { formatCount, formatNumber } from '../../support/format.js';
+import { formatNumber } from '../../support/format.js';
+import { writeAtomically } from '../../support/files.js';
+import { counted } from '../../data/cells/wording.js';
 import type { Intervention } from '../../temporal/interventions.js';
 import { DEFAULT_MAX_EVENTS, EPIDEMIC_METHODS, LAB } from '../../temporal/names.js';
 import type { EpidemicMethod } from '../../temporal/names.js';
@@ -13,21 +15,20 @@ import {
   startOption,
   type EpidemicFlags,
 } from '../epidemic-flags.js';
-import {
-  addExamples,
-  jsonOption,
-  parseCount,
-  parseNumber,
-  parsePositive,
-  seedOption,
-  threadsOption,
-} from '../flags.js';
+import { curvesCsv, outcomeJson, SPREAD_HEADER, spreadCells } from '../epidemic-output.js';
+import { addExamples, parseCount, parseNumber, parsePositive, threadsOption } from '../flags.js';
 import { groupHelp } from '../help-groups.js';
 import { formatTable, inform, print, printJson, warn } from '../output.js';
-import { ProgressBar } from '../progress.js';
-import { reportOption, saveReport } from '../report-flag.js';
+import { withProgress, type ProgressBar } from '../progress.js';
+import {
+  addOutputFlags,
+  checkOutputFlags,
+  saveFile,
+  saveReport,
+  type OutputFlags,
+} from '../output-flags.js';
 
-interface Flags extends EpidemicFlags {
+interface Flags extends EpidemicFlags, OutputFlags {
   method: EpidemicMethod;
   runs: number;
   rho?: number;
@@ -37,12 +38,7 @@ interface Flags extends EpidemicFlags {
   start?: number;
   maxEvents: number;
   threads?: number;
-  seed?: number;
-  out?: string;
   events?: string;
-  report?: string;
-  overwrite?: boolean;
-  json?: boolean;
 }
 
 const INTERVENTION_FLAGS = ['rho', 'delta', 'schedule', 'decay'];
@@ -65,36 +61,16 @@ export function define(command: Command): void {
       interventionOption('--decay <a>', 'multiply the intensity by (t/start)^a', parseNumber),
     )
     .addOption(startOption().conflicts('schedule'))
-    .option('--out <file>', 'write the curves by day as CSV')
     .option('--events <file>', "write every case's time as CSV (exact methods)")
-    .addOption(reportOption())
-    .option('--overwrite', 'replace files that exist')
     .option('--max-events <n>', 'the limit of an exact run', parseCount, DEFAULT_MAX_EVENTS)
     .addOption(threadsOption())
-    .addOption(seedOption())
-    .addOption(jsonOption())
     .action(run);
+  addOutputFlags(command, 'write the curves by day as CSV');
   groupHelp(command, {
-    common: [
-      '--days',
-      '--runs',
-      '--method',
-      '--out',
-      '--events',
-      '--report',
-      '--overwrite',
-      '--seed',
-      '--json',
-    ],
+    common: '--days --runs --method --out --events --report --overwrite --seed --json',
     groups: {
-      'The epidemic': ['--kernel', '--reproduction', '--background', '--fatality', '--history'],
-      'The intervention (at most one kind)': [
-        '--rho',
-        '--delta',
-        '--schedule',
-        '--decay',
-        '--start',
-      ],
+      'The epidemic': '--kernel --reproduction --background --fatality --history',
+      'The intervention (at most one kind)': '--rho --delta --schedule --decay --start',
     },
     rest: 'Computing',
   });
@@ -116,22 +92,16 @@ function parseSchedule(text: string): Piece[] | string {
 
 async function run(flags: Flags): Promise<void> {
   const { checkHasEventTimes, simulateEpidemic } = await import('../../temporal/simulate.js');
-  const { outcomeJson, writeCurves } = await import('../epidemic-output.js');
-  const { checkOutputs } = await import('../../support/files.js');
-  const outputs = { '--out': flags.out, '--events': flags.events, '--report': flags.report };
-  checkOutputs(outputs, flags.overwrite, [flags.history, flags.schedule]);
+  checkOutputFlags(flags, [flags.history, flags.schedule], { '--events': flags.events });
   if (flags.events !== undefined) checkHasEventTimes(flags.method);
   const options = await optionsFrom(flags);
 
-  const bar = new ProgressBar();
-  const onProgress = (done: number, runs: number) => bar.update('simulating', done, runs);
-  const result = await simulateEpidemic({ ...options, onProgress }).finally(() => bar.clear());
+  const result = await withProgress((show) =>
+    simulateEpidemic({ ...options, onProgress: (...done) => show('simulating', ...done) }),
+  );
   const { method, runs, seed, bias, warnings } = result;
   const { infectionsByDay, ...expected } = result.expected;
-  if (flags.out !== undefined) {
-    writeCurves(flags.out, result.byDay, { expected_infections: infectionsByDay });
-    inform(`Wrote ${flags.out}.`);
-  }
+  saveFile(flags.out, () => curvesCsv(result.byDay, { expected_infections: infectionsByDay }));
   if (flags.events !== undefined) await writeEvents(flags.events, { ...options, runs, seed });
   if (flags.report !== undefined) {
     const { epidemicReport } = await import('../../report/epidemic-report.js');
@@ -173,35 +143,28 @@ async function writeEvents(
   path: string,
   options: EpidemicOptions & { runs: number; seed: number },
 ) {
-  const { writeAtomically } = await import('../../support/files.js');
   const { epidemicEventTimes } = await import('../../temporal/simulate.js');
-  const bar = new ProgressBar();
-  function* lines() {
+  function* lines(show: ProgressBar['update']) {
     yield 'run,t\n';
     for (let run = 1; run <= options.runs; run++) {
-      bar.update('writing events', run - 1, options.runs);
+      show('writing events', run - 1, options.runs);
       for (const time of epidemicEventTimes(options, run)) yield `${run},${time}\n`;
     }
   }
-  try {
-    writeAtomically(path, lines());
-  } finally {
-    bar.clear();
-  }
+  await withProgress((show) => writeAtomically(path, lines(show)));
   inform(`Wrote ${path}.`);
 }
 
 function describe(result: EpidemicResult): string {
   const { method, runs, seed, byDay, expected } = result;
-  const cell = (value: number) => (Number.isNaN(value) ? '-' : formatNumber(value));
-  const rows = (['infections', 'deaths', 'cost'] as const).map((name) => {
-    const { mean, se, sd, q2_5, q97_5 } = result[name];
-    return [name, ...[mean, se, sd, q2_5, q97_5, expected[name]].map(cell)];
-  });
-  const header = ['', 'mean', 'std. error', 'sd', '2.5%', '97.5%', 'renewal equation'];
+  const rows = (['infections', 'deaths', 'cost'] as const).map((name) => [
+    name,
+    ...spreadCells(result[name]),
+    formatNumber(expected[name]),
+  ]);
   return (
     `Days ${byDay.day[0]} to ${byDay.day.at(-1)}: ` +
-    `${formatCount(runs)} ${runs === 1 ? 'run' : 'runs'} by ${method}, seed ${seed}.\n\n` +
-    formatTable([header, ...rows])
+    `${counted(runs, 'run')} by ${method}, seed ${seed}.\n\n` +
+    formatTable([['', ...SPREAD_HEADER, 'renewal equation'], ...rows])
   );
 }

@@ -2,68 +2,43 @@ import { InputError } from '../../support/errors.js';
 import type { ContactList } from '../../network/contact-list.js';
 import { CONTACT_OPTIONS, DEFAULT_RUNS, TIME_UNITS } from '../../network/names.js';
 import type { ContactOptions } from '../../network/read-contacts.js';
+import { jsonText } from '../../support/files.js';
 import { Option, type Command } from '../commander.js';
-import {
-  addExamples,
-  jsonOption,
-  parseCount,
-  parsePositive,
-  seedOption,
-  threadsOption,
-} from '../flags.js';
+import { addExamples, parseCount, parsePositive, threadsOption } from '../flags.js';
 import { groupHelp } from '../help-groups.js';
 import { addTableFlags } from '../input-flags.js';
 import { addScenarioFlags, scenarioFrom, type ScenarioFlags } from '../network-flags.js';
 import { inform, print, printJson, warn } from '../output.js';
-import { ProgressBar } from '../progress.js';
-import { reportOption, saveReport } from '../report-flag.js';
+import { withProgress } from '../progress.js';
+import {
+  addOutputFlags,
+  checkOutputFlags,
+  saveFile,
+  saveReport,
+  type OutputFlags,
+} from '../output-flags.js';
 
-interface Flags extends ScenarioFlags, ContactOptions {
+interface Flags extends ScenarioFlags, ContactOptions, OutputFlags {
   days?: number;
   runs: number;
   contacts?: string;
-  out?: string;
   saveScenario?: string;
-  report?: string;
-  overwrite?: boolean;
   threads?: number;
-  seed?: number;
-  json?: boolean;
 }
 
 export function define(command: Command): void {
   addScenarioFlags(command)
     .option('--days <n>', 'days to simulate (default: 122)', parseCount)
     .option('--runs <n>', 'independent runs', parseCount, DEFAULT_RUNS)
-    .option('--out <file>', 'write the curves by day as CSV')
     .option('--save-scenario <file>', 'write every parameter used as JSON')
-    .addOption(reportOption())
-    .option('--overwrite', 'replace files that exist')
-    .addOption(threadsOption())
-    .addOption(seedOption())
-    .addOption(jsonOption());
+    .addOption(threadsOption());
   addContactFlags(command).action(run);
+  addOutputFlags(command, 'write the curves by day as CSV');
   groupHelp(command, {
-    common: [
-      '--days',
-      '--runs',
-      '--out',
-      '--report',
-      '--overwrite',
-      '--seed',
-      '--threads',
-      '--json',
-    ],
+    common: '--days --runs --out --report --overwrite --seed --threads --json',
     groups: {
-      'The scenario': [
-        '--scenario',
-        '--save-scenario',
-        '--set',
-        '--people',
-        '--start-date',
-        '--lockdown',
-        '--no-lockdown',
-      ],
+      'The scenario':
+        '--scenario --save-scenario --set --people --start-date --lockdown --no-lockdown',
     },
     rest: 'Contact lists',
   });
@@ -99,27 +74,18 @@ function addContactFlags(command: Command): Command {
 
 async function run(flags: Flags, command: Command): Promise<void> {
   const { simulateNetwork } = await import('../../network/simulate.js');
-  const { describeNetwork, networkJson, writeNetworkCurves } = await import('../network-output.js');
-  const { writeJson } = await import('../../support/files.js');
+  const { describeNetwork, networkCsv, networkJson } = await import('../network-output.js');
   const { runs, seed, threads, out, saveScenario } = flags;
-  const { checkOutputs } = await import('../../support/files.js');
-  const outputs = { '--out': out, '--save-scenario': saveScenario, '--report': flags.report };
-  checkOutputs(outputs, flags.overwrite, [flags.scenario, flags.contacts]);
+  checkOutputFlags(flags, [flags.scenario, flags.contacts], { '--save-scenario': saveScenario });
   const scenario = await scenarioFrom(flags);
   const contacts = await loadContacts(flags, command);
 
-  const bar = new ProgressBar();
-  const onProgress = (done: number, all: number) => bar.update('simulating', done, all);
-  const options = { scenario, contacts, runs, seed, threads, onProgress };
-  const result = await simulateNetwork(options).finally(() => bar.clear());
-  if (out !== undefined) {
-    writeNetworkCurves(out, result);
-    inform(`Wrote ${out}.`);
-  }
-  if (saveScenario !== undefined) {
-    writeJson(saveScenario, result.scenario);
-    inform(`Wrote ${saveScenario}.`);
-  }
+  const options = { scenario, contacts, runs, seed, threads };
+  const result = await withProgress((show) =>
+    simulateNetwork({ ...options, onProgress: (...done) => show('simulating', ...done) }),
+  );
+  saveFile(out, () => networkCsv(result));
+  saveFile(saveScenario, () => jsonText(result.scenario));
   if (flags.report !== undefined) {
     const { networkReport } = await import('../../report/network-report.js');
     await saveReport(flags.report, networkReport(result, flags.contacts));

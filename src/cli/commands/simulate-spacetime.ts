@@ -16,7 +16,7 @@ import {
   seedOption,
 } from '../flags.js';
 import { print, printJson } from '../output.js';
-import { reportOption, saveReport } from '../report-flag.js';
+import { reportOption, saveReport } from '../output-flags.js';
 
 interface Flags extends Omit<SpacetimeSimulationOptions, 'parameters'> {
   params?: SpacetimeSimulationOptions['parameters'];

@@ -4,7 +4,7 @@ import type { Validation } from '../../validation/validate.js';
 import type { Command } from '../commander.js';
 import { addExamples, jsonOption, parseCount, seedOption } from '../flags.js';
 import { formatTable, print, printJson } from '../output.js';
-import { ProgressBar } from '../progress.js';
+import { withProgress } from '../progress.js';
 
 interface Flags {
   events?: number;
@@ -25,9 +25,9 @@ export function define(command: Command): void {
 
 async function run({ json, ...options }: Flags): Promise<void> {
   const { validate } = await import('../../validation/validate.js');
-  const bar = new ProgressBar();
-  const onProgress = (stage: string) => bar.update(`checking ${stage}`, 0);
-  const result = await validate({ ...options, onProgress }).finally(() => bar.clear());
+  const result = await withProgress((show) =>
+    validate({ ...options, onProgress: (stage) => show(`checking ${stage}`, 0) }),
+  );
   if (json) printJson({ ...result, checks: result.checks.map(toJson) });
   else print(describe(result));
   if (result.ok) return;

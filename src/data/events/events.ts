@@ -65,9 +65,8 @@ export function timeOrder(t: Float64Array): Uint32Array | undefined {
   return sortingOrder(t);
 }
 
-/** How many of the sorted times are before `limit`. */
-export function countBefore(t: Float64Array, limit: number): number {
-  let [low, high] = [0, t.length];
+/** How many of the sorted times are before `limit`, if that is known to be from `low` to `high`. */
+export function countBefore(t: Float64Array, limit: number, low = 0, high = t.length): number {
   while (low < high) {
     const middle = Math.floor((low + high) / 2);
     if (t[middle] < limit) low = middle + 1;

@@ -1,7 +1,12 @@
 // A series for a fit: what `readSeries` returns, or plain counts or times.
-import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../support/checks.js';
+import {
+  checkInteger,
+  checkKnownKeys,
+  checkList,
+  checkObject,
+  checkRange,
+} from '../../support/checks.js';
 import type { Series } from '../../data/series/series.js';
-import { InputError } from '../../support/errors.js';
 import { sortedCopy } from '../../math/statistics.js';
 
 /**
@@ -29,7 +34,7 @@ export function checkSeries(input: SeriesInput): Series {
   const isRead = 'kind' in input;
   if ('counts' in input) {
     if (!isRead) checkKnownKeys('key of a series of counts', input, ['counts', 'period']);
-    const counts = Array.from(checkList('counts', input.counts), (count, i) =>
+    const counts = Array.from(checkList("The series' counts", input.counts), (count, i) =>
       checkInteger(`The count at index ${i}`, count, 0),
     );
     const isMonthly = isRead && input.byMonth;
@@ -40,7 +45,7 @@ export function checkSeries(input: SeriesInput): Series {
     return { ...defaults, ...input, kind: 'counts', counts, period };
   }
   if (!isRead) checkKnownKeys('key of a series', input, ['counts', 'times', 'start', 'end']);
-  const list = checkList('times', input.times);
+  const list = checkList("The series' times", input.times);
   for (let i = 0; i < list.length; i++) checkRange('Each time', list[i], 0, LATEST_TIME);
   const times = sortedCopy(list);
   const last = times.at(-1) ?? 0;
@@ -58,11 +63,6 @@ export function checkSeries(input: SeriesInput): Series {
 function likelyStart(times: Float64Array): number {
   const isLongest = times.every((time, i) => i === 0 || time - times[i - 1] < times[0]);
   return isLongest ? (times[0] ?? 0) : 0;
-}
-
-function checkList(name: string, list: ArrayLike<number>): ArrayLike<number> {
-  if (Array.isArray(list) || ArrayBuffer.isView(list)) return list;
-  throw new InputError(`The series' ${name} must be an array of numbers.`);
 }
 
 /** The time at which the observations end. */

@@ -4,6 +4,7 @@ import { labelAt, type CountSeries, type Series } from '../../data/series/series
 import { counted } from '../../data/cells/wording.js';
 import { InputError } from '../../support/errors.js';
 import { Random } from '../../math/random.js';
+import { checkResiduals } from '../../math/residuals.js';
 import { sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from './check-series.js';
 import type { CountParameters } from './counts/filter.js';
@@ -16,7 +17,6 @@ import { fromStart, timelineOf, type EventTimeline } from './events/timeline.js'
 import { checkFitOptions, FIT_OPTION_NAMES, LEAST_PERIODS } from './options.js';
 import type { FitOptions, FitSettings } from './options.js';
 import type { HawkesParameters } from './parameters.js';
-import { checkResiduals } from './residuals.js';
 import type { FittedCurve, SeriesFit } from './result.js';
 import { spreadCounts } from './spread.js';
 import { countWarnings, eventWarnings, SPREAD_WARNING } from './warnings.js';

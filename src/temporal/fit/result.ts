@@ -1,5 +1,5 @@
 // What a fit reports.
-import type { KolmogorovTest } from '../../math/kolmogorov.js';
+import type { Residuals } from '../../math/residuals.js';
 import { quantileOfSorted, sortedCopy } from '../../math/statistics.js';
 import type { KernelSpec } from '../kernels.js';
 import type { Effect, FitMethod } from '../names.js';
@@ -12,16 +12,6 @@ export interface IntervalEstimate {
 }
 
 export type Estimates = Record<string, IntervalEstimate>;
-
-export interface Residuals {
-  /** What they follow if the model is right: rescaled waiting times, or quantile residuals. */
-  distribution: 'exponential' | 'normal';
-  ks: KolmogorovTest;
-  /** Between each residual and the next. */
-  autocorrelation: number;
-  /** At most 1,000 points, with both extremes. */
-  qq: { theoretical: number[]; observed: number[] };
-}
 
 /** The cases in each period, and the number that the model expected given the cases before. */
 export interface FittedCurve {

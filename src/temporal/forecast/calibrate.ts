@@ -57,7 +57,7 @@ export async function calibrateDecay(
     const ensemble = { runs: RUNS, seed: settings.seed, signal: options.signal };
     options.onProgress?.('calibrating', 0);
     const paths = await simulatePaths({ ...horizon, intervention }, ensemble);
-    return median(paths.map((path) => sum([...path])));
+    return median(paths.map((path) => sum(path)));
   };
   const steepness = await findFallingRoot(
     async (trial) => Math.log((1 + (await forecastAt(trial))) / (1 + observed)),

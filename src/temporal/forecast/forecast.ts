@@ -3,7 +3,7 @@ import { checkInteger, checkKnownKeys, checkObject, checkRange } from '../../sup
 import { labelAt, type Series } from '../../data/series/series.js';
 import { checkCurvesFit } from '../../ensemble/summary.js';
 import { InputError } from '../../support/errors.js';
-import { sum } from '../../math/vectors.js';
+import { runningTotals, sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from '../fit/check-series.js';
 import { MOST_CASES } from '../fit/counts/filter.js';
 import { fitModel } from '../fit/fit.js';
@@ -203,8 +203,7 @@ function knownCases(series: Series): number {
 
 /** The cases of the first period that are already known are not counted twice. */
 function totalsOf(known: number, ahead: PeriodsAhead, counts: Iterable<number>): number[] {
-  let total = known - ahead.knownInFirst;
-  return Array.from(counts, (count) => (total += count));
+  return runningTotals(counts, known - ahead.knownInFirst);
 }
 
 function backtestOf(series: Series, ahead: PeriodsAhead, later: number[]): Backtest {

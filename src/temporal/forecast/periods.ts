@@ -8,10 +8,10 @@ import {
   type Series,
 } from '../../data/series/series.js';
 import { InputError } from '../../support/errors.js';
+import { countBefore } from '../../data/events/events.js';
 import { sum } from '../../math/vectors.js';
 import { endOf, periodOf } from '../fit/check-series.js';
 import { DAYS_PER_WEEK } from '../fit/counts/weekdays.js';
-import { firstAtLeast } from '../fit/events/timeline.js';
 
 export interface ForecastPeriods {
   /** The start of each on the series' clock. A first week may start before the data end. */
@@ -81,7 +81,7 @@ export function pastCounts(
 /** For counts, both times must be edges of their periods. */
 export function casesBetween(series: Series, from: number, to: number): number {
   if (series.kind === 'events') {
-    return firstAtLeast(series.times, to) - firstAtLeast(series.times, from);
+    return countBefore(series.times, to) - countBefore(series.times, from);
   }
   const indexAt = (time: number) => Math.max(0, time / series.period);
   return sum(series.counts.slice(indexAt(from), indexAt(to)));

@@ -1,5 +1,6 @@
 // Goes through the counts once more at the estimates, for the residuals and the fitted curve.
 import type { Random } from '../../../math/random.js';
+import { quantileResidual } from '../../../math/residuals.js';
 import type { FittedCurve } from '../result.js';
 import type { CountParameters } from './filter.js';
 import { replay, type CountHistory, type Visit } from './replay.js';
@@ -25,10 +26,8 @@ export function fittedValues(
     alphasBefore.push(before.alpha());
     if (before.regularChance < 0.5) outlierTimes.push(timeOf(i));
     if (!scored[i]) return;
-    // Dunn and Smyth's (1996) residual: a random point within the count's step of the cdf.
-    const { least, most } = history.ranges?.[i] ?? { least: counts[i], most: counts[i] };
-    const below = before.cdf(least - 1);
-    uniforms.push(below + random.uniform() * (before.cdf(most) - below));
+    const range = history.ranges?.[i] ?? { least: counts[i], most: counts[i] };
+    uniforms.push(quantileResidual(range, before, random));
   };
   const { filter } = replay(history, estimate, { visit });
   if (estimate.drift > 0) curve.alpha = [...alphasBefore.slice(1), filter.alpha()];

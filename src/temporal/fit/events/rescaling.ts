@@ -1,8 +1,10 @@
-// Time rescaling: on the clock Λ(t) = ∫ λ, a process that fits is Poisson with rate one.
+// The clock Λ(t) = ∫ λ of a fit, which gives its residuals and its fitted curve.
+import { countBefore } from '../../../data/events/events.js';
+import { rescaledWaits } from '../../../math/residuals.js';
 import type { HawkesParameters } from '../parameters.js';
 import type { FittedCurve } from '../result.js';
 import { PastSums } from './past-sums.js';
-import { firstAtLeast, timelineOf, type ObservedTimes, type EventTimeline } from './timeline.js';
+import { timelineOf, type EventTimeline, type ObservedTimes } from './timeline.js';
 
 const PERIODS = { least: 10, usual: 100, most: 2000 };
 
@@ -15,23 +17,19 @@ export function rescale(observed: ObservedTimes, parameters: HawkesParameters, p
   const clock = compensator(timeline, parameters);
   const { times, weights, first } = timeline;
 
-  // Tied events keep the value 0.
-  const uniforms = new Float64Array(timeline.n);
-  let previous = clock[first];
+  const atEvents = new Float64Array(timeline.n);
   for (let i = first, event = 0; i < times.length; event += weights[i++]) {
-    if (weights[i] === 0) continue;
-    uniforms[event] = -Math.expm1(Math.min(0, previous - clock[i]));
-    previous = clock[i];
+    atEvents.fill(clock[i] - clock[first], event, event + weights[i]);
   }
 
-  const clockAt = edges.map((edge) => clock[firstAtLeast(times, edge)]);
-  const before = [...starts.map((start) => firstAtLeast(observed.times, start)), timeline.n];
+  const clockAt = edges.map((edge) => clock[countBefore(times, edge)]);
+  const before = [...starts.map((start) => countBefore(observed.times, start)), timeline.n];
   const curve: FittedCurve = {
     time: starts,
     observed: starts.map((_, k) => before[k + 1] - before[k]),
     fitted: starts.map((_, k) => clockAt[k + 1] - clockAt[k]),
   };
-  return { uniforms, curve };
+  return { uniforms: rescaledWaits(atEvents), curve };
 }
 
 /** Λ at each time, up to a constant. */

@@ -1,7 +1,8 @@
 // Halves the time axis until few events are left in each box. No kernel enters, so one tree
 // serves a whole fit.
+import { countBefore } from '../../../data/events/events.js';
 import { addToNodes, NODES, ORDER } from './chebyshev.js';
-import { firstAtLeast, type EventTimeline } from './timeline.js';
+import type { EventTimeline } from './timeline.js';
 
 export interface TimeBox {
   start: number;
@@ -48,7 +49,7 @@ function buildBox(
     return box;
   }
   const middle = start + width / 2;
-  const split = firstAtLeast(times, middle, first, last);
+  const split = countBefore(times, middle, first, last);
   if (split > first) box.halves.push(buildBox(timeline, start, width / 2, first, split));
   if (split < last) box.halves.push(buildBox(timeline, middle, width / 2, split, last));
   for (const half of box.halves) {

@@ -56,13 +56,3 @@ export function timelineOf(
     n: times.length,
   };
 }
-
-/** The first index from `low` whose value is at least `least`, or `high` if there is none. */
-export function firstAtLeast(sorted: Float64Array, least: number, low = 0, high = sorted.length) {
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < least) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}

@@ -18,9 +18,10 @@ export function termsWith(prefix: string, parameters: object): string[] {
 /** Completes "a background that …". */
 export function describeBackground({ background, parameters }: Described): string {
   const covariates = termsWith(COVARIATE_PREFIX, parameters);
-  if (covariates.length === 0) return BACKGROUNDS[background].description;
-  const population = background === 'population' ? 'is in proportion to the population, and ' : '';
-  return `${population}changes with ${listOf(covariates)}`;
+  const { description, besideCovariates } = BACKGROUNDS[background];
+  if (covariates.length === 0) return description;
+  const changes = `changes with ${listOf(covariates)}`;
+  return besideCovariates ? `${besideCovariates}, and ${changes}` : changes;
 }
 
 /** Such as "636 events", or "500 of 636 events" if only some were scored. */

@@ -9,6 +9,7 @@ import type { Summary } from '../findings/summary-types.js';
 import { summarise } from '../findings/summary.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import { MOST_RHAT } from '../inference/diagnostics.js';
+import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import { parameterNamed } from '../model/parameter-table.js';
 import type { Parameter } from '../model/parameters.js';
 import { columnOf } from '../run/chain-store.js';
@@ -47,7 +48,7 @@ export async function writeRunReport(folder: string): Promise<void> {
   const fit = readStored<Fit>(folder, FILES.fit);
   // Summaries of formats 1 and 2 lack some of the findings.
   const summary = stored.median_delay ? (stored as Summary) : summarise(run, fit);
-  const followsEvents = ['paper', 'learned'].includes(summary.background);
+  const { followsTime } = BACKGROUNDS[summary.background];
   const estimated = estimatedNames(record.settings);
   const quantities = [SHARE, ...parameterNames(record.settings).map(parameterNamed)];
   const draws = quantities
@@ -59,7 +60,7 @@ export async function writeRunReport(folder: string): Promise<void> {
     lead:
       `From a Hawkes model of the events ${describeWindow(record)}. “Triggered” means clustered ` +
       `in space and time beyond a background that ${describeBackground(summary)}. A shared ` +
-      `local cause can do that too${followsEvents ? ', and spread as wide as the map counts as background' : ''}.`,
+      `local cause can do that too${followsTime ? ', and spread as wide as the map counts as background' : ''}.`,
     findings: runFindings(summary),
     warnings: runWarnings(summary),
     glossary: glossaryOf(quantities, summary.warnings),

@@ -1,8 +1,10 @@
 import t from 'tap';
 import { createLikelihood, simulateSpacetime } from '../../dist/index.js';
+import { likeliestSources } from '../../dist/findings/likeliest-source.js';
+import { describeParts } from '../../dist/findings/model-text.js';
 import { Random } from '../../dist/math/random.js';
 import { delayQuantile, drawWithin, shareWithin, stepWeight } from '../../dist/model/laws/delay.js';
-import { DELAYS } from '../../dist/model/trigger/table.js';
+import { DELAY_NAMES, DELAYS, DISTANCES } from '../../dist/model/trigger/table.js';
 import { createKernel, KERNEL_FAMILIES, lawOf } from '../../dist/temporal/kernels.js';
 import { assertNear, assertRelative, assertUniform } from '../support/assert.js';
 
@@ -102,4 +104,39 @@ t.test("Omori's likelihood is within its bound at any power", async (t) => {
       assertNear(t, gradient[name], (moved(1e-4) - moved(-1e-4)) / 2e-4, 1e-5, `by ${name}`);
     }
   }
+});
+
+t.test('a humped law needs only its line in the table to be simulated and traced', async (t) => {
+  const at = ({ sigma_t }) => createKernel({ family: 'gamma', shape: 34, scale: sigma_t / 34 });
+  const logDensity = (values) => (delay) => Math.log(at(values).density(delay));
+  const { parameters } = DELAYS.exponential;
+  DELAYS.humped = { parameters, description: 'has a hump', at, logDensity };
+  DELAY_NAMES.push('humped');
+  t.teardown(() => delete DELAYS[DELAY_NAMES.pop()]);
+
+  const values = { xi0: 0.6, sigma_x: 1, sigma_t: 12 };
+  const options = { delay: 'humped', parameters: values, background: 300, size: 30, seed: 1 };
+  const { events, parent } = simulateSpacetime(options);
+  const { t: times, x, y } = events;
+  const delay = at(values);
+  const children = [...parent.keys()].filter((i) => parent[i] >= 0);
+  const shareBefore = (time, i) => shareWithin(delay, time - times[parent[i]]);
+  const shares = children.map((i) => shareBefore(times[i], i) / shareBefore(365, i));
+  assertUniform(t, shares, 'delays');
+
+  const parts = { delay: DELAYS.humped, distance: DISTANCES.gaussian };
+  const sources = likeliestSources({ parts, sources: () => ({}) }, values, events, 0);
+  const term = (i, j) =>
+    Math.log(delay.density(times[i] - times[j])) - ((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2) / 2;
+  const isBeaten = (i) => times.some((_, j) => j < i && term(i, j) > term(i, sources[i]) + 1e-9);
+  t.ok(children.length > 200 && children.every((i) => sources[i] >= 0));
+  t.strictSame(children.filter(isBeaten), []);
+
+  const summary = {
+    background: 'level',
+    delay: 'humped',
+    distance: 'gaussian',
+    parameters: values,
+  };
+  t.ok(describeParts(summary).includes('The delay has a hump.'));
 });

@@ -32,6 +32,8 @@ export interface BackgroundKind<Precomputed = unknown> {
   parameters: readonly Parameter[];
   /** Completes "a background that …". */
   description: string;
+  /** What is left of that beside covariates, if anything. */
+  besideCovariates?: string;
   takesCovariates?: boolean;
   /** Whether it rises and falls with the events. */
   followsTime?: boolean;

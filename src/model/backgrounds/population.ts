@@ -6,6 +6,7 @@ import { RATE, steadyBackground } from './level.js';
 
 export const POPULATION: BackgroundKind = {
   description: 'is in proportion to the population, and the same at all times',
+  besideCovariates: 'is in proportion to the population',
   parameters: [RATE],
   takesCovariates: true,
   create(observations) {

@@ -28,6 +28,7 @@ export const GAMMA_KERNEL: SeriesLaw<'shape' | 'scale'> = {
   priors: { shape: { median: 2, logSd: 0.8 }, mean: TYPICAL_DELAY },
   fromPriorLogs: ([shape, mean]) => [shape, mean - shape],
   withMean: (mean) => ({ shape: 1, scale: mean }),
+  humpedWithMean: (mean) => ({ shape: 6, scale: mean / 6 }),
   at: ({ shape, scale }) => gammaDelay(shape, scale),
   densityAndSlopes({ shape, scale }) {
     const logNormaliser = logGamma(shape) + Math.log(scale);

@@ -52,6 +52,8 @@ export interface SeriesLaw<Name extends string = string> {
   fromPriorLogs?(logs: Vector): Vector;
   /** A plain member with this mean delay. */
   withMean(mean: number): Record<Name, number>;
+  /** Likewise with a sharp hump, if the law can have one. Searches start from these too. */
+  humpedWithMean?(mean: number): Record<Name, number>;
   at(values: Record<Name, number>): Delay;
   /** Writes the density at a delay, and then its slopes. A law with a recursion needs none. */
   densityAndSlopes?(values: Record<Name, number>): (delay: number, into: Float64Array) => void;

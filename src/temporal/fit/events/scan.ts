@@ -1,7 +1,7 @@
 // Scans over the length of the delay, in which the likelihood can have several peaks.
 import { quantileOfSorted } from '../../../math/statistics.js';
 import type { Rows } from '../../../math/vectors.js';
-import type { KernelSpec, KernelFamily } from '../../kernels.js';
+import { lawOf, type KernelFamily, type KernelSpec } from '../../kernels.js';
 import type { Pause } from '../options.js';
 import { kernelWithMean, type HawkesParameters } from '../parameters.js';
 import type { EventLikelihood } from './likelihood.js';
@@ -15,8 +15,6 @@ export interface ScannedKernel {
 
 /** Between the mean delays tried. One of them is within a factor of 1.6 of any peak. */
 const START_RATIO = 2.5;
-/** An exponential misses a delay that has a sharp peak, so such gamma kernels are tried too. */
-const PEAKED_SHAPE = 6;
 // With more times than this, a second scan would take longer than the fit.
 const MOST_TIMES_FOR_FINE_SCAN = 50_000;
 const GAPS_SAMPLED = 1000;
@@ -33,9 +31,10 @@ export async function findStart(likelihood: EventLikelihood, family: KernelFamil
   const exponentials = means.map((mean) => kernelWithMean('exponential', mean));
   const scanned = await scan(likelihood, exponentials, pause);
   const kernels = [kernelWithMean(family, means[scanned.indexOf(bestOf(scanned))])];
-  if (family === 'gamma' && likelihood.timeline.times.length <= MOST_TIMES_FOR_FINE_SCAN) {
-    const shape = PEAKED_SHAPE;
-    kernels.push(...means.map((mean) => ({ family, shape, scale: mean / shape })));
+  // An exponential misses a delay that has a sharp hump.
+  const law = lawOf(family);
+  if (law.humpedWithMean && likelihood.timeline.times.length <= MOST_TIMES_FOR_FINE_SCAN) {
+    for (const mean of means) kernels.push({ family, ...law.humpedWithMean(mean) } as KernelSpec);
   }
   return bestOf(await scan(likelihood, kernels, pause)).parameters;
 }

@@ -1,6 +1,6 @@
 // All that the samplers know of a model.
 import type { Random } from '../math/random.js';
-import type { Vector } from '../math/vectors.js';
+import type { Rows, Vector } from '../math/vectors.js';
 
 export interface Point {
   x: Vector;
@@ -20,8 +20,11 @@ export interface LogDensity {
   withGradient(x: Vector): Promise<SlopedPoint>;
   /** Moves along the other coordinates are far cheaper, as long as these stay as they were. */
   costlyAxes?: readonly number[];
-  /** The coordinates that are no logarithms. */
-  linearAxes?: readonly number[];
+  /**
+   * Linear forms of some coordinates. The density is skewed along these, and not along those
+   * coordinates themselves.
+   */
+  naturalForms?: Rows;
 }
 
 export interface Target extends LogDensity {

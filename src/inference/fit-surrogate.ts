@@ -21,6 +21,7 @@ import {
   fromFrame,
   slopesInFrame,
   variablesAt,
+  withDirections,
   type Frame,
 } from './surrogate-frame.js';
 import { approximate, tilted, type Region, type Surrogate } from './surrogate.js';
@@ -106,7 +107,10 @@ export async function fitSurrogate(
   }
   const [mode] = modes;
   const dimensions = mode.x.length;
-  const frame = frameAt(mode, targets[0].linearAxes);
+  const { naturalForms } = targets[0];
+  const plain = frameAt(mode, naturalForms);
+  let terms = chooseTerms(plain, LEAST_TERM_SIZES[0]);
+  const frame = terms ? plain : withDirections(plain, naturalForms);
   const random = Random.stream(seed, 'surrogate');
   const observe = (places: readonly Vector[]) =>
     shareOut(targets, places, async (target, z): Promise<Exact> => {
@@ -123,9 +127,8 @@ export async function fitSurrogate(
   });
   if (!limits) return { check: { failure: RIDGE, points: 0 } };
   const alongAxes = observed.length;
-  let terms: Term[] | undefined;
   for (let round = 0; ; round++) {
-    terms = chooseTerms(frame, LEAST_TERM_SIZES[round]) ?? terms;
+    terms &&= chooseTerms(frame, LEAST_TERM_SIZES[round]) ?? terms;
     const fitted = terms ?? termsAlongAxes(frame);
     const wanted = Math.max(
       Math.min(2 * dimensions + 2, MOST_FIRST_PLACES),

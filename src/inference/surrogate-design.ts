@@ -65,14 +65,17 @@ export function chooseTerms(frame: Frame, leastSize: number): Term[] | undefined
 }
 
 /**
- * A curve along each axis, and products of the vague axes alone. The frame has taken out the other
+ * A curve along each axis and direction, and products of the vague axes alone. The frame has taken out the other
  * quadratic products, and the higher ones are too many to learn and each too small to matter.
  */
 export function termsAlongAxes(frame: Frame): Term[] {
-  const { centre, vague } = frame;
+  const { centre, vague, directions = [] } = frame;
   const terms: Term[] = [[], ...priorTerms(frame)];
   for (const axis of centre.keys()) {
     for (const degree of [1, 2, 3]) terms.push([[axis, degree]]);
+  }
+  for (const k of directions.keys()) {
+    for (const degree of [2, 3, 4]) terms.push([[centre.length + vague.length + k, degree]]);
   }
   for (const axis of vague.keys()) {
     terms.push([[axis, 4]]);

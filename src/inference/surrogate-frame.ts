@@ -1,5 +1,13 @@
 // The coordinates and variables of a surrogate.
-import { addScaled, dot, multiply, subtract, type Rows, type Vector } from '../math/vectors.js';
+import {
+  addScaled,
+  dot,
+  multiply,
+  scale,
+  subtract,
+  type Rows,
+  type Vector,
+} from '../math/vectors.js';
 import { cholesky, combineRows, invert, submatrix } from './matrices.js';
 import type { Mode } from './modes.js';
 
@@ -21,14 +29,18 @@ export interface Frame {
   axes: Rows;
   inverse: Rows;
   vague: readonly VagueCoordinate[];
+  /** Unit vectors in z. The distance along each is a further variable. */
+  directions?: Rows;
 }
 
 const LEAST_VAGUE_SD = 0.1;
 /** Each costs a search for its limits, and several fits. */
 const MOST_VAGUE = 10;
+const MOST_DIRECTIONS = 40;
 
 /** The vaguest coordinate comes first, so that it has an axis to itself and the others are narrow. */
-export function frameAt({ x, covariance }: Mode, linearAxes: readonly number[] = []): Frame {
+export function frameAt({ x, covariance }: Mode, naturalForms: Rows = []): Frame {
+  const isInForms = (coordinate: number) => naturalForms.some((form) => form[coordinate] !== 0);
   const widestFirst = [...x.keys()].sort((a, b) => covariance[b][b] - covariance[a][a]);
   const vague = widestFirst
     .map((coordinate) => ({
@@ -36,12 +48,24 @@ export function frameAt({ x, covariance }: Mode, linearAxes: readonly number[] =
       sd: Math.sqrt(covariance[coordinate][coordinate]),
       power: 1,
     }))
-    .filter(({ coordinate, sd }) => sd > LEAST_VAGUE_SD && !linearAxes.includes(coordinate))
+    .filter(({ coordinate, sd }) => sd > LEAST_VAGUE_SD && !isInForms(coordinate))
     .slice(0, MOST_VAGUE);
   const order = [...new Set([...vague.map(({ coordinate }) => coordinate), ...widestFirst])];
   const factor = cholesky(submatrix(covariance, order));
   const axes = x.map((_, i) => factor[order.indexOf(i)]);
   return { centre: x, axes, inverse: invert(axes), vague };
+}
+
+/** Gives a variable of its own to each of the vaguest of these linear forms of the coordinates. */
+export function withDirections(frame: Frame, forms: Rows = []): Frame {
+  const directions = forms
+    .map((form) => combineRows(frame.axes, form))
+    .map((direction) => ({ direction, sd: Math.sqrt(dot(direction, direction)) }))
+    .filter(({ sd }) => sd > LEAST_VAGUE_SD)
+    .sort((a, b) => b.sd - a.sd)
+    .slice(0, MOST_DIRECTIONS)
+    .map(({ direction, sd }) => scale(direction, 1 / sd));
+  return { ...frame, directions };
 }
 
 export function toFrame({ centre, inverse }: Frame, x: Vector): Vector {
@@ -56,8 +80,8 @@ export function slopesInFrame({ axes }: Frame, gradient: Vector): Vector {
   return combineRows(axes, gradient);
 }
 
-/** The polynomial's variables: z, but for the powers, and then each vague coordinate in its sds. */
-export function variablesAt({ axes, inverse, vague }: Frame, z: Vector): Vector {
+/** The polynomial's variables: z, but for the powers; each vague coordinate in sds; the directions. */
+export function variablesAt({ axes, inverse, vague, directions = [] }: Frame, z: Vector): Vector {
   const variables = [...z];
   for (const { coordinate, sd, power } of vague) {
     const offset = dot(axes[coordinate], z);
@@ -65,11 +89,11 @@ export function variablesAt({ axes, inverse, vague }: Frame, z: Vector): Vector 
     for (let k = 0; k < z.length; k++) variables[k] += excess * inverse[k][coordinate];
     variables.push(offset / sd);
   }
-  return variables;
+  return [...variables, ...multiply(directions, z)];
 }
 
 /** The chain rule at z: it turns slopes by the variables into slopes by z. */
-export function chainRuleAt({ axes, inverse, vague }: Frame, z: Vector) {
+export function chainRuleAt({ axes, inverse, vague, directions = [] }: Frame, z: Vector) {
   const stretches = vague.map(({ coordinate, power }) =>
     Math.expm1(power * dot(axes[coordinate], z)),
   );
@@ -83,6 +107,10 @@ export function chainRuleAt({ axes, inverse, vague }: Frame, z: Vector) {
       for (const k of sloping) byExcess += byVariable[k] * inverse[k][coordinate];
       const byOffset = stretches[own] * byExcess + byVariable[z.length + own] / sd;
       for (let k = 0; k <= own; k++) slopes[k] += byOffset * axes[coordinate][k];
+    }
+    for (const [own, direction] of directions.entries()) {
+      const along = byVariable[z.length + vague.length + own];
+      for (let k = 0; along !== 0 && k < z.length; k++) slopes[k] += along * direction[k];
     }
     return slopes;
   };

@@ -70,13 +70,13 @@ function targetOf(
     const slopes = addScaled(pullBack(gradient), Number(hasPrior), jacobianSlopes);
     return slopes.every(Number.isFinite) ? { x, value, gradient: slopes } : impossible;
   }
-  const axesWhere = (holds: (name: string) => boolean) =>
-    [...free.keys()].filter((axis) => holds(free[axis].name));
+  const names = free.map(({ name }) => name);
+  const { sigma_r } = coordinates.held;
   return {
     at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
     withGradient: (x) => evaluate(x, true),
-    costlyAxes: axesWhere((name) => shapesSums(model, name)),
-    linearAxes: axesWhere((name) => model.reproduction?.names.includes(name) ?? false),
+    costlyAxes: [...names.keys()].filter((axis) => shapesSums(model, names[axis])),
+    naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };
 }

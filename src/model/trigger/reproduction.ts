@@ -103,6 +103,13 @@ export class Reproduction {
     return { value: value - taper, gradient };
   }
 
+  /** For each knot, the slope of its log R by each of the named parameters. */
+  logsAsForms(sigma: number, names: readonly string[]): Rows {
+    const { factors } = this.rescaling(sigma, TYPICAL_STEP);
+    const steps = names.map((name) => this.names.indexOf(name));
+    return this.basis.map((row) => steps.map((k) => (k < 0 ? 0 : row[k] * factors[k])));
+  }
+
   /**
    * The factors on the walk's parameters that keep its course when sigma_r becomes `to`, and their
    * logarithms' slopes by that of `from`.

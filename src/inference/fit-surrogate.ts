@@ -13,6 +13,7 @@ import {
   drawDesignPoint,
   explore,
   findLimits,
+  limitsForCorrection,
   termsAlongAxes,
 } from './surrogate-design.js';
 import {
@@ -120,12 +121,13 @@ export async function fitSurrogate(
     });
 
   const observed: Exact[] = [];
-  let limits = await findLimits(frame, async (z) => {
+  const found = await findLimits(frame, async (z) => {
     const [exact] = await observe([z]);
     observed.push(exact);
     return -exact.value;
   });
-  if (!limits) return { check: { failure: RIDGE, points: 0 } };
+  if (!found) return { check: { failure: RIDGE, points: 0 } };
+  let limits: Region = terms ? found : limitsForCorrection(found, frame);
   const alongAxes = observed.length;
   for (let round = 0; ; round++) {
     terms &&= chooseTerms(frame, LEAST_TERM_SIZES[round]) ?? terms;
@@ -134,13 +136,12 @@ export async function fitSurrogate(
       Math.min(2 * dimensions + 2, MOST_FIRST_PLACES),
       (EQUATIONS_PER_TERM * fitted.length) / (dimensions + 1),
     );
-    const within: Region = limits;
     const design = Array.from({ length: Math.ceil(wanted) + alongAxes - observed.length }, () =>
-      drawDesignPoint(within, frame, terms ? WIDE_DESIGN : 1, random),
+      drawDesignPoint(terms ? limits : found, frame, terms ? WIDE_DESIGN : 1, random),
     );
     observed.push(...(await observe(design)));
     const approximation = fitWithBestPowers(frame, fitted, observed);
-    const explored = await explore(approximation, within, random);
+    const explored = await explore(approximation, limits, random);
     const { region, checkPoints, draws, widerLimits } = explored;
     const errorsAt = async (places: readonly Vector[]) => {
       const unseen = await observe(places);
@@ -150,12 +151,13 @@ export async function fitSurrogate(
     const errors = await errorsAt(checkPoints.slice(0, FIRST_CHECKS));
     if (isExact(errors)) errors.push(...(await errorsAt(checkPoints.slice(FIRST_CHECKS))));
 
-    const isHopeless = round > 0 && !(largestSize(errors) < HOPELESS_ERROR);
+    // A full polynomial aims to be exact, and one along the axes only to be corrected.
+    const isGood = terms ? isExact(errors) : canCorrect(errors);
+    const isHopeless = terms && round > 0 && !(largestSize(errors) < HOPELESS_ERROR);
     const isLast = isHopeless || round + 1 === LEAST_TERM_SIZES.length;
     if (widerLimits && isLast) return { check: { failure: RIDGE, points: errors.length } };
     limits = widerLimits ?? limits;
-    const mayImprove = terms !== undefined && !isExact(errors) && !isLast;
-    if (widerLimits || mayImprove) continue;
+    if (widerLimits || !(isGood || isLast)) continue;
 
     const surrogate: Surrogate = { ...approximation, height: mode.value, region };
     let redrawn: Redrawn | undefined;
@@ -173,6 +175,11 @@ function isExact(errors: Vector): boolean {
   return largestSize(errors) <= MOST_SURROGATE_ERROR;
 }
 
+function canCorrect(errors: Vector): boolean {
+  const excess = Math.max(...errors) - mean(errors);
+  return standardDeviation(errors) <= MOST_CORRECTED_SPREAD && excess <= MOST_CORRECTED_EXCESS;
+}
+
 /** Each error is the exact log density less the surrogate's: in the fit's data, and after redraws. */
 function judge(errors: Vector, redrawn?: Vector): SurrogateCheck {
   const [error, points] = [largestSize(errors), errors.length];
@@ -181,9 +188,6 @@ function judge(errors: Vector, redrawn?: Vector): SurrogateCheck {
   if (redrawn) check.redraw_error = Math.sqrt(mean(redrawn.map((own) => own ** 2)));
   if (isExact([error, check.redraw_error ?? 0])) return check;
 
-  const canCorrect = (own: Vector) =>
-    standardDeviation(own) <= MOST_CORRECTED_SPREAD &&
-    Math.max(...own) - mean(own) <= MOST_CORRECTED_EXCESS;
   if (!canCorrect(errors)) {
     return { ...check, failure: `it is off by ${error.toPrecision(2)} in log density` };
   }

@@ -201,6 +201,12 @@ function widenIfReached(limits: Region, draws: readonly Vector[]): Region | unde
   return limitsOf(limits.least.map(widened), limits.most.map(widened));
 }
 
+/** A correction mends the polynomial far out too, so it may go well beyond where it was fitted. */
+export function limitsForCorrection({ least, most }: Region, { vague }: Frame): Region {
+  const widened = (limit: number, axis: number) => (axis < vague.length ? 2 * limit : limit);
+  return limitsOf(least.map(widened), most);
+}
+
 function limitsOf(least: Vector, most: Vector): Region {
   return { least, most, radius: largestSize([...least, ...most]) + Math.sqrt(least.length) };
 }

@@ -37,6 +37,8 @@ const LEAST_VAGUE_SD = 0.1;
 /** Each costs a search for its limits, and several fits. */
 const MOST_VAGUE = 10;
 const MOST_DIRECTIONS = 40;
+/** In sds. A direction's variable levels off here, so that no power of it lifts the far tails. */
+const DIRECTION_BOUND = 4;
 
 /** The vaguest coordinate comes first, so that it has an axis to itself and the others are narrow. */
 export function frameAt({ x, covariance }: Mode, naturalForms: Rows = []): Frame {
@@ -89,7 +91,11 @@ export function variablesAt({ axes, inverse, vague, directions = [] }: Frame, z:
     for (let k = 0; k < z.length; k++) variables[k] += excess * inverse[k][coordinate];
     variables.push(offset / sd);
   }
-  return [...variables, ...multiply(directions, z)];
+  return [...variables, ...levelled(directions, z).map((share) => DIRECTION_BOUND * share)];
+}
+
+function levelled(directions: Rows, z: Vector): Vector {
+  return directions.map((direction) => Math.tanh(dot(direction, z) / DIRECTION_BOUND));
 }
 
 /** The chain rule at z: it turns slopes by the variables into slopes by z. */
@@ -97,6 +103,7 @@ export function chainRuleAt({ axes, inverse, vague, directions = [] }: Frame, z:
   const stretches = vague.map(({ coordinate, power }) =>
     Math.expm1(power * dot(axes[coordinate], z)),
   );
+  const levelSlopes = levelled(directions, z).map((share) => 1 - share ** 2);
   return (byVariable: Vector): Vector => {
     const slopes = byVariable.slice(0, z.length);
     // A single term of a polynomial has few slopes, and a vague coordinate moves on few axes.
@@ -109,7 +116,7 @@ export function chainRuleAt({ axes, inverse, vague, directions = [] }: Frame, z:
       for (let k = 0; k <= own; k++) slopes[k] += byOffset * axes[coordinate][k];
     }
     for (const [own, direction] of directions.entries()) {
-      const along = byVariable[z.length + vague.length + own];
+      const along = levelSlopes[own] * byVariable[z.length + vague.length + own];
       for (let k = 0; along !== 0 && k < z.length; k++) slopes[k] += along * direction[k];
     }
     return slopes;

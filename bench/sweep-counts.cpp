@@ -19,8 +19,8 @@ int main(int, char** arguments) {
     column->resize(std::fread(column->data(), sizeof(double), count, stdin));
   }
   Query query;
-  query.sigmaX = std::stod(arguments[2]);
-  query.sigmaT = std::stod(arguments[3]);
+  query.kernel.sigmaX = std::stod(arguments[2]);
+  query.kernel.sigmaT = std::stod(arguments[3]);
   query.bandwidth = std::stod(arguments[4]);
   query.factors = {std::stod(arguments[5]), std::stod(arguments[6])};
 

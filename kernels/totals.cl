@@ -4,7 +4,6 @@
 
 // As in native/opencl/device_totals.h.
 #define GROUP_ROWS 1024
-enum { UNIFORM, BY_EVENT, BY_TIME };
 enum { OF_ERROR, OF_BASELINE, OF_BANDWIDTH, OF_TRIGGER, OF_SQUARES, OF_LAGS, SHARES };
 
 // The product is (high + low) · 2^exponent. An infinite error leaves the group to the host.
@@ -42,7 +41,7 @@ INLINE void multiplyBy(Totals* totals, Wide factor) {
 // `vanished` is the most that a sum can have lost to the latter. `gathered` has a Totals for each
 // work-item, and the size of the group is a power of two.
 kernel void addTotals(global const EventSum* sums, global const uint* eventOfRow, uint rowCount,
-                      int baselineKind, global const HostNumber* baselines,
+                      int isSmoothed, global const HostNumber* baselines,
                       global const uint* timeOfEvent, Wide baselineFactor, Wide triggerFactor,
                       real leastIntensity, real vanished, real worstError, local Totals* gathered,
                       global Totals* results) {
@@ -54,8 +53,7 @@ kernel void addTotals(global const EventSum* sums, global const uint* eventOfRow
     const EventSum sum = sums[event];
     Wide baseline = (Wide)(1, 0);
     real byBandwidth = 0;
-    if (baselineKind == BY_EVENT) baseline = widen(baselines[event]);
-    if (baselineKind == BY_TIME) {
+    if (isSmoothed) {
       baseline = widen(baselines[2 * timeOfEvent[event]]);
       byBandwidth = widen(baselines[2 * timeOfEvent[event] + 1]).s0;
     }

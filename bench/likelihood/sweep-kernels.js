@@ -1,7 +1,7 @@
 // What the OpenCL sweep would ask of a GPU: its counted work, and its kernels as compiled for gfx906.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { kernelSource } from '../../dist/engine/opencl-engine.js';
+import { kernelSource } from '../../dist/engine/native-engine.js';
 import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { PAPER_MODELS } from '../../dist/model/parameters.js';
 import { compile, kernelLibraries } from './compile.js';

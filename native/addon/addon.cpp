@@ -1,17 +1,18 @@
-// The addon's two classes of engine. Their types are declared in src/engine/addon.ts.
+// The addon's class of engine. Its type is declared in src/engine/addon.ts.
 #include <napi.h>
 
 #include <memory>
 
 #include "addon/backends.h"
-#include "addon/combine_terms.h"
 #include "addon/convert.h"
-#include "addon/engine_thread.h"
-#include "addon/smooth_times.h"
+#include "addon/task_thread.h"
 
 namespace hawkes::addon {
 namespace {
 
+Napi::Value nothing(Napi::Env env) { return env.Undefined(); }
+
+// An engine, and the thread on which it is made, called and destroyed.
 class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
  public:
   static Napi::Function define(Napi::Env env) {
@@ -23,91 +24,84 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
          InstanceMethod<&EngineHandle::dispose>("dispose")});
   }
 
-  explicit EngineHandle(const Napi::CallbackInfo& info) : ObjectWrap(info), thread_(info.Env()) {}
+  explicit EngineHandle(const Napi::CallbackInfo& info)
+      : ObjectWrap(info),
+        thread_(info.Env(), cancellation_, [holder = holder_] { holder->reset(); }) {}
 
  private:
-  // Fresh memory for every call would cost more in page faults than the copy itself, so a call's
-  // arguments go where the last one's were, unless that call is running or the events are many.
-  template <class Arguments>
-  std::shared_ptr<Arguments> reuse(std::shared_ptr<Arguments>& last) const {
-    if (thread_.eventCount() > kManyEvents) return std::make_shared<Arguments>();
-    if (last.use_count() != 1) last = std::make_shared<Arguments>();
-    return last;
-  }
-
+  // Resolves to a description of the hardware.
   Napi::Value open(const Napi::CallbackInfo& info) {
-    return thread_.open(info.Env(), readProblem(info[0].As<Napi::Object>()),
-                        readEngineSettings(info[1].As<Napi::Object>()));
+    if (shape_.events > 0) throw std::logic_error("The engine is open already.");
+    const auto settings = info[1].As<Napi::Object>();
+    const auto problem = std::make_shared<Problem>(readProblem(info[0].As<Napi::Object>(), shape_));
+    return thread_.run(info.Env(),
+                       [holder = holder_, cancellation = cancellation_, problem,
+                        makeSummer = chooseSummer(settings, shape_.hasHeavyTails),
+                        settings = readSettings(settings)]() -> Reply {
+                         *holder = std::make_unique<Engine>(std::move(*problem), settings,
+                                                            makeSummer, *cancellation);
+                         return [hardware = (*holder)->hardware()](Napi::Env env) {
+                           return Napi::String::New(env, hardware);
+                         };
+                       });
   }
 
   Napi::Value score(const Napi::CallbackInfo& info) {
-    const auto baseline = reuse(baseline_);
-    const Query query = readQuery(info[0].As<Napi::Object>(), thread_.eventCount(), *baseline);
-    return thread_.run(info.Env(), [query, baseline](Engine& engine) -> Reply {
-      return [score = engine.score(query)](Napi::Env env) { return toObject(env, score); };
+    Query query = readQuery(info[0].As<Napi::Object>(), shape_);
+    return run(info.Env(), [query = std::move(query)](Engine& engine) -> Reply {
+      const auto score = std::make_shared<Score>(engine.score(query));
+      return [score, query](Napi::Env env) { return toObject(env, *score, query); };
     });
   }
 
   Napi::Value setLocations(const Napi::CallbackInfo& info) {
-    const auto events = reuse(events_);
-    copyColumn(info[0], thread_.eventCount(), events->x);
-    copyColumn(info[1], thread_.eventCount(), events->y);
-    return thread_.run(info.Env(), [events](Engine& engine) -> Reply {
+    const auto events = roomForEvents();
+    copyColumn(info[0], shape_.events, events->x);
+    copyColumn(info[1], shape_.events, events->y);
+    return run(info.Env(), [events](Engine& engine) -> Reply {
       engine.setLocations(events->x, events->y);
       return nothing;
     });
   }
 
   Napi::Value setEvents(const Napi::CallbackInfo& info) {
-    return thread_.setEvents(info[0].As<Napi::Object>(), reuse(events_));
-  }
-
-  void dispose(const Napi::CallbackInfo&) { thread_.stop(); }
-
-  std::shared_ptr<Events> events_;
-  std::shared_ptr<std::vector<double>> baseline_;
-  EngineThread<Engine> thread_;
-};
-
-class TriggerHandle : public Napi::ObjectWrap<TriggerHandle> {
- public:
-  static Napi::Function define(Napi::Env env) {
-    return DefineClass(
-        env, "TriggerEngine",
-        {InstanceMethod<&TriggerHandle::open>("open"), InstanceMethod<&TriggerHandle::sum>("sum"),
-         InstanceMethod<&TriggerHandle::setEvents>("setEvents"),
-         InstanceMethod<&TriggerHandle::dispose>("dispose")});
-  }
-
-  explicit TriggerHandle(const Napi::CallbackInfo& info) : ObjectWrap(info), thread_(info.Env()) {}
-
- private:
-  Napi::Value open(const Napi::CallbackInfo& info) {
-    return thread_.open(info.Env(), readTriggerProblem(info[0].As<Napi::Object>()),
-                        readTriggerSettings(info[1].As<Napi::Object>()));
-  }
-
-  Napi::Value sum(const Napi::CallbackInfo& info) {
-    TriggerQuery query = readTriggerQuery(info[0].As<Napi::Object>(), thread_.eventCount());
-    return thread_.run(info.Env(), [query = std::move(query)](TriggerEngine& engine) -> Reply {
-      return [totals = engine.sum(query)](Napi::Env env) { return toObject(env, totals); };
+    const auto events = roomForEvents();
+    copyEvents(info[0].As<Napi::Object>(), shape_, *events);
+    return run(info.Env(), [events](Engine& engine) -> Reply {
+      engine.setEvents(*events);
+      return nothing;
     });
   }
 
-  Napi::Value setEvents(const Napi::CallbackInfo& info) {
-    return thread_.setEvents(info[0].As<Napi::Object>(), std::make_shared<Events>());
-  }
-
   void dispose(const Napi::CallbackInfo&) { thread_.stop(); }
 
-  EngineThread<TriggerEngine> thread_;
+  // The task takes the engine, and returns a Reply.
+  template <class Task>
+  Napi::Value run(Napi::Env env, Task task) {
+    return thread_.run(env, [holder = holder_, task = std::move(task)]() -> Reply {
+      if (!*holder) throw std::logic_error("The engine is not open.");
+      return task(**holder);
+    });
+  }
+
+  // Fresh memory for every call would cost more in page faults than the copy itself, so a call's
+  // events go where the last one's were, unless that call is running or the events are many.
+  std::shared_ptr<Events> roomForEvents() {
+    if (shape_.events > kManyEvents) return std::make_shared<Events>();
+    if (events_.use_count() != 1) events_ = std::make_shared<Events>();
+    return events_;
+  }
+
+  ProblemShape shape_;
+  std::shared_ptr<Events> events_;
+  std::shared_ptr<Cancellation> cancellation_ = std::make_shared<Cancellation>();
+  // Touched only by the task thread, which may outlive this object.
+  std::shared_ptr<std::unique_ptr<Engine>> holder_ = std::make_shared<std::unique_ptr<Engine>>();
+  TaskThread thread_;
 };
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Engine", EngineHandle::define(env));
-  exports.Set("TriggerEngine", TriggerHandle::define(env));
-  exports.Set("smoothTimes", Napi::Function::New(env, smoothTimes));
-  exports.Set("combineTerms", Napi::Function::New(env, combineTerms));
   exportHardwareQueries(env, exports);
   return exports;
 }

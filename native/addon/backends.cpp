@@ -2,12 +2,11 @@
 
 #include <string>
 
-#include "cpu/cpu_engine.h"
 #include "cpu/instruction_sets.h"
+#include "cpu/sweep_summer.h"
 #include "opencl/devices.h"
-#include "opencl/opencl_engine.h"
-#include "opencl/tails_engine.h"
-#include "tails/engine.h"
+#include "opencl/summers.h"
+#include "tails/summer.h"
 
 namespace hawkes::addon {
 namespace {
@@ -19,39 +18,6 @@ std::string text(Napi::Object object, const char* key) {
 
 uint32_t count(Napi::Object object, const char* key) {
   return object.Get(key).As<Napi::Number>().Uint32Value();
-}
-
-template <class Settings>
-Settings readCommonSettings(Napi::Object given) {
-  Settings settings;
-  settings.method = text(given, "method") == "dense" ? Method::kDense : Method::kFast;
-  settings.precision =
-      text(given, "precision") == "double" ? Precision::kDouble : Precision::kSingle;
-  settings.threads = count(given, "threads");
-  settings.instructionSet = text(given, "instructionSet");
-  return settings;
-}
-
-opencl::Settings readOpenClSettings(Napi::Object given) {
-  auto settings = readCommonSettings<opencl::Settings>(given);
-  const auto part = given.Get("part").As<Napi::Object>();
-  settings.device = count(given, "device");
-  settings.part = {count(part, "index"), count(part, "count")};
-  settings.source = text(given, "source");
-  if (settings.part.index >= settings.part.count) throw std::logic_error("There is no such part.");
-  return settings;
-}
-
-// `make` takes either back end's settings, and finds that back end in their namespace.
-template <class Kind, class Make>
-Factory<Kind> readFactory(Napi::Object given, Make make) {
-  const auto bind = [make](auto settings) -> Factory<Kind> {
-    return [make, settings](Problem problem, const Cancellation& cancellation) {
-      return make(std::move(problem), settings, cancellation);
-    };
-  };
-  if (text(given, "backend") == "opencl") return bind(readOpenClSettings(given));
-  return bind(readCommonSettings<cpu::Settings>(given));
 }
 
 Napi::Value instructionSets(const Napi::CallbackInfo& info) {
@@ -106,16 +72,28 @@ class DeviceSearch final : public Napi::AsyncWorker {
 
 }  // namespace
 
-Factory<Engine> readEngineSettings(Napi::Object given) {
-  return readFactory<Engine>(given, [](Problem problem, const auto&... rest) {
-    return makeEngine(std::move(problem), rest...);
-  });
+Settings readSettings(Napi::Object given) {
+  Settings settings;
+  settings.method = text(given, "method") == "dense" ? Method::kDense : Method::kFast;
+  settings.precision =
+      text(given, "precision") == "double" ? Precision::kDouble : Precision::kSingle;
+  settings.threads = count(given, "threads");
+  settings.instructionSet = text(given, "instructionSet");
+  if (text(given, "backend") != "opencl") return settings;
+  const auto part = given.Get("part").As<Napi::Object>();
+  settings.part = {count(part, "index"), count(part, "count")};
+  if (settings.part.index >= settings.part.count) throw std::logic_error("There is no such part.");
+  return settings;
 }
 
-Factory<TriggerEngine> readTriggerSettings(Napi::Object given) {
-  return readFactory<TriggerEngine>(given, [](Problem problem, const auto&... rest) {
-    return makeTriggerEngine(std::move(problem), rest...);
-  });
+MakeSummer chooseSummer(Napi::Object given, bool hasHeavyTails) {
+  if (text(given, "backend") != "opencl") {
+    return hasHeavyTails ? tails::makeSummer : cpu::makeSweepSummer;
+  }
+  const auto make = hasHeavyTails ? opencl::makeTailsSummer : opencl::makeSweepSummer;
+  const opencl::DeviceChoice device{count(given, "device"), text(given, "source")};
+  return
+      [=](Workspace& workspace, const Events& events) { return make(workspace, events, device); };
 }
 
 void exportHardwareQueries(Napi::Env env, Napi::Object exports) {

@@ -2,20 +2,14 @@
 
 #include <napi.h>
 
-#include <functional>
-#include <memory>
-
-#include "core/engine.h"
-#include "core/trigger_engine.h"
+#include "core/summer.h"
 
 namespace hawkes::addon {
 
-template <class Kind>
-using Factory = std::function<std::unique_ptr<Kind>(Problem, const Cancellation&)>;
+Settings readSettings(Napi::Object settings);
 
-// Reads the settings now, on the JavaScript thread; the factory runs on the engine's own.
-Factory<Engine> readEngineSettings(Napi::Object settings);
-Factory<TriggerEngine> readTriggerSettings(Napi::Object settings);
+// Reads the settings now, on the JavaScript thread; the result runs on the engine's own.
+MakeSummer chooseSummer(Napi::Object settings, bool hasHeavyTails);
 
 // Adds the functions that tell what this machine has.
 void exportHardwareQueries(Napi::Env env, Napi::Object exports);

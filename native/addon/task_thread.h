@@ -5,7 +5,7 @@
 #include <functional>
 #include <memory>
 
-#include "core/engine.h"
+#include "core/errors.h"
 
 namespace hawkes::addon {
 

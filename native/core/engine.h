@@ -1,41 +1,49 @@
 #pragma once
 
-#include <atomic>
-#include <stdexcept>
-#include <string>
-#include <vector>
+#include <optional>
 
-#include "core/query.h"
+#include "core/recent_cache.h"
+#include "core/summer.h"
+#include "edge/edge.h"
 
 namespace hawkes {
 
-// The user's choice is at fault. It reaches JavaScript as an InputError.
-struct InputError : std::runtime_error {
-  using std::runtime_error::runtime_error;
+struct Problem {
+  Events events;
+  Terms terms;
 };
 
-// Lets another thread stop an engine, which checks it at least every second or so.
-class Cancellation {
- public:
-  void request() { requested_ = true; }
-  void throwIfRequested() const {
-    if (requested_) throw std::runtime_error("The likelihood was disposed of.");
-  }
-
- private:
-  std::atomic<bool> requested_{false};
-};
-
-// A back end. One thread makes, calls and destroys it. A result depends on the events and the
-// arguments alone, never on earlier calls, so that resumed runs repeat their draws.
+// The native side of src/engine/engine.ts. One thread makes, calls and destroys it. A result
+// depends on the events and the query alone, never on earlier calls, so that resumed runs repeat
+// their draws.
 class Engine {
  public:
-  virtual ~Engine() = default;
-  virtual std::string hardware() const = 0;
-  virtual Score score(const Query& query) = 0;
-  virtual void setLocations(const std::vector<double>& x, const std::vector<double>& y) = 0;
-  // As many events as before, in the same window.
-  virtual void setEvents(const Events& events) = 0;
+  // The cancellation must outlive the engine.
+  Engine(Problem problem, const Settings& settings, const MakeSummer& makeSummer,
+         const Cancellation& cancellation);
+
+  std::string hardware() const { return summer_->hardware(); }
+  Score score(const Query& query);
+  void setEvents(const Events& events);
+  void setLocations(const Numbers& x, const Numbers& y);
+
+ private:
+  const Events& takeEvents(const Events& given);
+  const Numbers& inTimeOrder(const Numbers& given, Numbers& sorted);
+  void releaseCopies();
+  void forgetSums();
+  bool weighSources(const Query& query);
+  const cpu::SmoothedTimes& smoothedAt(double bandwidth);
+
+  Workspace workspace_;
+  const bool hasManyEvents_;
+  Events sorted_;  // Only so that its memory serves again.
+  Numbers t_;      // Empty where the integral can go by the timeline.
+  std::optional<edge::Edge> edge_;
+  std::unique_ptr<Summer> summer_;
+  std::optional<std::pair<Numbers, Numbers>> weighedAt_;
+  RecentCache<double, cpu::SmoothedTimes> smoothings_{hasManyEvents_ ? 1 : kSumsKept};
+  RecentCache<double, Mass> smootherMasses_{kSumsKept};
 };
 
 }  // namespace hawkes

@@ -1,19 +1,20 @@
-// The data, queries and results that every back end shares. The intensity at an event is
-//   λ = baseline factor · B + trigger factor · T,
-//   T = Σ weight · density · exp(−lag / sigmaT − density · r² / 2 sigmaX²)   over earlier events.
-// B is a value given for the event, or 1, or the smoothed count of the events at other times,
-//   B = Σ exp(−lag² / 2 bandwidth²).
-// What the factors and B stand for is the model's concern: see src/model/.
+// The queries and results that every back end shares. src/engine/engine.ts says what they mean.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <vector>
+
+#include "core/compensated_sum.h"
 
 namespace hawkes {
 
 constexpr double kPi = 3.14159265358979323846;
 constexpr double kIntensityFloor = 1e-40;
+
+using Numbers = std::vector<double>;
+using Indices = std::vector<uint32_t>;
 
 enum class Precision { kSingle, kDouble };
 enum class Method { kFast, kDense };
@@ -23,28 +24,50 @@ constexpr double tolerance(Precision precision) {
   return precision == Precision::kSingle ? 1e-6 : 1e-10;
 }
 
-// One of `count` parts of the work. The parts' evaluations add up to the whole.
-struct Shard {
-  uint32_t index = 0;
-  uint32_t count = 1;
-};
-
-// At least one, sorted by time, with no value beyond 1e100.
-struct Events {
-  std::vector<double> t, x, y;
-  std::vector<double> density;  // Empty if all are 1.
-  std::vector<double> weight;   // From 0 to 1. Empty if all are 1.
-};
+// No single event may be off by more than this many tolerances.
+constexpr double kWorstEvent = 100;
 
 // With more events than this, memory is dearer than time: nothing the size of the events is kept
 // only because it may serve again.
 constexpr size_t kManyEvents = size_t{1} << 23;
 
-struct Problem {
-  Events events;
-  double windowStart = 0;
-  double windowEnd = 0;
-  Shard shard;
+// A univariate sampler comes back to its current sums after a rejected move in each of two scales.
+constexpr size_t kSumsKept = 3;
+
+// One of `count` parts of the work. The parts' evaluations add up to the whole.
+struct Shard {
+  // Where its equal part of so many things begins and ends.
+  size_t begin(size_t total) const { return total * index / count; }
+  size_t end(size_t total) const { return total * (index + 1) / count; }
+
+  // A part of this shard, as a shard of the whole.
+  Shard narrowed(Shard part) const { return {index * part.count + part.index, count * part.count}; }
+
+  uint32_t index = 0;
+  uint32_t count = 1;
+};
+
+struct Settings {
+  Method method = Method::kFast;
+  Precision precision = Precision::kSingle;
+  size_t threads = 1;
+  std::string instructionSet;  // Empty for the widest.
+  Shard part;                  // Of the problem's shard, where several devices share that.
+};
+
+// At least one, with no value beyond 1e100.
+struct Events {
+  Numbers t, x, y;
+  Numbers density;  // Empty if all are 1.
+};
+
+struct TriggerKernel {
+  bool isOmori() const { return p > 0; }
+  bool isPowerLaw() const { return q > 0; }
+
+  double sigmaT = 1;
+  double c = 1, p = 0;
+  double sigmaX = 1, q = 0;
 };
 
 // As logarithms, because extreme parameters overflow the factors themselves.
@@ -55,48 +78,69 @@ struct LogFactors {
 
 struct Query {
   bool smoothsTimes() const { return bandwidth > 0; }
+  bool needsSources() const { return offspring || (gradient && !marks.empty()); }
 
   LogFactors factors;
-  double sigmaX = 1;
-  double sigmaT = 1;
+  TriggerKernel kernel;
   double bandwidth = 0;
-  const std::vector<double>* baseline = nullptr;  // B by event, if it is given.
+  std::vector<Numbers> coefficients;  // For each factor of the baseline.
+  Numbers course, marks, narrowing;
+  // Of the integral, which is left out if there are no rates.
+  double productivity = 0;
+  Numbers rates, shares;
   bool gradient = false;
   bool reuseSums = true;
-  bool eventSums = false;
+  bool intensities = false;
+  bool offspring = false;
 };
 
-// The derivatives of Σ log λ by logarithms: of the two factors, and of the three scales. A scale's
-// includes that of its kernel's normalising constant, which is part of the factor.
 struct Slopes {
-  void operator+=(const Slopes& other) {
-    baseline += other.baseline;
-    bandwidth += other.bandwidth;
-    trigger += other.trigger;
-    sigmaX += other.sigmaX;
-    sigmaT += other.sigmaT;
+  void add(const Slopes& other, double factor = 1) {
+    for (const auto one : {&Slopes::baseline, &Slopes::bandwidth, &Slopes::trigger, &Slopes::sigmaT,
+                           &Slopes::c, &Slopes::p, &Slopes::sigmaX, &Slopes::q}) {
+      this->*one += factor * other.*one;
+    }
+    for (const auto list : {&Slopes::coefficients, &Slopes::course, &Slopes::marks,
+                            &Slopes::narrowing, &Slopes::rates, &Slopes::shares}) {
+      const Numbers& added = other.*list;
+      if ((this->*list).size() < added.size()) (this->*list).resize(added.size());
+      for (size_t k = 0; k < added.size(); k++) (this->*list)[k] += factor * added[k];
+    }
   }
 
-  double baseline = 0, bandwidth = 0, trigger = 0, sigmaX = 0, sigmaT = 0;
+  double baseline = 0, bandwidth = 0, trigger = 0;
+  double sigmaT = 0, c = 0, p = 0, sigmaX = 0, q = 0;
+  Numbers coefficients, course, marks, narrowing, rates, shares;  // Empty where they are all zero.
 };
 
-// The mass of all the events' kernels inside the window, and its slope by the log of their scale.
+// The part of a score that comes from some of the targets.
+struct Totals {
+  void operator+=(const Totals& other) {
+    logIntensity += other.logIntensity.value();
+    errorBound += other.errorBound;
+    slopes.add(other.slopes);
+    sources.insert(sources.end(), other.sources.begin(), other.sources.end());
+    offspring.insert(offspring.end(), other.offspring.begin(), other.offspring.end());
+  }
+
+  CompensatedSum logIntensity;
+  double errorBound = 0;
+  Slopes slopes;
+  // If the offspring are asked for: their number, for sources that may each be listed many times.
+  Indices sources;
+  Numbers offspring;
+};
+
 struct Mass {
   double value = 0;
   double slope = 0;
 };
 
-// B and T by event; zero for the events of other shards.
-struct EventSums {
-  std::vector<double> baseline, trigger;
-};
-
 struct Score {
-  double logIntensity = 0;  // Σ log max(λ, kIntensityFloor)
-  double errorBound = 0;
+  double logIntensity = 0, errorBound = 0, expected = 0;
   Slopes slopes;
-  Mass smootherMass, triggerMass;
-  EventSums sums;  // Empty unless asked for.
+  Mass smootherMass;
+  Numbers background, triggered, offspring;  // By event as given. Empty unless asked for.
 };
 
 }  // namespace hawkes

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <list>
 #include <optional>
-#include <vector>
 
 namespace hawkes {
 
@@ -20,13 +20,13 @@ class RecentCache {
     auto entry = std::find_if(entries_.begin(), entries_.end(),
                               [&](const Entry& candidate) { return candidate.key == key; });
     if (entry == entries_.end()) {
-      entry = std::find_if(entries_.begin(), entries_.end() - 1,
+      entry = std::find_if(entries_.begin(), std::prev(entries_.end()),
                            [](const Entry& candidate) { return !candidate.key; });
       entry->key.reset();
       compute(entry->value);
       entry->key = key;
     }
-    std::rotate(entries_.begin(), entry, entry + 1);
+    entries_.splice(entries_.begin(), entries_, entry);
     return entries_.front().value;
   }
 
@@ -39,7 +39,7 @@ class RecentCache {
     std::optional<Key> key;
     Value value;
   };
-  std::vector<Entry> entries_;  // The most recently used comes first.
+  std::list<Entry> entries_;  // The most recently used comes first.
 };
 
 }  // namespace hawkes

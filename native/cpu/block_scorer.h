@@ -2,28 +2,20 @@
 
 #include <vector>
 
-#include "core/cutoff.h"
-#include "cpu/baseline.h"
+#include "core/event_pass.h"
 #include "cpu/tile_summer.h"
 
 namespace hawkes::cpu {
 
-struct BlockScore {
-  LogIntensityTotals totals{};
-  double cutOffError = 0;  // Bounds what the windows took from the sum of log λ.
-};
-
-// Turns a block's sums into its share of Σ log λ. Events whose intensity is too small for their
-// sum's error bound are summed again, more exactly. Each thread has its own scorer.
+// Turns a block's sums into its totals, whose error bound is that of the cut-off windows. Events
+// whose intensity is too small for their sum's error are summed again, more exactly. Each thread
+// has its own scorer.
 class BlockScorer {
  public:
-  BlockScorer(const Kernels& kernels, TileSummer& summer);
+  explicit BlockScorer(TileSummer& summer) : summer_(summer) {}
 
-  BlockScore score(const Block& block, const BlockSums& sums, const Baseline& baseline,
-                   const LogFactors& factors, TriggerSettings settings);
-
-  // The sums behind the last score.
-  const BlockSums& scoredSums() const { return *scored_; }
+  Totals score(const Block& block, const BlockSums& sums, const EventPass& pass,
+               const TriggerSettings& settings);
 
   // Frees what is kept from one block to the next.
   void releaseMemory();
@@ -35,17 +27,22 @@ class BlockScorer {
     size_t countAbove = 0;
   };
 
-  LogIntensityTotals sumLogs(const Block& block, const Baseline& baseline,
-                             const LogFactors& factors);
-  Errors errorsUpTo(double threshold) const;
-  void sumAgain(const Block& block, double threshold, const TriggerSettings& settings);
+  // Some slots that were summed again, and how.
+  struct Repair {
+    std::vector<bool> holdsSlot;
+    TriggerSettings settings;
+  };
 
-  const Kernels& kernels_;
+  Errors errorsUpTo(double threshold) const;
+  void repair(const Block& block, double threshold, const TriggerSettings& settings);
+  void addTiles(const Block& block, const Repair& repair);
+  void shareOut(const Block& block, const EventPass& pass, TriggerSettings settings,
+                Totals& totals);
+
   TileSummer& summer_;
-  const BlockSums* scored_ = nullptr;
   BlockSums repaired_;  // A copy, because which events need repair depends on the whole query.
-  HugePageVector<double> relativeErrors_;
-  std::vector<double> baseline_, trigger_, error_, byBandwidth_, bySigmaX_, bySigmaT_;
+  std::vector<Repair> repairs_;
+  HugePageVector<double> relativeErrors_, pulls_;
 };
 
 // The mean share of an intensity that cut-off windows may take.

@@ -2,7 +2,9 @@
 
 namespace hawkes::cpu {
 
-EventTable::EventTable(const Events& given) : events(given.t.size()), weights(given.weight) {
+void EventTable::assign(const Events& given) {
+  events.resize(given.t.size());
+  totalDensity = 0;
   const std::vector<double>& densities = given.density;
   for (size_t i = 0; i < size(); i++) {
     events[i] = {given.x[i], given.y[i], given.t[i], densities.empty() ? 1 : densities[i]};

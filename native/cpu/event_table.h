@@ -11,13 +11,14 @@
 namespace hawkes::cpu {
 
 struct EventTable {
-  explicit EventTable(const Events& given);
+  void assign(const Events& given);
 
   size_t size() const { return events.size(); }
   size_t levelOf(size_t event) const { return levels.size() == 1 ? 0 : levelOfEvent[event]; }
 
   HugePageVector<Event> events;
-  std::vector<double> weights;  // Empty if all are 1.
+  size_t history = 0;               // So many of the first events are no targets.
+  const double* weights = nullptr;  // Null if all are 1.
   std::vector<Level> levels;
   std::vector<uint16_t> levelOfEvent;
   double totalDensity = 0;

@@ -1,6 +1,6 @@
 #include "cpu/instruction_sets.h"
 
-#include "core/engine.h"
+#include "core/errors.h"
 
 namespace hawkes::cpu {
 

@@ -56,13 +56,6 @@ class Router {
   std::vector<Indices> lists_;
 };
 
-void lookUpTimes(Block& block, const Timeline& timeline) {
-  block.timeOfSlot.resize(block.eventOfSlot.size());
-  for (size_t slot = 0; slot < block.eventOfSlot.size(); slot++) {
-    block.timeOfSlot[slot] = timeline.indexOfEvent[block.eventOfSlot[slot]];
-  }
-}
-
 }  // namespace
 
 PlanScale::PlanScale(double sigmaX, const Cutoff& cutoff) {
@@ -71,8 +64,7 @@ PlanScale::PlanScale(double sigmaX, const Cutoff& cutoff) {
   reach = cutoff.reach * std::exp2((band + 1) / kBandsPerDoubling);
 }
 
-Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shard, PlanScale scale,
-                   ThreadPool& pool) {
+Plan planNearPairs(const EventTable& table, Shard shard, PlanScale scale, ThreadPool& pool) {
   std::vector<double> reaches;
   for (const Level& level : table.levels) {
     reaches.push_back(scale.reach / std::sqrt(level.leastDensity));
@@ -97,22 +89,20 @@ Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shar
     }
     plan.blocks[index] =
         tileBlock(table, partition.blocks[index], nearby, reaches, scale.leastSigmaX);
-    lookUpTimes(plan.blocks[index], timeline);
   });
   return plan;
 }
 
-Plan planAllPairs(const Timeline& timeline, Shard shard) {
+Plan planAllPairs(const EventTable& table, Shard shard) {
   std::vector<Block> blocks;
-  for (size_t event = shard.index; event < timeline.eventCount(); event += shard.count) {
+  for (size_t event = table.history + shard.index; event < table.size(); event += shard.count) {
     if (blocks.empty() || blocks.back().eventOfSlot.size() == kTargetsPerDenseBlock)
       blocks.emplace_back();
     blocks.back().eventOfSlot.push_back(static_cast<uint32_t>(event));
   }
-  const auto everyEvent = countTo(timeline.eventCount());
+  const auto everyEvent = countTo(table.size());
   for (Block& block : blocks) {
     block.tiles.push_back({everyEvent, countTo(block.eventOfSlot.size()), {}, {}});
-    lookUpTimes(block, timeline);
   }
   std::reverse(blocks.begin(), blocks.end());
   std::vector<Slice> slices;

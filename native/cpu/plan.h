@@ -8,15 +8,12 @@
 #include <vector>
 
 #include "core/cutoff.h"
-#include "core/thread_pool.h"
-#include "core/timeline.h"
+#include "core/workspace.h"
 #include "cpu/box.h"
 #include "cpu/event_table.h"
 #include "cpu/partition.h"
 
 namespace hawkes::cpu {
-
-using Indices = std::vector<uint32_t>;
 
 struct Tile {
   std::shared_ptr<const Indices> sources;  // Events, in time order.
@@ -33,7 +30,7 @@ inline std::shared_ptr<const Indices> countTo(size_t count) {
 
 struct Block {
   Indices eventOfSlot;
-  Indices timeOfSlot;  // Into the timeline.
+  Rows rows;
   std::vector<Tile> tiles;
 };
 
@@ -56,9 +53,9 @@ struct PlanScale {
   double reach;  // How far a source of density 1 matters.
 };
 
-Plan planNearPairs(const EventTable& table, const Timeline& timeline, Shard shard, PlanScale scale,
-                   ThreadPool& pool);
+// These leave the blocks' rows to the caller.
+Plan planNearPairs(const EventTable& table, Shard shard, PlanScale scale, ThreadPool& pool);
 
-Plan planAllPairs(const Timeline& timeline, Shard shard);
+Plan planAllPairs(const EventTable& table, Shard shard);
 
 }  // namespace hawkes::cpu

@@ -95,6 +95,7 @@ struct SweepTask {
   double perLag;  // 1 / sigma_t
   // The first is no later than any event, and the last is infinite.
   const double* epochStarts;
+  const double* lastEpochStart;  // The last that is finite.
   double remoteError;  // Bounds what any target loses to sources beyond farReach, and to underflow.
 
   GridShape shape;
@@ -106,6 +107,10 @@ struct SweepTask {
   // By slot, and added to.
   TriggerSum* sums;
   TriggerSlopes* slopes;
+
+  // Backwards: the targets' pulls by slot, and the shares that are written, in the sources' order.
+  const double* pulls;
+  double* shares;
 };
 
 }  // namespace hawkes::cpu

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -23,18 +24,25 @@ struct BlockSums {
   HugePageVector<TriggerSlopes> slopes;
 };
 
+// What makes a job go backwards: each source then gets its terms times their targets' pulls.
+struct Sharing {
+  const double* pulls;  // By slot.
+  // A source may come more than once.
+  std::function<void(const uint32_t* sources, size_t count, const double* shares)> take;
+};
+
 struct TriggerSettings {
   double sigmaX, sigmaT;
   double cutoff;  // Terms with an exponent below minus this may be left out.
   Precision precision;
   std::optional<Precision> gridPrecision;  // Without it, only pairs are summed.
   bool gradient;
+  const Sharing* sharing = nullptr;
 };
 
 // It goes by runs, so that the many slices of a large block do not each take a whole list's memory.
 template <class Test>
 Indices keepIf(const Indices& all, Test isKept) {
-  constexpr size_t kRun = 1024;
   Indices kept;
   uint32_t run[kRun];
   for (size_t first = 0; first < all.size(); first += kRun) {

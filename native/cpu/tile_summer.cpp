@@ -64,7 +64,7 @@ double costOfSweep(const TileJob& job, const GridShape& shape) {
 TileSummer::TileSummer(const EventTable& table, const Kernels& kernels,
                        const Cancellation& cancellation)
     : table_(table), kernels_(kernels), cancellation_(cancellation), sweeper_(kernels) {
-  for (auto* column : {&x_, &y_, &t_, &density_, &amplitude_})
+  for (auto* column : {&x_, &y_, &t_, &density_, &amplitude_, &shares_})
     column->resize(kSourcesPerChunk + kPadding);
 }
 
@@ -138,11 +138,12 @@ void TileSummer::addPairsOfSlice(const TileJob& job) {
 
 // Sources are copied a cache-sized chunk at a time, and each chunk serves all its targets.
 void TileSummer::addPairs(const TileJob& job) {
-  const std::vector<double>& weights = table_.weights;
+  const double* const weights = table_.weights;
+  const Sharing* const sharing = job.settings.sharing;
   const bool isDouble = job.settings.precision == Precision::kDouble;
   const SumPairs sumPairs = kernels_.sumPairs[isDouble][job.settings.gradient];
   const SourceColumns columns{x_.data(), y_.data(), t_.data(), density_.data(),
-                              weights.empty() ? density_.data() : amplitude_.data()};
+                              weights ? amplitude_.data() : density_.data()};
   const PairScales scales{rateOf(job.settings.sigmaX), rateOf(job.settings.sigmaT)};
   const double horizon = horizonOf(job);
 
@@ -162,9 +163,10 @@ void TileSummer::addPairs(const TileJob& job) {
       t_[j] = source.t;
       density_[j] = source.density;
     }
-    for (size_t j = 0; !weights.empty() && j < count; j++) {
+    for (size_t j = 0; weights && j < count; j++) {
       amplitude_[j] = density_[j] * weights[job.sources[first + j]];
     }
+    if (sharing) std::fill_n(shares_.begin(), count, 0);
 
     size_t begin = 0, end = 0;
     for (size_t i = firstTarget; i < job.targets.size(); i++) {
@@ -174,6 +176,11 @@ void TileSummer::addPairs(const TileJob& job) {
       if (begin == count) break;
       if (begin == end) continue;
 
+      if (sharing) {
+        const double pull = sharing->pulls[job.targets[i]];
+        kernels_.sharePairs(target, pull, columns, begin, end, scales, shares_.data());
+        continue;
+      }
       const PairSum sum = sumPairs(target, columns, begin, end, scales);
       job.totals.sums[job.targets[i]].value += sum.value;
       if (job.settings.gradient) {
@@ -181,6 +188,7 @@ void TileSummer::addPairs(const TileJob& job) {
         job.totals.slopes[job.targets[i]].bySigmaT += sum.slopes.bySigmaT;
       }
     }
+    if (sharing) sharing->take(&job.sources[first], count, shares_.data());
   }
 }
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/engine.h"
+#include "core/errors.h"
 #include "cpu/kernels.h"
 #include "cpu/tile_sweeper.h"
 
@@ -32,7 +32,7 @@ class TileSummer {
   const EventTable& table_;
   const Kernels& kernels_;
   const Cancellation& cancellation_;
-  std::vector<double> x_, y_, t_, density_, amplitude_;
+  std::vector<double> x_, y_, t_, density_, amplitude_, shares_;
   TileSweeper sweeper_;
 };
 

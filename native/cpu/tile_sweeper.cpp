@@ -11,7 +11,7 @@ namespace {
 double remoteErrorOf(const TileJob& job) {
   const double count = static_cast<double>(job.sources.size());
   double weight = count;
-  if (!job.table.weights.empty()) {
+  if (job.table.weights) {
     weight = 0;
     for (const uint32_t event : job.sources) weight += job.table.weights[event];
   }
@@ -37,7 +37,7 @@ Indices sourcesNear(const TileJob& job, const Box& bounds, const GridShape& shap
 // reads go through the same additions in the same order, however the job is sliced.
 void TileSweeper::add(const TileJob& job, const GridShape& shape) {
   findEpochs(job);
-  const double remoteError = remoteErrorOf(job);
+  const double remoteError = job.settings.sharing ? 0 : remoteErrorOf(job);
   if (!job.isSliced()) return sweep(job, shape, remoteError);
 
   const Indices targets = job.targetsInSlice();
@@ -74,7 +74,7 @@ void TileSweeper::sweep(const TileJob& job, const GridShape& shape, double remot
   const Precision precision = *job.settings.gridPrecision;
   SweepTask task;
   task.events = job.table.events.data();
-  task.weights = job.table.weights.empty() ? nullptr : job.table.weights.data();
+  task.weights = job.table.weights;
   task.sources = job.sources.data();
   task.sourceCount = job.sources.size();
   task.targets = job.targets.data();
@@ -84,6 +84,7 @@ void TileSweeper::sweep(const TileJob& job, const GridShape& shape, double remot
   task.mixedDensities = job.level.isMixed();
   task.perLag = rateOf(job.settings.sigmaT);
   task.epochStarts = epochStarts_.data();
+  task.lastEpochStart = &epochStarts_[epochStarts_.size() - 2];
   task.remoteError = remoteError;
   task.shape = shape;
   task.part = partOfGrid(shape, job.core, job.level, precision);
@@ -97,7 +98,14 @@ void TileSweeper::sweep(const TileJob& job, const GridShape& shape, double remot
   task.nodes = nodes_.data();
   task.patches = patches_.data();
 
-  kernels_.sweep[precision == Precision::kDouble][job.settings.gradient](task);
+  const bool isDouble = precision == Precision::kDouble;
+  const Sharing* const sharing = job.settings.sharing;
+  if (!sharing) return kernels_.sweep[isDouble][job.settings.gradient](task);
+  shares_.resize(task.sourceCount);
+  task.pulls = sharing->pulls;
+  task.shares = shares_.data();
+  kernels_.sweepBackwards[isDouble](task);
+  sharing->take(task.sources, task.sourceCount, task.shares);
 }
 
 }  // namespace hawkes::cpu

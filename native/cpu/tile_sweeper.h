@@ -25,7 +25,7 @@ class TileSweeper {
   const Kernels& kernels_;
   std::vector<CacheLine> nodes_;
   std::vector<Patch> patches_;
-  std::vector<double> epochStarts_;
+  std::vector<double> epochStarts_, shares_;
 };
 
 }  // namespace hawkes::cpu

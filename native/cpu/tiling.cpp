@@ -59,7 +59,8 @@ class Tiler {
     Points all{Places(nearby_.size()), {}};
     std::iota(all.places.begin(), all.places.end(), 0);
     all.bounds = boundsOf(all.places);
-    const Points targets = within(all, region);
+    Points targets = within(all, region);
+    if (table_.history > 0) dropHistory(targets);
     block_.eventOfSlot = lookUp(targets, nearby_);
     for (uint32_t slot = 0; slot < targets.size(); slot++)
       slotOfPlace_[targets.places[slot]] = slot;
@@ -74,6 +75,13 @@ class Tiler {
   }
 
  private:
+  void dropHistory(Points& points) const {
+    const auto isHistory = [&](uint32_t place) { return nearby_[place] < table_.history; };
+    Places& places = points.places;
+    places.erase(places.begin(), std::partition_point(places.begin(), places.end(), isHistory));
+    points.bounds = boundsOf(places);
+  }
+
   std::vector<Points> splitByLevel(Points all) const {
     std::vector<Points> levels(table_.levels.size());
     if (levels.size() == 1) return {std::move(all)};

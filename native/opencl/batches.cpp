@@ -113,7 +113,7 @@ class Cutter {
   }
 
   double amplitudeOf(Place begin, Place end) const {
-    if (host_.events.weight.empty()) {
+    if (!host_.weights) {
       // At most four times too much, and it spares a read of each source.
       return static_cast<double>(end - begin) *
              std::ldexp(host_.greatestDensity, -2 * level_.number);

@@ -76,7 +76,7 @@ class DeviceEvents {
       out[kDensityColumn * kBlock + i] = static_cast<Real>(density);
       const double amplitude = frame.density(host_.amplitude(first + i));
       out[kAmplitudeColumn * kBlock + i] = static_cast<Real>(amplitude);
-      out[kOrderColumn * kBlock + i] = orderOf(host_.timeline.indexOfEvent[first + i]);
+      out[kOrderColumn * kBlock + i] = orderOf(host_.earlierCounts[first + i]);
     }
   }
 

@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/engine.h"
+#include "core/errors.h"
+#include "core/query.h"
 #include "opencl/launch_guard.h"
 #include "opencl/programs.h"
 

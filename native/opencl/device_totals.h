@@ -12,6 +12,7 @@ template <class Real>
 class DeviceTotals {
  public:
   using FindSources = decltype(ScoreInput::findSources);
+  using SumAfresh = decltype(ScoreInput::sumAfresh);
 
   struct Sum {  // EventSum in kernels/records.cl.
     Real value, excess, error, squares, lags;
@@ -25,22 +26,26 @@ class DeviceTotals {
 
   void forgetBaseline() { sentBandwidth_.reset(); }
 
-  // Scores a buffer with each event's Sum. Rows that the device cannot vouch for go to the host.
-  Score score(const Query& query, const Buffer& sums, const FindSources& findSources);
+  // These take a buffer with each event's Sum. The device adds up a plain or smoothed baseline
+  // under a level gain. All else goes to the host, as do the rows that the device cannot vouch for.
+  Totals score(const EventPass& pass, const Buffer& sums, const FindSources& findSources,
+               const SumAfresh& sumAfresh);
+  std::vector<EventSum> readAll(const TriggerKernel& kernel, const Buffer& sums);
 
  private:
   static constexpr size_t kGroupRows = 1024;
-  enum BaselineKind : int32_t { kUniform, kByEvent, kByTime };
 
-  struct Totals {
+  struct Group {  // Totals in kernels/totals.cl.
     Real high, low, exponent;
     Real error, baseline, bandwidth, trigger, squares, lags;  // Sums of shares of the intensities.
   };
 
-  BaselineKind sendBaseline(const Query& query);
-  std::vector<Totals> addOnDevice(const Query& query, const Buffer& sums,
-                                  const Rounding<Real>& rounding, double logUnit);
-  void refuseExcess(std::vector<Totals>& groups) const;
+  void sendSmoothed(const EventPass& pass);
+  std::vector<Group> addOnDevice(const EventPass& pass, const Buffer& sums,
+                                 const Rounding<Real>& rounding, double logUnit);
+  void refuseExcess(std::vector<Group>& groups) const;
+  void read(const Buffer& sums, const Rounding<Real>& rounding, size_t first, size_t count,
+            std::vector<EventSum>& triggers);
   size_t rowsOf(size_t group) const {
     return std::min(kGroupRows, rows_.size() - group * kGroupRows);
   }
@@ -49,6 +54,7 @@ class DeviceTotals {
   DeviceQueue& queue_;
   const Kernel kernel_;
   Indices rows_;
+  std::optional<Rows> ofAllRows_;
   Buffer rowBuffer_ = noBuffer(), timeBuffer_ = noBuffer(), results_ = noBuffer();
   Buffer baselines_;
   size_t baselineBytes_ = 0;

@@ -2,16 +2,6 @@
 
 namespace hawkes::opencl {
 
-Host::Host(Events given, Precision precision, const cpu::Kernels& kernels, size_t threads,
-           const Cancellation& cancellation)
-    : precision(precision),
-      events(std::move(given)),
-      timeline(events),
-      pool(threads, cancellation),
-      kernels_(kernels) {
-  describeEvents();
-}
-
 void Host::setLocations(const std::vector<double>& x, const std::vector<double>& y) {
   events.x = x;
   events.y = y;
@@ -19,13 +9,7 @@ void Host::setLocations(const std::vector<double>& x, const std::vector<double>&
 }
 
 void Host::setEvents(const Events& given) {
-  forgetSums();
   events = given;
-  timeline = Timeline(events);
-  describeEvents();
-}
-
-void Host::describeEvents() {
   earlierCounts.resize(size());
   leastDensity = greatestDensity = density(0);
   totalDensity_ = 0;
@@ -45,21 +29,6 @@ void Host::findMedians() {
     std::sort(sample.begin(), sample.end());
     medians[axis] = sample[sample.size() / 2];
   }
-}
-
-const cpu::SmoothedTimes& Host::smoothed(double bandwidth) {
-  return smoothings_.get(bandwidth, [&](cpu::SmoothedTimes& fresh) {
-    cpu::smoothTimes(timeline, bandwidth, kernels_, pool, fresh);
-  });
-}
-
-cpu::Baseline Host::baseline(const Query& query) {
-  if (query.smoothsTimes()) return cpu::Baseline(smoothed(query.bandwidth));
-  return cpu::Baseline(query.baseline);
-}
-
-Cutoff Host::cutoff(const Query& query) {
-  return Cutoff(query.factors, baseline(query).least(), totalDensity_, precision);
 }
 
 }  // namespace hawkes::opencl

@@ -5,6 +5,8 @@
 #include <set>
 #include <tuple>
 
+#include "core/engine.h"
+
 namespace hawkes::opencl {
 namespace {
 
@@ -15,8 +17,9 @@ double sumDirectly(const Events& events, size_t target, const Query& query) {
   double sum = 0;
   for (size_t j = 0; j < target; j++) {
     const double r = std::hypot(events.x[target] - events.x[j], events.y[target] - events.y[j]);
-    const double lag = (events.t[target] - events.t[j]) / query.sigmaT;
-    const double square = events.density[j] * r * r / (2 * query.sigmaX * query.sigmaX);
+    const double lag = (events.t[target] - events.t[j]) / query.kernel.sigmaT;
+    const double square =
+        events.density[j] * r * r / (2 * query.kernel.sigmaX * query.kernel.sigmaX);
     sum += events.density[j] * std::exp(-lag - square);
   }
   return sum;
@@ -25,10 +28,9 @@ double sumDirectly(const Events& events, size_t target, const Query& query) {
 }  // namespace
 
 // Two crowds, so far from zero and from each other that they need their coordinates' low parts.
-Problem makeKnownProblem(Precision precision) {
+Events makeKnownEvents(Precision precision) {
   const double distance = precision == Precision::kSingle ? 3000.3 : 1e11;
-  Problem problem;
-  Events& events = problem.events;
+  Events events;
   for (size_t i = 0; i < kEvents; i++) {
     const double step = static_cast<double>(i);
     events.t.push_back(0.11 * step);
@@ -36,27 +38,27 @@ Problem makeKnownProblem(Precision precision) {
     events.y.push_back(std::cos(2.1 * step));
     events.density.push_back(1.5 + 0.5 * std::sin(step));
   }
-  problem.windowEnd = events.t.back();
-  return problem;
+  return events;
 }
 
-KnownError tryKnownProblem(Precision precision,
-                           const std::function<std::unique_ptr<Engine>(Problem)>& open) {
-  const Problem problem = makeKnownProblem(precision);
+KnownError tryKnownProblem(const Settings& settings, const MakeSummer& makeSummer,
+                           const Cancellation& cancellation) {
+  const Events events = makeKnownEvents(settings.precision);
+  const Settings whole{settings.method, settings.precision, 1, settings.instructionSet, {}};
+  Engine engine({events, {}}, whole, makeSummer, cancellation);
   Query query;
-  query.sigmaX = 1.7;
-  query.sigmaT = 4.3;
-  const std::unique_ptr<Engine> engine = open(problem);
-  const double total = engine->score(query).logIntensity;
-  query.eventSums = true;
-  const Score score = engine->score(query);
+  query.kernel.sigmaX = 1.7;
+  query.kernel.sigmaT = 4.3;
+  const double total = engine.score(query).logIntensity;
+  query.intensities = true;
+  const Score score = engine.score(query);
 
   // The baseline is 1. The events' errors are added without their signs, lest they cancel.
   double exactTotal = 0, errorOfSums = 0;
   for (size_t i = 0; i < kEvents; i++) {
-    const double exact = std::log1p(sumDirectly(problem.events, i, query));
+    const double exact = std::log1p(sumDirectly(events, i, query));
     exactTotal += exact;
-    errorOfSums += std::fabs(std::log1p(score.sums.trigger[i]) - exact);
+    errorOfSums += std::fabs(std::log1p(score.triggered[i]) - exact);
   }
   // So written that an error that is no number is the one returned.
   const double errorOfTotal = std::fabs(total - exactTotal);

@@ -26,7 +26,7 @@ class Rounding {
   Rounding(const Host& host, const Frame<Real>& frame) : host_(host), frame_(frame) {
     const double leastDensity = frame.density(host.leastDensity);
     // The amplitude is rounded, and so is its product with the power of two.
-    if (leastDensity < 1 || !host.events.weight.empty()) ofTerm_ += 2;
+    if (leastDensity < 1 || host.weights) ofTerm_ += 2;
     if (leastDensity < 1) ofDensity_ = 1;
     ofSquare_ += ofDensity_;
     // Sources this sparse reach beyond the range in which high parts subtract exactly.

@@ -1,59 +1,18 @@
 #include "opencl/scorer.h"
 
-#include <optional>
-
-#include "core/compensated_sum.h"
-#include "core/intensity.h"
+#include <algorithm>
+#include <numeric>
 
 namespace hawkes::opencl {
 namespace {
 
-constexpr size_t kRowsPerTask = 1024;
+constexpr size_t kRowsPerTask = 4096;
 
 // The share of the tolerance that is kept for the compensator's rounding.
 constexpr double kSpareShare = 0.01;
 
 // The share of each intensity that is allowed for working it out from its sums.
 constexpr double kHostRounding = 1e-11;
-
-class Totals {
- public:
-  explicit Totals(const LogFactors& factors)
-      : baseline_(factors.baseline), trigger_(factors.trigger) {}
-
-  // Returns the event's error, relative to its intensity.
-  double add(const EventSum& baseline, const EventSum& trigger) {
-    const Intensity intensity(baseline_, baseline.value, trigger_, trigger.value);
-    logarithms_ += intensity.logarithm();
-    if (!intensity.isOnFloor()) {
-      slopes_.baseline += intensity.share(baseline_, baseline.value);
-      slopes_.bandwidth += intensity.share(baseline_, baseline.byWidth);
-      slopes_.trigger += intensity.share(trigger_, trigger.value);
-      slopes_.sigmaX += intensity.share(trigger_, trigger.byWidth);
-      slopes_.sigmaT += intensity.share(trigger_, trigger.bySigmaT);
-    }
-    const double error =
-        intensity.share(baseline_, baseline.error) + intensity.share(trigger_, trigger.error);
-    error_ += error;
-    return error;
-  }
-
-  void add(const Totals& other) {
-    logarithms_ += other.logarithms_.value();
-    error_ += other.error_;
-    slopes_ += other.slopes_;
-  }
-
-  Score score(EventSums sums) const {
-    return {logarithms_.value(), error_, slopes_, {}, {}, std::move(sums)};
-  }
-
- private:
-  Intensity::Factor baseline_, trigger_;
-  CompensatedSum logarithms_;
-  double error_ = 0;
-  Slopes slopes_;
-};
 
 // What any event may be off by, apart from the device's sums.
 double allowance(Precision precision) {
@@ -87,7 +46,7 @@ Indices chooseRepairs(const std::vector<double>& errors, Precision precision) {
 EventSum sumTrigger(const Host& host, uint32_t target, const SourceLists& lists, const Query& query,
                     double cutoff) {
   const Events& events = host.events;
-  const double perDistance = rateOf(query.sigmaX), perLag = rateOf(query.sigmaT);
+  const double perDistance = rateOf(query.kernel.sigmaX), perLag = rateOf(query.kernel.sigmaT);
   CompensatedSum value;
   double squares = 0, lags = 0;
   for (const auto& [begin, end] : lists) {
@@ -110,63 +69,111 @@ EventSum sumTrigger(const Host& host, uint32_t target, const SourceLists& lists,
 }
 
 std::vector<EventSum> sumAgain(Host& host, const ScoreInput& input, const Indices& rows) {
+  if (rows.empty()) return {};
   Indices targets;
   for (const uint32_t row : rows) targets.push_back(input.events[row]);
   const std::vector<SourceLists> lists = input.findSources(targets);
-  const double cutoff = host.cutoff(input.query).exponent();
+  const double cutoff = host.cutoff(input.pass).exponent();
   std::vector<EventSum> sums(rows.size());
   host.pool.forEach(rows.size(), [&](size_t k, size_t) {
-    sums[k] = sumTrigger(host, targets[k], lists[k], input.query, cutoff);
+    sums[k] = sumTrigger(host, targets[k], lists[k], input.pass.query, cutoff);
   });
   return sums;
 }
 
-// The rows that are `repaired` take their sums from `repairs`. Each row's error is noted.
-Score scoreRows(Host& host, const ScoreInput& input, const Indices& repaired,
-                const std::vector<EventSum>& repairs, std::vector<double>& errors) {
-  std::optional<cpu::Baseline> onHost;
-  if (!input.smoothed || !repaired.empty()) onHost = host.baseline(input.query);
-  const auto baselineOnHost = [&](uint32_t event) -> EventSum {
-    const cpu::TimeSum sum = onHost->at(event, host.timeline.indexOfEvent[event]);
-    return {sum.value, 0, sum.slope, 0};
-  };
-
-  const size_t recorded = input.query.eventSums ? host.size() : 0;
-  EventSums sums{std::vector<double>(recorded), std::vector<double>(recorded)};
-  std::vector<Totals> parts(rangeCount(errors.size(), kRowsPerTask), Totals(input.query.factors));
-  host.pool.forRanges(errors.size(), kRowsPerTask, [&](size_t begin, size_t end) {
-    Totals part(input.query.factors);
-    size_t repair = std::lower_bound(repaired.begin(), repaired.end(), begin) - repaired.begin();
-    for (size_t row = begin; row < end; row++) {
-      const uint32_t event = input.events[row];
-      const bool again = repair < repaired.size() && repaired[repair] == row;
-      const EventSum baseline =
-          again || !input.smoothed ? baselineOnHost(event) : (*input.smoothed)[row];
-      const EventSum trigger = again ? repairs[repair++] : input.trigger[row];
-      errors[row] = part.add(baseline, trigger);
-      if (recorded == 0) continue;
-      sums.baseline[event] = baseline.value;
-      sums.trigger[event] = trigger.value;
+// The sums in the form that the pass takes.
+class HostSums {
+ public:
+  explicit HostSums(const ScoreInput& input) : input_(input), sums_(size()), slopes_(size()) {
+    for (size_t row = 0; row < size(); row++) setTrigger(row, input.trigger[row]);
+    for (size_t row = 0; input.smoothed && row < size(); row++) {
+      const EventSum& sum = (*input.smoothed)[row];
+      smoothed_.push_back({sum.value, sum.byWidth});
+      smoothedErrors_.push_back(sum.error);
     }
-    parts[begin / kRowsPerTask] = part;
-  });
+  }
 
-  Totals totals(input.query.factors);
-  for (const Totals& part : parts) totals.add(part);
-  return totals.score(std::move(sums));
+  void repair(size_t row, const EventSum& trigger) {
+    setTrigger(row, trigger);
+    if (!input_.smoothed) return;
+    smoothed_[row] = input_.pass.smoothed->sums[input_.rows.time[row]];
+    smoothedErrors_[row] = 0;
+  }
+
+  Totals score(ThreadPool& pool, Numbers& errors, Numbers& pulls) const {
+    const SummedRows summed{input_.events,
+                            input_.rows,
+                            sums_.data(),
+                            slopes_.data(),
+                            input_.smoothed ? smoothed_.data() : nullptr,
+                            smoothedErrors_.data()};
+    std::vector<Totals> parts(rangeCount(size(), kRowsPerTask));
+    pool.forRanges(size(), kRowsPerTask, [&](size_t begin, size_t end) {
+      parts[begin / kRowsPerTask] =
+          input_.pass.add(summed, begin, end, errors.data(), pulls.data());
+    });
+    Totals totals;
+    for (const Totals& part : parts) totals += part;
+    return totals;
+  }
+
+ private:
+  size_t size() const { return input_.events.size(); }
+
+  void setTrigger(size_t row, const EventSum& sum) {
+    sums_[row] = {sum.value, sum.error};
+    slopes_[row] = {sum.byWidth, sum.bySigmaT};
+  }
+
+  const ScoreInput& input_;
+  std::vector<cpu::TriggerSum> sums_;
+  std::vector<cpu::TriggerSlopes> slopes_;
+  std::vector<cpu::TimeSum> smoothed_;
+  Numbers smoothedErrors_;
+};
+
+// T is linear in the weights, so its slope by a mark's coefficient is T again, with each weight
+// multiplied by the mark. Scaled to lie between 0 and 1, the mark leaves every error bound true.
+void addMarkSlopes(Host& host, const ScoreInput& input, const Indices& repaired,
+                   const Numbers& pulls, Slopes& slopes) {
+  const Workspace& workspace = host.workspace;
+  const Table& marks = workspace.marks;
+  Numbers weights(host.size());
+  host.weights = weights.data();
+  for (size_t k = 0; k < marks.width(); k++) {
+    const double least = marks.least(k), range = marks.greatest(k) - least;
+    slopes.marks.push_back(least * slopes.trigger);
+    if (range == 0) continue;
+    for (size_t j = 0; j < weights.size(); j++) {
+      weights[j] = workspace.weights[j] * ((marks.at(workspace.given(j), k) - least) / range);
+    }
+    std::vector<EventSum> sums = input.sumAfresh();
+    const std::vector<EventSum> repairs = sumAgain(host, input, repaired);
+    for (size_t i = 0; i < repaired.size(); i++) sums[repaired[i]] = repairs[i];
+    double total = 0;
+    for (size_t row = 0; row < sums.size(); row++) total += pulls[row] * sums[row].value;
+    slopes.marks[k] += range * total;
+  }
+  host.weights = workspace.weights.data();
 }
 
 }  // namespace
 
-Score scoreOnHost(Host& host, const ScoreInput& input) {
-  std::vector<double> errors(input.events.size());
-  Score score = scoreRows(host, input, {}, {}, errors);
+Totals scoreOnHost(Host& host, const ScoreInput& input) {
+  if (input.events.empty()) return {};
+  HostSums sums(input);
+  Numbers errors(input.events.size()), pulls(errors.size());
+  Totals totals = sums.score(host.pool, errors, pulls);
   const Indices repaired = chooseRepairs(errors, host.precision);
   if (!repaired.empty()) {
-    score = scoreRows(host, input, repaired, sumAgain(host, input, repaired), errors);
+    const std::vector<EventSum> repairs = sumAgain(host, input, repaired);
+    for (size_t k = 0; k < repaired.size(); k++) sums.repair(repaired[k], repairs[k]);
+    totals = sums.score(host.pool, errors, pulls);
   }
-  score.errorBound = errorBound(host.precision, score.errorBound, errors.size());
-  return score;
+  const double error = std::accumulate(errors.begin(), errors.end(), 0.0);
+  totals.errorBound = errorBound(host.precision, error, errors.size());
+  if (input.pass.query.needsSources()) addMarkSlopes(host, input, repaired, pulls, totals.slopes);
+  return totals;
 }
 
 double allowedMeanError(Precision precision) {

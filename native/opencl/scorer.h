@@ -1,4 +1,4 @@
-// Turns events' sums into Σ log λ, its gradient and its error bound, on the host and in double.
+// Takes a device's sums through the host's pass over the events.
 #pragma once
 
 #include <functional>
@@ -8,7 +8,7 @@
 
 namespace hawkes::opencl {
 
-// One event's sum T or B (see core/query.h).
+// One event's sum T or B (see src/engine/engine.ts).
 struct EventSum {
   double value = 0;
   double error = 0;    // The most that it is off by; infinite if nothing is known.
@@ -20,16 +20,19 @@ struct EventSum {
 using SourceLists = std::vector<std::pair<const uint32_t*, const uint32_t*>>;
 
 struct ScoreInput {
-  const Query& query;
+  const EventPass& pass;
   const Indices& events;
-  // These two are in the order of `events`. Without the second, the baseline is the host's.
+  const Rows& rows;
+  // These two are by row. Without the second, the baseline is the host's.
   const std::vector<EventSum>& trigger;
   const std::vector<EventSum>* smoothed;
   std::function<std::vector<SourceLists>(const Indices& targets)> findSources;
+  // The device's sums by row, under the host's present weights, which are no greater than before.
+  std::function<std::vector<EventSum>()> sumAfresh;
 };
 
 // If the device's errors would break the contract, the events with the worst are summed again.
-Score scoreOnHost(Host& host, const ScoreInput& input);
+Totals scoreOnHost(Host& host, const ScoreInput& input);
 
 // The most that a device's sums may be off by on average, as a share of the intensities.
 double allowedMeanError(Precision precision);

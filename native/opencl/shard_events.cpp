@@ -31,16 +31,18 @@ void halve(Point* begin, Point* end, const Point* first, const Point* last) {
 
 }  // namespace
 
-Indices eventsOfShard(const Events& events, Shard shard) {
-  const size_t n = events.t.size();
-  const size_t first = n * shard.index / shard.count, last = n * (shard.index + 1) / shard.count;
+Indices eventsOfShard(const Events& events, size_t history, Shard shard) {
+  const size_t n = events.t.size() - history;
+  const size_t first = shard.begin(n), last = shard.end(n);
   Indices own(last - first);
   if (own.size() == n) {
-    std::iota(own.begin(), own.end(), 0);
+    std::iota(own.begin(), own.end(), history);
     return own;
   }
   std::vector<Point> points(n);
-  for (uint32_t i = 0; i < n; i++) points[i] = {{events.x[i], events.y[i]}, i};
+  for (uint32_t i = asUint(history); i < events.t.size(); i++) {
+    points[i - history] = {{events.x[i], events.y[i]}, i};
+  }
   halve(points.data(), points.data() + n, points.data() + first, points.data() + last);
   for (size_t k = first; k < last; k++) own[k - first] = points[k].event;
   std::sort(own.begin(), own.end());

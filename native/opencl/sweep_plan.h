@@ -26,7 +26,7 @@ struct Band {
 
 struct PlanScales {
   PlanScales(const Query& query, Cutoff cutoff)
-      : space(query.sigmaX, 4), time(query.sigmaT, 1), cutoff(cutoff) {}
+      : space(query.kernel.sigmaX, 4), time(query.kernel.sigmaT, 1), cutoff(cutoff) {}
 
   bool operator==(const PlanScales& other) const {
     return space.least == other.space.least && time.least == other.time.least &&

@@ -43,10 +43,10 @@ inline double medianOf(std::vector<double> column) {
 
 // The events, and what is known of them before any query.
 struct Catalogue {
-  explicit Catalogue(Events events)
-      : t(std::move(events.t)),
-        x(std::move(events.x)),
-        y(std::move(events.y)),
+  explicit Catalogue(const Events& events)
+      : t(events.t),
+        x(events.x),
+        y(events.y),
         earlier(t.size()),
         tExtent(Extent::of(t)),
         xExtent(Extent::of(x)),

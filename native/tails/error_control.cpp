@@ -44,7 +44,7 @@ double leastRefusedError(std::vector<double> errors, double tolerance) {
 TriggerTotals sumWithinTolerance(const Job& job, Ids targets, const Ladder& ladder) {
   const TriggerQuery& query = job.query;
   TriggerTotals totals;
-  totals.sums.assign(job.events.size(), std::numeric_limits<double>::quiet_NaN());
+  totals.sums.resize(job.events.size());
   if (query.gradient) totals.byWeight = totals.byDensity = std::vector<double>(job.events.size());
 
   for (size_t rung = 0; !targets.empty(); rung++) {
@@ -65,6 +65,7 @@ TriggerTotals sumWithinTolerance(const Job& job, Ids targets, const Ladder& ladd
       totals.sums[targets[k]] = std::max(estimate.value, 0.0);
       totals.errorBound += errors[k];
       const double intensity = query.offset[targets[k]] + totals.sums[targets[k]];
+      if (intensity <= query.floor[targets[k]]) continue;
       pulls[k] = 1 / intensity;
       totals.slopes.sigmaT += estimate.sigmaT / intensity;
       totals.slopes.c += estimate.c / intensity;
@@ -73,8 +74,6 @@ TriggerTotals sumWithinTolerance(const Job& job, Ids targets, const Ladder& ladd
     if (query.gradient && again.size() < targets.size()) pass->share(targets, pulls, totals);
     targets = std::move(again);
   }
-
-  if (!query.bySource) totals.byWeight = totals.byDensity = {};
   return totals;
 }
 

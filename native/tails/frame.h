@@ -2,9 +2,9 @@
 
 #include "core/huge_pages.h"
 #include "core/thread_pool.h"
-#include "core/trigger_engine.h"
 #include "tails/catalogue.h"
 #include "tails/kernels.h"
+#include "tails/query.h"
 
 namespace hawkes::tails {
 

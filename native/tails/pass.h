@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "core/thread_pool.h"
-#include "core/trigger_engine.h"
 #include "tails/catalogue.h"
 #include "tails/kernels.h"
+#include "tails/query.h"
 
 namespace hawkes::tails {
 

@@ -72,8 +72,7 @@ template <class Real>
 Sorter<Real>::Sorter(const Job& job, const Frame<Real>& frame, double looseness)
     : job_(job), frame_(frame), fewTargets_(kPairsPerGridPoint * pointsOfGrid<Real>(frame.kernel)) {
   const TriggerKernel& kernel = frame.kernel;
-  const double fall =
-      std::max(-std::log(negligibleTerm(Extent::of(job.query.offset).least / frame.unit)), 1.0);
+  const double fall = std::max(-std::log(negligibleTerm(job.query.leastOffset / frame.unit)), 1.0);
   horizon_ = kernel.sigmaT * fall;
   if (kernel.isOmori()) horizon_ = std::min(horizon_, kernel.c * std::expm1(fall / kernel.p));
 

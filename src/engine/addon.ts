@@ -4,7 +4,6 @@ import { fileURLToPath } from 'node:url';
 import { messageOf } from '../support/errors.js';
 import type { Engine, Problem } from './engine.js';
 import type { InstructionSet, Method, Precision, Shard } from './options.js';
-import type { TriggerEngine, TriggerProblem } from './trigger-engine.js';
 
 export interface CommonSettings {
   method: Method;
@@ -45,37 +44,16 @@ export interface Device {
 }
 
 /** Owns a thread, on which its calls run in order. Arguments are copied at the call. */
-export interface NativeHandle<Input> {
+interface NativeHandle extends Omit<Engine, 'info' | 'massError'> {
   /** Resolves to a description of the hardware. */
-  open(problem: Input, settings: NativeSettings): Promise<string>;
-  dispose(): void;
-}
-
-/** By event. */
-export interface SmoothedTimes {
-  /** The smoothed count B of engine.ts. */
-  sums: Float64Array;
-  /** d log B / d log bandwidth, less 1. It is 0 where B is. */
-  slopes: Float64Array;
+  open(problem: Problem, settings: NativeSettings): Promise<string>;
 }
 
 interface Addon {
-  Engine: new () => NativeHandle<Problem> & Omit<Engine, 'info' | 'massError'>;
-  TriggerEngine: new () => NativeHandle<TriggerProblem> & Omit<TriggerEngine, 'info'>;
+  Engine: new () => NativeHandle;
   /** Those that this processor has, narrowest first. */
   instructionSets(): InstructionSet[];
   listDevices(): Promise<Device[]>;
-  smoothTimes(t: Float64Array, bandwidth: number): SmoothedTimes;
-  /**
-   * Writes each event's Σ coefficient · value to `sums`, and returns the slopes of Σ log(offset + sum).
-   * For each term in turn, `coefficients` has a column, and `terms` a value and its two slopes.
-   */
-  combineTerms(
-    coefficients: Float32Array,
-    terms: Float64Array,
-    offset: Float64Array,
-    sums: Float64Array,
-  ): { sigmaX: number; sigmaT: number };
 }
 
 const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));

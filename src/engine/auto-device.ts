@@ -2,7 +2,7 @@
 import { messageOf } from '../support/errors.js';
 import type { CommonSettings } from './addon.js';
 import { canDo, distinctDevices, listDevices, mayHaveGpu, type Device } from './devices.js';
-import { openOpenClEngine } from './opencl-engine.js';
+import { openOpenClEngine } from './native-engine.js';
 import type { EngineInfo, Method } from './options.js';
 
 export interface Job extends CommonSettings {

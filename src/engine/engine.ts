@@ -1,107 +1,157 @@
-// What every back end computes. The intensity at an event is
-//   λ = exp(baseline.logFactor) · B + exp(trigger.logFactor) · T,
-//   T = Σ weight · density · exp(−lag / sigmaT − density · r² / 2 sigmaX²)   over earlier events.
-// What the factors and the baseline B stand for is the model's concern.
-import type { Domain, Events } from '../data/events/events.js';
+// What every back end computes. The intensity at a scored event is
+//   λ = exp(baseline.logFactor) · B + exp(trigger.logFactor) · gain(t) · T,
+//   T = Σ weight · density · exp(−lag / sigmaT) · (1 + lag / c)^−p · shape(density · r² / sigmaX²)
+// over the earlier events, where shape(u) is (1 + u)^−q, or without a q exp(−u / 2). All that is as
+// long as the events belongs to the problem, so a query and its score are a few hundred numbers.
+// What they stand for is the model's concern.
+import type { Boundary, Domain, Events } from '../data/events/events.js';
+import type { Vector } from '../math/vectors.js';
 import type { EngineInfo, Shard } from './options.js';
 
-/** An event's own lengthscale is sigmaX/√density. An absent column is 1 throughout. */
-export interface WeightedEvents extends Events {
-  /** From 0 to 1. */
-  weight?: Float64Array;
+/** In any order, but that no event of the history is later than a scored one. */
+export type Points = Pick<Events, 't' | 'x' | 'y' | 'density'>;
+
+/** A factor of B: Σ coefficient · column, which is never negative, or the exponential of that. */
+export interface Factor {
+  columns: readonly Float64Array[];
+  isLogLinear?: boolean;
+  /** By scored event. Without it, each has its own row. */
+  rowOfEvent?: Uint32Array;
 }
 
-/** Checked input for a back end, sorted by time. */
+/** Checked input for a back end. */
 export interface Problem {
-  events: WeightedEvents;
+  events: Points;
+  /** So many of the first events only excite the others. Default 0. */
+  history?: number;
+  /** The period that is scored. */
   window: Domain['window'];
   shard: Shard;
+  factors?: readonly Factor[];
+  /** By event: the columns in which the sources' log weights are linear. */
+  marks?: readonly Float64Array[];
+  /** They span the window, and the log gain is linear between them. Without them it is 0. */
+  knots?: Vector;
+  /** Present if the offspring that fall outside it are not expected. */
+  boundary?: Boundary;
+  /** Whether a query may have `omori`, `q` or `narrowing`. */
+  hasHeavyTails?: boolean;
 }
 
-/** B is 1 unless it has a bandwidth or values. */
 export interface Baseline {
   logFactor: number;
-  /** Makes B the smoothed count Σ exp(−lag² / 2 bandwidth²), over the events at other times. */
+  /**
+   * For a problem without factors. It makes B the smoothed count Σ exp(−lag² / 2 bandwidth²), over the
+   * scored events at other times.
+   */
   bandwidth?: number;
-  /** B for each event, none negative. */
-  values?: Float64Array;
+  /** For each of the problem's factors. */
+  coefficients?: readonly Vector[];
 }
 
-export interface TriggerScales {
-  logFactor: number;
-  sigmaX: number;
+export interface Kernel {
   sigmaT: number;
+  /** Without it, the delay is exponential. */
+  omori?: { c: number; p: number };
+  sigmaX: number;
+  /** Above 1. Without it, the distance is Gaussian. */
+  q?: number;
+}
+
+export interface TriggerQuery {
+  logFactor: number;
+  kernel: Kernel;
+  /** The log gain at each knot. */
+  course?: Vector;
+  /** The marks' coefficients in a source's log weight, and in the logarithm of its density. */
+  marks?: Vector;
+  narrowing?: Vector;
+}
+
+/** The density Σ share · rate · exp(−rate · delay). */
+export interface Exponentials {
+  rates: Vector;
+  shares: Vector;
 }
 
 export interface Query {
   baseline: Baseline;
-  trigger: TriggerScales;
+  trigger: TriggerQuery;
+  /** Asks for the expected offspring: of a source of weight 1, and with the delays' density. */
+  integral?: Exponentials & { productivity: number };
   gradient?: boolean;
-  /** Asks for each event's B and T. */
-  eventSums?: boolean;
+  /** These ask for the score's columns. A device's sweep gives no offspring. */
+  intensities?: boolean;
+  offspring?: boolean;
   /** Reuses no sum of an earlier query. The result is the same. */
   afresh?: boolean;
 }
 
-/**
- * The derivatives of Σ log λ by logarithms: of the two factors, and of the three scales. A scale's
- * includes that of its kernel's normalising constant, which is part of the factor.
- */
-export type Slopes = Record<'baseline' | 'bandwidth' | 'trigger' | 'sigmaX' | 'sigmaT', number>;
+/** By the logarithms of the kernel's parameters. One that it lacks has a slope of zero. */
+export type KernelSlopes = Record<'sigmaT' | 'c' | 'p' | 'sigmaX' | 'q', number>;
 
-/** The mass of all the events' kernels inside the window, and its slope by the log of their scale. */
+/** Of `logIntensity` less `expected`. */
+export interface Slopes extends KernelSlopes {
+  /** By the two log factors. */
+  baseline: number;
+  trigger: number;
+  /** By the log bandwidth, with a log factor that falls as that rises. */
+  bandwidth: number;
+  /** By each of the query's own. Those of all the factors are in one list. */
+  coefficients: number[];
+  course: number[];
+  marks: number[];
+  narrowing: number[];
+  /** By their logarithms. */
+  rates: number[];
+  shares: number[];
+}
+
+/** The mass of the smoothed count's kernels inside the window, and its slope by the log bandwidth. */
 export interface Mass {
   value: number;
   slope: number;
 }
 
-/** B and T. They are zero for the events of other shards. */
-export interface EventSums {
-  baseline: Float64Array;
-  trigger: Float64Array;
-}
-
 /** The scores of all shards add up to the whole. */
 export interface Score {
-  /** Σ log max(λ, INTENSITY_FLOOR) */
+  /** Σ log max(λ, INTENSITY_FLOOR). It is NaN if the query is too wild to be worked out. */
   logIntensity: number;
   errorBound: number;
-  /** They mean nothing unless the gradient was asked for. */
-  slopes: Slopes;
+  /** The triggered events within the window and the boundary, or 0 if they were not asked for. */
+  expected: number;
   smootherMass: Mass;
-  triggerMass: Mass;
-  sums?: EventSums;
+  slopes?: Slopes;
+  /** By event: the two parts of λ, which are zero unless this shard scores it. */
+  background?: Float64Array;
+  triggered?: Float64Array;
+  /** By event: the sum over the scored events of the chance that it was their source. */
+  offspring?: Float64Array;
 }
 
 /** A back end. It gets one call at a time, and copies the arrays of a call before it returns. */
 export interface Engine {
   readonly info: EngineInfo;
-  /** The most that a mass is off by, as a share of itself. */
+  /** The most that rounding moves an integral by, as a share of itself. */
   readonly massError: number;
   score(query: Query): Promise<Score>;
   setLocations(x: Float64Array, y: Float64Array): Promise<void>;
-  /** As many events as before, in the same window. */
-  setEvents(events: WeightedEvents): Promise<void>;
+  /** The same events, with other times and places. */
+  setEvents(events: Points): Promise<void>;
   dispose(): void;
 }
 
 export const INTENSITY_FLOOR = 1e-40;
 export const DISPOSED = 'The likelihood was disposed of.';
 
-export function emptyScore(): Score {
-  return {
-    logIntensity: 0,
-    errorBound: 0,
-    slopes: { baseline: 0, bandwidth: 0, trigger: 0, sigmaX: 0, sigmaT: 0 },
-    smootherMass: { value: 0, slope: 0 },
-    triggerMass: { value: 0, slope: 0 },
+/** Adds each number of `part`, however deep, to the one in the same place. */
+export function addFields<Fields extends object>(total: Fields, part: Fields): Fields {
+  const sums = total as Record<string, number | object>;
+  const addTo = (key: string | number, added: unknown) => {
+    if (typeof added === 'number') (sums[key] as number) += added;
+    else if (added) addFields(sums[key] as object, added);
   };
-}
-
-/** Adds each number of `part` to the one of the same name. */
-export function addFields<Name extends string>(
-  total: Record<Name, number>,
-  part: Record<Name, number>,
-): void {
-  for (const name in total) total[name] += part[name];
+  if (part instanceof Float64Array) part.forEach((added, i) => addTo(i, added));
+  else for (const [key, added] of Object.entries(part)) addTo(key, added);
+  return total;
 }

@@ -1,15 +1,14 @@
 // Sums of weighted kernels at any targets, forwards or backwards in time, on any back end.
-import {
-  reorder,
-  reorderEvents,
-  restoreOrder,
-  timeOrder,
-  type Events,
-} from '../data/events/events.js';
+import type { Events } from '../data/events/events.js';
 import { extent } from '../math/statistics.js';
-import type { EventSums, WeightedEvents } from './engine.js';
+import type { Points } from './engine.js';
 import { openEngine } from './open-engine.js';
 import type { EngineOptions } from './options.js';
+
+/** An event's own lengthscale is sigmaX/√density. An absent column is 1 throughout. */
+export interface WeightedEvents extends Points {
+  weight?: Float64Array;
+}
 
 export interface KernelProblem {
   /** In any order. Their weights may be any that are not negative. */
@@ -35,6 +34,8 @@ export interface KernelSums {
 }
 
 const NO_DECAY = 1e300;
+/** A finite logarithm whose exponential is zero. */
+const LOG_OF_NOTHING = -1e4;
 
 export async function openKernelSums(
   { sources, targets, direction }: KernelProblem,
@@ -43,24 +44,18 @@ export async function openKernelSums(
   const all = targets ? withWeightlessTargets(sources, targets) : sources;
   // Summing backwards is summing forwards with time reversed.
   const t = direction === 'backward' ? all.t.map((time) => -time) : all.t;
-  const order = timeOrder(t) ?? new Uint32Array(t.length).map((_, i) => i);
-  const events: WeightedEvents = reorderEvents({ ...all, t }, order);
-  const unit = (all.weight && extent(all.weight)[1]) || 1;
-  events.weight = all.weight && reorder(all.weight, order).map((weight) => weight / unit);
-  const engine = await openEngine(
-    { events, window: extent(t), shard: { index: 0, count: 1 } },
-    options,
-  );
+  const marks = all.weight && [all.weight.map((own) => Math.max(Math.log(own), LOG_OF_NOTHING))];
+  const events = { t, x: all.x, y: all.y, density: all.density };
+  const shard = { index: 0, count: 1 };
+  const engine = await openEngine({ events, marks, window: extent(t), shard }, options);
   return {
     async at({ sigmaX, sigmaT = NO_DECAY, floor }) {
-      const { sums } = await engine.score({
-        baseline: { logFactor: Math.log(floor / unit) },
-        trigger: { logFactor: 0, sigmaX, sigmaT },
-        eventSums: true,
+      const { triggered } = await engine.score({
+        baseline: { logFactor: Math.log(floor) },
+        trigger: { logFactor: 0, kernel: { sigmaX, sigmaT }, marks: marks && [1] },
+        intensities: true,
       });
-      const ofAll = restoreOrder((sums as EventSums).trigger, order);
-      for (let i = 0; i < ofAll.length; i++) ofAll[i] *= unit;
-      return targets ? ofAll.slice(sources.t.length) : ofAll;
+      return targets ? triggered!.slice(sources.t.length) : triggered!;
     },
     dispose: () => engine.dispose(),
   };

@@ -1,13 +1,11 @@
 import { checkChoice, checkInteger } from '../support/checks.js';
 import { InputError } from '../support/errors.js';
-import type { CommonSettings, Device, NativeSettings } from './addon.js';
 import { usableThreads } from './allocation.js';
 import { chooseGpu } from './auto-device.js';
 import { chooseDevices } from './devices.js';
 import type { Engine, Problem } from './engine.js';
 import { BACKENDS, INSTRUCTION_SETS, METHODS, PRECISIONS, type EngineOptions } from './options.js';
-import { openNativeEngine } from './native-engine.js';
-import { openOpenClEngine } from './opencl-engine.js';
+import { openNativeEngine, openOpenClEngine } from './native-engine.js';
 import { ReferenceEngine } from './reference-engine.js';
 
 export const ENGINE_OPTION_NAMES = [
@@ -21,33 +19,8 @@ export const ENGINE_OPTION_NAMES = [
 
 const MOST_THREADS = 1024;
 
-/** How to open one kind of engine on each back end. */
-interface Backends<Kind> {
-  reference(): Kind;
-  cpu(settings: NativeSettings): Promise<Kind>;
-  opencl(settings: CommonSettings, devices: readonly Device[]): Promise<Kind>;
-  /** The GPU that `auto` takes. Without it, `auto` takes the CPU. */
-  chooseGpu?(settings: CommonSettings): Promise<Device | undefined>;
-}
-
-export function openEngine(problem: Problem, options: EngineOptions): Promise<Engine> {
-  return openOnBackend<Engine>(options, {
-    reference: () => new ReferenceEngine(problem),
-    cpu: (settings) => openNativeEngine(problem, settings),
-    opencl: (settings, devices) => openOpenClEngine(problem, settings, devices),
-    async chooseGpu(settings) {
-      const { gpu, notice } = await chooseGpu({ ...settings, eventCount: problem.events.t.length });
-      if (notice) process.emitWarning(notice);
-      return gpu;
-    },
-  });
-}
-
 /** Checks the options, and opens the back end that they choose. */
-export async function openOnBackend<Kind>(
-  options: EngineOptions,
-  open: Backends<Kind>,
-): Promise<Kind> {
+export async function openEngine(problem: Problem, options: EngineOptions): Promise<Engine> {
   const backend = checkChoice('backend', options.backend ?? 'auto', BACKENDS);
   const settings = {
     method: checkChoice('method', options.method ?? 'fast', METHODS),
@@ -59,12 +32,17 @@ export async function openOnBackend<Kind>(
   };
   const { devices } = options;
   if (backend === 'opencl' || (backend === 'auto' && devices !== undefined)) {
-    return open.opencl(settings, await chooseDevices(devices, settings.precision));
+    return openOpenClEngine(problem, settings, await chooseDevices(devices, settings.precision));
   }
   if (devices !== undefined) {
     throw new InputError(`The ${backend} back end takes no devices. Use --backend opencl.`);
   }
-  if (backend === 'reference') return open.reference();
-  const gpu = backend === 'auto' ? await open.chooseGpu?.(settings) : undefined;
-  return gpu ? open.opencl(settings, [gpu]) : open.cpu({ backend: 'cpu', ...settings });
+  if (backend === 'reference') return new ReferenceEngine(problem);
+  // A device sums heavy tails over all pairs, so it takes them only when asked to.
+  if (backend === 'auto' && !problem.hasHeavyTails) {
+    const { gpu, notice } = await chooseGpu({ ...settings, eventCount: problem.events.t.length });
+    if (notice) process.emitWarning(notice);
+    if (gpu) return openOpenClEngine(problem, settings, [gpu]);
+  }
+  return openNativeEngine(problem, { backend: 'cpu', ...settings });
 }

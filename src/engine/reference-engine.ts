@@ -1,166 +1,276 @@
-// The sums of engine.ts, written as their equations read. They cost N², and every fast path is
+// The scores of engine.ts, written as their equations read. They cost N², and every fast path is
 // tested against them.
 import { setImmediate } from 'node:timers/promises';
+import { reorder, timeOrder } from '../data/events/events.js';
+import { innerProduct, mix } from '../math/columns.js';
 import { erf, normalDensity } from '../math/special.js';
+import { extent } from '../math/statistics.js';
+import { addScaled, dot, scale } from '../math/vectors.js';
 import {
   addFields,
   DISPOSED,
-  emptyScore,
   INTENSITY_FLOOR,
   type Baseline,
   type Engine,
+  type Kernel,
   type Mass,
+  type Points,
   type Problem,
   type Query,
   type Score,
-  type TriggerScales,
-  type WeightedEvents,
+  type Slopes,
 } from './engine.js';
+import { byCourseLogs, factorAt, levelCourse, type Course } from './integrals/course.js';
+import { Edge } from './integrals/edge.js';
+import { integrateOffspring } from './integrals/offspring.js';
 import type { EngineInfo } from './options.js';
 
-export const PAIRS_BETWEEN_PAUSES = 1e6;
-export const REFERENCE_INFO: EngineInfo = {
-  backend: 'reference',
-  method: 'dense',
-  precision: 'double',
-  hardware: 'TypeScript, 1 thread',
-};
+const PAIRS_BETWEEN_PAUSES = 1e6;
 const LOG_FLOOR = Math.log(INTENSITY_FLOOR);
 
-/** 1e-13 from the special functions, and more as the sums grow longer. */
-export function referenceRounding(n: number): number {
-  return 1e-13 + Number.EPSILON * Math.sqrt(n);
-}
-
 export class ReferenceEngine implements Engine {
-  readonly info = REFERENCE_INFO;
+  readonly info: EngineInfo = {
+    backend: 'reference',
+    method: 'dense',
+    precision: 'double',
+    hardware: 'TypeScript, 1 thread',
+  };
   readonly massError: number;
-  private events: WeightedEvents;
+  private problem: Problem;
+  private edge?: Edge;
   private disposed = false;
 
-  constructor(private readonly problem: Problem) {
-    this.events = copyOf(problem.events);
-    this.massError = referenceRounding(this.events.t.length);
+  constructor(problem: Problem) {
+    this.problem = structuredClone(problem);
+    // 1e-13 from the special functions, and more as the sums grow longer.
+    this.massError = 1e-13 + Number.EPSILON * Math.sqrt(problem.events.t.length);
   }
 
   async score(query: Query): Promise<Score> {
-    const { shard } = this.problem;
-    const n = this.events.t.length;
-    const score = emptyScore();
-    if (query.eventSums)
-      score.sums = { baseline: new Float64Array(n), trigger: new Float64Array(n) };
+    const { events, history = 0, shard, boundary } = this.problem;
+    const n = events.t.length;
+    const scoring = new Scoring(this.problem, query, this.massError);
     let pairs = 0;
-    for (let i = shard.index; i < n; i += shard.count) {
+    for (let i = history + shard.index; i < n; i += shard.count) {
       if (this.disposed) throw new Error(DISPOSED);
-      this.addIntensity(score, query, i);
-      this.addMasses(score, query, i);
+      scoring.addTarget(i);
       pairs += n;
       if (pairs >= PAIRS_BETWEEN_PAUSES) {
         pairs = 0;
         await setImmediate();
       }
     }
-    return score;
+    return scoring.finish(boundary && (this.edge ??= new Edge(events, boundary)));
   }
 
   setLocations(x: Float64Array, y: Float64Array): Promise<void> {
-    return this.setEvents({ ...this.events, x, y });
+    return this.setEvents({ ...this.problem.events, x, y });
   }
 
-  setEvents(events: WeightedEvents): Promise<void> {
-    this.events = copyOf(events);
+  setEvents({ t, x, y, density }: Points): Promise<void> {
+    this.problem = { ...this.problem, events: structuredClone({ t, x, y, density }) };
+    this.edge = undefined;
     return Promise.resolve();
   }
 
   dispose(): void {
     this.disposed = true;
   }
+}
+
+type Columns = Record<'background' | 'triggered' | 'offspring', Float64Array>;
+
+/** One query's score, as it is added up. */
+class Scoring {
+  private readonly score = { logIntensity: 0, errorBound: 0, expected: 0 };
+  private readonly smootherMass: Mass = { value: 0, slope: 0 };
+  private readonly slopes: Slopes;
+  private readonly course: Course;
+  private readonly columns: Columns;
+  /** The events in the order of time. */
+  private readonly order: Uint32Array;
+  // By source. The weights are over the greatest, whose logarithm is `logUnit`.
+  private readonly weight: Float64Array;
+  private readonly logUnit: number;
+  private readonly density: Float64Array;
+  private readonly terms: Float64Array;
+  private readonly byLogDensity: Float64Array;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly query: Query,
+    private readonly rounding: number,
+  ) {
+    const { events, marks = [], knots, window } = problem;
+    const { course = [], marks: ofMarks = [], narrowing = [] } = query.trigger;
+    const zeros = () => new Float64Array(events.t.length);
+    this.order = timeOrder(events.t) ?? Uint32Array.from(events.t.keys());
+    this.course = knots ? { times: knots, logs: course } : levelCourse(window);
+    const logWeight = mix(marks, ofMarks, zeros());
+    this.logUnit = extent(logWeight)[1];
+    this.weight = logWeight.map((log) => Math.exp(log - this.logUnit));
+    this.density = mix(marks.slice(0, narrowing.length), narrowing, zeros()).map(
+      (log, j) => Math.exp(log) * (events.density?.[j] ?? 1),
+    );
+    [this.terms, this.byLogDensity] = [zeros(), zeros()];
+    this.columns = { background: zeros(), triggered: zeros(), offspring: zeros() };
+    this.slopes = {
+      ...{ baseline: 0, bandwidth: 0, trigger: 0, sigmaT: 0, c: 0, p: 0, sigmaX: 0, q: 0 },
+      ...{ marks: [], narrowing: [], rates: [], shares: [] },
+      coefficients: (query.baseline.coefficients ?? []).flat().map(() => 0),
+      course: course.map(() => 0),
+    };
+  }
 
   /** In logarithms, since extreme parameters overflow the factors. */
-  private addIntensity(score: Score, query: Query, i: number): void {
-    const baseline = baselineAt(this.events, query.baseline, i);
-    const trigger = triggerAt(this.events, query.trigger, i);
-    const logBaseline = query.baseline.logFactor + Math.log(baseline.sum);
-    const logTrigger = query.trigger.logFactor + Math.log(trigger.sum);
-    const logLambda = Math.max(logOfSum(logBaseline, logTrigger), LOG_FLOOR);
-    const shareOf = (log: number) => (logLambda > LOG_FLOOR ? Math.exp(log - logLambda) : 0);
+  addTarget(i: number): void {
+    const { score, slopes, query, problem } = this;
+    const time = problem.events.t[i];
+    const baseline = baselineAt(problem, query.baseline, i);
+    const sum = this.sumTerms(i);
+    const logGain = query.trigger.logFactor + this.logUnit + Math.log(factorAt(this.course, time));
+    const logTrigger = logGain + Math.log(sum);
+    const logLambda = Math.max(logOfSum(baseline.log, logTrigger), LOG_FLOOR);
     score.logIntensity += logLambda;
-    score.errorBound += this.massError * (1 + Math.abs(logLambda));
-    addFields(score.slopes, {
-      baseline: shareOf(logBaseline),
-      bandwidth: shareOf(logBaseline) * baseline.byBandwidth,
-      trigger: shareOf(logTrigger),
-      sigmaX: shareOf(logTrigger) * trigger.bySigmaX,
-      sigmaT: shareOf(logTrigger) * trigger.bySigmaT,
+    score.errorBound += this.rounding * (1 + Math.abs(logLambda));
+    this.columns.background[i] = Math.exp(baseline.log);
+    this.columns.triggered[i] = Math.exp(logTrigger);
+    const { bandwidth } = query.baseline;
+    if (bandwidth !== undefined) {
+      addFields(this.smootherMass, halfGaussian((time - problem.window[0]) / bandwidth));
+      addFields(this.smootherMass, halfGaussian((problem.window[1] - time) / bandwidth));
+    }
+    if (logLambda === LOG_FLOOR || !(query.gradient || query.offspring)) return;
+
+    const ofBaseline = Math.exp(baseline.log - logLambda);
+    const ofTrigger = Math.exp(logTrigger - logLambda);
+    slopes.baseline += ofBaseline;
+    slopes.trigger += ofTrigger;
+    if (ofBaseline > 0) {
+      slopes.bandwidth += ofBaseline * baseline.byBandwidth;
+      slopes.coefficients = addScaled(slopes.coefficients, ofBaseline, baseline.byCoefficients);
+    }
+    const byLog = byCourseLogs(this.course, Float64Array.of(time), Float64Array.of(ofTrigger));
+    slopes.course = addScaled(slopes.course, 1, byLog);
+    if (ofTrigger > 0) this.shareOut(i, sum, ofTrigger);
+  }
+
+  finish(edge?: Edge): Score {
+    const { query, slopes, byLogDensity } = this;
+    const { marks = [] } = this.problem;
+    const { background, triggered, offspring } = this.columns;
+    const byLogWeight = offspring.slice();
+    this.takeOffExpected(byLogWeight, edge);
+    slopes.marks = marks.map((column) => innerProduct(column, byLogWeight));
+    slopes.narrowing = (query.trigger.narrowing ?? []).map((_, k) =>
+      innerProduct(marks[k], byLogDensity),
+    );
+    return {
+      ...this.score,
+      smootherMass: this.smootherMass,
+      ...(query.gradient && { slopes }),
+      ...(query.intensities && { background, triggered }),
+      ...(query.offspring && { offspring }),
+    };
+  }
+
+  /** Writes each source's term, and returns their sum. */
+  private sumTerms(i: number): number {
+    const { order, terms, weight, density } = this;
+    const { t } = this.problem.events;
+    const { kernel } = this.query.trigger;
+    const { sigmaT, omori, q } = kernel;
+    let sum = 0;
+    for (let k = 0, j = order[0]; t[j] < t[i]; j = order[++k]) {
+      const lag = t[i] - t[j];
+      const u = this.scaledSquare(kernel, i, j);
+      const inTime = lag / sigmaT + (omori ? omori.p * Math.log1p(lag / omori.c) : 0);
+      const inSpace = q ? q * Math.log1p(u) : u / 2;
+      terms[j] = weight[j] * density[j] * Math.exp(-inTime - inSpace);
+      sum += terms[j];
+    }
+    return sum;
+  }
+
+  /** Divides the trigger's share of an intensity among the terms. */
+  private shareOut(i: number, sum: number, ofTrigger: number): void {
+    const { order, terms, slopes } = this;
+    const { t } = this.problem.events;
+    const { kernel } = this.query.trigger;
+    const { sigmaT, omori, q } = kernel;
+    for (let k = 0, j = order[0]; t[j] < t[i]; j = order[++k]) {
+      const share = ofTrigger * (terms[j] / sum);
+      if (share === 0) continue;
+      const lag = t[i] - t[j];
+      const u = this.scaledSquare(kernel, i, j);
+      const fallByLogU = q ? (q * u) / (1 + u) : u / 2;
+      this.columns.offspring[j] += share;
+      this.byLogDensity[j] += share * (1 - fallByLogU);
+      slopes.sigmaX += share * 2 * fallByLogU;
+      slopes.sigmaT += (share * lag) / sigmaT;
+      if (q) slopes.q -= share * q * Math.log1p(u);
+      if (!omori) continue;
+      slopes.c += (share * omori.p * lag) / (lag + omori.c);
+      slopes.p -= share * omori.p * Math.log1p(lag / omori.c);
+    }
+  }
+
+  private scaledSquare({ sigmaX }: Kernel, i: number, j: number): number {
+    const { x, y } = this.problem.events;
+    return this.density[j] * (((x[i] - x[j]) / sigmaX) ** 2 + ((y[i] - y[j]) / sigmaX) ** 2);
+  }
+
+  /** The shards take the sources in turns. */
+  private takeOffExpected(byLogWeight: Float64Array, edge?: Edge): void {
+    const { integral, trigger } = this.query;
+    if (!integral) return;
+    const { slopes, order } = this;
+    const { events, shard } = this.problem;
+    const unit = integral.productivity * Math.exp(this.logUnit);
+    const own = this.weight.map((weight, j) => (j % shard.count === shard.index ? weight : 0));
+    const inside = edge?.inside(trigger.kernel, this.density);
+    const seen = inside ? own.map((weight, j) => weight * inside.value[j]) : own;
+    const times = reorder(events.t, order);
+    const offspring = integrateOffspring(times, reorder(seen, order), integral, this.course);
+    this.score.expected = unit * offspring.total;
+    slopes.rates = scale(offspring.byRate, -unit);
+    slopes.shares = scale(offspring.byShare, -unit);
+    slopes.course = addScaled(slopes.course, -unit, offspring.byLog);
+    order.forEach((j, k) => {
+      byLogWeight[j] -= unit * seen[j] * offspring.byTime[k];
+      if (!inside) return;
+      const anywhere = unit * own[j] * offspring.byTime[k];
+      slopes.sigmaX -= anywhere * inside.byScale[j];
+      slopes.q -= anywhere * inside.byQ[j];
+      this.byLogDensity[j] += (anywhere * inside.byScale[j]) / 2;
     });
-    if (!score.sums) return;
-    score.sums.baseline[i] = baseline.sum;
-    score.sums.trigger[i] = trigger.sum;
-  }
-
-  private addMasses(score: Score, { baseline: { bandwidth }, trigger }: Query, i: number): void {
-    const [start, end] = this.problem.window;
-    const time = this.events.t[i];
-    const weight = this.events.weight?.[i] ?? 1;
-    const delaysLeft = finite((end - time) / trigger.sigmaT);
-    score.triggerMass.value -= weight * Math.expm1(-delaysLeft);
-    score.triggerMass.slope -= weight * (delaysLeft * Math.exp(-delaysLeft));
-    if (bandwidth === undefined) return;
-    addFields(score.smootherMass, halfGaussian((time - start) / bandwidth));
-    addFields(score.smootherMass, halfGaussian((end - time) / bandwidth));
   }
 }
 
-function copyOf({ t, x, y, density, weight }: WeightedEvents): WeightedEvents {
-  return {
-    t: t.slice(),
-    x: x.slice(),
-    y: y.slice(),
-    density: density?.slice(),
-    weight: weight?.slice(),
-  };
-}
+/** The logarithm of the background at an event, and its slopes. */
+function baselineAt(problem: Problem, baseline: Baseline, i: number) {
+  const { events, history = 0, factors = [] } = problem;
+  const { logFactor, bandwidth, coefficients = [] } = baseline;
+  const own = { log: logFactor, byBandwidth: 0, byCoefficients: [] as number[] };
+  factors.forEach(({ columns, isLogLinear, rowOfEvent }, f) => {
+    const row = columns.map((column) => column[rowOfEvent?.[i - history] ?? i - history]);
+    const mixed = dot(row, coefficients[f]);
+    own.log += isLogLinear ? mixed : Math.log(mixed);
+    own.byCoefficients.push(...scale(row, isLogLinear ? 1 : 1 / mixed));
+  });
+  if (bandwidth === undefined) return own;
 
-// Each sum comes with its logarithm's derivatives by the logarithms of its scales.
-
-export function baselineAt(
-  { t }: Pick<WeightedEvents, 't'>,
-  { bandwidth, values }: Omit<Baseline, 'logFactor'>,
-  i: number,
-) {
-  if (bandwidth === undefined) return { sum: values?.[i] ?? 1, byBandwidth: 0 };
+  const { t } = events;
   let sum = 0;
-  let byBandwidth = 0;
-  for (let j = 0; j < t.length; j++) {
+  let slope = 0;
+  for (let j = history; j < t.length; j++) {
     const z = (t[i] - t[j]) / bandwidth;
     const term = Math.exp((-z * z) / 2);
     if (t[j] === t[i] || term === 0) continue;
     sum += term;
-    byBandwidth += term * (z * z - 1);
+    slope += term * (z * z - 1);
   }
-  return { sum, byBandwidth: sum > 0 ? byBandwidth / sum : 0 };
-}
-
-function triggerAt(
-  { t, x, y, density, weight }: WeightedEvents,
-  trigger: TriggerScales,
-  i: number,
-) {
-  const { sigmaX, sigmaT } = trigger;
-  let sum = 0;
-  let bySigmaX = 0;
-  let bySigmaT = 0;
-  for (let j = 0; t[j] < t[i]; j++) {
-    const D = density ? density[j] : 1;
-    const lag = (t[i] - t[j]) / sigmaT;
-    const squaredDistance = D * (((x[i] - x[j]) / sigmaX) ** 2 + ((y[i] - y[j]) / sigmaX) ** 2);
-    const term = (weight ? weight[j] : 1) * D * Math.exp(-lag - squaredDistance / 2);
-    if (term === 0) continue;
-    sum += term;
-    bySigmaX += term * (squaredDistance - 2);
-    bySigmaT += term * (lag - 1);
-  }
-  return { sum, bySigmaX: sum > 0 ? bySigmaX / sum : 0, bySigmaT: sum > 0 ? bySigmaT / sum : 0 };
+  return { ...own, log: own.log + Math.log(sum), byBandwidth: slope / sum };
 }
 
 /** log(e^a + e^b) */
@@ -170,10 +280,7 @@ function logOfSum(a: number, b: number): number {
 }
 
 /** Φ(z) − ½, in a form that keeps its digits when the bandwidth dwarfs the window. */
-export function halfGaussian(z: number): Mass {
-  return { value: erf(finite(z) / Math.SQRT2) / 2, slope: -finite(z) * normalDensity(finite(z)) };
-}
-
-function finite(ratio: number): number {
-  return Math.min(ratio, Number.MAX_VALUE);
+function halfGaussian(ratio: number): Mass {
+  const z = Math.min(ratio, Number.MAX_VALUE);
+  return { value: erf(z / Math.SQRT2) / 2, slope: -z * normalDensity(z) };
 }

@@ -26,8 +26,6 @@ export interface Attribution {
 export const MOST_AVERAGED = 50_000_000;
 /** Past this, sources and offspring could take more memory than the run did, and are left out. */
 const MOST_TRACED = 10_000_000;
-/** Offspring are not worth a sum over all pairs of more events, if the run itself needed none. */
-const MOST_PAIRED = 20_000;
 
 /** With many events the parameters hardly vary, so few draws are enough unless events are redrawn. */
 const PROBABILITY_DRAWS = { most: 200, eventsInAll: 2e6, least: 4, leastIfRedrawn: 40 };
@@ -48,11 +46,9 @@ export async function attributeEvents(
   );
   if (!attribution.source) return attribution;
   const backwards = await ModelLikelihood.openForOffspring(model, engine);
-  attribution.offspring = await useAndDispose(backwards, signal, async () => {
-    const isPaired = backwards.engine.method === 'dense' && opened.engine.method !== 'dense';
-    if (isPaired && model.n > MOST_PAIRED) return undefined;
-    return averageOffspring(run, backwards, sum(attribution.probability), compute);
-  });
+  attribution.offspring = await useAndDispose(backwards, signal, () =>
+    averageOffspring(run, backwards, sum(attribution.probability), compute),
+  );
   return attribution;
 }
 

@@ -5,7 +5,7 @@
 // mode. A node is skipped if that bound is no better than the best source so far.
 import { timeOrder, type Events } from '../data/events/events.js';
 import type { Values } from '../model/parameters.js';
-import { factorsAt } from '../model/trigger/course.js';
+import { factorsAt } from '../engine/integrals/course.js';
 import type { Sources, Trigger } from '../model/trigger/trigger.js';
 import { NODE, SOURCE, SourceTree, type LogKernel } from './source-tree.js';
 

@@ -11,7 +11,7 @@ import { distinctTimes } from '../model/distinct-times.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import { GAUSSIAN } from '../model/laws/distance.js';
-import { integrateOffspring } from '../model/trigger/offspring.js';
+import { integrateOffspring } from '../engine/integrals/offspring.js';
 import { cellRing, countZones, zoneLocator, zonesOf, type Zones } from '../model/zones.js';
 import { spreadOffsets, ZoneCounter } from './zone-counter.js';
 

@@ -4,7 +4,7 @@ import type { Random } from '../math/random.js';
 import { mean, variance } from '../math/statistics.js';
 import { sum } from '../math/vectors.js';
 import type { Model } from '../model/model.js';
-import { factorAt, type Course } from '../model/trigger/course.js';
+import { factorAt, type Course } from '../engine/integrals/course.js';
 
 export interface Drift {
   /** At the start, with its standard deviation. */

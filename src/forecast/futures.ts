@@ -14,7 +14,12 @@ import {
   type Traits,
 } from '../model/simulation/branching.js';
 import { drawExcess } from '../model/simulation/magnitudes.js';
-import { factorAt, greatestFactorFrom, levelCourse, type Course } from '../model/trigger/course.js';
+import {
+  factorAt,
+  greatestFactorFrom,
+  levelCourse,
+  type Course,
+} from '../engine/integrals/course.js';
 import { ALPHA } from '../model/trigger/productivity.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import { toBoundary, zoneLocator } from '../model/zones.js';

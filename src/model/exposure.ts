@@ -4,8 +4,8 @@ import type { Domain } from '../data/events/events.js';
 import { mean } from '../math/statistics.js';
 import { byDelayParameters } from './laws/mixture.js';
 import { addValues, type Values, type Exposure } from './parameters.js';
-import { integrateOffspring } from './trigger/offspring.js';
-import type { TriggerParts } from './trigger/trigger.js';
+import { integrateOffspring } from '../engine/integrals/offspring.js';
+import type { Trigger, TriggerParts } from './trigger/trigger.js';
 
 /** Stands in for a run of consecutive events. */
 interface TimeGroup {
@@ -32,13 +32,39 @@ export function profileTimes(
   }));
 }
 
-/** Each of the sorted times at the mean of its group. The first `history` are grouped apart. */
-export function coarsenTimes(t: Float64Array, history: number): Float64Array {
-  const coarse = t.slice();
-  for (const part of [coarse.subarray(0, history), coarse.subarray(history)]) {
-    for (const times of groupsOf(part, FINE_GROUPS)) times.fill(mean(times));
+/** Runs of consecutive events, each at its mean time. */
+export interface CoarseTimes {
+  times: Float64Array;
+  counts: number[];
+}
+
+/** The first `history` of the sorted times are grouped apart. */
+export function coarsenTimes(t: Float64Array, history: number): CoarseTimes {
+  const parts = [t.subarray(0, history), t.subarray(history)];
+  const groups = parts.flatMap((part) => groupsOf(part, FINE_GROUPS));
+  return {
+    times: Float64Array.from(groups, (own) => mean(own)),
+    counts: groups.map((own) => own.length),
+  };
+}
+
+/** The triggered events within the course and the boundary. */
+export function expectedOffspring(
+  trigger: Trigger,
+  { times, counts }: CoarseTimes,
+  values: Values,
+): number {
+  const { delay, reproduction } = trigger.parts;
+  const sources = trigger.sources(values);
+  const { weight } = trigger.observedWeights(values, sources);
+  const weights = Float64Array.from(counts);
+  for (let k = 0, first = 0; weight && k < counts.length; first += counts[k++]) {
+    weights[k] *= mean(weight.subarray(first, first + counts[k]));
   }
-  return coarse;
+  const course = reproduction.course(values);
+  return (
+    sources.productivity * integrateOffspring(times, weights, delay.mixture(values), course).total
+  );
 }
 
 /** Of sources of weight 1, wherever their offspring fall. */

@@ -1,15 +1,15 @@
 // Holding out the last events, and scoring them at parameters that were fitted to the earlier ones.
 import { sliceCoarse } from '../data/space/coarse-areas.js';
-import { countBefore, reorder, sliceEvents } from '../data/events/events.js';
+import { countBefore, sliceEvents } from '../data/events/events.js';
 import { useAndDispose } from '../support/disposal.js';
+import { openEngine } from '../engine/open-engine.js';
 import { Random } from '../math/random.js';
 import type { ComputeOptions } from './backgrounds/background.js';
 import { WHOLE } from './model-likelihood.js';
 import { forSpreadTimes, withWholeSteps, type Model, type ModelInput } from './model.js';
 import type { Values } from './parameters.js';
-import { sortSpread, spreadTimes } from './rounded-times.js';
-import { GeneralScorer } from './scorers/general-scorer.js';
-import { levelCourse } from './trigger/course.js';
+import { spreadTimes } from './rounded-times.js';
+import { levelCourse } from '../engine/integrals/course.js';
 import { Trigger } from './trigger/trigger.js';
 
 export interface HeldOutScore {
@@ -51,23 +51,21 @@ export async function scoreHeldOut(
   } as Model['scored'];
   // The last step's events count, so the score must pay for all of that step.
   later = choice.spreadTimes ? forSpreadTimes(later) : withWholeSteps(later);
-  const { baseline, expected } = await model.background.project(values, later, compute);
+  const { factors, baseline, expected } = await model.background.project(values, later, compute);
 
-  let { events } = all;
-  if (choice.spreadTimes) {
-    const t = spreadTimes(events.t, timeStep, Random.stream(choice.seed, 'times'), history);
-    const { sorted, order } = sortSpread({ ...events, t }, history);
-    events = sorted;
-    if (order) baseline.values &&= reorder(baseline.values, order.ofScored);
-  }
+  const { events } = all;
+  const t = choice.spreadTimes
+    ? spreadTimes(events.t, timeStep, Random.stream(choice.seed, 'times'), history)
+    : events.t;
   const { window, area } = later.domain;
+  const level = { ...model.trigger.parts, reproduction: { course: () => levelCourse(window) } };
+  const trigger = new Trigger(level, events);
   // The best guess at a random walk's future is its last value.
-  const course = levelCourse(window, model.reproduction?.course(values).logs.at(-1));
-  const parts = { ...model.trigger.parts, reproduction: { course: () => course } };
-  const problem = { trigger: new Trigger(parts, events), history, window, shard: WHOLE };
-  const scorer = await GeneralScorer.open(problem, compute.engine);
-  const { logIntensity, offspring } = await useAndDispose(scorer, compute.signal, () =>
-    scorer.score(values, baseline, { gradient: false, afresh: false, shares: false }),
+  const xi0 = values.xi0 * Math.exp(model.reproduction?.course(values).logs.at(-1) ?? 0);
+  const problem = { ...trigger.problem({ ...events, t }), factors, history, window, shard: WHOLE };
+  const engine = await openEngine(problem, compute.engine);
+  const score = await useAndDispose(engine, compute.signal, () =>
+    engine.score({ baseline, ...trigger.query({ ...values, xi0 }) }),
   );
 
   const n = later.events.t.length;
@@ -75,7 +73,7 @@ export async function scoreHeldOut(
   const rate = model.scored.events.t.length / (end - start);
   return {
     n,
-    loglik_per_event: (logIntensity - offspring - expected) / n,
+    loglik_per_event: (score.logIntensity - score.expected - expected) / n,
     poisson_loglik_per_event: Math.log(rate / area) - (rate * (window[1] - window[0])) / n,
   };
 }

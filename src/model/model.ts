@@ -9,9 +9,11 @@ import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';
 import {
   coarsenTimes,
+  expectedOffspring,
   FINE_GROUPS,
   profileTimes,
   triggerExposure,
+  type CoarseTimes,
   type TimeProfile,
 } from './exposure.js';
 import { parametersOf, termsOf } from './parameter-table.js';
@@ -20,11 +22,11 @@ import { meanRatioOver } from './regression.js';
 import { defaultMinSigmaX, findRepeats } from './repeats.js';
 import { findTimeStep } from './rounded-times.js';
 import { measureScales } from './scales.js';
-import { levelCourse } from './trigger/course.js';
-import { cumulativeOffspring } from './trigger/offspring.js';
+import { levelCourse } from '../engine/integrals/course.js';
+import { cumulativeOffspring } from '../engine/integrals/offspring.js';
 import { XI0 } from './trigger/productivity.js';
 import { Reproduction } from './trigger/reproduction.js';
-import { DELAYS, DISTANCES, hasHeavyTails } from './trigger/table.js';
+import { DELAYS, DISTANCES } from './trigger/table.js';
 import { Trigger } from './trigger/trigger.js';
 
 /** Sorted by time, and without any that are held out. */
@@ -52,7 +54,7 @@ export class Model {
   readonly weights: readonly [background: string, trigger: string];
   private readonly profile: TimeProfile;
   private readonly meanProductivity: (values: Values) => Exposure;
-  private roughTrigger?: Trigger;
+  private coarseTimes?: CoarseTimes;
 
   constructor(readonly data: ModelData) {
     const { events, domain, isVarying, choice, precomputed } = data;
@@ -116,13 +118,6 @@ export class Model {
     return this.data.events.t.length;
   }
 
-  /** Whether the trigger is the paper's, and every event is scored. */
-  get isPlain(): boolean {
-    const { trigger, data } = this;
-    const hasMore = trigger.hasWeights || trigger.parts.boundary || this.reproduction;
-    return !hasMore && !hasHeavyTails(data.choice) && data.domain.fitFrom === undefined;
-  }
-
   /**
    * The same model of other events: those at the sorted `times`, put at the events' `places`. It is
    * for rough work, so it has a constant reproduction number and no edge correction.
@@ -145,7 +140,7 @@ export class Model {
     return Model.ofObservations(sample, choice, options);
   }
 
-  /** Of the two weights, in their order. The trigger's is rough unless the model is plain. */
+  /** Of the two weights, in their order. They are rough. */
   exposures(values: Values): [Exposure, Exposure] {
     const inTime = triggerExposure(this.profile, this.trigger.parts, values);
     const ofSources = this.meanProductivity(values);
@@ -158,7 +153,9 @@ export class Model {
 
   /** The triggered part of the expected number of events in the scored period. */
   contagionShare(values: Values): number {
-    const triggered = this.expectedOffspring(values);
+    // Each draw needs this, so it takes close times as one.
+    this.coarseTimes ??= coarsenTimes(this.middleTimes(), this.history);
+    const triggered = expectedOffspring(this.trigger, this.coarseTimes, values);
     return triggered / (this.background.total(values) + triggered);
   }
 
@@ -176,16 +173,6 @@ export class Model {
     for (let i = 0; i < at.length; i++) triggered[i] *= sources.productivity;
     const background = this.background.cumulative(values, t.subarray(this.history), at);
     return { background, triggered };
-  }
-
-  /** Each draw needs this, so it takes close times as one. */
-  private expectedOffspring(values: Values): number {
-    if (this.isPlain) return values.xi0 * this.n * this.exposures(values)[1].value;
-    this.roughTrigger ??= new Trigger(this.trigger.parts, {
-      ...this.data.events,
-      t: coarsenTimes(this.middleTimes(), this.history),
-    });
-    return this.roughTrigger.expected(values).total;
   }
 
   /** Times that are drawn within their step stand, on average, at its middle. */

@@ -1,5 +1,4 @@
 // Times that are rounded, as dates are. Each stands for the step that starts at it.
-import { reorderEvents, timeOrder, type Events } from '../data/events/events.js';
 import type { Random } from '../math/random.js';
 import { sortedCopy } from '../math/statistics.js';
 
@@ -58,21 +57,4 @@ export function spreadTimes(t: Float64Array, step: number, random: Random, histo
   for (let i = 0; i < t.length; i++) moments[i] = t[i] + step * random.uniform();
   for (let i = 0; i < history; i++) moments[i] = Math.min(moments[i], t[history]);
   return moments;
-}
-
-/** Where each event of a sorted draw stood before: among all events, and among the scored ones. */
-export interface SpreadOrder {
-  ofAll: Uint32Array;
-  ofScored: Uint32Array;
-}
-
-/** Sorts events by their spread times. There is no order if they were sorted already. */
-export function sortSpread(
-  events: Events,
-  history: number,
-): { sorted: Events; order?: SpreadOrder } {
-  const ofAll = timeOrder(events.t);
-  if (!ofAll) return { sorted: events };
-  const ofScored = ofAll.slice(history).map((i) => i - history);
-  return { sorted: reorderEvents(events, ofAll), order: { ofAll, ofScored } };
 }

@@ -1,15 +1,16 @@
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
-import { addTotals } from '../../dist/engine/combined-engine.js';
-import { openTriggerEngine } from '../../dist/engine/open-trigger-engine.js';
+import { openEngine } from '../../dist/engine/open-engine.js';
 import { METHODS, PRECISIONS } from '../../dist/engine/options.js';
 import {
   ALL_SLOPES,
+  addScores,
   assertSlopes,
   assertValues,
   checkAgainstReference,
   checkTrigger,
+  countTargets,
   forTriggerProblems,
   sumOnce,
   WHOLE,
@@ -68,7 +69,7 @@ t.test('the slope by c vanishes where c dwarfs the window', async (t) => {
 
 t.test('floats tell apart events seconds apart in a window of centuries', async (t) => {
   const problem = makeTriggerProblem({ n: 1000, kernel: { ...ETAS, sigmaT: 1e4 } });
-  problem.events.t[0] -= 1e5;
+  problem.problem.events.t[0] -= 1e5;
   const { errorBound } = await checkTrigger(problem, await sumOnce(problem, EXACT), {});
   t.ok(errorBound > 1000 * 5e-8, 'they were floats');
 });
@@ -78,7 +79,9 @@ t.test('isolated events under a faint offset are summed again', async (t) => {
   const problem = makeTriggerProblem({ n: 1500, kernel, aftershocks: 0, offset: 1e-200 });
   const exact = await sumOnce(problem, EXACT);
   t.ok(
-    exact.sums.some((sum) => sum > 1e-190 && sum < 1e-50),
+    exact.triggered.some(
+      (own, i) => own > 1e10 * exact.background[i] && own < 1e149 * exact.background[i],
+    ),
     'some sums are beyond floats',
   );
   for (const method of METHODS) await t.resolves(checkTrigger(problem, exact, { method }));
@@ -101,11 +104,11 @@ t.test('shards take about as many targets each, and add up to the whole', async 
     const parts = await Promise.all(
       [0, 1, 2].map((index) => sumOnce(problem, { method, shard: { index, count: 3 } })),
     );
-    const counts = [...parts, exact].map(({ sums }) => sums.filter((sum) => sum >= 0).length);
+    const counts = [...parts, exact].map(countTargets);
     t.equal(counts[0] + counts[1] + counts[2], counts.pop());
     t.ok(Math.max(...counts) - Math.min(...counts) <= 1);
-    const whole = addTotals(parts);
-    t.doesNotThrow(() => assertValues(whole, exact, problem.query, 'single'));
+    const whole = addScores(parts);
+    t.doesNotThrow(() => assertValues(whole, exact, 'single'));
     t.doesNotThrow(() => assertSlopes(whole, exact, 'single'));
   }
 });
@@ -116,18 +119,19 @@ t.test('a shard with no target sums nothing', async (t) => {
       method,
       shard: { index: 2, count: 8 },
     });
-    t.ok(found.sums.every(Number.isNaN));
-    t.same([found.errorBound, ...found.byWeight], [0, 0, 0]);
+    t.equal(countTargets(found), 0);
+    t.same([found.errorBound, ...found.offspring], [0, 0, 0]);
   }
 });
 
 t.test('earlier calls and earlier events change no bit', async (t) => {
-  const other = makeTriggerProblem({ n: 3000, seed: 5, kernel: KERNELS['Omori and Gaussian'] });
-  const engine = await openTriggerEngine({ events: other.events, shard: WHOLE }, {});
+  const { events } = makeTriggerProblem({ n: 3000, seed: 5 }).problem;
+  const engine = await openEngine({ ...problem.problem, events, shard: WHOLE }, {});
   t.teardown(() => engine.dispose());
-  await engine.sum({ ...other.query, gradient: true });
-  await engine.setEvents(problem.events);
-  const found = await engine.sum({ ...problem.query, ...ALL_SLOPES });
+  const trigger = { logFactor: 0, kernel: KERNELS['Omori and Gaussian'], marks: [1, 0] };
+  await engine.score({ ...problem.query, trigger, gradient: true });
+  await engine.setEvents(problem.problem.events);
+  const found = await engine.score({ ...problem.query, ...ALL_SLOPES, intensities: true });
   t.strictSame({ ...found, info: engine.info }, await sumOnce(problem, {}));
 });
 
@@ -137,15 +141,21 @@ t.test('auto takes the fast method on the CPU', async (t) => {
 });
 
 t.test('a column of the wrong length is refused', async (t) => {
-  await t.rejects(sumOnce(problem, {}, { weight: new Float64Array(3) }), /differ in length/);
+  const short = { ...problem.problem, marks: [new Float64Array(3)] };
+  await t.rejects(sumOnce({ ...problem, problem: short }, {}), /differ in length/);
+  const trigger = { ...problem.query.trigger, marks: [1] };
+  await t.rejects(sumOnce(problem, {}, { trigger }), /does not fit the problem/);
 });
 
 t.test('disposal stops a sum that would take many minutes', async (t) => {
   const n = 1_000_000;
   const column = Float64Array.from({ length: n }, (_, i) => i);
   const events = { t: column, x: column, y: column };
-  const engine = await openTriggerEngine({ events, shard: WHOLE }, { ...EXACT, threads: 1 });
-  const sum = engine.sum({ kernel: ETAS, offset: new Float64Array(n).fill(1) });
+  const engine = await openEngine(
+    { events, window: [0, n], shard: WHOLE, hasHeavyTails: true },
+    { ...EXACT, threads: 1 },
+  );
+  const sum = engine.score({ baseline: { logFactor: 0 }, trigger: { logFactor: 0, kernel: ETAS } });
   await setTimeout(200);
   engine.dispose();
   await t.rejects(sum, /disposed/);

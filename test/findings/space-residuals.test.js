@@ -119,7 +119,7 @@ const ALL_PARTS = {
 
 t.test('with every part, the fitted counts add up to the likelihood’s integral', async (t) => {
   const { model, fitted, observed } = await countsOf(withCovariates, GENERAL, ALL_PARTS, halves);
-  const integral = model.background.total(GENERAL) + model.trigger.expected(GENERAL).total;
+  const integral = model.background.total(GENERAL) / (1 - model.contagionShare(GENERAL));
   assertRelative(t, sum(fitted), integral, 0.01);
   t.equal(sum(observed), small.events.t.filter((time) => time >= 13).length);
 });

@@ -61,7 +61,9 @@ t.test("a learned background's rungs reach the later events as direct sums do", 
   const { name, bandwidth } = model.data.precomputed.space.rungs.at(-2);
   const weights = { [`weight_space_${name}`]: 1, weight_space_region: 1, weight_time_level: 1 };
   const values = { rate: 2, ...model.background.nuisance.check(weights) };
-  const { baseline, expected } = await model.background.project(values, later, { engine: {} });
+  const { factors, baseline, expected } = await model.background.project(values, later, {
+    engine: {},
+  });
   t.equal(expected, 2 * (365 - TEST_FROM));
   const cellOf = (i) => `${Math.floor(x[i] / 4)} ${Math.floor(y[i] / 4)}`;
   for (const i of [firstHeldOut, firstHeldOut + 7, x.length - 1]) {
@@ -71,7 +73,7 @@ t.test("a learned background's rungs reach the later events as direct sums do", 
       density += Math.exp(-square / 2) / (2 * Math.PI * bandwidth ** 2);
       density += Number(cellOf(i) === cellOf(j)) / 16;
     }
-    const found = Math.exp(baseline.logFactor) * baseline.values[i - firstHeldOut];
+    const found = Math.exp(baseline.logFactor) * factors[0].columns[0][i - firstHeldOut];
     assertRelative(t, found, (2 * density) / 2 / firstHeldOut, 1e-6, `event ${i}`);
   }
 });

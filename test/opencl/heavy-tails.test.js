@@ -1,5 +1,4 @@
 import t from 'tap';
-import { addTotals } from '../../dist/engine/combined-engine.js';
 import { PRECISIONS } from '../../dist/engine/options.js';
 import {
   assertDeviceSumsKept,
@@ -12,6 +11,7 @@ import {
   RUSTICL,
 } from '../support/opencl.js';
 import {
+  addScores,
   assertSlopes,
   assertValues,
   checkAgainstReference,
@@ -41,8 +41,8 @@ t.test('shards with unlike numbers of devices add up to the whole', needsPocl, a
   const first = await sumOnce(problem, { devices: [0, 1], shard: { index: 0, count: 2 } });
   const second = await sumOnce(problem, { devices: [0], shard: { index: 1, count: 2 } });
   t.match(first.info.hardware, /^device 0: .*; device 1: /);
-  const whole = addTotals([first, second]);
-  t.doesNotThrow(() => assertValues(whole, exact, problem.query, 'single'));
+  const whole = addScores([first, second]);
+  t.doesNotThrow(() => assertValues(whole, exact, 'single'));
   t.doesNotThrow(() => assertSlopes(whole, exact, 'single'));
 });
 

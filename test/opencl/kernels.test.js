@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import t from 'tap';
 import { METHODS, PRECISIONS } from '../../dist/engine/options.js';
-import { kernelSource } from '../../dist/engine/opencl-engine.js';
+import { kernelSource } from '../../dist/engine/native-engine.js';
 import { ROOT } from '../support/cli.js';
 import { findProgram, needs, needsProgram } from '../support/needs.js';
 import { assertDeviceSumsKept, needsHeaders, probe } from '../support/opencl.js';

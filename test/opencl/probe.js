@@ -1,7 +1,7 @@
 // The program behind `probe` in ../support/opencl.js.
 import { assertContract, evaluateOnce, withLikelihood } from '../support/contract.js';
 import { makeProblem } from '../support/problems.js';
-import { checkTrigger, sumOnce } from '../support/trigger-contract.js';
+import { checkTrigger, countTargets, sumOnce } from '../support/trigger-contract.js';
 import { makeTriggerProblem } from '../support/trigger-problems.js';
 
 // For problems that would take the reference too long.
@@ -21,8 +21,8 @@ async function check({ shape, options }) {
 async function checkTails({ trigger, options }) {
   const problem = makeTriggerProblem(trigger);
   const exact = await sumOnce(problem, { backend: 'reference' });
-  const { info, errorBound, sums } = await checkTrigger(problem, exact, options);
-  return { engine: info, meanBound: errorBound / sums.filter((sum) => sum >= 0).length };
+  const found = await checkTrigger(problem, exact, options);
+  return { engine: found.info, meanBound: found.errorBound / countTargets(found) };
 }
 
 const results = [];

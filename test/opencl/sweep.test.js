@@ -76,12 +76,17 @@ t.test('the bound holds where all the sources share a place', needsPocl, async (
         y: column(0, 0),
         density: column(density, k % 2 ? 1 : density),
       };
-      const problem = { events, window: [0, 5], shard: { index: 0, count: 1 } };
+      const problem = {
+        events,
+        factors: [{ columns: [column(1, 1e-9)] }],
+        window: [0, 5],
+        shard: { index: 0, count: 1 },
+      };
       const engine = await openEngine(problem, { ...SWEEP, precision });
       const { logIntensity, errorBound } = await useAndDispose(engine, undefined, () =>
         engine.score({
-          baseline: { logFactor: 0, values: column(1, 1e-9) },
-          trigger: { logFactor: 0, sigmaX: 1, sigmaT: 1 },
+          baseline: { logFactor: 0, coefficients: [[1]] },
+          trigger: { logFactor: 0, kernel: { sigmaX: 1, sigmaT: 1 } },
         }),
       );
       const exact = Math.log(1e-9 + sources * density * Math.exp(-lag - distance ** 2 / 2));

@@ -1,22 +1,26 @@
-// Holds the engines of trigger-engine.ts to the accuracy contract.
+// Holds the engines, under any kernel, to the accuracy contract.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { openTriggerEngine } from '../../dist/engine/open-trigger-engine.js';
+import { addFields } from '../../dist/engine/engine.js';
+import { openEngine } from '../../dist/engine/open-engine.js';
 import { TOLERANCE } from '../../dist/engine/options.js';
 import { mostly } from './problems.js';
 import { makeTriggerProblem, triggerShapes } from './trigger-problems.js';
 
 export const WHOLE = { index: 0, count: 1 };
-export const ALL_SLOPES = { gradient: true, bySource: true };
+export const ALL_SLOPES = { gradient: true, offspring: true };
 
 export async function sumOnce(
-  { events, query },
+  { problem, query },
   { shard = WHOLE, ...options },
   asked = ALL_SLOPES,
 ) {
-  const engine = await openTriggerEngine({ events, shard }, options);
+  const engine = await openEngine({ ...problem, shard }, options);
   try {
-    return { ...(await engine.sum({ ...query, ...asked })), info: engine.info };
+    return {
+      ...(await engine.score({ ...query, ...asked, intensities: true })),
+      info: engine.info,
+    };
   } finally {
     engine.dispose();
   }
@@ -27,47 +31,57 @@ function assertWithin(found, wanted, slack, what) {
 }
 
 /** Throws unless the values meet the contract and their own bound. Returns the worst event's error. */
-export function assertValues(found, exact, { offset }, precision) {
+export function assertValues(found, exact, precision) {
   const tolerance = TOLERANCE[precision];
-  let [total, worst, targets] = [0, 0, 0];
-  offset.forEach((own, i) => {
-    if (own === Infinity) return assert.ok(Number.isNaN(found.sums[i]), `${i} is no target`);
-    const error = Math.log1p((found.sums[i] - exact.sums[i]) / (own + exact.sums[i]));
+  const intensityAt = ({ background, triggered }, i) => background[i] + triggered[i];
+  let worst = 0;
+  exact.background.forEach((background, i) => {
+    if (background === 0) return assert.equal(intensityAt(found, i), 0, `${i} is no target`);
+    const error = Math.log(intensityAt(found, i) / intensityAt(exact, i));
     assertWithin(error, 0, 100 * tolerance, `the error of event ${i}`);
-    total += error;
     worst = Math.max(worst, Math.abs(error));
-    targets++;
   });
-  assertWithin(total, 0, found.errorBound + exact.errorBound, 'the error of L, beside its bound');
-  assertWithin(total, 0, tolerance * targets, 'the error of L');
-  assertWithin(found.errorBound, 0, tolerance * targets, 'the bound');
+  const [error, allowed] = [
+    found.logIntensity - exact.logIntensity,
+    tolerance * countTargets(exact),
+  ];
+  assertWithin(error, 0, found.errorBound + exact.errorBound, 'the error of L, beside its bound');
+  assertWithin(error, 0, allowed, 'the error of L');
+  assertWithin(found.errorBound, 0, allowed, 'the bound');
   return worst;
 }
 
+export const countTargets = ({ background }) => background.filter((own) => own > 0).length;
+
 export function assertSlopes(found, exact, precision) {
   const tolerance = TOLERANCE[precision];
-  const n = exact.sums.length;
-  for (const [name, wanted] of Object.entries(exact.slopes)) {
-    assertWithin(found.slopes[name], wanted, 10 * tolerance * (n + Math.abs(wanted)), name);
-  }
-  for (const column of ['byWeight', 'byDensity']) {
-    let total = 0;
-    exact[column].forEach((wanted, j) => {
-      const size = 1 + exact.byWeight[j] + Math.abs(wanted);
-      assertWithin(found[column][j], wanted, 1000 * tolerance * size, `${column}[${j}]`);
-      total += Math.abs(found[column][j] - wanted) / size;
+  const n = exact.offspring.length;
+  for (const [name, list] of Object.entries(exact.slopes)) {
+    [list].flat().forEach((wanted, k) => {
+      const slack = 10 * tolerance * (n + Math.abs(wanted));
+      assertWithin([found.slopes[name]].flat()[k], wanted, slack, name);
     });
-    assertWithin(total, 0, 10 * tolerance * n, `the errors of ${column}, added up`);
   }
+  let total = 0;
+  exact.offspring.forEach((wanted, j) => {
+    const size = 1 + 2 * wanted;
+    assertWithin(found.offspring[j], wanted, 1000 * tolerance * size, `the offspring of ${j}`);
+    total += Math.abs(found.offspring[j] - wanted) / size;
+  });
+  assertWithin(total, 0, 10 * tolerance * n, 'the errors of the offspring, added up');
 }
+
+/** The scores of shards as that of the whole. */
+export const addScores = (scores) =>
+  scores.map((score) => ({ ...score, info: undefined })).reduce(addFields);
 
 /** Checks one back end on one problem, with and without the slopes. */
 export async function checkTrigger(problem, exact, options) {
   const found = await sumOnce(problem, options);
   const { precision } = found.info;
-  const worst = assertValues(found, exact, problem.query, precision);
+  const worst = assertValues(found, exact, precision);
   assertSlopes(found, exact, precision);
-  assertValues(await sumOnce(problem, options, {}), exact, problem.query, precision);
+  assertValues(await sumOnce(problem, options, {}), exact, precision);
   return { ...found, worst };
 }
 

@@ -1,4 +1,4 @@
-// Awkward input for the engines of trigger-engine.ts: `{ events, query }`.
+// Awkward input for the heavy-tailed sums: `{ problem, query }`.
 import fc from 'fast-check';
 import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { Random } from '../../dist/math/random.js';
@@ -18,7 +18,7 @@ export const KERNELS = {
 /**
  * The clusters of makeProblem, which takes the other arguments. `aftershocks` is the share of events
  * that follow another at a heavy-tailed lag and distance. `magnitudes` is `none`, `usual`, or `huge`
- * for a few giants among them. The offsets are near `offset`, and `skipped` of them are infinite.
+ * for a few giants among them. The offsets are near `offset`, and the first `skipped` of the events are history.
  */
 export function makeTriggerProblem({
   kernel = ETAS,
@@ -44,16 +44,24 @@ export function makeTriggerProblem({
   const events = order ? reorderEvents({ t, x, y }, order) : { t, x, y };
 
   const column = (draw) => Float64Array.from({ length: n }, draw);
-  const offsets = () => (random.uniform() < skipped ? Infinity : offset * 10 ** random.normal());
-  const query = { kernel, offset: column(offsets) };
-  if (magnitudes === 'none') return { events, query };
+  const history = Math.floor(skipped * n);
+  // The intensities stay clear of their floor, however faint the offsets are.
+  const logFactor = Math.max(0, -Math.log(offset) - 60);
+  const factors = [{ columns: [column(() => 10 ** random.normal()).slice(history)] }];
+  const problem = { events, history, window: extent(t), factors, hasHeavyTails: true };
+  const query = {
+    baseline: { logFactor: logFactor + Math.log(offset), coefficients: [[1]] },
+    trigger: { logFactor, kernel },
+  };
+  if (magnitudes === 'none') return { problem, query };
 
   const isGiant = () => magnitudes === 'huge' && random.uniform() < 3 / n;
   const excess = column(() => (isGiant() ? 6 + 3 * random.uniform() : random.exponential() / 2.3));
-  const [, greatest] = extent(excess);
-  query.weight = excess.map((m, j) => (j % 97 === 50 ? 0 : Math.exp(1.8 * (m - greatest))));
-  query.density = excess.map((m) => Math.exp(-1.5 * m));
-  return { events, query };
+  // The second mark leaves a few sources no weight at all.
+  problem.marks = [excess, column((_, j) => Number(j % 97 === 50))];
+  Object.assign(query.trigger, { marks: [1.8, -1e4], narrowing: [-1.5, 0] });
+  query.trigger.logFactor -= 1.8 * extent(excess)[1];
+  return { problem, query };
 }
 
 const record = (fields) => fc.record(fields, { noNullPrototype: true });

@@ -3,7 +3,6 @@ import { useAndDispose } from '../../dist/support/disposal.js';
 import { openKernelSums } from '../../dist/engine/kernel-sums.js';
 import { openEngine } from '../../dist/engine/open-engine.js';
 import { TOLERANCE } from '../../dist/engine/options.js';
-import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { Random } from '../../dist/math/random.js';
 import { makeProblem } from './problems.js';
 
@@ -77,18 +76,20 @@ async function scoreOf(seed, options) {
     densityDecades: seed % 3,
   };
   const problem = makeProblem(shape);
-  const sorted = reorderEvents(problem.events, timeOrder(problem.events.t));
   const engine = await openEngine(
     {
-      events: { ...sorted, weight: faintValues(shape.n, 4 * seed, seed) },
+      events: problem.events,
+      marks: [faintValues(shape.n, 4 * seed, seed).map((weight) => Math.log(weight + 1e-40))],
+      factors: [{ columns: [faintValues(shape.n, 10 * seed, -seed)] }],
       window: problem.options.window,
       shard: { index: 0, count: 1 },
     },
     options,
   );
   const query = {
-    baseline: { logFactor: 0, values: faintValues(shape.n, 10 * seed, -seed) },
-    trigger: { logFactor: 0, sigmaX: 0.3 * seed, sigmaT: 10 },
+    baseline: { logFactor: 0, coefficients: [[1]] },
+    trigger: { logFactor: 0, kernel: { sigmaX: 0.3 * seed, sigmaT: 10 }, marks: [1] },
+    integral: { productivity: 1, rates: [0.1], shares: [1] },
     gradient: true,
   };
   return useAndDispose(engine, undefined, () => engine.score(query));
@@ -105,11 +106,14 @@ export async function checkFaintBaselines(t, options) {
       error <= found.errorBound + exact.errorBound && found.errorBound <= allowed,
       `${10 * seed} decades: ${error} of ${found.errorBound}`,
     );
-    const isNear = (a, b) => Math.abs(a - b) <= 100 * allowed;
+    const numbersOf = ({ slopes, expected }) => [
+      expected,
+      ...Object.keys(exact.slopes).flatMap((name) => slopes[name]),
+    ];
+    const wanted = numbersOf(exact);
     t.ok(
-      Object.keys(exact.slopes).every((name) => isNear(found.slopes[name], exact.slopes[name])) &&
-        isNear(found.triggerMass.value, exact.triggerMass.value),
-      'and so are the slopes and the mass',
+      numbersOf(found).every((number, k) => Math.abs(number - wanted[k]) <= 100 * allowed),
+      'and so are the slopes and the integral',
     );
   }
 }

@@ -7,9 +7,9 @@ namespace {
 
 enum class Role { kSource, kTarget };
 
-// Walks a tile's sources or targets in time order. It fetches them a batch at a time, so that
+// Walks a tile's sources or targets through time. It fetches them a batch at a time, so that
 // their places on the grid and their weights are worked out on vectors.
-template <class Real, Role kRole, bool kWide>
+template <class Real, Role kRole, bool kWide, bool kBackwards = false>
 class EventStream {
  public:
   static constexpr int kOffTheGrid = -1;
@@ -17,7 +17,7 @@ class EventStream {
   explicit EventStream(const SweepTask& task)
       : task_(task),
         count_(kRole == Role::kSource ? task.sourceCount : task.targetCount),
-        epochStart_(task.epochStarts[0]) {
+        epochStart_(*(kBackwards ? task.lastEpochStart : task.epochStarts)) {
     if (done()) return;
     fetchBatch();
     windows_.weighGroup(0);
@@ -26,13 +26,18 @@ class EventStream {
   bool done() const { return next_ == count_; }
 
   HAWKES_INLINE void advance() {
-    if (next_ + kBatch < count_) __builtin_prefetch(&eventAt(next_ + kBatch));
+    if (next_ + kBatch < count_) {
+      __builtin_prefetch(&eventAt(next_ + kBatch));
+      if (isWeighted()) __builtin_prefetch(task_.weights + task_.sources[placeAt(next_ + kBatch)]);
+    }
     if (++next_ % kGroup != 0 || done()) return;
     if (current() == 0) fetchBatch();
     windows_.weighGroup(current());
   }
 
-  uint32_t slot() const { return task_.targets[next_]; }
+  // In the task's list.
+  size_t place() const { return placeAt(next_); }
+  uint32_t slot() const { return task_.targets[place()]; }
   double time() const { return time_[current()]; }
   HAWKES_INLINE Window<Real> window() const { return windows_[current()]; }
 
@@ -69,9 +74,11 @@ class EventStream {
 
   bool isWeighted() const { return kRole == Role::kSource && task_.weights; }
 
+  size_t placeAt(size_t position) const { return kBackwards ? count_ - 1 - position : position; }
+
   const Event& eventAt(size_t position) const {
-    if constexpr (kRole == Role::kSource) return task_.events[task_.sources[position]];
-    return task_.events[task_.eventOfSlot[task_.targets[position]]];
+    if constexpr (kRole == Role::kSource) return task_.events[task_.sources[placeAt(position)]];
+    return task_.events[task_.eventOfSlot[task_.targets[placeAt(position)]]];
   }
 
   __attribute__((noinline)) void fetchBatch() {
@@ -84,7 +91,8 @@ class EventStream {
       if constexpr (kWide) narrowness_[i] = event.density;
     }
     for (int i = 0; isWeighted() && i < kBatch; i++) {
-      weight_[i] = task_.weights[task_.sources[next_ + i < count_ ? next_ + i : count_ - 1]];
+      weight_[i] =
+          task_.weights[task_.sources[placeAt(next_ + i < count_ ? next_ + i : count_ - 1)]];
     }
     locate();
     for (int i = 0; kWide && i < kBatch; i++) {

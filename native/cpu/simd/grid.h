@@ -17,6 +17,16 @@ struct Gathered {
   double widthSlope;  // The derivative by the logarithm of the lengthscale.
 };
 
+// What a source spreads. Its Gaussian is the convolution of the targets' fixed one with one that
+// has the rest of its variance.
+template <class Real>
+HAWKES_INLINE double spreadAmount(double weight, double narrowness) {
+  constexpr double kPi = 3.14159265358979323846;
+  // The squared spacing of the nodes, in the level's lengthscale.
+  constexpr double kSquaredSpacing = kDesign<Real>.sharpness * kLn2;
+  return weight * (2 * kSquaredSpacing / kPi) / (2 - narrowness);
+}
+
 // Each node is a sum by Kahan's method: what an addition rounds away waits in a second plane, and
 // joins the next. Otherwise a float loses the faint edges of all windows spread after a near
 // source. Only the part of the grid that the targets read is kept up.
@@ -61,6 +71,20 @@ class Grid {
               gatherChannel<false>(window, kAge).sum,
               4 * (kLn2 * kDesign<Real>.sharpness * width.squaredDistances - width.sum)};
     }
+  }
+
+  // The first channel under a window of any width.
+  HAWKES_INLINE double sumWindow(const Window<Real> window) const {
+    Cell total{};
+    for (int k = 0; k < window.across.cellCount; k++) {
+      const Cell* cell = cornerOf(window) + k;
+      Cell column{};
+      for (int row = 0; row < window.up.cellCount; row++, cell += stride_) {
+        column += *cell * byRow(window.up.weightsOf(row));
+      }
+      total += column * byColumn(window.across.weightsOf(k));
+    }
+    return sumOfLanes<Real>(total);
   }
 
   // Makes every source `shift` sigma_t younger. The factor exp(−shift) comes as its square root,

@@ -1,9 +1,12 @@
 // Compiled once for each instruction set. The flags decide which table this build defines.
 #include "cpu/kernels.h"
 
+#include "cpu/simd/backward_sweep.h"
+#include "cpu/simd/integrals.h"
 #include "cpu/simd/log_intensities.h"
 #include "cpu/simd/pair_sums.h"
 #include "cpu/simd/sweep.h"
+#include "cpu/simd/tables.h"
 #include "cpu/simd/time_sums.h"
 
 namespace hawkes::cpu {
@@ -15,10 +18,17 @@ constexpr Kernels table(const char* name) {
       {{sumPairs<float, false>, sumPairs<float, true>},
        {sumPairs<double, false>, sumPairs<double, true>}},
       {{sweep<float, false>, sweep<float, true>}, {sweep<double, false>, sweep<double, true>}},
+      sharePairs,
+      {sweepBackwards<float>, sweepBackwards<double>},
       sumTimes,
       spreadTimes,
       gatherTimes,
       sumLogIntensities,
+      mixRows,
+      addRows,
+      exponentiate,
+      sumOffspring,
+      blurNodes,
   };
 }
 

@@ -6,37 +6,40 @@
 namespace hawkes::cpu {
 namespace {
 
-LogIntensityTotals sumLogIntensities(const IntensityColumns& columns, size_t count,
-                                     double baselineFactor, double triggerFactor,
-                                     double* relativeErrors) {
+LogIntensityTotals sumLogIntensities(const IntensityColumns& given, size_t count,
+                                     double baselineFactor, double triggerFactor) {
   constexpr double kFloor = 1e-40;
+  const IntensityColumns columns = given;  // A copy, which no store can alias.
   Doubles logs{}, byBaseline{}, byBandwidth{}, byTrigger{}, bySigmaX{}, bySigmaT{};
 
   for (size_t i = 0; i < count; i += kLanes<double>) {
-    const Doubles baseline = load(columns.baseline + i);
-    const Doubles trigger = load(columns.trigger + i);
-    const Doubles intensity = baselineFactor * baseline + triggerFactor * trigger;
+    const Doubles gain = triggerFactor * load(columns.gain + i);
+    const Doubles background = baselineFactor * load(columns.baseline + i);
+    const Doubles triggered = gain * load(columns.trigger + i);
+    const Doubles intensity = background + triggered;
     const Doubles floored = intensity > kFloor ? intensity : broadcast(kFloor);
     const Doubles reciprocal = 1 / floored;
     logs += firstLanes(count - i, log(floored), 0);
-    store(relativeErrors + i, triggerFactor * load(columns.error + i) * reciprocal);
-    if (!columns.byBandwidth) continue;
+    const Doubles error =
+        gain * load(columns.error + i) + baselineFactor * load(columns.baselineError + i);
+    store(columns.relativeErrors + i, error * reciprocal);
 
     // On the floor, no parameter moves the intensity.
     const Doubles share = firstLanes(count - i, intensity > kFloor ? reciprocal : Doubles{}, 0);
-    byBaseline += share * baseline;
-    byBandwidth += share * load(columns.byBandwidth + i);
-    byTrigger += share * trigger;
-    bySigmaX += share * load(columns.bySigmaX + i);
-    bySigmaT += share * load(columns.bySigmaT + i);
+    const Doubles pull = share * gain;
+    store(columns.pulls + i, pull);
+    store(columns.baselineShares + i, share * background);
+    store(columns.triggerShares + i, share * triggered);
+    byBaseline += share * background;
+    byTrigger += share * triggered;
+    byBandwidth += share * baselineFactor * load(columns.byBandwidth + i);
+    bySigmaX += pull * load(columns.bySigmaX + i);
+    bySigmaT += pull * load(columns.bySigmaT + i);
   }
 
-  return {sumOfLanes<double>(logs),
-          baselineFactor * sumOfLanes<double>(byBaseline),
-          baselineFactor * sumOfLanes<double>(byBandwidth),
-          triggerFactor * sumOfLanes<double>(byTrigger),
-          triggerFactor * sumOfLanes<double>(bySigmaX),
-          triggerFactor * sumOfLanes<double>(bySigmaT)};
+  return {sumOfLanes<double>(logs),        sumOfLanes<double>(byBaseline),
+          sumOfLanes<double>(byBandwidth), sumOfLanes<double>(byTrigger),
+          sumOfLanes<double>(bySigmaX),    sumOfLanes<double>(bySigmaT)};
 }
 
 }  // namespace

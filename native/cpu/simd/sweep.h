@@ -36,8 +36,6 @@ class Sweep {
   using TileGrid = Grid<Real, kChannels>;
 
   static constexpr GridDesign kGrid = kDesign<Real>;
-  // The squared spacing of the nodes, in the level's lengthscale.
-  static constexpr double kSquaredSpacing = kGrid.sharpness * kLn2;
 
   HAWKES_INLINE void addSource() {
     const double weight = sources_.narrowness() * sources_.timeWeight();
@@ -68,11 +66,8 @@ class Sweep {
     }
   }
 
-  // The source's Gaussian is the convolution of the targets' fixed one with one that has the rest
-  // of its variance.
   HAWKES_INLINE void spread(double weight, double narrowness) {
-    constexpr double kPi = 3.14159265358979323846;
-    const double amount = weight * (2 * kSquaredSpacing / kPi) / (2 - narrowness);
+    const double amount = spreadAmount<Real>(weight, narrowness);
     Real amounts[kChannels] = {static_cast<Real>(amount)};
     if constexpr (kChannels > kAge) amounts[kAge] = static_cast<Real>(amount * sources_.age());
     if constexpr (kChannels > kWidth) amounts[kWidth] = static_cast<Real>(amount / narrowness);

@@ -1,7 +1,7 @@
 // What a background must provide. A new one is a file beside this, and a line in table.ts.
 import type { CoarseLocations } from '../../data/space/coarse-locations.js';
 import type { Domain, Events } from '../../data/events/events.js';
-import type { Baseline, Mass, Slopes } from '../../engine/engine.js';
+import type { Baseline, Factor, Mass, Slopes } from '../../engine/engine.js';
 import type { EngineOptions } from '../../engine/options.js';
 import type { Prior } from '../../inference/priors.js';
 import type { TimeProfile } from '../exposure.js';
@@ -42,25 +42,26 @@ export interface BackgroundKind<Precomputed = unknown> {
   create(observations: Observations, profile: TimeProfile, precomputed: Precomputed): Background;
 }
 
-/** What a scorer tells of the baseline, over a shard's events. */
-export interface BaselineScore {
-  slopes: Pick<Slopes, 'baseline' | 'bandwidth'>;
+/** What a shard's score tells of the background's integral. */
+export interface ShardScore {
   smootherMass: Mass;
-  /** Its share of each event's intensity, if the background needs that. It may be overwritten. */
-  shares?: Float64Array;
-}
-
-export interface ShardScore extends BaselineScore {
   /** The part of an integral that falls to this shard. */
   portion: number;
 }
 
 /** A background carried on beyond the events that it was fitted to. */
 export interface CarriedBackground {
-  /** At the later events. It has no bandwidth. */
+  /** These two are of the later events. The baseline has no bandwidth. */
+  factors: Factor[];
   baseline: Baseline;
   /** The background events in their window. */
   expected: number;
+}
+
+/** `later` is a background of the later events. */
+export function carry(later: Background, values: Values): Promise<CarriedBackground> {
+  const [factors, baseline] = [later.factors(), later.baseline(values)];
+  return Promise.resolve({ factors, baseline, expected: later.total(values) });
 }
 
 /** A part of a background: `rate` events in a unit of time, and how they are spread in space. */
@@ -76,13 +77,13 @@ export type BackgroundLayer = { rate: number } & (
 );
 
 export interface Background {
+  /** Its part of an engine's problem, and of a query. */
+  factors(): Factor[];
   baseline(values: Values): Baseline;
   /** The expected number of background events in the window. */
   expected(values: Values, score: ShardScore): number;
   /** Of the log-likelihood, by the unconstrained scales of this part's parameters. */
-  gradient(values: Values, score: ShardScore): Values;
-  /** Whether that gradient needs the score's shares. */
-  needsShares?: boolean;
+  gradient(values: Values, slopes: Slopes, score: ShardScore): Values;
   /** The expected number again, without a score. */
   total(values: Values): number;
   /** Roughly that, for each event seen and each unit of the weight. It must cost little. */

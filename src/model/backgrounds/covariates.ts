@@ -7,7 +7,7 @@ import {
   type Domain,
   type Events,
 } from '../../data/events/events.js';
-import type { Baseline } from '../../engine/engine.js';
+import type { Baseline, Factor, Slopes } from '../../engine/engine.js';
 import { midpoints } from '../../math/statistics.js';
 import type { Parameter, Values, Exposure } from '../parameters.js';
 import {
@@ -17,12 +17,13 @@ import {
   rateRatios,
   withPrefix,
 } from '../regression.js';
-import type {
-  Background,
-  BackgroundLayer,
-  Observations,
-  CarriedBackground,
-  ShardScore,
+import {
+  carry,
+  type Background,
+  type BackgroundLayer,
+  type CarriedBackground,
+  type Observations,
+  type ShardScore,
 } from './background.js';
 
 export const COVARIATE_PREFIX = 'beta_';
@@ -36,7 +37,6 @@ export function covariateParameter(name: string): Parameter {
 }
 
 export class CovariateBackground implements Background {
-  readonly needsShares = true;
   private readonly table: Covariates;
   private readonly rowOfEvent: Float64Array;
   // These three are by row of the table.
@@ -77,12 +77,24 @@ export class CovariateBackground implements Background {
     this.meanRatio = meanRatioOver(this.columns, Uint32Array.from(typical));
   }
 
+  /** The first holds the covariates, if there are any, and the last the densities. */
+  factors(): Factor[] {
+    const rowOfEvent = Uint32Array.from(this.rowOfEvent);
+    const kindOfEvent = rowOfEvent.map((row) => this.kindOfRow[row]);
+    const kinds = 1 + kindOfEvent.reduce((last, kind) => Math.max(last, kind));
+    const columns = Object.values(this.columns).map((column) => column.subarray(0, kinds));
+    const ofCovariates = { columns, isLogLinear: true, rowOfEvent: kindOfEvent };
+    return [
+      ...(columns.length > 0 ? [ofCovariates] : []),
+      { columns: [this.densities], rowOfEvent },
+    ];
+  }
+
   baseline(values: Values): Baseline {
-    const { ratios, logUnit } = this.ratios(values);
-    const { densities, kindOfRow } = this;
+    const betas = Object.keys(this.columns).map((name) => values[name]);
     return {
-      logFactor: Math.log(values.rate / this.observations.domain.area) + logUnit,
-      values: this.rowOfEvent.map((row) => densities[row] * ratios[kindOfRow[row]]),
+      logFactor: Math.log(values.rate / this.observations.domain.area),
+      coefficients: betas.length > 0 ? [betas, [1]] : [[1]],
     };
   }
 
@@ -90,10 +102,11 @@ export class CovariateBackground implements Background {
     return portion * this.total(values);
   }
 
-  gradient(values: Values, { shares, portion }: ShardScore): Values {
+  gradient(values: Values, slopes: Slopes, { portion }: ShardScore): Values {
     const byLogRate = this.expectedByKind(values).map((count) => -portion * count);
-    shares?.forEach((share, i) => (byLogRate[this.kindOfRow[this.rowOfEvent[i]]] += share));
-    return { rate: sumOf(byLogRate), ...byCoefficients(this.columns, byLogRate) };
+    const gradient = byCoefficients(this.columns, byLogRate);
+    Object.keys(this.columns).forEach((name, k) => (gradient[name] += slopes.coefficients[k]));
+    return { rate: slopes.baseline + sumOf(byLogRate), ...gradient };
   }
 
   total(values: Values): number {
@@ -157,8 +170,7 @@ export class CovariateBackground implements Background {
   }
 
   project(values: Values, later: Observations): Promise<CarriedBackground> {
-    const carried = new CovariateBackground(later, this.followsPopulation);
-    return Promise.resolve({ baseline: carried.baseline(values), expected: carried.total(values) });
+    return carry(new CovariateBackground(later, this.followsPopulation), values);
   }
 
   private ratios(values: Values): ReturnType<typeof rateRatios> {

@@ -1,8 +1,8 @@
 // A background that is learned from the events: rate · b(place) · c(time), where b and c are each a
 // mixture over a ladder of bandwidths. What stays put, and what rises and falls everywhere at once,
 // then counts as background. Only clustering in both space and time is left for contagion.
-import type { Baseline } from '../../engine/engine.js';
-import { innerProduct, mix } from '../../math/columns.js';
+import type { Baseline, Factor, Slopes } from '../../engine/engine.js';
+import { mix } from '../../math/columns.js';
 import type { Values, Exposure } from '../parameters.js';
 import type {
   Background,
@@ -16,7 +16,7 @@ import type {
 } from './background.js';
 import { kernelDensities, type Rung, type SpaceLadder } from './ladder.js';
 import { RATE, steadyBackground } from './level.js';
-import { RungWeights, type LadderName } from './rung-weights.js';
+import { AXES, RungWeights, type LadderName } from './rung-weights.js';
 import { buildTimeLadder, cumulativeShare, type TimeLadder } from './time-ladder.js';
 
 export interface Ladders {
@@ -40,38 +40,33 @@ export const LEARNED: BackgroundKind<Ladders> = {
 };
 
 class LearnedBackground implements Background {
-  readonly needsShares = true;
   readonly nuisance: RungWeights;
   private readonly space: SpaceLadder;
   private readonly time: TimeLadder;
   /** b and c have a mean of 1, so the rate and the integral are those of a steady background. */
   private readonly steady: Background;
-  private readonly rungValues: Record<LadderName, Float64Array[]>;
-  // Of the last baseline: b by event, c by distinct time, and their product by event.
-  private readonly mixed: Record<LadderName, Float64Array>;
-  private readonly product: Float64Array;
-  private mixedWeights = '';
 
   constructor(
     private readonly observations: Observations,
     { space, time }: Ladders,
   ) {
-    const n = observations.events.t.length;
     this.space = space;
     this.time = time;
     this.nuisance = new RungWeights(observations, space.rungs, this.time);
-    this.rungValues = {
-      space: space.rungs.map(({ values }) => values),
-      time: this.time.rungs.map(({ values }) => values),
-    };
-    this.mixed = { space: new Float64Array(n), time: this.rungValues.time[0].slice() };
-    this.product = new Float64Array(n);
-    this.steady = steadyBackground(observations, () => this.product);
+    this.steady = steadyBackground(observations);
+  }
+
+  factors(): Factor[] {
+    const { space, time } = this;
+    return [
+      { columns: columnsOf(space.rungs) },
+      { columns: columnsOf(time.rungs), rowOfEvent: time.timeOfEvent },
+    ];
   }
 
   baseline(values: Values): Baseline {
-    this.mixRungs(values);
-    return this.steady.baseline(values);
+    const coefficients = AXES.map((axis) => this.nuisance.shares(values, axis));
+    return { ...this.steady.baseline(values), coefficients };
   }
 
   expected(values: Values, score: ShardScore): number {
@@ -86,28 +81,13 @@ class LearnedBackground implements Background {
     return this.steady.exposure(values);
   }
 
-  /** By log weight k: share_k · Σ_i p_i · (rung_k / mixture − 1), with p_i the background's share. */
-  gradient(values: Values, score: ShardScore): Values {
-    this.mixRungs(values);
-    const { mixed } = this;
-    const { timeOfEvent } = this.time;
-    const shares = score.shares as Float64Array;
-    const pulls = { space: shares, time: new Float64Array(mixed.time.length) };
-    let total = 0;
-    for (let i = 0; i < shares.length; i++) {
-      const share = shares[i];
-      if (share === 0) continue;
-      total += share;
-      pulls.time[timeOfEvent[i]] += share / mixed.time[timeOfEvent[i]];
-      pulls.space[i] = share / mixed.space[i];
-    }
-    const gradient = this.steady.gradient(values, score);
-    for (const axis of ['space', 'time'] as const) {
-      this.nuisance.shares(values, axis).forEach((share, k) => {
-        gradient[this.nuisance.namesOf[axis][k]] =
-          share && share * (innerProduct(pulls[axis], this.rungValues[axis][k]) - total);
-      });
-    }
+  /** A weight takes its share from all the ladder's rungs, and so from the whole background. */
+  gradient(values: Values, slopes: Slopes, score: ShardScore): Values {
+    const gradient = this.steady.gradient(values, slopes, score);
+    const shares = AXES.flatMap((axis) => this.nuisance.shares(values, axis));
+    this.nuisance.names.forEach((name, k) => {
+      gradient[name] = shares[k] && shares[k] * (slopes.coefficients[k] - slopes.baseline);
+    });
     return gradient;
   }
 
@@ -137,16 +117,17 @@ class LearnedBackground implements Background {
   }
 
   layers(values: Values): BackgroundLayer[] {
-    this.mixRungs(values);
     const density = kernelDensities(this.observations);
-    return this.nuisance.shares(values, 'space').map((share, k): BackgroundLayer => {
+    const shares = this.nuisance.shares(values, 'space');
+    return shares.map((share, k): BackgroundLayer => {
       const { name, bandwidth, values: own } = this.space.rungs[k];
       const rate = values.rate * share;
       if (bandwidth !== undefined)
         return { over: 'kernels', rate, bandwidth, density, weight: this.space.weight };
       if (name === 'level') return { over: 'area', rate };
       if (name === 'region') return { over: 'own places', rate };
-      return { over: 'population', rate, weight: own.map((at, i) => at / this.mixed.space[i]) };
+      const mixed = mix(columnsOf(this.space.rungs), shares);
+      return { over: 'population', rate, weight: own.map((at, i) => at / mixed[i]) };
     });
   }
 
@@ -164,17 +145,8 @@ class LearnedBackground implements Background {
       map: await mapBackground(this.observations, this.space, shares, options),
     };
   }
+}
 
-  private mixRungs(values: Values): void {
-    const weights = this.nuisance.names.map((name) => values[name]).join();
-    if (weights === this.mixedWeights) return;
-    this.mixedWeights = weights;
-    const { mixed, product, rungValues } = this;
-    const { timeOfEvent } = this.time;
-    mix(rungValues.space, this.nuisance.shares(values, 'space'), mixed.space);
-    mix(rungValues.time, this.nuisance.shares(values, 'time'), mixed.time);
-    for (let i = 0; i < product.length; i++) {
-      product[i] = mixed.space[i] * mixed.time[timeOfEvent[i]];
-    }
-  }
+function columnsOf(rungs: readonly Rung[]): Float64Array[] {
+  return rungs.map(({ values }) => values);
 }

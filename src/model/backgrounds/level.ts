@@ -1,7 +1,7 @@
 // A background of `rate` events in a unit of time, the same at all places and times.
 import type { Parameter } from '../parameters.js';
 import { weightLogSd } from '../regression.js';
-import type { Background, BackgroundKind, Observations } from './background.js';
+import { carry, type Background, type BackgroundKind, type Observations } from './background.js';
 import { COVARIATE_PREFIX, CovariateBackground } from './covariates.js';
 
 /** The rate at each event's place over its mean across the area, or undefined if that is 1. */
@@ -33,21 +33,19 @@ export function steadyBackground(observations: Observations, shapeOf?: RelativeR
   const duration = end - start;
   const shape = shapeOf?.(observations);
   return {
-    baseline: ({ rate }) => ({ logFactor: Math.log(rate) - Math.log(domain.area), values: shape }),
+    factors: () => (shape ? [{ columns: [shape] }] : []),
+    baseline: ({ rate }) => ({
+      logFactor: Math.log(rate) - Math.log(domain.area),
+      coefficients: shape && [[1]],
+    }),
     expected: ({ rate }, { portion }) => rate * duration * portion,
-    gradient: ({ rate }, { slopes, portion }) => ({
+    gradient: ({ rate }, slopes, { portion }) => ({
       rate: slopes.baseline - rate * duration * portion,
     }),
     total: ({ rate }) => rate * duration,
     exposure: () => ({ value: duration / events.t.length, elasticities: {} }),
     cumulative: ({ rate }, _, at) => at.map((time) => rate * (time - start)),
     layers: ({ rate }) => [shape ? { over: 'population', rate } : { over: 'area', rate }],
-    project(values, later) {
-      const carried = steadyBackground(later, shapeOf);
-      return Promise.resolve({
-        baseline: carried.baseline(values),
-        expected: carried.total(values),
-      });
-    },
+    project: (values, later) => carry(steadyBackground(later, shapeOf), values),
   };
 }

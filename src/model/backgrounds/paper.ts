@@ -32,12 +32,13 @@ export const PAPER: BackgroundKind = {
     },
   ],
   create: ({ events, domain: { area, window } }, profile) => ({
+    factors: () => [],
     baseline: ({ mu0, tau_t }) => ({
       logFactor: Math.log(mu0) - Math.log(area) - Math.log(tau_t) - Math.log(2 * Math.PI) / 2,
       bandwidth: tau_t,
     }),
     expected: ({ mu0 }, { smootherMass }) => mu0 * smootherMass.value,
-    gradient: ({ mu0 }, { slopes, smootherMass }) => ({
+    gradient: ({ mu0 }, slopes, { smootherMass }) => ({
       mu0: slopes.baseline - mu0 * smootherMass.value,
       tau_t: slopes.bandwidth - mu0 * smootherMass.slope,
     }),

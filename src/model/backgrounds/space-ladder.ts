@@ -1,8 +1,11 @@
 // The rungs of the learned background in space: Gaussian kernels, and what else is known.
 import { coarseAreas } from '../../data/space/coarse-areas.js';
 import { useAndDispose } from '../../support/disposal.js';
-import type { WeightedEvents } from '../../engine/engine.js';
-import { openKernelSums, openSumsOverOthers } from '../../engine/kernel-sums.js';
+import {
+  openKernelSums,
+  openSumsOverOthers,
+  type WeightedEvents,
+} from '../../engine/kernel-sums.js';
 import type { EngineOptions } from '../../engine/options.js';
 import { mix } from '../../math/columns.js';
 import { median } from '../../math/statistics.js';

@@ -1,14 +1,8 @@
 // How far from its source an event falls. Each law is round, and has a lengthscale s.
-import type { Kernel, KernelSlopes } from '../../engine/trigger-engine.js';
+import type { Kernel, KernelSlopes } from '../../engine/engine.js';
+import { enclosedBy, type Enclosed } from '../../engine/integrals/edge.js';
 import type { Random } from '../../math/random.js';
 import type { Parameter, Values } from '../parameters.js';
-
-/** The share of the offspring within a radius, and its slopes by log s and log q. */
-export interface Enclosed {
-  value: number;
-  byScale: number;
-  byQ: number;
-}
 
 export interface DistanceLaw {
   parameters: readonly Parameter[];
@@ -16,8 +10,6 @@ export interface DistanceLaw {
   description: string;
   /** If so, s is only the size of the law's core, and its median tells it better. */
   hasTail: boolean;
-  /** In lengthscales. All but 1e-12 of the offspring fall within it. */
-  reach: number;
   kernel(values: Values): Pick<Kernel, 'sigmaX' | 'q'>;
   /** The engine's slopes, by the names of the parameters. */
   named(slopes: KernelSlopes): Values;
@@ -47,7 +39,6 @@ export const GAUSSIAN: DistanceLaw = {
   parameters: [SIGMA_X],
   description: 'is Gaussian',
   hasTail: false,
-  reach: 7.5,
   kernel: ({ sigma_x }) => ({ sigmaX: sigma_x }),
   named: ({ sigmaX }) => ({ sigma_x: sigmaX }),
   logPeak: ({ sigma_x }) => ({
@@ -55,11 +46,7 @@ export const GAUSSIAN: DistanceLaw = {
     slopes: { sigma_x: -2 },
   }),
   logShape: () => (square) => -square / 2,
-  enclosed: (_, square) => ({
-    value: -Math.expm1(-square / 2),
-    byScale: -square * Math.exp(-square / 2),
-    byQ: 0,
-  }),
+  enclosed: (_, square) => enclosedBy(square),
   medianRadius: (values) => GAUSSIAN.radiusHolding(values, 0.5),
   radiusHolding: (_, share) => Math.sqrt(-2 * Math.log1p(-share)),
   drawOffset: (_, random) => [random.normal(), random.normal()],
@@ -83,7 +70,6 @@ export const POWER_LAW: DistanceLaw = {
   ],
   description: 'follows a power law',
   hasTail: true,
-  reach: Infinity,
   kernel: ({ sigma_x, q }) => ({ sigmaX: sigma_x, q }),
   named: ({ sigmaX, q }) => ({ sigma_x: sigmaX, q }),
   logPeak: ({ sigma_x, q }) => ({
@@ -93,15 +79,7 @@ export const POWER_LAW: DistanceLaw = {
   logShape({ q }) {
     return (square) => -q * Math.log1p(square);
   },
-  enclosed({ q }, square) {
-    const log = Math.log1p(square);
-    const beyond = Math.exp((1 - q) * log);
-    return {
-      value: 1 - beyond,
-      byScale: (2 * (1 - q) * beyond * square) / (1 + square),
-      byQ: q * log * beyond,
-    };
-  },
+  enclosed: ({ q }, square) => enclosedBy(square, q),
   medianRadius: (values) => POWER_LAW.radiusHolding(values, 0.5),
   radiusHolding: ({ q }, share) => Math.sqrt(Math.expm1(-Math.log1p(-share) / (q - 1))),
   drawOffset({ q }, random) {

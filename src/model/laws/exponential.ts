@@ -41,7 +41,8 @@ export const EXPONENTIAL: DelayLaw = {
   kernel: ({ sigma_t }) => ({ sigmaT: sigma_t }),
   named: ({ sigmaT }) => ({ sigma_t: sigmaT }),
   mixture: ({ sigma_t }) => ({
-    rates: [1 / sigma_t],
+    // The engines take no higher rate either.
+    rates: [Math.min(1 / sigma_t, 1e300)],
     shares: [1],
     slopes: { sigma_t: { rates: [-1], shares: [0] } },
   }),

@@ -1,6 +1,6 @@
 // What a law of the delay says about itself. It has one form for `--delay`, where the events have
 // places, and one for `--kernel`, where they are a series. Both yield the same `Delay`.
-import type { Kernel, KernelSlopes } from '../../engine/trigger-engine.js';
+import type { Kernel, KernelSlopes } from '../../engine/engine.js';
 import type { LogNormalPrior } from '../../inference/priors.js';
 import type { Vector } from '../../math/vectors.js';
 import type { Parameter, Values } from '../parameters.js';

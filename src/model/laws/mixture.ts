@@ -1,12 +1,9 @@
 // Delays that are mixtures of exponentials, which the engines can sum by recursions.
+import type { Exponentials } from '../../engine/engine.js';
 import { dot, sum, type Vector } from '../../math/vectors.js';
 import type { Values } from '../parameters.js';
 
-/** The density Σ share · rate · exp(−rate · delay). */
-export interface Exponentials {
-  rates: Vector;
-  shares: Vector;
-}
+export type { Exponentials };
 
 /** Its shares add up to 1. */
 export interface DelayMixture extends Exponentials {

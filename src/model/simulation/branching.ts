@@ -4,7 +4,7 @@ import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
 import { drawWithin, shareWithin, type Delay } from '../laws/delay.js';
 import type { Values } from '../parameters.js';
-import { factorAt, greatestFactorFrom, type Course } from '../trigger/course.js';
+import { factorAt, greatestFactorFrom, type Course } from '../../engine/integrals/course.js';
 import type { DistanceLaw } from '../laws/distance.js';
 import { ALPHA } from '../trigger/productivity.js';
 

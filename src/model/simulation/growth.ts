@@ -1,7 +1,7 @@
 // How large an outbreak is expected to grow, so that one which would explode is refused at once.
 import type { Random } from '../../math/random.js';
 import { stepWeight } from '../laws/delay.js';
-import { factorAt } from '../trigger/course.js';
+import { factorAt } from '../../engine/integrals/course.js';
 import { ALPHA } from '../trigger/productivity.js';
 import { lengthscaleOf, type BranchingProcess } from './branching.js';
 

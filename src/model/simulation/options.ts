@@ -5,7 +5,7 @@ import { InputError } from '../../support/errors.js';
 import { checkModelOptions, type ModelChoice } from '../choice.js';
 import { parametersOf, type Terms } from '../parameter-table.js';
 import type { ModelName, TriggerParameters, Values } from '../parameters.js';
-import type { Course } from '../trigger/course.js';
+import type { Course } from '../../engine/integrals/course.js';
 import type { DelayName, DistanceName, EdgeName } from '../trigger/table.js';
 import type { MagnitudeLaw } from './magnitudes.js';
 import { checkMarks, checkNames } from './names.js';

@@ -11,7 +11,7 @@ import { formatNumber } from '../../support/format.js';
 import { principalAxes, product, transpose } from '../../inference/matrices.js';
 import { diagonal, dot, multiply, scale, sum, type Rows, type Vector } from '../../math/vectors.js';
 import type { Parameter, Values } from '../parameters.js';
-import { forEachOnCourse, type Course } from './course.js';
+import { forEachOnCourse, type Course } from '../../engine/integrals/course.js';
 
 const TYPICAL_STEP = 0.2;
 

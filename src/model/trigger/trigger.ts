@@ -1,17 +1,16 @@
 // The trigger of some events, put together from its parts:
 //   R(t) · Σ xi0 · exp(Σ mark · m_j) · g(t − t_j) · f(x − x_j; s_j)   over earlier events j.
 import type { Columns, Domain, Events } from '../../data/events/events.js';
-import type { Kernel, TriggerTotals } from '../../engine/trigger-engine.js';
-import { innerProduct } from '../../math/columns.js';
-import { distinctTimes, sumByTime, type DistinctTimes } from '../distinct-times.js';
-import { addValues, type Values } from '../parameters.js';
-import { byCoefficients, rateRatios } from '../regression.js';
-import { byCourseLogs, type Course } from './course.js';
-import type { DistanceLaw } from '../laws/distance.js';
+import type { Kernel, Points, Problem, Query, Slopes } from '../../engine/engine.js';
+import type { Course } from '../../engine/integrals/course.js';
+import { Edge, EDGE_ERROR } from '../../engine/integrals/edge.js';
+import type { Vector } from '../../math/vectors.js';
+import { GAUSSIAN, type DistanceLaw } from '../laws/distance.js';
+import { EXPONENTIAL } from '../laws/exponential.js';
 import type { DelayLaw } from '../laws/law.js';
 import { byDelayParameters, logDensityAtZero } from '../laws/mixture.js';
-import { Edge, type Inside } from './edge.js';
-import { integrateOffspring } from './offspring.js';
+import { addValues, type Values } from '../parameters.js';
+import { rateRatios } from '../regression.js';
 import { ALPHA, productivityColumns } from './productivity.js';
 
 /** What a trigger needs besides its events. */
@@ -24,8 +23,10 @@ export interface TriggerParts extends Pick<Domain, 'minMagnitude'> {
   boundary?: Domain['boundary'];
   reproduction: {
     course(values: Values): Course;
-    /** From slopes by the course's logs. Absent if it has no parameters. */
-    gradient?(values: Values, byLog: readonly number[]): Values;
+    // Without these two it has no parameters, and is 1 throughout.
+    times?: Vector;
+    /** From slopes by the course's logs. */
+    gradient?(values: Values, byLog: Vector): Values;
   };
 }
 
@@ -38,30 +39,24 @@ export interface Sources {
   density?: Float64Array;
 }
 
-export interface Expected {
-  /** The triggered events within the course and the boundary. */
-  total: number;
-  /** Of the total. */
-  gradient(): Values;
-}
+/** Of a delay that is only close to its mixture of exponentials. */
+const MIXTURE_ERROR = 3e-11;
 
 export class Trigger {
   readonly columns: Columns;
-  private readonly edge?: Edge;
-  private grouped?: DistinctTimes;
-  private counts?: Float64Array;
+  private edge?: Edge;
 
-  /** The events must be sorted by time. */
   constructor(
     readonly parts: TriggerParts,
     readonly events: Events,
   ) {
     this.columns = productivityColumns(events, parts);
-    this.edge = parts.boundary && new Edge(events, parts.boundary, parts.distance);
   }
 
-  get times(): DistinctTimes {
-    return (this.grouped ??= distinctTimes(this.events.t));
+  /** The most that the expected offspring are off by, as a share of them, but for rounding. */
+  get integralError(): number {
+    if (this.parts.boundary) return EDGE_ERROR;
+    return this.parts.delay === EXPONENTIAL ? 0 : MIXTURE_ERROR;
   }
 
   get hasWeights(): boolean {
@@ -75,7 +70,7 @@ export class Trigger {
     const { ratios, logUnit } = rateRatios(this.columns, values);
     sources.weight = ratios;
     sources.productivity *= Math.exp(logUnit);
-    if (values.gamma === undefined) return sources;
+    if (!this.narrows(values)) return sources;
     const { density } = sources;
     sources.density = this.columns[ALPHA.name].map(
       (excess, j) => (density ? density[j] : 1) * Math.exp(-values.gamma * excess),
@@ -94,68 +89,69 @@ export class Trigger {
     return { value: inTime.value + inSpace.value, slopes: { ...inTime.slopes, ...inSpace.slopes } };
   }
 
-  /** Of Σ log λ. `shares` are the trigger's shares of the intensities, added up by distinct time. */
-  gradient(values: Values, totals: TriggerTotals, shares: Float64Array): Values {
-    const { delay, distance, reproduction } = this.parts;
-    const triggered = shares.reduce((sum, share) => sum + share, 0);
-    const gradient = {
-      xi0: triggered,
-      ...distance.named(totals.slopes),
-      ...delay.named(totals.slopes),
-    };
-    addValues(gradient, this.logNormaliser(values).slopes, triggered);
-    if (totals.byWeight) addValues(gradient, byCoefficients(this.columns, totals.byWeight));
-    if (totals.byDensity && values.gamma !== undefined) {
-      addValues(gradient, { gamma: -innerProduct(this.columns[ALPHA.name], totals.byDensity) });
-    }
-    if (!reproduction.gradient) return gradient;
-    const byLog = byCourseLogs(reproduction.course(values), this.times.times, shares);
-    return { ...gradient, ...reproduction.gradient(values, byLog) };
-  }
-
   /** Each source's weight, less the part of its offspring that falls outside the boundary. */
-  observedWeights(values: Values, sources: Sources): { weight?: Float64Array; inside?: Inside } {
-    const { weight } = sources;
-    const inside = this.edge?.inside(values, sources.density);
-    if (!inside) return { weight };
-    return { weight: inside.value.map((share, j) => (weight ? share * weight[j] : share)), inside };
+  observedWeights(values: Values, { weight, density }: Sources): { weight?: Float64Array } {
+    const { boundary } = this.parts;
+    if (!boundary) return { weight };
+    this.edge ??= new Edge(this.events, boundary);
+    const { value } = this.edge.inside(this.kernel(values), density);
+    return { weight: weight ? value.map((share, j) => share * weight[j]) : value };
   }
 
-  expected(values: Values, sources = this.sources(values)): Expected {
-    const { delay, reproduction } = this.parts;
-    const { weight, inside } = this.observedWeights(values, sources);
-    const mixture = delay.mixture(values);
-    const course = reproduction.course(values);
-    const offspring = integrateOffspring(this.times.times, this.byTime(weight), mixture, course);
-    const gradient = () => {
-      const slopes = byDelayParameters(mixture, offspring.byRate, offspring.byShare);
-      slopes.xi0 = offspring.total;
-      addValues(slopes, reproduction.gradient?.(values, offspring.byLog) ?? {});
-      if (weight) addValues(slopes, this.bySources(values, sources, offspring.byTime, inside));
-      return addValues({}, slopes, sources.productivity);
+  /** Of its own events, as they were drawn. Densities shape it only under `varying`. */
+  points({ t, x, y, density }: Events): Points {
+    return this.parts.isVarying ? { t, x, y, density } : { t, x, y };
+  }
+
+  /** Its part of an engine's problem. */
+  problem(drawn: Events): Omit<Problem, 'window' | 'shard'> {
+    const { delay, distance, reproduction, boundary } = this.parts;
+    return {
+      events: this.points(drawn),
+      marks: Object.values(this.columns),
+      knots: reproduction.times,
+      boundary,
+      hasHeavyTails: delay !== EXPONENTIAL || distance !== GAUSSIAN,
     };
-    return { total: sources.productivity * offspring.total, gradient };
   }
 
-  private byTime(weight?: Float64Array): Float64Array {
-    return weight ? sumByTime(this.times, weight) : (this.counts ??= sumByTime(this.times));
+  /** Its part of an engine's query. */
+  query(values: Values): Pick<Query, 'trigger' | 'integral'> {
+    const { delay, reproduction } = this.parts;
+    const { xi0, gamma } = values;
+    const names = Object.keys(this.columns);
+    const { rates, shares } = delay.mixture(values);
+    return {
+      trigger: {
+        logFactor: Math.log(xi0) + this.logNormaliser(values).value,
+        kernel: this.kernel(values),
+        course: reproduction.times && reproduction.course(values).logs,
+        marks: names.map((name) => values[name]),
+        narrowing: this.narrows(values)
+          ? names.map((name) => (name === ALPHA.name ? -gamma : 0))
+          : undefined,
+      },
+      integral: { productivity: xi0, rates, shares },
+    };
   }
 
-  /** The slopes of the expected offspring by what differs among the sources. */
-  private bySources(values: Values, { weight }: Sources, byTime: Float64Array, inside?: Inside) {
-    const { timeOfEvent } = this.times;
-    const anywhere = new Float64Array(timeOfEvent.length);
-    for (let j = 0; j < anywhere.length; j++) {
-      anywhere[j] = (weight ? weight[j] : 1) * byTime[timeOfEvent[j]];
-    }
-    if (!inside) return byCoefficients(this.columns, anywhere);
-    const times = (column: Float64Array) => anywhere.map((count, j) => count * column[j]);
-    const slopes = byCoefficients(this.columns, times(inside.value));
-    slopes.sigma_x = innerProduct(anywhere, inside.byScale);
-    if (values.q !== undefined) slopes.q = innerProduct(anywhere, inside.byQ);
-    if (values.gamma !== undefined) {
-      slopes.gamma = innerProduct(this.columns[ALPHA.name], times(inside.byScale)) / 2;
-    }
-    return slopes;
+  /** Of the log-likelihood, from the score of that query. */
+  gradient(values: Values, slopes: Slopes, expected: number): Values {
+    const { delay, distance, reproduction } = this.parts;
+    const gradient: Values = {
+      xi0: slopes.trigger - expected,
+      ...distance.named(slopes),
+      ...delay.named(slopes),
+    };
+    addValues(gradient, this.logNormaliser(values).slopes, slopes.trigger);
+    addValues(gradient, byDelayParameters(delay.mixture(values), slopes.rates, slopes.shares));
+    const names = Object.keys(this.columns);
+    names.forEach((name, k) => (gradient[name] = slopes.marks[k]));
+    if (this.narrows(values)) gradient.gamma = -slopes.narrowing[names.indexOf(ALPHA.name)];
+    return { ...gradient, ...reproduction.gradient?.(values, slopes.course) };
+  }
+
+  private narrows({ gamma }: Values): boolean {
+    return gamma !== undefined && ALPHA.name in this.columns;
   }
 }

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "core/summer.h"
+
+namespace hawkes::opencl {
+
+struct DeviceChoice {
+  size_t index = 0;    // Into listDevices().
+  std::string source;  // Of the kernels that the summer needs.
+};
+
+// For a Gaussian distance and an exponential delay. It gives no offspring by source.
+std::unique_ptr<Summer> makeSweepSummer(Workspace& workspace, const Events& events,
+                                        const DeviceChoice& device);
+
+// For any kernel. It sums every pair, whatever the method.
+std::unique_ptr<Summer> makeTailsSummer(Workspace& workspace, const Events& events,
+                                        const DeviceChoice& device);
+
+}  // namespace hawkes::opencl

@@ -14,7 +14,7 @@ const { status, stderr, error } = spawnSync('node-gyp', args, {
 if (status !== 0) {
   console.error(error?.message ?? stderr);
   console.error(
-    'The native addon was not built; the reason is above. It needs a C++17 compiler, make and ' +
+    'The native addon was not built; the reason is above. It needs a C++20 compiler, make and ' +
       'Python 3, and on Windows it needs WSL. Once they are installed, run "npm install" again.',
   );
   process.exitCode = 1;

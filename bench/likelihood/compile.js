@@ -13,7 +13,7 @@ export function kernelLibraries() {
 /** Builds bench/NAME.cpp with some of the addon's sources or libraries, and gives its path. */
 export function compile(name, inputs) {
   const program = `${ROOT}build/bench-${name}`;
-  const flags = ['-std=c++17', '-O2', '-Wall', '-Wextra', '-pthread', '-Inative', '-o', program];
+  const flags = ['-std=c++20', '-O2', '-Wall', '-Wextra', '-pthread', '-Inative', '-o', program];
   const options = { cwd: ROOT, stdio: 'inherit' };
   execFileSync('c++', [...flags, `bench/${name}.cpp`, ...inputs, '-ldl'], options);
   return program;

@@ -31,7 +31,7 @@ function compile({ program, precision }, ...flags) {
 }
 
 t.test("our declarations are the specification's", needsHeaders, async (t) => {
-  const args = ['-std=c++17', '-fsyntax-only', '-Inative', 'test/opencl/declarations.cpp'];
+  const args = ['-std=c++20', '-fsyntax-only', '-Inative', 'test/opencl/declarations.cpp'];
   t.doesNotThrow(() => execFileSync('c++', args, { cwd: ROOT }));
 });
 

@@ -1,5 +1,5 @@
 // Earthquake catalogues in QuakeML: a row for each event, from its preferred origin and magnitude.
-import sax from 'sax';
+import { SAXParser } from 'sax';
 import { InputError } from '../../support/errors.js';
 import { counted } from '../cells/wording.js';
 import type { Row, RowSource } from './table.js';
@@ -37,13 +37,13 @@ function cellsOf(event: Element): string[] {
 }
 
 /** Calls `visit` with each event as it closes. Nothing outside an event is kept. */
-function eventParser(file: string, visit: (event: Element) => void): sax.SAXParser {
-  const parser = sax.parser(true);
+function eventParser(file: string, visit: (event: Element) => void): SAXParser {
+  const parser = new SAXParser(true);
   const open: Element[] = [];
   parser.onopentag = (tag) => {
     const name = tag.name.replace(/^.*:/, '');
     if (open.length === 0 && name !== 'event') return;
-    const id = (tag as sax.Tag).attributes.publicID?.trim();
+    const id = tag.attributes.publicID?.trim();
     const element: Element = { name, id, text: '', children: [] };
     open.at(-1)?.children.push(element);
     open.push(element);

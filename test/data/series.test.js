@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import t from 'tap';
 import { readSeries } from '../../dist/data/series/read-series.js';
 import { removeFalls, stepsOf } from '../../dist/data/counts/repair.js';

@@ -1,6 +1,6 @@
 // A short form of cpu-contract.test.js, for .ci/arm64 to run under an emulator. There it would take
 // long just to load the test runner, so a broken contract simply throws.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { METHODS, PRECISIONS } from '../../dist/engine/options.js';
 import { checkShape } from '../support/contract.js';
 import { problemShapes } from '../support/problems.js';

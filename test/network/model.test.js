@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import t from 'tap';
 import { Random } from '../../dist/math/random.js';
 import { gammaSurvival } from '../../dist/math/special.js';

@@ -1,6 +1,6 @@
 // Holds a back end to the accuracy contract, against the reference likelihood.
 import assert from 'node:assert/strict';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { TOLERANCE } from '../../dist/engine/options.js';
 import { createLikelihood } from '../../dist/index.js';
 import { makeProblem, problemShapes } from './problems.js';

@@ -1,5 +1,5 @@
 // Awkward likelihood problems: `{ events, options, parameters }`, ready for createLikelihood.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { Random } from '../../dist/math/random.js';
 import { extent } from '../../dist/math/statistics.js';
 

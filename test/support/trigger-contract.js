@@ -1,6 +1,6 @@
 // Holds the engines, under any kernel, to the accuracy contract.
 import assert from 'node:assert/strict';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { addFields } from '../../dist/engine/engine.js';
 import { openEngine } from '../../dist/engine/open-engine.js';
 import { TOLERANCE } from '../../dist/engine/options.js';

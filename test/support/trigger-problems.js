@@ -1,5 +1,5 @@
 // Awkward input for the heavy-tailed sums: `{ problem, query }`.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { reorderEvents, timeOrder } from '../../dist/data/events/events.js';
 import { Random } from '../../dist/math/random.js';
 import { extent } from '../../dist/math/statistics.js';

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import t from 'tap';
 import { testUniform } from '../../dist/math/kolmogorov.js';
 import { Random } from '../../dist/math/random.js';

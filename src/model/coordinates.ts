@@ -1,8 +1,8 @@
 // The unbounded coordinates in which the samplers move.
 import { constrain, unconstrain, type Prior } from '../inference/priors.js';
 import type { Vector } from '../math/vectors.js';
-import type { Model } from './model.js';
 import type { Values } from './parameters.js';
+import type { SampledModel as Model } from './sampled-model.js';
 
 export interface FreeParameter {
   name: string;

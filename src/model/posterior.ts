@@ -3,16 +3,15 @@ import type { SlopedPoint, Target } from '../inference/density.js';
 import { logPrior, unconstrain } from '../inference/priors.js';
 import type { Random } from '../math/random.js';
 import { addScaled, type Vector } from '../math/vectors.js';
+import type { SampledLikelihood, SampledModel } from './sampled-model.js';
 import { locate, type Coordinates, type FreeParameter } from './coordinates.js';
-import type { ChainLikelihood } from './model-likelihood.js';
-import type { Model } from './model.js';
 import { addValues, type Values } from './parameters.js';
 import { GAMMA } from './trigger/productivity.js';
 
 /** Keeps every parameter, and its square, far from overflow. */
 export const LARGEST_LOG = 200;
 
-export function posteriorTarget(likelihood: ChainLikelihood, coordinates: Coordinates): Target {
+export function posteriorTarget(likelihood: SampledLikelihood, coordinates: Coordinates): Target {
   return targetOf(likelihood, coordinates, true);
 }
 
@@ -20,7 +19,7 @@ export function posteriorTarget(likelihood: ChainLikelihood, coordinates: Coordi
  * The log-likelihood, whose maximum no choice of coordinates moves. The random walk of R(t) is part
  * of the model, so its density stays, and sigma_r then maximises about the marginal likelihood.
  */
-export function likelihoodTarget(likelihood: ChainLikelihood, coordinates: Coordinates): Target {
+export function likelihoodTarget(likelihood: SampledLikelihood, coordinates: Coordinates): Target {
   return targetOf(likelihood, coordinates, false);
 }
 
@@ -30,22 +29,25 @@ export function logPriorOfAll(free: readonly FreeParameter[], values: Values): n
 }
 
 /** Whether the posterior is a cut one, averaged over draws of the locations or the times. */
-export function hasLatentData({ data }: Model): boolean {
+export function hasLatentData({ data }: SampledModel): boolean {
   return data.coarse !== undefined || data.choice.spreadTimes;
 }
 
-export function redrawFrom(random: Random, likelihood: ChainLikelihood): Promise<void> {
-  return likelihood.redraw(random.integer(Number.MAX_SAFE_INTEGER));
+export function redrawFrom(random: Random, likelihood: SampledLikelihood): Promise<void> {
+  return likelihood.redraw!(random.integer(Number.MAX_SAFE_INTEGER));
 }
 
 /** Whether the engine must sum the pairs afresh when this parameter moves. */
-function shapesSums({ trigger: { parts, columns } }: Model, name: string): boolean {
+function shapesSums(
+  { parts, columns }: NonNullable<SampledModel['trigger']>,
+  name: string,
+): boolean {
   const ofLaws = [...parts.delay.parameters, ...parts.distance.parameters, GAMMA];
   return name in columns || ofLaws.some((parameter) => parameter.name === name);
 }
 
 function targetOf(
-  likelihood: ChainLikelihood,
+  likelihood: SampledLikelihood,
   coordinates: Coordinates,
   hasPrior: boolean,
 ): Target {
@@ -75,7 +77,9 @@ function targetOf(
   return {
     at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
     withGradient: (x) => evaluate(x, true),
-    costlyAxes: [...names.keys()].filter((axis) => shapesSums(model, names[axis])),
+    costlyAxes: [...names.keys()].filter(
+      (axis) => model.trigger && shapesSums(model.trigger, names[axis]),
+    ),
     naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };

@@ -16,6 +16,7 @@ import type { Model } from '../model/model.js';
 import { parameterNamed } from '../model/parameter-table.js';
 import { omitValues, type Values, type Scales } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
+import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js';
 import { measureScales } from '../model/scales.js';
 import { FLAT_PRIOR, SIGMA_R } from '../model/trigger/reproduction.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
@@ -85,7 +86,7 @@ export function namedCoordinates(model: Model, settings: SearchSettings): Coordi
 }
 
 export async function climbFrom(
-  likelihood: ChainLikelihood,
+  likelihood: SampledLikelihood,
   coordinates: Coordinates,
   starts: readonly Start[],
   known?: readonly Peak[],
@@ -96,7 +97,7 @@ export async function climbFrom(
   return peaks;
 }
 
-export function noiseOf(model: Model): number {
+export function noiseOf(model: SampledModel): number {
   return NOISE_PER_EVENT * model.n;
 }
 

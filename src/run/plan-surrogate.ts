@@ -8,8 +8,7 @@ import { modesThatMatter } from '../inference/proposals.js';
 import { surrogateTarget, type Surrogate } from '../inference/surrogate.js';
 import type { Coordinates } from '../model/coordinates.js';
 import { HeldSmoothness } from '../model/held-smoothness.js';
-import type { ChainLikelihood } from '../model/model-likelihood.js';
-import type { Model } from '../model/model.js';
+import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js';
 import { posteriorTarget } from '../model/posterior.js';
 import { SIGMA_R } from '../model/trigger/reproduction.js';
 import { climbFrom } from './find-modes.js';
@@ -30,7 +29,7 @@ const HELD_SMOOTHNESS = { sds: 2, mostLogRise: 1.5 };
 
 /** `copies` of the likelihood share the evaluations. */
 export async function planSurrogate(
-  copies: readonly ChainLikelihood[],
+  copies: readonly SampledLikelihood[],
   coordinates: Coordinates,
   modes: readonly Mode[],
   seed: number,
@@ -51,8 +50,8 @@ export async function planSurrogate(
 export function standInTarget(
   { coordinates, heldSigmaR }: SurrogatePlan,
   surrogate: Surrogate,
-  model: Model,
-  likelihood?: ChainLikelihood,
+  model: SampledModel,
+  likelihood?: SampledLikelihood,
 ): Target {
   const held = heldSigmaR && new HeldSmoothness(model.reproduction!, coordinates, heldSigmaR);
   const exact = likelihood && posteriorTarget(likelihood, held ? held.coordinates : coordinates);
@@ -62,7 +61,7 @@ export function standInTarget(
 
 /** The modes with sigma_r held. Undefined if it is not estimated, or if no surrogate could serve. */
 async function holdSmoothness(
-  likelihood: ChainLikelihood,
+  likelihood: SampledLikelihood,
   whole: Coordinates,
   modes: readonly Mode[],
 ) {

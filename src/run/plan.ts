@@ -11,9 +11,9 @@ import type { Vector } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
 import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
-import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
+import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js';
 import { XI0 } from '../model/trigger/productivity.js';
 import { REPRODUCTION_PREFIX } from '../model/trigger/reproduction.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
@@ -54,7 +54,18 @@ export interface Controls {
 
 export interface PlanOptions extends ComputeOptions, Pick<Controls, 'onProgress' | 'onNotice'> {
   /** Opens copies of the likelihood on the devices and ranks that it leaves idle. */
-  openOthers?: () => Promise<ChainLikelihood[]>;
+  openOthers?: () => Promise<SampledLikelihood[]>;
+}
+
+/** What the search for modes leaves for the sampler's plan. */
+export interface Search {
+  coordinates: Coordinates;
+  modes: Mode[];
+  evaluations: number;
+  /** Whether evaluations cost enough for a surrogate to be tried. */
+  isDear: boolean;
+  /** A sentence on how long this sampler will take. */
+  describeTime?: (values: Values, sampler: Settings['sampler']) => Promise<string>;
 }
 
 const DOUBTFUL_LOG_ODDS_SD = 0.4;
@@ -65,20 +76,38 @@ export async function makePlan(
   options: PlanOptions,
 ): Promise<Plan> {
   const { model } = opened;
-  let stage = 'Finding the modes';
   let evaluations = 0;
+  const likelihood = observed(opened, () => {
+    evaluations++;
+    options.onProgress?.({ stage: 'Finding the modes', done: evaluations });
+  });
+  const ofPairs = await allPairsNotice(opened, settings, settings.ranksPerChain, options);
+  if (ofPairs) options.onNotice?.(ofPairs);
+  const { coordinates, modes } = await findModes(likelihood, settings, options);
+  const isDear = model.n >= DEAR_EVENTS[hasHeavyTails(settings) ? 'dense' : opened.engine.method];
+  const describeTime: Search['describeTime'] = (values, sampler) =>
+    samplingTimeNotice(opened, values, sampler, settings);
+  const search = { coordinates, modes, evaluations, isDear, describeTime };
+  return planSampling(opened, search, settings, options);
+}
+
+export async function planSampling(
+  opened: SampledLikelihood,
+  search: Search,
+  settings: Settings,
+  options: PlanOptions,
+): Promise<Plan> {
+  const { model } = opened;
+  const { coordinates, modes, isDear } = search;
+  let { evaluations } = search;
+  let stage = 'Fitting a surrogate';
   const count = () => {
     evaluations++;
     options.onProgress?.({ stage, done: evaluations });
   };
   const likelihood = observed(opened, count);
-  const ofPairs = await allPairsNotice(opened, settings, settings.ranksPerChain, options);
-  if (ofPairs) options.onNotice?.(ofPairs);
-  const { coordinates, modes } = await findModes(likelihood, settings, options);
-  const isDear = model.n >= DEAR_EVENTS[hasHeavyTails(settings) ? 'dense' : opened.engine.method];
   let fit: SurrogatePlan = { coordinates };
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
-    stage = 'Fitting a surrogate';
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
     fit = await useAndDispose(copies, options.signal, () => {
@@ -91,8 +120,8 @@ export async function makePlan(
   if (costly) {
     const { values } = locate(model, coordinates, modes[0].x);
     const sampler = fit.surrogate ? 'surrogate' : exact.sampler;
-    const time = await samplingTimeNotice(opened, values, sampler, settings);
-    options.onNotice?.(`${costly} ${time}`);
+    const time = await search.describeTime?.(values, sampler);
+    options.onNotice?.(time ? `${costly} ${time}` : costly);
   }
   stage = 'Tuning the sampler';
   const { surrogate, surrogateCheck } = fit;
@@ -144,7 +173,7 @@ function describeCostlyDraws(
  */
 function exactSampler(
   { sampler }: Settings,
-  model: Model,
+  model: SampledModel,
   { free }: Coordinates,
   mode: Mode,
 ): Settings['sampler'] {
@@ -188,7 +217,12 @@ export function readPlan(folder: string, settings: Settings): Plan | undefined {
 }
 
 /** Unless told where, chains start more widely spread than the posterior, as R-hat assumes. */
-export function initialState(model: Model, plan: Plan, { init }: Settings, id: number): ChainState {
+export function initialState(
+  model: SampledModel,
+  plan: Plan,
+  { init }: Settings,
+  id: number,
+): ChainState {
   const { seed, sampler } = plan.chains;
   if (init) {
     const values = { ...plan.modes[0].parameters, ...init };
@@ -208,7 +242,8 @@ function columnsOf(settings: Settings, { free }: Coordinates, derived: string[] 
 /** The columns whose convergence counts: the estimated parameters, and R(t) at its knots. */
 export function monitoredColumns({ columns }: Plan, settings: Settings): string[] {
   const ofReproduction = columns.filter((name) => name.startsWith(REPRODUCTION_PREFIX));
-  return [...estimatedNames(settings), ...ofReproduction];
+  // Counts have priors for every effect, and columns only for those that were chosen.
+  return [...estimatedNames(settings).filter((name) => columns.includes(name)), ...ofReproduction];
 }
 
 /** Many events make evaluations dear, and the posterior nearly Gaussian. */
@@ -219,16 +254,16 @@ function pilotBudget(n: number): Budget {
   };
 }
 
-export function observed(likelihood: ChainLikelihood, onEvaluation: () => void): ChainLikelihood {
-  return {
-    model: likelihood.model,
-    engine: likelihood.engine,
-    evaluate(values, options) {
-      onEvaluation();
-      return likelihood.evaluate(values, options);
-    },
-    fitNuisance: (values) => likelihood.fitNuisance(values),
-    redraw: (key) => likelihood.redraw(key),
-    dispose: () => likelihood.dispose(),
+/** The same likelihood, which also reports each evaluation. */
+export function observed<Watched extends SampledLikelihood>(
+  likelihood: Watched,
+  onEvaluation: () => void,
+): Watched {
+  const evaluate: SampledLikelihood['evaluate'] = (values, options) => {
+    onEvaluation();
+    return likelihood.evaluate(values, options);
   };
+  return new Proxy(likelihood, {
+    get: (own, name) => (name === 'evaluate' ? evaluate : Reflect.get(own, name)),
+  });
 }

@@ -2,8 +2,7 @@
 import { continueChain, isDueForRedraw, type ChainState, type Draw } from '../inference/chain.js';
 import type { Target } from '../inference/density.js';
 import { locate } from '../model/coordinates.js';
-import type { ChainLikelihood } from '../model/model-likelihood.js';
-import type { Model } from '../model/model.js';
+import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js';
 import type { Values } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
 import { standInTarget } from './plan-surrogate.js';
@@ -25,7 +24,7 @@ export interface SegmentResult {
 }
 
 export interface ChainTarget {
-  model: Model;
+  model: SampledModel;
   target: Target;
 }
 
@@ -33,7 +32,7 @@ export interface ChainTarget {
 const OVERTIME = 5;
 
 /** What the plan's chains sample: the posterior, or its surrogate. */
-export function chainTarget(plan: Plan, likelihood: ChainLikelihood): ChainTarget {
+export function chainTarget(plan: Plan, likelihood: SampledLikelihood): ChainTarget {
   const { model } = likelihood;
   const target = plan.surrogate
     ? standInTarget(plan, plan.surrogate, model, likelihood)
@@ -66,7 +65,7 @@ export async function runSegment(
   return result;
 }
 
-function rowOf(model: Model, { coordinates, columns }: Plan, draw: Draw): DrawRow {
+function rowOf(model: SampledModel, { coordinates, columns }: Plan, draw: Draw): DrawRow {
   const { values, logJacobian } = locate(model, coordinates, draw.x);
   const cells: Values = {
     ...values,

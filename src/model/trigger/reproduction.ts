@@ -42,13 +42,19 @@ export class Reproduction {
   private readonly basis: Rows;
   private readonly information: Vector;
 
-  /** `t` are the scored events' times, sorted. */
-  constructor(t: Float64Array, [start, end]: readonly [number, number], every: number) {
+  /** `t` are the scored events' times, sorted. With `sizes`, each stands for so many events. */
+  constructor(
+    t: Float64Array,
+    [start, end]: readonly [number, number],
+    every: number,
+    sizes?: Float64Array,
+  ) {
     const steps = countSteps(end - start, every);
     this.times = Array.from({ length: steps + 1 }, (_, k) => Math.min(end, start + k * every));
     this.names = Array.from({ length: steps }, (_, k) => `walk_${k + 1}`);
-    const overlaps = overlapsOfKnots(this.times, t);
-    const eventShares = overlaps.map((row) => sum(row) / t.length);
+    const overlaps = overlapsOfKnots(this.times, t, sizes);
+    const events = sizes ? sum(sizes) : t.length;
+    const eventShares = overlaps.map((row) => sum(row) / events);
     const effects = this.names.map((_, step) => {
       const taken = this.times.map((time) => clamp((time - start) / every - step));
       const average = dot(taken, eventShares);
@@ -159,12 +165,13 @@ function countSteps(duration: number, every: number): number {
 }
 
 /** Σ over the events of the product of two knots' weights in the event's log R. */
-function overlapsOfKnots(times: Vector, t: Float64Array): number[][] {
+function overlapsOfKnots(times: Vector, t: Float64Array, sizes?: Float64Array): number[][] {
   const overlaps = diagonal(times.map(() => 0));
-  forEachOnCourse({ times }, t, (_, k, along) => {
-    overlaps[k][k] += (1 - along) ** 2;
-    overlaps[k + 1][k + 1] += along ** 2;
-    overlaps[k][k + 1] = overlaps[k + 1][k] += along * (1 - along);
+  forEachOnCourse({ times }, t, (i, k, along) => {
+    const size = sizes?.[i] ?? 1;
+    overlaps[k][k] += size * (1 - along) ** 2;
+    overlaps[k + 1][k + 1] += size * along ** 2;
+    overlaps[k][k + 1] = overlaps[k + 1][k] += size * along * (1 - along);
   });
   return overlaps;
 }

@@ -12,7 +12,7 @@ import type { ComputeOptions } from '../model/backgrounds/background.js';
 import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { Values } from '../model/parameters.js';
-import { posteriorTarget } from '../model/posterior.js';
+import { posteriorTarget, redrawFrom } from '../model/posterior.js';
 import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js';
 import { XI0 } from '../model/trigger/productivity.js';
 import { REPRODUCTION_PREFIX } from '../model/trigger/reproduction.js';
@@ -64,6 +64,8 @@ export interface Search {
   evaluations: number;
   /** Whether evaluations cost enough for a surrogate to be tried. */
   isDear: boolean;
+  /** Gives a copy of the likelihood the latent data under which the modes were found. */
+  toPlanningDraw?: (copy: SampledLikelihood) => Promise<void>;
   /** A sentence on how long this sampler will take. */
   describeTime?: (values: Values, sampler: Settings['sampler']) => Promise<string>;
 }
@@ -83,11 +85,17 @@ export async function makePlan(
   });
   const ofPairs = await allPairsNotice(opened, settings, settings.ranksPerChain, options);
   if (ofPairs) options.onNotice?.(ofPairs);
+  // A learned background is made from the locations as they were read, and fits those better than
+  // any redraw. The plan must suit the redraws, so it is made on one.
+  const toPlanningDraw = async (copy: SampledLikelihood) => {
+    if (model.data.coarse) await redrawFrom(Random.stream(settings.seed, 'plan'), copy);
+  };
+  await toPlanningDraw(opened);
   const { coordinates, modes } = await findModes(likelihood, settings, options);
   const isDear = model.n >= DEAR_EVENTS[hasHeavyTails(settings) ? 'dense' : opened.engine.method];
   const describeTime: Search['describeTime'] = (values, sampler) =>
     samplingTimeNotice(opened, values, sampler, settings);
-  const search = { coordinates, modes, evaluations, isDear, describeTime };
+  const search = { coordinates, modes, evaluations, isDear, describeTime, toPlanningDraw };
   return planSampling(opened, search, settings, options);
 }
 
@@ -110,7 +118,8 @@ export async function planSampling(
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
-    fit = await useAndDispose(copies, options.signal, () => {
+    fit = await useAndDispose(copies, options.signal, async () => {
+      await Promise.all(others.map(async (other) => search.toPlanningDraw?.(other)));
       const counted = [opened, ...others].map((copy) => observed(copy, count));
       return planSurrogate(counted, coordinates, modes, settings.seed);
     });

@@ -25,6 +25,8 @@ import { relativeDensity } from './population.js';
 
 /** The widest bandwidth, as a share of the area's side. Wider kernels lie mostly outside. */
 const WIDEST = 1 / 4;
+/** Double precision takes three times as long, so more events get the likelihood's own precision. */
+const MOST_EVENTS_IN_DOUBLE = 200_000;
 const NEIGHBOUR_WEIGHT = Math.exp(-0.5);
 
 export async function sumSpaceRungs(
@@ -109,7 +111,7 @@ async function sumKernelRungs(
   const distinct = distinctTimes(events.t);
   const leftOut = sumByTime(distinct, events.weight);
   return useAndDispose(
-    await openSumsOverOthers(events, rungEngine(engine)),
+    await openSumsOverOthers(events, rungEngine(engine, n)),
     signal,
     async (others) => {
       const rungs: Rung[] = [];
@@ -129,8 +131,10 @@ async function sumKernelRungs(
   );
 }
 
-/** The rungs are part of the model, so they are the same whatever computes its likelihood. */
-export function rungEngine({ backend, threads, instructionSet }: EngineOptions): EngineOptions {
+/** The rungs are part of the model, so they are the same whichever device computes its likelihood. */
+export function rungEngine(engine: EngineOptions, eventCount = 0): EngineOptions {
+  const { backend, threads, instructionSet } = engine;
   if (backend === 'reference') return { backend };
-  return { backend: 'cpu', method: 'fast', precision: 'double', threads, instructionSet };
+  const precision = eventCount > MOST_EVENTS_IN_DOUBLE ? engine.precision : 'double';
+  return { backend: 'cpu', method: 'fast', precision, threads, instructionSet };
 }

@@ -213,7 +213,7 @@ t.test('people are conserved', async (t) => {
       );
     });
   };
-  t.doesNotThrow(() =>
+  await t.resolves(
     fc.assert(fc.property(scenarios, fc.nat(), conserves), { seed: 1, numRuns: 400 }),
   );
 });

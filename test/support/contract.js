@@ -55,7 +55,7 @@ export async function checkShape(shape, engineOptions) {
 
 /** Every call draws the same problems, so the reference is worked out once for each. */
 export function checkContract(t, engineOptions, { runs = 50, seed = 2024 } = {}) {
-  const property = fc.asyncProperty(problemShapes, (shape) => checkShape(shape, engineOptions));
+  const property = fc.property(problemShapes, (shape) => checkShape(shape, engineOptions));
   return t.resolves(
     fc.assert(property, { numRuns: runs, seed, endOnFailure: true, includeErrorInReport: true }),
     `${runs} problems meet the contract on ${JSON.stringify(engineOptions)}`,

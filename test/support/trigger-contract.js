@@ -88,9 +88,7 @@ export async function checkTrigger(problem, exact, options) {
 /** Calls `check` with seeded random problems of about `n` events. */
 export function forTriggerProblems({ n, runs, seed = 17 }, check) {
   const sizes = mostly(fc.integer({ min: n / 2, max: n }), fc.integer({ min: 1, max: 40 }));
-  const property = fc.asyncProperty(triggerShapes(sizes), (shape) =>
-    check(makeTriggerProblem(shape)),
-  );
+  const property = fc.property(triggerShapes(sizes), (shape) => check(makeTriggerProblem(shape)));
   return fc.assert(property, {
     numRuns: runs,
     seed,

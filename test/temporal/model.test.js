@@ -122,7 +122,7 @@ t.test('the heap gives times in order', async (t) => {
     const sorted = times.toSorted((a, b) => a - b);
     return sorted.every((time) => heap.earliest() === time && !heap.removeEarliest());
   });
-  t.doesNotThrow(() => fc.assert(inOrder, { seed: 1 }));
+  await t.resolves(fc.assert(inOrder, { seed: 1 }));
 });
 
 t.test('bad options are refused by name', async (t) => {

@@ -83,6 +83,20 @@ Factor readFactor(Napi::Object given, size_t scored) {
   return factor;
 }
 
+// Returns how many events are scored.
+size_t readTargets(Napi::Value given, size_t events, Indices& targetOf) {
+  if (given.IsUndefined()) return events;
+  require(given.Env(), hasType(given, napi_uint32_array), "The targets must be a Uint32Array.");
+  const auto targets = given.As<Napi::Uint32Array>();
+  require(given.Env(), targets.ElementLength() > 0, "No event is scored.");
+  targetOf.assign(events, kUnscored);
+  for (uint32_t k = 0; k < targets.ElementLength(); k++) {
+    require(given.Env(), targets[k] < events, "A target must be one of the events.");
+    targetOf[targets[k]] = k;
+  }
+  return targets.ElementLength();
+}
+
 Napi::Float64Array toColumn(Napi::Env env, const Numbers& values) {
   Napi::Float64Array array = Napi::Float64Array::New(env, values.size());
   std::copy(values.begin(), values.end(), array.Data());
@@ -121,14 +135,9 @@ void copyEvents(Napi::Object given, const ProblemShape& shape, Events& copy) {
   if (!given.Get("density").IsUndefined()) {
     copyColumn(given.Get("density"), shape.events, copy.density);
   }
-  require(given.Env(), shape.history < shape.events, "No event is scored.");
-  const auto scored = copy.t.begin() + shape.history;
-  const double start = shape.history > 0 ? *std::max_element(copy.t.begin(), scored) : -1e300;
   const auto isTame = [](double time) { return std::fabs(time) < 1e300; };
-  require(given.Env(),
-          std::all_of(copy.t.begin(), scored, isTame) &&
-              std::all_of(scored, copy.t.end(), [&](double t) { return t >= start && isTame(t); }),
-          "The times must be finite, and the history must come first.");
+  require(given.Env(), !copy.t.empty() && std::all_of(copy.t.begin(), copy.t.end(), isTame),
+          "There must be events, and their times must be finite.");
 }
 
 Problem readProblem(Napi::Object given, ProblemShape& shape) {
@@ -136,7 +145,7 @@ Problem readProblem(Napi::Object given, ProblemShape& shape) {
   Problem problem;
   Terms& terms = problem.terms;
   shape.events = lengthOf(events.Get("t"));
-  shape.history = terms.history = given.Get("history").ToNumber().Uint32Value();
+  const size_t scored = readTargets(given.Get("targets"), shape.events, terms.targetOf);
   copyEvents(events, shape, problem.events);
 
   const Numbers window = readNumbers(given.Get("window"), 2);
@@ -145,7 +154,7 @@ Problem readProblem(Napi::Object given, ProblemShape& shape) {
   terms.shard = {shard.Get("index").As<Napi::Number>(), shard.Get("count").As<Napi::Number>()};
   require(given.Env(), terms.shard.index < terms.shard.count, "There is no such shard.");
   for (const Napi::Value factor : itemsOf(given.Get("factors"))) {
-    terms.factors.push_back(readFactor(factor.As<Napi::Object>(), shape.events - shape.history));
+    terms.factors.push_back(readFactor(factor.As<Napi::Object>(), scored));
     shape.factorWidths.push_back(terms.factors.back().table.width());
   }
   terms.marks = readTable(given.Get("marks"), shape.events);
@@ -197,6 +206,8 @@ Query readQuery(Napi::Object given, const ProblemShape& shape) {
     query.productivity = numberAt(integral, "productivity");
     query.rates = readNumbers(integral.Get("rates"));
     query.shares = readNumbers(integral.Get("shares"), query.rates.size());
+    const Napi::Value course = integral.Get("course");
+    query.integralCourse = course.IsUndefined() ? query.course : readNumbers(course, shape.knots);
   }
   query.gradient = given.Get("gradient").ToBoolean();
   query.reuseSums = !given.Get("afresh").ToBoolean();

@@ -10,7 +10,7 @@ namespace hawkes::addon {
 
 // What a problem's later calls must agree with.
 struct ProblemShape {
-  size_t events = 0, history = 0, marks = 0, knots = 0;
+  size_t events = 0, marks = 0, knots = 0;
   std::vector<size_t> factorWidths;
   bool hasHeavyTails = false;
 };

@@ -22,7 +22,8 @@ bool isTame(const Query& query) {
   const auto [least, most] = std::minmax_element(query.course.begin(), query.course.end());
   return query.factors.baseline < INFINITY && query.factors.trigger < INFINITY &&
          std::all_of(query.coefficients.begin(), query.coefficients.end(), areFinite) &&
-         areFinite(query.course) && areFinite(query.marks) && areFinite(query.narrowing) &&
+         areFinite(query.course) && areFinite(query.integralCourse) && areFinite(query.marks) &&
+         areFinite(query.narrowing) &&
          (query.course.empty() || *most - *least <= kLargestLogGainRatio);
 }
 
@@ -79,8 +80,8 @@ const Events& Engine::takeEvents(const Events& given) {
     inTimeOrder(given.*column, sorted_.*column);
   }
   const Events& events = workspace_.order.empty() ? given : sorted_;
-  workspace_.timeline.assign(events.t, workspace_.history);
-  if (workspace_.history > 0 || workspace_.marks.width() > 0 || edge_) t_ = events.t;
+  workspace_.timeline.assign(events.t, [&](size_t i) { return workspace_.target(i) != kUnscored; });
+  if (!workspace_.scoresAll() || workspace_.marks.width() > 0 || edge_) t_ = events.t;
   if (edge_) edge_->setEvents(events);
   return events;
 }
@@ -161,7 +162,8 @@ const cpu::SmoothedTimes& Engine::smoothedAt(double bandwidth) {
       return cpu::smoothTimes(own.timeline, bandwidth, own.kernels, own.pool, smoothed);
     }
     Indices wanted;
-    for (size_t i = own.history + own.shard.index; i < own.size(); i += own.shard.count) {
+    for (size_t i = own.shard.index; i < own.size(); i += own.shard.count) {
+      if (!own.timeline.isScored(i)) continue;
       const uint32_t time = own.timeline.indexOfEvent[i];
       if (wanted.empty() || wanted.back() != time) wanted.push_back(time);
     }

@@ -92,7 +92,7 @@ class OffspringIntegral {
     const bool isLevel = workspace_.knots.empty();
     const Numbers knots =
         isLevel ? Numbers{workspace_.windowStart, workspace_.windowEnd} : workspace_.knots;
-    const Numbers logs = isLevel ? Numbers{0, 0} : query_.course;
+    const Numbers logs = isLevel ? Numbers{0, 0} : query_.integralCourse;
     greatestLog_ = *std::max_element(logs.begin(), logs.end());
     pieces_.push_back({knots[0], 0, 0, 0});
     for (size_t k = 1; k < knots.size(); k++) {

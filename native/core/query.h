@@ -87,7 +87,7 @@ struct Query {
   Numbers course, marks, narrowing;
   // Of the integral, which is left out if there are no rates.
   double productivity = 0;
-  Numbers rates, shares;
+  Numbers rates, shares, integralCourse;
   bool gradient = false;
   bool reuseSums = true;
   bool intensities = false;

@@ -19,8 +19,8 @@ class Summer {
   virtual void setLocations(const Numbers& x, const Numbers& y) = 0;
   virtual void forgetSums() {}
 
-  // Whether the smoothed count is to be summed over all pairs too. The shards then take the scored
-  // events in turns.
+  // Whether the smoothed count is to be summed over all pairs too. The shards then take the events
+  // in turns.
   virtual bool smoothsAllPairs() const { return false; }
 };
 

@@ -4,15 +4,20 @@
 
 namespace hawkes {
 
+// The index of an event that only excites others, among the scored events or their times.
+constexpr uint32_t kUnscored = UINT32_MAX;
+
 // The distinct times of the scored events. The smoother and the integrals often depend on nothing
 // else, so a million cases dated by day cost them only a thousand terms.
 struct Timeline {
-  // `t` is sorted. The first `history` events are not scored, and their index means nothing.
-  void assign(const Numbers& t, size_t history) {
+  // `t` is sorted.
+  template <class IsScored>
+  void assign(const Numbers& t, IsScored isScored) {
     times.clear();
     counts.clear();
-    indexOfEvent.resize(t.size());
-    for (size_t i = history; i < t.size(); i++) {
+    indexOfEvent.assign(t.size(), kUnscored);
+    for (size_t i = 0; i < t.size(); i++) {
+      if (!isScored(i)) continue;
       if (times.empty() || t[i] != times.back()) {
         times.push_back(t[i]);
         counts.push_back(0);
@@ -24,6 +29,16 @@ struct Timeline {
 
   size_t size() const { return times.size(); }
   size_t eventCount() const { return indexOfEvent.size(); }
+  bool isScored(size_t event) const { return indexOfEvent[event] != kUnscored; }
+
+  Indices scoredEvents() const {
+    Indices events;
+    events.reserve(eventCount());
+    for (uint32_t i = 0; i < eventCount(); i++) {
+      if (isScored(i)) events.push_back(i);
+    }
+    return events;
+  }
 
   Numbers times;
   Numbers counts;  // Of the events at each time.

@@ -22,7 +22,9 @@ struct Factor {
 
 // All of a problem but the events' times and places.
 struct Terms {
-  size_t history = 0;
+  bool scoresAll() const { return targetOf.empty(); }
+
+  Indices targetOf;  // By event as given: its place among the scored. Empty if all are scored.
   double windowStart = 0, windowEnd = 0;
   Shard shard;
   std::vector<Factor> factors;
@@ -53,6 +55,9 @@ struct Workspace : Terms {
   uint32_t given(size_t event) const {
     return order.empty() ? static_cast<uint32_t>(event) : order[event];
   }
+  uint32_t target(size_t event) const {
+    return scoresAll() ? given(event) : targetOf[given(event)];
+  }
 
   Rows rowsOf(const Indices& events) const {
     const size_t count = events.size();
@@ -61,7 +66,7 @@ struct Workspace : Terms {
     for (size_t i = 0; i < rows.t.size(); i++) rows.t[i] = timeline.times[rows.time[i]];
     for (const Factor& factor : factors) {
       Indices& own = rows.ofFactor.emplace_back(count);
-      for (size_t i = 0; i < count; i++) own[i] = given(events[i]) - static_cast<uint32_t>(history);
+      for (size_t i = 0; i < count; i++) own[i] = target(events[i]);
       for (size_t i = 0; i < count && !factor.rowOfEvent.empty(); i++) {
         own[i] = factor.rowOfEvent[own[i]];
       }

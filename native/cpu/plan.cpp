@@ -95,7 +95,8 @@ Plan planNearPairs(const EventTable& table, Shard shard, PlanScale scale, Thread
 
 Plan planAllPairs(const EventTable& table, Shard shard) {
   std::vector<Block> blocks;
-  for (size_t event = table.history + shard.index; event < table.size(); event += shard.count) {
+  for (size_t event = shard.index; event < table.size(); event += shard.count) {
+    if (!table.isTarget(event)) continue;
     if (blocks.empty() || blocks.back().eventOfSlot.size() == kTargetsPerDenseBlock)
       blocks.emplace_back();
     blocks.back().eventOfSlot.push_back(static_cast<uint32_t>(event));

@@ -34,7 +34,7 @@ void returnFreedMemory() {
 class SweepSummer final : public Summer {
  public:
   SweepSummer(Workspace& workspace, const Events& events) : workspace_(workspace) {
-    table_.history = workspace.history;
+    if (!workspace.scoresAll()) table_.timeline = &workspace.timeline;
     setEvents(events);
     for (size_t thread = 0; thread < pool_.size(); thread++)
       workers_.emplace_back(table_, workspace);

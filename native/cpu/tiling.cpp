@@ -60,7 +60,7 @@ class Tiler {
     std::iota(all.places.begin(), all.places.end(), 0);
     all.bounds = boundsOf(all.places);
     Points targets = within(all, region);
-    if (table_.history > 0) dropHistory(targets);
+    if (table_.timeline) dropUnscored(targets);
     block_.eventOfSlot = lookUp(targets, nearby_);
     for (uint32_t slot = 0; slot < targets.size(); slot++)
       slotOfPlace_[targets.places[slot]] = slot;
@@ -75,10 +75,10 @@ class Tiler {
   }
 
  private:
-  void dropHistory(Points& points) const {
-    const auto isHistory = [&](uint32_t place) { return nearby_[place] < table_.history; };
+  void dropUnscored(Points& points) const {
+    const auto isUnscored = [&](uint32_t place) { return !table_.isTarget(nearby_[place]); };
     Places& places = points.places;
-    places.erase(places.begin(), std::partition_point(places.begin(), places.end(), isHistory));
+    places.erase(std::remove_if(places.begin(), places.end(), isUnscored), places.end());
     points.bounds = boundsOf(places);
   }
 

@@ -28,7 +28,7 @@ class DenseMethod final : public DeviceMethod {
         mostGroups_(std::min(256 * queue.device().computeUnits, host.size())),
         resultBuffer_(queue.allocate(mostGroups_ * kSumBytes)) {
     const Shard shard = host.workspace.shard, part = host.workspace.settings.part;
-    const size_t first = host.workspace.history + shard.index + size_t{shard.count} * part.index;
+    const size_t first = shard.index + size_t{shard.count} * part.index;
     for (size_t event = first; event < host.size(); event += stride_) {
       rows_.push_back(asUint(event));
     }
@@ -37,8 +37,8 @@ class DenseMethod final : public DeviceMethod {
   Totals score(const EventPass& pass) override {
     const Query& query = pass.query;
     const Sums* smoothed = nullptr;
-    // The device would count the history too.
-    if (query.smoothsTimes() && host_.workspace.history == 0) {
+    // The device would count the events that are not scored too.
+    if (query.smoothsTimes() && host_.workspace.scoresAll()) {
       smoothed = &smoothings_.get(query.bandwidth, [&](Sums& fresh) {
         sumAllPairs(Frame<Real>::forSmoothing(host_, query.bandwidth), fresh);
       });
@@ -59,7 +59,8 @@ class DenseMethod final : public DeviceMethod {
       return std::vector(targets.size(), SourceLists{{all.data(), all.data() + all.size()}});
     };
     // The error bound needs the same moments as the gradient, which is therefore always there.
-    return scoreOnHost(host_, {pass, rows_, host_.workspace.rowsOf(rows_), trigger, smoothed,
+    const Indices targets = ofTargets(rows_);
+    return scoreOnHost(host_, {pass, targets, host_.workspace.rowsOf(targets), trigger, smoothed,
                                findSources, sumAfresh});
   }
 
@@ -76,6 +77,16 @@ class DenseMethod final : public DeviceMethod {
   using Sums = std::vector<EventSum>;
   static constexpr size_t kSumBytes = kSums * sizeof(Real);
 
+  // The kernel strides through the events, so it sums at those that are not scored too.
+  template <class Item>
+  std::vector<Item> ofTargets(const std::vector<Item>& byRow) const {
+    std::vector<Item> kept;
+    for (size_t row = 0; row < rows_.size(); row++) {
+      if (host_.workspace.timeline.isScored(rows_[row])) kept.push_back(byRow[row]);
+    }
+    return kept;
+  }
+
   void sumAllPairs(const Frame<Real>& frame, Sums& out) {
     events_.invalidate();
     totals_.assign(rows_.size(), {});
@@ -89,6 +100,7 @@ class DenseMethod final : public DeviceMethod {
         out[row] = rounding.finish(rows_[row], totals_[row]);
       }
     });
+    out = ofTargets(out);
   }
 
   void addPairs(Segment& targets, Segment& sources, const Frame<Real>& frame) {

@@ -40,8 +40,8 @@ class FastMethod final : public DeviceMethod {
   Totals score(const EventPass& pass) override {
     const Query& query = pass.query;
     if (!hasRows_) {
-      totals_.setRows(
-          eventsOfShard(host_.events, host_.workspace.history, host_.workspace.ownPart()));
+      totals_.setRows(eventsOfShard(host_.events, host_.workspace.timeline.scoredEvents(),
+                                    host_.workspace.ownPart()));
       earlierCounts_ = queue_.upload(host_.earlierCounts);
       hasRows_ = true;
     }

@@ -2,7 +2,7 @@
 // order. A shard is a stretch of that order, so only the halves that hold its ends are halved.
 #include "opencl/shard_events.h"
 
-#include <numeric>
+#include <algorithm>
 
 namespace hawkes::opencl {
 namespace {
@@ -31,17 +31,14 @@ void halve(Point* begin, Point* end, const Point* first, const Point* last) {
 
 }  // namespace
 
-Indices eventsOfShard(const Events& events, size_t history, Shard shard) {
-  const size_t n = events.t.size() - history;
+Indices eventsOfShard(const Events& events, Indices scored, Shard shard) {
+  const size_t n = scored.size();
   const size_t first = shard.begin(n), last = shard.end(n);
+  if (last - first == n) return scored;
   Indices own(last - first);
-  if (own.size() == n) {
-    std::iota(own.begin(), own.end(), history);
-    return own;
-  }
   std::vector<Point> points(n);
-  for (uint32_t i = asUint(history); i < events.t.size(); i++) {
-    points[i - history] = {{events.x[i], events.y[i]}, i};
+  for (size_t k = 0; k < n; k++) {
+    points[k] = {{events.x[scored[k]], events.y[scored[k]]}, scored[k]};
   }
   halve(points.data(), points.data() + n, points.data() + first, points.data() + last);
   for (size_t k = first; k < last; k++) own[k - first] = points[k].event;

@@ -6,6 +6,6 @@ namespace hawkes::opencl {
 
 // A shard's scored events under the fast method, in time order: an equal share of them, from a
 // compact part of the map. They depend on no device, and a shard's parts cover exactly that shard.
-Indices eventsOfShard(const Events& events, size_t history, Shard shard);
+Indices eventsOfShard(const Events& events, Indices scored, Shard shard);
 
 }  // namespace hawkes::opencl

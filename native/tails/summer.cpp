@@ -59,9 +59,7 @@ void SummerBase::setEvents(const Events& events) {
 
 Totals SummerBase::score(const EventPass& pass) {
   if (!targets_) {
-    Ids scored(events_.size() - workspace_.history);
-    std::iota(scored.begin(), scored.end(), workspace_.history);
-    targets_ = takeShard(scored);
+    targets_ = takeShard(workspace_.timeline.scoredEvents());
     rows_ = workspace_.rowsOf(*targets_);
   }
   const Ids& targets = *targets_;

@@ -73,6 +73,11 @@ export function addInputFlags(command: Command): Command {
 function addModelInputFlags(command: Command): Command {
   return command
     .option('--marks <columns>', 'columns of the events that productivity depends on')
+    .option('--types <column>', 'column of types, each with its own offspring and background')
+    .option(
+      '--imported <column>',
+      'column that marks events from outside, which only excite others',
+    )
     .option('--covariates <columns>', 'columns of --region-table that the background depends on')
     .option('--exact-locations', "with --regions, keep the events' own coordinates")
     .option('--boundary <map>', 'polygon observed; events outside are left out')

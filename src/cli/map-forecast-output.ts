@@ -27,7 +27,7 @@ export function* forecastLines(forecast: MapForecast, by: 'by_zone' | 'by_period
 
 export function describeMapForecast(forecast: MapForecast): string {
   const { start, end, runs, seed, periods, scenarios, zones } = forecast;
-  const [{ by_period, by_zone }] = scenarios;
+  const [{ by_period, by_zone, by_type }] = scenarios;
   const table = (corner: string, rows: [string, CountForecast][]) =>
     formatTable([
       [corner, ...COUNT_HEADER],
@@ -41,6 +41,7 @@ export function describeMapForecast(forecast: MapForecast): string {
       'In all',
       scenarios.map(({ name, total }) => [name, total]),
     ),
+    ...(by_type ? [table('Of type', Object.entries(by_type))] : []),
     table(
       'From',
       periods.map((period, k) => [period.start, by_period[k]]),

@@ -1,5 +1,6 @@
 // A run's summary for people to read.
 import type { Interval, Lengthscale } from '../findings/lengthscales.js';
+import { describeRadius, mixingTable } from '../findings/mixing.js';
 import type { MleSummary } from '../findings/mle.js';
 import { describeFitted, describeParts } from '../findings/model-text.js';
 import {
@@ -14,6 +15,7 @@ import { describeSurrogate } from '../findings/surrogate-text.js';
 import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { extent } from '../math/statistics.js';
 import { parameterNamed } from '../model/parameter-table.js';
+import { PAIR_PREFIX } from '../model/trigger/mixing.js';
 import { ALPHA, MARK_PREFIX, XI0 } from '../model/trigger/productivity.js';
 import { brief, pValue } from '../report/phrases.js';
 import { formatTable } from './output.js';
@@ -39,6 +41,7 @@ export function describePosterior(summary: Summary): string {
     [heading, ...describeParts(summary)],
     [formatTable(table, 2)],
     [explainParameters(summary)],
+    mixingLines(summary),
     ratioTable('median', ratios),
     findings(summary),
     [...checks(summary), ...describeSurrogate(sampler)],
@@ -62,6 +65,7 @@ export function describeMle(summary: MleSummary): string {
     [heading, ...describeParts(summary)],
     [formatTable(table, 2)],
     [explainParameters(summary)],
+    mixingLines(summary),
     ratioTable('estimate', ratios),
     findingsAtMaximum(summary),
     [test && describeHeldOut(test)],
@@ -90,13 +94,18 @@ function parameterRows(summary: Either, cellsOf: (name: string) => string[]) {
 }
 
 function explainParameters({ parameters }: Either): string {
-  const names = Object.keys(parameters);
+  // The matrix explains its own entries.
+  const names = Object.keys(parameters).filter((name) => !name.startsWith(PAIR_PREFIX));
   const hasWeights = names.some((name) => name === ALPHA.name || name.startsWith(MARK_PREFIX));
   const meaningOf = (name: string) =>
     name === XI0.name && hasWeights
       ? 'Events triggered by an event of the reference marks or the least magnitude'
       : parameterNamed(name).meaning;
   return names.map((name) => `${name}: ${meaningOf(name)}.`).join(' ');
+}
+
+function mixingLines({ types, mixing }: Either): string[] {
+  return mixing ? [formatTable(mixingTable(types!, mixing), 1), describeRadius(mixing)] : [];
 }
 
 function ratioTable(centre: string, rows: string[][]): string[] {

@@ -8,7 +8,7 @@ import type { Boundary, Domain, Events } from '../data/events/events.js';
 import type { Vector } from '../math/vectors.js';
 import type { EngineInfo, Shard } from './options.js';
 
-/** In any order, but that no event of the history is later than a scored one. */
+/** In any order. */
 export type Points = Pick<Events, 't' | 'x' | 'y' | 'density'>;
 
 /** A factor of B: Σ coefficient · column, which is never negative, or the exponential of that. */
@@ -22,8 +22,8 @@ export interface Factor {
 /** Checked input for a back end. */
 export interface Problem {
   events: Points;
-  /** So many of the first events only excite the others. Default 0. */
-  history?: number;
+  /** The events that are scored, in rising order. The others only excite them. Default: all. */
+  targets?: Uint32Array;
   /** The period that is scored. */
   window: Domain['window'];
   shard: Shard;
@@ -78,7 +78,11 @@ export interface Query {
   baseline: Baseline;
   trigger: TriggerQuery;
   /** Asks for the expected offspring: of a source of weight 1, and with the delays' density. */
-  integral?: Exponentials & { productivity: number };
+  integral?: Exponentials & {
+    productivity: number;
+    /** In place of the trigger's. The slopes by the two are added. */
+    course?: Vector;
+  };
   gradient?: boolean;
   /** These ask for the score's columns. A device's sweep gives no offspring. */
   intensities?: boolean;
@@ -142,6 +146,8 @@ export interface Engine {
 }
 
 export const INTENSITY_FLOOR = 1e-40;
+/** A finite logarithm whose exponential is zero. */
+export const LOG_OF_NOTHING = -1e4;
 export const DISPOSED = 'The likelihood was disposed of.';
 
 /** Adds each number of `part`, however deep, to the one in the same place. */

@@ -1,7 +1,7 @@
 // Sums of weighted kernels at any targets, forwards or backwards in time, on any back end.
 import type { Events } from '../data/events/events.js';
 import { extent } from '../math/statistics.js';
-import type { Points } from './engine.js';
+import { LOG_OF_NOTHING, type Points } from './engine.js';
 import { openEngine } from './open-engine.js';
 import type { EngineOptions } from './options.js';
 
@@ -34,8 +34,6 @@ export interface KernelSums {
 }
 
 const NO_DECAY = 1e300;
-/** A finite logarithm whose exponential is zero. */
-const LOG_OF_NOTHING = -1e4;
 
 export async function openKernelSums(
   { sources, targets, direction }: KernelProblem,

@@ -47,13 +47,13 @@ export class ReferenceEngine implements Engine {
   }
 
   async score(query: Query): Promise<Score> {
-    const { events, history = 0, shard, boundary } = this.problem;
+    const { events, targets, shard, boundary } = this.problem;
     const n = events.t.length;
     const scoring = new Scoring(this.problem, query, this.massError);
     let pairs = 0;
-    for (let i = history + shard.index; i < n; i += shard.count) {
+    for (let k = shard.index; k < (targets?.length ?? n); k += shard.count) {
       if (this.disposed) throw new Error(DISPOSED);
-      scoring.addTarget(i);
+      scoring.addTarget(targets?.[k] ?? k, k);
       pairs += n;
       if (pairs >= PAIRS_BETWEEN_PAUSES) {
         pairs = 0;
@@ -123,10 +123,10 @@ class Scoring {
   }
 
   /** In logarithms, since extreme parameters overflow the factors. */
-  addTarget(i: number): void {
+  addTarget(i: number, target: number): void {
     const { score, slopes, query, problem } = this;
     const time = problem.events.t[i];
-    const baseline = baselineAt(problem, query.baseline, i);
+    const baseline = baselineAt(problem, query.baseline, i, target);
     const sum = this.sumTerms(i);
     const logGain = query.trigger.logFactor + this.logUnit + Math.log(factorAt(this.course, time));
     const logTrigger = logGain + Math.log(sum);
@@ -231,7 +231,8 @@ class Scoring {
     const inside = edge?.inside(trigger.kernel, this.density);
     const seen = inside ? own.map((weight, j) => weight * inside.value[j]) : own;
     const times = reorder(events.t, order);
-    const offspring = integrateOffspring(times, reorder(seen, order), integral, this.course);
+    const course = { ...this.course, logs: integral.course ?? this.course.logs };
+    const offspring = integrateOffspring(times, reorder(seen, order), integral, course);
     this.score.expected = unit * offspring.total;
     slopes.rates = scale(offspring.byRate, -unit);
     slopes.shares = scale(offspring.byShare, -unit);
@@ -247,13 +248,13 @@ class Scoring {
   }
 }
 
-/** The logarithm of the background at an event, and its slopes. */
-function baselineAt(problem: Problem, baseline: Baseline, i: number) {
-  const { events, history = 0, factors = [] } = problem;
+/** The logarithm of the background at an event, which is this one of the targets, and its slopes. */
+function baselineAt(problem: Problem, baseline: Baseline, i: number, target: number) {
+  const { events, targets, factors = [] } = problem;
   const { logFactor, bandwidth, coefficients = [] } = baseline;
   const own = { log: logFactor, byBandwidth: 0, byCoefficients: [] as number[] };
   factors.forEach(({ columns, isLogLinear, rowOfEvent }, f) => {
-    const row = columns.map((column) => column[rowOfEvent?.[i - history] ?? i - history]);
+    const row = columns.map((column) => column[rowOfEvent?.[target] ?? target]);
     const mixed = dot(row, coefficients[f]);
     own.log += isLogLinear ? mixed : Math.log(mixed);
     own.byCoefficients.push(...scale(row, isLogLinear ? 1 : 1 / mixed));
@@ -263,7 +264,7 @@ function baselineAt(problem: Problem, baseline: Baseline, i: number) {
   const { t } = events;
   let sum = 0;
   let slope = 0;
-  for (let j = history; j < t.length; j++) {
+  for (const j of targets ?? t.keys()) {
     const z = (t[i] - t[j]) / bandwidth;
     const term = Math.exp((-z * z) / 2);
     if (t[j] === t[i] || term === 0) continue;

@@ -1,4 +1,4 @@
-// Who triggered whom: each event's chance of having been triggered, its likeliest source, and its
+// Who triggered whom: each event's chance of having been triggered, its likeliest sources, and its
 // expected offspring, averaged over draws of the posterior.
 import { useAndDispose } from '../support/disposal.js';
 import { latentStream } from '../inference/chain.js';
@@ -11,21 +11,30 @@ import { hasLatentData, redrawFrom } from '../model/posterior.js';
 import { commonLength, drawAt, spacedIndices } from '../run/chain-store.js';
 import type { Run } from '../run/mcmc.js';
 import type { Controls } from '../run/plan.js';
-import { intensityFromSources, likeliestSources } from './likeliest-source.js';
+import { intensityFromSources, likeliestSources, NO_SOURCE } from './likeliest-source.js';
 
 /** By event, in the model's order. Those that are not scored have zeros, and no source. */
 export interface Attribution {
   probability: Float64Array;
-  /** These three are absent if there are too many events for them. */
-  source?: Int32Array;
-  sourceProbability?: Float64Array;
+  /** These two are absent if there are too many events for them. */
+  sources?: RankedSources;
   offspring?: Float64Array;
+}
+
+/** A row of `width` for each event: its likeliest sources, from the likeliest down. */
+export interface RankedSources {
+  width: number;
+  event: Int32Array;
+  probability: Float64Array;
 }
 
 /** Past this, the probabilities are taken at one draw. */
 export const MOST_AVERAGED = 50_000_000;
 /** Past this, sources and offspring could take more memory than the run did, and are left out. */
 const MOST_TRACED = 10_000_000;
+/** Up to this, each event has so many sources, and past it one. */
+const [MOST_RANKED, RANKS] = [100_000, 5];
+const VOTING_DRAWS = { most: 40, eventsInAll: 4e4 };
 
 /** With many events the parameters hardly vary, so few draws are enough unless events are redrawn. */
 const PROBABILITY_DRAWS = { most: 200, eventsInAll: 2e6, least: 4, leastIfRedrawn: 40 };
@@ -44,7 +53,7 @@ export async function attributeEvents(
   const attribution = await useAndDispose(opened, signal, () =>
     averageProbabilities(run, opened, central, compute),
   );
-  if (!attribution.source) return attribution;
+  if (!attribution.sources) return attribution;
   const backwards = await ModelLikelihood.openForOffspring(model, engine);
   attribution.offspring = await useAndDispose(backwards, signal, () =>
     averageOffspring(run, backwards, sum(attribution.probability), compute),
@@ -58,30 +67,79 @@ async function averageProbabilities(
   central: number,
   { onProgress }: Pick<Controls, 'onProgress'>,
 ): Promise<Attribution> {
-  const { n, trigger, history } = likelihood.model;
+  const { n, trigger, strata } = likelihood.model;
   const draws = spacedDraws(run, likelihood.model, PROBABILITY_DRAWS);
   const probability = new Float64Array(n);
-  let source: Int32Array | undefined;
-  if (n <= MOST_TRACED) {
-    onProgress?.({ stage: 'Finding the likeliest sources', done: 0 });
-    const values = await moveToDraw(run, likelihood, central);
-    source = likeliestSources(trigger, values, likelihood.events, history);
-  }
-  const sourceProbability = source && new Float64Array(n);
+  onProgress?.({ stage: 'Finding the likeliest sources', done: 0 });
+  const event =
+    n <= MOST_TRACED ? await findCandidates(run, likelihood, central) : new Int32Array();
+  const sources = { width: event.length / n, event, probability: new Float64Array(event.length) };
   for (const [done, index] of draws.entries()) {
     onProgress?.({ stage: 'Attributing the events', done, total: draws.length });
     const values = await moveToDraw(run, likelihood, index);
     const { background, triggered } = await likelihood.intensities(values);
-    const fromSource = source && intensityFromSources(trigger, values, likelihood.events, source);
+    const terms =
+      sources.width > 0 && intensityFromSources(trigger, values, likelihood.events, event, strata);
     for (let i = 0; i < n; i++) {
       if (!(triggered[i] > 0)) continue;
       const weight = 1 / (draws.length * (triggered[i] + background[i]));
       probability[i] += weight * triggered[i];
-      // The engine's sum is not exact, so its one term may exceed it by a hair.
-      if (fromSource) sourceProbability![i] += weight * Math.min(fromSource[i], triggered[i]);
+      for (let at = sources.width * i; terms && at < sources.width * (i + 1); at++) {
+        // The engine's sum is not exact, so its one term may exceed it by a hair.
+        sources.probability[at] += weight * Math.min(terms[at], triggered[i]);
+      }
     }
   }
-  return { probability, source, sourceProbability };
+  return { probability, sources: sources.width > 0 ? keepLikeliest(sources) : undefined };
+}
+
+/**
+ * Each event's row of the sources whose probabilities are worth averaging. Where events are redrawn,
+ * the likeliest differ much from draw to draw, so in a small outbreak several draws vote.
+ */
+async function findCandidates(run: Run, likelihood: ModelLikelihood, central: number) {
+  const { n, trigger, strata } = likelihood.model;
+  const width = n <= MOST_RANKED ? RANKS : 1;
+  const searchAt = async (index: number) => {
+    const values = await moveToDraw(run, likelihood, index);
+    return likeliestSources(trigger, values, likelihood.events, strata, width);
+  };
+  const voters = Math.min(VOTING_DRAWS.most, Math.floor(VOTING_DRAWS.eventsInAll / n));
+  if (voters < 2 || !hasLatentData(likelihood.model)) return searchAt(central);
+  const votes = Array.from({ length: n }, () => new Map<number, number>());
+  for (const index of spacedIndices(run.chains, voters)) {
+    (await searchAt(index)).forEach((source, at) => {
+      const own = votes[Math.floor(at / width)];
+      if (source !== NO_SOURCE) own.set(source, (own.get(source) ?? 0) + 1 / (1 + (at % width)));
+    });
+  }
+  const candidates = new Int32Array(2 * width * n).fill(NO_SOURCE);
+  votes.forEach((own, i) => {
+    const ranked = [...own.keys()].sort((a, b) => own.get(b)! - own.get(a)!);
+    candidates.set(ranked.slice(0, 2 * width), 2 * width * i);
+  });
+  return candidates;
+}
+
+/** Sorts each row by its averaged probabilities, and keeps its first few. */
+function keepLikeliest(all: RankedSources): RankedSources {
+  const width = Math.min(RANKS, all.width);
+  const n = all.event.length / all.width;
+  const kept = {
+    width,
+    event: new Int32Array(width * n),
+    probability: new Float64Array(width * n),
+  };
+  const places = new Array<number>(all.width);
+  for (let i = 0; i < n; i++) {
+    for (let k = 0; k < all.width; k++) places[k] = all.width * i + k;
+    places.sort((a, b) => all.probability[b] - all.probability[a]);
+    for (let k = 0; k < width; k++) {
+      kept.event[width * i + k] = all.event[places[k]];
+      kept.probability[width * i + k] = all.probability[places[k]];
+    }
+  }
+  return kept;
 }
 
 /** They come from fewer draws than the probabilities, so they are scaled to the same `total`. */

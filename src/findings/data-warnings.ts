@@ -58,7 +58,7 @@ export function warnOfModel(record: RunRecord, estimates: PointEstimates): strin
 
 /** Whether a weight is the rate at values of its columns that lie far from all the data. */
 export function isExtrapolated(name: string, { priors }: RunRecord['settings']): boolean {
-  return (name === 'rate' || name === 'xi0') && sdOf(priors[name]) > EXTRAPOLATED_LOG_SD;
+  return /^(rate|xi0)$|^(rate|xi)_/.test(name) && sdOf(priors[name]) > EXTRAPOLATED_LOG_SD;
 }
 
 const repeatedCoordinates: DataCheck = ({ input, settings, units }) => {

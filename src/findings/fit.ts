@@ -9,6 +9,8 @@ import type { BackgroundSurvey } from '../model/backgrounds/background.js';
 import { scoreHeldOut, type HeldOutScore } from '../model/held-out.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
+import { pick } from '../model/strata.js';
+import { reproductionScale } from '../model/trigger/mixing.js';
 import { columnOf, drawAt, spacedIndices } from '../run/chain-store.js';
 import { FILES, writeStored } from '../run/folder.js';
 import type { LocalExecutor } from '../run/local-executor.js';
@@ -33,6 +35,7 @@ import {
   type CountsByPeriod,
 } from './residuals.js';
 import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
+import { likeliestTree, writeSources, type InfectionTree } from './sources.js';
 import {
   mapZones,
   summariseZones,
@@ -70,6 +73,8 @@ export interface Fit {
   /** Formats 1 and 2 do not have these two. */
   space_residuals?: SpaceResiduals;
   zones?: MappedZone[];
+  /** Of a small outbreak. */
+  tree?: InfectionTree;
 }
 
 const MOST_PERIODS = 100;
@@ -90,9 +95,11 @@ export async function writeFit(run: Run, local: LocalExecutor, controls: Control
   const parameters = drawAt(chains, central);
 
   const attribution = await attributeEvents(run, model, central, compute);
-  writeTriggered(folder, data, attribution, model.history);
+  writeTriggered(folder, data, attribution, model.targets);
+  writeSources(folder, data, attribution);
+  const tree = likeliestTree(data, attribution);
   writeRegionLengthscales(run, data);
-  const probability = attribution.probability.subarray(model.history);
+  const probability = pick(attribution.probability, model.targets);
   const map = sampleForMap(model, probability);
   onProgress?.({ stage: 'Finding the residuals', done: 0 });
   // The probabilities are not needed again, and may be many, so their complements take their place.
@@ -120,6 +127,7 @@ export async function writeFit(run: Run, local: LocalExecutor, controls: Control
     b_value: bValue,
     space_residuals: inSpace.summary,
     zones: inSpace.zones,
+    tree,
   } satisfies Fit);
 }
 
@@ -172,14 +180,14 @@ function measureSpread({ record, chains }: Run, model: Model) {
   const draws = indices.map((index) => drawAt(chains, index));
   const random = Random.stream(record.seed, 'b-value');
   const { factors, bValue, magnitudeLimit } = meanProductivity(model, draws, random);
-  const { hasWeights } = model.trigger;
-  const ratios = factors.map((factor, k) => factor * draws[k].xi0).sort();
+  const { hasWeights, parts } = model.trigger;
+  const ratios = factors.map((factor, k) => factor * reproductionScale(draws[k], parts.types));
   const productivity = hasWeights ? { indices, factors } : undefined;
   return {
     reproduction:
       model.reproduction &&
       reproductionRows(model.reproduction, chains, record.input.timeOrigin, productivity),
-    branchingRatio: hasWeights ? intervalOf(ratios) : undefined,
+    branchingRatio: hasWeights ? intervalOf(ratios.sort()) : undefined,
     magnitudeLimit,
     bValue,
   };

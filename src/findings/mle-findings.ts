@@ -3,6 +3,7 @@ import { extent, median } from '../math/statistics.js';
 import { delayQuantile } from '../model/laws/delay.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
+import { reproductionScale } from '../model/trigger/mixing.js';
 import { meanProductivity } from './branching.js';
 import { datesOf } from './reproduction.js';
 
@@ -16,12 +17,12 @@ export interface ReproductionEstimate {
 }
 
 export function findingsAt(model: Model, values: Values, timeOrigin?: string) {
-  const { delay, distance, isVarying } = model.trigger.parts;
+  const { delay, distance, isVarying, types } = model.trigger.parts;
   const densities = (isVarying && model.data.events.density) || [1];
   const radius = values.sigma_x * distance.medianRadius(values);
   const { factors, bValue, magnitudeLimit } = meanProductivity(model, [values]);
   return {
-    branchingRatio: values.xi0 * factors[0],
+    branchingRatio: reproductionScale(values, types) * factors[0],
     bValue,
     magnitudeLimit,
     reproduction: reproductionAtKnots(model, values, factors[0], timeOrigin),
@@ -34,9 +35,10 @@ export function findingsAt(model: Model, values: Values, timeOrigin?: string) {
 function reproductionAtKnots(model: Model, values: Values, factor: number, timeOrigin?: string) {
   if (!model.reproduction) return undefined;
   const { times, logs } = model.reproduction.course(values);
+  const typical = reproductionScale(values, model.trigger.parts.types);
   const dates = datesOf(times, timeOrigin);
   return times.map((t, k) => {
-    const row: ReproductionEstimate = { t, estimate: values.xi0 * Math.exp(logs[k]) };
+    const row: ReproductionEstimate = { t, estimate: typical * Math.exp(logs[k]) };
     if (dates) row.date = dates[k];
     if (model.trigger.hasWeights) row.branching_ratio = factor * row.estimate;
     return row;

@@ -18,6 +18,7 @@ import { floorOf } from '../run/settings.js';
 import { isExtrapolated, NEAR_FLOOR, warnOfCoordinates, warnOfModel } from './data-warnings.js';
 import { warnOfMagnitudes } from './magnitude-warnings.js';
 import type { BValue } from './magnitudes.js';
+import { mixingAt, type Mixing } from './mixing.js';
 import { findingsAt, type ReproductionEstimate } from './mle-findings.js';
 import { summariseModel, type ModelSummary } from './model-summary.js';
 import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
@@ -37,6 +38,7 @@ export interface MleSummary extends ModelSummary {
   reproduction?: ReproductionEstimate[];
   /** The mean offspring of an event. */
   branching_ratio: number;
+  mixing?: Mixing<number>;
   /** Present if that mean had to be taken over the magnitudes up to this one. */
   magnitude_limit?: number;
   b_value?: BValue;
@@ -58,6 +60,8 @@ const MOST_GAIN_LEFT = 0.01;
 const FLAT_LOG_SE = 2;
 /** A smaller sigma_r is on its way to zero, which says only that R is steady. */
 const STEADY_STEP = 0.05;
+/** Likewise, a pair of types with fewer offspring has its maximum at none. */
+const NO_OFFSPRING = 0.01;
 const MOST_PEAKS = 3;
 const Z_95 = 1.959964;
 
@@ -81,14 +85,16 @@ export async function maximiseLikelihood(
   const { values } = located;
   const parameters: MleSummary['parameters'] = {};
   const flat: string[] = [];
-  for (const { name, isReal } of model.parameters) {
+  for (const { name, isReal, mayBeZero } of model.parameters) {
     const estimate = values[name];
     const free = coordinates.free.find((parameter) => parameter.name === name);
     const error = free ? logStandardError(name, located, mode) : NaN;
     const isFlat = error / (free?.step ?? 1) > FLAT_LOG_SE;
     // Where the coefficients' columns lie far from zero, a weight is vague though all else is known.
     const isHarmless =
-      isExtrapolated(name, settings) || (name === 'sigma_r' && estimate < STEADY_STEP);
+      isExtrapolated(name, settings) ||
+      (mayBeZero && estimate < NO_OFFSPRING) ||
+      (name === 'sigma_r' && estimate < STEADY_STEP);
     if (isFlat && !isHarmless) flat.push(name);
     const isAtFloor = !isReal && estimate < NEAR_FLOOR * floorOf(name, settings);
     const hasError = free && !isFlat && !isAtFloor;
@@ -130,6 +136,7 @@ export async function maximiseLikelihood(
     rate_ratios: ratios.length > 0 ? Object.fromEntries(ratios) : undefined,
     reproduction: findings.reproduction,
     branching_ratio: findings.branchingRatio,
+    mixing: record.input.types && mixingAt(record.input.types, values),
     magnitude_limit: findings.magnitudeLimit,
     b_value: findings.bValue,
     median_delay: findings.medianDelay,

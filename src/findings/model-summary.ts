@@ -8,8 +8,10 @@ export interface ModelSummary extends Pick<
 > {
   /** The events that were read. */
   n: number;
-  /** Present if fewer were scored, since some come before `--fit-from` or are held out. */
+  /** Present if fewer were scored, since some come before `--fit-from`, are imported or are held out. */
   n_fitted?: number;
+  n_imported?: number;
+  types?: readonly string[];
   reproduction_every?: number;
 }
 
@@ -17,6 +19,8 @@ export function summariseModel({ input, settings }: RunRecord): ModelSummary {
   const { model, background, delay, distance, edge, reproductionEvery } = settings;
   const summary: ModelSummary = { n: input.n, model, background, delay, distance, edge };
   if (input.nFitted !== undefined) summary.n_fitted = input.nFitted;
+  if (input.nImported !== undefined) summary.n_imported = input.nImported;
+  if (input.types) summary.types = input.types;
   if (reproductionEvery) summary.reproduction_every = reproductionEvery;
   return summary;
 }

@@ -32,6 +32,7 @@ export function describeFitted({ n, n_fitted }: ModelSummary): string {
 /** One sentence for each part. */
 export function describeParts(summary: Described): string[] {
   const { model, delay, distance, edge, reproduction_every: every, parameters, units } = summary;
+  const { types, n_imported } = summary;
   const drivers = termsWith(MARK_PREFIX, parameters);
   if ('alpha' in parameters) drivers.unshift('magnitude');
   const reach = [
@@ -43,7 +44,12 @@ export function describeParts(summary: Described): string[] {
     `The background ${describeBackground(summary)}.`,
     drivers.length > 0
       ? `The number of events that one triggers depends on ${listOf(drivers)}.`
-      : 'All events are equally productive.',
+      : `All events${types ? ' of a type' : ''} are equally productive.`,
+    types &&
+      `Each of the types ${listOf([...types])} has its own background, and its own number of ` +
+        'offspring of each type.',
+    n_imported !== undefined &&
+      `Imported events (${formatCount(n_imported)}) trigger others, but are not explained.`,
     every && `Transmission changes over time, with knots ${every} ${units.time} apart.`,
     `The delay ${DELAYS[delay].description}.`,
     `${listOf(reach.filter((part) => part !== false))}.`,

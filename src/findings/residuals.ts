@@ -4,6 +4,7 @@ import { rescaledWaits } from '../math/residuals.js';
 import type { Model } from '../model/model.js';
 import type { Values } from '../model/parameters.js';
 import { spreadTimes } from '../model/rounded-times.js';
+import { pick } from '../model/strata.js';
 
 export interface CountsByPeriod {
   /** Period k runs from `edges[k]` to just before `edges[k + 1]`. The last includes its end. */
@@ -28,7 +29,7 @@ export function rescaledResiduals(
   const { background, triggered } = model.cumulativeRate(
     values,
     moments,
-    moments.subarray(model.history),
+    pick(moments, model.targets),
   );
   return rescaledWaits(background.map((value, i) => value + triggered[i]));
 }
@@ -49,7 +50,7 @@ export function countsByPeriod(
   const edges = Float64Array.from({ length: count + 1 }, (_, k) => start + k * width);
   edges[count] = end;
   const observed = new Array<number>(count).fill(0);
-  for (const time of moments.subarray(model.history))
+  for (const time of pick(moments, model.targets))
     observed[Math.min(count - 1, Math.floor((time - start) / width))]++;
   const cumulative = model.cumulativeRate(values, moments, edges);
   const [background, triggered] = [cumulative.background, cumulative.triggered].map((totals) =>

@@ -5,7 +5,7 @@ import { climb } from '../inference/modes.js';
 import { Random } from '../math/random.js';
 import { mean } from '../math/statistics.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
-import { coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
+import { bestKind, coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
 import { omitValues, type Values } from '../model/parameters.js';
@@ -58,8 +58,9 @@ export async function checkByShuffling(
     const shuffled = await model.ofSample(times, shuffle(times, random), compute);
     return useAndDispose(await ModelLikelihood.open(shuffled, compute.engine), compute.signal, use);
   }
-  // A fixed weight would force its share on the shuffled events too.
-  const settings = { ...given, fix: omitValues(given.fix ?? {}, model.weights) };
+  // A fixed weight would force its share on the shuffled events too. A zero forces none.
+  const weights = model.weights.filter((name) => given.fix?.[name] !== 0);
+  const settings = { ...given, fix: omitValues(given.fix ?? {}, weights) };
 
   const mode = await onFreshShuffle(async (likelihood) => {
     const coordinates = namedCoordinates(likelihood.model, settings);
@@ -77,17 +78,18 @@ export async function checkByShuffling(
   return { contagion_share: mean(shares), n: times.length };
 }
 
-/** Fits the two weights alone, for which the engine keeps its sums. */
+/** Fits the weights alone. */
 async function likeliestShare(
   likelihood: ModelLikelihood,
   mode: Values,
-  { priors }: SearchSettings,
+  { priors, fix = {} }: SearchSettings,
 ) {
   const { model } = likelihood;
+  const weights = model.weights.filter((name) => !(name in fix));
   const coordinates: Coordinates = {
-    kind: 'shares',
-    free: model.weights.map((name) => ({ name, prior: priors[name] })),
-    held: omitValues(mode, model.weights),
+    kind: bestKind(model),
+    free: weights.map((name) => ({ name, prior: priors[name] })),
+    held: omitValues(mode, weights),
   };
   const start = { x: coordinatesOf(model, coordinates, mode) };
   const [{ x } = start] = await climb(

@@ -9,6 +9,7 @@ import type { Criterion } from './criterion.js';
 import type { Fit } from './fit.js';
 import type { Interval, Lengthscale } from './lengthscales.js';
 import type { BValue } from './magnitudes.js';
+import type { Mixing } from './mixing.js';
 import type { ModelSummary } from './model-summary.js';
 import type { ReproductionRow } from './reproduction.js';
 import type { ShuffleCheck } from './shuffle-check.js';
@@ -39,6 +40,8 @@ export interface McmcSummary<Parameters = SpacetimeParameters> extends ModelSumm
   contagion_share: Estimate;
   /** The mean offspring of an event. With marks or magnitudes, an unfinished run does not have it. */
   branching_ratio?: Interval;
+  /** With types. The branching ratio is then the spectral radius, for each type's mean marks. */
+  mixing?: Mixing;
   /** Present if that mean had to be taken over the magnitudes up to this one. */
   magnitude_limit?: number;
   b_value?: BValue;

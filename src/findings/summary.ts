@@ -21,11 +21,13 @@ import { parameterNames } from '../run/settings.js';
 import { informationCriterion } from './criterion.js';
 import type { Fit } from './fit.js';
 import { distanceDraws, intervalOf, typicalLengthscale, type Interval } from './lengthscales.js';
+import { mixingOver, type Mixing } from './mixing.js';
 import { summariseModel } from './model-summary.js';
 import type { Estimate, Summary } from './summary-types.js';
 import { findWarnings } from './warnings.js';
 
 const MOST_DELAY_DRAWS = 4000;
+const MOST_MIXING_DRAWS = 4000;
 
 /** Writes draws.csv and summary.json from the chains in a folder, finished or not. */
 export function summariseRun(folder: string): Summary {
@@ -40,6 +42,9 @@ export function summarise(run: Run, fit?: Fit): Summary {
   const { folder, record, plan, chains } = run;
   const names = parameterNames(record.settings);
   const { density = 1 } = typicalLengthscale(fit?.lengthscales) ?? {};
+  const { types } = record.input;
+  const spaced = () => spacedIndices(chains, MOST_MIXING_DRAWS).map((i) => drawAt(chains, i));
+  const mixing = types && mixingOver(types, spaced());
   const summary: Summary = {
     format_version: FORMAT_VERSION,
     folder,
@@ -52,7 +57,8 @@ export function summarise(run: Run, fit?: Fit): Summary {
     fixed: record.settings.fix,
     rate_ratios: rateRatios(run, names.filter(isCoefficient)),
     contagion_share: estimate(columnOf(chains, 'contagion_share')),
-    branching_ratio: branchingRatio(run, fit),
+    branching_ratio: branchingRatio(run, fit, mixing),
+    mixing,
     magnitude_limit: fit?.magnitude_limit,
     b_value: fit?.b_value,
     reproduction: fit?.reproduction,
@@ -84,10 +90,11 @@ function rateRatios({ chains }: Run, names: string[]): Summary['rate_ratios'] {
 }
 
 /** Where events differ in productivity, it takes the events to work out. */
-function branchingRatio({ record, chains }: Run, fit?: Fit): Interval | undefined {
+function branchingRatio({ record, chains }: Run, fit?: Fit, mixing?: Mixing): Interval | undefined {
   const names = parameterNames(record.settings);
   const differs = names.some((name) => name === ALPHA.name || name.startsWith(MARK_PREFIX));
-  return differs ? fit?.branching_ratio : intervalOf(pool(columnOf(chains, XI0.name)).sort());
+  if (differs) return fit?.branching_ratio;
+  return mixing?.spectral_radius ?? intervalOf(pool(columnOf(chains, XI0.name)).sort());
 }
 
 function medianDelays({ record, chains }: Run): Interval {

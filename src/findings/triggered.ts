@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { sumByRegion, type EventRegions } from '../data/events/dataset.js';
 import { csvCell, csvLine, csvOfColumns, writeAtomically } from '../support/files.js';
+import { pick, type Targets } from '../model/strata.js';
 import { FILES } from '../run/folder.js';
 import type { McmcData } from '../run/record.js';
 import { MOST_AVERAGED, type Attribution } from './attribution.js';
@@ -11,37 +12,40 @@ const DECIMALS = 10_000;
 /** Printing numbers is most of the work here, and these few are nearly all that occur. */
 const printed: (string | undefined)[] = new Array<undefined>(4 * DECIMALS).fill(undefined);
 
-/** The first `history` events are not scored. */
 export function writeTriggered(
   folder: string,
   data: McmcData,
   attribution: Attribution,
-  history: number,
+  targets: Targets,
 ): void {
   const { probability } = attribution;
   if (data.regions) {
-    const scored = { ...data.regions, ofEvent: data.regions.ofEvent.subarray(history) };
-    writeByRegion(folder, scored, probability.subarray(history));
+    const { ofEvent } = data.regions;
+    const scored = { ...data.regions, ofEvent: targets?.map((i) => ofEvent[i]) ?? ofEvent };
+    writeByRegion(folder, scored, pick(probability, targets));
     if (probability.length > MOST_AVERAGED) return;
   }
-  writeAtomically(join(folder, FILES.triggered), linesOf(data, attribution, history));
+  writeAtomically(join(folder, FILES.triggered), linesOf(data, attribution, targets));
 }
 
 export function roundProbability(value: number): number {
   return Math.round(DECIMALS * value) / DECIMALS;
 }
 
-function* linesOf({ events, rows, regions }: McmcData, attribution: Attribution, history: number) {
-  const { probability, source, sourceProbability, offspring } = attribution;
+function* linesOf({ events, rows, regions }: McmcData, attribution: Attribution, targets: Targets) {
+  const { probability, sources, offspring } = attribution;
   const rowOf = (i: number) => (rows ? rows[i] : i + 1);
   const keys = regions?.keys.map(csvCell);
   const ofEvent = regions ? ['row', 't', 'region'] : ['row', 't'];
   yield csvLine([...ofEvent, 'probability', 'source', 'source_probability', 'expected_offspring']);
-  for (let i = 0; i < probability.length; i++) {
+  for (let i = 0, next = 0; i < probability.length; i++) {
+    const isScored = !targets || targets[next] === i;
+    if (isScored) next++;
     const region = regions ? `,${keys![regions.ofEvent[i]]}` : '';
-    const chance = i < history ? '' : print(probability[i]);
-    const j = source ? source[i] : NO_SOURCE;
-    const origin = j === NO_SOURCE ? ',' : `${rowOf(j)},${print(sourceProbability![i])}`;
+    const chance = isScored ? print(probability[i]) : '';
+    const j = sources ? sources.event[sources.width * i] : NO_SOURCE;
+    const origin =
+      j === NO_SOURCE ? ',' : `${rowOf(j)},${print(sources!.probability[sources!.width * i])}`;
     const children = offspring ? print(offspring[i]) : '';
     yield `${rowOf(i)},${events.t[i]}${region},${chance},${origin},${children}\n`;
   }

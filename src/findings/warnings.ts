@@ -22,6 +22,7 @@ import type { Summary } from './summary-types.js';
 const LEAST_RIVAL_WEIGHT = 0.02;
 /** With this sd of its logarithm, a parameter's 95% interval spans a factor of 20. */
 const VAGUE_LOG_SD = 0.76;
+const FEW_OFFSPRING = 0.05;
 
 type Check = (run: Run, summary: Summary) => string | false;
 
@@ -74,7 +75,7 @@ const rivalModes: Check = (run, { modes }) => {
   );
 };
 
-const unidentified: Check = (run) => {
+const unidentified: Check = (run, { parameters }) => {
   const { settings } = run.record;
   // The limit on a logarithm suits no real parameter, nor a rate far from where the data are.
   const mostSd = (name: string) =>
@@ -82,6 +83,8 @@ const unidentified: Check = (run) => {
   const vague = namesOf(run)
     // A steady R leaves sigma_r small and vague, and the band of R(t) allows for its doubt anyway.
     .filter((name) => name !== SIGMA_R.name)
+    // The logarithm of a pair's offspring is vague where the data say clearly that they are few.
+    .filter((name) => !(parameterNamed(name).mayBeZero && parameters[name].q97_5 < FEW_OFFSPRING))
     .filter((name) => logSd(run, name) > Math.min(mostSd(name), sdOf(settings.priors[name]) / 2))
     .join(', ');
   return (

@@ -120,13 +120,13 @@ function addOffspring(counter: ZoneCounter, { trigger, data }: Model, values: Va
 }
 
 /** An event counts in the region that the data give it, though its point may lie a little outside. */
-function countObserved(zones: Zones, { scored, history }: Model, { regions }: Geography) {
+function countObserved(zones: Zones, { scored, targets }: Model, { regions }: Geography) {
   const { x, y } = scored.events;
   let zoneOf: (event: number) => number;
   if (zones.kind === 'regions' && regions) {
     const zoneOfKey = new Map(zones.keys.map((key, zone) => [key, zone]));
     const zoneOfRegion = regions.keys.map((key) => zoneOfKey.get(key) ?? -1);
-    zoneOf = (i) => zoneOfRegion[regions.ofEvent[history + i]];
+    zoneOf = (i) => zoneOfRegion[regions.ofEvent[targets?.[i] ?? i]];
   } else {
     const zoneAt = zoneLocator(zones);
     zoneOf = (i) => zoneAt(x[i], y[i]);

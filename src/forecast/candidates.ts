@@ -19,6 +19,7 @@ export interface Candidates {
   /** Its offspring are in proportion to this. Default 1. */
   weight?: Float64Array;
   traits: Columns;
+  type?: Float64Array;
 }
 
 export function candidatesOf(
@@ -33,12 +34,14 @@ export function candidatesOf(
     density: isVarying ? events.density : undefined,
     weight: trigger.sources(central).weight,
     traits: trigger.columns,
+    type: events.type,
   };
   if (coarse?.kind !== 'regions' || !regions || !regionShapes) {
     return Object.assign(candidates, { x: events.x, y: events.y });
   }
   const lacksDensities = isVarying && regionShapes.some(({ density }) => !density);
-  if (sampling?.counts && !trigger.hasWeights && !lacksDensities) {
+  const areAlike = !trigger.hasWeights && !events.type && !events.imported;
+  if (sampling?.counts && areAlike && !lacksDensities) {
     return countsByDay(sampling as Required<Sampling>, regionShapes, isVarying);
   }
   const indices = indicesOf(regions.keys, regionShapes);

@@ -59,4 +59,6 @@ export interface MapScenario {
   elsewhere: CountForecast;
   by_zone: CountForecast[];
   by_period: CountForecast[];
+  /** With types: the total of each, by its name. */
+  by_type?: Record<string, CountForecast>;
 }

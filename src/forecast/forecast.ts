@@ -100,6 +100,7 @@ async function runScenario(
   const table = (length: number) => Array.from({ length }, () => new Uint32Array(runs));
   const [total, elsewhere] = table(2);
   const [byZone, byPeriod] = [table(countZones(zones)), table(Math.ceil(days / periodDays))];
+  const byType = table(origin.types?.length ?? 0);
   const hasExploded: boolean[] = [];
   let exploded = 0;
   for (let run = 0; run < runs; run++) {
@@ -108,6 +109,7 @@ async function runScenario(
     hasExploded.push(catalogue.hasExploded);
     if (catalogue.hasExploded) checkExplosions(++exploded, run + 1, origin, settings);
     total[run] = t.length;
+    for (const type of catalogue.type) byType[type][run]++;
     for (let i = 0; i < t.length; i++) {
       (byZone[zoneAt(x[i], y[i])] ?? elsewhere)[run]++;
       const period = Math.floor((t[i] - origin.start) / (periodDays * day));
@@ -128,6 +130,9 @@ async function runScenario(
     elsewhere: summarise(elsewhere),
     by_zone: byZone.map(summarise),
     by_period: byPeriod.map(summarise),
+    ...(origin.types && {
+      by_type: Object.fromEntries(origin.types.map((type, k) => [type, summarise(byType[k])])),
+    }),
   };
 }
 

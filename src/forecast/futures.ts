@@ -6,6 +6,7 @@ import { drawPoisson } from '../math/variates.js';
 import { placeDrawer, type Place } from '../model/backgrounds/draw-places.js';
 import { drawWithin, shareWithin } from '../model/laws/delay.js';
 import {
+  baseOffspring,
   Explosion,
   lengthscaleOf,
   MOST_TRIES,
@@ -20,10 +21,12 @@ import {
   levelCourse,
   type Course,
 } from '../engine/integrals/course.js';
+import { offspringMatrix } from '../model/trigger/mixing.js';
 import { ALPHA } from '../model/trigger/productivity.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import { toBoundary, zoneLocator } from '../model/zones.js';
 import { dividedFrom, drawCourse, reproductionDrift } from './drift.js';
+import { addImports } from './imports.js';
 import { nearestPoint } from './nearest.js';
 import type { MapSettings } from './options.js';
 import type { OriginDraw, Origin } from './origin-types.js';
@@ -33,6 +36,8 @@ export interface Catalogue {
   t: number[];
   x: number[];
   y: number[];
+  /** Empty without types. */
+  type: number[];
   /** Less the threshold. */
   excess?: number[];
   /** If so, it passed the limit of events, and holds only a part of what was to come. */
@@ -67,36 +72,40 @@ export class Futures {
       end,
       course: this.reproduction(draw, rho, random),
       traits: this.traits(random),
+      matrix: this.prepared.matrix,
       ...this.terrain,
     };
     const outbreak = new Outbreak(process, random, maxEvents);
     let hasExploded = false;
     try {
       this.addBackground(outbreak, draw, random);
+      if (origin.imports) addImports(outbreak, origin.imports, [origin.start, end], random);
       this.addPendingOffspring(outbreak, process.course, random);
       outbreak.branch();
     } catch (error) {
       if (!(error instanceof Explosion)) throw error;
       hasExploded = true;
     }
-    const { t, x, y, traits } = outbreak;
-    return { t, x, y, excess: origin.magnitudes && traits.at(-1), hasExploded };
+    const { t, x, y, type, traits } = outbreak;
+    return { t, x, y, type, excess: origin.magnitudes && traits.at(-1), hasExploded };
   }
 
   /** The offspring that the fitted events have due within the forecast, where R is 1. */
   private prepare(draw: OriginDraw) {
-    const { sources, choice, start } = this.origin;
+    const { sources, choice, start, types } = this.origin;
     const { values } = draw;
     const delays = DELAYS[choice.delay].at(values);
     const span = this.settings.end - start;
-    const due = sources.ages.map((age) => values.xi0 * shareWithin(delays, span, age));
+    const due = sources.ages.map((age) => shareWithin(delays, span, age));
+    const matrix = types && offspringMatrix(types, values);
     const traits = Object.entries(sources.traits);
     const expected = sources.stands.map((stands, j) => {
       let log = 0;
       for (const [name, column] of traits) log += values[name] * column[j];
-      return stands * due[sources.group[j]] * Math.exp(log);
+      const offspring = baseOffspring({ values, matrix }, sources.type?.[j]);
+      return stands * (offspring * due[sources.group[j]]) * Math.exp(log);
     });
-    return { draw, delays, expected };
+    return { draw, delays, matrix, expected };
   }
 
   private reproduction({ values, reproduction }: OriginDraw, rho: number, random: Random) {
@@ -146,7 +155,7 @@ export class Futures {
       for (let i = 0; i < count; i++) {
         const time = part.start + length * random.uniform();
         if (course && random.uniform() * bound >= factorAt(course, time)) continue;
-        outbreak.add(time, ...this.seenPlace(part.shape, random));
+        outbreak.add(time, ...this.seenPlace(part.shape, random), part.type);
       }
     });
   }
@@ -175,7 +184,7 @@ export class Futures {
       const lengthscale = lengthscaleOf(draw.values, sources.density?.[j], excesses?.[j]);
       const age = sources.ages[sources.group[j]];
       const time = start + drawWithin(delays, this.settings.end - start, random, age);
-      outbreak.propose({ x, y, lengthscale, index: -1 }, time, bound);
+      outbreak.propose({ x, y, lengthscale, index: -1, type: sources.type?.[j] }, time, bound);
     }
   }
 }

@@ -7,6 +7,7 @@ import type { ModelChoice } from '../model/choice.js';
 import type { Values } from '../model/parameters.js';
 import type { PlainRings, RegionZones } from '../model/zones.js';
 import type { Drift } from './drift.js';
+import type { LatestImports } from './imports.js';
 import type { PendingSources } from './sources.js';
 
 export interface OriginDraw {
@@ -38,6 +39,8 @@ export interface Origin extends Pick<Dataset, 'units' | 'timeOrigin' | 'projecti
     /** When the table of covariates ends. */
     covariatesEnd?: number;
   };
+  types?: readonly string[];
+  imports?: LatestImports;
   regions?: RegionZones;
   boundary?: PlainRings;
   /** Around the events and the boundary. */

@@ -9,12 +9,14 @@ import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import type { Model } from '../model/model.js';
 import { pickValues, type Values } from '../model/parameters.js';
 import { withPrefix } from '../model/regression.js';
+import { reproductionScale } from '../model/trigger/mixing.js';
 import { MARK_PREFIX } from '../model/trigger/productivity.js';
 import { toPlainRings, zonesOf } from '../model/zones.js';
 import type { McmcData } from '../run/record.js';
 import { candidatesOf, unsampledCounts } from './candidates.js';
 import { dayIn } from './defaults.js';
 import { followBackground } from './drift.js';
+import { latestImports } from './imports.js';
 import { pendingSources } from './sources.js';
 import { unthin } from './unthin.js';
 import type { Origin } from './origin-types.js';
@@ -49,7 +51,7 @@ export function describeOrigin(
   const names = model.parameters.map(({ name }) => name);
   const seen = offspringSeen(model, posterior.central);
   const candidates = candidatesOf(model, data, posterior.central);
-  const shares = posterior.draws.map((values) => model.contagionShare(values));
+  const shares = posterior.draws.map((values) => shareOfAll(model, values));
   const marks = Object.entries(withPrefix(MARK_PREFIX, events.marks));
   const origin: Origin = {
     start,
@@ -73,11 +75,13 @@ export function describeOrigin(
       reproduction: model.reproduction && {
         log: model.reproduction.course(values).logs.at(-1)!,
         // A process whose branching ratio is the share of contagion holds its mean rate.
-        balance: Math.log(shares[k] / (values.xi0 * seen)),
+        balance: Math.log(shares[k] / (reproductionScale(values, domain.types) * seen)),
       },
     })),
     sources: pendingSources(model, candidates, posterior.central, start, random),
     background,
+    types: domain.types,
+    imports: latestImports(model, start),
     regions: zones.kind === 'regions' ? zones : undefined,
     boundary: domain.boundary && toPlainRings(domain.boundary),
     box: domain.boundary ? boxOfRings(domain.boundary) : boundingBox(events.x, events.y, false),
@@ -123,11 +127,18 @@ function backgroundAhead(model: Model, data: McmcData, posterior: Posterior, sta
   return { background, scales };
 }
 
-/** An event's mean offspring within the boundary, where xi0 and R are 1. */
+/** The share of contagion among all the events of the scored period, imported ones included. */
+function shareOfAll(model: Model, values: Values): number {
+  const explained = model.scored.events.t.length / (model.n - model.history);
+  return explained * model.contagionShare(values);
+}
+
+/** An event's mean offspring within the boundary, where R and xi0, or the spectral radius, are 1. */
 function offspringSeen({ trigger }: Model, values: Values): number {
   const sources = trigger.sources(values);
   const { weight } = trigger.observedWeights(values, sources);
-  return (sources.productivity * (weight ? mean(weight) : 1)) / values.xi0;
+  const typical = reproductionScale(values, trigger.parts.types);
+  return (sources.productivity * (weight ? mean(weight) : 1)) / typical;
 }
 
 function densitiesOf({ data: { events } }: Model, { regionShapes }: McmcData): Origin['densities'] {
@@ -146,10 +157,10 @@ function magnitudesOf({ scored: { events, domain } }: Model): Origin['magnitudes
   return { threshold, greatest: law?.greatest_magnitude ?? events.magnitude[0], law };
 }
 
-function pastCounts({ scored: { events, domain }, data }: Model, end: number, day: number) {
+function pastCounts({ scored: { domain }, data }: Model, end: number, day: number) {
   const days = Math.min(MOST_PAST_DAYS, Math.floor((end - domain.window[0]) / day + 1e-9));
   const counts = new Array<number>(days).fill(0);
-  for (const time of events.t) {
+  for (const time of data.events.t) {
     const daysBack = Math.floor((end - time - data.timeStep / 2) / day);
     if (daysBack < days) counts[days - 1 - daysBack]++;
   }

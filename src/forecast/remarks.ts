@@ -26,6 +26,13 @@ export function notesOf(origin: Origin, settings: MapSettings): string[] {
         'rate, and goes on rising and falling at random. No season is foreseen.',
     );
   }
+  if (origin.imports) {
+    const { count, span } = origin.imports;
+    notes.push(
+      `The counts include imported events, which go on as in the last ${formatNumber(span / day, 3)} ` +
+        `${dayWord(origin)}, when there were ${formatCount(count)}.`,
+    );
+  }
   if (Object.keys(marks).length > 0) notes.push('Marks are drawn from those of the latest events.');
   if (magnitudes?.law) {
     notes.push(

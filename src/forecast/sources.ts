@@ -21,6 +21,7 @@ export interface PendingSources {
   region?: number[];
   /** Under `varying`. */
   density?: number[];
+  type?: number[];
   /** Marks, and the magnitude less its threshold, by the names of their coefficients. */
   traits: Record<string, number[]>;
 }
@@ -39,7 +40,7 @@ export function pendingSources(
   start: number,
   random: Random,
 ): PendingSources {
-  const { t, x, y, regionOf, density, stands, weight, traits } = candidates;
+  const { t, x, y, regionOf, density, stands, weight, traits, type } = candidates;
   const { ages, groupOf } = groupByAge(t, start - model.data.timeStep / 2);
   const delays = model.trigger.parts.delay.at(central);
   const chances = chancesOfKeeping(importanceOf(delays, ages, groupOf, weight));
@@ -57,6 +58,7 @@ export function pendingSources(
     y: y && pick(y),
     region: regionOf && kept.map(regionOf),
     density: density && pick(density),
+    type: type && pick(type),
     traits: Object.fromEntries(Object.entries(traits).map(([name, own]) => [name, pick(own)])),
   };
 }

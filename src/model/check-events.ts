@@ -4,6 +4,7 @@ import { InputError } from '../support/errors.js';
 import { extent } from '../math/statistics.js';
 import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';
+import { pairNames } from './trigger/mixing.js';
 
 // Within these limits no difference, square or ratio of inputs overflows.
 const LARGEST_VALUE = 1e100;
@@ -45,6 +46,8 @@ export function checkEvents(given: Events, domain: Domain, choice: ModelChoice):
     }
     checkColumn(`The mark ${name}`, column, n);
   }
+  if (events.imported) checkIndices('imported', events.imported, n, 2);
+  if (events.type || domain.types) checkTypes(events, domain);
   if (events.magnitude || choice.model === 'etas') checkMagnitudes(events, domain);
   if (domain.covariates) checkCovariates(events, domain.covariates, choice);
   if (choice.edge === 'correct' && !domain.boundary?.length) {
@@ -57,7 +60,7 @@ export function checkEvents(given: Events, domain: Domain, choice: ModelChoice):
 }
 
 function columnsOfModel(given: Events, domain: Domain, { model }: ModelChoice): Events {
-  const { t, x, y, density, magnitude, marks, covariateRow } = given;
+  const { t, x, y, density, magnitude, marks, covariateRow, imported, type } = given;
   if (model === 'varying' && !density) {
     throw new InputError(
       'The varying model needs a population density for each event. ' +
@@ -65,7 +68,29 @@ function columnsOfModel(given: Events, domain: Domain, { model }: ModelChoice): 
     );
   }
   const isUsed = density && (model === 'varying' || domain.meanDensity !== undefined);
-  return { t, x, y, density: isUsed ? density : undefined, magnitude, marks, covariateRow };
+  const others = { magnitude, marks, covariateRow, imported, type };
+  return { t, x, y, density: isUsed ? density : undefined, ...others };
+}
+
+function checkIndices(name: string, column: Float64Array | undefined, n: number, count: number) {
+  checkColumn(name, column, n);
+  const bad = column!.findIndex((own) => !Number.isInteger(own) || own < 0 || own >= count);
+  if (bad < 0) return;
+  throw new InputError(
+    `${name} of event ${bad + 1} is ${column![bad]}. It must be a whole number from 0 to ${count - 1}.`,
+  );
+}
+
+function checkTypes({ t, type }: Events, { types = [] }: Domain): void {
+  const isName = (name: unknown) => typeof name === 'string' && /^\w+$/.test(name);
+  const isList: boolean = Array.isArray(types);
+  const areNames = isList && types.length > 1 && types.every(isName);
+  if (!areNames || new Set(pairNames(types)).size < types.length ** 2) {
+    throw new InputError(
+      'Events with a type need `types`: two or more different names of letters, digits and underscores.',
+    );
+  }
+  checkIndices('type', type, t.length, types.length);
 }
 
 function checkMagnitudes({ t, magnitude }: Events, { minMagnitude }: Domain): void {

@@ -5,7 +5,7 @@ import { InputError } from '../support/errors.js';
 import type { ModelChoice } from './choice.js';
 import type { ChainLikelihood } from './model-likelihood.js';
 import type { Model } from './model.js';
-import { parametersOf } from './parameter-table.js';
+import { isOfTypes, parametersOf } from './parameter-table.js';
 import type { Parameter, Values } from './parameters.js';
 import { SIGMA_R } from './trigger/reproduction.js';
 
@@ -13,13 +13,14 @@ import { SIGMA_R } from './trigger/reproduction.js';
 const DEPENDS_ON_EVENTS = /^(alpha$|gamma$|mark_|beta_|weight_|walk_)/;
 
 export function checkValue(
-  { name, isReal, floor }: Pick<Parameter, 'name' | 'isReal' | 'floor'>,
+  { name, isReal, floor, mayBeZero }: Pick<Parameter, 'name' | 'isReal' | 'floor' | 'mayBeZero'>,
   given: unknown,
 ): number {
   if (isReal) {
     if (Number.isFinite(given)) return given as number;
     throw new InputError(`${name} must be a number, but is ${shown(given)}.`);
   }
+  if (mayBeZero && given === 0) return 0;
   const value = checkPositive(name, given);
   if (value > (floor ?? 0)) return value;
   throw new InputError(`${name} must be above ${floor}, but is ${value}.`);
@@ -42,6 +43,8 @@ export function checkValues(
 
 /** What can be checked before the events are read. */
 export function checkNamedValues(given: Values, choice: ModelChoice): void {
+  // The types' parameters take the place of others.
+  if (Object.keys(given).some(isOfTypes)) return;
   const others = Object.keys(given).filter((name) => DEPENDS_ON_EVENTS.test(name));
   if (choice.reproductionEvery) others.push(SIGMA_R.name);
   checkValues(given, parametersOf({ ...choice, reproductionEvery: undefined }), others);

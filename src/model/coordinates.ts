@@ -20,7 +20,7 @@ export interface FreeParameter {
  * `shares`: in place of the background's weight, the logarithm of expected over observed events;
  * in place of xi0, the log odds that an event is triggered. The data pin these down whatever the
  * time scales are, so the ridges of each weight with its time scale, and of one weight with the
- * other, become straight. The change preserves volume. It needs both weights to be free.
+ * other, become straight. The change preserves volume. It needs just two weights, both free.
  */
 export interface Coordinates {
   kind: 'logs' | 'shares';
@@ -71,6 +71,11 @@ export function coordinatesOf(model: Model, { kind, free, held }: Coordinates, g
   const background = x[total] + Math.log(ofBackground.value);
   const logOdds = x[odds] + Math.log(ofTrigger.value) - background;
   return x.with(total, background + softplus(logOdds)).with(odds, logOdds);
+}
+
+/** `shares` if the model allows that, with these parameters held. */
+export function bestKind({ weights }: Model, held: Values = {}): Coordinates['kind'] {
+  return weights.length > 2 || weights.some((name) => name in held) ? 'logs' : 'shares';
 }
 
 function placesOfWeights(model: Model, free: readonly FreeParameter[]): number[] {

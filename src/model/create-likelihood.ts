@@ -24,6 +24,7 @@ const OPTION_NAMES = [
   'boundary',
   'covariates',
   'minMagnitude',
+  'types',
   'fitFrom',
   'testFrom',
   'shard',
@@ -52,7 +53,7 @@ export async function createLikelihood(
   const shard = checkShard(options.shard ?? { index: 0, count: 1 });
   const order = timeOrder(events.t);
   const { area, window, meanDensity, boundary, covariates, minMagnitude } = options;
-  const { fitFrom, testFrom } = options;
+  const { types, fitFrom, testFrom } = options;
   const domain = {
     area,
     window,
@@ -60,6 +61,7 @@ export async function createLikelihood(
     boundary,
     covariates,
     minMagnitude,
+    types,
     fitFrom,
     testFrom,
   };

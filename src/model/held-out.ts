@@ -4,11 +4,12 @@ import { countBefore, sliceEvents } from '../data/events/events.js';
 import { useAndDispose } from '../support/disposal.js';
 import { openEngine } from '../engine/open-engine.js';
 import { Random } from '../math/random.js';
-import type { ComputeOptions } from './backgrounds/background.js';
+import type { ComputeOptions, Observations } from './backgrounds/background.js';
 import { WHOLE } from './model-likelihood.js';
 import { forSpreadTimes, withWholeSteps, type Model, type ModelInput } from './model.js';
 import type { Values } from './parameters.js';
 import { spreadTimes } from './rounded-times.js';
+import { strataOf } from './strata.js';
 import { levelCourse } from '../engine/integrals/course.js';
 import { Trigger } from './trigger/trigger.js';
 
@@ -32,7 +33,7 @@ export function trainingPart(all: ModelInput): ModelInput {
   };
 }
 
-/** `all` has the model's events, and then those held out. Undefined if there are none of those. */
+/** `all` has the model's events, and then those held out. Undefined if none of those is scored. */
 export async function scoreHeldOut(
   model: Model,
   values: Values,
@@ -43,37 +44,49 @@ export async function scoreHeldOut(
   if (testFrom === undefined) return undefined;
   const { timeStep, choice } = model.data;
   const history = model.n;
-  let later = {
-    ...model.scored,
-    events: sliceEvents(all.events, history),
-    domain: { ...all.domain, window: [testFrom, all.domain.window[1]] as const },
-    coarse: all.coarse && sliceCoarse(all.coarse, history),
-  } as Model['scored'];
+  const domain = { ...all.domain, fitFrom: testFrom };
+  const observed = { ...model.scored, events: all.events, coarse: all.coarse, domain };
   // The last step's events count, so the score must pay for all of that step.
-  later = choice.spreadTimes ? forSpreadTimes(later) : withWholeSteps(later);
-  const { factors, baseline, expected } = await model.background.project(values, later, compute);
+  const whole = choice.spreadTimes ? forSpreadTimes(observed) : withWholeSteps(observed);
 
   const { events } = all;
   const t = choice.spreadTimes
     ? spreadTimes(events.t, timeStep, Random.stream(choice.seed, 'times'), history)
     : events.t;
-  const { window, area } = later.domain;
+  const { area } = domain;
+  const window = [testFrom, whole.domain.window[1]] as const;
   const level = { ...model.trigger.parts, reproduction: { course: () => levelCourse(window) } };
   const trigger = new Trigger(level, events);
   // The best guess at a random walk's future is its last value.
-  const xi0 = values.xi0 * Math.exp(model.reproduction?.course(values).logs.at(-1) ?? 0);
-  const problem = { ...trigger.problem({ ...events, t }), factors, history, window, shard: WHOLE };
-  const engine = await openEngine(problem, compute.engine);
-  const score = await useAndDispose(engine, compute.signal, () =>
-    engine.score({ baseline, ...trigger.query({ ...values, xi0 }) }),
-  );
-
-  const n = later.events.t.length;
+  const gain = Math.exp(model.reproduction?.course(values).logs.at(-1) ?? 0);
+  const ahead = { ...values };
+  for (const name of model.weights.slice(model.strata.length)) ahead[name] *= gain;
+  const common = { ...trigger.problem({ ...events, t }), window, shard: WHOLE };
   const [start, end] = model.scored.domain.window;
-  const rate = model.scored.events.t.length / (end - start);
-  return {
-    n,
-    loglik_per_event: (score.logIntensity - score.expected - expected) / n,
-    poisson_loglik_per_event: Math.log(rate / area) - (rate * (window[1] - window[0])) / n,
-  };
+
+  let [n, loglik, poisson] = [0, 0, 0];
+  for (const [k, { type, targets, scored }] of strataOf(whole).entries()) {
+    const fitted = model.strata[k];
+    const count = scored.events.t.length;
+    // An engine needs an event to score, but the integrals do not depend on which.
+    const stand = count > 0 ? { targets, scored } : lastEventOf(whole, scored);
+    const carried = await fitted.background.project(values, stand.scored, compute);
+    const problem = { ...common, targets: stand.targets, factors: carried.factors };
+    const engine = await openEngine(problem, compute.engine);
+    const score = await useAndDispose(engine, compute.signal, () =>
+      engine.score({ baseline: carried.baseline, ...trigger.query(ahead, type) }),
+    );
+    const rate = fitted.scored.events.t.length / (end - start);
+    n += count;
+    loglik += (count > 0 ? score.logIntensity : 0) - score.expected - carried.expected;
+    poisson += count * Math.log(rate / area) - rate * (window[1] - window[0]);
+  }
+  if (n === 0) return undefined;
+  return { n, loglik_per_event: loglik / n, poisson_loglik_per_event: poisson / n };
+}
+
+function lastEventOf({ events, coarse }: Observations, empty: Observations) {
+  const last = events.t.length - 1;
+  const own = { events: sliceEvents(events, last), coarse: coarse && sliceCoarse(coarse, last) };
+  return { targets: Uint32Array.of(last), scored: { ...empty, ...own } };
 }

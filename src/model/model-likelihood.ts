@@ -2,15 +2,16 @@
 // the locations and times that are known only roughly.
 import type { Events } from '../data/events/events.js';
 import { drawLocations } from '../data/space/coarse-locations.js';
-import { addFields, type Engine, type Query } from '../engine/engine.js';
+import { addFields, type Engine, type Query, type Score } from '../engine/engine.js';
 import { openEngine } from '../engine/open-engine.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
 import { Random } from '../math/random.js';
 import { InputError } from '../support/errors.js';
 import type { EvaluateOptions, Evaluation, Intensities } from './likelihood.js';
 import type { Model } from './model.js';
-import type { Values } from './parameters.js';
+import { addValues, type Values } from './parameters.js';
 import { spreadTimes } from './rounded-times.js';
+import { pick } from './strata.js';
 
 /** What the search for modes and the samplers need of a likelihood, which may span ranks. */
 export interface ChainLikelihood {
@@ -33,25 +34,30 @@ export class ModelLikelihood implements ChainLikelihood {
 
   private constructor(
     readonly model: Model,
-    private readonly backend: Engine,
+    /** One for each of the model's strata. They take turns, since each uses all the threads. */
+    private readonly backends: readonly Engine[],
     private readonly shard: Shard,
     /** As last drawn. */
     public events: Events,
   ) {
-    this.engine = backend.info;
+    this.engine = backends[0].info;
   }
 
   static async open(model: Model, options: EngineOptions, shard = WHOLE) {
-    const { trigger, background, history, scored, data } = model;
+    const { trigger, strata, scored, data } = model;
     const events = { ...data.events, t: drawTimes(model, data.choice.seed) };
-    const problem = {
-      ...trigger.problem(events),
-      factors: background.factors(),
-      history,
-      window: scored.domain.window,
-      shard,
-    };
-    return new ModelLikelihood(model, await openEngine(problem, options), shard, events);
+    const common = { ...trigger.problem(events), window: scored.domain.window, shard };
+    const backends: Engine[] = [];
+    try {
+      for (const { targets, background } of strata) {
+        const problem = { ...common, targets, factors: background.factors() };
+        backends.push(await openEngine(problem, options));
+      }
+    } catch (error) {
+      for (const backend of backends) backend.dispose();
+      throw error;
+    }
+    return new ModelLikelihood(model, backends, shard, events);
   }
 
   /** One that also answers `offspring`, which is the host's work whatever the back end. */
@@ -62,34 +68,33 @@ export class ModelLikelihood implements ChainLikelihood {
   }
 
   async evaluate(values: Values, options: EvaluateOptions = {}): Promise<Evaluation<Values>> {
-    const { background, trigger } = this.model;
+    const { strata, trigger } = this.model;
     const { gradient = false, reuseSums = true } = options;
-    const query = { baseline: background.baseline(values), ...trigger.query(values) };
-    const score = await this.backend.score({ ...query, gradient, afresh: !reuseSums });
-    const part = { smootherMass: score.smootherMass, portion: 1 / this.shard.count };
-    const expected = background.expected(values, part) + score.expected;
-    const evaluation = {
-      loglik: score.logIntensity - expected,
-      errorBound: score.errorBound + (this.backend.massError + trigger.integralError) * expected,
-    };
-    if (!score.slopes) return evaluation;
-    return {
-      ...evaluation,
-      gradient: {
-        ...background.gradient(values, score.slopes, part),
-        ...trigger.gradient(values, score.slopes, score.expected),
-      },
-    };
+    const total: Evaluation<Values> = { loglik: 0, errorBound: 0 };
+    for (const [k, { background, type }] of strata.entries()) {
+      const backend = this.backends[k];
+      const query = { baseline: background.baseline(values), ...trigger.query(values, type) };
+      const score = await backend.score({ ...query, gradient, afresh: !reuseSums });
+      const part = { smootherMass: score.smootherMass, portion: 1 / this.shard.count };
+      const expected = background.expected(values, part) + score.expected;
+      total.loglik += score.logIntensity - expected;
+      total.errorBound += score.errorBound + (backend.massError + trigger.integralError) * expected;
+      if (!score.slopes) continue;
+      total.gradient ??= {};
+      addValues(total.gradient, background.gradient(values, score.slopes, part));
+      addValues(total.gradient, trigger.gradient(values, score.slopes, score.expected, type));
+    }
+    return total;
   }
 
   async intensities(values: Values): Promise<Intensities> {
-    const score = await this.backend.score({ ...this.sumsAt(values), intensities: true });
-    return { background: score.background!, triggered: score.triggered! };
+    const { background, triggered } = await this.columnsAt(values, { intensities: true });
+    return { background: background!, triggered: triggered! };
   }
 
   /** For each event, the sum over the scored events of the chance that it was their source. */
   async offspring(values: Values): Promise<Float64Array> {
-    return (await this.backend.score({ ...this.sumsAt(values), offspring: true })).offspring!;
+    return (await this.columnsAt(values, { offspring: true })).offspring!;
   }
 
   async fitNuisance(values: Values): Promise<Values> {
@@ -101,14 +106,14 @@ export class ModelLikelihood implements ChainLikelihood {
     // The background matters here only to the error control, so any plausible one serves.
     const plausible = Object.fromEntries(nuisance.names.map((name) => [name, 1]));
     const { triggered } = await this.intensities({ ...values, ...plausible });
-    return nuisance.fit(values, triggered.subarray(this.model.history));
+    return nuisance.fit(values, pick(triggered, this.model.targets));
   }
 
-  setLocations(x: Float64Array, y: Float64Array): Promise<void> {
-    return this.backend.setLocations(x, y);
+  async setLocations(x: Float64Array, y: Float64Array): Promise<void> {
+    await Promise.all(this.backends.map((backend) => backend.setLocations(x, y)));
   }
 
-  redraw(key: number): Promise<void> {
+  async redraw(key: number): Promise<void> {
     const { coarse, choice, events } = this.model.data;
     this.events = { ...events, t: drawTimes(this.model, key) };
     if (coarse) {
@@ -117,16 +122,25 @@ export class ModelLikelihood implements ChainLikelihood {
       this.events = { ...this.events, x, y };
     }
     if (!choice.spreadTimes) return this.setLocations(this.events.x, this.events.y);
-    return this.backend.setEvents(this.model.trigger.points(this.events));
+    const points = this.model.trigger.points(this.events);
+    await Promise.all(this.backends.map((backend) => backend.setEvents(points)));
   }
 
   dispose(): void {
-    this.backend.dispose();
+    for (const backend of this.backends) backend.dispose();
   }
 
-  private sumsAt(values: Values): Query {
-    const { background, trigger } = this.model;
-    return { baseline: background.baseline(values), trigger: trigger.query(values).trigger };
+  /** A stratum's intensities are zero at the events of the others, so the columns add up. */
+  private async columnsAt(values: Values, wanted: Pick<Query, 'intensities' | 'offspring'>) {
+    const { strata, trigger } = this.model;
+    let total: Score | undefined;
+    for (const [k, { background, type }] of strata.entries()) {
+      const baseline = background.baseline(values);
+      const query = { baseline, trigger: trigger.query(values, type).trigger, ...wanted };
+      const score = await this.backends[k].score(query);
+      total = total ? addFields(total, score) : score;
+    }
+    return total!;
   }
 }
 

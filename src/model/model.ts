@@ -1,9 +1,11 @@
 // A model of some events, put together from its parts: a background and a trigger.
-import { pickCoarse, sliceCoarse } from '../data/space/coarse-areas.js';
-import { countBefore, reorder, reorderEvents, sliceEvents } from '../data/events/events.js';
+import { pickCoarse } from '../data/space/coarse-areas.js';
+import { reorder, reorderEvents } from '../data/events/events.js';
 import { InputError } from '../support/errors.js';
 import { midpoints } from '../math/statistics.js';
+import { sum } from '../math/vectors.js';
 import type { Background, ComputeOptions, Observations } from './backgrounds/background.js';
+import { addBackgrounds, forType, type WholeBackground } from './backgrounds/by-type.js';
 import { followCovariates, prolongCovariates } from './backgrounds/covariates.js';
 import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';
@@ -22,8 +24,20 @@ import { meanRatioOver } from './regression.js';
 import { defaultMinSigmaX, findRepeats } from './repeats.js';
 import { findTimeStep } from './rounded-times.js';
 import { measureScales } from './scales.js';
+import {
+  checkStrata,
+  fillStrata,
+  findTargets,
+  historyOf,
+  pick,
+  scoredEvents,
+  strataOf,
+  type StratumEvents,
+  type Targets,
+} from './strata.js';
 import { levelCourse } from '../engine/integrals/course.js';
 import { cumulativeOffspring } from '../engine/integrals/offspring.js';
+import { pairNames } from './trigger/mixing.js';
 import { XI0 } from './trigger/productivity.js';
 import { Reproduction } from './trigger/reproduction.js';
 import { DELAYS, DISTANCES } from './trigger/table.js';
@@ -35,7 +49,12 @@ export type ModelInput = Pick<Observations, 'events' | 'domain' | 'coarse'>;
 /** All that a model is made from, as plain data that can be sent to another thread. */
 export interface ModelData extends Observations {
   choice: ModelChoice;
-  precomputed?: unknown;
+  /** For the background of each stratum. */
+  precomputed?: unknown[];
+}
+
+export interface Stratum extends StratumEvents {
+  background: Background;
 }
 
 /** So many events stand for all in the mean productivity, which only shapes the coordinates. */
@@ -45,29 +64,46 @@ export class Model {
   readonly parameters: readonly Parameter[];
   /** How many events come before `fitFrom`. They excite the others, but are not scored. */
   readonly history: number;
-  /** The others, and their period. */
+  /** The others that are not imported, and those events with their period. */
+  readonly targets: Targets;
   readonly scored: Observations;
-  readonly background: Background;
+  /** One for each type, or one in all. */
+  readonly strata: readonly Stratum[];
+  /** Of all the strata together. */
+  readonly background: WholeBackground;
   readonly trigger: Trigger;
   readonly reproduction?: Reproduction;
-  /** The parameters to which the background and the triggered events are proportional. */
-  readonly weights: readonly [background: string, trigger: string];
+  /** The parameters to which events are proportional: the backgrounds', and then the trigger's. */
+  readonly weights: readonly string[];
   private readonly profile: TimeProfile;
   private readonly meanProductivity: (values: Values) => Exposure;
   private coarseTimes?: CoarseTimes;
 
   constructor(readonly data: ModelData) {
     const { events, domain, isVarying, choice, precomputed } = data;
-    this.scored = scoredPart(data);
-    this.history = this.n - this.scored.events.t.length;
+    const { types } = domain;
+    const whole = scoredEvents(data);
+    [this.targets, this.scored, this.history] = [whole.targets, whole.scored, historyOf(data)];
     const { window } = this.scored.domain;
     const t = this.middleTimes();
     this.profile = profileTimes(t, window, choice.reproductionEvery && FINE_GROUPS);
-    const ofScored =
-      this.history === 0 ? this.profile : profileTimes(t.subarray(this.history), window);
-    this.background = BACKGROUNDS[choice.background].create(this.scored, ofScored, precomputed);
+    const kind = BACKGROUNDS[choice.background];
+    this.strata = (types ? strataOf(data) : [whole]).map((own, k) => {
+      const profile = own.targets ? profileTimes(pick(t, own.targets), window) : this.profile;
+      const background = kind.create(own.scored, profile, precomputed?.[k]);
+      const weight = kind.parameters[0].name;
+      return { ...own, background: types ? forType(background, weight, types[k]) : background };
+    });
+    const amongScored = (own: Stratum) => ({
+      ...own,
+      places: findTargets(this.scored.events, 0, own.type),
+    });
+    this.background = types
+      ? addBackgrounds(this.strata.map(amongScored))
+      : this.strata[0].background;
     if (choice.reproductionEvery) {
-      this.reproduction = new Reproduction(this.scored.events.t, window, choice.reproductionEvery);
+      const { t } = this.scored.events;
+      this.reproduction = new Reproduction(t, window, choice.reproductionEvery, undefined, types);
     }
     this.trigger = new Trigger(
       {
@@ -75,13 +111,17 @@ export class Model {
         distance: DISTANCES[choice.distance],
         isVarying,
         minMagnitude: domain.minMagnitude,
+        types,
         boundary: choice.edge === 'correct' ? domain.boundary : undefined,
         reproduction: this.reproduction ?? { course: () => levelCourse(window) },
       },
       events,
     );
     this.parameters = parametersOf(choice, termsOf(events, domain));
-    this.weights = [this.parameters[0].name, XI0.name];
+    this.weights = [
+      ...this.strata.map((_, k) => this.parameters[k].name),
+      ...(types ? pairNames(types) : [XI0.name]),
+    ];
     const typical = Uint32Array.from(midpoints(TYPICAL_SOURCES), (share) => share * this.n);
     this.meanProductivity = meanRatioOver(this.trigger.columns, typical);
   }
@@ -109,7 +149,10 @@ export class Model {
   ): Promise<Model> {
     const observations = choice.spreadTimes ? forSpreadTimes(given) : given;
     const kind = BACKGROUNDS[choice.background];
-    const precomputed = await kind.precompute?.(scoredPart(observations), options);
+    const strata = strataOf(observations);
+    checkStrata(strata);
+    const precomputed = [];
+    for (const { scored } of strata) precomputed.push(await kind.precompute?.(scored, options));
     return new Model({ ...observations, choice, precomputed });
   }
 
@@ -135,20 +178,30 @@ export class Model {
       isVarying,
       hasLongSequences,
     };
+    fillStrata(sample);
     const choice: ModelChoice = { ...this.data.choice, edge: 'ignore' };
     delete choice.reproductionEvery;
     return Model.ofObservations(sample, choice, options);
   }
 
-  /** Of the two weights, in their order. They are rough. */
-  exposures(values: Values): [Exposure, Exposure] {
+  /**
+   * Of the weights, in their order. They are rough. With types they are for each event of the type
+   * that a weight yields, and as if each type of source had an equal part in those.
+   */
+  exposures(values: Values): Exposure[] {
+    const { strata } = this;
     const inTime = triggerExposure(this.profile, this.trigger.parts, values);
     const ofSources = this.meanProductivity(values);
-    const ofTrigger = {
-      value: inTime.value * ofSources.value * (this.n / (this.n - this.history)),
-      elasticities: { ...inTime.elasticities, ...ofSources.elasticities },
-    };
-    return [this.background.exposure(values), ofTrigger];
+    const elasticities = { ...inTime.elasticities, ...ofSources.elasticities };
+    const counts = strata.map(({ scored }) => scored.events.t.length);
+    const sources = counts.map((count) => (count / sum(counts)) * strata.length * this.n);
+    const ofPairs = sources.flatMap((ofSource) =>
+      counts.map((ofTarget) => inTime.value * ofSources.value * (ofSource / ofTarget)),
+    );
+    return [
+      ...strata.map(({ background }) => background.exposure(values)),
+      ...ofPairs.map((value) => ({ value, elasticities })),
+    ];
   }
 
   /** The triggered part of the expected number of events in the scored period. */
@@ -171,7 +224,7 @@ export class Model {
     const course = trigger.parts.reproduction.course(values);
     const triggered = cumulativeOffspring(t, weight, mixture, course, at);
     for (let i = 0; i < at.length; i++) triggered[i] *= sources.productivity;
-    const background = this.background.cumulative(values, t.subarray(this.history), at);
+    const background = this.background.cumulative(values, pick(t, this.targets), at);
     return { background, triggered };
   }
 
@@ -180,18 +233,6 @@ export class Model {
     const { events, timeStep, choice } = this.data;
     return choice.spreadTimes ? events.t.map((time) => time + timeStep / 2) : events.t;
   }
-}
-
-function scoredPart(all: Observations): Observations {
-  const { events, domain, coarse } = all;
-  if (domain.fitFrom === undefined) return all;
-  const history = countBefore(events.t, domain.fitFrom);
-  return {
-    ...all,
-    events: sliceEvents(events, history),
-    domain: { ...domain, window: [domain.fitFrom, domain.window[1]] },
-    coarse: coarse && sliceCoarse(coarse, history),
-  };
 }
 
 function checkRounded(timeStep: number): void {

@@ -1,9 +1,11 @@
 // The parameters that users know by name: which a model has, and what each name means.
 import type { Domain, Events } from '../data/events/events.js';
+import { weightOfType } from './backgrounds/by-type.js';
 import { COVARIATE_PREFIX, covariateParameter } from './backgrounds/covariates.js';
 import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';
 import type { Parameter } from './parameters.js';
+import { PAIR_PREFIX, pairNames, pairParameter } from './trigger/mixing.js';
 import { ALPHA, GAMMA, MARK_PREFIX, markParameter, XI0 } from './trigger/productivity.js';
 import { SIGMA_R } from './trigger/reproduction.js';
 import { DELAYS, DISTANCES } from './trigger/table.js';
@@ -13,6 +15,7 @@ export interface Terms {
   marks: string[];
   covariates: string[];
   hasMagnitudes: boolean;
+  types?: readonly string[];
 }
 
 type Parts = Pick<ModelChoice, 'background' | 'delay' | 'distance' | 'reproductionEvery'>;
@@ -31,21 +34,24 @@ const WITH_FIXED_NAMES = [
   SIGMA_R,
 ];
 
-export function termsOf({ marks = {}, magnitude }: Events, { covariates }: Domain): Terms {
+export function termsOf({ marks = {}, magnitude }: Events, { covariates, types }: Domain): Terms {
   return {
     marks: Object.keys(marks),
     covariates: Object.keys(covariates?.columns ?? {}),
     hasMagnitudes: magnitude !== undefined,
+    types,
   };
 }
 
-/** The background's come first, and its weight is the very first. */
+/** The background's come first, and its weight, or each type's, is the very first. */
 export function parametersOf(parts: Parts, terms = NO_TERMS): Parameter[] {
-  const { marks, covariates, hasMagnitudes } = terms;
+  const { marks, covariates, hasMagnitudes, types } = terms;
+  const [weight, ...ofBackground] = BACKGROUNDS[parts.background].parameters;
   return [
-    ...BACKGROUNDS[parts.background].parameters,
+    ...(types?.map((type) => weightOfType(weight, type, types.length)) ?? [weight]),
+    ...ofBackground,
     ...covariates.map((name) => covariateParameter(COVARIATE_PREFIX + name)),
-    XI0,
+    ...(types ? pairNames(types).map((name) => pairParameter(name, types.length)) : [XI0]),
     ...(parts.reproductionEvery ? [SIGMA_R] : []),
     ...(hasMagnitudes ? [ALPHA] : []),
     ...marks.map((name) => markParameter(MARK_PREFIX + name)),
@@ -60,8 +66,21 @@ export function isCoefficient(name: string): boolean {
   return name.startsWith(MARK_PREFIX) || name.startsWith(COVARIATE_PREFIX);
 }
 
+/** Whether it is the offspring of a pair of types, or the weight of a type's background. */
+export function isOfTypes(name: string): boolean {
+  return name.startsWith(PAIR_PREFIX) || weightIn(name) !== undefined;
+}
+
+function weightIn(name: string): Parameter | undefined {
+  const weights = Object.values(BACKGROUNDS).map(({ parameters }) => parameters[0]);
+  return weights.find((weight) => name.startsWith(`${weight.name}_`));
+}
+
 /** A name means the same in every model that has it. */
 export function parameterNamed(name: string): Parameter {
   if (name.startsWith(MARK_PREFIX)) return markParameter(name);
+  if (name.startsWith(PAIR_PREFIX)) return pairParameter(name);
+  const weight = weightIn(name);
+  if (weight) return weightOfType(weight, name.slice(weight.name.length + 1));
   return WITH_FIXED_NAMES.find((known) => known.name === name) ?? covariateParameter(name);
 }

@@ -40,6 +40,8 @@ export interface Parameter {
   isReal?: boolean;
   /** Of a real parameter: a change that matters about as much as 1 does in a logarithm. Default 1. */
   step?: (scales: Scales) => number;
+  /** Whether a positive parameter may be held at zero. */
+  mayBeZero?: boolean;
   /** It must exceed this. */
   floor?: number;
   /** Values above its floor that span the data's scales, from which the search for modes starts. */

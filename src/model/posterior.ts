@@ -6,6 +6,7 @@ import { addScaled, type Vector } from '../math/vectors.js';
 import type { SampledLikelihood, SampledModel } from './sampled-model.js';
 import { locate, type Coordinates, type FreeParameter } from './coordinates.js';
 import { addValues, type Values } from './parameters.js';
+import { PAIR_PREFIX } from './trigger/mixing.js';
 import { GAMMA } from './trigger/productivity.js';
 
 /** Keeps every parameter, and its square, far from overflow. */
@@ -43,7 +44,8 @@ function shapesSums(
   name: string,
 ): boolean {
   const ofLaws = [...parts.delay.parameters, ...parts.distance.parameters, GAMMA];
-  return name in columns || ofLaws.some((parameter) => parameter.name === name);
+  if (name in columns || name.startsWith(PAIR_PREFIX)) return true;
+  return ofLaws.some((parameter) => parameter.name === name);
 }
 
 function targetOf(

@@ -17,6 +17,7 @@ import {
 } from './simulation/options.js';
 import { RegionGrid } from './simulation/region-grid.js';
 import { branchingRatio, markColumns, traitsOf } from './simulation/traits.js';
+import { offspringMatrix } from './trigger/mixing.js';
 import { DELAYS, DISTANCES, hasHeavyTails } from './trigger/table.js';
 
 export type { SpacetimeSimulationOptions };
@@ -24,7 +25,7 @@ export type { SpacetimeSimulationOptions };
 export interface SpacetimeSimulation {
   /** Sorted by time. */
   events: Events & { density: Float64Array };
-  /** The index of the event that triggered each, or −1 for the background. */
+  /** The index of the event that triggered each, or −1 for the background and for imports. */
   parent: Int32Array;
   domain: Domain;
   /** The map, with covariates. */
@@ -58,9 +59,14 @@ export function simulateSpacetime(options: SpacetimeSimulationOptions = {}): Spa
 
   const random = Random.stream(seed, 'spacetime');
   const outbreak = new Outbreak(process, random, MOST_EVENTS);
+  // The imported events are those drawn from the first of these indices up to the second.
+  const imports: number[] = [];
   try {
     if (regions) addRegionalBackground(outbreak, regions, settings, random);
     else addBackground(outbreak, landscape, settings, random);
+    imports.push(outbreak.t.length);
+    addImports(outbreak, landscape, settings, random);
+    imports.push(outbreak.t.length);
     outbreak.branch();
   } catch (error) {
     if (!(error instanceof Explosion)) throw error;
@@ -69,7 +75,7 @@ export function simulateSpacetime(options: SpacetimeSimulationOptions = {}): Spa
         'end), --background or --days.',
     );
   }
-  const { events, parent } = sortedEvents(outbreak, settings);
+  const { events, parent } = sortedEvents(outbreak, settings, imports);
   const { t, x, y } = events;
   if (regions) events.covariateRow = t.map((time, i) => regions.rowAt(time, x[i], y[i]));
   return {
@@ -93,6 +99,7 @@ function processOf(settings: SimulationSettings, people: Pick<Landscape, 'densit
     course,
     traits: traitsOf(settings),
   };
+  if (settings.types) process.matrix = offspringMatrix(settings.types, parameters);
   if (choice.model === 'varying') process.densityAt = (x, y) => people.densityAt(x, y);
   if (choice.edge === 'correct') process.holds = (x, y) => x > 0 && y > 0 && x < size && y < size;
   return process;
@@ -111,7 +118,7 @@ function checkGrowth(process: BranchingProcess, ratio: number, settings: Simulat
   const hasMore = process.course || choice.edge === 'correct' || process.traits.names.length > 0;
   if (!hasMore && !hasHeavyTails(choice)) return;
   const kept = shareKept(process, size, Random.stream(choice.seed, 'edge'));
-  if (expectedEvents(process, ratio * kept, background) <= MOST_EVENTS) return;
+  if (expectedEvents(process, ratio * kept, background + settings.imported) <= MOST_EVENTS) return;
   const peak = process.course ? ratio * Math.exp(Math.max(...process.course.logs)) : ratio;
   throw new InputError(
     `The outbreak is expected to pass ${LIMIT}. Its branching ratio ` +
@@ -123,7 +130,7 @@ function checkGrowth(process: BranchingProcess, ratio: number, settings: Simulat
 function addBackground(
   outbreak: Outbreak,
   landscape: Landscape,
-  { background, days, waves }: SimulationSettings,
+  { background, days, waves, types }: SimulationSettings,
   random: Random,
 ): void {
   const count = drawPoisson(random, background);
@@ -131,14 +138,28 @@ function addBackground(
   for (let k = 0; k < count; k++) {
     let phase = random.uniform();
     while (!isKeptByWaves(phase, waves, random)) phase = random.uniform();
-    outbreak.add(days * phase, ...landscape.drawPlace(random));
+    outbreak.add(
+      days * phase,
+      ...landscape.drawPlace(random),
+      types && random.integer(types.length),
+    );
   }
+}
+
+function addImports(
+  outbreak: Outbreak,
+  landscape: Landscape,
+  settings: SimulationSettings,
+  random: Random,
+): void {
+  const { imported } = settings;
+  if (imported) addBackground(outbreak, landscape, { ...settings, background: imported }, random);
 }
 
 function addRegionalBackground(
   outbreak: Outbreak,
   regions: RegionGrid,
-  { background, days, waves, parameters }: SimulationSettings,
+  { background, days, waves, parameters, types }: SimulationSettings,
   random: Random,
 ): void {
   const { start, stop } = regions.table;
@@ -149,7 +170,7 @@ function addRegionalBackground(
     for (let k = 0; k < count; k++) {
       const time = start[row] + (stop[row] - start[row]) * random.uniform();
       if (waves > 0 && !isKeptByWaves(time / days, waves, random)) continue;
-      outbreak.add(time, ...regions.drawPlace(row, random));
+      outbreak.add(time, ...regions.drawPlace(row, random), types && random.integer(types.length));
     }
   }
 }
@@ -160,11 +181,14 @@ function isKeptByWaves(phase: number, waves: number, random: Random): boolean {
   return random.uniform() * (1 + WAVE_HEIGHT) < rate;
 }
 
-function sortedEvents(outbreak: Outbreak, { marks, magnitudes }: SimulationSettings) {
+function sortedEvents(outbreak: Outbreak, settings: SimulationSettings, [first, end]: number[]) {
+  const { marks, magnitudes, types, imported } = settings;
   const [t, x, y, ...traits] = [outbreak.t, outbreak.x, outbreak.y, ...outbreak.traits].map(
     (column) => new Float64Array(column),
   );
   const events: Events = { t, x, y };
+  if (types) events.type = new Float64Array(outbreak.type);
+  if (imported) events.imported = t.map((_, i) => Number(i >= first && i < end));
   const names = markColumns(marks);
   if (names.length > 0) events.marks = Object.fromEntries(names.map((own, k) => [own, traits[k]]));
   if (magnitudes) events.magnitude = traits[names.length].map((over) => magnitudes.least + over);
@@ -182,6 +206,7 @@ function domainOf(settings: SimulationSettings, meanDensity?: number, regions?: 
   const domain: Domain = { area: size ** 2, window: [0, days] };
   if (meanDensity) domain.meanDensity = meanDensity;
   if (magnitudes) domain.minMagnitude = magnitudes.least;
+  if (settings.types) domain.types = settings.types;
   if (regions) domain.covariates = regions.table;
   if (choice.edge === 'correct') {
     domain.boundary = [ringOfBox([0, 0, size, size])];

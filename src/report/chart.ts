@@ -32,6 +32,8 @@ export interface ChartRow {
   y2?: number;
   /** Rows of one group make one line. */
   group?: number;
+  /** Of a `text` mark. */
+  text?: string;
 }
 
 export interface Style {
@@ -46,7 +48,7 @@ export interface Style {
 
 export interface Layer extends Style {
   /** A `polygon` is a line that is closed and filled. */
-  mark: 'line' | 'area' | 'rect' | 'circle' | 'rule' | 'polygon';
+  mark: 'line' | 'area' | 'rect' | 'circle' | 'rule' | 'polygon' | 'text';
   rows: ChartRow[];
 }
 

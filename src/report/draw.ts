@@ -77,7 +77,7 @@ function specOf(chart: Chart, size: Size): TopLevelSpec {
   const layers = chart.layers
     .map((layer) => ({ ...layer, rows: layer.rows.filter((row) => canPlace(row, chart)) }))
     .filter(({ rows }) => rows.length > 0);
-  const valuesOf = (...keys: (keyof ChartRow)[]) =>
+  const valuesOf = (...keys: Exclude<keyof ChartRow, 'text'>[]) =>
     layers.flatMap(({ rows }) => rows.flatMap((row) => keys.flatMap((key) => row[key] ?? [])));
   const channels = {
     x: channelOf('x', chart.x, valuesOf('x', 'x2'), width, { grid: chart.aspect !== undefined }),
@@ -116,6 +116,7 @@ function layerOf(layer: Layer, channels: Record<'x' | 'y', object>) {
     circle: { size: size ** 2 },
     area: {},
     rect: {},
+    text: { fontSize: 12 },
     polygon,
   };
   return {
@@ -126,6 +127,7 @@ function layerOf(layer: Layer, channels: Record<'x' | 'y', object>) {
       ...(has('y') && { y: channels.y }),
       ...(has('x2') && { x2: { field: 'x2' } }),
       ...(has('y2') && { y2: { field: 'y2' } }),
+      ...(has('text') && { text: { field: 'text' } }),
       ...(has('group') && { detail: { field: 'group' } }),
       ...((mark === 'line' || mark === 'polygon') && { order: { field: 'order' } }),
     },

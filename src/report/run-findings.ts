@@ -56,11 +56,12 @@ function offspring(summary: Summary): Finding {
   const { branching_ratio: ratio, parameters, reproduction_every, b_value } = summary;
   const when = reproduction_every ? ' at a typical time' : '';
   if (!ratio) {
+    const baseline = summary.mixing?.spectral_radius ?? parameters.xi0;
     return {
-      value: brief(parameters.xi0.median),
+      value: brief(baseline.median),
       meaning: `further events follow from a baseline event${when}`,
       detail: sentences(
-        certainty(parameters.xi0, brief),
+        certainty(baseline, brief),
         'A baseline event has marks of zero, and the least magnitude if there is one. The mean ' +
           'over all events comes when the run is finished.',
       ),

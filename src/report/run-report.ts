@@ -33,6 +33,8 @@ import {
 } from './run-figures.js';
 import { runFindings, runHeadline, runWarnings } from './run-findings.js';
 import { regionSections } from './run-regions.js';
+import { treeSections } from './run-tree.js';
+import { typeSections } from './run-types.js';
 import { zoneSections } from './run-zones.js';
 
 type Quantity = Pick<Parameter, 'name' | 'meaning' | 'unit'>;
@@ -67,6 +69,8 @@ export async function writeRunReport(folder: string): Promise<void> {
     figure: fit && eventMap(fit, record),
     sections: [
       ...reproductionSections(summary, record),
+      ...typeSections(summary),
+      ...(fit ? treeSections(fit, record) : []),
       ...rateRatioSections(summary),
       ...heldOutSections(summary),
       ...(fit ? [...backgroundSections(fit, record), ...fitSections(fit, record)] : []),

@@ -6,6 +6,7 @@ import { Random } from '../math/random.js';
 import { diagonal, scale, type Vector } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
 import {
+  bestKind,
   coordinatesOf,
   locate,
   type Coordinates,
@@ -74,7 +75,7 @@ export function namedCoordinates(model: Model, settings: SearchSettings): Coordi
   const names = estimatedNames(settings).filter((name) => name !== SIGMA_R.name);
   const scales = names.some((name) => parameterNamed(name).step) ? scalesOf(model) : undefined;
   return {
-    kind: model.weights.some((name) => name in fix) ? 'logs' : 'shares',
+    kind: bestKind(model, fix),
     free: names.map((name) => ({
       name,
       prior: priors[name],

@@ -22,6 +22,7 @@ export const FILES = {
   summary: 'summary.json',
   fit: 'fit.json',
   triggered: 'triggered.csv',
+  sources: 'sources.csv',
   triggeredByRegion: 'triggered-by-region.csv',
   lengthscales: 'lengthscales.csv',
   reproduction: 'reproduction.csv',

@@ -2,11 +2,12 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Dataset } from '../data/events/dataset.js';
-import { countBefore } from '../data/events/events.js';
 import { InputError } from '../support/errors.js';
+import { sum } from '../math/vectors.js';
 import { trainingPart } from '../model/held-out.js';
 import { parametersOf, termsOf } from '../model/parameter-table.js';
 import { findTimeStep } from '../model/rounded-times.js';
+import { findTargets, historyOf } from '../model/strata.js';
 import { VERSION } from '../support/version.js';
 import { FILES, publishStored, readStored, writeStored } from './folder.js';
 import {
@@ -29,8 +30,9 @@ export interface RunRecord {
     Omit<Dataset['domain'], 'boundary' | 'covariates'> &
     Pick<DataFacts, 'repeats' | 'isCoarse'> & {
       n: number;
-      /** Present if some are not scored, since they come before `fitFrom` or are held out. */
+      /** Present if some are not scored, since they come before `fitFrom`, are imported or are held out. */
       nFitted?: number;
+      nImported?: number;
       /** The step to which the times are rounded, or 0. Format 1 does not have it. */
       timeStep?: number;
       /** Of the events as the model sees them, which the input's flags also shape. */
@@ -56,8 +58,9 @@ export function withoutHeldOut(data: McmcData): McmcData {
 export function describeRun(data: McmcData, facts: DataFacts, settings: Settings): RunRecord {
   const { hash, timeOrigin, period, projection, kmPerUnit, notes = [], warnings = [] } = data;
   const { area, window, meanDensity, minMagnitude, fitFrom, testFrom } = data.domain;
-  const { t } = trainingPart(data).events;
-  const nFitted = t.length - countBefore(t, fitFrom ?? -Infinity);
+  const training = trainingPart(data);
+  const { t } = training.events;
+  const nFitted = (findTargets(training.events, historyOf(training)) ?? t).length;
   return {
     version: VERSION,
     seed: settings.seed,
@@ -66,6 +69,8 @@ export function describeRun(data: McmcData, facts: DataFacts, settings: Settings
     input: {
       n: data.events.t.length,
       nFitted: nFitted < data.events.t.length ? nFitted : undefined,
+      nImported: data.events.imported && sum(data.events.imported),
+      types: data.domain.types,
       hash,
       eventsHash: hashOfEvents(data),
       area,
@@ -138,7 +143,7 @@ export function checkSameColumns(folder: string, { settings }: RunRecord, data: 
   const lost = Object.keys(settings.priors).filter((name) => !now.includes(name));
   if (lost.length === 0) return;
   throw new InputError(
-    `Cannot resume ${folder}: it has ${lost.join(', ')}. Repeat --marks, --covariates and ` +
+    `Cannot resume ${folder}: it has ${lost.join(', ')}. Repeat --marks, --types, --covariates and ` +
       '--magnitude as they were, or start a new run with --out.',
   );
 }
@@ -168,11 +173,22 @@ export function hashOfEvents({ events, domain, coarse }: McmcData): string {
   const { minMagnitude, fitFrom, testFrom, covariates, boundary = [] } = domain;
   const limits = [minMagnitude, fitFrom, testFrom];
   if (limits.some((limit) => limit !== undefined)) hash.update(JSON.stringify(limits));
-  const { t, x, y, density, magnitude, marks, covariateRow } = events;
+  const { t, x, y, density, magnitude, marks, covariateRow, imported, type } = events;
   const tables = [coarse, marks, covariates, covariates?.columns].flatMap((table) =>
     Object.values<unknown>({ ...table }),
   );
-  for (const part of [t, x, y, density, magnitude, covariateRow, ...tables, ...boundary]) {
+  for (const part of [
+    t,
+    x,
+    y,
+    density,
+    magnitude,
+    covariateRow,
+    imported,
+    type,
+    ...tables,
+    ...boundary,
+  ]) {
     if (part instanceof Float64Array || part instanceof Uint32Array) hash.update(part);
   }
   return hash.digest('hex');

@@ -175,7 +175,7 @@ function checkSome(
   const entries = Object.entries(given).map(([name, unchecked]) => {
     const parameter = parameterNamed(name);
     const value = checkValue(parameter, unchecked);
-    if (parameter.isReal) return [name, value] as const;
+    if (parameter.isReal || (value === 0 && role === 'fixed')) return [name, value] as const;
     if (!(Math.abs(Math.log(value)) < LARGEST_LOG)) {
       throw new InputError(`The ${role} ${name} of ${value} is too extreme. Give a plausible one.`);
     }

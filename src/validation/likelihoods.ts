@@ -88,6 +88,8 @@ async function solveByReference(
       options: { ...domain, background: 'paper', ...own.choice, ...own.likelihood },
       values: { ...BACKGROUND, ...parameters, ...own.values },
     };
+    // Each type has a weight of its own.
+    if (domain.types) delete outbreak.values.mu0;
     const reference = await evaluate(outbreak, { backend: 'reference' }, 1, context);
     outbreaks.push({ ...outbreak, reference });
   }

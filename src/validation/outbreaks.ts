@@ -40,6 +40,13 @@ export const CASES: Record<string, ModelCase[]> = {
       values: { sigma_r: 0.3, walk_1: 1, walk_2: -1.5, walk_3: 0.5 },
     },
   ],
+  ', types and imports': [
+    {
+      choice: {},
+      simulation: { types: ['A', 'B'], imported: 50, parameters: { xi_A_A: 0.5, xi_B_A: 0 } },
+      values: { mu0_A: 0.3, mu0_B: 0.5 },
+    },
+  ],
   // In so small a square, about a tenth of the offspring are lost.
   ', edges': [{ choice: { edge: 'correct' }, simulation: { size: 15 } }],
 };

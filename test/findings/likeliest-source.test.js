@@ -57,7 +57,7 @@ for (const [name, { events: own, choice = {}, values }] of Object.entries(CASES)
     const { trigger } = await buildModel({ events, domain }, { background: 'level', ...choice });
     const term = (i, j) =>
       j < 0 ? -Infinity : logTerm(events, values, choice.model === 'varying', i, j);
-    const beaten = likeliestSources(trigger, values, events, 0).filter((found, i) => {
+    const beaten = likeliestSources(trigger, values, events).filter((found, i) => {
       let best = -Infinity;
       for (let j = 0; j < i; j++) best = Math.max(best, term(i, j));
       if (best === -Infinity) return found !== -1;
@@ -68,8 +68,9 @@ for (const [name, { events: own, choice = {}, values }] of Object.entries(CASES)
 }
 
 t.test('events of the history are sources, but have none', async (t) => {
-  const { trigger } = await buildModel(towns, { background: 'level' });
-  const sources = likeliestSources(trigger, PLAIN, towns.events, 100);
+  const data = { ...towns, domain: { ...towns.domain, fitFrom: times[100] } };
+  const { trigger, strata } = await buildModel(data, { background: 'level' });
+  const sources = likeliestSources(trigger, PLAIN, towns.events, strata);
   t.ok(sources.subarray(0, 100).every((source) => source === -1));
   t.ok(sources.subarray(100).some((source) => source >= 0 && source < 100));
 });

@@ -155,7 +155,7 @@ t.test(
   async (t) => {
     const coarse = gridCells(towns.events, 20);
     const model = await buildModel({ ...towns, coarse }, { background: 'learned' });
-    const rungs = model.data.precomputed.space.rungs;
+    const rungs = model.data.precomputed[0].space.rungs;
     const cellOf = (i) => coarse.cells.slice(6 * i, 6 * i + 2).join();
     const { values } = rungs.find(({ name }) => name === 'region');
     const wanted = values.map(
@@ -174,7 +174,7 @@ t.test('where places repeat, the narrowest rung is the floor under sigma_x', asy
   );
   assertRelative(
     t,
-    model.data.precomputed.space.rungs.at(-1).bandwidth,
+    model.data.precomputed[0].space.rungs.at(-1).bandwidth,
     1 / Math.sqrt(2 * Math.PI),
     1e-12,
   );

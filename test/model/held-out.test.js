@@ -58,7 +58,7 @@ t.test("a learned background's rungs reach the later events as direct sums do", 
     domain: { ...all.domain, window: [TEST_FROM, 365] },
     coarse: { kind: 'cells', cells: all.coarse.cells.subarray(6 * firstHeldOut) },
   };
-  const { name, bandwidth } = model.data.precomputed.space.rungs.at(-2);
+  const { name, bandwidth } = model.data.precomputed[0].space.rungs.at(-2);
   const weights = { [`weight_space_${name}`]: 1, weight_space_region: 1, weight_time_level: 1 };
   const values = { rate: 2, ...model.background.nuisance.check(weights) };
   const { factors, baseline, expected } = await model.background.project(values, later, {

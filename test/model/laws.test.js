@@ -125,7 +125,7 @@ t.test('a humped law needs only its line in the table to be simulated and traced
   assertUniform(t, shares, 'delays');
 
   const parts = { delay: DELAYS.humped, distance: DISTANCES.gaussian };
-  const sources = likeliestSources({ parts, sources: () => ({}) }, values, events, 0);
+  const sources = likeliestSources({ parts, sources: () => ({}) }, values, events);
   const term = (i, j) =>
     Math.log(delay.density(times[i] - times[j])) - ((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2) / 2;
   const isBeaten = (i) => times.some((_, j) => j < i && term(i, j) > term(i, sources[i]) + 1e-9);

@@ -45,10 +45,11 @@ export function makeTriggerProblem({
 
   const column = (draw) => Float64Array.from({ length: n }, draw);
   const history = Math.floor(skipped * n);
+  const targets = Uint32Array.from({ length: n - history }, (_, k) => history + k);
   // The intensities stay clear of their floor, however faint the offsets are.
   const logFactor = Math.max(0, -Math.log(offset) - 60);
   const factors = [{ columns: [column(() => 10 ** random.normal()).slice(history)] }];
-  const problem = { events, history, window: extent(t), factors, hasHeavyTails: true };
+  const problem = { events, targets, window: extent(t), factors, hasHeavyTails: true };
   const query = {
     baseline: { logFactor: logFactor + Math.log(offset), coefficients: [[1]] },
     trigger: { logFactor, kernel },

@@ -64,6 +64,7 @@ export function define(command: Command): void {
       'waves in time (default: 2, or 0 under etas or with covariates)',
       parseIntegerFrom(0),
     )
+    .option('--imported <n>', 'expected imported events, besides (default: none)', parsePositive)
     .option('--towns <n>', 'put it in this many towns (default: 0, even)', parseIntegerFrom(0))
     .option('--covariates <names>', 'standard normal by region and period', parseListOf(String))
     .option('--grid <n>', 'regions along each side, for covariates (default: 4)', parseCount)
@@ -74,6 +75,7 @@ export function define(command: Command): void {
     .option('--reproduction-steps <list>', 'factors of xi0 from these times: 90=0.5', parseFactors)
     .option('--reproduction-course <list>', 'the same, joined smoothly: 0=1,90=0.5', parseFactors)
     .option('--marks <list>', 'standard normal, or with levels: age,strain=B/C', parseMarks)
+    .option('--types <names>', 'such as A,B, with xi_A_B in place of xi0', parseListOf(String))
     .addOption(choice('--edge <name>', 'under correct, offspring outside are lost', EDGES))
     .optionsGroup('Magnitudes:')
     .option('--b-value <b>', 'of the Gutenberg-Richter law (default: 1)', parsePositive)
@@ -140,7 +142,8 @@ function printSummary(summary: ReturnType<typeof summarise>, out: string): void 
   print(`Wrote ${formatCount(n)} events to ${out}, ${formatCount(triggered)} of them triggered.`);
   print(`Model ${model}, ${values.join(', ')}, seed ${seed}.`);
   if (branching_ratio !== parameters.xi0) {
-    print(`Over marks and magnitudes, the branching ratio is ${formatNumber(branching_ratio)}.`);
+    const over = 'xi0' in parameters ? 'marks and magnitudes' : 'all types';
+    print(`Over ${over}, the branching ratio is ${formatNumber(branching_ratio)}.`);
   }
   if (mean_density) print(`The mean density over the square is ${formatNumber(mean_density, 6)}.`);
   if (!summary.regions) return;

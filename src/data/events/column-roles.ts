@@ -11,6 +11,7 @@ import type { RowKeys } from '../counts/row-shape.js';
 import { findDensityColumn } from '../space/densities.js';
 import {
   findCoordinates,
+  traitColumns,
   usedColumns,
   type CoordinateColumns,
   type EventColumns,
@@ -27,8 +28,9 @@ import { plainKey, distinctKeys, type KeyField } from '../regions/keys.js';
 import { US_COUNTIES } from '../regions/us-counties.js';
 
 /** A mark is no count, whatever it is called, unless --count says so. */
-function withMarksUnnamed(table: TableHead, { marks = [] }: EventColumns, options: InputOptions) {
+function withMarksUnnamed(table: TableHead, columns: EventColumns, options: InputOptions) {
   if (options.count !== undefined) return table;
+  const marks = traitColumns(columns);
   return { ...table, columns: table.columns.map((name, i) => (marks.includes(i) ? '' : name)) };
 }
 
@@ -67,7 +69,7 @@ function findCount(
 
 /** The region may be a mark too. */
 function besideMarks(columns: EventColumns): number[] {
-  return usedColumns({ ...columns, marks: [] });
+  return usedColumns({ ...columns, marks: [], types: undefined });
 }
 
 /** Small planar coordinates pass for degrees in GeoJSON, so the events' own say which the map's are. */
@@ -120,6 +122,15 @@ export function findColumns(
   columns.density = findDensityColumn(table, files, options);
   columns.magnitude = findMagnitudeColumn(table, options);
   columns.marks = namedColumns(table, namesIn(options.marks), '--marks');
+  for (const role of ['types', 'imported'] as const) {
+    const name = options[role];
+    if (name !== undefined) [columns[role]] = namedColumns(table, [name], `--${role}`);
+  }
+  if (columns.marks.some((column) => column === columns.types)) {
+    throw new InputError(
+      'Each type has its own number of offspring already. Leave the column of --types out of --marks.',
+    );
+  }
   columns.count = findCount(table, files, columns, options);
   const findRegion = options.exactLocations ? findRegionColumnOfPoints : findRegionColumn;
   const { column, field } = findRegion(table, files, besideMarks(columns), options.region);

@@ -22,12 +22,19 @@ export interface EventColumns {
   density?: number;
   magnitude?: number;
   marks?: number[];
+  types?: number;
+  imported?: number;
+}
+
+/** Those that tell one event from another, whatever their names suggest. */
+export function traitColumns({ marks = [], types, imported }: EventColumns): number[] {
+  return [...marks, types, imported].filter((i) => i !== undefined);
 }
 
 export function usedColumns(columns: EventColumns): number[] {
-  const { time, coordinates, region, count, density, magnitude, marks = [] } = columns;
+  const { time, coordinates, region, count, density, magnitude } = columns;
   const others = [coordinates?.x, coordinates?.y, region, count, density, magnitude];
-  return [...time, ...others.filter((i) => i !== undefined), ...marks];
+  return [...time, ...others.filter((i) => i !== undefined), ...traitColumns(columns)];
 }
 
 export interface CoordinateColumns {

@@ -31,6 +31,8 @@ export interface EventFile {
   regionOfRow?: Float64Array;
   study?: StudyArea;
   marks: RawColumn[];
+  types?: RawColumn;
+  imported?: RawColumn;
   blasts?: Blasts;
   /** Set if the rows have counts. */
   counts?: CountFacts;
@@ -69,6 +71,8 @@ export async function readEventFile(
       weekFormat,
       lateSamples,
       marks,
+      types,
+      imported,
       blasts,
       keys,
       counts: countColumns,
@@ -94,7 +98,10 @@ export async function readEventFile(
         areDates,
         timeName,
         precision,
-        marks,
+        // A number of imported cases is a part of the count, and a yes or no sets rows apart.
+        marks: [...marks, types, imported?.numbers.every(Number.isNaN) && imported].filter(
+          (column) => typeof column === 'object',
+        ),
       };
       counts = cleanCounts(records, source, countColumns, options, remarks);
     }
@@ -111,6 +118,8 @@ export async function readEventFile(
       regionOfRow,
       study: outline && studyAreaOf(outline, areDegrees),
       marks,
+      types,
+      imported,
       blasts,
       counts,
       weekFormat,

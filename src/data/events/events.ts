@@ -16,6 +16,10 @@ export interface Events {
   marks?: Columns;
   /** Each event's row of the domain's covariates. */
   covariateRow?: Float64Array;
+  /** 1 for an event that is known to come from outside, and else 0. It excites, but is not scored. */
+  imported?: Float64Array;
+  /** Each event's index into the domain's `types`. */
+  type?: Float64Array;
 }
 
 export type Columns = Record<string, Float64Array>;
@@ -53,6 +57,8 @@ export interface Domain {
   covariates?: Covariates;
   /** The threshold from which magnitudes count. */
   minMagnitude?: number;
+  /** The names of the types of event, as they stand in `xi_A_B` and `rate_A`. */
+  types?: readonly string[];
   /** Events before this time excite later ones, but are not scored. */
   fitFrom?: number;
   /** Events from this time on are held out of the fit. */
@@ -103,7 +109,7 @@ export function mapColumns(columns: Columns, change: (column: Float64Array) => F
 
 function mapEvents(events: Events, change: (column: Float64Array) => Float64Array): Events {
   const changed: Events = { t: change(events.t), x: change(events.x), y: change(events.y) };
-  for (const name of ['density', 'magnitude', 'covariateRow'] as const) {
+  for (const name of ['density', 'magnitude', 'covariateRow', 'imported', 'type'] as const) {
     if (events[name]) changed[name] = change(events[name]);
   }
   if (events.marks) changed.marks = mapColumns(events.marks, change);

@@ -54,6 +54,10 @@ export interface InputOptions extends TableOptions {
   exactLocations?: boolean;
   /** Columns of the events that productivity depends on: a list, or names with commas between. */
   marks?: string | readonly string[];
+  /** The column that sorts the events into types, each with its own offspring and background. */
+  types?: string;
+  /** The column that says whether a row's events come from outside, or how many of them do. */
+  imported?: string;
   /** Columns of the region table that the background depends on, given likewise. */
   covariates?: string | readonly string[];
   /** The path of a map of the area observed. Events outside are left out. */
@@ -86,6 +90,8 @@ const TEXT_OPTIONS = [
   'regionTable',
   'boundary',
   'magnitude',
+  'types',
+  'imported',
   'encoding',
   'sheet',
 ] as const;

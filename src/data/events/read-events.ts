@@ -1,6 +1,7 @@
 import { InputError } from '../../support/errors.js';
 import { formatNumber } from '../../support/format.js';
 import { freshSeed, Random } from '../../math/random.js';
+import { sum } from '../../math/vectors.js';
 import { blastWarning } from './blasts.js';
 import { chooseBoundary } from '../space/boundary.js';
 import { drawLocations } from '../space/coarse-locations.js';
@@ -15,7 +16,8 @@ import { distortionWarning } from '../space/geography.js';
 import { checkInputOptions, type InputOptions } from './input-options.js';
 import { settleThreshold } from './magnitudes.js';
 import { findPopulation, type Setting } from '../space/population.js';
-import { encodeColumns } from '../predictors/encode.js';
+import { encodeColumns, encodeTypes } from '../predictors/encode.js';
+import { importedOfRows, markImported } from '../predictors/imported.js';
 import { KM_PER_MILE } from '../space/projection.js';
 import type { SplitRecords } from './records.js';
 import { regionShapesOf, regionsOfEvents } from '../regions/results.js';
@@ -88,10 +90,22 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   if (density && options.meanDensity) checkMeanDensity(density, options.meanDensity, warnings);
   const magnitude = records.magnitude && reorder(records.magnitude, recordOf);
   const marks = marksOf(setting, rows, notes);
+  const { type, types } = typesOf(setting, rows, notes) ?? {};
+  const imported = importedOf(setting, streams, notes);
   notes.push(describeWindow(timeline, units.time, options.window !== undefined));
   notes.push(`Read ${counted(t.length, 'event')}.`, ...splitNotes);
   return withoutUndefined<Dataset>({
-    events: withoutUndefined<Events>({ t, x, y, density, magnitude, marks, covariateRow }),
+    events: withoutUndefined<Events>({
+      t,
+      x,
+      y,
+      density,
+      magnitude,
+      marks,
+      covariateRow,
+      imported,
+      type,
+    }),
     domain: withoutUndefined<Domain>({
       area,
       window: [modelTime(timeline, timeline.start), modelTime(timeline, timeline.end)],
@@ -99,6 +113,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
       boundary,
       covariates,
       minMagnitude,
+      types,
       fitFrom: split.fitFrom,
       testFrom: split.testFrom,
     }),
@@ -134,6 +149,32 @@ function marksOf({ file, t, split }: Setting, rows: Uint32Array, notes: string[]
     { kind: 'mark', file: file.name, rows: fromZero, training },
     notes,
   );
+}
+
+function typesOf({ file, t, split }: Setting, rows: Uint32Array, notes: string[]) {
+  if (!file.types) return undefined;
+  const training = countBefore(t, split.testFrom ?? Infinity);
+  const fromZero = rows.map((row) => row - 1);
+  return encodeTypes(
+    file.types,
+    { kind: 'type', file: file.name, rows: fromZero, training },
+    notes,
+  );
+}
+
+function importedOf({ file, recordOf }: Setting, streams: Streams, notes: string[]) {
+  const { imported: raw, records, counts } = file;
+  if (!raw) return undefined;
+  if (counts?.cumulative && raw.numbers.some((number) => number > 0)) {
+    throw new InputError(
+      'The counts are running totals, so it is unclear what the numbers of --imported count. ' +
+        'Give both as new cases, or give imported cases rows of their own, marked yes.',
+    );
+  }
+  const ofRecords = importedOfRows(raw, records.row, records.count, notes);
+  const imported = markImported(ofRecords, records.count, recordOf, () => streams('imported'));
+  notes.push(`Imported: ${counted(sum(imported), 'event')}, which only excite others.`);
+  return imported;
 }
 
 /** A seed that the user did not give is noted, but only if something is drawn. */

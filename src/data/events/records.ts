@@ -3,7 +3,12 @@ import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { blastReader } from './blasts.js';
 import { sampleLateColumns } from '../counts/row-shape.js';
-import { usedColumns, type CoordinateColumns, type EventColumns } from './event-columns.js';
+import {
+  traitColumns,
+  usedColumns,
+  type CoordinateColumns,
+  type EventColumns,
+} from './event-columns.js';
 import { GrowingColumn, rowNumbers } from '../cells/growing-column.js';
 import { numberReader, type CellReader } from '../cells/numbers.js';
 import { rawColumnReader } from '../predictors/raw-column.js';
@@ -49,7 +54,10 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
       ? undefined
       : countsReader(table, { time: columns.time, count, taken: usedColumns(columns) }, timeFormat);
   const marks = (columns.marks ?? []).map((column) => rawColumnReader(table, column));
-  const types = blastReader(table, columns.marks);
+  const [kinds, imported] = [columns.types, columns.imported].map((column) =>
+    column === undefined ? undefined : rawColumnReader(table, column),
+  );
+  const types = blastReader(table, traitColumns(columns));
   const late = counts ? undefined : sampleLateColumns(table);
   await table.forEachRow((cells, line) => {
     time.read(cells, line);
@@ -57,6 +65,8 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
     late?.read(cells);
     types?.read(cells);
     for (const mark of marks) mark.read(cells);
+    kinds?.read(cells);
+    imported?.read(cells);
     for (const { read, values } of fields) values.push(read(cells, line));
   });
   const { values: t, areDates, reading, precision, weekFormat } = time.finish();
@@ -73,6 +83,8 @@ export async function readRecords(table: Table, columns: EventColumns, timeForma
     counts: ofCounts?.columns,
     lateSamples: late?.samples ?? [],
     marks: marks.map((mark) => mark.finish()),
+    types: kinds?.finish(),
+    imported: imported?.finish(),
     blasts: types?.blasts,
     keys: [...keys.keys()],
   };

@@ -13,7 +13,11 @@ import { MOST_LEVELS, textAt, tooManyLevels, type RawColumn } from './raw-column
 const KINDS = {
   mark: { heading: 'Mark', flag: '--marks', prefix: 'mark_', intercept: 'xi0' },
   covariate: { heading: 'Covariate', flag: '--covariates', prefix: 'beta_', intercept: 'rate' },
+  type: { heading: 'Types', flag: '--types', prefix: 'xi_', intercept: 'xi0' },
 };
+
+/** Their pairs make 144 parameters. */
+const MOST_TYPES = 12;
 
 /** The events, or the regions and periods, that the columns are wanted for. */
 export interface ColumnEntries {
@@ -45,6 +49,35 @@ export function encodeColumns(raw: RawColumn[], entries: ColumnEntries, notes: s
   checkDistinctNames(encoded, KINDS[entries.kind].prefix);
   checkEstimable(encoded, entries);
   return Object.fromEntries(encoded.map(({ name, values }) => [name, values]));
+}
+
+/** Each entry's index among the types' names. Numbers are names like any other. */
+export function encodeTypes(raw: RawColumn, entries: ColumnEntries, notes: string[]) {
+  const levels = findLevels(raw, entries);
+  if (levels.length === 1 || levels.length > MOST_TYPES) {
+    throw new InputError(
+      `--types needs from 2 to ${MOST_TYPES} types, since each pair has a parameter, but the column ` +
+        `${quote(raw.name)} has ${levels.length}. ${levels.length > 1 ? 'Group them' : 'Leave it out'}.`,
+    );
+  }
+  const types = levels.map((level, k) => identifierOf(level) || `type${k + 1}`);
+  const pairs = types.flatMap((source, a) =>
+    types.map((target, b) => ({
+      name: `${source}_${target}`,
+      source: `${quote(levels[a])} with ${quote(levels[b])}`,
+    })),
+  );
+  checkDistinctNames(pairs, KINDS.type.prefix);
+  const indexOf = new Map(levels.map((level, k) => [level, k]));
+  const type = Float64Array.from(entries.rows, (row) => indexOf.get(textAt(raw, row))!);
+  const counts = types.map(() => 0);
+  for (const own of type) counts[own]++;
+  const each = types.map((name, k) => {
+    const spelt = name === levels[k] ? '' : ` for ${quote(levels[k])}`;
+    return `${name}${spelt} (${formatCount(counts[k])})`;
+  });
+  notes.push(`Types in ${quote(raw.name)}: ${each.join(', ')}.`);
+  return { type, types };
 }
 
 const subjectOf = ({ name }: RawColumn, { kind, file }: ColumnEntries) =>

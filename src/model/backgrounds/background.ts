@@ -65,7 +65,11 @@ export function carry(later: Background, values: Values): Promise<CarriedBackgro
 }
 
 /** A part of a background: `rate` events in a unit of time, and how they are spread in space. */
-export type BackgroundLayer = { rate: number } & (
+export type BackgroundLayer = {
+  rate: number;
+  /** With types: the one that it belongs to, whose events stand for all below. */
+  of?: { type: number; scored: Observations };
+} & (
   | { over: 'area' }
   /** `weight` is each event's chance of being from this layer, up to a factor. */
   | { over: 'population'; weight?: Float64Array }

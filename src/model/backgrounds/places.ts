@@ -38,6 +38,8 @@ export interface PlacedRate {
   start: number;
   stop: number;
   rate: number;
+  /** Of its events, if there are types. */
+  type?: number;
 }
 
 export interface BackgroundPlaces {
@@ -68,7 +70,7 @@ export interface PlacesOptions extends Pick<Dataset, 'regionShapes' | 'projectio
  * region stays as in its last period. Without a boundary or a map, the area is the events' box.
  */
 export function backgroundPlaces(
-  { background, scored }: { background: Background; scored: Observations },
+  { background, scored }: { background: Pick<Background, 'layers'>; scored: Observations },
   values: Values,
   options: PlacesOptions = {},
 ): BackgroundPlaces {
@@ -77,23 +79,28 @@ export function backgroundPlaces(
   const shapes: Shape[] = regions?.map(({ polygons }) => areaShape(polygons)) ?? [];
   const indexOfKey = new Map(regions?.map(({ key }, index) => [key, index]));
   const parts: PlacedRate[] = [];
-  const addPart = (shape: number, rate: number, period: Domain['window'] = window) => {
-    const [start, stop] = [Math.max(period[0], window[0]), Math.min(period[1], window[1])];
-    if (stop > start) parts.push({ shape, start, stop, rate });
-  };
   for (const layer of background.layers(values)) {
+    const ofType = layer.of && { type: layer.of.type };
+    const addPart = (shape: number, rate: number, period: Domain['window'] = window) => {
+      const [start, stop] = [Math.max(period[0], window[0]), Math.min(period[1], window[1])];
+      if (stop > start) parts.push({ shape, start, stop, rate, ...ofType });
+    };
     if (layer.over === 'region') {
       const shape = indexOfKey.get(layer.key);
       if (shape === undefined) throw new InputError(`The map has no region ${layer.key}.`);
       addPart(shape, layer.rate, layer.period);
       continue;
     }
-    const weights = regions && weighRegions(layer, regions, scored, options.regionCounts);
+    // The area and the population are the same for every type, and all the events outline them.
+    const isShared = layer.over === 'area' || (layer.over === 'population' && !layer.weight);
+    const own = (!isShared && layer.of?.scored) || scored;
+    const counts = layer.of || scored.events.imported ? undefined : options.regionCounts;
+    const weights = regions && weighRegions(layer, regions, own, counts);
     if (weights) {
       const total = sum(weights);
       weights.forEach((weight, shape) => addPart(shape, (layer.rate * weight) / total));
     } else {
-      addPart(shapes.push(shapeOf(layer, scored, options)) - 1, layer.rate);
+      addPart(shapes.push(shapeOf(layer, own, options)) - 1, layer.rate);
     }
   }
   return { shapes, parts, boundary: regions && boundary && toPlainRings(boundary) };

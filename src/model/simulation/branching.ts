@@ -2,6 +2,7 @@
 // events, and `branch` draws all that follows from them.
 import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
+import { sum, type Rows } from '../../math/vectors.js';
 import { drawWithin, shareWithin, type Delay } from '../laws/delay.js';
 import type { Values } from '../parameters.js';
 import { factorAt, greatestFactorFrom, type Course } from '../../engine/integrals/course.js';
@@ -24,6 +25,8 @@ export interface BranchingProcess {
   /** R(t). Default: 1 throughout. */
   course?: Course;
   traits: Traits;
+  /** With types: the offspring of each pair, in place of xi0. A row is for a type of source. */
+  matrix?: Rows;
   /** Present if the density at a source shortens its lengthscale. */
   densityAt?(x: number, y: number): number;
   /** Present if offspring that fall elsewhere are never seen, and have none of their own. */
@@ -38,6 +41,7 @@ export interface ParentEvent {
   lengthscale: number;
   /** What its offspring name as their parent. */
   index: number;
+  type?: number;
 }
 
 /** A source that lies outside may never place an offspring inside. */
@@ -54,6 +58,8 @@ export class Outbreak {
   readonly x: number[] = [];
   readonly y: number[] = [];
   readonly parent: number[] = [];
+  /** Empty without types. */
+  readonly type: number[] = [];
   /** A column for each of the traits' names. */
   readonly traits: number[][];
   private proposals = 0;
@@ -70,12 +76,13 @@ export class Outbreak {
     if (!(this.t.length + count <= this.mostEvents)) throw new Explosion();
   }
 
-  add(t: number, x: number, y: number, parent = -1): void {
+  add(t: number, x: number, y: number, type = 0, parent = -1): void {
     this.checkRoomFor(1);
     this.t.push(t);
     this.x.push(x);
     this.y.push(y);
     this.parent.push(parent);
+    if (this.process.matrix) this.type.push(type);
     if (this.traits.length === 0) return;
     this.process.traits.draw(this.random).forEach((value, k) => this.traits[k].push(value));
   }
@@ -92,7 +99,8 @@ export class Outbreak {
       const [east, north] = process.distance.drawOffset(process.values, random);
       const x = source.x + source.lengthscale * east;
       const y = source.y + source.lengthscale * north;
-      if (process.holds?.(x, y) ?? true) return this.add(time, x, y, source.index);
+      if (process.holds?.(x, y) ?? true)
+        return this.add(time, x, y, this.drawType(source), source.index);
     }
   }
 
@@ -108,7 +116,7 @@ export class Outbreak {
       if (count === 0) continue;
       if (!course && !process.holds) this.checkRoomFor(count);
       const lengthscale = lengthscaleOf(values, process.densityAt?.(x[i], y[i]), excesses?.[i]);
-      const source = { x: x[i], y: y[i], lengthscale, index: i };
+      const source = { x: x[i], y: y[i], lengthscale, index: i, type: this.type[i] };
       for (let k = 0; k < count; k++) {
         this.propose(source, Math.min(end, t[i] + drawWithin(delays, left, random)), bound);
       }
@@ -121,8 +129,24 @@ export class Outbreak {
     for (let k = 0; k < this.traits.length; k++) {
       log += values[traits.names[k]] * this.traits[k][event];
     }
-    return values.xi0 * Math.exp(log);
+    return baseOffspring(this.process, this.type[event]) * Math.exp(log);
   }
+
+  private drawType({ type }: ParentEvent): number {
+    const row = this.process.matrix?.[type!];
+    if (!row) return 0;
+    let left = sum(row) * this.random.uniform();
+    const drawn = row.findIndex((offspring) => (left -= offspring) < 0);
+    return drawn < 0 ? row.findLastIndex(Boolean) : drawn;
+  }
+}
+
+/** Of an event of this type, if there are types, and whose traits are zero. */
+export function baseOffspring(
+  { values, matrix }: Pick<BranchingProcess, 'values' | 'matrix'>,
+  type = 0,
+): number {
+  return matrix ? sum(matrix[type]) : values.xi0;
 }
 
 /** `excess` is the source's magnitude less the threshold. */

@@ -16,6 +16,8 @@ export function eventsCsv({ events, parent, domain }: SpacetimeSimulation, laws:
         ? marks[name]
         : Array.from(t, (_, i) => law.find((level) => marks[`${name}_${level}`]?.[i]) ?? law[0]);
   }
+  if (events.type) columns.type = Array.from(events.type, (type) => domain.types![type]);
+  if (events.imported) columns.imported = events.imported;
   if (covariateRow) {
     columns.region = Array.from(covariateRow, (row) => domain.covariates!.region[row]);
   }

@@ -24,6 +24,13 @@ export function checkNames(what: string, given: unknown): string[] {
   throw new InputError(`"${taken}" names another column already. Rename it in ${what}.`);
 }
 
+/** In alphabetical order, as a fit has them. */
+export function checkTypes(given: unknown): string[] {
+  const types = checkWords('types', given);
+  if (types.length >= 2) return types.toSorted((a, b) => a.localeCompare(b, 'en'));
+  throw new InputError(`types must name two or more types, but is ${shown(given)}.`);
+}
+
 /** Levels are put in alphabetical order, since a fit compares the others with the first. */
 export function checkMarks(marks: MarkLaws): MarkLaws {
   checkObject('marks', marks, "{ age: 'normal', strain: ['B', 'C'] }");

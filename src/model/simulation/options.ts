@@ -6,9 +6,10 @@ import { checkModelOptions, type ModelChoice } from '../choice.js';
 import { parametersOf, type Terms } from '../parameter-table.js';
 import type { ModelName, TriggerParameters, Values } from '../parameters.js';
 import type { Course } from '../../engine/integrals/course.js';
+import { pairNames } from '../trigger/mixing.js';
 import type { DelayName, DistanceName, EdgeName } from '../trigger/table.js';
 import type { MagnitudeLaw } from './magnitudes.js';
-import { checkMarks, checkNames } from './names.js';
+import { checkMarks, checkNames, checkTypes } from './names.js';
 import { markColumns, type MarkLaws } from './traits.js';
 
 type Factors = readonly (readonly [time: number, factor: number])[];
@@ -37,6 +38,10 @@ export interface SpacetimeSimulationOptions {
   /** Or else log R(t) is linear between these points, and level before and after them. */
   reproductionCourse?: Factors;
   marks?: MarkLaws;
+  /** The names of types, which share the background equally. `xi_A_B` then takes the place of xi0. */
+  types?: readonly string[];
+  /** The expected number of imported events, which fall where the background does. Default none. */
+  imported?: number;
   /** The names of covariates, which are standard normal in each region and period. */
   covariates?: readonly string[];
   /** With covariates: the regions along each side of the square. Default 4. */
@@ -67,6 +72,8 @@ const OPTION_NAMES = [
   'reproductionSteps',
   'reproductionCourse',
   'marks',
+  'types',
+  'imported',
   'covariates',
   'grid',
   'periods',
@@ -88,7 +95,17 @@ export function checkSimulationOptions(options: SpacetimeSimulationOptions) {
   checkRegionOptions(options, hasRegions);
   const marks = checkMarks(options.marks ?? {});
   const magnitudes = checkMagnitudes(options);
-  const terms = { marks: markColumns(marks), covariates, hasMagnitudes: Boolean(magnitudes) };
+  const types = options.types && checkTypes(options.types);
+  const imported = options.imported === undefined ? 0 : checkPositive('imported', options.imported);
+  if ((types && 'type' in marks) || (imported && 'imported' in marks)) {
+    throw new InputError('A mark has the name of the column of types or of imports. Rename it.');
+  }
+  const terms = {
+    marks: markColumns(marks),
+    covariates,
+    hasMagnitudes: Boolean(magnitudes),
+    types,
+  };
   const days = checkPositive('days', options.days ?? 365);
   return {
     choice,
@@ -100,6 +117,8 @@ export function checkSimulationOptions(options: SpacetimeSimulationOptions) {
     size: checkPositive('size', options.size ?? 200),
     course: checkCourse(options, days),
     marks,
+    types,
+    imported,
     magnitudes,
     covariates,
     grid: checkInteger('grid', options.grid ?? 4, 1, MOST_GRID),
@@ -119,8 +138,9 @@ function checkRegionOptions(options: SpacetimeSimulationOptions, hasRegions: boo
 }
 
 function checkParameters(given: Partial<Values>, choice: ModelChoice, terms: Terms): Values {
-  // The option `background` stands for the first.
-  const parameters = parametersOf({ ...choice, background: 'level' }, terms).slice(1);
+  // The option `background` stands for the first, or for one of each type.
+  const typeCount = terms.types?.length ?? 1;
+  const parameters = parametersOf({ ...choice, background: 'level' }, terms).slice(typeCount);
   const names = parameters.map(({ name }) => name);
   checkKnownKeys('parameter of the simulator', given, names);
   const defaults: Values = {
@@ -129,11 +149,15 @@ function checkParameters(given: Partial<Values>, choice: ModelChoice, terms: Ter
     xi0: terms.hasMagnitudes ? 0.35 : 0.6,
     sigma_x: choice.model === 'varying' ? 10 : 1,
   };
-  const values = parameters.map(({ name, isReal, simulated, simulatedRange }) => {
+  for (const name of pairNames(terms.types ?? [])) defaults[name] = defaults.xi0 / typeCount;
+  const values = parameters.map(({ name, isReal, mayBeZero, simulated, simulatedRange }) => {
     const value = given[name] ?? simulated ?? defaults[name] ?? 0;
     if (isReal) return [name, checkRange(name, value, -20, 20)] as const;
     if (simulatedRange) return [name, checkRange(name, value, ...simulatedRange)] as const;
-    return [name, name === 'xi0' && value === 0 ? 0 : checkPositive(name, value)] as const;
+    return [
+      name,
+      (mayBeZero || name === 'xi0') && value === 0 ? 0 : checkPositive(name, value),
+    ] as const;
   });
   return Object.fromEntries(values);
 }

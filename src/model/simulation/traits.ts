@@ -1,6 +1,7 @@
 // The marks and magnitudes of made-up events. Each is drawn by itself, whatever the event's parent.
 import { mean } from '../../math/statistics.js';
 import type { Values } from '../parameters.js';
+import { reproductionScale } from '../trigger/mixing.js';
 import { ALPHA, MARK_PREFIX } from '../trigger/productivity.js';
 import type { Traits } from './branching.js';
 import { drawExcess, meanRatio, type MagnitudeLaw } from './magnitudes.js';
@@ -12,6 +13,7 @@ export interface TraitLaws {
   /** The first level of each is the one that the others are compared with. */
   marks: MarkLaws;
   magnitudes?: MagnitudeLaw;
+  types?: readonly string[];
 }
 
 /** As `Events.marks` names them. */
@@ -39,8 +41,8 @@ export function traitsOf({ marks, magnitudes }: TraitLaws): Traits {
 }
 
 /** The mean offspring of an event, where R is 1 and none is lost. */
-export function branchingRatio({ marks, magnitudes }: TraitLaws, values: Values): number {
-  let ratio = values.xi0;
+export function branchingRatio({ marks, magnitudes, types }: TraitLaws, values: Values): number {
+  let ratio = reproductionScale(values, types);
   for (const [name, law] of Object.entries(marks)) {
     const slopes = markColumns({ [name]: law }).map((column) => values[MARK_PREFIX + column]);
     ratio *= law === 'normal' ? Math.exp(slopes[0] ** 2 / 2) : mean([0, ...slopes].map(Math.exp));

@@ -12,6 +12,7 @@ import { principalAxes, product, transpose } from '../../inference/matrices.js';
 import { diagonal, dot, multiply, scale, sum, type Rows, type Vector } from '../../math/vectors.js';
 import type { Parameter, Values } from '../parameters.js';
 import { forEachOnCourse, type Course } from '../../engine/integrals/course.js';
+import { reproductionScale } from './mixing.js';
 
 const TYPICAL_STEP = 0.2;
 
@@ -48,6 +49,7 @@ export class Reproduction {
     [start, end]: readonly [number, number],
     every: number,
     sizes?: Float64Array,
+    private readonly types?: readonly string[],
   ) {
     const steps = countSteps(end - start, every);
     this.times = Array.from({ length: steps + 1 }, (_, k) => Math.min(end, start + k * every));
@@ -88,7 +90,8 @@ export class Reproduction {
   /** By the names of `columns`. */
   numbers(values: Values): Values {
     const { logs } = this.course(values);
-    const numbers = this.columns.map((name, k) => [name, values.xi0 * Math.exp(logs[k])] as const);
+    const typical = reproductionScale(values, this.types);
+    const numbers = this.columns.map((name, k) => [name, typical * Math.exp(logs[k])] as const);
     return Object.fromEntries(numbers);
   }
 

@@ -1,7 +1,15 @@
 // The trigger of some events, put together from its parts:
 //   R(t) · Σ xi0 · exp(Σ mark · m_j) · g(t − t_j) · f(x − x_j; s_j)   over earlier events j.
+// With types, a query is for the targets of one type, and its sources' types are marks like the others.
 import type { Columns, Domain, Events } from '../../data/events/events.js';
-import type { Kernel, Points, Problem, Query, Slopes } from '../../engine/engine.js';
+import {
+  LOG_OF_NOTHING,
+  type Kernel,
+  type Points,
+  type Problem,
+  type Query,
+  type Slopes,
+} from '../../engine/engine.js';
 import type { Course } from '../../engine/integrals/course.js';
 import { Edge, EDGE_ERROR } from '../../engine/integrals/edge.js';
 import type { Vector } from '../../math/vectors.js';
@@ -11,10 +19,11 @@ import type { DelayLaw } from '../laws/law.js';
 import { byDelayParameters, logDensityAtZero } from '../laws/mixture.js';
 import { addValues, type Values } from '../parameters.js';
 import { rateRatios } from '../regression.js';
+import { offspringByType, pairName } from './mixing.js';
 import { ALPHA, productivityColumns } from './productivity.js';
 
 /** What a trigger needs besides its events. */
-export interface TriggerParts extends Pick<Domain, 'minMagnitude'> {
+export interface TriggerParts extends Pick<Domain, 'minMagnitude' | 'types'> {
   delay: DelayLaw;
   distance: DistanceLaw;
   /** Whether the events' densities shorten their lengthscales. */
@@ -59,11 +68,23 @@ export class Trigger {
     return this.parts.delay === EXPONENTIAL ? 0 : MIXTURE_ERROR;
   }
 
+  /** Whether marks or magnitudes make some sources more productive than others. */
   get hasWeights(): boolean {
     return Object.keys(this.columns).length > 0;
   }
 
-  sources(values: Values): Sources {
+  /** With types, these are of the offspring of the type `target`, or else of all types. */
+  sources(values: Values, target?: number): Sources {
+    const { types } = this.parts;
+    if (!types) return this.untypedSources(values);
+    const offspring = offspringByType(types, values, target);
+    const xi0 = Math.max(...offspring);
+    const { weight, ...sources } = this.untypedSources({ ...values, xi0 });
+    const ratios = offspring.map((own) => own && own / xi0);
+    return { ...sources, weight: this.events.type!.map((a, j) => ratios[a] * (weight?.[j] ?? 1)) };
+  }
+
+  private untypedSources(values: Values): Sources {
     const sources: Sources = { productivity: values.xi0 };
     if (this.parts.isVarying) sources.density = this.events.density;
     if (!this.hasWeights) return sources;
@@ -105,10 +126,11 @@ export class Trigger {
 
   /** Its part of an engine's problem. */
   problem(drawn: Events): Omit<Problem, 'window' | 'shard'> {
-    const { delay, distance, reproduction, boundary } = this.parts;
+    const { delay, distance, reproduction, boundary, types = [] } = this.parts;
+    const ofTypes = types.map((_, type) => this.events.type!.map((own) => Number(own === type)));
     return {
       events: this.points(drawn),
-      marks: Object.values(this.columns),
+      marks: [...Object.values(this.columns), ...ofTypes],
       knots: reproduction.times,
       boundary,
       hasHeavyTails: delay !== EXPONENTIAL || distance !== GAUSSIAN,
@@ -116,17 +138,19 @@ export class Trigger {
   }
 
   /** Its part of an engine's query. */
-  query(values: Values): Pick<Query, 'trigger' | 'integral'> {
+  query(values: Values, target?: number): Pick<Query, 'trigger' | 'integral'> {
     const { delay, reproduction } = this.parts;
-    const { xi0, gamma } = values;
-    const names = Object.keys(this.columns);
+    const { xi0 = 1, gamma } = values;
+    const names = this.markNames(target);
     const { rates, shares } = delay.mixture(values);
     return {
       trigger: {
         logFactor: Math.log(xi0) + this.logNormaliser(values).value,
         kernel: this.kernel(values),
         course: reproduction.times && reproduction.course(values).logs,
-        marks: names.map((name) => values[name]),
+        marks: names.map((name) =>
+          name in this.columns ? values[name] : Math.max(Math.log(values[name]), LOG_OF_NOTHING),
+        ),
         narrowing: this.narrows(values)
           ? names.map((name) => (name === ALPHA.name ? -gamma : 0))
           : undefined,
@@ -136,19 +160,25 @@ export class Trigger {
   }
 
   /** Of the log-likelihood, from the score of that query. */
-  gradient(values: Values, slopes: Slopes, expected: number): Values {
+  gradient(values: Values, slopes: Slopes, expected: number, target?: number): Values {
     const { delay, distance, reproduction } = this.parts;
     const gradient: Values = {
-      xi0: slopes.trigger - expected,
+      ...(!this.parts.types && { xi0: slopes.trigger - expected }),
       ...distance.named(slopes),
       ...delay.named(slopes),
     };
     addValues(gradient, this.logNormaliser(values).slopes, slopes.trigger);
     addValues(gradient, byDelayParameters(delay.mixture(values), slopes.rates, slopes.shares));
-    const names = Object.keys(this.columns);
+    const names = this.markNames(target);
     names.forEach((name, k) => (gradient[name] = slopes.marks[k]));
     if (this.narrows(values)) gradient.gamma = -slopes.narrowing[names.indexOf(ALPHA.name)];
     return { ...gradient, ...reproduction.gradient?.(values, slopes.course) };
+  }
+
+  /** The parameter behind each of the problem's marks. */
+  private markNames(target = 0): string[] {
+    const { types = [] } = this.parts;
+    return [...Object.keys(this.columns), ...types.map((type) => pairName(type, types[target]))];
   }
 
   private narrows({ gamma }: Values): boolean {

@@ -1,8 +1,9 @@
 // Zip archives, and the choice among the tables of one file.
-import { unzipSync } from 'fflate';
+import { unzipSync, type UnzipFileFilter } from 'fflate';
 import { InputError, messageOf } from '../../support/errors.js';
 import { quote, quoteList } from '../cells/wording.js';
-import { readZip, type Source, type Companions } from './source.js';
+import { MOST_WHOLE_BYTES } from './limits.js';
+import { readWhole, tooLargeToHold, type Source, type Companions } from './source.js';
 
 export interface Archive {
   bytes: Buffer;
@@ -18,22 +19,25 @@ const DOCUMENTATION =
 const COMPANION = /\.(dbf|shx|prj|cpg|qix|qpj|qmd|sb[nx]|shp\.xml|gpkg-(wal|shm))$/i;
 
 export async function openArchive(source: Source): Promise<Archive> {
-  const bytes = await readZip(source);
-  const unzip = (filter: (path: string) => boolean) => {
+  const bytes = await readWhole(source);
+  const unzip = (filter: UnzipFileFilter) => {
     try {
-      return unzipSync(bytes, { filter: ({ name }) => filter(name) });
+      return unzipSync(bytes, { filter });
     } catch (error) {
       throw new InputError(
-        `Cannot unpack ${source.name} (${messageOf(error)}). Unpack it yourself, and name the table.`,
+        `Cannot unpack ${source.name} (${messageOf(error)}). Download it again, or unpack it yourself and name the table.`,
       );
     }
   };
   const paths: string[] = [];
-  unzip((path) => {
-    if (!CLUTTER.test(path)) paths.push(path);
+  let size = 0;
+  unzip(({ name, originalSize }) => {
+    size += originalSize;
+    if (!CLUTTER.test(name)) paths.push(name);
     return false;
   });
-  return { bytes, paths, unpack: (path) => Buffer.from(unzip((other) => other === path)[path]) };
+  if (size > MOST_WHOLE_BYTES) throw tooLargeToHold(source.name);
+  return { bytes, paths, unpack: (path) => Buffer.from(unzip(({ name }) => name === path)[path]) };
 }
 
 export function companionsIn(archive: Archive): Companions {

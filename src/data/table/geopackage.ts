@@ -1,9 +1,9 @@
 // A layer of points in an OGC GeoPackage, which is an SQLite database.
 import { createHash } from 'node:crypto';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempDisposableSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import sqlite, { type Database } from 'node-sqlite3-wasm';
+import { DatabaseSync } from 'node:sqlite';
 import { InputError, isInputError, messageOf } from '../../support/errors.js';
 import { chooseTable } from './archive.js';
 import { notPoints, tableOfPoints } from './fields.js';
@@ -38,8 +38,13 @@ function pointInBlob(blob: unknown, place: () => string): number[] | undefined {
   return pointInBinary(Buffer.from(blob.subarray(start)), place);
 }
 
-function readLayer(database: Database, file: string, notes: string[], wanted?: string): RowSource {
-  const layers = database.all(LAYERS) as FeatureLayer[];
+function readLayer(
+  database: DatabaseSync,
+  file: string,
+  notes: string[],
+  wanted?: string,
+): RowSource {
+  const layers = database.prepare(LAYERS).all() as FeatureLayer[];
   const ofPoints = layers.filter(({ type }) => /^((MULTI)?POINT|GEOMETRY)$/i.test(type));
   if (ofPoints.length === 0) {
     throw new InputError(`${file} has no layer of points, which events must be.`);
@@ -49,7 +54,7 @@ function readLayer(database: Database, file: string, notes: string[], wanted?: s
   const { name, shape, definition } = layer;
   // A system that the older well-known text cannot express is given in the newer.
   const wkt = (definition === 'undefined' ? layer.definition_12_063 : definition) ?? '';
-  const rows = database.all(`SELECT * FROM "${name.replaceAll('"', '""')}"`);
+  const rows = database.prepare(`SELECT * FROM "${name.replaceAll('"', '""')}"`).all();
   const features = rows.map(({ [shape]: blob, ...properties }, i) => ({
     properties,
     point: pointInBlob(blob, () => `${file}, feature ${i + 1}`),
@@ -67,15 +72,13 @@ export async function readGeoPackage(
   const bytes = await readWhole(source);
   // While a GIS has the file open, the edits that it has saved are in this log.
   const log = companions(`${source.path}-wal`);
-  const folder = mkdtempSync(join(tmpdir(), 'hawkes-'));
-  let database: Database | undefined;
+  using folder = mkdtempDisposableSync(join(tmpdir(), 'hawkes-'));
   try {
-    const copy = join(folder, 'copy.gpkg');
+    const copy = join(folder.path, 'copy.gpkg');
     writeFileSync(copy, bytes);
     if (log) writeFileSync(`${copy}-wal`, log);
-    database = new sqlite.Database(copy);
-    // Only so can this build of SQLite, which lacks shared memory, open a database that keeps a log.
-    database.exec('PRAGMA locking_mode = EXCLUSIVE');
+    // An identifier may be too long for a number.
+    using database = new DatabaseSync(copy, { readBigInts: true });
     const rows = readLayer(database, source.name, notes, wanted);
     if (!log?.length) return rows;
     notes.push(`Read ${source.name} with the saved edits in the -wal file beside it.`);
@@ -86,8 +89,5 @@ export async function readGeoPackage(
       `${source.name} is an SQLite database but no readable GeoPackage (${messageOf(error)}). ` +
         'Export the table as CSV.',
     );
-  } finally {
-    database?.close();
-    rmSync(folder, { recursive: true });
   }
 }

@@ -1,18 +1,20 @@
 // Apache Parquet, one row group at a time.
-import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { brotliDecompressSync, gunzipSync, zstdDecompressSync } from 'node:zlib';
 import { parquetMetadata, parquetReadObjects, parquetSchema, type SchemaElement } from 'hyparquet';
-import { decompressZstd } from 'hyparquet-compressors';
 import { InputError, messageOf } from '../../support/errors.js';
 import { MOST_LINES, MOST_WHOLE_BYTES, overLimit } from './limits.js';
 import { readWhole, tooLargeToHold, type Source } from './source.js';
 import { cellText, ROWS_IN_BATCH, type Row, type RowSource } from './table.js';
 
+type Decompress = (bytes: Uint8Array, options: { maxOutputLength: number }) => Buffer;
+
+const bounded = (decompress: Decompress) => (bytes: Uint8Array, size: number) =>
+  decompress(bytes, { maxOutputLength: size || 1 });
 /** Snappy comes with hyparquet. */
 const compressors = {
-  GZIP: (bytes: Uint8Array, size: number) => gunzipSync(bytes, { maxOutputLength: size || 1 }),
-  BROTLI: (bytes: Uint8Array, size: number) =>
-    brotliDecompressSync(bytes, { maxOutputLength: size || 1 }),
-  ZSTD: (bytes: Uint8Array) => decompressZstd(bytes),
+  GZIP: bounded(gunzipSync),
+  BROTLI: bounded(brotliDecompressSync),
+  ZSTD: bounded(zstdDecompressSync),
 };
 
 const TICKS_PER_MS = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };

@@ -9,7 +9,6 @@ import { MOST_STREAMED_BYTES, MOST_WHOLE_BYTES, overLimit } from './limits.js';
 
 const CHUNK_BYTES = 1 << 16;
 const GZIP = '\x1f\x8b';
-const ZIP_ENTRY = Buffer.from('PK\x01\x02', 'latin1');
 
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path.',
@@ -92,21 +91,6 @@ export async function readWhole({ name, chunks }: Source): Promise<Buffer> {
     parts.push(chunk);
   }
   return Buffer.concat(parts);
-}
-
-/** Refuses an archive whose directory declares more than can be held. */
-export async function readZip(source: Source): Promise<Buffer> {
-  const zip = await readWhole(source);
-  const endRecord = zip.lastIndexOf('PK\x05\x06', -22, 'latin1');
-  if (endRecord < 0) throw new InputError(`Cannot read ${source.name}: ${REASONS.Z_BUF_ERROR}`);
-  let size = 0;
-  let entry = zip.indexOf(ZIP_ENTRY, zip.readUInt32LE(endRecord + 16));
-  while (entry >= 0 && entry + 46 <= endRecord) {
-    size += zip.readUInt32LE(entry + 24);
-    entry = zip.indexOf(ZIP_ENTRY, entry + 46);
-  }
-  if (size > MOST_WHOLE_BYTES) throw tooLargeToHold(source.name);
-  return zip;
 }
 
 export function tooLargeToHold(name: string): InputError {

@@ -7,8 +7,8 @@ import { startsWith, tooLargeToHold, type Source } from './source.js';
 import { Utf8Decoder } from './utf8.js';
 
 interface Decoder {
-  write(bytes: Buffer): string | Promise<string>;
-  end(): string | undefined | Promise<string>;
+  write(bytes: Buffer): string;
+  end(): string | undefined;
 }
 
 const BYTE_ORDER_MARKS = [
@@ -20,6 +20,8 @@ const BYTE_ORDER_MARKS = [
 ];
 /** Below this, chardet is guessing from a few accents, and Western European is likelier. */
 const LEAST_CONFIDENCE = 50;
+/** Decoders give one of these for a byte that is no character of their encoding. */
+const UNREADABLE = /[\x80-\x9f\ufffd]/g;
 
 /** The encoding shown by a byte-order mark, or by the zero bytes of UTF-16. */
 export function markedEncoding(head: Buffer): string | undefined {
@@ -80,18 +82,18 @@ export async function* decode(source: Source, notes: string[], given?: string) {
       }
       decoder = await openDecoder(encoding, source.name, notes);
     }
-    yield decoder ? checked(await decoder.write(chunk)) : chunk.toString('latin1');
+    yield decoder ? checked(decoder.write(chunk)) : chunk.toString('latin1');
   }
-  yield checked((await decoder?.end()) ?? '');
+  yield checked(decoder?.end() ?? '');
 }
 
 /** Passes text on, and notes the first character that no decoder could read, now or earlier. */
 function lossCheck(name: string, notes: string[]): (text: string) => string {
   let isNoted = false;
   return (text) => {
-    if (isNoted || !text.includes('\ufffd')) return text;
+    if (isNoted || text.search(UNREADABLE) < 0) return text;
     isNoted = true;
-    const [example] = /.{0,20}\ufffd.{0,20}/.exec(text)!;
+    const [example] = /.{0,20}\ufffd.{0,20}/.exec(text.replace(UNREADABLE, '\ufffd'))!;
     notes.push(
       `${name} has a character that cannot be read, shown as \ufffd in ${quote(example)}. ` +
         'Correct it, or set --encoding.',

@@ -34,15 +34,15 @@ export class Utf8Decoder {
     private readonly notes: string[],
   ) {}
 
-  async write(piece: Buffer): Promise<string> {
+  write(piece: Buffer): string {
     const bytes = this.held.length > 0 ? Buffer.concat([this.held, piece]) : piece;
     const end = endOfWholeCharacters(bytes);
     this.held = bytes.subarray(end);
     return this.decode(bytes.subarray(0, end));
   }
 
-  async end(): Promise<string> {
-    const text = await this.decode(this.held);
+  end(): string {
+    const text = this.decode(this.held);
     if (this.strays > 0) {
       this.notes.push(
         `${this.name} is UTF-8 except for ${counted(this.strays, 'byte')}, read as ` +
@@ -52,18 +52,18 @@ export class Utf8Decoder {
     return text;
   }
 
-  private async decode(bytes: Buffer): Promise<string> {
-    return this.decoder.decode(isUtf8(bytes) ? bytes : await this.mend(bytes), { stream: true });
+  private decode(bytes: Buffer): string {
+    return this.decoder.decode(isUtf8(bytes) ? bytes : this.mend(bytes), { stream: true });
   }
 
-  private async mend(bytes: Buffer): Promise<Buffer> {
-    const { default: iconv } = await import('iconv-lite');
+  private mend(bytes: Buffer): Buffer {
+    const codePage = new TextDecoder(STRAY_ENCODING);
     let first: number | undefined;
     const mendOne = (sequence: string, stray: string | undefined, at: number) => {
       if (stray === undefined) return sequence;
       first ??= at;
       this.strays++;
-      const letter = iconv.decode(bytes.subarray(at, at + 1), STRAY_ENCODING);
+      const letter = codePage.decode(bytes.subarray(at, at + 1));
       return Buffer.from(letter).toString('latin1');
     };
     const text = bytes.toString('latin1').replace(SEQUENCE_OR_STRAY, mendOne);

@@ -46,12 +46,33 @@ for (const [name, options, ...wanted] of FILES) {
   });
 }
 
+t.test("the date of a model's version is not the time", async (t) => {
+  const path = table(
+    'data_iniSE,casos,versao_modelo',
+    20,
+    (i) => `${day(7 * i)},${a(i)},2024-01-02`,
+  );
+  t.equal(await cases(path), A);
+});
+
 t.test('a column for each region', async (t) => {
   const path = weekly('A,B,C,Total', (i) => [a(i), b(i), c(i), a(i) + b(i) + c(i)].join());
   t.equal(await cases(path, { series: 'all' }), A + B + C);
   t.equal(await cases(path, { series: 'B' }), B);
   t.equal(await cases(path, { series: 'A+C' }), A + C);
   t.equal(await events(path), A + B + C);
+  const list = table('date,age,weight,rooms', 20, (i) => `${day(i >> 1)},${a(i)},${b(i)},${c(i)}`);
+  t.equal(await cases(list, { series: 'all' }), 20, 'the columns of a line list are no places');
+  const german = table('Jahr,Monat,Datum,AR,MO', 20, (i) => `2021,3,${day(i)},${a(i)},${b(i)}`);
+  t.equal(await cases(german, { series: 'all' }), A + B, 'parts of the date are no places');
+  await refuses(
+    t,
+    cases(
+      weekly('A,B,deaths', (i) => [a(i), b(i), c(i)].join()),
+      { series: 'all' },
+    ),
+    /--count/,
+  );
   const counties = table('year,week,X6037,X6059', 20, (i) => `2021,${i + 1},${a(i)},${b(i)}`);
   t.equal(await events(counties, { regions: 'us-counties' }), A + B);
   const codes = table('year,week,06037,06059', 20, (i) => `2021,${i + 1},${a(i)},${b(i)}`);
@@ -72,6 +93,7 @@ t.test('a column for each week', async (t) => {
     (i) => day(7 * i),
     (i) => `2021-W${i + 1}`,
     (i) => `2021-${String(i + 1).padStart(2, '0')}`,
+    (i) => `2021_${i + 1}`,
     (i) => 202101 + i,
     (i) => `Semana ${i + 1}`,
   ];
@@ -90,6 +112,49 @@ t.test('a column for each week', async (t) => {
   await refuses(t, readSeries(faulty), /line 3, column "2021-03-02": "x4"/);
 });
 
+t.test('a grid of years by weeks or months is one series', async (t) => {
+  const upTo = (length) => [...Array(length).keys()];
+  const outline = async (...rows) => {
+    const series = await readSeries(file(rows.join('\n')));
+    return [labelAt(series, 0), series.counts];
+  };
+  // 2019 has no week 53.
+  const [first, second] = [[...upTo(52).map(a), ''], upTo(53).map(b)];
+  const wanted = ['2018-12-31', [...first.slice(0, 52), ...second]];
+  const weeks = upTo(53).map((i) => `KW${i + 1}`);
+  t.strictSame(await outline(['Jahr', weeks], [2019, first], [2020, second]), wanted);
+  t.strictSame(
+    await outline('week,2019,2020', ...upTo(53).map((i) => [i + 1, first[i], second[i]])),
+    wanted,
+  );
+  const year = upTo(12).map(a);
+  t.strictSame(
+    await outline(
+      'year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Total',
+      [2018, year, sum(year)],
+      [2019, year, sum(year)],
+    ),
+    ['2018-01-01', [...year, ...year]],
+  );
+  const points = table('t,x,y,w1,w2', 20, (i) => [i + 0.5, a(i), b(i), 3, 4].join());
+  t.equal((await readEvents(points)).events.t.length, 20, 'beside a time, w1 is no week');
+});
+
+t.test('running totals may start again each year', async (t) => {
+  const toDate = (course, i) => sum(WEEKS.slice(i < 10 ? 0 : 10, i + 1).map(course));
+  const week = (i) => (i < 10 ? `2022,${43 + i}` : `2023,${i - 9}`);
+  const totals = (ofB) =>
+    table('year,week,district,cumulative_cases', 20, (i) => [
+      `${week(i)},A,${toDate(a, i)}`,
+      `${week(i)},B,${ofB(i)}`,
+    ]);
+  const path = totals((i) => toDate(b, i));
+  t.strictSame((await readSeries(path, { series: 'A' })).counts, WEEKS.map(a));
+  t.equal(await events(path), A + B);
+  const alone = totals((i) => sum(WEEKS.slice(0, i + 1).map(b)));
+  t.equal(await events(alone), toDate(a, 19) + B, 'a fall in only some places is a correction');
+});
+
 t.test('subtotals at any level are left out', async (t) => {
   const uneven = weekly('virus,subtype,cases', (i) => [
     `Flu A,total,${a(i) + b(i)}`,
@@ -102,6 +167,13 @@ t.test('subtotals at any level are left out', async (t) => {
     weekly('age,cases', (i) => [`0-4,${a(i)}`, `5-14,${b(i)}`, `0-14,${young(i)}`, `15+,${c(i)}`]);
   t.equal(await cases(ages((i) => a(i) + b(i))), A + B + C, 'in one column');
   await refuses(t, readSeries(ages((i) => a(i) + b(i) + (i % 3))), /overlapping bands/);
+  for (const bands of [
+    ['A00-A04', 'A00-A14'],
+    ['18-64 yr', '>= 18'],
+  ]) {
+    const path = weekly('age,cases', (i) => [`${bands[0]},${a(i)}`, `${bands[1]},${b(i)}`]);
+    await refuses(t, readSeries(path), /overlapping bands/);
+  }
   const crossed = weekly('district,sex,age,cases', (i) =>
     Object.entries({ M: [a(i), b(i)], F: [c(i), 3], Total: [a(i) + c(i), b(i) + 3] }).flatMap(
       ([sex, [young, old]]) => [
@@ -121,6 +193,22 @@ t.test('subtotals at any level are left out', async (t) => {
   t.equal(await events(national), A + B, 'among the regions of a map');
 });
 
+t.test('a sum names its parts, and warns of those that may overlap', async (t) => {
+  const { notes, warnings } = await readSeries(
+    weekly('reporter,cases', (i) => [`Austria,${a(i)}`, `Belgium,${c(i)}`, `EU/EEA,${9 * b(i)}`]),
+  );
+  t.match(notes.join(), /every level of "reporter": "Austria", "Belgium", "EU.EEA"/);
+  t.match(warnings.join(), /sum includes "EU.EEA"/);
+  const levels = weekly('areaType,areaName,cases', (i) => [
+    `region,London,${b(i)}`,
+    `ltla,Camden,${c(i)}`,
+  ]);
+  t.match(
+    (await readSeries(levels, { series: 'all' })).warnings.join(),
+    /sum includes "region", "ltla"/,
+  );
+});
+
 t.test('different measures get a question, and one can be chosen beside rates', async (t) => {
   await refuses(
     t,
@@ -131,6 +219,17 @@ t.test('different measures get a question, and one can be chosen beside rates', 
     weekly(`${name},count`, (i) => [`${one},${a(i)}`, `${other},${b(i) / 4}`]);
   await refuses(t, readSeries(measures('metric', 'ILI', 'ARI')), /cannot be added up/);
   await refuses(t, readSeries(measures('kind', 'Weekly', 'Rate per 100k')), /cannot be added up/);
+  const kinds = (one, other) => weekly('type,count', (i) => [`${one},${a(i)}`, `${other},${b(i)}`]);
+  for (const pair of [
+    ['casos', 'óbitos'],
+    ['positive', 'negative'],
+    ['hospitalizations', 'deaths'],
+    ['Anzahl', 'Inzidenz'],
+  ]) {
+    await refuses(t, readSeries(kinds(...pair)), /cannot be added up/, pair.join());
+  }
+  t.equal(await cases(kinds('confirmed', 'probable')), A + B);
+  t.equal(await cases(kinds('cases', 'imported cases')), A + B);
   t.equal(await cases(measures('metric', 'ILI', 'positivity'), { series: 'ILI' }), A);
   await refuses(
     t,
@@ -176,6 +275,7 @@ t.test('suppressed cells are ranges', async (t) => {
     Suppressed: [0, 9],
     '*': [0, 9],
     '-999999': [0, 9],
+    '-99': [0, 9],
   };
   for (const [mark, [least, most]] of Object.entries(MARKS)) {
     const series = await readSeries(weekly('cases', (i) => (i % 7 === 3 ? mark : a(i))));
@@ -218,6 +318,11 @@ t.test('rows of unequal length', async (t) => {
   const weeks = (some) => some.map((i) => span(7 * i, 7, a(i)));
   const withTotal = spans(weeks(WEEKS), span(0, 140, A));
   t.strictSame((await readSeries(withTotal)).counts, WEEKS.map(a), 'a long row may be a subtotal');
+  const threeDates = table('Start Date,End Date,Group,Week Ending Date,cases', 20, (i) => [
+    `${day(7 * i)},${day(7 * i + 6)},By Week,${day(7 * i + 6)},${a(i)}`,
+    i === 19 && `${day(0)},${day(139)},By Total,,${A}`,
+  ]);
+  t.equal(await cases(threeDates, { time: 'Start Date' }), A, 'also beside a third date');
   const partly = spans(
     weeks(WEEKS.filter((i) => i !== 5 && i !== 6)),
     span(28, 28, a(4) + a(7) + 30),

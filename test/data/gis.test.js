@@ -1,9 +1,10 @@
 // GIS files and bulletins that are easy to misread, and county codes that have changed.
 import { copyFileSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { DatabaseSync } from 'node:sqlite';
 import { gunzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
 import { unzipSync } from 'fflate';
-import sqlite from 'node-sqlite3-wasm';
 import t from 'tap';
 import { axesOfDefinition } from '../../dist/data/space/coordinate-systems.js';
 import { readTable } from '../../dist/data/table/read-table.js';
@@ -34,6 +35,19 @@ t.test('points far from where their system is used are not turned into degrees',
   ]);
   assertNear(t, Math.hypot(longitude + 0.13, latitude - 51.5), 0, 0.01, 'London');
   t.equal(axesOfDefinition(british, [[530_000, 5_700_000]]).convert, undefined);
+});
+
+t.test('systems that proj4 misplaces by many degrees stay planar', async (t) => {
+  const { ProjectedCoordinateSystems: systems } = createRequire(import.meta.url)(
+    '@esri/proj-codes/pe_list_projcs.json',
+  );
+  const axesOf = (code, point) =>
+    axesOfDefinition(systems.find(({ latestWkid }) => latestWkid === code).wkt, [point]);
+  // The points are PROJ's, for 36°E 78°N, 176°E 39°S and 36°E 72°S.
+  t.equal(axesOf(3413, [1_288_448, -204_070]).areDegrees, false);
+  t.equal(axesOf(3994, [6_394_779, -3_548_309]).areDegrees, false);
+  const antarctic = [1_158_724, 1_594_847];
+  t.strictSame(axesOf(3031, antarctic).convert(antarctic).map(Math.round), [36, -72]);
 });
 
 t.test('a map is checked as points are', async (t) => {
@@ -77,9 +91,10 @@ t.test('text is read in the code page of the .cpg, or else of the header', async
 
 t.test("a GeoPackage's saved edits are read from its log", async (t) => {
   const open = file(gunzipSync(readFileSync(fixture('gis/two-layers.gpkg.gz'))));
-  const database = new sqlite.Database(open);
-  database.exec('PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL');
-  for (const { name } of database.all("SELECT name FROM sqlite_master WHERE type = 'trigger'")) {
+  const database = new DatabaseSync(open);
+  database.exec('PRAGMA journal_mode = WAL');
+  const triggers = database.prepare("SELECT name FROM sqlite_master WHERE type = 'trigger'");
+  for (const { name } of triggers.all()) {
     database.exec(`DROP TRIGGER "${name}"`);
   }
   database.exec('DELETE FROM other WHERE rowid <= 5');

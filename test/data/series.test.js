@@ -128,7 +128,7 @@ t.test('downward corrections', async (t) => {
     return sum(counts) === last && counts.every((count) => count >= 0);
   };
   const anyTotals = fc.array(fc.integer({ min: -5, max: 50 }), { minLength: 1 });
-  t.doesNotThrow(() =>
+  await t.resolves(
     fc.assert(fc.property(anyTotals, keepsTheLastTotal), { seed: 1, numRuns: 2000 }),
   );
 });

@@ -120,7 +120,7 @@ t.test('the space between a date and its time is no delimiter', async (t) => {
 });
 
 t.test('quoted text survives, and lines are counted, across pieces of the file', async (t) => {
-  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'ab,;"é \n') }), {
+  const texts = await fc.sample(fc.string({ unit: fc.constantFrom(...'ab,;"é \n') }), {
     seed: 1,
     numRuns: 15_000,
   });
@@ -224,11 +224,11 @@ t.test('Parquet compressed with zstd', async (t) => {
 
 t.test('numbers', async (t) => {
   const agrees = (text) => Object.is(parseDecimal(text), Number(text));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.double({ noNaN: true, noDefaultInfinity: true }), (v) => agrees(String(v))),
     SEEDED,
   );
-  fc.assert(
+  await fc.assert(
     fc.property(fc.integer(), fc.nat(12), (n, places) => agrees((n / 977).toFixed(places))),
     SEEDED,
   );
@@ -264,7 +264,7 @@ t.test('dates', async (t) => {
     max: new Date('9000-01-01'),
     noInvalidDate: true,
   });
-  fc.assert(
+  await fc.assert(
     fc.property(instants, (date) => parseDate(date.toISOString()) === date.getTime()),
     SEEDED,
   );
@@ -329,7 +329,7 @@ t.test('timeOrder is a stable sort', async (t) => {
     const wanted = indices.toSorted((i, j) => times[i] - times[j]);
     return String(timeOrder(Float64Array.from(times)) ?? indices) === String(wanted);
   };
-  t.doesNotThrow(() =>
+  await t.resolves(
     fc.assert(fc.property(fc.array(time, { maxLength: 200, size: 'max' }), sortsStably), SEEDED),
   );
 });

@@ -62,6 +62,11 @@ t.test('the name, week 53 and the flag tell the calendar, and a note names it', 
   t.equal(await start(weekly('SE', spring, code)), '2026-01-04');
   t.equal(await start(weekly('ano,semana_epidemiologica', spring)), '2026-01-04');
   t.equal(await start(weekly('Current MMWR Year,MMWR WEEK', spring)), '2026-01-04');
+  t.equal(await start(weekly('Year,EW', spring)), '2026-01-04');
+  t.equal(
+    await start(weekly('periodo', spring, (year, week) => `SE ${week}/${year}`)),
+    '2026-01-04',
+  );
   const plain = weekly('year,week', spring);
   t.equal(await start(plain), '2025-12-29');
   t.match((await readSeries(plain)).notes.join(), /ISO weeks.*--time-format mmwr-week/);
@@ -101,6 +106,11 @@ t.test('no week is invented', async (t) => {
   const told = await readSeries(weekly('year,week', years), { timeFormat: 'iso-week' });
   t.strictSame(told.estimated, [104], 'unless the user says that one is missing');
   const code = (year, week) => year + padded(week);
+  const unnamed = (codes) => readSeries(weekly('time', codes, code));
+  const turn = await unnamed([...run(2022, 48, 52), ...run(2023, 1, 4)]);
+  t.strictSame(outline(turn).slice(1), [9, '2022-11-28'], 'nor days between codes of weeks');
+  const months = await unnamed([...run(2022, 8, 12), ...run(2023, 1, 4)]);
+  t.strictSame(outline(months).slice(1), [9, '2022-08-01'], 'or of months');
   await refuses(t, readSeries(weekly('week', run(2018, 48, 53), code)), /2018 has no ISO week 53/);
   await refuses(t, readSeries(weekly('mmwr_week', run(2015, 48, 53), code)), /no MMWR week 53/);
 });
@@ -128,6 +138,7 @@ t.test("the hubs' format asks which end of its week a Sunday is", async (t) => {
     [await sundays('date', { dateMarks: 'start' }), '2021-03-07'],
     [await sundays('date', { dateMarks: 'end' }), '2021-03-01'],
     [await sundays('weekendingdate'), '2021-03-01'],
+    [await sundays('W/E'), '2021-03-01'],
     [await sundays('week_start_date'), '2021-03-07'],
   ]) {
     t.doesNotThrow(() => checkSuitsHub(series));

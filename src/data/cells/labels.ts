@@ -82,11 +82,14 @@ export function numbered(values: Float64Array) {
   // Most values are indices themselves, for which a table is much faster than a Map.
   const ofSmall = new Int32Array(values.length).fill(-1);
   const ofOthers = new Map<number, number>();
+  let index = -1;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     const isSmall = value >>> 0 === value && value < ofSmall.length;
-    let index = indices[i - 1];
-    if (value !== values[i - 1]) index = isSmall ? ofSmall[value] : (ofOthers.get(value) ?? -1);
+    if (isSmall) index = ofSmall[value];
+    // Times repeat on many rows, or come in the same order for each place.
+    else if (index + 1 < distinct.length && value === distinct[index + 1]) index++;
+    else if (i === 0 || value !== values[i - 1]) index = ofOthers.get(value) ?? -1;
     if (index < 0) {
       index = distinct.push(value) - 1;
       if (isSmall) ofSmall[value] = index;

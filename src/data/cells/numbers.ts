@@ -11,6 +11,8 @@ const GROUPED =
   /^([+-]?[1-9]\d{0,2}([., '’\u00a0\u202f\u2009])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?$/;
 const HEMISPHERE = /^([\d.,]+)\s*°?\s*([NSEW])$/;
 
+export const NOT_A_NUMBER = 'is not a number. Correct it, or leave it empty if it is unknown.';
+
 const [COMMA, MINUS, POINT, ZERO] = [...',-.0'].map((character) => character.charCodeAt(0));
 
 export function isMissing(text: string): boolean {
@@ -121,7 +123,11 @@ export type CellReader = (cells: string[], line: number) => number;
 
 export function numberReader(table: TableHead, column: number): CellReader {
   const mark = decimalMarkOf(table, column);
-  return (cells, line) => checked(parseDecimal(cells[column], mark), table, cells, line, column);
+  return (cells, line) => {
+    const value = parseDecimal(cells[column], mark);
+    if (!Number.isNaN(value) || isMissing(cells[column])) return value;
+    throw cellError(table, { line, column }, cells[column], NOT_A_NUMBER);
+  };
 }
 
 /** For whole numbers, in which `1,234` and `1.234` can only be thousands. NaN for other text. */
@@ -135,10 +141,4 @@ export function countParser(table: TableHead, column: number): (text: string) =>
     const isDoubtful = /[.,]/.test(text) && AMBIGUOUS.test(plainNumeral(text));
     return parseDecimal(text, table.decimal ?? (isDoubtful && decimalIsComma ? 'comma' : 'point'));
   };
-}
-
-function checked(value: number, table: TableHead, cells: string[], line: number, column: number) {
-  if (!Number.isNaN(value) || isMissing(cells[column])) return value;
-  const problem = 'is not a number. Correct it, or leave it empty if it is unknown.';
-  throw cellError(table, { line, column }, cells[column], problem);
 }

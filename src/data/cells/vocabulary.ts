@@ -20,7 +20,7 @@ export const OCCURRENCE =
 /** When a record was written or fetched. */
 export const BOOKKEEPING =
   'updat|modif|creat|edit|load|export|import|ingest|extract|publi[sc]|insert|entry|entered|' +
-  'process|retriev|revis|chang|snapshot|as_of|stand$|aktualis|ac?tualiz|aggiorn|mise_a_jour';
+  'process|retriev|revis|chang|snapshot|(?<![a-z])vers(ion|ao)|as_of|stand$|aktualis|ac?tualiz|aggiorn|mise_a_jour';
 /** Times that are never those of the events. */
 export const NEVER_THE_TIME = 'birth|dob|geburt|nacim|nascim|nascita|naissance|geboorte|zone';
 
@@ -62,12 +62,12 @@ export function namesWeeks(name: string): boolean {
   return WEEK_NAME.test(plainName(name));
 }
 
-// These may be run together with their neighbours, as in `weekendingdate`.
+// These may be run together with their neighbours, as in `weekendingdate`. `W/E` is the same.
 const edgeName = (words: string) => new RegExp(`(^|_|week|date|wochen)(${words})(_|date|datum|$)`);
 const START_NAME = edgeName(
-  'start(ing)?|begin(n|ning)?|commencing|from|ini(cio)?|debut|inizio|von',
+  'start(ing)?|begin(n|ning)?|commencing|from|ini(cio)?|debut|inizio|von|^w_c',
 );
-const END_NAME = edgeName('end(ing|ed|e)?|stop|until|through|to|fi[nm]e?|bis');
+const END_NAME = edgeName('end(ing|ed|e)?|stop|until|through|to|fi[nm]e?|bis|^w_e');
 
 export const namesStart = (name: string) => START_NAME.test(plainName(name));
 export const namesEnd = (name: string) => END_NAME.test(plainName(name));

@@ -67,6 +67,17 @@ function holdsCounts(table: TableHead, column: number): boolean {
   return holds(table, column, isCount) && sampleOf(table, column).some(isNumber);
 }
 
+/** The columns without a role whose names and cells allow them to be counts. */
+export function numericColumns(table: TableHead, { time, place, other = [] }: RowKeys): number[] {
+  const taken = [...time, ...place, ...other];
+  return [...table.columns.keys()].filter(
+    (i) =>
+      !taken.includes(i) &&
+      !NEVER_COUNTS.test(plainName(table.columns[i])) &&
+      holdsCounts(table, i),
+  );
+}
+
 /** Undefined if each row is one case. */
 export function findCountColumn(table: TableHead, keys: RowKeys, options: CountOptions) {
   if (saysNoCount(table, options)) return undefined;
@@ -75,10 +86,7 @@ export function findCountColumn(table: TableHead, keys: RowKeys, options: CountO
   if (sure !== undefined) return sure;
 
   const name = (column: number) => plainName(table.columns[column]);
-  const taken = [...keys.time, ...keys.place, ...(keys.other ?? [])];
-  const numeric = [...table.columns.keys()].filter(
-    (i) => !taken.includes(i) && !NEVER_COUNTS.test(name(i)) && holdsCounts(table, i),
-  );
+  const numeric = numericColumns(table, keys);
   const likely = bestColumns(table, LIKELY_COUNT);
   if (numeric.length + likely.length === 0) return undefined;
   const measures = numeric.filter((i) =>

@@ -4,8 +4,8 @@ import { distinctValues, pairIndices } from '../cells/labels.js';
 import { quote, type Remarks, quoteList } from '../cells/wording.js';
 import { levelsAgree, type Split } from './total-rows.js';
 import type { CountRows } from './totals.js';
-import { twoMeasures, overlappingBands, namesEditions } from './measures.js';
-import { findSums } from './subtotals.js';
+import { twoMeasures, overlappingBands, namesEditions, namesKindsOfPlace } from './measures.js';
+import { findSums, mayOverlap, namedAsSubtotals } from './subtotals.js';
 
 export interface Group {
   name: string;
@@ -102,13 +102,19 @@ export function sortOutGroups(
     dropRepeats(own.group, split);
   }
   for (const { group, level } of splitting) {
-    const bands = overlappingBands(
-      namesOf(
-        group,
-        level.filter((_, i) => isKept[i]),
-      ),
+    const added = namesOf(
+      group,
+      level.filter((_, i) => isKept[i]),
     );
+    const bands = overlappingBands(added);
     if (bands) throw cannotAdd(group, `the overlapping bands ${bands.map(quote).join(' and ')}`);
+    if (added.length < 2) continue;
+    remarks.notes.push(
+      `The counts include every level of ${quote(group.name)}: ${quoteList(added, 5)}.`,
+    );
+    const doubtful = namesKindsOfPlace(group.name) ? added : namedAsSubtotals(added);
+    if (doubtful.length > 0)
+      remarks.warnings.push(`${mayOverlap(doubtful)} If so, keep one kind${choose}.`);
   }
   return { isKept, stratum: refine(place, splitting) };
 }

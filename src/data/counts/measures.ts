@@ -1,6 +1,7 @@
 // Levels of a column whose names show that their rows must not be added up.
 import { plainName } from '../cells/columns.js';
-import { CASES, within } from '../cells/vocabulary.js';
+import { isMissing } from '../cells/numbers.js';
+import { CASES, namesTotal, whole, within } from '../cells/vocabulary.js';
 
 const OF_CASES = within(
   `${CASES}|(confirm|positi[vf]|infe[ck]t|infiz|contagi|detect|notifi|admissions)\\p{L}*`,
@@ -11,13 +12,25 @@ const OF_OTHER_THINGS =
 const NEVER_CASES = within(
   'test(s|ed|ing)?|specimens?|samples|rates?|percent(age)?|positivity|proportion|population|cum(ulative)?',
 );
+/** A level that is called just this is a measure, so one that is called anything else is another. */
+const WHOLE_MEASURE = whole(
+  `(new_|total_)?(${CASES}|positive?s?|detections|deaths|hospitali[sz]ations|admissions|` +
+    'vaccinations|patients_seen|active_cases|incidence|inzidenz|per_100.*)',
+);
 const MEASURE = within(
   'indicators?|measures?|metrics?|variables?|statistics?|signal|kennzahl|indicateur|indicador',
 );
-/** Such as `5-14`, `65+` or `<5`, with any unit after it. */
+/** Such as `5-14`, `A05-A14`, `65+`, `>=65` or `<5`, with any unit after it. */
 const AGE_BAND =
-  /^(?:(\d+)\s*(?:[-–]|to)\s*(\d+)|(\d+)\s*\+|<\s*(\d+))\s*(y|years?|yrs?|jahre|ans)?$/i;
+  /^a?(?:(\d+)\s*(?:[-–]|to|\.\.)\s*a?(\d+)|(?:(?=\d+\s*\+)|[>≥]=?\s*)(\d+)\s*\+?|<\s*(\d+))\s*(y|years?|yrs?|jahre|ans)?$/i;
 const EDITION = within('as_?of(_date)?|vintage|snapshot|datenstand');
+
+const KIND_OF_PLACE = /(area|geo|geography|location|region|admin)_?(type|level)$|^s_res$/;
+
+/** Such a column tells nations from their regions, say. */
+export function namesKindsOfPlace(column: string): boolean {
+  return KIND_OF_PLACE.test(plainName(column));
+}
 
 /** Such a column says when the whole table was issued. */
 export function namesEditions(column: string): boolean {
@@ -27,18 +40,17 @@ export function namesEditions(column: string): boolean {
 /** Two levels that count different things, if there are such. */
 export function twoMeasures(column: string, levels: string[]): string[] | undefined {
   const named = (words: RegExp) => levels.filter((level) => words.test(plainName(level)));
-  const pair = (some: string[], others: string[]) => {
-    const other = others.find((level) => level !== some[0]);
+  const apart = (some: string[], others = levels) => {
+    const other = others.find((level) => !some.includes(level));
     return some.length > 0 && other !== undefined ? [other, some[0]] : undefined;
   };
-  const neverCases = named(NEVER_CASES);
+  const isKind = (level: string) => !isMissing(level) && !namesTotal(level);
+  const otherKinds = levels.filter((level) => isKind(level) && !OF_CASES.test(plainName(level)));
   return (
-    pair(named(OF_OTHER_THINGS), named(OF_CASES)) ??
-    pair(
-      neverCases,
-      levels.filter((level) => !neverCases.includes(level)),
-    ) ??
-    (MEASURE.test(plainName(column)) ? pair(levels.slice(1), levels) : undefined)
+    apart(named(OF_OTHER_THINGS).slice(0, 1), named(OF_CASES)) ??
+    apart(named(NEVER_CASES)) ??
+    apart(named(WHOLE_MEASURE).slice(0, 1), otherKinds) ??
+    (MEASURE.test(plainName(column)) ? apart(levels.slice(1)) : undefined)
   );
 }
 

@@ -8,7 +8,7 @@ import { dropIncomplete, type Records } from '../events/records.js';
 import { quote, type Remarks, counted } from '../cells/wording.js';
 import type { Stamps } from './period.js';
 import { findTotalLevel } from './total-rows.js';
-import { areTotals, toNewCases, type CountRows } from './totals.js';
+import { areTotals, continueOverYears, toNewCases, type CountRows } from './totals.js';
 import { tidyCounts, entriesWhere, type CountColumns } from './clean.js';
 import { isSuppressed, describeRanges, type CountRange } from './withheld.js';
 import { mapColumns, reorder } from '../events/events.js';
@@ -86,6 +86,7 @@ export function cleanCounts(
   dropIncomplete(records, warnings);
 
   const rows = currentRows();
+  if (cumulative) continueOverYears(rows, notes);
   const needsRepair = cumulative || rows.count.some((own) => own < 0);
   const recount =
     options.testFrom !== undefined && needsRepair ? recounter(rows, cumulative) : undefined;

@@ -17,7 +17,8 @@ import { extent } from '../../math/statistics.js';
 /** Reads the other end of each row, if its time is one of the two. */
 export function spanReader(table: TableHead, time: number[], format?: TimeFormat) {
   const span = findSpanColumns(table);
-  if (table.wide?.times || !span?.includes(time[0]) || time.length > 1) return undefined;
+  if (table.wide?.across === 'date' || !span?.includes(time[0]) || time.length > 1)
+    return undefined;
   return timeReader(
     table,
     span.filter((column) => column !== time[0]),

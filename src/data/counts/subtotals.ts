@@ -1,6 +1,7 @@
 // A row that sums up some of the others, such as `Europe` among countries.
 import { sum } from '../../math/vectors.js';
 import { plainName } from '../cells/columns.js';
+import { quoteList } from '../cells/wording.js';
 import { collinearities } from '../predictors/collinear.js';
 import { CONTINENTS, COUNTRY_GROUPS, whole } from '../cells/vocabulary.js';
 import {
@@ -61,4 +62,8 @@ export function namedAsSubtotals(levels: string[]): string[] {
   const continent = whole(`${CONTINENTS}|antarctica`);
   const areContinents = levels.every((level) => continent.test(plainName(level)));
   return areContinents || levels.length < 2 ? [] : levels.filter(namesGroup);
+}
+
+export function mayOverlap(levels: string[]): string {
+  return `The sum includes ${quoteList(levels, 3)}, which may hold other places of the file, whose cases would then count twice.`;
 }

@@ -1,7 +1,7 @@
 // Running totals: whether the counts are such, and the new cases that they imply.
 import { InputError } from '../../support/errors.js';
 import { plainName } from '../cells/columns.js';
-import { formatTime } from '../time/dates.js';
+import { formatTime, MS_PER_DAY } from '../time/dates.js';
 import { timeOrder } from '../events/events.js';
 import { NEW, RUNNING_TOTAL } from '../cells/vocabulary.js';
 import { counted, quote } from '../cells/wording.js';
@@ -28,6 +28,8 @@ const NAMES_NEW_CASES = new RegExp(`(^|_)(${NEW})|^infections$`);
 export const NAMES_TOTALS = new RegExp(`(^|_)(${RUNNING_TOTAL})`);
 /** New cases that rise this often and hardly fall may well be totals. */
 const SUSPICIOUS_RISES = 10;
+/** No correction leaves less than this share of a total. */
+const RESTART = 0.25;
 
 /** The indices of each place's rows, in order of time. */
 export function courses(t: Float64Array, place: Float64Array, isUsed?: (i: number) => boolean) {
@@ -74,6 +76,35 @@ function countMoves({ t, count, place }: CountRows) {
     }
   }
   return moves;
+}
+
+/** The positions in a course at which its total falls to nearly nothing at New Year, and stays down. */
+function restartsOf(course: number[], { t, count }: CountRows): number[] {
+  // The first week of a year may be dated a few days to either side of New Year.
+  const yearAt = (k: number, days: number) =>
+    new Date(t[course[k]] + days * MS_PER_DAY).getUTCFullYear();
+  const total = (k: number) => count[course[k]];
+  const isSlip = (k: number) => total(k + 1) >= total(k - 1) || total(k) >= total(k - 2);
+  return [...course.keys()].filter(
+    (k) => total(k) < RESTART * total(k - 1) && !isSlip(k) && yearAt(k - 1, -7) < yearAt(k, 7),
+  );
+}
+
+/** Carries the totals over New Year, in place, if those of most places start again then. */
+export function continueOverYears(rows: CountRows, notes: string[]): void {
+  const { t, count, place, areDates } = rows;
+  if (!areDates) return;
+  const withCases = courses(t, place, (i) => !Number.isNaN(count[i])).filter((course) =>
+    course.some((i) => count[i] > 0),
+  );
+  const restarts = withCases.map((course) => restartsOf(course, rows));
+  if (restarts.filter((own) => own.length > 0).length <= withCases.length / 2) return;
+  withCases.forEach((course, p) => {
+    for (const k of restarts[p].toReversed()) {
+      for (const i of course.slice(k)) count[i] += count[course[k - 1]];
+    }
+  });
+  notes.push('The running totals start again with each year.');
 }
 
 export function twoTotals({ file, areDates }: CountRows, time: number, remedy = ''): InputError {

@@ -1,5 +1,5 @@
 // A column of counts, some of which the publisher may have withheld as too small to show.
-import { bareText, countParser, isMissing, isNumber } from '../cells/numbers.js';
+import { bareText, countParser, isMissing, isNumber, NOT_A_NUMBER } from '../cells/numbers.js';
 import { GrowingColumn } from '../cells/growing-column.js';
 import { cellError, type TableHead } from '../table/table.js';
 import { counted } from '../cells/wording.js';
@@ -25,11 +25,11 @@ export interface CountCells {
 }
 
 const BLANK = /^[\s–—-]*$/;
-const BELOW = /^(<=?|≤|(?:less|fewer) than|under)\s*(\d+)\**$/i;
+const BELOW = /^(<=?|≤|(?:less|fewer) than|under)\s*(\d+)\**(?: \(.*\))?$/i;
 const BETWEEN = /^(\d+)\s*(?:[-–]|to|\.\.)\s*(\d+)$/;
-/** Marks that give no bound. -999999 is that of the US hospital data. */
+/** Marks that give no bound. */
 const SUPPRESSED =
-  /^(\*+|[cx]|s|ds|np|\[[cx]\]|-9{3,}|(data )?(suppressed|masked|withheld|redacted))$/i;
+  /^(\*+|[cx]|s|ds|np|\[[cx]\]|-9+|(data )?(suppressed|masked|withheld|redacted))$/i;
 /** The marks of the CDC's weekly tables, and phrases, for a count that nobody knows. */
 const UNAVAILABLE = /^(u|n|nn|nr|nd|:|\.{2,3}|…|not (available|reported)|no data)$/i;
 
@@ -54,19 +54,22 @@ export function countColumnReader(table: TableHead, column: number) {
   const rangeOfText = new Map<string, CountRange | undefined>();
   const lineOfFraction = new Map<number, number>();
 
+  // -999999 is a code in the US hospital data. -9 may be a correction, unless no other is negative.
+  const negatives = table.sample.map((cells) => parse(cells[column])).filter((count) => count < 0);
+  const highestCode = negatives.length > 1 && new Set(negatives).size === 1 ? -9 : -999;
+
   const readMark = (text: string, line: number): CountRange | undefined => {
     if (BLANK.test(text)) return undefined;
     const isUnknown = isMissing(text) || UNAVAILABLE.test(text.trim());
     const range = isUnknown ? ANY_COUNT : parseRange(text);
     if (range) return range;
-    const problem = 'is not a number. Correct it, or leave it empty if it is unknown.';
-    throw cellError(table, { line, column }, text, problem);
+    throw cellError(table, { line, column }, text, NOT_A_NUMBER);
   };
 
   function read(cells: string[], line: number): void {
     const text = cells[column];
     let count = rangeOfText.size > 0 && rangeOfText.has(text) ? NaN : parse(text);
-    if (count <= -999 && SUPPRESSED.test(text.trim())) count = NaN;
+    if (count <= highestCode && SUPPRESSED.test(text.trim())) count = NaN;
     counts.push(count);
     if (Number.isSafeInteger(count)) return;
     if (!Number.isNaN(count)) return void lineOfFraction.set(counts.length, line);

@@ -132,6 +132,8 @@ export function describeColumns(table: TableHead, columns: EventColumns, reading
     column === undefined ? [] : [`${role} ${name(column)}`],
   );
   const time = `time ${columns.time.map(name).join(' + ')}${reading ? ` (${reading})` : ''}`;
-  const wide = table.wide ? `, from a column for each ${table.wide.times ? 'date' : 'region'}` : '';
+  const wide = table.wide
+    ? `, from a column for each ${table.wide.across === 'date' ? 'date' : 'region'}`
+    : '';
   return `Columns: ${[time, ...parts].join(', ')}${wide}.`;
 }

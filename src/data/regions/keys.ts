@@ -98,12 +98,8 @@ function noJoin(table: TableHead, columns: number[], fields: KeyField[], fieldsO
 
 /** For each plain key, the indices of the regions that have it. */
 export function groupByKey(values: string[]): Map<string, number[]> {
-  const groups = new Map<string, number[]>();
   const keyOf = new Map(Array.from(new Set(values), (value) => [value, plainKey(value)]));
-  values.forEach((value, i) => {
-    const key = keyOf.get(value)!;
-    if (groups.has(key)) groups.get(key)?.push(i);
-    else if (key !== '') groups.set(key, [i]);
-  });
+  const groups = Map.groupBy(values.keys(), (i) => keyOf.get(values[i])!);
+  groups.delete('');
   return groups;
 }

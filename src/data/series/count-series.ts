@@ -3,8 +3,9 @@ import { InputError } from '../../support/errors.js';
 import { formatCount } from '../../support/format.js';
 import { sum } from '../../math/vectors.js';
 import { describeCorrections, removeFalls, runningTotals, stepsOf } from '../counts/repair.js';
-import { areTotals } from '../counts/totals.js';
-import { formatTime, MEAN_MONTH, MS_PER_DAY } from '../time/dates.js';
+import { areTotals, continueOverYears } from '../counts/totals.js';
+import { formatTime, MEAN_MONTH } from '../time/dates.js';
+import { midnightBefore } from '../time/timeline.js';
 import { counted, type Remarks } from '../cells/wording.js';
 import { fillCounts, fillTotals, type Filled } from './gaps.js';
 import type { SeriesOptions } from './options.js';
@@ -32,8 +33,9 @@ export function countSeries(
   remarks: Remarks,
 ): Counts {
   const { areDates } = rows;
-  const dayOf = (time: number) => (areDates ? Math.floor(time / MS_PER_DAY) * MS_PER_DAY : time);
+  const dayOf = (time: number) => (areDates ? midnightBefore(time) : time);
   const cumulative = !rows.isList && areTotals(rows, options.cumulative);
+  if (cumulative) continueOverYears(rows, remarks.notes);
   const period = findPeriod({ ...rows, cumulative, dateMarks: options.dateMarks }, options.period);
   if (period) remarks.notes.push(...describeMarks(period));
   const { gaps = 'auto' } = options;

@@ -1,8 +1,9 @@
 // A place and its parts: which rows stand for the whole, and which only repeat the others.
 import { InputError } from '../../support/errors.js';
 import { sum } from '../../math/vectors.js';
-import { namedAsSubtotals, findSums } from '../counts/subtotals.js';
-import { spelling } from '../cells/labels.js';
+import { namedAsSubtotals, findSums, mayOverlap } from '../counts/subtotals.js';
+import { namesKindsOfPlace } from '../counts/measures.js';
+import { distinctValues, spelling } from '../cells/labels.js';
 import { counted, quote, quoteList } from '../cells/wording.js';
 import { namesCountries } from './place-columns.js';
 import type { SeriesRows } from './rows.js';
@@ -36,6 +37,15 @@ export function casesByPlace({ places, place, count }: SeriesRows) {
     most[place[i]] = Math.max(most[place[i]], cases || 0);
   });
   return { all, most };
+}
+
+/** The kinds, if a column says that these places are of several, such as `nation` and `region`. */
+function kindsOfPlace({ counts, place, row }: SeriesRows, places: Set<number>): string[] {
+  const group = counts?.side.groups.find(({ name }) => namesKindsOfPlace(name));
+  if (!group) return [];
+  const rows = row.filter((_, i) => places.has(place[i]));
+  const kinds = distinctValues(rows.map((own) => group.ofRow[own - 1]));
+  return kinds.length > 1 ? kinds.map((kind) => group.levels[kind]) : [];
 }
 
 /** Leaves out of a sum of places those that are the sum of others. */
@@ -83,11 +93,9 @@ export function withoutTotals(
   if (totals.length > 0) {
     warnings.push(`Left out ${quoteList(totals, 3)}, whose counts are the sum of other rows.`);
   }
+  doubtful.push(...kindsOfPlace(rows, kept));
   if (doubtful.length > 0) {
-    warnings.push(
-      `The sum includes ${quoteList(doubtful, 3)}, which may hold other places of the file, whose ` +
-        'cases would then count twice. If so, list the places to add up, as in --series A+B.',
-    );
+    warnings.push(`${mayOverlap(doubtful)} If so, list the places to add up, as in --series A+B.`);
   }
   return { places: [...kept], warning: warnings.join(' ') || undefined };
 }

@@ -4,6 +4,7 @@ import { extent } from '../../math/statistics.js';
 import { type Period, type Stamps } from '../counts/period.js';
 import { twoTotals } from '../counts/totals.js';
 import { formatTime, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
+import { timeOrder } from '../events/events.js';
 import { overLimit } from '../table/limits.js';
 import { likelyZeros, type GapEvidence } from './gaps.js';
 import type { GroupedRows } from '../counts/groups.js';
@@ -119,9 +120,11 @@ function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
   const [unknown, shared] = [new Set<number>(), new Set<number>()];
   const slack: Sums['slack'] = new Map();
   const reports = new Array<number>(grid.length).fill(0);
-  const latest = new Map<number, { index: number; count: number }>();
+  // By place: the period and the count of its latest report.
+  const latestPeriod = new Float64Array(extent(place)[1] + 1).fill(NaN);
+  const latestCount = new Float64Array(latestPeriod.length);
   let total = 0;
-  for (const i of [...t.keys()].sort((a, b) => t[a] - t[b])) {
+  for (const i of timeOrder(t) ?? t.keys()) {
     const index = grid.indexOf(t[i]);
     listed.add(index);
     const range = cells?.ranges.get(row[i]);
@@ -135,15 +138,16 @@ function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
       const [below, above] = slack.get(index) ?? [0, 0];
       slack.set(index, [below + count[i] - range.least, above + range.most - count[i]]);
     } else if (range) shared.add(index);
-    const previous = latest.get(place[i]);
-    if (previous?.index === index) {
-      if (cumulative && previous.count !== count[i]) {
+    const previous = latestCount[place[i]];
+    if (latestPeriod[place[i]] === index) {
+      if (cumulative && previous !== count[i]) {
         throw twoTotals(rows, t[i], 'name the column that tells them apart with --series-column, ');
       }
       if (!cumulative && !rows.isList) repeated.add(index);
     }
-    latest.set(place[i], { index, count: count[i] });
-    total += count[i] - (previous?.count ?? 0);
+    latestPeriod[place[i]] = index;
+    latestCount[place[i]] = count[i];
+    total += count[i] - previous;
     values[index] = cumulative ? total : (values[index] || 0) + count[i];
     missed[index] += rows.missed?.[i] ?? NaN;
   }

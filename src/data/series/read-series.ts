@@ -127,7 +127,7 @@ function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' |
   const first = sorted.findIndex((time) => time >= range.from);
   if (first < 0) throw emptyRange(rows.t, areDates);
   const unit = areDates ? MS_PER_DAY : 1;
-  const start = areDates ? Math.floor(sorted[0] / unit) * unit : sorted[0];
+  const start = areDates ? midnightBefore(sorted[0]) : sorted[0];
   const origin = Number.isFinite(range.from) ? range.from : start;
   // The last millisecond of a day is observed to its end.
   const end = Number.isFinite(range.until) ? range.until + Number(areDates) : sorted.at(-1)!;

@@ -3,10 +3,11 @@ import {
   checkNoCountColumn,
   columnsNamedAsCounts,
   findCountColumn,
+  numericColumns,
   COUNT,
 } from '../counts/column.js';
 import type { Stamps } from '../counts/period.js';
-import { sampleAcrossTimes, sampleLateColumns } from '../counts/row-shape.js';
+import { sampleAcrossTimes, sampleLateColumns, shapeOfRows } from '../counts/row-shape.js';
 import { GrowingColumn, rowNumbers } from '../cells/growing-column.js';
 import { Labels, isSameName, spelling } from '../cells/labels.js';
 import { isMissing, isNumber } from '../cells/numbers.js';
@@ -67,13 +68,17 @@ function lengthenIfByPlace(table: Table, options: SeriesOptions) {
   if (!isOfAll && !table.columns.some(isWanted)) return undefined;
   const time = findTimeColumns(table, options.time, false);
   const columns = countColumnsOf(table, time);
-  const measures =
-    isOfAll &&
-    twoMeasures(
-      '',
-      columns.map((column) => table.columns[column]),
-    );
-  return columns.length < 2 || measures ? undefined : lengthenPlaces(table, columns, time);
+  if (columns.length < 2 || (isOfAll && !mayAllBePlaces(table, columns, time))) return undefined;
+  return lengthenPlaces(table, columns, time);
+}
+
+/** Not if they are cases and tests, nor if they describe the single cases of a list. */
+function mayAllBePlaces(table: Table, columns: number[], time: number[]): boolean {
+  const keys = { time, place: [], kind: 'series' as const };
+  const numeric = numericColumns(table, keys);
+  const isTable = ['one a period', 'grouped'].includes(shapeOfRows(table, keys, numeric));
+  const names = columns.map((column) => table.columns[column]);
+  return isTable && numeric.length > 0 && !twoMeasures('', names);
 }
 
 function findColumns(table: Table, options: SeriesOptions) {
@@ -81,9 +86,10 @@ function findColumns(table: Table, options: SeriesOptions) {
   // A count belongs to its day, whatever the hour of its report.
   const time = findTimeColumns(table, options.time, isList);
   const place = findPlaceColumns(table, options);
-  if (place.length === 0 && table.wide?.times) {
-    const isName = (cell: string) => !isMissing(cell) && !isNumber(cell);
-    const firstText = table.sample[0].slice(0, time[0]).findIndex(isName);
+  if (place.length === 0 && table.wide?.across === 'date') {
+    const isName = (cell: string, i: number) =>
+      !time.includes(i) && !isMissing(cell) && !isNumber(cell);
+    const firstText = table.sample[0].slice(0, -1).findIndex(isName);
     if (firstText >= 0) place.push(firstText);
   }
   return { time, place, count: findCountColumn(table, { time, place, kind: 'series' }, options) };
@@ -105,7 +111,7 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
   const place = new GrowingColumn();
   const wider = counts ? undefined : sampleAcrossTimes(table, timeColumns);
   const late = counts ? undefined : sampleLateColumns(table);
-  const hasDatesAcross = table.wide?.times !== undefined;
+  const hasDatesAcross = table.wide?.across === 'date';
   let [index, lineOfIndex] = [0, -1];
   await table.forEachRow((cells, line) => {
     wider?.read(cells);

@@ -30,8 +30,14 @@ const UNITS: [RegExp, string][] = [
 ];
 /** World maps, whose metres are true only near one parallel. */
 const STRETCHES_LENGTHS = /PROJECTION\["(Mercator|Plate_Carree|Equidistant_Cylindrical|Miller)/;
-/** The library takes every angle as degrees, and every axis as pointing east or north. */
-const MISREAD = /UNIT\["grad|(South|West)[_ ]Orientated|AXIS\["[^"]*",\s*(SOUTH|WEST)\b/i;
+/** What proj4 gets wrong although its results lead back to the points, as found by comparing it with PROJ. */
+const MISREAD = [
+  /UNIT\["grad/i,
+  // Axes that point south or west. At a pole, every direction is south.
+  /^(?!.*Polar).*((South|West)[_ ]Orientated|AXIS\["[^"]*",\s*(SOUTH|WEST)\b|Ferro.*Cassini)/is,
+  // Esri's ways to give the latitude of true scale.
+  /"Stereographic_North_Pole"|"Mercator".*"Standard_Parallel_1",\s*-?[1-9]/is,
+];
 const POINTS_CHECKED = 100;
 /** In the system's unit, which is a metre or a foot. */
 const ROUND_TRIP = 10;
@@ -82,8 +88,7 @@ function planeOf(wkt: string): Axes {
 
 /** Undefined unless the library's degrees lead back to the points, and mostly lie in the area of use. */
 function checkedConverter(wkt: string, points: number[][]): Axes['convert'] {
-  // At a pole, every direction is south.
-  if (MISREAD.test(wkt) && !/Polar/.test(wkt)) return undefined;
+  if (MISREAD.some((pattern) => pattern.test(wkt))) return undefined;
   const stride = Math.ceil(points.length / POINTS_CHECKED);
   const some = points.filter((_, i) => i % stride === 0);
   const isInArea = areaOfUse(wkt);

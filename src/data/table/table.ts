@@ -48,9 +48,9 @@ export interface Table extends Omit<RowSource, 'batches' | 'hashOfParts'> {
   sample: string[][];
   /**
    * Set if the file has a column for each date or place, each cell of which has become a row. The rows
-   * take the `times` in turn, if those were the headings. `nameOf` gives the heading of the current cell.
+   * take the `times` in turn, if the headings give them in full. `nameOf` gives the heading of the current cell.
    */
-  wide?: { times?: string[]; nameOf(column: number): string };
+  wide?: { across: 'date' | 'place'; times?: string[]; nameOf(column: number): string };
   /** What was skipped or guessed. Complete after `forEachRow`. */
   notes: string[];
   /** Visits every row, from the first. It can be called once. */

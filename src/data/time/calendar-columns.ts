@@ -1,6 +1,6 @@
 // A time that is spread over columns: year, month, day, hour, minute and second.
 import { holds, plainName, sampleOf } from '../cells/columns.js';
-import { dayAt, formatDate, monthNamed, MS_PER_DAY } from './dates.js';
+import { dayAt, formatDate, monthNamed, MS_PER_DAY, withCentury } from './dates.js';
 import { bareText, isMissing, parseDecimal } from '../cells/numbers.js';
 import type { TableHead } from '../table/table.js';
 import {
@@ -20,7 +20,7 @@ interface CalendarPart {
   words: string;
   /** Too short to mean this part, except in the column after the part before. */
   initial?: string;
-  accepts(cell: string): boolean;
+  accepts: (cell: string) => boolean;
 }
 
 export const between = (least: number, most: number) => (cell: string) => {
@@ -40,6 +40,10 @@ export const MONTH_PART: CalendarPart = {
   initial: 'm',
   accepts: (cell) => monthOf(cell) >= 1 && monthOf(cell) <= 12,
 };
+export const WEEK_PART: CalendarPart = {
+  words: `(${WEEK})(_?(no|nr|num|number|(of|in)_?(the_)?year|epi\\p{L}*))?|se|ew`,
+  accepts: isWeekNumber,
+};
 const DAY_PART: CalendarPart = { words: DAY, initial: 'd', accepts: between(1, 31) };
 const CLOCK_PARTS: CalendarPart[] = [
   { words: HOUR, initial: 'h', accepts: between(0, 24) },
@@ -50,12 +54,7 @@ const CLOCK_PARTS: CalendarPart[] = [
 const AFTER_YEAR: CalendarPart[][] = [
   [MONTH_PART, DAY_PART],
   [{ words: DAY_OF_YEAR, accepts: between(1, 366) }],
-  [
-    {
-      words: `(${WEEK})(_?(no|nr|num|number|(of|in)_?(the_)?year|epi\\p{L}*))?|se`,
-      accepts: isWeekNumber,
-    },
-  ],
+  [WEEK_PART],
   [MONTH_PART],
 ];
 /** A year's name with a prefix or a suffix, which the other parts share: `iyear`, `onset_year`. */
@@ -76,7 +75,7 @@ function withParts(
     const isPart = (i: number) => {
       const words = i === next && part.initial ? `${part.words}|${part.initial}` : part.words;
       const isNamed = whole(`(${prefix})?(${words})(${suffix})?`).test(names[i]);
-      return isNamed && !columns.includes(i) && holds(table, i, (cell) => part.accepts(cell));
+      return isNamed && !columns.includes(i) && holds(table, i, part.accepts);
     };
     const isOwn = (i: number) => names[i].startsWith(prefix) && names[i].endsWith(suffix);
     const matches = [next, ...names.keys()].filter((i) => i < names.length && isPart(i));
@@ -160,7 +159,7 @@ export function dateJoiner(table: TableHead, columns: number[], format?: TimeFor
     const [month, given] = [monthOf(parts[1]), parseDecimal(parts[0])];
     // ZMAP's decimal year may have been rounded up into the next.
     const year = hasFractions ? Math.round(given - (month - 0.5) / 12) : given;
-    const fullYear = year < 100 ? year + (year < 69 ? 2000 : 1900) : year;
+    const fullYear = year < 100 ? withCentury(year) : year;
     if (!month && parts.some(namesTotal)) return '';
     if (isWeekly) return `${fullYear}-W${weekOf(parts[1]) || plainPart(parts[1])}`;
     if (isOrdinal && month >= 1 && month <= 366 && fullYear < 1e4) {

@@ -29,7 +29,7 @@ const ORDINARY = `^(?!.*(${BOOKKEEPING}|${NEVER_THE_TIME}))`;
 const isDateText = (cell: string) =>
   isDate(bareText(cell)) || /^\d{4}[-/_]\d\d?$|^\d\d?[-/]\d{4}$/.test(cell);
 
-const TIME: Role = {
+export const TIME: Role = {
   what: 'time',
   flag: '--time',
   names: [
@@ -95,14 +95,16 @@ function bestByName(table: TableHead, calendars: number[][], parts: Set<number>)
   return [];
 }
 
-/** The columns of each row's first and last day, if the table has one of each. */
+/** The columns of each row's first and last day, if the table has one of each or a pair side by side. */
 export function findSpanColumns(table: TableHead): [start: number, end: number] | undefined {
   const [starts, ends] = [namesStart, namesEnd].map((isNamed) =>
     [...table.columns.keys()].filter(
       (i) => isNamed(table.columns[i]) && candidateOf(table, [i])[0]?.areDates,
     ),
   );
-  return starts.length === 1 && ends.length === 1 ? [starts[0], ends[0]] : undefined;
+  if (starts.length === 1 && ends.length === 1) return [starts[0], ends[0]];
+  const paired = starts.filter((start) => ends.includes(start + 1));
+  return paired.length === 1 ? [paired[0], paired[0] + 1] : undefined;
 }
 
 function whichTime(table: TableHead, choices: number[][]): InputError {

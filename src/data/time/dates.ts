@@ -78,10 +78,9 @@ export function weekStart(year: number, week: number, opens: 'monday' | 'sunday'
 }
 
 /** Two digits mean 1969 to 2068, as in POSIX. */
-function fullYear(digits: string): number {
-  const year = Number(digits);
-  return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
-}
+export const withCentury = (year: number) => year + (year < 69 ? 2000 : 1900);
+const fullYear = (digits: string) =>
+  digits.length > 2 ? Number(digits) : withCentury(Number(digits));
 
 let monthNames: string[][] | undefined;
 

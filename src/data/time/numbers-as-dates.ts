@@ -2,6 +2,7 @@
 import { InputError } from '../../support/errors.js';
 import { extent } from '../../math/statistics.js';
 import { plainName } from '../cells/columns.js';
+import { distinctValues } from '../cells/labels.js';
 import { DAYS_1900_TO_1904, MS_PER_DAY, parseDate } from './dates.js';
 import { DATE, MONTH, namesWeeks, within, YEAR } from '../cells/vocabulary.js';
 import { quote } from '../cells/wording.js';
@@ -11,7 +12,9 @@ import { datesOfWeeks } from './weeks.js';
 import { isWeekFormat } from './time-formats.js';
 
 const DECIMAL_YEARS = [1500, 2200];
-const [FIRST_WEEK_CODE, LAST_WEEK_CODE] = [190_000, 210_000];
+const [FIRST_CODE, LAST_CODE] = [190_000, 210_000];
+/** Fewer numbers may all look like weeks or months by chance. */
+const LEAST_CODES = 8;
 const EXCEL_DAYS_TO_1970 = 25_569;
 /** Numbers from 1979 to 2100 in an epoch unit are too large to be anything else. */
 const EPOCH_SECONDS = [3e8, 4.1e9];
@@ -39,6 +42,20 @@ function decimalYears(numbers: Float64Array, { name, format }: TimeOptions) {
   return numbers.every(isPlain) ? undefined : datesOnGrid(numbers);
 }
 
+/** What numbers such as 202014 stand for, by the format, else by the name, else by the numbers. */
+function periodOfCodes(numbers: Float64Array, { name, format = 'auto' }: TimeOptions) {
+  const [least, greatest] = extent(numbers);
+  if (!(least > FIRST_CODE && greatest < LAST_CODE && greatest >= least)) return undefined;
+  const codes = distinctValues(numbers.filter((code) => code > 0));
+  if (!codes.every(Number.isInteger)) return undefined;
+  if (format !== 'auto') return isWeekFormat(format) ? 'week' : undefined;
+  if (namesWeeks(name)) return 'week';
+  if (within(`${MONTH}|yyyymm|yearmonth`).test(plainName(name))) return 'month';
+  const [first, last] = extent(codes.map((code) => code % 100));
+  if (codes.length < LEAST_CODES || first < 1 || last > 53) return undefined;
+  return last > 12 ? 'week' : 'month';
+}
+
 export function interpretNumbers(numbers: Float64Array, options: TimeOptions): Times {
   const { format = 'auto', name } = options;
   const [least, greatest] = extent(numbers);
@@ -50,10 +67,8 @@ export function interpretNumbers(numbers: Float64Array, options: TimeOptions): T
     return { values, areDates: true, reading };
   };
   const auto = format === 'auto';
-  const areWeekCodes = least > FIRST_WEEK_CODE && greatest < LAST_WEEK_CODE && greatest >= least;
-  if (areWeekCodes && (isWeekFormat(format) || (auto && namesWeeks(name)))) {
-    if (numbers.every((week) => !(week % 1 > 0))) return datesOfWeeks(numbers, options);
-  }
+  const period = periodOfCodes(numbers, options);
+  if (period === 'week') return datesOfWeeks(numbers, options);
   const namesDates = /dat[eau]|fecha|onset/i.test(name) || namesWeeks(name);
   if (format === 'excel' || (auto && namesDates && least > 10_000 && greatest < 80_000)) {
     const daysTo1970 = EXCEL_DAYS_TO_1970 - (options.countsFrom1904 ? DAYS_1900_TO_1904 : 0);
@@ -61,7 +76,7 @@ export function interpretNumbers(numbers: Float64Array, options: TimeOptions): T
   }
   const years = auto || format === 'decimal-year' ? decimalYears(numbers, options) : undefined;
   if (years) return { values: years, areDates: true, reading: 'decimal years' };
-  const compact = auto ? compactDates(numbers, name) : undefined;
+  const compact = auto ? compactDates(numbers, period) : undefined;
   if (compact) return compact;
   const unit = EPOCH_UNITS.find(([unitName, perSecond]) => {
     if (!auto)
@@ -78,10 +93,7 @@ export function interpretNumbers(numbers: Float64Array, options: TimeOptions): T
 }
 
 /** The dates, if every number spells one: 20200331, 20200331140500, or 202003 for a month. */
-function compactDates(numbers: Float64Array, name: string): Times | undefined {
-  const namesMonths = within(`${MONTH}|yyyymm|yearmonth`).test(plainName(name));
-  const isShort = numbers.some((value) => value < 1e6);
-  const precision = isShort && namesMonths ? 'month' : undefined;
+function compactDates(numbers: Float64Array, precision?: 'month'): Times | undefined {
   const form = precision ? /^(19|20)\d{4}$/ : /^(1[89]|20)\d{6}(\d{4}|\d{6})?$/;
   const values = new Float64Array(numbers.length).fill(NaN);
   for (let i = 0; i < numbers.length; i++) {

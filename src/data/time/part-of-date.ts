@@ -39,8 +39,7 @@ export function startsAfresh(table: TableHead, column: number): boolean {
   if (years.some((i) => whole(YEAR).test(name(i)) && fallsBack(table, i, column))) return true;
   const isMonth = (i: number) =>
     isFull(i, isYearAndMonth) ||
-    ((within(MONTH).test(name(i)) || isBesideYear(i)) &&
-      isFull(i, (cell) => MONTH_PART.accepts(cell)));
+    ((within(MONTH).test(name(i)) || isBesideYear(i)) && isFull(i, MONTH_PART.accepts));
   // Within one month the day is the whole time, but a long file may reach the next month later.
   const mayChange = (i: number) => changes(i) || table.sample.length >= SAMPLE_ROWS;
   return isFull(column, between(1, 31)) && others.some((i) => isMonth(i) && mayChange(i));

@@ -27,6 +27,7 @@ export class TimeColumn {
   /** Sorted files repeat a time on many rows in turn. */
   private previousText = '';
   private previousValue = NaN;
+  private firstWeek?: string;
   private readonly namesWeeks: boolean;
 
   constructor(private readonly options: TimeOptions) {
@@ -50,7 +51,7 @@ export class TimeColumn {
   finish(): Times {
     const values = this.values.toArray();
     if (this.holds !== 'dates') return interpretNumbers(values, this.options);
-    if (this.precision === 'week') return datesOfWeeks(values, this.options);
+    if (this.precision === 'week') return datesOfWeeks(values, this.options, this.firstWeek);
     const order = this.order ?? this.assumedOrder();
     const doubts = order === 'dmy' ? this.doubts.toArray() : [];
     for (let i = 0; i < doubts.length; i += 2) values[doubts[i]] = doubts[i + 1];
@@ -77,6 +78,7 @@ export class TimeColumn {
       throw this.options.fail(text, line, this.problemWith(text));
     }
     this.holds = 'dates';
+    if (week) this.firstWeek ??= bare;
     // Among full dates, 2020-03 is one whose day is unknown, not the first of the month.
     const precision = week ? 'week' : precisionOf(bare);
     this.precision ??= precision;

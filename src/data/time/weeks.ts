@@ -62,14 +62,19 @@ function noSuchWeek(name: string, sorted: number[], allowed: Calendar[]): InputE
   );
 }
 
-/** Takes weeks as numbers such as 202014, and gives the first day of each. */
-export function datesOfWeeks(weeks: Float64Array, { name, format }: TimeOptions): Times {
+/** Takes weeks as numbers such as 202014, and gives the first day of each. `example` is one as written. */
+export function datesOfWeeks(
+  weeks: Float64Array,
+  { name, format }: TimeOptions,
+  example = '',
+): Times {
+  const words = plainName(`${name} ${example.replace(/\d/g, ' ')}`);
   const sorted = distinctValues(weeks.filter((week) => week > 0)).sort((a, b) => a - b);
   const stated =
     CALENDARS.find((calendar) => calendar.format === format) ??
-    CALENDARS.find(({ names }) => names.test(plainName(name)));
+    CALENDARS.find(({ names }) => names.test(words));
   const allowed: Calendar[] = stated ? [stated] : CALENDARS;
-  const isHinted = ({ hints }: Calendar) => Number(hints?.test(plainName(name)) ?? false);
+  const isHinted = ({ hints }: Calendar) => Number(hints?.test(words) ?? false);
   const skipped = (calendar: Calendar) => skippedWeeks(sorted, calendar);
   const [calendar] = allowed
     .filter((some) => sorted.every((week) => !Number.isNaN(startOf(week, some))))

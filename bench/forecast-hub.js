@@ -1,5 +1,5 @@
 // Scores `forecastSeries`, at its defaults, against the real-time forecasts of the European
-// COVID-19 Forecast Hub. docs/forecasting.md describes the two files of FOLDER.
+// COVID-19 Forecast Hub. docs/evidence.md describes the two files of FOLDER.
 //   node bench/forecast-hub.js FOLDER [weekly] [daily]
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';

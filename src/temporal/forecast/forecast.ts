@@ -88,7 +88,7 @@ const OPTION_NAMES = [
 const MOST_DAYS_AHEAD = 3650;
 /** The fewest that leave one run beyond each end of the 95% interval. */
 const LEAST_RUNS = 40;
-/** The back-tests of docs/forecasting.md reach this far ahead. */
+/** The back-tests of docs/evidence.md reach this far ahead. */
 const RELIABLE_DAYS = 28;
 
 /** Predictive quantiles of the cases to come, with the uncertainty of the parameters. */

@@ -9,12 +9,12 @@ import { loadAddon } from '../dist/engine/addon.js';
 import { listDevices } from '../dist/index.js';
 import { analyses } from './likelihood/analyses.js';
 import { effectiveSamples } from './likelihood/effective-samples.js';
+import { eighths } from './likelihood/eighths.js';
 import { headline, variations } from './likelihood/headline.js';
 import { heavyTails } from './likelihood/heavy-tails.js';
 import { hotLoops } from './likelihood/hot-loops.js';
 import { devices, shards } from './likelihood/scaling.js';
 import { memory, sizes } from './likelihood/sizes.js';
-import { sweepKernels } from './likelihood/sweep-kernels.js';
 import { sweepTime } from './likelihood/sweep-time.js';
 import { DATA_NAME } from './likelihood/workloads.js';
 
@@ -52,6 +52,7 @@ const SECTIONS = {
   tails: heavyTails,
   devices,
   shards,
+  eighths,
   slices: () => printedBy('slices'),
   ranks: script('cluster'),
   loops: hotLoops,
@@ -61,7 +62,6 @@ const SECTIONS = {
   fit: script('fit', 'speed'),
   network: script('network'),
   sweep: sweepTime,
-  kernels: sweepKernels,
 };
 
 async function writeSection(name, text) {

@@ -17,5 +17,5 @@ t.test('a build that succeeds prints one line', async (t) => {
 });
 
 t.test("a build that fails shows the compiler's message and the remedy", async (t) => {
-  t.match(await buildWithStatus(t, 2), { status: 1, stderr: /a message[^]*needs a C\+\+17/ });
+  t.match(await buildWithStatus(t, 2), { status: 1, stderr: /a message[^]*needs a C\+\+20/ });
 });

@@ -25,9 +25,6 @@ const SCRIPT = fileURLToPath(import.meta.url);
 const ROUNDS = { constant: 41, varying: 11 };
 
 const GPUS = 32;
-const ASSUMED_KERNEL_SECONDS = [10, 1, 0.1, 0.01];
-const ASSUMED_IMBALANCE = 1.1;
-const ASSUMED_HOST_SECONDS = 0.002;
 
 /** Answers with a message of an evaluation's size, but computes nothing. */
 class EchoingRank extends Rank {
@@ -133,31 +130,8 @@ function printMeasured(results) {
   if (!hasMpi) console.log('MPI is left out: it needs Open MPI and hawkes build-mpi.\n');
 }
 
-function printProjection({ name, burst }) {
-  const rows = ASSUMED_KERNEL_SECONDS.map((kernels) => {
-    const one = kernels + ASSUMED_HOST_SECONDS;
-    const many = (ASSUMED_IMBALANCE * kernels) / GPUS + ASSUMED_HOST_SECONDS + burst;
-    return [...[kernels, one, many].map(formatDuration), times(one / many)];
-  });
-  printTable(
-    `PROJECTION, not a measurement: one evaluation of a million events on ${GPUS} GPUs`,
-    [["if one GPU's kernels take", '1 GPU', `${GPUS} GPUs`, 'speed-up'], ...rows],
-    0,
-  );
-  console.log(
-    [
-      'It assumes one GPU a rank, and that:',
-      `- the kernels' time divides by ${GPUS}, with the slowest shard ${ASSUMED_IMBALANCE} times the mean;`,
-      `- each rank's host takes ${1000 * ASSUMED_HOST_SECONDS} ms, which does not divide;`,
-      `- the messages cost what ${GPUS - 1} at once do over ${name} above, with no delay from a network.`,
-    ].join('\n'),
-  );
-}
-
 if (process.argv[2]) {
   await runRank(JSON.parse(process.argv[2]));
 } else {
-  const results = await measure();
-  printMeasured(results);
-  printProjection(results[0]);
+  printMeasured(await measure());
 }

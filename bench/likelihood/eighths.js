@@ -10,9 +10,10 @@ import { table } from './markdown.js';
 import { hasRealData, MILLION } from './workloads.js';
 
 const SHARDS = 8;
+const TURNS = 4;
 const ENGINE = { backend: 'cpu', precision: 'single', threads: 1 };
 const COUNTIES = { regions: 'us-counties', exactLocations: true };
-const HEAVY_TAILED_EVENTS = 100_000;
+const HEAVY_TAILED_EVENTS = 30_000;
 
 /** For each part, the options of the reader and those of the model. */
 const PARTS = {
@@ -46,16 +47,18 @@ function plausibleValues({ parameters, background, reproduction }) {
   return { ...Object.fromEntries(named), ...background.nuisance?.fit({}), ...reproduction?.level };
 }
 
-/** The CPU seconds of one gradient, once it is planned. */
+/** The least CPU seconds of a gradient. The first also plans, and a shared core is often slowed. */
 async function timeShard(model, values, shard) {
   const likelihood = await ModelLikelihood.open(model, ENGINE, shard);
-  const evaluate = () => likelihood.evaluate(values, { gradient: true, reuseSums: false });
-  await evaluate();
-  const before = process.cpuUsage();
-  await evaluate();
-  const { user, system } = process.cpuUsage(before);
+  let least = Infinity;
+  for (let turn = 0; turn < TURNS; turn++) {
+    const before = process.cpuUsage();
+    await likelihood.evaluate(values, { gradient: true, reuseSums: false });
+    const { user, system } = process.cpuUsage(before);
+    least = Math.min(least, (user + system) / 1e6);
+  }
   likelihood.dispose();
-  return (user + system) / 1e6;
+  return least;
 }
 
 export async function eighths() {

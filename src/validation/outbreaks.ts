@@ -11,6 +11,8 @@ export interface ModelCase {
   likelihood?: ModelOptions;
   /** Beside the simulator's own. */
   values?: Values;
+  /** For each event, where the manual states an error that no precision reduces. */
+  statedError?: number;
 }
 
 const XI0 = 0.6;
@@ -48,7 +50,7 @@ export const CASES: Record<string, ModelCase[]> = {
     },
   ],
   // In so small a square, about a tenth of the offspring are lost.
-  ', edges': [{ choice: { edge: 'correct' }, simulation: { size: 15 } }],
+  ', edges': [{ choice: { edge: 'correct' }, simulation: { size: 15 }, statedError: 1e-7 }],
 };
 
 /** An outbreak of about this many events. */

@@ -1,4 +1,4 @@
-// One rank against two, the cost of a message, and what they imply for 32 GPUs.
+// One rank against two, and the cost of a message.
 //   node bench/cluster.js
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

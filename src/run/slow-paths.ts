@@ -14,7 +14,7 @@ import { MANY_PAIRED_EVENTS, MOST_TIMED_EVENTS } from './thresholds.js';
 
 /** For the search for modes and the surrogate, as on the million cases. */
 const EVALUATIONS_TO_PLAN = 200;
-/** For an effective draw, warm-up included. The tables of docs/sampling.md give these ranges. */
+/** For an effective draw, warm-up included. The tables of docs/evidence.md give these ranges. */
 const EVALUATIONS_PER_DRAW: Record<SamplerName, readonly [number, number]> = {
   surrogate: [1, 4],
   independence: [1, 10],

@@ -53,6 +53,7 @@ export function addModelFlags(command: Command): Command {
       'let the reproduction number change, with knots this far apart',
       parsePositive,
     )
+    .option('--missed-aftershocks', 'allow for the small events missed after large shocks')
     .option('--spread-times', 'draw rounded times, such as dates, within their step')
     .option(
       '--mean-density <d>',

@@ -13,7 +13,7 @@ export function groupLikelihoodHelp(
     groups: {
       'The model':
         '--model --reproduction-every --covariates --marks --edge --delay --distance ' +
-        '--types --imported --magnitude --min-magnitude',
+        '--types --imported --magnitude --min-magnitude --missed-aftershocks',
       'Which events, and where they were watched for':
         '--window --fit-from --test-from --boundary --bbox --area --sample',
       'Regions and population':

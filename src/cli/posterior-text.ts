@@ -1,5 +1,6 @@
 // A run's summary for people to read.
 import type { Interval, Lengthscale } from '../findings/lengthscales.js';
+import { describeDetection } from '../findings/missed-aftershocks.js';
 import { describeRadius, mixingTable } from '../findings/mixing.js';
 import type { MleSummary } from '../findings/mle.js';
 import { describeFitted, describeParts } from '../findings/model-text.js';
@@ -131,6 +132,7 @@ function findings(summary: Summary): (string | undefined)[] {
     branching_ratio && `${branchingLabel(summary)}: ${range(branching_ratio, brief)}.`,
     reproduction && describeReproduction(reproduction),
     b_value && describeBValue(b_value),
+    summary.detection && describeDetection(summary.detection, units.time),
     `Median delay: ${range(summary.median_delay, brief)} ${units.time}.`,
     ...distances,
   ];
@@ -149,6 +151,7 @@ function findingsAtMaximum(summary: MleSummary): (string | undefined)[] {
     `${branchingLabel(summary)}: ${brief(branching_ratio)}.`,
     numbers && describeCourse(numbers),
     b_value && describeBValue(b_value),
+    summary.detection && describeDetection(summary.detection, units.time),
     `Median delay: ${brief(summary.median_delay)} ${units.time}.`,
     `Median distance${source.filter(Boolean).join('')}: ${brief(summary.median_distance)} ${units.space}.`,
   ];

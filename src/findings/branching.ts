@@ -9,7 +9,8 @@ import type { Values } from '../model/parameters.js';
 import { meanRatioOver, rateRatios, withPrefix } from '../model/regression.js';
 import { offspringMatrix, spectralRadius } from '../model/trigger/mixing.js';
 import { MARK_PREFIX } from '../model/trigger/productivity.js';
-import { estimateBValue, meanMagnitudeRatio, type BValue } from './magnitudes.js';
+import { meanMagnitudeRatio, type BValue } from './magnitudes.js';
+import { bValueOf } from './missed-aftershocks.js';
 
 export interface Productivity {
   /** For each draw, the factor from xi0, or the types' spectral radius, to the branching ratio. */
@@ -29,7 +30,7 @@ export function meanProductivity(model: Model, draws: Values[], random?: Random)
   const factors = markFactors(model, draws);
   if (!events.magnitude) return { factors };
   const threshold = domain.minMagnitude ?? 0;
-  const bValue = estimateBValue(events.magnitude, threshold);
+  const bValue = bValueOf(model);
   if (!bValue) {
     const excess = events.magnitude[0] - threshold;
     return { factors: factors.map((factor, k) => factor * Math.exp(draws[k].alpha * excess)) };

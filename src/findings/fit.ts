@@ -27,6 +27,12 @@ import {
   type Lengthscale,
 } from './lengthscales.js';
 import type { BValue } from './magnitudes.js';
+import {
+  detectionOf,
+  findSignsOfBlindness,
+  type Detection,
+  type SignsOfBlindness,
+} from './missed-aftershocks.js';
 import { reproductionRows, writeReproduction, type ReproductionRow } from './reproduction.js';
 import {
   countsByPeriod,
@@ -70,6 +76,8 @@ export interface Fit {
   branching_ratio?: Interval;
   magnitude_limit?: number;
   b_value?: BValue;
+  detection?: Detection;
+  signs_of_blindness?: SignsOfBlindness;
   /** Formats 1 and 2 do not have these two. */
   space_residuals?: SpaceResiduals;
   zones?: MappedZone[];
@@ -125,6 +133,8 @@ export async function writeFit(run: Run, local: LocalExecutor, controls: Control
     branching_ratio: branchingRatio,
     magnitude_limit: magnitudeLimit,
     b_value: bValue,
+    detection: detectionOf(model),
+    signs_of_blindness: findSignsOfBlindness(model),
     space_residuals: inSpace.summary,
     zones: inSpace.zones,
     tree,

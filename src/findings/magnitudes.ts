@@ -2,7 +2,7 @@
 // rate β = b ln 10. Where small events are missed, the b-value rises with the threshold.
 import { countBefore } from '../data/events/events.js';
 import { mean, sortedCopy, standardDeviation } from '../math/statistics.js';
-import { meanRatio } from '../model/simulation/magnitudes.js';
+import { findGrid, meanRatio, SLACK } from '../model/simulation/magnitudes.js';
 
 export interface BValue {
   estimate: number;
@@ -25,11 +25,6 @@ export interface BValue {
 
 /** The law as fitted to the `count` magnitudes from `least` up. */
 type LawAbove = Record<'least' | 'count' | 'b' | 'se', number>;
-
-const STEPS = [1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001];
-const LEAST_SHARE_ON_GRID = 0.9;
-/** In steps. It allows for magnitudes that were kept in single precision. */
-const SLACK = 1e-3;
 
 // The stability of the b-value (Cao and Gao 2002, as refined by Woessner and Wiemer 2005): the
 // catalogue is complete from the first cut-off whose b-value is within its error of the mean over
@@ -63,21 +58,6 @@ export function estimateBValue(magnitudes: Float64Array, threshold: number): BVa
     greatest_magnitude: greatest,
     incomplete: checkCompleteness(sorted, least, step),
   };
-}
-
-/** The widest grid that nearly all the magnitudes lie on. */
-function findGrid(sorted: Float64Array): { step: number; origin: number } {
-  for (const step of STEPS) {
-    for (const origin of [0, step / 2]) {
-      const isOnGrid = (magnitude: number) => {
-        const position = (magnitude - origin) / step;
-        return Math.abs(position - Math.round(position)) < SLACK;
-      };
-      const onGrid = sorted.reduce((count, magnitude) => count + Number(isOnGrid(magnitude)), 0);
-      if (onGrid >= LEAST_SHARE_ON_GRID * sorted.length) return { step, origin };
-    }
-  }
-  return { step: 0, origin: 0 };
 }
 
 /**

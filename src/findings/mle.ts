@@ -18,6 +18,12 @@ import { floorOf } from '../run/settings.js';
 import { isExtrapolated, NEAR_FLOOR, warnOfCoordinates, warnOfModel } from './data-warnings.js';
 import { warnOfMagnitudes } from './magnitude-warnings.js';
 import type { BValue } from './magnitudes.js';
+import {
+  detectionOf,
+  findSignsOfBlindness,
+  warnOfBlindness,
+  type Detection,
+} from './missed-aftershocks.js';
 import { mixingAt, type Mixing } from './mixing.js';
 import { findingsAt, type ReproductionEstimate } from './mle-findings.js';
 import { summariseModel, type ModelSummary } from './model-summary.js';
@@ -42,6 +48,7 @@ export interface MleSummary extends ModelSummary {
   /** Present if that mean had to be taken over the magnitudes up to this one. */
   magnitude_limit?: number;
   b_value?: BValue;
+  detection?: Detection;
   median_delay: number;
   /** From a source of the least magnitude, at the median density. */
   median_distance: number;
@@ -111,11 +118,13 @@ export async function maximiseLikelihood(
     contagionShare,
     shuffled,
   };
+  const detection = detectionOf(model);
   const warnings = [
     ...record.input.warnings,
     ...warnOfCoordinates(record, estimates),
     ...warnOfModel(record, estimates),
     ...warnOfMagnitudes(findings.bValue, findings.magnitudeLimit),
+    ...warnOfBlindness(model.scored.events.t.length, findSignsOfBlindness(model), detection),
   ];
   if (!converged) warnings.push(describeFailure(flat));
   if (hasLatentData(model)) warnings.push(ONE_DRAW);
@@ -139,6 +148,7 @@ export async function maximiseLikelihood(
     mixing: record.input.types && mixingAt(record.input.types, values),
     magnitude_limit: findings.magnitudeLimit,
     b_value: findings.bValue,
+    detection,
     median_delay: findings.medianDelay,
     median_distance: findings.medianDistance,
     test,

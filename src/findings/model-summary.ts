@@ -13,6 +13,7 @@ export interface ModelSummary extends Pick<
   n_imported?: number;
   types?: readonly string[];
   reproduction_every?: number;
+  missed_aftershocks?: boolean;
 }
 
 export function summariseModel({ input, settings }: RunRecord): ModelSummary {
@@ -22,5 +23,6 @@ export function summariseModel({ input, settings }: RunRecord): ModelSummary {
   if (input.nImported !== undefined) summary.n_imported = input.nImported;
   if (input.types) summary.types = input.types;
   if (reproductionEvery) summary.reproduction_every = reproductionEvery;
+  if (settings.missedAftershocks) summary.missed_aftershocks = true;
   return summary;
 }

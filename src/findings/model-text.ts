@@ -50,6 +50,8 @@ export function describeParts(summary: Described): string[] {
         'offspring of each type.',
     n_imported !== undefined &&
       `Imported events (${formatCount(n_imported)}) trigger others, but are not explained.`,
+    summary.missed_aftershocks &&
+      'Small events are missed for a while after large shocks, and trigger others all the same.',
     every && `Transmission changes over time, with knots ${every} ${units.time} apart.`,
     `The delay ${DELAYS[delay].description}.`,
     `${listOf(reach.filter((part) => part !== false))}.`,

@@ -9,6 +9,7 @@ import type { Criterion } from './criterion.js';
 import type { Fit } from './fit.js';
 import type { Interval, Lengthscale } from './lengthscales.js';
 import type { BValue } from './magnitudes.js';
+import type { Detection } from './missed-aftershocks.js';
 import type { Mixing } from './mixing.js';
 import type { ModelSummary } from './model-summary.js';
 import type { ReproductionRow } from './reproduction.js';
@@ -45,6 +46,8 @@ export interface McmcSummary<Parameters = SpacetimeParameters> extends ModelSumm
   /** Present if that mean had to be taken over the magnitudes up to this one. */
   magnitude_limit?: number;
   b_value?: BValue;
+  /** With missed aftershocks. */
+  detection?: Detection;
   reproduction?: ReproductionRow[];
   median_delay: Interval;
   /** From a source of the least magnitude, at the median density (in an unfinished run, at 1). */

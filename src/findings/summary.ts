@@ -21,6 +21,7 @@ import { parameterNames } from '../run/settings.js';
 import { informationCriterion } from './criterion.js';
 import type { Fit } from './fit.js';
 import { distanceDraws, intervalOf, typicalLengthscale, type Interval } from './lengthscales.js';
+import { warnOfBlindness } from './missed-aftershocks.js';
 import { mixingOver, type Mixing } from './mixing.js';
 import { summariseModel } from './model-summary.js';
 import type { Estimate, Summary } from './summary-types.js';
@@ -61,6 +62,7 @@ export function summarise(run: Run, fit?: Fit): Summary {
     mixing,
     magnitude_limit: fit?.magnitude_limit,
     b_value: fit?.b_value,
+    detection: fit?.detection,
     reproduction: fit?.reproduction,
     median_delay: medianDelays(run),
     median_distance: intervalOf(distanceDraws(run).medians, density ** -0.5),
@@ -79,7 +81,11 @@ export function summarise(run: Run, fit?: Fit): Summary {
     engine: plan.engine,
     warnings: [],
   };
-  summary.warnings = findWarnings(run, summary);
+  const { n, n_fitted = n, detection } = summary;
+  summary.warnings = [
+    ...findWarnings(run, summary),
+    ...warnOfBlindness(n_fitted, fit?.signs_of_blindness, detection),
+  ];
   return asStored(summary);
 }
 

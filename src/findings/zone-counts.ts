@@ -100,11 +100,13 @@ function observedZones(zones: Zones, { scored }: Model, { projection }: Geograph
   return { zoneAt: within(outline, isWhole), areaShares: areas.map((area) => area / total) };
 }
 
-function addOffspring(counter: ZoneCounter, { trigger, data }: Model, values: Values): void {
-  const { delay, distance, reproduction } = trigger.parts;
+function addOffspring(counter: ZoneCounter, model: Model, values: Values): void {
+  const { trigger, data, blindness } = model;
+  const { delay, distance } = trigger.parts;
   const { t, x, y } = data.events;
-  const { productivity, weight, density } = trigger.sources(values);
-  const [mixture, course] = [delay.mixture(values), reproduction.course(values)];
+  const { productivity, weight: own, density } = trigger.sources(values);
+  const weight = blindness?.withMissed(own, values) ?? own;
+  const [mixture, course] = [delay.mixture(values), model.seenCourse(values)];
   const offsets = spreadOffsets((share) => distance.radiusHolding(values, share));
   const toMiddle = data.choice.spreadTimes ? data.timeStep / 2 : 0;
   for (let first = 0; first < t.length; first += BATCH) {

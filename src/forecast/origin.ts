@@ -1,7 +1,7 @@
 // Draws from a fitted model and its events the origin of a forecast.
 import { boundingBox } from '../data/space/geography.js';
 import { boxOfRings } from '../data/space/rings.js';
-import { estimateBValue } from '../findings/magnitudes.js';
+import { bValueOf } from '../findings/missed-aftershocks.js';
 import type { Random } from '../math/random.js';
 import { mean, midpoints } from '../math/statistics.js';
 import { backgroundPlaces } from '../model/backgrounds/places.js';
@@ -68,6 +68,7 @@ export function describeOrigin(
       distance,
       edge,
       reproductionEvery,
+      missedAftershocks: choice.missedAftershocks,
     },
     draws: posterior.draws.map((values, k) => ({
       values: pickValues(values, names),
@@ -150,10 +151,11 @@ function densitiesOf({ data: { events } }: Model, { regionShapes }: McmcData): O
   return { x: sample(events.x), y: sample(events.y), values: sample(events.density!) };
 }
 
-function magnitudesOf({ scored: { events, domain } }: Model): Origin['magnitudes'] {
+function magnitudesOf(model: Model): Origin['magnitudes'] {
+  const { events, domain } = model.scored;
   if (!events.magnitude) return undefined;
   const threshold = domain.minMagnitude ?? 0;
-  const law = estimateBValue(events.magnitude, threshold);
+  const law = bValueOf(model);
   return { threshold, greatest: law?.greatest_magnitude ?? events.magnitude[0], law };
 }
 

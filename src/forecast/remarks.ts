@@ -40,6 +40,9 @@ export function notesOf(origin: Origin, settings: MapSettings): string[] {
         `${maxMagnitude} (--max-magnitude sets another).`,
     );
   }
+  if (origin.choice.missedAftershocks) {
+    notes.push('The counts include the aftershocks that the catalogue will miss.');
+  }
   if (sampledShare < 1) {
     notes.push(
       `The run was fitted to a sample of one event in ${formatNumber(1 / sampledShare, 3)}, and the ` +

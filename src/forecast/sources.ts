@@ -44,6 +44,7 @@ export function pendingSources(
   const { ages, groupOf } = groupByAge(t, start - model.data.timeStep / 2);
   const delays = model.trigger.parts.delay.at(central);
   const chances = chancesOfKeeping(importanceOf(delays, ages, groupOf, weight));
+  const withMissed = model.blindness?.withMissed(undefined, central);
   const placeOf = placeFinder(candidates);
   // With neighbours in a row, the search for their offspring's regions stays in the cache.
   const kept = sampleByPlace(chances, placeOf, random).sort((a, b) => placeOf(a) - placeOf(b));
@@ -53,7 +54,7 @@ export function pendingSources(
   return {
     ages: used.map((group) => ages[group]),
     group: kept.map((i) => renumbered.get(groupOf[i])!),
-    stands: kept.map((i) => (stands ? stands[i] : 1) / chances[i]),
+    stands: kept.map((i) => ((stands ?? withMissed)?.[i] ?? 1) / chances[i]),
     x: x && pick(x),
     y: y && pick(y),
     region: regionOf && kept.map(regionOf),

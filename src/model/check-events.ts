@@ -48,6 +48,9 @@ export function checkEvents(given: Events, domain: Domain, choice: ModelChoice):
   }
   if (events.imported) checkIndices('imported', events.imported, n, 2);
   if (events.type || domain.types) checkTypes(events, domain);
+  if (choice.missedAftershocks && !events.magnitude && choice.model !== 'etas') {
+    throw new InputError('--missed-aftershocks needs magnitudes. Add --model etas or --magnitude.');
+  }
   if (events.magnitude || choice.model === 'etas') checkMagnitudes(events, domain);
   if (domain.covariates) checkCovariates(events, domain.covariates, choice);
   if (choice.edge === 'correct' && !domain.boundary?.length) {

@@ -24,7 +24,9 @@ export interface ModelChoice {
   reproductionEvery?: number;
   /** Whether rounded times are drawn within their step. */
   spreadTimes: boolean;
-  /** Of the first such draw. */
+  /** Absent unless it is true. */
+  missedAftershocks?: boolean;
+  /** Of the first draw of the times. */
   seed: number;
   /** The floor under sigma_x. Default: what the coordinates resolve. */
   minSigmaX?: number;
@@ -34,9 +36,16 @@ const PAPER_PARTS = { background: 'paper', delay: 'exponential', distance: 'gaus
 const ETAS_PARTS = { background: 'level', delay: 'omori', distance: 'power-law' };
 
 export function checkModelOptions(options: ModelOptions): ModelChoice {
-  const { spreadTimes = false, reproductionEvery } = options;
-  if (typeof spreadTimes !== 'boolean') {
-    throw new InputError(`spreadTimes must be true or false, but is ${String(spreadTimes)}.`);
+  const { spreadTimes = false, missedAftershocks = false, reproductionEvery } = options;
+  for (const [name, value] of Object.entries({ spreadTimes, missedAftershocks })) {
+    if (typeof value === 'boolean') continue;
+    throw new InputError(`${name} must be true or false, but is ${String(value)}.`);
+  }
+  if (spreadTimes && missedAftershocks) {
+    throw new InputError(
+      '--missed-aftershocks needs the exact time since each shock, which --spread-times would draw ' +
+        'afresh. Leave out one of them.',
+    );
   }
   if (reproductionEvery !== undefined) checkPositive('reproductionEvery', reproductionEvery);
   const model = checkChoice('model', options.model ?? 'constant', MODELS);
@@ -53,6 +62,7 @@ export function checkModelOptions(options: ModelOptions): ModelChoice {
     edge: checkChoice('edge', options.edge ?? 'ignore', EDGES),
     reproductionEvery,
     spreadTimes,
+    ...(missedAftershocks && { missedAftershocks }),
     seed: checkInteger('seed', options.seed ?? freshSeed(), 0),
   };
 }

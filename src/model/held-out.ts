@@ -2,9 +2,11 @@
 import { sliceCoarse } from '../data/space/coarse-areas.js';
 import { countBefore, sliceEvents } from '../data/events/events.js';
 import { useAndDispose } from '../support/disposal.js';
-import { openEngine } from '../engine/open-engine.js';
 import { Random } from '../math/random.js';
 import type { ComputeOptions, Observations } from './backgrounds/background.js';
+import { openEngineFor } from './detection/blind-engine.js';
+import { Blindness } from './detection/blindness.js';
+import type { Catalogue } from './detection/shocks.js';
 import { WHOLE } from './model-likelihood.js';
 import { forSpreadTimes, withWholeSteps, type Model, type ModelInput } from './model.js';
 import type { Values } from './parameters.js';
@@ -42,7 +44,7 @@ export async function scoreHeldOut(
 ): Promise<HeldOutScore | undefined> {
   const { testFrom } = all.domain;
   if (testFrom === undefined) return undefined;
-  const { timeStep, choice } = model.data;
+  const { timeStep, choice, detection } = model.data;
   const history = model.n;
   const domain = { ...all.domain, fitFrom: testFrom };
   const observed = { ...model.scored, events: all.events, coarse: all.coarse, domain };
@@ -56,6 +58,7 @@ export async function scoreHeldOut(
   const { area } = domain;
   const window = [testFrom, whole.domain.window[1]] as const;
   const level = { ...model.trigger.parts, reproduction: { course: () => levelCourse(window) } };
+  const blindness = detection && new Blindness(detection, events as Catalogue, window);
   const trigger = new Trigger(level, events);
   // The best guess at a random walk's future is its last value.
   const gain = Math.exp(model.reproduction?.course(values).logs.at(-1) ?? 0);
@@ -72,13 +75,14 @@ export async function scoreHeldOut(
     const stand = count > 0 ? { targets, scored } : lastEventOf(whole, scored);
     const carried = await fitted.background.project(values, stand.scored, compute);
     const problem = { ...common, targets: stand.targets, factors: carried.factors };
-    const engine = await openEngine(problem, compute.engine);
+    const engine = await openEngineFor(trigger, blindness, problem, compute.engine);
     const score = await useAndDispose(engine, compute.signal, () =>
       engine.score({ baseline: carried.baseline, ...trigger.query(ahead, type) }),
     );
     const rate = fitted.scored.events.t.length / (end - start);
     n += count;
-    loglik += (count > 0 ? score.logIntensity : 0) - score.expected - carried.expected;
+    loglik += (count > 0 ? score.logIntensity : 0) - score.expected;
+    loglik -= (blindness?.meanSeen ?? 1) * carried.expected;
     poisson += count * Math.log(rate / area) - rate * (window[1] - window[0]);
   }
   if (n === 0) return undefined;

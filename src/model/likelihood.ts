@@ -20,6 +20,8 @@ export interface ModelOptions {
   reproductionEvery?: number;
   /** Draws rounded times, such as dates, within their step. */
   spreadTimes?: boolean;
+  /** Allows for the small events that a catalogue misses after large shocks. It needs magnitudes. */
+  missedAftershocks?: boolean;
   /** Default: a fresh one. */
   seed?: number;
 }
@@ -32,6 +34,7 @@ export const MODEL_OPTION_NAMES = [
   'edge',
   'reproductionEvery',
   'spreadTimes',
+  'missedAftershocks',
   'seed',
 ] as const;
 
@@ -61,7 +64,10 @@ export interface Evaluation<Parameters = SpacetimeParameters> {
   gradient?: Parameters;
 }
 
-/** The two parts of the intensity at each event, in the order in which the events were given. */
+/**
+ * The two parts of the intensity at each event, in the order in which the events were given. They
+ * include any missed aftershocks.
+ */
 export interface Intensities {
   background: Float64Array;
   triggered: Float64Array;

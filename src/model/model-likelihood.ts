@@ -3,10 +3,10 @@
 import type { Events } from '../data/events/events.js';
 import { drawLocations } from '../data/space/coarse-locations.js';
 import { addFields, type Engine, type Query, type Score } from '../engine/engine.js';
-import { openEngine } from '../engine/open-engine.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
 import { Random } from '../math/random.js';
 import { InputError } from '../support/errors.js';
+import { openEngineFor } from './detection/blind-engine.js';
 import type { EvaluateOptions, Evaluation, Intensities } from './likelihood.js';
 import type { Model } from './model.js';
 import { addValues, type Values } from './parameters.js';
@@ -51,7 +51,7 @@ export class ModelLikelihood implements ChainLikelihood {
     try {
       for (const { targets, background } of strata) {
         const problem = { ...common, targets, factors: background.factors() };
-        backends.push(await openEngine(problem, options));
+        backends.push(await openEngineFor(trigger, model.blindness, problem, options));
       }
     } catch (error) {
       for (const backend of backends) backend.dispose();
@@ -70,12 +70,15 @@ export class ModelLikelihood implements ChainLikelihood {
   async evaluate(values: Values, options: EvaluateOptions = {}): Promise<Evaluation<Values>> {
     const { strata, trigger } = this.model;
     const { gradient = false, reuseSums = true } = options;
+    const seen = this.model.blindness?.meanSeen ?? 1;
     const total: Evaluation<Values> = { loglik: 0, errorBound: 0 };
     for (const [k, { background, type }] of strata.entries()) {
       const backend = this.backends[k];
       const query = { baseline: background.baseline(values), ...trigger.query(values, type) };
       const score = await backend.score({ ...query, gradient, afresh: !reuseSums });
-      const part = { smootherMass: score.smootherMass, portion: 1 / this.shard.count };
+      const { value, slope } = score.smootherMass;
+      const smootherMass = { value: seen * value, slope: seen * slope };
+      const part = { smootherMass, portion: seen / this.shard.count };
       const expected = background.expected(values, part) + score.expected;
       total.loglik += score.logIntensity - expected;
       total.errorBound += score.errorBound + (backend.massError + trigger.integralError) * expected;

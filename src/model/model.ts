@@ -9,6 +9,9 @@ import { addBackgrounds, forType, type WholeBackground } from './backgrounds/by-
 import { followCovariates, prolongCovariates } from './backgrounds/covariates.js';
 import { BACKGROUNDS } from './backgrounds/table.js';
 import type { ModelChoice } from './choice.js';
+import { Blindness } from './detection/blindness.js';
+import { fitDetection, type DetectionLaw } from './detection/law.js';
+import type { Catalogue } from './detection/shocks.js';
 import {
   coarsenTimes,
   expectedOffspring,
@@ -35,7 +38,7 @@ import {
   type StratumEvents,
   type Targets,
 } from './strata.js';
-import { levelCourse } from '../engine/integrals/course.js';
+import { levelCourse, type Course } from '../engine/integrals/course.js';
 import { cumulativeOffspring } from '../engine/integrals/offspring.js';
 import { pairNames } from './trigger/mixing.js';
 import { XI0 } from './trigger/productivity.js';
@@ -51,6 +54,8 @@ export interface ModelData extends Observations {
   choice: ModelChoice;
   /** For the background of each stratum. */
   precomputed?: unknown[];
+  /** With missed aftershocks. */
+  detection?: DetectionLaw;
 }
 
 export interface Stratum extends StratumEvents {
@@ -73,6 +78,7 @@ export class Model {
   readonly background: WholeBackground;
   readonly trigger: Trigger;
   readonly reproduction?: Reproduction;
+  readonly blindness?: Blindness;
   /** The parameters to which events are proportional: the backgrounds', and then the trigger's. */
   readonly weights: readonly string[];
   private readonly profile: TimeProfile;
@@ -80,7 +86,7 @@ export class Model {
   private coarseTimes?: CoarseTimes;
 
   constructor(readonly data: ModelData) {
-    const { events, domain, isVarying, choice, precomputed } = data;
+    const { events, domain, isVarying, choice, precomputed, detection } = data;
     const { types } = domain;
     const whole = scoredEvents(data);
     [this.targets, this.scored, this.history] = [whole.targets, whole.scored, historyOf(data)];
@@ -105,6 +111,8 @@ export class Model {
       const { t } = this.scored.events;
       this.reproduction = new Reproduction(t, window, choice.reproductionEvery, undefined, types);
     }
+    const knots = this.reproduction?.times ?? window;
+    this.blindness = detection && new Blindness(detection, events as Catalogue, knots);
     this.trigger = new Trigger(
       {
         delay: DELAYS[choice.delay],
@@ -128,7 +136,7 @@ export class Model {
 
   static async build(input: ModelInput, options: ModelChoice, compute: ComputeOptions) {
     const { model, background, delay, distance, edge, reproductionEvery } = options;
-    const { spreadTimes, seed, minSigmaX } = options;
+    const { spreadTimes, missedAftershocks, seed, minSigmaX } = options;
     const timeStep = findTimeStep(input.events.t);
     if (spreadTimes) checkRounded(timeStep);
     const leastDistance = BACKGROUNDS[background].precompute ? leastDistanceOf(input, options) : 0;
@@ -137,7 +145,18 @@ export class Model {
     const hasLongSequences = DELAYS[delay].tailOnset !== undefined;
     return Model.ofObservations(
       { events, domain, coarse, timeStep, leastDistance, isVarying, hasLongSequences },
-      { model, background, delay, distance, edge, reproductionEvery, spreadTimes, seed, minSigmaX },
+      {
+        model,
+        background,
+        delay,
+        distance,
+        edge,
+        reproductionEvery,
+        spreadTimes,
+        missedAftershocks,
+        seed,
+        minSigmaX,
+      },
       compute,
     );
   }
@@ -153,7 +172,10 @@ export class Model {
     checkStrata(strata);
     const precomputed = [];
     for (const { scored } of strata) precomputed.push(await kind.precompute?.(scored, options));
-    return new Model({ ...observations, choice, precomputed });
+    const detection = choice.missedAftershocks
+      ? await fitDetection(given.events as Catalogue)
+      : undefined;
+    return new Model({ ...observations, choice, precomputed, detection });
   }
 
   /** With the history. */
@@ -163,7 +185,7 @@ export class Model {
 
   /**
    * The same model of other events: those at the sorted `times`, put at the events' `places`. It is
-   * for rough work, so it has a constant reproduction number and no edge correction.
+   * for rough work, so it has a constant reproduction number, no edge correction and no missed events.
    */
   ofSample(times: Uint32Array, places: Uint32Array, options: ComputeOptions): Promise<Model> {
     const { events, domain, coarse, timeStep, leastDistance, isVarying, hasLongSequences } =
@@ -179,7 +201,7 @@ export class Model {
       hasLongSequences,
     };
     fillStrata(sample);
-    const choice: ModelChoice = { ...this.data.choice, edge: 'ignore' };
+    const choice: ModelChoice = { ...this.data.choice, edge: 'ignore', missedAftershocks: false };
     delete choice.reproductionEvery;
     return Model.ofObservations(sample, choice, options);
   }
@@ -206,6 +228,11 @@ export class Model {
 
   /** The triggered part of the expected number of events in the scored period. */
   contagionShare(values: Values): number {
+    if (this.blindness) {
+      // The thinned integral is too dear for each draw, but the whole is close to the count.
+      const background = this.blindness.meanSeen * this.background.total(values);
+      return Math.max(0, 1 - background / this.scored.events.t.length);
+    }
     // Each draw needs this, so it takes close times as one.
     this.coarseTimes ??= coarsenTimes(this.middleTimes(), this.history);
     const triggered = expectedOffspring(this.trigger, this.coarseTimes, values);
@@ -217,15 +244,23 @@ export class Model {
    * given that the model's events came at `t`. Both are sorted.
    */
   cumulativeRate(values: Values, t: Float64Array, at: Float64Array) {
-    const { trigger } = this;
+    const { trigger, blindness } = this;
     const sources = trigger.sources(values);
-    const { weight } = trigger.observedWeights(values, sources);
+    const { weight: own } = trigger.observedWeights(values, sources);
+    const weight = blindness?.withMissed(own, values) ?? own;
     const mixture = trigger.parts.delay.mixture(values);
-    const course = trigger.parts.reproduction.course(values);
+    const course = this.seenCourse(values);
     const triggered = cumulativeOffspring(t, weight, mixture, course, at);
     for (let i = 0; i < at.length; i++) triggered[i] *= sources.productivity;
     const background = this.background.cumulative(values, pick(t, this.targets), at);
-    return { background, triggered };
+    const seen = blindness?.meanSeen;
+    return { background: seen ? background.map((count) => seen * count) : background, triggered };
+  }
+
+  /** R(t), times the share of the events that is seen. */
+  seenCourse(values: Values): Course {
+    const course = this.trigger.parts.reproduction.course(values);
+    return this.blindness?.thin(course) ?? course;
   }
 
   /** Times that are drawn within their step stand, on average, at its middle. */

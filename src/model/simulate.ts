@@ -6,6 +6,7 @@ import { InputError } from '../support/errors.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import { Random } from '../math/random.js';
 import { drawPoisson } from '../math/variates.js';
+import { findWakes, heightOf, USUAL, type Catalogue } from './detection/shocks.js';
 import type { TriggerParameters, Values } from './parameters.js';
 import { Explosion, Outbreak, type BranchingProcess } from './simulation/branching.js';
 import { expectedEvents, shareKept } from './simulation/growth.js';
@@ -75,7 +76,8 @@ export function simulateSpacetime(options: SpacetimeSimulationOptions = {}): Spa
         'end), --background or --days.',
     );
   }
-  const { events, parent } = sortedEvents(outbreak, settings, imports);
+  const all = sortedEvents(outbreak, settings, imports);
+  const { events, parent } = settings.choice.missedAftershocks ? withoutMissed(all) : all;
   const { t, x, y } = events;
   if (regions) events.covariateRow = t.map((time, i) => regions.rowAt(time, x[i], y[i]));
   return {
@@ -198,6 +200,23 @@ function sortedEvents(outbreak: Outbreak, settings: SimulationSettings, [first, 
   return {
     events: reorderEvents(events, order),
     parent: Int32Array.from(order, (drawn) => rank[outbreak.parent[drawn]] ?? -1),
+  };
+}
+
+/** An event whose parent was missed takes its nearest ancestor that was seen. */
+function withoutMissed({ events, parent }: ReturnType<typeof sortedEvents>) {
+  const { t, magnitude } = events as Catalogue;
+  const wakes = findWakes({ t, magnitude }, Uint32Array.from(t.keys()));
+  const isSeen = (i: number) => magnitude[i] >= heightOf(wakes, i) - USUAL.offset;
+  const seen = Uint32Array.from(t.keys()).filter(isSeen);
+  // For each event: its own index among those seen, or else that ancestor's.
+  const standsFor = new Int32Array(t.length);
+  for (let i = 0, count = 0; i < t.length; i++) {
+    standsFor[i] = isSeen(i) ? count++ : (standsFor[parent[i]] ?? -1);
+  }
+  return {
+    events: reorderEvents(events, seen),
+    parent: Int32Array.from(seen, (i) => standsFor[parent[i]] ?? -1),
   };
 }
 

@@ -1,6 +1,7 @@
 // What a posterior says, in plain words.
 import { counted } from '../data/cells/wording.js';
 import { typicalLengthscale, type Interval, type Lengthscale } from '../findings/lengthscales.js';
+import { describeDetection } from '../findings/missed-aftershocks.js';
 import { describeBValue, reproductionAt } from '../findings/result-text.js';
 import { failsShuffleCheck, isInconclusive, shuffleVerdict } from '../findings/shuffle-check.js';
 import type { Summary } from '../findings/summary-types.js';
@@ -74,6 +75,7 @@ function offspring(summary: Summary): Finding {
       certainty(ratio, brief),
       reproduction_every ? course(summary) : outlook(ratio),
       b_value && describeBValue(b_value),
+      summary.detection && describeDetection(summary.detection, summary.units.time),
     ),
   };
 }

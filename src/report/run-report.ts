@@ -86,7 +86,9 @@ function glossaryOf(quantities: Quantity[], warnings: string[]): string {
   const used = quantities.filter(({ name }) =>
     warnings.some((warning) => new RegExp(`\\b${name}\\b`).test(warning)),
   );
-  return used.map(({ name, meaning }) => `${name}: ${meaning.toLowerCase()}.`).join(' ');
+  return used
+    .map(({ name, meaning }) => `${name}: ${meaning[0].toLowerCase()}${meaning.slice(1)}.`)
+    .join(' ');
 }
 
 function drawsOf(quantity: Quantity, { chains }: Run, { units, model }: Summary): Draws {

@@ -6,7 +6,7 @@ import { DELAY_NAMES, DISTANCE_NAMES, hasHeavyTails } from '../model/trigger/tab
 
 export interface ModelCase {
   /** For the simulator and the likelihood alike. */
-  choice: Pick<ModelOptions, 'model' | 'delay' | 'distance' | 'edge'>;
+  choice: Pick<ModelOptions, 'model' | 'delay' | 'distance' | 'edge' | 'missedAftershocks'>;
   simulation?: SpacetimeSimulationOptions;
   likelihood?: ModelOptions;
   /** Beside the simulator's own. */
@@ -47,6 +47,17 @@ export const CASES: Record<string, ModelCase[]> = {
       choice: {},
       simulation: { types: ['A', 'B'], imported: 50, parameters: { xi_A_A: 0.5, xi_B_A: 0 } },
       values: { mu0_A: 0.3, mu0_B: 0.5 },
+    },
+  ],
+  ', missed aftershocks': [
+    {
+      choice: { model: 'etas', delay: 'exponential', missedAftershocks: true },
+      // So low a b-value makes shocks that hide many events.
+      simulation: {
+        bValue: 0.3,
+        maxMagnitude: 8.5,
+        parameters: { xi0: 0.15, alpha: 0.6, gamma: 0.3 },
+      },
     },
   ],
   // In so small a square, about a tenth of the offspring are lost.

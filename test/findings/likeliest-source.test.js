@@ -90,3 +90,28 @@ t.test('an event’s only source gives all its triggered intensity', async (t) =
   const fromSource = intensityFromSources(model.trigger, values, events, Int32Array.of(-1, 0, 1));
   assertRelative(t, fromSource[1], triggered[1], 1e-9);
 });
+
+t.test(
+  'the search ranks several sources, and passes over a type that has no such offspring',
+  async (t) => {
+    const events = { ...towns.events, type: times.map((_, i) => i % 2) };
+    const data = { events, domain: { ...towns.domain, types: ['A', 'B'] } };
+    const { trigger, strata } = await buildModel(data, { background: 'level' });
+    const matrix = [
+      [0.5, 0.01],
+      [0, 0.3],
+    ];
+    const [xi_A_A, xi_A_B, xi_B_A, xi_B_B] = matrix.flat();
+    const values = { xi_A_A, xi_A_B, xi_B_A, xi_B_B, sigma_x: 1, sigma_t: 3 };
+    const found = likeliestSources(trigger, values, events, strata, 3);
+    const wanted = Array.from(times, (_, i) => {
+      const term = (j) => Math.log(matrix[j % 2][i % 2]) + logTerm(events, values, false, i, j);
+      const terms = Array.from({ length: i }, (_, j) => term(j));
+      const ranked = [...terms.keys()]
+        .filter((j) => terms[j] > -Infinity)
+        .sort((a, b) => terms[b] - terms[a]);
+      return [0, 1, 2].map((rank) => ranked[rank] ?? -1);
+    });
+    t.equal(found.join(), wanted.join());
+  },
+);

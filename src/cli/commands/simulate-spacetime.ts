@@ -81,6 +81,7 @@ export function define(command: Command): void {
     .option('--b-value <b>', 'of the Gutenberg-Richter law (default: 1)', parsePositive)
     .option('--min-magnitude <m>', 'the least (default: 2.5)', parseNumber)
     .option('--max-magnitude <m>', 'the greatest (default: none)', parseNumber)
+    .option('--missed-aftershocks', 'leave out small events soon after large ones')
     .action(run);
   addExamples(
     command,

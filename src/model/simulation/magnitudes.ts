@@ -10,6 +10,26 @@ export interface MagnitudeLaw {
   step?: number;
 }
 
+const STEPS = [1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001];
+const LEAST_SHARE_ON_GRID = 0.9;
+/** In steps. It allows for magnitudes that were kept in single precision. */
+export const SLACK = 1e-3;
+
+/** The widest grid that nearly all the magnitudes lie on. */
+export function findGrid(sorted: Float64Array): { step: number; origin: number } {
+  for (const step of STEPS) {
+    for (const origin of [0, step / 2]) {
+      const isOnGrid = (magnitude: number) => {
+        const position = (magnitude - origin) / step;
+        return Math.abs(position - Math.round(position)) < SLACK;
+      };
+      const onGrid = sorted.reduce((count, magnitude) => count + Number(isOnGrid(magnitude)), 0);
+      if (onGrid >= LEAST_SHARE_ON_GRID * sorted.length) return { step, origin };
+    }
+  }
+  return { step: 0, origin: 0 };
+}
+
 /** A magnitude less the least. */
 export function drawExcess(
   { bValue, least, greatest, step }: MagnitudeLaw,

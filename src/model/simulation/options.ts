@@ -52,6 +52,8 @@ export interface SpacetimeSimulationOptions {
   bValue?: number;
   minMagnitude?: number;
   maxMagnitude?: number;
+  /** Leaves out each event below M − 4.5 − 0.75 log10 Δ, Δ days after one of magnitude M. */
+  missedAftershocks?: boolean;
   /** Default: a fresh one. */
   seed?: number;
 }
@@ -80,6 +82,7 @@ const OPTION_NAMES = [
   'bValue',
   'minMagnitude',
   'maxMagnitude',
+  'missedAftershocks',
   'seed',
 ];
 const MOST_TOWNS = 1000;
@@ -91,10 +94,14 @@ export function checkSimulationOptions(options: SpacetimeSimulationOptions) {
   const covariates = checkNames('covariates', options.covariates ?? []);
   const hasRegions = covariates.length > 0;
   const { model, delay, distance, edge = hasRegions ? 'correct' : 'ignore', seed } = options;
-  const choice = checkModelOptions({ model, delay, distance, edge, seed });
+  const { missedAftershocks } = options;
+  const choice = checkModelOptions({ model, delay, distance, edge, seed, missedAftershocks });
   checkRegionOptions(options, hasRegions);
   const marks = checkMarks(options.marks ?? {});
   const magnitudes = checkMagnitudes(options);
+  if (missedAftershocks && !magnitudes) {
+    throw new InputError('--missed-aftershocks needs magnitudes. Add --model etas or --b-value.');
+  }
   const types = options.types && checkTypes(options.types);
   const imported = options.imported === undefined ? 0 : checkPositive('imported', options.imported);
   if ((types && 'type' in marks) || (imported && 'imported' in marks)) {

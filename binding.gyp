@@ -1,4 +1,12 @@
 {
+  "variables": {
+    # Compiled once for each instruction set.
+    "simd_sources": [
+      "native/counts/block.cpp",
+      "native/cpu/simd/kernels.cpp",
+      "native/cpu/simd/tails/tail_kernels.cpp",
+    ],
+  },
   "target_defaults": {
     "include_dirs": ["native"],
     "cflags!": ["-fno-exceptions", "-fno-omit-frame-pointer", "-Wno-unused-parameter"],
@@ -24,6 +32,7 @@
         "native/core/integrals.cpp",
         "native/core/thread_pool.cpp",
         "native/core/time_order.cpp",
+        "native/counts/count_engine.cpp",
         "native/cpu/block_scorer.cpp",
         "native/cpu/event_table.cpp",
         "native/cpu/instruction_sets.cpp",
@@ -79,7 +88,7 @@
     {
       "target_name": "kernels_baseline",
       "type": "static_library",
-      "sources": ["native/cpu/simd/kernels.cpp", "native/cpu/simd/tails/tail_kernels.cpp"],
+      "sources": ["<@(simd_sources)"],
     },
   ],
   # Never -march=native: a cluster's login and compute nodes differ.
@@ -89,7 +98,7 @@
         {
           "target_name": "kernels_avx2",
           "type": "static_library",
-          "sources": ["native/cpu/simd/kernels.cpp", "native/cpu/simd/tails/tail_kernels.cpp"],
+          "sources": ["<@(simd_sources)"],
           "defines": ["HAWKES_AVX2"],
           "cflags": ["-mavx2", "-mfma"],
           "xcode_settings": {"OTHER_CFLAGS": ["-mavx2", "-mfma"]},
@@ -97,7 +106,7 @@
         {
           "target_name": "kernels_avx512",
           "type": "static_library",
-          "sources": ["native/cpu/simd/kernels.cpp", "native/cpu/simd/tails/tail_kernels.cpp"],
+          "sources": ["<@(simd_sources)"],
           "defines": ["HAWKES_AVX512"],
           "cflags": ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"],
           "xcode_settings": {"OTHER_CFLAGS": ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"]},

@@ -1,6 +1,9 @@
 // A whole analysis: the run, its findings and its report. It stands above all three folders.
 import { mkdirSync } from 'node:fs';
 import { checkKnownKeys, checkObject } from './support/checks.js';
+import { writeCountFit } from './counts/findings/fit.js';
+import { maximiseCounts, type CountMleSummary } from './counts/findings/mle.js';
+import type { CountSummary } from './counts/findings/summary.js';
 import { toModelTime } from './data/time/time-split.js';
 import { useAndDispose } from './support/disposal.js';
 import { InputError, messageOf } from './support/errors.js';
@@ -15,7 +18,7 @@ import { checkFolderIsFree, clearRun, FILES, writeStored } from './run/folder.js
 import { LocalExecutor, type HardwareOptions } from './run/local-executor.js';
 import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from './run/mcmc.js';
 import { observed } from './run/plan.js';
-import type { McmcData } from './run/record.js';
+import type { McmcData, RunRecord } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/settings.js';
 import { allPairsNotice } from './run/slow-paths.js';
 
@@ -66,6 +69,14 @@ const FLAGS_OF_CHAINS = {
  * With `chainIds`, while other chains are unfinished, the summary covers only these. With `mle`,
  * it finds the maximum of the likelihood instead.
  */
+export function runMcmc(
+  data: McmcData,
+  options: McmcOptions & { counts: 'direct'; mle: true },
+): Promise<CountMleSummary>;
+export function runMcmc(
+  data: McmcData,
+  options: McmcOptions & { counts: 'direct'; mle?: false },
+): Promise<CountSummary>;
 export function runMcmc(data: McmcData, options: McmcOptions & { mle: true }): Promise<MleSummary>;
 export function runMcmc(
   data: McmcData,
@@ -75,7 +86,7 @@ export function runMcmc(data: McmcData, options: McmcOptions & { mle?: false }):
 export async function runMcmc(
   data: McmcData,
   options: McmcOptions & { mle?: boolean } = {},
-): Promise<Summary | MleSummary> {
+): Promise<Summary | MleSummary | CountSummary | CountMleSummary> {
   checkObject('data', data, '`await readEvents(path)` gives');
   checkKnownKeys('option', options, OPTION_NAMES);
   checkData(data);
@@ -84,7 +95,9 @@ export async function runMcmc(
   }
   const domain = { ...data.domain };
   for (const name of ['fitFrom', 'testFrom'] as const) {
-    if (options[name] !== undefined) domain[name] = toModelTime(options[name], data, name);
+    if (options[name] === undefined) continue;
+    if (data.counts) throw new InputError(`For counts, give ${name} to readEvents.`);
+    domain[name] = toModelTime(options[name], data, name);
   }
   const isLate = data.isAreaGuessed && domain.testFrom !== data.domain.testFrom;
   const warnings = [...(data.warnings ?? []), ...(isLate ? [LATE_SPLIT] : [])];
@@ -104,7 +117,9 @@ export function runAndReport(executor: Executor, options: RunOptions): Promise<S
     await executor.close();
     const { folder, plan, record } = run;
     if (options.chainIds && !areAllFinished(folder, plan, record.settings)) return summarise(run);
-    await writeFit(options.chainIds ? loadRun(folder) : run, executor.local, options);
+    const whole = options.chainIds ? loadRun(folder) : run;
+    if (plan.counts) writeCountFit(whole, executor.local);
+    else await writeFit(whole, executor.local, options);
     const summary = summariseRun(folder);
     await drawReport(folder, options);
     return summary;
@@ -114,7 +129,7 @@ export function runAndReport(executor: Executor, options: RunOptions): Promise<S
 /** The executor must have read the events. Only with `out` is anything written. */
 export function runMle(executor: Executor, options: RunOptions): Promise<MleSummary> {
   return stoppingOnSignal(executor, options, async () => {
-    const { out, overwrite, signal, onProgress, onNotice } = options;
+    const { out, overwrite, onNotice } = options;
     const needless = Object.entries(FLAGS_OF_CHAINS)
       .filter(([name]) => (options[name as keyof RunOptions] ?? false) !== false)
       .map(([, flag]) => flag);
@@ -125,18 +140,7 @@ export function runMle(executor: Executor, options: RunOptions): Promise<MleSumm
     if (out !== undefined) checkFolderIsFree(out, overwrite);
     const record = describeRequest(executor.local.dataset, { ...options, priors: undefined });
     for (const notice of await executor.setUp(record.settings)) onNotice?.(notice);
-    const { dataset, soleEngine } = executor.local;
-    const ranks = options.ranksPerChain ?? executor.rankCount;
-    let done = 0;
-    const likelihood = observed(await executor.open(ranks), () =>
-      onProgress?.({ stage: 'Finding the maximum', done: ++done }),
-    );
-    const compute = { engine: soleEngine, signal };
-    const summary = await useAndDispose(likelihood, signal, async () => {
-      const ofPairs = await allPairsNotice(likelihood, record.settings, ranks, compute);
-      if (ofPairs) onNotice?.(ofPairs);
-      return maximiseLikelihood(likelihood, record, dataset, compute);
-    });
+    const summary = await (record.settings.counts ? ofCounts : ofEvents)(executor, record, options);
     if (out !== undefined) {
       mkdirSync(out, { recursive: true });
       clearRun(out);
@@ -144,6 +148,29 @@ export function runMle(executor: Executor, options: RunOptions): Promise<MleSumm
     }
     return summary;
   });
+}
+
+async function ofEvents(executor: Executor, record: RunRecord, options: RunOptions) {
+  const { signal, onProgress, onNotice } = options;
+  const { dataset, soleEngine } = executor.local;
+  const ranks = options.ranksPerChain ?? executor.rankCount;
+  let done = 0;
+  const likelihood = observed(await executor.open(ranks), () =>
+    onProgress?.({ stage: 'Finding the maximum', done: ++done }),
+  );
+  const compute = { engine: soleEngine, signal };
+  return useAndDispose(likelihood, signal, async () => {
+    const ofPairs = await allPairsNotice(likelihood, record.settings, ranks, compute);
+    if (ofPairs) onNotice?.(ofPairs);
+    return maximiseLikelihood(likelihood, record, dataset, compute);
+  });
+}
+
+/** Those who tell the two kinds of summary apart do so by `counts`. */
+async function ofCounts(executor: Executor, record: RunRecord, options: RunOptions) {
+  const opened = executor.openCounts();
+  const maximise = () => maximiseCounts(opened, record, executor.local, options);
+  return (await useAndDispose(opened, options.signal, maximise)) as MleSummary;
 }
 
 /** Work that is stopped fails in many ways, so the reason for the stop is thrown in their place. */

@@ -35,6 +35,8 @@ export { simulateNetwork, type NetworkOptions, type NetworkResult } from './netw
 export { runMcmc, type McmcOptions } from './analysis.js';
 export type { McmcData } from './run/record.js';
 export type { Estimate, McmcSummary } from './findings/summary-types.js';
+export type { CountSummary } from './counts/findings/summary.js';
+export type { CountMleSummary } from './counts/findings/mle.js';
 export type { MleSummary } from './findings/mle.js';
 
 export type { ModelName as Model, SpacetimeParameters } from './model/parameters.js';

@@ -6,6 +6,7 @@
 #include "addon/backends.h"
 #include "addon/convert.h"
 #include "addon/task_thread.h"
+#include "counts/count_engine.h"
 
 namespace hawkes::addon {
 namespace {
@@ -102,6 +103,7 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Engine", EngineHandle::define(env));
+  exports.Set("CountEngine", counts::defineCountEngine(env));
   exportHardwareQueries(env, exports);
   return exports;
 }

@@ -5,13 +5,21 @@ import {
   PRECISIONS,
   type EngineInfo,
 } from '../engine/options.js';
+import { COUNT_EFFECTS } from '../counts/model/effects.js';
+import { COUNT_MODES } from '../data/events/input-options.js';
 import { BACKGROUND_NAMES } from '../model/backgrounds/table.js';
 import type { ModelOptions } from '../model/likelihood.js';
 import type { HardwareOptions } from '../run/local-executor.js';
 import { MODELS, type ModelName } from '../model/parameters.js';
 import { DELAY_NAMES, DISTANCE_NAMES, EDGES } from '../model/trigger/table.js';
 import { Option, type Command } from './commander.js';
-import { parseCount, parseIntegerFrom, parseListOf, parsePositive } from './flags.js';
+import {
+  effectsOption,
+  parseCount,
+  parseIntegerFrom,
+  parseListOf,
+  parsePositive,
+} from './flags.js';
 import type { EngineSettings } from '../run/setup.js';
 
 export type EngineFlags = EngineSettings & HardwareOptions;
@@ -54,6 +62,14 @@ export function addModelFlags(command: Command): Command {
       parsePositive,
     )
     .option('--missed-aftershocks', 'allow for the small events missed after large shocks')
+    .addOption(
+      part(
+        '--counts <name>',
+        'spread counts into events (the default), or model them',
+        COUNT_MODES,
+      ),
+    )
+    .addOption(effectsOption(COUNT_EFFECTS))
     .option('--spread-times', 'draw rounded times, such as dates, within their step')
     .option(
       '--mean-density <d>',

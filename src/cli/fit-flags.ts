@@ -2,10 +2,9 @@
 import type { FitOptions } from '../temporal/fit/options.js';
 import { KERNEL_FAMILIES } from '../temporal/kernels.js';
 import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../temporal/names.js';
-import type { Effect } from '../temporal/names.js';
 import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseKernel } from './epidemic-flags.js';
-import { parseCount, parseListOf, parseNumber } from './flags.js';
+import { effectsOption, parseCount, parseNumber } from './flags.js';
 import { addOutputFlags, type OutputFlags } from './output-flags.js';
 import { addSeriesFlags, type SeriesFlags } from './series-flags.js';
 
@@ -20,16 +19,6 @@ function parseKernelChoice(text: string): FitOptions['kernel'] {
   );
 }
 
-function parseEffects(text: string): Effect[] | 'auto' {
-  if (text === 'auto') return text;
-  if (text === 'none') return [];
-  return parseListOf((name) => {
-    const effect = EFFECTS.find((candidate) => candidate === name);
-    if (effect) return effect;
-    throw new InvalidArgumentError(`Use auto, none, or any of ${EFFECTS.join(',')}.`);
-  })(text);
-}
-
 export function addFitFlags(command: Command, help: { recent: string; out: string }): Command {
   const kernels = `${KERNEL_FAMILIES.join(', ')}; or fixed, as in gamma:2.5,2`;
   const method = new Option('--method <name>', 'for event times (default: ml)');
@@ -39,7 +28,7 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
     .option('--kernel <family>', kernels, parseKernelChoice, FIT_DEFAULTS.kernel)
     .addOption(method.choices(FIT_METHODS))
     .addOption(counts.choices(COUNT_TREATMENTS).default(COUNT_TREATMENTS[0]))
-    .option('--effects <list>', `of counts: auto, none, or ${EFFECTS.join(',')}`, parseEffects)
+    .addOption(effectsOption(EFFECTS))
     .option(
       '--half-life <days>',
       `of a drift's return to balance (default: ${FIT_DEFAULTS.halfLife})`,

@@ -69,3 +69,14 @@ export function addExamples(command: Command, ...examples: string[]): Command {
   const heading = examples.length > 1 ? 'Examples' : 'Example';
   return command.addHelpText('after', `\n${heading}:\n  ${examples.join('\n  ')}`);
 }
+
+export function effectsOption(effects: readonly string[]): Option {
+  const parseOne = (name: string) => {
+    if (effects.includes(name)) return name;
+    throw new InvalidArgumentError(`Use auto, none, or any of ${effects.join(',')}.`);
+  };
+  const parse = (text: string) => (text === 'none' ? [] : parseListOf(parseOne)(text));
+  return new Option('--effects <list>', `of counts: auto, none, or ${effects.join(',')}`).argParser(
+    (text) => (text === 'auto' ? text : parse(text)),
+  );
+}

@@ -47,7 +47,9 @@ export function addFolderFlags(command: Command): void {
 export function checkFlagsSuit(command: Command, path: string, isFolder: boolean): void {
   const suits = (flag: string) =>
     isFolder
-      ? `${COMMON_FLAGS} ${FOLDER_FLAGS} --threads`.split(' ').includes(flag)
+      ? `${COMMON_FLAGS} ${FOLDER_FLAGS} --threads --out-format --hub-target`
+          .split(' ')
+          .includes(flag)
       : !FOLDER_FLAGS.split(' ').includes(flag);
   const misplaced = command.options.find(
     (option) =>

@@ -147,7 +147,7 @@ function findingsAtMaximum(summary: MleSummary): (string | undefined)[] {
   ];
   return [
     `Share of events due to contagion: ${formatPercent(contagion_share)}.`,
-    describeShuffled(shuffled),
+    summary.counts ? undefined : describeShuffled(shuffled),
     `${branchingLabel(summary)}: ${brief(branching_ratio)}.`,
     numbers && describeCourse(numbers),
     b_value && describeBValue(b_value),
@@ -162,11 +162,11 @@ function describeCourse(numbers: number[]): string {
   return `The reproduction number ${least === most ? `is steady at ${least}` : `runs from ${least} to ${most}`}.`;
 }
 
-function checks({ test, residuals, space_residuals }: Summary): (string | undefined)[] {
+function checks({ test, residuals, space_residuals, counts }: Summary): (string | undefined)[] {
   return [
     test && describeHeldOut(test),
     residuals &&
-      `Time-rescaling residuals: KS distance ${residuals.ks_statistic.toFixed(3)}, ${pValue(residuals.p_value)}.`,
+      `${counts ? 'Quantile' : 'Time-rescaling'} residuals: KS distance ${residuals.ks_statistic.toFixed(3)}, ${pValue(residuals.p_value)}.`,
     space_residuals && describeOutliers(space_residuals),
   ];
 }

@@ -1,5 +1,6 @@
 // Rank 0's view of all the ranks, behind the interface that one process meets too.
 import { useAndDispose } from '../support/disposal.js';
+import type { CountLikelihood } from '../counts/model/likelihood.js';
 import { shareOut, type Share } from '../engine/allocation.js';
 import { INSTRUCTION_SETS } from '../engine/options.js';
 import { InputError } from '../support/errors.js';
@@ -70,6 +71,11 @@ export class ClusterExecutor implements Executor {
     const likelihood = await this.openOn(this.rpc.ranks.slice(0, ranks));
     this.rpc.endStart();
     return likelihood;
+  }
+
+  openCounts(): CountLikelihood {
+    this.rpc.endStart();
+    return this.local.openCounts();
   }
 
   openOthers(): Promise<ChainLikelihood[]> {

@@ -9,12 +9,13 @@ import { scoreHeldOut, type HeldOutScore } from '../model/held-out.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { ModelInput } from '../model/model.js';
 import { isCoefficient } from '../model/parameter-table.js';
-import { pickValues, type Values } from '../model/parameters.js';
+import { pickValues, type Parameter, type Values } from '../model/parameters.js';
+import type { SampledLikelihood } from '../model/sampled-model.js';
 import { hasLatentData, likelihoodTarget } from '../model/posterior.js';
-import { findPeaks, noiseOf } from '../run/find-modes.js';
+import { findPeaks, noiseOf, type Peaks } from '../run/find-modes.js';
 import { asStored, FORMAT_VERSION } from '../run/folder.js';
 import type { RunRecord } from '../run/record.js';
-import { floorOf } from '../run/settings.js';
+import { floorOf, type Settings } from '../run/settings.js';
 import { isExtrapolated, NEAR_FLOOR, warnOfCoordinates, warnOfModel } from './data-warnings.js';
 import { warnOfMagnitudes } from './magnitude-warnings.js';
 import type { BValue } from './magnitudes.js';
@@ -65,7 +66,7 @@ export interface MleSummary extends ModelSummary {
 const MOST_GAIN_LEFT = 0.01;
 /** With this standard error of its logarithm, a parameter is not known to a factor of 50. */
 const FLAT_LOG_SE = 2;
-/** A smaller sigma_r is on its way to zero, which says only that R is steady. */
+/** A smaller sigma_r is on its way to zero, which says only that R is steady. So too clustering. */
 const STEADY_STEP = 0.05;
 /** Likewise, a pair of types with fewer offspring has its maximum at none. */
 const NO_OFFSPRING = 0.01;
@@ -81,33 +82,10 @@ export async function maximiseLikelihood(
 ): Promise<MleSummary> {
   const { model } = likelihood;
   const { settings } = record;
-  const { coordinates, peaks } = await findPeaks(likelihood, settings, compute);
-  const target = likelihoodTarget(likelihood, coordinates);
-  const [highest] = await climb(target, peaks.slice(0, MOST_PEAKS), noiseOf(model));
-  const [mode] = await measureModes(target, [highest]);
-  const { value, gradient } = await target.withGradient(mode.x);
-  const gainLeft = dot(gradient, multiply(mode.covariance, gradient)) / 2;
-
-  const located = locate(model, coordinates, mode.x);
-  const { values } = located;
-  const parameters: MleSummary['parameters'] = {};
-  const flat: string[] = [];
-  for (const { name, isReal, mayBeZero } of model.parameters) {
-    const estimate = values[name];
-    const free = coordinates.free.find((parameter) => parameter.name === name);
-    const error = free ? logStandardError(name, located, mode) : NaN;
-    const isFlat = error / (free?.step ?? 1) > FLAT_LOG_SE;
-    // Where the coefficients' columns lie far from zero, a weight is vague though all else is known.
-    const isHarmless =
-      isExtrapolated(name, settings) ||
-      (mayBeZero && estimate < NO_OFFSPRING) ||
-      (name === 'sigma_r' && estimate < STEADY_STEP);
-    if (isFlat && !isHarmless) flat.push(name);
-    const isAtFloor = !isReal && estimate < NEAR_FLOOR * floorOf(name, settings);
-    const hasError = free && !isFlat && !isAtFloor;
-    parameters[name] = { estimate, se: hasError ? error * (isReal ? 1 : estimate) : null };
-  }
-  const converged = gainLeft < MOST_GAIN_LEFT && flat.length === 0;
+  const found = await findPeaks(likelihood, settings, compute);
+  const maximum = await findMaximum(likelihood, found, model.parameters, settings);
+  const { values, failure } = maximum;
+  const { parameters } = maximum.estimates;
   const contagionShare = model.contagionShare(values);
   const shuffled = await checkByShuffling(model, values, settings, compute);
   const findings = findingsAt(model, values, record.input.timeOrigin);
@@ -126,23 +104,16 @@ export async function maximiseLikelihood(
     ...warnOfMagnitudes(findings.bValue, findings.magnitudeLimit),
     ...warnOfBlindness(model.scored.events.t.length, findSignsOfBlindness(model), detection),
   ];
-  if (!converged) warnings.push(describeFailure(flat));
+  if (failure) warnings.push(failure);
   if (hasLatentData(model)) warnings.push(ONE_DRAW);
   const { nuisance } = model.background;
-  const ratios = Object.entries(parameters)
-    .filter(([name]) => isCoefficient(name))
-    .map(([name, own]) => [name, rateRatio(own)] as const);
   const test = await scoreHeldOut(model, values, withHeldOut, compute);
   return asStored({
     format_version: FORMAT_VERSION,
     ...summariseModel(record),
     seed: settings.seed,
     units: record.units,
-    loglik: value - (model.reproduction?.logPrior(values).value ?? 0),
-    converged,
-    parameters,
-    fixed: settings.fix,
-    rate_ratios: ratios.length > 0 ? Object.fromEntries(ratios) : undefined,
+    ...maximum.estimates,
     reproduction: findings.reproduction,
     branching_ratio: findings.branchingRatio,
     mixing: record.input.types && mixingAt(record.input.types, values),
@@ -158,6 +129,53 @@ export async function maximiseLikelihood(
     engine: likelihood.engine,
     warnings,
   });
+}
+
+/** Climbs from the posterior's peaks. `failure` says why the maximum is not a clear one. */
+export async function findMaximum(
+  likelihood: SampledLikelihood,
+  { coordinates, peaks }: Peaks,
+  named: readonly Parameter[],
+  settings: Settings,
+) {
+  const { model } = likelihood;
+  const target = likelihoodTarget(likelihood, coordinates);
+  const [highest] = await climb(target, peaks.slice(0, MOST_PEAKS), noiseOf(model));
+  const [mode] = await measureModes(target, [highest]);
+  const { value, gradient } = await target.withGradient(mode.x);
+  const gainLeft = dot(gradient, multiply(mode.covariance, gradient)) / 2;
+
+  const located = locate(model, coordinates, mode.x);
+  const { values } = located;
+  const parameters: MleSummary['parameters'] = {};
+  const flat: string[] = [];
+  for (const { name, isReal, mayBeZero } of named) {
+    const estimate = values[name];
+    const free = coordinates.free.find((parameter) => parameter.name === name);
+    const error = free ? logStandardError(name, located, mode) : NaN;
+    const isFlat = error / (free?.step ?? 1) > FLAT_LOG_SE;
+    // Where the coefficients' columns lie far from zero, a weight is vague though all else is known.
+    const isHarmless =
+      isExtrapolated(name, settings) ||
+      (mayBeZero && estimate < NO_OFFSPRING) ||
+      (['sigma_r', 'clustering'].includes(name) && estimate < STEADY_STEP);
+    if (isFlat && !isHarmless) flat.push(name);
+    const isAtFloor = !isReal && estimate < NEAR_FLOOR * floorOf(name, settings);
+    const hasError = free && !isFlat && !isAtFloor;
+    parameters[name] = { estimate, se: hasError ? error * (isReal ? 1 : estimate) : null };
+  }
+  const converged = gainLeft < MOST_GAIN_LEFT && flat.length === 0;
+  const ratios = Object.entries(parameters)
+    .filter(([name]) => isCoefficient(name))
+    .map(([name, own]) => [name, rateRatio(own)] as const);
+  const estimates = {
+    loglik: value - (model.reproduction?.logPrior(values).value ?? 0),
+    converged,
+    parameters,
+    fixed: settings.fix,
+    rate_ratios: ratios.length > 0 ? Object.fromEntries(ratios) : undefined,
+  };
+  return { values, estimates, failure: converged ? undefined : describeFailure(flat) };
 }
 
 const ONE_DRAW =

@@ -1,4 +1,5 @@
 // What every summary says first: which model was fitted, and to how many events.
+import type { CountEffect } from '../counts/model/effects.js';
 import type { ModelChoice } from '../model/choice.js';
 import type { RunRecord } from '../run/record.js';
 
@@ -14,6 +15,9 @@ export interface ModelSummary extends Pick<
   types?: readonly string[];
   reproduction_every?: number;
   missed_aftershocks?: boolean;
+  /** These two are present if counts were modelled directly. `n` is then the number of cases. */
+  counts?: 'direct';
+  effects?: CountEffect[];
 }
 
 export function summariseModel({ input, settings }: RunRecord): ModelSummary {
@@ -24,5 +28,6 @@ export function summariseModel({ input, settings }: RunRecord): ModelSummary {
   if (input.types) summary.types = input.types;
   if (reproductionEvery) summary.reproduction_every = reproductionEvery;
   if (settings.missedAftershocks) summary.missed_aftershocks = true;
+  if (settings.counts) summary.counts = settings.counts;
   return summary;
 }

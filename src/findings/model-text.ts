@@ -1,4 +1,5 @@
 // The model in words, part by part.
+import { describeEffects, IN_BACKGROUND } from '../counts/findings/text.js';
 import { formatCount } from '../support/format.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
@@ -16,8 +17,11 @@ export function termsWith(prefix: string, parameters: object): string[] {
 }
 
 /** Completes "a background that …". */
-export function describeBackground({ background, parameters }: Described): string {
-  const covariates = termsWith(COVARIATE_PREFIX, parameters);
+export function describeBackground({ background, parameters, effects = [] }: Described): string {
+  const covariates = [
+    ...termsWith(COVARIATE_PREFIX, parameters),
+    ...effects.flatMap((effect) => IN_BACKGROUND[effect] ?? []),
+  ];
   const { description, besideCovariates } = BACKGROUNDS[background];
   if (covariates.length === 0) return description;
   const changes = `changes with ${listOf(covariates)}`;
@@ -52,6 +56,7 @@ export function describeParts(summary: Described): string[] {
       `Imported events (${formatCount(n_imported)}) trigger others, but are not explained.`,
     summary.missed_aftershocks &&
       'Small events are missed for a while after large shocks, and trigger others all the same.',
+    summary.effects && describeEffects(summary.effects),
     every && `Transmission changes over time, with knots ${every} ${units.time} apart.`,
     `The delay ${DELAYS[delay].description}.`,
     `${listOf(reach.filter((part) => part !== false))}.`,

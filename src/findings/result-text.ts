@@ -1,4 +1,6 @@
 // Sentences on the results that the terminal and the report share.
+import type { HeldOutCounts } from '../counts/findings/cells.js';
+import { describeHeldOutCounts } from '../counts/findings/text.js';
 import { counted } from '../data/cells/wording.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import type { HeldOutScore } from '../model/held-out.js';
@@ -12,7 +14,8 @@ const OUTLYING_BY_CHANCE = 0.0027;
 
 const brief = (value: number) => formatNumber(value, 3);
 
-export function describeHeldOut(test: HeldOutScore): string {
+export function describeHeldOut(test: HeldOutScore | HeldOutCounts): string {
+  if ('cells' in test) return describeHeldOutCounts(test);
   const { n, loglik_per_event: own, poisson_loglik_per_event: poisson } = test;
   const gain = own - poisson;
   const verdict =

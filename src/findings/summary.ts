@@ -1,4 +1,6 @@
 // Summarises a run from its folder alone.
+import type { CountFit } from '../counts/findings/fit.js';
+import { summariseCounts } from '../counts/findings/summary.js';
 import { bulkEss, pool, rhat, tailEss, type Chains } from '../inference/diagnostics.js';
 import { mean, sortedCopy, standardDeviation } from '../math/statistics.js';
 import { sum } from '../math/vectors.js';
@@ -81,6 +83,9 @@ export function summarise(run: Run, fit?: Fit): Summary {
     engine: plan.engine,
     warnings: [],
   };
+  // Those who tell the two kinds of summary apart do so by `counts`.
+  if (plan.counts)
+    return asStored(summariseCounts(run, summary, fit as CountFit | undefined) as Summary);
   const { n, n_fitted = n, detection } = summary;
   summary.warnings = [
     ...findWarnings(run, summary),

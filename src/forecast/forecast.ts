@@ -1,6 +1,7 @@
 // A forecast in space and time: simulated catalogues, counted by zone and by period.
 import { setImmediate } from 'node:timers/promises';
 import { checkPath } from '../support/arguments.js';
+import { forecastCounts } from '../counts/forecast/forecast.js';
 import { unproject } from '../data/space/projection.js';
 import { InputError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
@@ -13,28 +14,9 @@ import { checkMapOptions, labelOf, type MapForecastOptions, type MapSettings } f
 import { readOrigin } from './origin-file.js';
 import { notesOf, warningsOf } from './remarks.js';
 import type { Origin } from './origin-types.js';
+import type { MapForecast, Zone } from './result.js';
 
-export type Zone =
-  | { region: string; name: string }
-  /** A cell's centre, in the model's coordinates. */
-  | { x: number; y: number; side: number; longitude?: number; latitude?: number };
-
-export interface MapForecast {
-  /** These and the periods' ends are dates if the data have dates. An end is not included. */
-  start: string;
-  end: string;
-  days: number;
-  runs: number;
-  seed: number;
-  /** The share of the events that was fitted. All counts are scaled back to the whole. */
-  sampled_share: number;
-  zones: Zone[];
-  periods: { start: string; end: string }[];
-  /** The first is that nothing changes. */
-  scenarios: MapScenario[];
-  notes: string[];
-  warnings: string[];
-}
+export type { MapForecast, Zone };
 
 /** Past this share of explosions, and this many, no interval is worth the wait. */
 const MOST_EXPLODED = { share: 0.1, count: 10 };
@@ -46,7 +28,10 @@ export async function forecastRun(
 ): Promise<MapForecast> {
   checkPath(folder);
   const origin = readOrigin(folder);
-  const forecast = await forecastFrom(origin, checkMapOptions(options, origin), options);
+  const forecast =
+    'table' in origin
+      ? (await forecastCounts(origin, options)).forecast
+      : await forecastFrom(origin, checkMapOptions(options, origin), options);
   forecast.warnings.push(...runWarnings(folder));
   return forecast;
 }

@@ -7,7 +7,12 @@ import { freshSeed } from '../math/random.js';
 import { cellsAround, countZones, type Zones } from '../model/zones.js';
 import { FORECAST_DEFAULTS, MOST_DAYS } from '../temporal/names.js';
 import { dayIn, MAP_DEFAULTS } from './defaults.js';
-import type { Origin } from './origin-types.js';
+import type { Origin as WholeOrigin } from './origin-types.js';
+
+type Origin = Pick<
+  WholeOrigin,
+  'units' | 'timeOrigin' | 'start' | 'choice' | 'regions' | 'box' | 'magnitudes'
+>;
 
 export interface MapForecastOptions {
   /** Days ahead, or units of time if the data do not name theirs. Default 14. */

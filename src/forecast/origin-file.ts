@@ -1,6 +1,7 @@
 // The run folder's file for forecasts, which lets them go without the events.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { reviveOrigin, type CountOrigin } from '../counts/forecast/origin.js';
 import { InputError } from '../support/errors.js';
 import { writeAtomically } from '../support/files.js';
 import { Random } from '../math/random.js';
@@ -39,9 +40,10 @@ export function writeOrigin(
   writeAtomically(join(folder, FILES.origin), `${text}\n`);
 }
 
-export function readOrigin(folder: string): Origin {
+export function readOrigin(folder: string): Origin | CountOrigin {
   const origin = readStored<Origin>(folder, FILES.origin);
   if (!origin) throw missingOrigin(folder);
+  if ('table' in origin) return reviveOrigin(origin);
   if (!origin.draws?.length || !origin.sources || !origin.background) {
     throw damaged(join(folder, FILES.origin), 'a part of it is missing');
   }

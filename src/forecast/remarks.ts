@@ -57,7 +57,7 @@ export function notesOf(origin: Origin, settings: MapSettings): string[] {
 }
 
 /** What `days` counts. */
-export function dayWord({ units }: Origin): string {
+export function dayWord({ units }: Pick<Origin, 'units'>): string {
   return units.time === 'time units' ? units.time : 'days';
 }
 

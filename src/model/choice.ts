@@ -1,4 +1,5 @@
 // The options that choose a model, checked.
+import { checkCountChoice, type CountChoice } from '../counts/choice.js';
 import { checkChoice, checkInteger, checkPositive } from '../support/checks.js';
 import { InputError } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
@@ -14,7 +15,7 @@ import {
   type EdgeName,
 } from './trigger/table.js';
 
-export interface ModelChoice {
+export interface ModelChoice extends CountChoice {
   model: ModelName;
   background: BackgroundName;
   delay: DelayName;
@@ -54,7 +55,7 @@ export function checkModelOptions(options: ModelOptions): ModelChoice {
     model,
     background: checkChoice(
       'background',
-      options.background ?? preset.background,
+      options.background ?? (options.counts === 'direct' ? 'population' : preset.background),
       BACKGROUND_NAMES,
     ),
     delay: checkChoice('delay', options.delay ?? preset.delay, DELAY_NAMES),
@@ -63,6 +64,7 @@ export function checkModelOptions(options: ModelOptions): ModelChoice {
     reproductionEvery,
     spreadTimes,
     ...(missedAftershocks && { missedAftershocks }),
+    ...checkCountChoice(options),
     seed: checkInteger('seed', options.seed ?? freshSeed(), 0),
   };
 }

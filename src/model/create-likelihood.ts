@@ -1,3 +1,9 @@
+import {
+  createCountLikelihood,
+  type CountLikelihoodOptions,
+  type LikelihoodOfCounts,
+} from '../counts/create-likelihood.js';
+import type { Dataset } from '../data/events/dataset.js';
 import { checkEventsAndDomain } from '../support/arguments.js';
 import { checkInteger, checkKnownKeys } from '../support/checks.js';
 import { reorderEvents, timeOrder, type Events } from '../data/events/events.js';
@@ -42,7 +48,20 @@ export function createLikelihood(
   events: Events,
   options: LikelihoodOptions,
 ): Promise<Likelihood<Values>>;
+/** The same for counts by region, as `readEvents` gives them under `counts: 'direct'`. */
+export function createLikelihood(
+  data: Dataset,
+  options: CountLikelihoodOptions,
+): Promise<LikelihoodOfCounts>;
 export async function createLikelihood(
+  given: Events | Dataset,
+  options: LikelihoodOptions | CountLikelihoodOptions,
+): Promise<LikelihoodOfCounts> {
+  if (options?.counts !== 'direct') return likelihoodOfEvents(given as Events, options);
+  return createCountLikelihood(given as Dataset, options);
+}
+
+async function likelihoodOfEvents(
   given: Events,
   options: LikelihoodOptions,
 ): Promise<Likelihood<Values>> {

@@ -1,4 +1,5 @@
 // The likelihood as its users meet it.
+import type { CountEffect } from '../counts/model/effects.js';
 import type { Domain } from '../data/events/events.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
 import type { BackgroundName } from './backgrounds/table.js';
@@ -22,6 +23,10 @@ export interface ModelOptions {
   spreadTimes?: boolean;
   /** Allows for the small events that a catalogue misses after large shocks. It needs magnitudes. */
   missedAftershocks?: boolean;
+  /** `direct` for counts that were read so. The default background is then `population`. */
+  counts?: 'spread' | 'direct';
+  /** Of such counts. Default `auto`. */
+  effects?: 'auto' | readonly CountEffect[];
   /** Default: a fresh one. */
   seed?: number;
 }
@@ -35,6 +40,8 @@ export const MODEL_OPTION_NAMES = [
   'reproductionEvery',
   'spreadTimes',
   'missedAftershocks',
+  'counts',
+  'effects',
   'seed',
 ] as const;
 
@@ -44,6 +51,7 @@ export interface PaperOptions {
   delay?: 'exponential';
   distance?: 'gaussian';
   reproductionEvery?: undefined;
+  counts?: 'spread';
 }
 
 export interface LikelihoodOptions extends Domain, ModelOptions, EngineOptions {

@@ -1,4 +1,5 @@
 // The parameters that users know by name: which a model has, and what each name means.
+import { CLUSTERING, COUNT_EFFECTS, parametersOfEffects } from '../counts/model/effects.js';
 import type { Domain, Events } from '../data/events/events.js';
 import { weightOfType } from './backgrounds/by-type.js';
 import { COVARIATE_PREFIX, covariateParameter } from './backgrounds/covariates.js';
@@ -32,6 +33,8 @@ const WITH_FIXED_NAMES = [
   ALPHA,
   GAMMA,
   SIGMA_R,
+  CLUSTERING,
+  ...parametersOfEffects(COUNT_EFFECTS),
 ];
 
 export function termsOf({ marks = {}, magnitude }: Events, { covariates, types }: Domain): Terms {

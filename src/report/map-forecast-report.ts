@@ -13,7 +13,12 @@ import { band, colourOf, COLOURS, dots, line, type Axis } from './chart.js';
 import { areaMap } from './map.js';
 import type { Figure, Finding, Report, Section, PageTable } from './page.js';
 import { amount, percent, plain } from './phrases.js';
-import type { Origin } from '../forecast/origin-types.js';
+import type { Origin as WholeOrigin } from '../forecast/origin-types.js';
+
+type Origin = Pick<
+  WholeOrigin,
+  'units' | 'timeOrigin' | 'projection' | 'start' | 'choice' | 'sampledShare' | 'past'
+>;
 
 interface Shown {
   forecast: MapForecast;
@@ -174,7 +179,8 @@ function fan({ forecast, origin, settings }: Shown): Figure {
     ];
   });
   const label = sampledShare < 1 ? 'Observed, from the sample' : 'Observed';
-  const period = periodDays === 1 ? dayWord(origin).slice(0, -1) : `7 ${dayWord(origin)}`;
+  const period =
+    periodDays === 1 ? dayWord(origin).slice(0, -1) : `${periodDays} ${dayWord(origin)}`;
   return {
     title: 'New events: medians and 90% intervals',
     chart: {

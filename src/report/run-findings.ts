@@ -32,19 +32,25 @@ export function runFindings(summary: Summary): Finding[] {
 }
 
 /** The summary's, and one more if the residuals show a misfit that is both sure and large. */
-export function runWarnings({ warnings, residuals }: Summary): string[] {
+export function runWarnings({ warnings, residuals, counts }: Summary): string[] {
   if (!residuals || residuals.p_value > 0.01 || residuals.ks_statistic < 0.05) return warnings;
   const misfit =
-    `The model fits the events' times poorly (the residuals stray by up to ` +
+    `The model fits the ${counts ? 'counts' : "events' times"} poorly (the residuals stray by up to ` +
     `${residuals.ks_statistic.toFixed(2)}), so the intervals may be too narrow.`;
   return [...warnings, misfit];
 }
 
-function contagion({ contagion_share: share, shuffled, n, n_fitted = n }: Summary): Finding {
+function contagion({
+  contagion_share: share,
+  shuffled,
+  counts,
+  n,
+  n_fitted = n,
+}: Summary): Finding {
   const rest = `The rest, about ${formatCount(n_fitted * (1 - share.median))}, belong to the background.`;
   const check = shuffled
     ? `With the times shuffled, which leaves no contagion, the model finds ${percent(shuffled.contagion_share)}.`
-    : 'It has not been checked on shuffled times: --resume adds that.';
+    : !counts && 'It has not been checked on shuffled times: --resume adds that.';
   const fails = failsShuffleCheck(share.median, shuffled);
   return {
     value: percent(share.median),

@@ -1,5 +1,6 @@
 // report.html, from the run folder alone.
 import { join } from 'node:path';
+import type { CountFit } from '../counts/findings/fit.js';
 import { counted } from '../data/cells/wording.js';
 import { InputError } from '../support/errors.js';
 import type { Fit } from '../findings/fit.js';
@@ -17,6 +18,7 @@ import { FILES, readStored } from '../run/folder.js';
 import { loadRun, type Run } from '../run/mcmc.js';
 import type { RunRecord } from '../run/record.js';
 import { estimatedNames, parameterNames } from '../run/settings.js';
+import { countSections, partsFigure } from './count-report.js';
 import { timeAxis } from './figures.js';
 import { writeReport, type Section } from './page.js';
 import { between, longDate, plain } from './phrases.js';
@@ -47,7 +49,8 @@ export async function writeRunReport(folder: string): Promise<void> {
   const { record } = run;
   const stored = readStored<Partial<Summary>>(folder, FILES.summary);
   if (!stored) throw new InputError(`${folder} has no ${FILES.summary}. Run hawkes report on it.`);
-  const fit = readStored<Fit>(folder, FILES.fit);
+  const found = readStored<Fit | CountFit>(folder, FILES.fit);
+  const [fit, countFit] = found && 'by_region' in found ? [undefined, found] : [found];
   // Summaries of formats 1 and 2 lack some of the findings.
   const summary = stored.median_delay ? (stored as Summary) : summarise(run, fit);
   const { followsTime } = BACKGROUNDS[summary.background];
@@ -60,13 +63,13 @@ export async function writeRunReport(folder: string): Promise<void> {
     kind: 'Contagion in space and time',
     headline: runHeadline(summary),
     lead:
-      `From a Hawkes model of the events ${describeWindow(record)}. “Triggered” means clustered ` +
+      `From a Hawkes model of the ${summary.counts ? 'counts' : 'events'} ${describeWindow(record)}. “Triggered” means clustered ` +
       `in space and time beyond a background that ${describeBackground(summary)}. A shared ` +
       `local cause can do that too${followsTime ? ', and spread as wide as the map counts as background' : ''}.`,
     findings: runFindings(summary),
     warnings: runWarnings(summary),
     glossary: glossaryOf(quantities, summary.warnings),
-    figure: fit && eventMap(fit, record),
+    figure: countFit ? partsFigure(countFit, record) : fit && eventMap(fit, record),
     sections: [
       ...reproductionSections(summary, record),
       ...typeSections(summary),
@@ -74,6 +77,7 @@ export async function writeRunReport(folder: string): Promise<void> {
       ...rateRatioSections(summary),
       ...heldOutSections(summary),
       ...(fit ? [...backgroundSections(fit, record), ...fitSections(fit, record)] : []),
+      ...(countFit ? countSections(countFit, record) : []),
       estimates(summary, draws),
       ...regionSections(folder, summary),
       traces(summary, draws),

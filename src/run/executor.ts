@@ -1,4 +1,5 @@
 // Where a run's likelihoods and chains are computed: in this process, or on the ranks of a cluster.
+import type { CountLikelihood } from '../counts/model/likelihood.js';
 import type { ChainLikelihood } from '../model/model-likelihood.js';
 import type { ModelChoice } from '../model/choice.js';
 import type { LocalExecutor } from './local-executor.js';
@@ -22,6 +23,8 @@ export interface Executor {
   open(ranks: number): Promise<ChainLikelihood>;
   /** Its like, on each of the units that it does not use. */
   openOthers(): Promise<ChainLikelihood[]>;
+  /** In place of those two, for counts. This process computes it alone. */
+  openCounts(): CountLikelihood;
   startChains(plan: Plan, chains: number): Promise<ChainRunner>;
   /** Makes all work in flight return or fail at once. */
   stop(): void;

@@ -71,19 +71,27 @@ export function sampleSize({ data }: Model): number {
  * R(t) is held at 1.
  */
 export function namedCoordinates(model: Model, settings: SearchSettings): Coordinates {
-  const { priors, fix = {} } = settings;
+  const { fix = {} } = settings;
   const names = estimatedNames(settings).filter((name) => name !== SIGMA_R.name);
   const scales = names.some((name) => parameterNamed(name).step) ? scalesOf(model) : undefined;
   return {
     kind: bestKind(model, fix),
-    free: names.map((name) => ({
-      name,
-      prior: priors[name],
-      floor: floorOf(name, settings),
-      step: scales && parameterNamed(name).step?.(scales),
-    })),
+    free: freeParameters(names, settings, scales),
     held: { ...model.background.nuisance?.fit({}), ...model.reproduction?.level, ...fix },
   };
+}
+
+export function freeParameters(
+  names: readonly string[],
+  settings: SearchSettings,
+  scales?: Scales,
+): FreeParameter[] {
+  return names.map((name) => ({
+    name,
+    prior: settings.priors[name],
+    floor: floorOf(name, settings),
+    step: scales && parameterNamed(name).step?.(scales),
+  }));
 }
 
 export async function climbFrom(
@@ -171,7 +179,11 @@ async function freeNuisance(likelihood: ChainLikelihood, found: Peaks): Promise<
 }
 
 /** Lets R(t) change. Peaks far below the highest are not worth its many dimensions. */
-function freeReproduction(likelihood: ChainLikelihood, found: Peaks, settings: SearchSettings) {
+export function freeReproduction(
+  likelihood: SampledLikelihood,
+  found: Peaks,
+  settings: SearchSettings,
+) {
   const { names, variances } = likelihood.model.reproduction!;
   const walk = names.map((name) => ({ name, prior: FLAT_PRIOR }));
   const peaks = found.peaks.filter(({ value }) => value > found.peaks[0].value - NEGLIGIBLE_DROP);
@@ -182,8 +194,8 @@ function freeReproduction(likelihood: ChainLikelihood, found: Peaks, settings: S
 }
 
 /** Frees some held parameters, given a guess at their variances, and climbs in all at once. */
-async function climbInMore(
-  likelihood: ChainLikelihood,
+export async function climbInMore(
+  likelihood: SampledLikelihood,
   found: Peaks,
   added: readonly FreeParameter[],
   variances: Vector,

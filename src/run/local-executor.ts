@@ -1,5 +1,8 @@
 // The threads and devices of this process. Each rank of a cluster has one too.
 import { checkInteger } from '../support/checks.js';
+import { CountLikelihood } from '../counts/model/likelihood.js';
+import { CountModel } from '../counts/model/model.js';
+import { checkCountHardware } from '../counts/options.js';
 import { loadAddon } from '../engine/addon.js';
 import { findAllocation, shareOut, type Share } from '../engine/allocation.js';
 import type { Job } from '../engine/auto-device.js';
@@ -12,6 +15,7 @@ import type { ModelChoice } from '../model/choice.js';
 import { trainingPart } from '../model/held-out.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import { Model } from '../model/model.js';
+import type { SampledModel } from '../model/sampled-model.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
 import type { Plan } from './plan.js';
 import type { Pool } from './pool.js';
@@ -50,6 +54,8 @@ export class LocalExecutor {
   readonly rankCount = 1;
   /** One for each set of devices, or one for the CPU. */
   units: EngineOptions[] = [];
+  /** In place of `model`, if the data are counts. */
+  countModel?: CountModel;
   private data?: McmcData;
   private builtModel?: Model;
   private threads = 1;
@@ -70,6 +76,11 @@ export class LocalExecutor {
   get model(): Model {
     if (!this.builtModel) throw new Error('The model has not been built.');
     return this.builtModel;
+  }
+
+  /** Of the events, or of the counts. */
+  get sampledModel(): SampledModel {
+    return this.countModel ?? this.model;
   }
 
   /** For a likelihood that runs while no other does. */
@@ -98,6 +109,7 @@ export class LocalExecutor {
   ): Promise<Hardware> {
     const { gpus, devices, instructionSet } = this.options;
     const { backend, method, precision } = settings;
+    if (this.dataset.counts) checkCountHardware({ ...settings, gpus, devices });
     this.threads = checkInteger('threads', this.options.threads ?? share.threads, 1);
     const eventCount = this.dataset.events.t.length;
     const request = { ...settings, gpus, devices, eventCount, threads: this.threads };
@@ -117,7 +129,8 @@ export class LocalExecutor {
   }
 
   async buildModel(choice: ModelChoice): Promise<void> {
-    const { events, domain, coarse } = this.dataset;
+    const { events, domain, coarse, counts, regionShapes } = this.dataset;
+    if (counts) return void (this.countModel = CountModel.build(counts, regionShapes!, choice));
     const { precision } = this.soleEngine;
     const use = { ...choice, hasHeavyTails: hasHeavyTails(choice), precision };
     checkMemoryFor(events.t.length, { ...use, threads: this.threads });
@@ -139,19 +152,24 @@ export class LocalExecutor {
     return Promise.all(this.units.slice(1).map((unit) => ModelLikelihood.open(this.model, unit)));
   }
 
+  openCounts(): CountLikelihood {
+    return CountLikelihood.open(this.countModel!, this.soleEngine);
+  }
+
   async startChains(plan: Plan, chains: number): Promise<ChainRunner> {
     const { shareThreads, startPool } = await import('./pool.js');
     this.stopping.signal.throwIfAborted();
+    const { data, n } = this.countModel ?? this.model;
     const engines = this.units[0].devices
       ? Array.from(
           { length: Math.min(chains, this.roomOnDevices) },
           (_, k) => this.units[k % this.units.length],
         )
-      : shareThreads(this.model.data, this.soleEngine, chains, this.ranksOnHost);
-    if (engines.length === 1 && this.model.n > MOST_COPIED_EVENTS) {
+      : shareThreads(data, this.soleEngine, chains, this.ranksOnHost);
+    if (engines.length === 1 && n > MOST_COPIED_EVENTS && !this.countModel) {
       return (this.pool = await this.startInThisThread(plan));
     }
-    return (this.pool = startPool(this.model.data, plan, engines));
+    return (this.pool = startPool(data, plan, engines));
   }
 
   stop(): void {

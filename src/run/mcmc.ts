@@ -1,6 +1,7 @@
 // The sampling of a run: choose the folder, plan, and take the chains to their end.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { describeCountRun, planCounts, withChosenEffects } from '../counts/run.js';
 import { timeOrder } from '../data/events/events.js';
 import { useAndDispose } from '../support/disposal.js';
 import { InputError } from '../support/errors.js';
@@ -48,6 +49,7 @@ const IDLE_NOTICE =
 /** Checks the data and the options, and fills in the defaults. */
 export function describeRequest(data: McmcData, options: SamplingOptions): RunRecord {
   checkData(data);
+  if (data.counts || options.counts === 'direct') return describeCountRun(data, options);
   const choice = checkModelOptions(options);
   checkEvents(data.events, data.domain, choice);
   if (timeOrder(data.events.t)) throw new InputError('The events must be sorted by time.');
@@ -92,26 +94,30 @@ export async function sampleRun(executor: Executor, options: RunOptions): Promis
 
   const signal = AbortSignal.any([lost, ...(options.signal ? [options.signal] : [])]);
   // Opening the likelihood is the last check, and nothing is written before it passes.
-  const opened = await executor.open(settings.ranksPerChain);
+  const opened = settings.counts
+    ? executor.openCounts()
+    : await executor.open(settings.ranksPerChain);
   const run = await useAndDispose(opened, signal, async () => {
     const folder = claimFolder(options, earlier, record);
     options.onStart?.(folder);
     let plan = readPlan(folder, settings);
     if (!plan) {
-      const made = await makePlan(opened, settings, {
+      const planning = {
         engine: local.soleEngine,
         signal,
         onProgress: options.onProgress,
         onNotice: options.onNotice,
-        openOthers: () => executor.openOthers(),
-      });
+      };
+      const made = await ('fitNuisance' in opened
+        ? makePlan(opened, settings, { ...planning, openOthers: () => executor.openOthers() })
+        : planCounts(opened, settings, planning));
       const { hardware } = made.engine;
       if (busy > 1)
         made.engine = { ...made.engine, hardware: `${busy} groups, the first with ${hardware}` };
       plan = publishStored(folder, FILES.plan, made);
     }
     checkSameBackend(folder, plan, opened.engine.backend);
-    return { folder, record, plan };
+    return { folder, record: asPlanned(record, plan), plan };
   });
   return { ...run, chains: await sample(executor, run, ids, { ...options, signal }) };
 }
@@ -134,7 +140,11 @@ export function loadRun(folder: string): Run {
   if (!plan || chains.length === 0) {
     throw new InputError(`${folder} has no draws yet. Continue the run with --resume.`);
   }
-  return { folder, record, plan, chains };
+  return { folder, record: asPlanned(record, plan), plan, chains };
+}
+
+function asPlanned(record: RunRecord, { counts }: Plan): RunRecord {
+  return { ...record, settings: withChosenEffects(record.settings, counts) };
 }
 
 /** `auto` may choose differently on another machine. */
@@ -155,7 +165,7 @@ async function sample(
   const chains = ids.map(
     (id) =>
       StoredChain.load(folder, plan, id) ??
-      new StoredChain(folder, plan, initialState(executor.local.model, plan, settings, id)),
+      new StoredChain(folder, plan, initialState(executor.local.sampledModel, plan, settings, id)),
   );
   try {
     await sampleChains(chains, await startRunner(executor, plan, ids.length), settings, options);
@@ -172,7 +182,8 @@ async function startRunner(executor: Executor, plan: Plan, chains: number): Prom
   const { cut, corrections } = plan.chains;
   if (!plan.surrogate || cut || corrections) return executor.startChains(plan, chains);
   const { local } = executor;
-  const target = { model: local.model, target: standInTarget(plan, plan.surrogate, local.model) };
+  const model = local.sampledModel;
+  const target = { model, target: standInTarget(plan, plan.surrogate, model) };
   const worker = workInThisThread(plan, target, () => local.isStopped);
   return { ...takeTurns([worker]), stop: () => executor.stop() };
 }

@@ -1,6 +1,7 @@
 // The work that all chains share: finding the modes, and tailoring the sampler to them. The plan
 // depends on the data and the settings alone, so any process that makes it makes the same.
 import { useAndDispose } from '../support/disposal.js';
+import type { CountPlan } from '../counts/model/effects.js';
 import type { EngineInfo } from '../engine/options.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
@@ -34,6 +35,7 @@ export interface Plan extends SurrogatePlan {
   /** The most probable first. */
   modes: { parameters: Values; weight: number }[];
   engine: EngineInfo;
+  counts?: CountPlan;
   /** Of the likelihood of all the events, in making this plan. */
   evaluations: number;
 }
@@ -251,8 +253,7 @@ function columnsOf(settings: Settings, { free }: Coordinates, derived: string[] 
 /** The columns whose convergence counts: the estimated parameters, and R(t) at its knots. */
 export function monitoredColumns({ columns }: Plan, settings: Settings): string[] {
   const ofReproduction = columns.filter((name) => name.startsWith(REPRODUCTION_PREFIX));
-  // Counts have priors for every effect, and columns only for those that were chosen.
-  return [...estimatedNames(settings).filter((name) => columns.includes(name)), ...ofReproduction];
+  return [...estimatedNames(settings), ...ofReproduction];
 }
 
 /** Many events make evaluations dear, and the posterior nearly Gaussian. */

@@ -1,7 +1,6 @@
 import { Piscina } from 'piscina';
 import type { EngineOptions } from '../engine/options.js';
 import { bytesPerEvent, usableMemory } from '../support/memory.js';
-import type { ModelData } from '../model/model.js';
 import { destroyPool } from '../support/workers.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
 import type { Segment, SegmentResult } from './run-segment.js';
@@ -14,6 +13,7 @@ export interface Pool extends ChainRunner {
 }
 
 const LEAST_BYTES_PER_EVENT = 400;
+const BYTES_PER_CELL = 200;
 const BYTES_PER_WORKER = 50e6;
 
 /**
@@ -21,16 +21,14 @@ const BYTES_PER_WORKER = 50e6;
  * workers as chains, threads and half of the memory allow. They share out the threads.
  */
 export function shareThreads(
-  { events, choice }: ModelData,
+  data: WorkerData['data'],
   engine: EngineOptions,
   chains: number,
   ranksOnHost: number,
 ): EngineOptions[] {
   const { threads = 1 } = engine;
   const memory = usableMemory() / ranksOnHost;
-  const own = bytesPerEvent({ ...choice, ...engine, hasHeavyTails: hasHeavyTails(choice) });
-  const perWorker = BYTES_PER_WORKER + Math.max(LEAST_BYTES_PER_EVENT, own) * events.t.length;
-  const fitting = memory / 2 / perWorker;
+  const fitting = memory / 2 / (BYTES_PER_WORKER + bytesOfLikelihood(data, engine));
   const workers = Math.max(1, Math.min(chains, threads, Math.floor(fitting)));
   return Array.from({ length: workers }, (_, k) => ({
     ...engine,
@@ -38,10 +36,21 @@ export function shareThreads(
   }));
 }
 
+function bytesOfLikelihood(data: WorkerData['data'], engine: EngineOptions): number {
+  if ('table' in data) return BYTES_PER_CELL * data.table.cases.length;
+  const { events, choice } = data;
+  const own = bytesPerEvent({ ...choice, ...engine, hasHeavyTails: hasHeavyTails(choice) });
+  return Math.max(LEAST_BYTES_PER_EVENT, own) * events.t.length;
+}
+
 /** One worker for each item of `engines`. Segments go to them in turn, so every device gets work. */
-export function startPool(data: ModelData, plan: Plan, engines: readonly EngineOptions[]): Pool {
+export function startPool(
+  data: WorkerData['data'],
+  plan: Plan,
+  engines: readonly EngineOptions[],
+): Pool {
   const stopping = new Int32Array(new SharedArrayBuffer(4));
-  const shared = inSharedMemory(data) as ModelData;
+  const shared = inSharedMemory(data) as WorkerData['data'];
   const workers = engines.map(
     (engine) =>
       new Piscina<Segment, SegmentResult>({

@@ -37,6 +37,8 @@ export interface RunRecord {
       timeStep?: number;
       /** Of the events as the model sees them, which the input's flags also shape. */
       eventsHash: string;
+      /** Present if counts are modelled directly. A period's length and a region's side are typical ones. */
+      grid?: { regions: number; periods: number; cells: number; period: number; side: number };
       notes: string[];
       warnings: string[];
     };
@@ -139,6 +141,7 @@ export function readAsPlainList({ input }: RunRecord): boolean {
 
 /** This comes first, since the earlier priors make no sense without their columns. */
 export function checkSameColumns(folder: string, { settings }: RunRecord, data: McmcData): void {
+  if (settings.counts) return;
   const now = parametersOf(settings, termsOf(data.events, data.domain)).map(({ name }) => name);
   const lost = Object.keys(settings.priors).filter((name) => !now.includes(name));
   if (lost.length === 0) return;
@@ -167,16 +170,21 @@ export function checkSameRun(folder: string, earlier: RunRecord, now: RunRecord)
   }
 }
 
-export function hashOfEvents({ events, domain, coarse }: McmcData): string {
+export function hashOfEvents({ events, domain, coarse, counts, regionShapes }: McmcData): string {
   const hash = createHash('sha256').update(JSON.stringify([domain.area, domain.window]));
   if (domain.meanDensity !== undefined) hash.update(String(domain.meanDensity));
   const { minMagnitude, fitFrom, testFrom, covariates, boundary = [] } = domain;
   const limits = [minMagnitude, fitFrom, testFrom];
   if (limits.some((limit) => limit !== undefined)) hash.update(JSON.stringify(limits));
   const { t, x, y, density, magnitude, marks, covariateRow, imported, type } = events;
-  const tables = [coarse, marks, covariates, covariates?.columns].flatMap((table) =>
-    Object.values<unknown>({ ...table }),
-  );
+  const tables = [
+    coarse,
+    marks,
+    covariates,
+    covariates?.columns,
+    counts,
+    counts?.covariates,
+  ].flatMap((table) => Object.values<unknown>({ ...table }));
   for (const part of [
     t,
     x,
@@ -191,6 +199,7 @@ export function hashOfEvents({ events, domain, coarse }: McmcData): string {
   ]) {
     if (part instanceof Float64Array || part instanceof Uint32Array) hash.update(part);
   }
+  if (counts) hash.update(JSON.stringify(regionShapes?.map(({ key, area }) => [key, area])));
   return hash.digest('hex');
 }
 

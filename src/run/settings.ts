@@ -77,6 +77,8 @@ export interface DataFacts {
   terms: Terms;
   repeats: Repeats;
   isCoarse: boolean;
+  /** Of counts, which have more than their terms tell. */
+  parameters?: readonly Parameter[];
 }
 
 export const SAMPLING_OPTION_NAMES = [
@@ -106,7 +108,7 @@ export function resolveSettings(options: SamplingOptions, facts: DataFacts): Set
   const optional = (name: 'ess' | 'warmup' | 'redrawEvery' | 'settle', least: number) =>
     options[name] === undefined ? undefined : checkInteger(name, options[name], least);
   const choice = checkModelOptions(options);
-  const parameters = parametersOf(choice, facts.terms);
+  const parameters = facts.parameters ?? parametersOf(choice, facts.terms);
   const names = parameters.map(({ name }) => name);
   if (
     !facts.isCoarse &&

@@ -12,6 +12,7 @@ export interface Reading {
   seed?: number;
   period?: number;
   count?: string;
+  counts?: ModelChoice['counts'];
 }
 
 /** The settings that shape the engine's sums. Without a count for each chain, all share them. */

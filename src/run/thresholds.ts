@@ -30,3 +30,6 @@ export const MOST_COPIED_EVENTS = 10_000_000;
 
 /** Over all of a device's chains, each of which has its own copy. More keep it busy anyway. */
 export const MOST_EVENTS_ON_DEVICE = 4_000_000;
+
+/** With fewer counts by region and period, an evaluation costs little more than a surrogate's. */
+export const DEAR_CELLS = 5000;

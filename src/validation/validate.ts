@@ -5,6 +5,7 @@ import { listDevices, NO_DEVICE_REMEDY } from '../engine/devices.js';
 import { messageOf } from '../support/errors.js';
 import { freshSeed } from '../math/random.js';
 import type { ValidationCheck, ValidationContext } from './check.js';
+import { checkCounts } from './counts.js';
 import { checkEpidemics } from './epidemics.js';
 import { checkLikelihoods, type Machine } from './likelihoods.js';
 import { checkRecovery } from './recovery.js';
@@ -43,6 +44,7 @@ export async function validate(options: ValidateOptions = {}): Promise<Validatio
     ...(await checkLikelihoods(machine, events, context)),
     ...(await checkEpidemics(runs, context)),
     ...(await checkRecovery(machine, context)),
+    ...(await checkCounts(machine, context)),
   ];
   return { ok: checks.every(({ verdict }) => verdict !== 'failed'), seed, checks };
 }

@@ -78,6 +78,7 @@ async function runEither(path: string, flags: Flags, command: Command): Promise<
   const isFolder = existsSync(path) && statSync(path).isDirectory();
   checkFlagsSuit(command, path, isFolder);
   if (!isFolder) return run(path, flags);
+  checkOutFlags(flags);
   const { forecastFolder } = await import('../forecast-run.js');
   await forecastFolder(path, flags);
 }

@@ -53,6 +53,8 @@ async function run(executor: Executor, flags: Flags): Promise<void> {
   const { useAndDispose } = await import('../../support/disposal.js');
   const choice = checkModelOptions(flags);
   const { model, background, delay, distance, edge } = choice;
+  if (choice.counts)
+    return (await import('../loglik-counts.js')).scoreCounts(executor, choice, flags);
   checkNamedValues(flags.params, choice);
   // Left to themselves, the ranks would each draw other events.
   const seed = executor.rankCount > 1 || flags.spreadTimes ? choice.seed : flags.seed;

@@ -74,6 +74,7 @@ export function define(command: Command): void {
     'hawkes-mcmc events.csv',
     'hawkes-mcmc cases.csv --background learned --spread-times',
     'hawkes-mcmc cases.csv --regions us-counties --ess 2000 --out covid',
+    'hawkes-mcmc weekly.csv --regions districts.geojson --counts direct',
     'hawkes-mcmc quakes.csv --model etas --min-magnitude 2.5 --test-from 2020-01-01',
     'hawkes-mcmc events.csv --gpus 8 --chains 30',
     'mpirun -n 8 hawkes-mcmc events.csv --ranks-per-chain 2',
@@ -131,10 +132,19 @@ async function sample(executor: Executor, flags: Flags, command: Command): Promi
 
   // The reader needs these, so they cannot wait to be inherited with the other settings.
   const seed = options.seed ?? earlier?.record?.seed ?? freshSeed();
-  const { model, background, edge } = checkModelOptions(inheritOptions(options, earlier?.record));
+  const { model, background, edge, counts } = checkModelOptions(
+    inheritOptions(options, earlier?.record),
+  );
   const asBefore = earlier?.record &&
     readAsPlainList(earlier.record) && { count: 'none', period: 1 };
-  const data = await executor.read({ model, background, edge, seed, ...asBefore });
+  const data = await executor.read({
+    model,
+    background,
+    edge,
+    seed,
+    ...(counts && { counts }),
+    ...asBefore,
+  });
   const summary = await untilStopped({ ...options, model, seed }, (all) =>
     runAndReport(executor, all),
   );

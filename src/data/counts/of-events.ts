@@ -73,7 +73,7 @@ export function cleanCounts(
   );
   // The next total that is shown brings the cases of one that is not.
   if (cumulative) for (const i of suppressed) count[i] = NaN;
-  else if (suppressed.length > 0) {
+  else if (suppressed.length > 0 && options.counts !== 'direct') {
     const which = describeRanges(Array.from(suppressed, (i) => ranges.get(row[i])!));
     warnings.push(
       `Took ${which} as the middles of their ranges, which the intervals do not allow for.`,
@@ -83,7 +83,8 @@ export function cleanCounts(
     records,
     entriesWhere(row.length, (i) => Number.isNaN(count[i])),
   );
-  dropIncomplete(records, warnings);
+  // Counts that are modelled directly keep such cells, as unknown, and say so themselves.
+  dropIncomplete(records, options.counts === 'direct' ? [] : warnings);
 
   const rows = currentRows();
   if (cumulative) continueOverYears(rows, notes);

@@ -1,4 +1,5 @@
 import type { CoarseLocations } from '../space/coarse-locations.js';
+import type { CountTable } from '../region-counts/count-table.js';
 import type { Sampling } from '../counts/sampling.js';
 import type { Boundary, Domain, Events } from './events.js';
 import type { Projection } from '../space/projection.js';
@@ -30,6 +31,8 @@ export interface RegionShape {
 export interface Dataset {
   /** Sorted by time. Where locations are coarse, x and y hold one draw of them. */
   events: Events;
+  /** Under `counts: 'direct'`, which leaves `events` empty. Its regions are those of `regionShapes`. */
+  counts?: CountTable;
   domain: Domain;
   /** Whether the events themselves chose the area, since the options did not state it. */
   isAreaGuessed?: boolean;

@@ -12,6 +12,8 @@ export const PROJECTIONS = ['auto', 'none', 'equal-area'] as const;
 export const BACKGROUND_NAMES = ['paper', 'level', 'population', 'learned'] as const;
 export type BackgroundName = (typeof BACKGROUND_NAMES)[number];
 
+export const COUNT_MODES = ['spread', 'direct'] as const;
+
 export const EDGES = ['ignore', 'correct'] as const;
 
 /** Each option is the command line's flag of the same name. */
@@ -25,6 +27,8 @@ export interface InputOptions extends TableOptions {
   region?: string;
   /** The column of counts, or `none` if each row is one event. */
   count?: string;
+  /** `direct` keeps counts by region as they are, in `counts`. Default `spread`, which makes events. */
+  counts?: (typeof COUNT_MODES)[number];
   /** Whether the counts are running totals in each place. Default: what their name and values show. */
   cumulative?: boolean;
   /** The days that each row covers. Default: the regular gap between the times. */
@@ -102,7 +106,7 @@ export const INPUT_OPTIONS = [
   ...(['cumulative', 'timeFormat', 'decimal', 'model', 'projection', 'area', 'window'] as const),
   ...(['bbox', 'period', 'sample', 'jitter', 'seed', 'background', 'meanDensity'] as const),
   ...(['marks', 'covariates', 'exactLocations', 'edge', 'minMagnitude'] as const),
-  ...(['fitFrom', 'testFrom', 'dateMarks'] as const),
+  ...(['fitFrom', 'testFrom', 'dateMarks', 'counts'] as const),
 ] as const;
 
 export function checkInputOptions(options: InputOptions): void {
@@ -113,6 +117,7 @@ export function checkInputOptions(options: InputOptions): void {
     }
   }
   checkChoice('model', options.model ?? 'constant', ['constant', 'varying', 'etas']);
+  checkChoice('counts', options.counts ?? 'spread', COUNT_MODES);
   checkChoice('edge', options.edge ?? 'ignore', EDGES);
   checkChoice('background', options.background ?? 'paper', BACKGROUND_NAMES);
   if (options.meanDensity !== undefined) checkPositive('meanDensity', options.meanDensity);

@@ -19,6 +19,7 @@ import { findPopulation, type Setting } from '../space/population.js';
 import { encodeColumns, encodeTypes } from '../predictors/encode.js';
 import { importedOfRows, markImported } from '../predictors/imported.js';
 import { KM_PER_MILE } from '../space/projection.js';
+import { forDirectCounts, readCounts, TRY_DIRECT } from '../region-counts/read-counts.js';
 import type { SplitRecords } from './records.js';
 import { regionShapesOf, regionsOfEvents } from '../regions/results.js';
 import { choosePeriod, chooseSpace, selectPlaces, selectTimes } from './selection.js';
@@ -49,6 +50,7 @@ type Streams = (purpose: string) => Random;
  */
 export async function readEvents(path: string, options: InputOptions = {}): Promise<Dataset> {
   checkInputOptions(options);
+  if (options.counts === 'direct') options = forDirectCounts(options);
   const remarks: Remarks = { notes: [], warnings: [] };
   const { notes, warnings } = remarks;
   const file = await readEventFile(path, options, remarks);
@@ -65,6 +67,11 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   file.counts?.recount?.(training);
   const minMagnitude = records.magnitude && settleThreshold(parts, options.minMagnitude, remarks);
   const space = chooseSpace(file, parts, shares, options, remarks);
+
+  if (options.counts === 'direct') {
+    return readCounts({ file, period, timeline, split, space }, options, remarks);
+  }
+  if (!options.counts && records.count && space.regions && !records.x) notes.push(TRY_DIRECT);
 
   const streams = seededStreams(options.seed, notes);
   const { t, recordOf } = eventsInOrder(parts, period, options.sample, streams, notes);

@@ -29,7 +29,8 @@ export function choosePeriod(file: EventFile, options: InputOptions, { notes, wa
   const earlier = testTime === Infinity ? undefined : records.t.filter((time) => time < testTime);
   const ofAll = periodOf(records.t);
   const period = earlier?.length ? periodOf(earlier) : ofAll;
-  if (period)
+  if (options.counts === 'direct') notes.push(...(period ? describeMarks(period) : []));
+  else if (period)
     notes.push(
       `Each row's events are spread at random over ${period.name}.`,
       ...describeMarks(period),

@@ -130,7 +130,8 @@ export function regionSpace(
   };
   if (!points) {
     if (space.area === 0) throw new InputError('None of the regions with events has any area.');
-    notes.push(`Locations are drawn uniformly within the regions of ${map.name}.`);
+    if (options.counts !== 'direct')
+      notes.push(`Locations are drawn uniformly within the regions of ${map.name}.`);
   }
   if (options.boundary === undefined) return space;
   if (!points)

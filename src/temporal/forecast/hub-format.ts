@@ -11,6 +11,17 @@ export const HUB_QUANTILES = [
   0.8, 0.85, 0.9, 0.95, 0.975, 0.99,
 ];
 
+export const HUB_COLUMNS = [
+  'reference_date',
+  'target',
+  'horizon',
+  'location',
+  'target_end_date',
+  'output_type',
+  'output_type_id',
+  'value',
+];
+
 /** Each hub has its own names for these. */
 export interface HubLabels {
   location?: string;
@@ -51,17 +62,7 @@ export function* hubLines(forecast: Forecast, series: Series, labels: HubLabels)
   const lastDayOf = (horizon: number) => labelAt(series, time[0] + horizon * period - 1);
   // A forecast hub refuses a column that it does not know.
   const ifScenarios = (cell: string) => (scenarios.length > 1 ? [cell] : []);
-  yield csvLine([
-    ...ifScenarios('scenario_id'),
-    'reference_date',
-    'target',
-    'horizon',
-    'location',
-    'target_end_date',
-    'output_type',
-    'output_type_id',
-    'value',
-  ]);
+  yield csvLine([...ifScenarios('scenario_id'), ...HUB_COLUMNS]);
   for (const { name, quantiles = [] } of scenarios) {
     for (let horizon = 1; horizon <= time.length; horizon++) {
       const task = [lastDayOf(0), target, horizon, location, lastDayOf(horizon)];

@@ -1,0 +1,256 @@
+// Scores one block of periods, and then runs the same steps backwards for the slopes. It is
+// compiled once for each instruction set.
+#include "counts/block.h"
+
+#include "counts/negative_binomial.h"
+
+namespace hawkes::cpu {
+namespace {
+
+using counts::BlockInput;
+using counts::BlockOutput;
+using counts::kBlock;
+
+constexpr size_t kWidth = kLanes<double>;
+constexpr size_t kVectors = kBlock / kWidth;
+// Both are in src/counts/engine/query.ts too.
+constexpr double kLeastMean = 1e-12;
+constexpr double kLeastExcess = 1e-5;
+
+// A number for each period of the block. It may lie over any array of doubles.
+struct Strip {
+  typedef double Part __attribute__((vector_size(kVectorBytes), aligned(8), may_alias));
+  Part parts[kVectors];
+
+  HAWKES_INLINE void add(double factor, const Strip& other) {
+    for (size_t v = 0; v < kVectors; v++) parts[v] += factor * other.parts[v];
+  }
+  HAWKES_INLINE void add(const Strip& factors, const Strip& other) {
+    for (size_t v = 0; v < kVectors; v++) parts[v] += factors.parts[v] * other.parts[v];
+  }
+  HAWKES_INLINE double dot(const Strip& other) const {
+    Doubles total = {};
+    for (size_t v = 0; v < kVectors; v++) total += parts[v] * other.parts[v];
+    return sumOfLanes<double>(total);
+  }
+  HAWKES_INLINE static Strip of(double value) {
+    Strip strip;
+    for (size_t v = 0; v < kVectors; v++) strip.parts[v] = broadcast(value);
+    return strip;
+  }
+} __attribute__((may_alias));
+
+class Block {
+ public:
+  Block(const BlockInput& input, const BlockOutput& output, size_t start, double* scratch)
+      : in(input),
+        out(output),
+        start_(start),
+        lagCount_(in.lagCount < start + kBlock ? in.lagCount : start + kBlock),
+        earlier_(reinterpret_cast<Strip*>(scratch)),
+        byEarlier_(earlier_ + in.regions),
+        byBackground_(byEarlier_ + in.regions),
+        byLevel_(byBackground_ + in.regions),
+        byNextLevel_(byLevel_ + in.regions),
+        levels_(byNextLevel_ + in.regions),
+        byLag_(level(in.steps + 1)) {}
+
+  void score() {
+    sumEarlierCases();
+    for (size_t step = in.steps + 1; step-- > 0;) {
+      startLevel(step);
+      if (step < in.steps) transfer(level(step + 1), level(step));
+    }
+    for (size_t i = 0; out.means && i < in.regions; i++) {
+      row(out.means, i) = level(0)[i];
+      row(out.parents, i) = level(1)[i];
+    }
+    scoreCounts();
+    if (!out.wantsSlopes) return;
+    for (size_t i = 0; i < in.regions; i++) byEarlier_[i] = byBackground_[i] = Strip{};
+    for (size_t step = 0; step <= in.steps; step++) {
+      undoStartOfLevel(step);
+      if (step < in.steps) undoTransfer(level(step + 1));
+    }
+    undoBackground();
+    undoEarlierCases();
+  }
+
+ private:
+  Strip* level(size_t step) const { return levels_ + step * in.regions; }
+  const Strip& row(const double* rows, size_t index) const {
+    return *reinterpret_cast<const Strip*>(rows + index * in.stride + start_);
+  }
+  Strip& row(double* rows, size_t index) const {
+    return *reinterpret_cast<Strip*>(rows + index * in.stride + start_);
+  }
+  const Strip& casesBefore(size_t region, size_t lag) const {
+    return *reinterpret_cast<const Strip*>(in.cases + region * (in.stride + kBlock) + start_ - lag);
+  }
+  HAWKES_INLINE Strip plainBackground(size_t region) const {
+    return in.backgroundByCell ? row(in.backgroundByCell, region)
+                               : Strip::of(in.backgroundByRegion[region]);
+  }
+  // Imports have offspring, but are no part of the mean themselves.
+  HAWKES_INLINE Strip freshCases(size_t region, size_t step) const {
+    Strip cases = in.imported && step > 0 ? row(in.imported, region) : Strip{};
+    cases.add(row(in.periodFactors, 0), plainBackground(region));
+    return cases;
+  }
+
+  void sumEarlierCases() {
+    for (size_t i = 0; i < in.regions; i++) {
+      Strip sum{};
+      for (size_t k = 0; k < lagCount_; k++) sum.add(in.lags[k], casesBefore(i, k + 1));
+      earlier_[i] = sum;
+    }
+  }
+
+  void startLevel(size_t step) {
+    const Strip fresh = row(in.fresh, step), carried = row(in.carried, step);
+    for (size_t i = 0; i < in.regions; i++) {
+      Strip sum{};
+      sum.add(fresh, freshCases(i, step));
+      sum.add(carried, earlier_[i]);
+      level(step)[i] = sum;
+    }
+  }
+
+  void transfer(const Strip* from, Strip* to) const {
+    const double* weights = in.weights;
+    const uint32_t* targets = in.targets;
+    Strip total{};
+    for (size_t i = 0; i < in.regions; i++) {
+      const Strip source = from[i];
+      total.add(1.0, source);
+      for (size_t e = in.first[i], end = in.first[i + 1]; e < end; e++) {
+        to[targets[e]].add(weights[e], source);
+      }
+    }
+    for (size_t j = 0; in.mixing && j < in.regions; j++) to[j].add(in.mixing[j], total);
+  }
+
+  // Leaves the slopes by the means in byLevel_.
+  void scoreCounts() {
+    Doubles loglik = {}, byClustering = {}, byDispersion = {};
+    for (size_t i = 0; i < in.regions; i++) {
+      for (size_t v = 0; v < kVectors; v++) {
+        const Doubles least = row(in.least, i).parts[v];
+        const Doubles mean = level(0)[i].parts[v] + kLeastMean;
+        const Doubles excess = in.clustering + kLeastExcess + in.dispersion * mean;
+        LogMass mass = logMass(least < 0 ? Doubles{} : least, mean, excess);
+        if (in.most) scoreRanges(least, row(in.most, i).parts[v], mean, excess, mass);
+        const Doubles byExcess = least < 0 ? Doubles{} : mass.byExcess;
+        loglik += least < 0 ? Doubles{} : mass.value;
+        byClustering += byExcess;
+        byDispersion += byExcess * mean;
+        byLevel_[i].parts[v] = (least < 0 ? Doubles{} : mass.byMean) + in.dispersion * byExcess;
+      }
+    }
+    *out.loglik += sumOfLanes<double>(loglik);
+    *out.clustering += sumOfLanes<double>(byClustering);
+    *out.dispersion += sumOfLanes<double>(byDispersion);
+  }
+
+  static void scoreRanges(Doubles least, Doubles most, Doubles mean, Doubles excess,
+                          LogMass& mass) {
+    for (size_t lane = 0; lane < kWidth; lane++) {
+      if (least[lane] < 0 || most[lane] <= least[lane]) continue;
+      const LogChance chance = logChanceOfRange(least[lane], most[lane], mean[lane], excess[lane]);
+      mass.value[lane] = chance.value;
+      mass.byMean[lane] = chance.byMean;
+      mass.byExcess[lane] = chance.byExcess;
+    }
+  }
+
+  void undoStartOfLevel(size_t step) {
+    const Strip fresh = row(in.fresh, step), carried = row(in.carried, step);
+    Strip byFresh{}, byCarried{};
+    for (size_t i = 0; i < in.regions; i++) {
+      const Strip slope = byLevel_[i];
+      byFresh.add(slope, freshCases(i, step));
+      byCarried.add(slope, earlier_[i]);
+      byBackground_[i].add(fresh, slope);
+      byEarlier_[i].add(carried, slope);
+    }
+    row(out.fresh, step) = byFresh;
+    row(out.carried, step) = byCarried;
+  }
+
+  // Moves byLevel_ on to the level of the sources.
+  void undoTransfer(const Strip* sources) {
+    const double* weights = in.weights;
+    const uint32_t* targets = in.targets;
+    const Strip* byTarget = byLevel_;
+    double* byWeight = out.weights;
+    Strip mixed{}, total{};
+    for (size_t j = 0; in.mixing && j < in.regions; j++) mixed.add(in.mixing[j], byTarget[j]);
+    for (size_t i = 0; i < in.regions; i++) {
+      const Strip source = sources[i];
+      Strip slope = mixed;
+      total.add(1.0, source);
+      for (size_t e = in.first[i], end = in.first[i + 1]; e < end; e++) {
+        const Strip& target = byTarget[targets[e]];
+        slope.add(weights[e], target);
+        byWeight[e] += source.dot(target);
+      }
+      byNextLevel_[i] = slope;
+    }
+    for (size_t j = 0; in.mixing && j < in.regions; j++) out.mixing[j] += total.dot(byTarget[j]);
+    Strip* const spare = byLevel_;
+    byLevel_ = byNextLevel_;
+    byNextLevel_ = spare;
+  }
+
+  void undoBackground() {
+    const Strip factors = row(in.periodFactors, 0);
+    Strip byFactor{};
+    for (size_t i = 0; i < in.regions; i++) {
+      byFactor.add(byBackground_[i], plainBackground(i));
+      if (in.backgroundByCell) {
+        Strip slope{};
+        slope.add(factors, byBackground_[i]);
+        row(out.backgroundByCell, i) = slope;
+      } else {
+        out.backgroundByRegion[i] += factors.dot(byBackground_[i]);
+      }
+    }
+    row(out.periodFactors, 0) = byFactor;
+  }
+
+  void undoEarlierCases() {
+    for (size_t k = 0; k < lagCount_; k++) byLag_[k] = Strip{};
+    for (size_t i = 0; i < in.regions; i++) {
+      const Strip slope = byEarlier_[i];
+      for (size_t k = 0; k < lagCount_; k++) byLag_[k].add(slope, casesBefore(i, k + 1));
+    }
+    for (size_t k = 0; k < lagCount_; k++) out.lags[k] += byLag_[k].dot(Strip::of(1));
+  }
+
+  const BlockInput in;
+  const BlockOutput out;
+  const size_t start_, lagCount_;
+  // By region: the earlier cases, weighted by their lags; and slopes of the log-likelihood.
+  Strip *const earlier_, *const byEarlier_, *const byBackground_, *byLevel_, *byNextLevel_;
+  // For each k and region: the cases whose descendants count after k more steps across the map.
+  Strip* const levels_;
+  Strip* const byLag_;
+};
+
+}  // namespace
+}  // namespace hawkes::cpu
+
+#if defined(HAWKES_AVX512)
+#define HAWKES_SCORE_BLOCK scoreBlockAvx512
+#elif defined(HAWKES_AVX2)
+#define HAWKES_SCORE_BLOCK scoreBlockAvx2
+#else
+#define HAWKES_SCORE_BLOCK scoreBlockBaseline
+#endif
+
+void hawkes::counts::HAWKES_SCORE_BLOCK(const BlockInput& input, const BlockOutput& output,
+                                        size_t start, double* scratch) {
+  const cpu::FlushToZero flush;
+  static_cast<void>(flush);
+  cpu::Block(input, output, start, scratch).score();
+}

@@ -1,0 +1,64 @@
+// The plain twin of the native engine, one period at a time. Forecasts step forward with it.
+import { logSumExp } from '../../inference/density.js';
+import { negativeBinomialLogMass } from '../../math/negative-binomial.js';
+import { sum } from '../../math/vectors.js';
+import {
+  backgroundIn,
+  LEAST_MEAN,
+  varianceOf,
+  type CountProblem,
+  type CountQuery,
+  type Transfer,
+} from './query.js';
+
+type Sources = Pick<CountProblem, 'regions' | 'periods' | 'cases' | 'imported'>;
+
+/** By region. It reads only the cases of earlier periods. */
+export function meansOfPeriod(sources: Sources, query: CountQuery, period: number): Float64Array {
+  const { regions, periods, cases, imported } = sources;
+  const { lags, fresh, carried } = query;
+  const earlier = new Float64Array(regions);
+  for (let region = 0; region < regions; region++) {
+    for (let lag = 1; lag <= Math.min(lags.length, period); lag++) {
+      earlier[region] += lags[lag - 1] * cases[region * periods + period - lag];
+    }
+  }
+  let level: Float64Array | undefined;
+  for (let step = fresh.length / periods - 1; step >= 0; step--) {
+    level = level ? transferred(query, level) : new Float64Array(regions);
+    const term = step * periods + period;
+    for (let region = 0; region < regions; region++) {
+      const imports = step > 0 && imported ? imported[region * periods + period] : 0;
+      level[region] += fresh[term] * (backgroundIn(query, region, period) + imports);
+      level[region] += carried[term] * earlier[region];
+    }
+  }
+  return level!.map((mean) => mean + LEAST_MEAN);
+}
+
+function transferred({ first, targets, weights, mixing }: Transfer, from: Float64Array) {
+  const total = sum(from);
+  const to = mixing?.map((weight) => weight * total) ?? new Float64Array(from.length);
+  for (let source = 0; source < from.length; source++) {
+    for (let pair = first[source]; pair < first[source + 1]; pair++) {
+      to[targets[pair]] += weights[pair] * from[source];
+    }
+  }
+  return to;
+}
+
+export function referenceLoglik(problem: CountProblem, query: CountQuery): number {
+  const { periods, least, most = least } = problem;
+  let loglik = 0;
+  for (let period = 0; period < periods; period++) {
+    meansOfPeriod(problem, query, period).forEach((mean, region) => {
+      const cell = region * periods + period;
+      if (least[cell] < 0) return;
+      const logMasses = Array.from({ length: most[cell] - least[cell] + 1 }, (_, k) =>
+        negativeBinomialLogMass(least[cell] + k, mean, varianceOf(mean, query)),
+      );
+      loglik += logSumExp(logMasses);
+    });
+  }
+  return loglik;
+}

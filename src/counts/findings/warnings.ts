@@ -1,0 +1,70 @@
+// What counts cannot tell, and where their likelihood is known to be off.
+import { delayQuantile, stepWeight } from '../../model/laws/delay.js';
+import { GAUSSIAN } from '../../model/laws/distance.js';
+import type { Values } from '../../model/parameters.js';
+import { DELAYS, DISTANCES } from '../../model/trigger/table.js';
+import type { RunRecord } from '../../run/record.js';
+import { formatNumber, formatPercent } from '../../support/format.js';
+import type { CountPlan } from '../model/effects.js';
+
+// These thresholds are on the estimates, and come from the study in bench/counts-recovery.js.
+/** In sides of a region. A true sigma_x of a third comes out at about the first. */
+const DISTANCE = { unresolved: 0.3, biased: 0.45 };
+/** The median delay, in periods. */
+const UNRESOLVED_DELAY = 0.25;
+/** The offspring that a case has within its own period. */
+const MANY_WITHIN_PERIOD = 0.42;
+const MOST_REGION_ERROR = 0.1;
+const MOST_UNREACHED = 0.01;
+
+const brief = (value: number) => formatNumber(value, 3);
+
+export function warnOfCounts(
+  { input, settings, units }: RunRecord,
+  values: Values,
+  { regionError = 0, unreached = 0 }: Pick<CountPlan, 'regionError'> & { unreached?: number },
+): string[] {
+  const { side, period } = input.grid!;
+  const { fix = {} } = settings;
+  const [distance, law] = [DISTANCES[settings.distance], DELAYS[settings.delay]];
+  const delay = law.at(values);
+  const sides =
+    (values.sigma_x * distance.medianRadius(values)) / GAUSSIAN.medianRadius(values) / side;
+  const ofRegion = `a typical region's side of ${brief(side)} ${units.space}`;
+  const warnings: string[] = [];
+  if (!('sigma_x' in fix) && sides < DISTANCE.unresolved) {
+    warnings.push(
+      `sigma_x cannot be told from these counts: the distance is under a third of ${ofRegion}. ` +
+        'It says only how many offspring cross a border, and comes out too short. Do not quote it.',
+    );
+  } else if (!('sigma_x' in fix) && sides < DISTANCE.biased) {
+    warnings.push(
+      `The distance is under half of ${ofRegion}. sigma_x then comes out about a tenth too short, ` +
+        'and its interval does not allow for that.',
+    );
+  }
+  if (!(law.span in fix) && delayQuantile(delay, 0.5) < UNRESOLVED_DELAY * period) {
+    warnings.push(
+      `The delay is short beside a period of ${brief(period)} ${units.time}, so the counts say little ` +
+        `of it, and xi0 and rate depend on it. Give what is known with --fix ${law.span}=….`,
+    );
+  } else if (!(law.span in fix) && values.xi0 * stepWeight(delay, 0, period) > MANY_WITHIN_PERIOD) {
+    warnings.push(
+      `Many offspring fall within their source's period. ${law.span} may then come out up to a ` +
+        'seventh too short, and its interval does not allow for that.',
+    );
+  }
+  if (regionError > MOST_REGION_ERROR) {
+    warnings.push(
+      'The effects by region follow the other parameters only roughly, so the intervals may be ' +
+        `about ${formatPercent(regionError)} too narrow.`,
+    );
+  }
+  if (unreached > MOST_UNREACHED) {
+    warnings.push(
+      `The law of the distance puts ${formatPercent(unreached)} of the offspring beyond the nearest ` +
+        'few hundred regions, where it is cut off. The effect "mixing" stands for those.',
+    );
+  }
+  return warnings;
+}

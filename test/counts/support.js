@@ -1,0 +1,38 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { griddedOutbreak } from '../../dist/validation/gridded.js';
+
+export const SMALL = { across: 4, side: 5, periods: 40, period: 7 };
+export const TRUTH = { xi0: 0.6, sigma_x: 3, sigma_t: 7 };
+
+export function outbreak(layout = SMALL, options = {}) {
+  const background = 0.6 * layout.across ** 2 * layout.periods;
+  return griddedOutbreak(layout, { seed: 1, background, parameters: TRUTH, ...options });
+}
+
+export const weekOf = (period) =>
+  new Date(Date.UTC(2020, 0, 6 + 7 * period)).toISOString().slice(0, 10);
+
+/** It lies beyond where degrees could. `properties` are by key. */
+export function writeMap(folder, shapes, properties = () => ({ population: 1000 })) {
+  const features = shapes.map(({ key, polygons: [[ring]] }) => {
+    const corners = Array.from({ length: ring.length / 2 + 1 }, (_, k) =>
+      [0, 1].map((axis) => 1000 + ring[(2 * k + axis) % ring.length]),
+    );
+    const geometry = { type: 'Polygon', coordinates: [corners] };
+    return { type: 'Feature', properties: { district: key, ...properties(key) }, geometry };
+  });
+  const path = join(folder, 'map.geojson');
+  writeFileSync(path, JSON.stringify({ type: 'FeatureCollection', features }));
+  return path;
+}
+
+export function writeCounts(folder, { counts, regionShapes }) {
+  const rows = Array.from(counts.cases, (count, cell) => {
+    const { key } = regionShapes[Math.floor(cell / counts.periods)];
+    return `${key},${weekOf(cell % counts.periods)},${count}`;
+  });
+  const path = join(folder, 'counts.csv');
+  writeFileSync(path, ['district,week,cases', ...rows].join('\n'));
+  return path;
+}

@@ -8,9 +8,8 @@ import { checkTrigger, sumOnce } from '../support/trigger-contract.js';
 import { makeTriggerProblem } from '../support/trigger-problems.js';
 
 const MOST_EVENTS = 400;
-const awkward = fc
-  .sample(problemShapes, { numRuns: 8, seed: 2024 })
-  .map((shape) => ({ ...shape, n: Math.min(shape.n, MOST_EVENTS) }));
+const sampled = await fc.sample(problemShapes, { numRuns: 8, seed: 2024 });
+const awkward = sampled.map((shape) => ({ ...shape, n: Math.min(shape.n, MOST_EVENTS) }));
 // Only crowded events are swept over a grid, and not summed pair by pair.
 const crowded = [0, 1].map((densityDecades) => ({
   n: 1500,

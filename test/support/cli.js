@@ -6,7 +6,9 @@ export const HAWKES = `${ROOT}bin/hawkes.js`;
 
 /** Starts a program. `finished` resolves to its status, signal, stdout and stderr. */
 export function start(program, args, { env, input = '', ...options } = {}) {
-  const child = spawn(program, args, { ...options, env: { ...process.env, ...env } });
+  // tap sets NODE_OPTIONS to hide Node's warnings, which a user would see.
+  const inherited = { ...process.env, NODE_OPTIONS: '' };
+  const child = spawn(program, args, { ...options, env: { ...inherited, ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));

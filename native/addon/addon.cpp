@@ -37,7 +37,7 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
     const auto problem = std::make_shared<Problem>(readProblem(info[0].As<Napi::Object>(), shape_));
     return thread_.run(info.Env(),
                        [holder = holder_, cancellation = cancellation_, problem,
-                        makeSummer = chooseSummer(settings, shape_.hasHeavyTails),
+                        makeSummer = chooseSummer(settings, shape_),
                         settings = readSettings(settings)]() -> Reply {
                          *holder = std::make_unique<Engine>(std::move(*problem), settings,
                                                             makeSummer, *cancellation);

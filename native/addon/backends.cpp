@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "cohorts/summer.h"
 #include "cpu/instruction_sets.h"
 #include "cpu/sweep_summer.h"
 #include "opencl/devices.h"
@@ -86,11 +87,14 @@ Settings readSettings(Napi::Object given) {
   return settings;
 }
 
-MakeSummer chooseSummer(Napi::Object given, bool hasHeavyTails) {
+MakeSummer chooseSummer(Napi::Object given, const ProblemShape& shape) {
   if (text(given, "backend") != "opencl") {
-    return hasHeavyTails ? tails::makeSummer : cpu::makeSweepSummer;
+    if (shape.needsCohorts) return cohorts::makeSummer;
+    return shape.hasHeavyTails ? tails::makeSummer : cpu::makeSweepSummer;
   }
-  const auto make = hasHeavyTails ? opencl::makeTailsSummer : opencl::makeSweepSummer;
+  const auto make = shape.needsCohorts    ? opencl::makeCohortSummer
+                    : shape.hasHeavyTails ? opencl::makeTailsSummer
+                                          : opencl::makeSweepSummer;
   const opencl::DeviceChoice device{count(given, "device"), text(given, "source")};
   return
       [=](Workspace& workspace, const Events& events) { return make(workspace, events, device); };

@@ -2,6 +2,7 @@
 
 #include <napi.h>
 
+#include "addon/convert.h"
 #include "core/summer.h"
 
 namespace hawkes::addon {
@@ -9,7 +10,7 @@ namespace hawkes::addon {
 Settings readSettings(Napi::Object settings);
 
 // Reads the settings now, on the JavaScript thread; the result runs on the engine's own.
-MakeSummer chooseSummer(Napi::Object settings, bool hasHeavyTails);
+MakeSummer chooseSummer(Napi::Object settings, const ProblemShape& shape);
 
 // Adds the functions that tell what this machine has.
 void exportHardwareQueries(Napi::Env env, Napi::Object exports);

@@ -170,6 +170,7 @@ Problem readProblem(Napi::Object given, ProblemShape& shape) {
   shape.marks = terms.marks.width();
   shape.knots = terms.knots.size();
   shape.hasHeavyTails = given.Get("hasHeavyTails").ToBoolean();
+  shape.needsCohorts = given.Get("needsCohorts").ToBoolean();
   return problem;
 }
 
@@ -191,6 +192,16 @@ Query readQuery(Napi::Object given, const ProblemShape& shape) {
     query.kernel.c = readScale(objectAt(kernel, "omori").Get("c").ToNumber());
     query.kernel.p = readScale(objectAt(kernel, "omori").Get("p"));
   }
+  if (!kernel.Get("hump").IsUndefined()) {
+    const Numbers hump = readNumbers(kernel.Get("hump"), 3);
+    query.kernel.hump = {hump[0], hump[1], hump[2]};
+  }
+  if (!kernel.Get("near").IsUndefined()) {
+    query.kernel.sigmaNear = readScale(objectAt(kernel, "near").Get("sigma").ToNumber());
+    query.kernel.nearShare = readScale(objectAt(kernel, "near").Get("share"));
+  }
+  require(given.Env(), shape.needsCohorts || !(query.kernel.hump || query.kernel.hasTwoScales()),
+          "Only cohorts can sum this kernel.");
   query.course = readNumbers(trigger.Get("course"), shape.knots);
   query.marks = readNumbers(trigger.Get("marks"), shape.marks);
   if (!trigger.Get("narrowing").IsUndefined()) {
@@ -204,6 +215,10 @@ Query readQuery(Napi::Object given, const ProblemShape& shape) {
 
   if (const Napi::Object integral = objectAt(given, "integral"); !integral.IsUndefined()) {
     query.productivity = numberAt(integral, "productivity");
+    if (query.kernel.hump) {
+      query.panels = readNumbers(integral.Get("panels"));
+      query.logDensity = numberAt(integral, "logDensity");
+    }
     query.rates = readNumbers(integral.Get("rates"));
     query.shares = readNumbers(integral.Get("shares"), query.rates.size());
     const Napi::Value course = integral.Get("course");
@@ -237,7 +252,10 @@ Napi::Object toObject(Napi::Env env, const Score& score, const Query& query) {
                                        {"c", own.c},
                                        {"p", own.p},
                                        {"sigmaX", own.sigmaX},
-                                       {"q", own.q}});
+                                       {"q", own.q},
+                                       {"sigmaNear", own.sigmaNear},
+                                       {"nearShare", own.nearShare}});
+  slopes.Set("hump", toList(env, own.hump, 3));
   size_t coefficientCount = 0;
   for (const Numbers& ofFactor : query.coefficients) coefficientCount += ofFactor.size();
   slopes.Set("coefficients", toList(env, own.coefficients, coefficientCount));

@@ -12,7 +12,7 @@ namespace hawkes::addon {
 struct ProblemShape {
   size_t events = 0, marks = 0, knots = 0;
   std::vector<size_t> factorWidths;
-  bool hasHeavyTails = false;
+  bool hasHeavyTails = false, needsCohorts = false;
 };
 
 void copyColumn(Napi::Value value, size_t length, Numbers& copy);

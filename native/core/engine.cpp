@@ -131,9 +131,8 @@ Score Engine::score(const Query& query) {
   for (size_t k = 0; k < totals.sources.size(); k++) {
     score.offspring[workspace_.given(totals.sources[k])] += totals.offspring[k];
   }
-  if (query.rates.empty()) return score;
-  const Expected expected =
-      expectedOffspring(workspace_, query, t_, edge_ ? &edge_->sharesInside(query) : nullptr);
+  if (query.rates.empty() && query.panels.empty()) return score;
+  const Expected expected = expectedOffspring(workspace_, query, t_, edge_ ? &*edge_ : nullptr);
   score.expected = expected.total;
   score.slopes.add(expected.slopes, -1);
   return score;

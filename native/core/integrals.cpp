@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/hump_integral.h"
+
 namespace hawkes {
 namespace {
 
@@ -54,13 +56,16 @@ class OffspringIntegral {
     const size_t count = workspace_.ownPart().end(times_.size()) - firstSource_;
     std::vector<Part> parts(rangeCount(count, kTimesPerTask));
     workspace_.pool.forRanges(count, kTimesPerTask, [&](size_t begin, size_t end) {
-      addSources(firstSource_ + begin, firstSource_ + end, parts[begin / kTimesPerTask]);
+      Part& part = parts[begin / kTimesPerTask];
+      if (query_.kernel.hump) return addHumpedSources(firstSource_ + begin, end - begin, part);
+      addSources(firstSource_ + begin, firstSource_ + end, part);
     });
 
     Expected own;
     std::vector<OffspringSums> sums(pieces_.size() * rateCount());
     std::vector<CompensatedSum> counts(sums.size());
     for (const Part& part : parts) {
+      own.total += part.ofHump;
       own.slopes.add(part.slopes);
       for (const auto& [piece, ofRate] : part.sums) {
         for (size_t k = 0; k < rateCount(); k++) {
@@ -82,6 +87,7 @@ class OffspringIntegral {
  private:
   struct Part {
     std::vector<PieceSums> sums;
+    double ofHump = 0;
     Slopes slopes;
   };
 
@@ -94,6 +100,8 @@ class OffspringIntegral {
         isLevel ? Numbers{workspace_.windowStart, workspace_.windowEnd} : workspace_.knots;
     const Numbers logs = isLevel ? Numbers{0, 0} : query_.integralCourse;
     greatestLog_ = *std::max_element(logs.begin(), logs.end());
+    knots_ = knots;
+    for (const double log : logs) logs_.push_back(log - greatestLog_);
     pieces_.push_back({knots[0], 0, 0, 0});
     for (size_t k = 1; k < knots.size(); k++) {
       const double length = knots[k] - knots[k - 1];
@@ -148,6 +156,19 @@ class OffspringIntegral {
         add(part.sums.back().ofRate[k], sum({left, gain, weight, count, yield}, piece, k));
       }
       if (query_.gradient) addSourceSlopes(first, count, weight, yield, part.slopes);
+    }
+  }
+
+  void addHumpedSources(size_t first, size_t count, Part& part) const {
+    Numbers weight(count), yield(count);
+    for (size_t i = 0; i < count; i++) weight[i] = weightOf(first + i);
+    for (size_t i = 0; inside_ && i < count; i++) weight[i] *= insideOf(first + i).value;
+    HumpIntegral integral(query_, knots_, logs_, workspace_.kernels);
+    integral.add({&times_[first], count}, weight.data(), yield.data());
+    part.ofHump = integral.total.value();
+    part.slopes = integral.slopes;
+    for (size_t i = 0; query_.gradient && i < count; i += kRun) {
+      addSourceSlopes(first + i, std::min(kRun, count - i), &weight[i], &yield[i], part.slopes);
     }
   }
 
@@ -206,6 +227,7 @@ class OffspringIntegral {
   const edge::Shares* const inside_;
   const size_t firstSource_;
   double greatestLog_;
+  Numbers knots_, logs_;  // The logs are less the greatest.
   std::vector<Piece> pieces_;
   // These two are by piece and rate.
   std::vector<OffspringSums> ofUnit_;
@@ -215,8 +237,24 @@ class OffspringIntegral {
 }  // namespace
 
 Expected expectedOffspring(Workspace& workspace, const Query& query, const Numbers& t,
-                           const edge::Shares* inside) {
-  return OffspringIntegral(workspace, query, t, inside).run();
+                           edge::Edge* edge) {
+  const auto integrate = [&](const Query& own) {
+    return OffspringIntegral(workspace, own, t, edge ? &edge->sharesInside(own) : nullptr).run();
+  };
+  if (!edge || !query.kernel.hasTwoScales()) return integrate(query);
+
+  // Each scale loses its own part of the offspring to the edge.
+  Query ofNear = query;
+  ofNear.kernel.sigmaX = query.kernel.sigmaNear;
+  const Expected far = integrate(query);
+  Expected near = integrate(ofNear);
+  std::swap(near.slopes.sigmaX, near.slopes.sigmaNear);
+  const double share = query.kernel.nearShare;
+  Expected both{far.total + share * (near.total - far.total), {}};
+  both.slopes.add(far.slopes, 1 - share);
+  both.slopes.add(near.slopes, share);
+  both.slopes.nearShare = share * (near.total - far.total);
+  return both;
 }
 
 Mass smootherMass(Workspace& workspace, double bandwidth) {

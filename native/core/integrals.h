@@ -15,8 +15,8 @@ struct Expected {
 };
 
 // The triggered events within the window and the boundary. `t` are the events' times, or empty if
-// the sources are all alike and on the timeline. `inside` is null without a boundary.
+// the sources are all alike and on the timeline. `edge` is null without a boundary.
 Expected expectedOffspring(Workspace& workspace, const Query& query, const Numbers& t,
-                           const edge::Shares* inside);
+                           edge::Edge* edge);
 
 }  // namespace hawkes

@@ -1,8 +1,10 @@
 // The queries and results that every back end shares. src/engine/engine.ts says what they mean.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -64,10 +66,14 @@ struct Events {
 struct TriggerKernel {
   bool isOmori() const { return p > 0; }
   bool isPowerLaw() const { return q > 0; }
+  bool hasTwoScales() const { return nearShare > 0; }
+  double nearHeight() const { return nearShare * (sigmaX / sigmaNear) * (sigmaX / sigmaNear); }
 
   double sigmaT = 1;
   double c = 1, p = 0;
   double sigmaX = 1, q = 0;
+  double sigmaNear = 1, nearShare = 0;
+  std::optional<std::array<double, 3>> hump{};
 };
 
 // As logarithms, because extreme parameters overflow the factors themselves.
@@ -85,7 +91,9 @@ struct Query {
   double bandwidth = 0;
   std::vector<Numbers> coefficients;  // For each factor of the baseline.
   Numbers course, marks, narrowing;
-  // Of the integral, which is left out if there are no rates.
+  // Of the integral, which is left out if there are no rates and no panels.
+  Numbers panels;
+  double logDensity = 0;
   double productivity = 0;
   Numbers rates, shares, integralCourse;
   bool gradient = false;
@@ -96,12 +104,13 @@ struct Query {
 
 struct Slopes {
   void add(const Slopes& other, double factor = 1) {
-    for (const auto one : {&Slopes::baseline, &Slopes::bandwidth, &Slopes::trigger, &Slopes::sigmaT,
-                           &Slopes::c, &Slopes::p, &Slopes::sigmaX, &Slopes::q}) {
+    for (const auto one :
+         {&Slopes::baseline, &Slopes::bandwidth, &Slopes::trigger, &Slopes::sigmaT, &Slopes::c,
+          &Slopes::p, &Slopes::sigmaX, &Slopes::q, &Slopes::sigmaNear, &Slopes::nearShare}) {
       this->*one += factor * other.*one;
     }
     for (const auto list : {&Slopes::coefficients, &Slopes::course, &Slopes::marks,
-                            &Slopes::narrowing, &Slopes::rates, &Slopes::shares}) {
+                            &Slopes::narrowing, &Slopes::rates, &Slopes::shares, &Slopes::hump}) {
       const Numbers& added = other.*list;
       if ((this->*list).size() < added.size()) (this->*list).resize(added.size());
       for (size_t k = 0; k < added.size(); k++) (this->*list)[k] += factor * added[k];
@@ -109,8 +118,9 @@ struct Slopes {
   }
 
   double baseline = 0, bandwidth = 0, trigger = 0;
-  double sigmaT = 0, c = 0, p = 0, sigmaX = 0, q = 0;
-  Numbers coefficients, course, marks, narrowing, rates, shares;  // Empty where they are all zero.
+  double sigmaT = 0, c = 0, p = 0, sigmaX = 0, q = 0, sigmaNear = 0, nearShare = 0;
+  // Empty where they are all zero.
+  Numbers coefficients, course, marks, narrowing, rates, shares, hump;
 };
 
 // The part of a score that comes from some of the targets.

@@ -65,8 +65,9 @@ class Edge {
   Workspace& workspace_;
   const Outline outline_;
   Numbers x_, y_, density_;
-  RecentCache<double, Plan> plans_{2};
-  RecentCache<std::tuple<double, double, Numbers>, Shares> shares_{1};
+  // A posterior may straddle two bands, at each of two scales.
+  RecentCache<double, Plan> plans_{4};
+  RecentCache<std::tuple<double, double, Numbers>, Shares> shares_{2};
 };
 
 }  // namespace hawkes::edge

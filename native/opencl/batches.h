@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "opencl/frame.h"
-#include "opencl/tiles.h"
 
 namespace hawkes::opencl {
 

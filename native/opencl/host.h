@@ -6,12 +6,9 @@
 
 #include "core/cutoff.h"
 #include "core/event_pass.h"
+#include "core/tiles.h"
 
 namespace hawkes::opencl {
-
-inline uint32_t asUint(size_t value) { return static_cast<uint32_t>(value); }
-
-enum Axis { kX, kY, kT };
 
 class Host {
  public:

@@ -16,9 +16,6 @@ struct EventSum {
   double bySigmaT = 0;
 };
 
-// Lists of events in time order, which between them hold each source within a target's cutoff once.
-using SourceLists = std::vector<std::pair<const uint32_t*, const uint32_t*>>;
-
 struct ScoreInput {
   const EventPass& pass;
   const Indices& events;

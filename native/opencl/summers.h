@@ -15,7 +15,11 @@ struct DeviceChoice {
 std::unique_ptr<Summer> makeSweepSummer(Workspace& workspace, const Events& events,
                                         const DeviceChoice& device);
 
-// For any kernel. It sums every pair, whatever the method.
+// For a delay with a hump, or a distance of two scales.
+std::unique_ptr<Summer> makeCohortSummer(Workspace& workspace, const Events& events,
+                                         const DeviceChoice& device);
+
+// For heavy tails. It sums every pair, whatever the method.
 std::unique_ptr<Summer> makeTailsSummer(Workspace& workspace, const Events& events,
                                         const DeviceChoice& device);
 

@@ -59,7 +59,9 @@ SweepPlan<Real> planSweep(Host& host, const Indices& targets, const PlanScales& 
   }
   const double side = gridCore(host.precision) / finest.scale(kX);
   const double perLengthscale = rateOf(scales.space.most / std::sqrt(host.greatestDensity));
-  plan.levels = tileLevels(host, targets, {side, scales.cutoff.reach / perLengthscale});
+  const Places places{host.events.x, host.events.y, host.events.density, host.weights};
+  plan.levels =
+      tileLevels(places, targets, {side, scales.cutoff.reach / perLengthscale}, host.pool);
 
   const BatchSettings<Real> settings{finest, plan.stored[kX], rateOf(scales.time.most),
                                      scales.cutoff.exponent(), limits};

@@ -13,6 +13,7 @@ struct TriggerQuery {
   Numbers offset, floor;
   double leastOffset = 0;
   bool gradient = false;
+  bool isNarrowed = false;  // Whether the densities differ from the events' own.
 };
 
 struct TriggerTotals {

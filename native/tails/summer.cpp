@@ -55,6 +55,7 @@ void SummerBase::setEvents(const Events& events) {
   events_ = Catalogue(events);
   density_ = events.density;
   targets_.reset();
+  forgetEvents();
 }
 
 Totals SummerBase::score(const EventPass& pass) {
@@ -98,6 +99,7 @@ void SummerBase::describe(const EventPass& pass) {
   query_.kernel = pass.query.kernel;
   query_.gradient = pass.query.gradient || pass.query.offspring;
   query_.weight = workspace_.weights;
+  query_.isNarrowed = !workspace_.narrowings.empty();
   query_.density = workspace_.narrowings.empty() ? density_ : workspace_.narrowings;
   for (size_t j = 0; !workspace_.narrowings.empty() && j < density_.size(); j++) {
     query_.density[j] *= density_[j];

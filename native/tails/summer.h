@@ -22,18 +22,19 @@ class SummerBase : public Summer {
  protected:
   virtual Ids takeShard(const Ids& targets) const = 0;
   virtual Ladder ladderFor(const Job& job) = 0;
+  virtual void forgetEvents() {}
 
   Job jobFor(const Catalogue& events, const TriggerQuery& query);
   bool triesFloats(const Job& job) const;
 
   Workspace& workspace_;
   Catalogue events_;
+  Numbers density_;
+  std::optional<Ids> targets_;
 
  private:
   void describe(const EventPass& pass);
 
-  Numbers density_;
-  std::optional<Ids> targets_;
   Rows rows_;
   TriggerQuery query_;  // Only so that its memory serves again.
 };

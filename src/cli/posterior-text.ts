@@ -9,6 +9,7 @@ import {
   describeHeldOut,
   describeOutliers,
   describeReproduction,
+  describeScales,
 } from '../findings/result-text.js';
 import type { ShuffleCheck } from '../findings/shuffle-check.js';
 import type { Estimate, Summary } from '../findings/summary-types.js';
@@ -135,6 +136,7 @@ function findings(summary: Summary): (string | undefined)[] {
     summary.detection && describeDetection(summary.detection, units.time),
     `Median delay: ${range(summary.median_delay, brief)} ${units.time}.`,
     ...distances,
+    describeScales(summary, ({ median }) => median),
   ];
 }
 
@@ -154,6 +156,7 @@ function findingsAtMaximum(summary: MleSummary): (string | undefined)[] {
     summary.detection && describeDetection(summary.detection, units.time),
     `Median delay: ${brief(summary.median_delay)} ${units.time}.`,
     `Median distance${source.filter(Boolean).join('')}: ${brief(summary.median_distance)} ${units.space}.`,
+    describeScales(summary, ({ estimate }) => estimate),
   ];
 }
 

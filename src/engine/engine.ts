@@ -3,7 +3,7 @@
 //   T = Σ weight · density · exp(−lag / sigmaT) · (1 + lag / c)^−p · shape(density · r² / sigmaX²)
 // over the earlier events, where shape(u) is (1 + u)^−q, or without a q exp(−u / 2). All that is as
 // long as the events belongs to the problem, so a query and its score are a few hundred numbers.
-// What they stand for is the model's concern.
+// What they stand for is the model's concern. `Kernel` has other forms of the two factors.
 import type { Boundary, Domain, Events } from '../data/events/events.js';
 import type { Vector } from '../math/vectors.js';
 import type { EngineInfo, Shard } from './options.js';
@@ -36,6 +36,10 @@ export interface Problem {
   boundary?: Boundary;
   /** Whether a query may have `omori`, `q` or `narrowing`. */
   hasHeavyTails?: boolean;
+  /** Whether it may also have `hump` or `near`. */
+  needsCohorts?: boolean;
+  /** Whether it may have a `q`. Cohorts then have no fast method. */
+  hasPowerLaw?: boolean;
 }
 
 export interface Baseline {
@@ -49,13 +53,22 @@ export interface Baseline {
   coefficients?: readonly Vector[];
 }
 
+/**
+ * The coefficients of ℓ, ℓ² and exp(ℓ) − 1 in the logarithm of a factor in time, where ℓ is
+ * log(lag / sigmaT). One of the last two is negative, and the other zero.
+ */
+export type Hump = readonly [number, number, number];
+
 export interface Kernel {
   sigmaT: number;
-  /** Without it, the delay is exponential. */
+  /** Without either of these, the delay is exponential. */
   omori?: { c: number; p: number };
+  hump?: Hump;
   sigmaX: number;
   /** Above 1. Without it, the distance is Gaussian. */
   q?: number;
+  /** Moves a share of the Gaussian's mass into one of this sd, in place of sigmaX. */
+  near?: { sigma: number; share: number };
 }
 
 export interface TriggerQuery {
@@ -74,11 +87,22 @@ export interface Exponentials {
   shares: Vector;
 }
 
+/** The density that is a kernel's hump, with a sigmaT of `centre`, times exp(logDensity). */
+export interface HumpedDelay {
+  hump: Hump;
+  centre: number;
+  logDensity: number;
+  /** The ends of the intervals of ℓ over which it is integrated. */
+  panels: Vector;
+}
+
+export type Integrand = Exponentials | HumpedDelay;
+
 export interface Query {
   baseline: Baseline;
   trigger: TriggerQuery;
   /** Asks for the expected offspring: of a source of weight 1, and with the delays' density. */
-  integral?: Exponentials & {
+  integral?: Integrand & {
     productivity: number;
     /** In place of the trigger's. The slopes by the two are added. */
     course?: Vector;
@@ -92,7 +116,10 @@ export interface Query {
 }
 
 /** By the logarithms of the kernel's parameters. One that it lacks has a slope of zero. */
-export type KernelSlopes = Record<'sigmaT' | 'c' | 'p' | 'sigmaX' | 'q', number>;
+export type KernelSlopes = Record<
+  'sigmaT' | 'c' | 'p' | 'sigmaX' | 'q' | 'sigmaNear' | 'nearShare',
+  number
+>;
 
 /** Of `logIntensity` less `expected`. */
 export interface Slopes extends KernelSlopes {
@@ -106,6 +133,8 @@ export interface Slopes extends KernelSlopes {
   course: number[];
   marks: number[];
   narrowing: number[];
+  /** By its coefficients. With a hump, sigmaT has no slope. */
+  hump: number[];
   /** By their logarithms. */
   rates: number[];
   shares: number[];

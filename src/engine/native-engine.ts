@@ -3,11 +3,12 @@ import { readFileSync } from 'node:fs';
 import { loadAddon, type CommonSettings, type Device, type NativeSettings } from './addon.js';
 import { addFields, type Engine, type Problem } from './engine.js';
 
-/** Those of the sweep's two methods, and those of the heavy-tailed sums. */
+/** Those of the sweep's two methods, of the heavy-tailed sums, and of cohorts. */
 const KERNEL_FILES = {
   fast: ['terms', 'records', 'grids', 'blocks', 'totals'],
   dense: ['terms', 'dense'],
   tails: ['terms', 'tails'],
+  cohorts: ['terms', 'cohorts'],
 };
 
 export function kernelSource(program: keyof typeof KERNEL_FILES): string {
@@ -47,12 +48,14 @@ export async function openOpenClEngine(
   devices: readonly Device[],
 ): Promise<Engine> {
   const count = devices.length;
+  const ofOthers = problem.hasHeavyTails ? 'tails' : settings.method;
+  const program = problem.needsCohorts ? 'cohorts' : ofOthers;
   const common = {
     ...settings,
     backend: 'opencl',
-    method: problem.hasHeavyTails ? 'dense' : settings.method,
+    method: program === 'tails' ? 'dense' : settings.method,
     threads: Math.max(1, Math.floor(settings.threads / count)),
-    source: kernelSource(problem.hasHeavyTails ? 'tails' : settings.method),
+    source: kernelSource(program),
   } as const;
   const outcomes = await Promise.allSettled(
     devices.map((device, index) =>

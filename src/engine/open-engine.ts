@@ -22,8 +22,9 @@ const MOST_THREADS = 1024;
 /** Checks the options, and opens the back end that they choose. */
 export async function openEngine(problem: Problem, options: EngineOptions): Promise<Engine> {
   const backend = checkChoice('backend', options.backend ?? 'auto', BACKENDS);
+  const method = checkChoice('method', options.method ?? 'fast', METHODS);
   const settings = {
-    method: checkChoice('method', options.method ?? 'fast', METHODS),
+    method: problem.needsCohorts && problem.hasPowerLaw ? 'dense' : method,
     precision: checkChoice('precision', options.precision ?? 'single', PRECISIONS),
     threads: checkInteger('threads', options.threads ?? usableThreads(), 1, MOST_THREADS),
     instructionSet:
@@ -38,7 +39,8 @@ export async function openEngine(problem: Problem, options: EngineOptions): Prom
     throw new InputError(`The ${backend} back end takes no devices. Use --backend opencl.`);
   }
   if (backend === 'reference') return new ReferenceEngine(problem);
-  // A device sums heavy tails over all pairs, so it takes them only when asked to.
+  // A device sums heavy tails over all pairs, and leaves much of the work on cohorts to the host.
+  // So it takes those only when asked to.
   if (backend === 'auto' && !problem.hasHeavyTails) {
     const { gpu, notice } = await chooseGpu({ ...settings, eventCount: problem.events.t.length });
     if (notice) process.emitWarning(notice);

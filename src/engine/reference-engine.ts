@@ -24,6 +24,13 @@ import { byCourseLogs, factorAt, levelCourse, type Course } from './integrals/co
 import { Edge } from './integrals/edge.js';
 import { integrateOffspring } from './integrals/offspring.js';
 import type { EngineInfo } from './options.js';
+import {
+  addSlopesInSpace,
+  addSlopesInTime,
+  logInSpace,
+  logInTime,
+  logOfSum,
+} from './reference-terms.js';
 
 const PAIRS_BETWEEN_PAUSES = 1e6;
 const LOG_FLOOR = Math.log(INTENSITY_FLOOR);
@@ -117,6 +124,7 @@ class Scoring {
     this.slopes = {
       ...{ baseline: 0, bandwidth: 0, trigger: 0, sigmaT: 0, c: 0, p: 0, sigmaX: 0, q: 0 },
       ...{ marks: [], narrowing: [], rates: [], shares: [] },
+      ...{ sigmaNear: 0, nearShare: 0, hump: [0, 0, 0] },
       coefficients: (query.baseline.coefficients ?? []).flat().map(() => 0),
       course: course.map(() => 0),
     };
@@ -179,14 +187,11 @@ class Scoring {
     const { order, terms, weight, density } = this;
     const { t } = this.problem.events;
     const { kernel } = this.query.trigger;
-    const { sigmaT, omori, q } = kernel;
     let sum = 0;
     for (let k = 0, j = order[0]; t[j] < t[i]; j = order[++k]) {
-      const lag = t[i] - t[j];
-      const u = this.scaledSquare(kernel, i, j);
-      const inTime = lag / sigmaT + (omori ? omori.p * Math.log1p(lag / omori.c) : 0);
-      const inSpace = q ? q * Math.log1p(u) : u / 2;
-      terms[j] = weight[j] * density[j] * Math.exp(-inTime - inSpace);
+      const log =
+        logInTime(kernel, t[i] - t[j]) + logInSpace(kernel, this.scaledSquare(kernel, i, j));
+      terms[j] = weight[j] * density[j] * Math.exp(log);
       sum += terms[j];
     }
     return sum;
@@ -197,21 +202,13 @@ class Scoring {
     const { order, terms, slopes } = this;
     const { t } = this.problem.events;
     const { kernel } = this.query.trigger;
-    const { sigmaT, omori, q } = kernel;
     for (let k = 0, j = order[0]; t[j] < t[i]; j = order[++k]) {
       const share = ofTrigger * (terms[j] / sum);
       if (share === 0) continue;
-      const lag = t[i] - t[j];
-      const u = this.scaledSquare(kernel, i, j);
-      const fallByLogU = q ? (q * u) / (1 + u) : u / 2;
+      addSlopesInTime(kernel, t[i] - t[j], share, slopes);
+      const fall = addSlopesInSpace(kernel, this.scaledSquare(kernel, i, j), share, slopes);
       this.columns.offspring[j] += share;
-      this.byLogDensity[j] += share * (1 - fallByLogU);
-      slopes.sigmaX += share * 2 * fallByLogU;
-      slopes.sigmaT += (share * lag) / sigmaT;
-      if (q) slopes.q -= share * q * Math.log1p(u);
-      if (!omori) continue;
-      slopes.c += (share * omori.p * lag) / (lag + omori.c);
-      slopes.p -= share * omori.p * Math.log1p(lag / omori.c);
+      this.byLogDensity[j] += share * (1 - fall);
     }
   }
 
@@ -234,6 +231,7 @@ class Scoring {
     const course = { ...this.course, logs: integral.course ?? this.course.logs };
     const offspring = integrateOffspring(times, reorder(seen, order), integral, course);
     this.score.expected = unit * offspring.total;
+    slopes.hump = addScaled(slopes.hump, -unit, offspring.byHump);
     slopes.rates = scale(offspring.byRate, -unit);
     slopes.shares = scale(offspring.byShare, -unit);
     slopes.course = addScaled(slopes.course, -unit, offspring.byLog);
@@ -243,6 +241,8 @@ class Scoring {
       const anywhere = unit * own[j] * offspring.byTime[k];
       slopes.sigmaX -= anywhere * inside.byScale[j];
       slopes.q -= anywhere * inside.byQ[j];
+      slopes.sigmaNear -= anywhere * (inside.near?.byScale[j] ?? 0);
+      slopes.nearShare -= anywhere * (inside.near?.byShare[j] ?? 0);
       this.byLogDensity[j] += (anywhere * inside.byScale[j]) / 2;
     });
   }
@@ -272,12 +272,6 @@ function baselineAt(problem: Problem, baseline: Baseline, i: number, target: num
     slope += term * (z * z - 1);
   }
   return { ...own, log: own.log + Math.log(sum), byBandwidth: slope / sum };
-}
-
-/** log(e^a + e^b) */
-function logOfSum(a: number, b: number): number {
-  const larger = Math.max(a, b);
-  return larger === -Infinity ? larger : larger + Math.log1p(Math.exp(-Math.abs(a - b)));
 }
 
 /** Φ(z) − ½, in a form that keeps its digits when the bandwidth dwarfs the window. */

@@ -47,6 +47,7 @@ export function warnOfModel(record: RunRecord, estimates: PointEstimates): strin
   return [
     notContagion,
     roundedTimes,
+    pulledBySiblings,
     tailBeyondWindow,
     tailBeyondArea,
     slowerThanKnots,
@@ -145,6 +146,21 @@ const roundedTimes: DataCheck = ({ input, settings, units }, { values }) => {
   return (
     `${rounding(timeStep)}, ${size}. Events of one step cannot trigger each other, so ` +
     `${law.harmOfRounding}. Use --spread-times.`
+  );
+};
+
+/** Only a law that can have a hump is meant as a serial interval. */
+const pulledBySiblings: DataCheck = ({ input, settings }) => {
+  const { delay, fix = {} } = settings;
+  const law = DELAYS[delay];
+  const sharesPlaces = input.isCoarse || input.repeats.count >= LEAST_SHARE_OF_REPEATS * input.n;
+  return (
+    sharesPlaces &&
+    !law.mixture &&
+    law.parameters.some(({ name }) => !(name in fix)) &&
+    'Cases may share an address, and the delay is free. Siblings who caught the disease together ' +
+      'then look as if they gave it to each other, which pulls the delay towards zero. Hold it at ' +
+      'a published serial interval, as in --fix sigma_t=11.7,delay_sd=2.'
   );
 };
 

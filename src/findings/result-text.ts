@@ -2,8 +2,11 @@
 import type { HeldOutCounts } from '../counts/findings/cells.js';
 import { describeHeldOutCounts } from '../counts/findings/text.js';
 import { counted } from '../data/cells/wording.js';
-import { formatCount, formatNumber } from '../support/format.js';
+import type { Dataset } from '../data/events/dataset.js';
+import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import type { HeldOutScore } from '../model/held-out.js';
+import { SIGMA_X } from '../model/laws/distance.js';
+import type { ModelName } from '../model/parameters.js';
 import type { Interval } from './lengthscales.js';
 import type { BValue } from './magnitudes.js';
 import type { ReproductionRow } from './reproduction.js';
@@ -59,6 +62,25 @@ export function describeReproduction(rows: readonly ReproductionRow[]): string {
   ]
     .filter(Boolean)
     .join(' ');
+}
+
+/** Undefined unless the distance has two scales. `valueOf` gives a parameter's estimate. */
+export function describeScales<Estimate>(
+  {
+    parameters,
+    model,
+    units,
+  }: { parameters: Record<string, Estimate>; model: ModelName; units: Dataset['units'] },
+  valueOf: (estimate: Estimate) => number,
+): string | undefined {
+  if (!parameters.near_share) return undefined;
+  const share = valueOf(parameters.near_share);
+  const length = (name: string) =>
+    `${brief(valueOf(parameters[name]))} ${SIGMA_X.unit(units, model)}`;
+  return (
+    `${formatPercent(share)} of the offspring fall at the near scale of ${length('sigma_near')}, ` +
+    `and ${formatPercent(1 - share)} at the far scale of ${length('sigma_x')}.`
+  );
 }
 
 export function describeBValue({ estimate, se, least_magnitude }: BValue): string {

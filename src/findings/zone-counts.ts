@@ -102,17 +102,17 @@ function observedZones(zones: Zones, { scored }: Model, { projection }: Geograph
 
 function addOffspring(counter: ZoneCounter, model: Model, values: Values): void {
   const { trigger, data, blindness } = model;
-  const { delay, distance } = trigger.parts;
+  const { distance } = trigger.parts;
   const { t, x, y } = data.events;
   const { productivity, weight: own, density } = trigger.sources(values);
   const weight = blindness?.withMissed(own, values) ?? own;
-  const [mixture, course] = [delay.mixture(values), model.seenCourse(values)];
+  const [delay, course] = [trigger.integrand(values, true), model.seenCourse(values)];
   const offsets = spreadOffsets((share) => distance.radiusHolding(values, share));
   const toMiddle = data.choice.spreadTimes ? data.timeStep / 2 : 0;
   for (let first = 0; first < t.length; first += BATCH) {
     const { times, timeOfEvent } = distinctTimes(t.subarray(first, first + BATCH));
     const middles = times.map((time) => time + toMiddle);
-    const { byTime } = integrateOffspring(middles, new Float64Array(times.length), mixture, course);
+    const { byTime } = integrateOffspring(middles, new Float64Array(times.length), delay, course);
     for (let k = 0, j = first; k < timeOfEvent.length; k++, j++) {
       const expected = productivity * (weight ? weight[j] : 1) * byTime[timeOfEvent[k]];
       const lengthscale = density ? values.sigma_x / Math.sqrt(density[j]) : values.sigma_x;

@@ -13,7 +13,7 @@ import { SIGMA_R } from './trigger/reproduction.js';
 const DEPENDS_ON_EVENTS = /^(alpha$|gamma$|mark_|beta_|weight_|walk_)/;
 
 export function checkValue(
-  { name, isReal, floor, mayBeZero }: Pick<Parameter, 'name' | 'isReal' | 'floor' | 'mayBeZero'>,
+  { name, isReal, floor, ceiling, mayBeZero }: Omit<Parameter, 'meaning' | 'prior'>,
   given: unknown,
 ): number {
   if (isReal) {
@@ -22,6 +22,9 @@ export function checkValue(
   }
   if (mayBeZero && given === 0) return 0;
   const value = checkPositive(name, given);
+  if (typeof ceiling === 'number' && value >= ceiling) {
+    throw new InputError(`${name} must be below ${ceiling}, but is ${value}.`);
+  }
   if (value > (floor ?? 0)) return value;
   throw new InputError(`${name} must be above ${floor}, but is ${value}.`);
 }

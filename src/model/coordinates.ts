@@ -1,6 +1,7 @@
 // The unbounded coordinates in which the samplers move.
 import { constrain, unconstrain, type Prior } from '../inference/priors.js';
 import type { Vector } from '../math/vectors.js';
+import { CEILINGS } from './parameter-table.js';
 import type { Values } from './parameters.js';
 import type { SampledModel as Model } from './sampled-model.js';
 
@@ -47,24 +48,64 @@ export function locate(model: Model, coordinates: Coordinates, x: Vector): Locat
     values[name] = floor + constrain(prior, step * x[i]);
     return floor > 0 ? Math.exp(x[i]) / values[name] : 1;
   });
+  const jacobianSlopes = stretches.map((stretch) => 1 - stretch);
+  const ties = bendUnderCeilings(free, values, stretches, jacobianSlopes);
   const throughShares = kind === 'shares' ? applyShares(model, free, x, values) : undefined;
   return {
     values,
     logJacobian: stretches.reduce((sum, stretch) => sum + Math.log(stretch), 0),
-    jacobianSlopes: stretches.map((stretch) => 1 - stretch),
+    jacobianSlopes,
     pullBack(given) {
       const gradient = throughShares?.(given) ?? given;
-      return free.map(({ name, step = 1 }, i) => gradient[name] * stretches[i] * step);
+      const slopes = free.map(({ name, step = 1 }, i) => gradient[name] * stretches[i] * step);
+      for (const { name, axis, slope } of ties) slopes[axis] += gradient[name] * slope;
+      return slopes;
     },
   };
+}
+
+function roomOf({ name, floor = 0 }: FreeParameter, values: Values): number {
+  const ceiling = CEILINGS.get(name) ?? Infinity;
+  return (typeof ceiling === 'string' ? values[ceiling] : ceiling) - floor;
+}
+
+/**
+ * Turns each excess e over a floor into e / (1 + e / room), which stays under the ceiling, and mends
+ * the slopes. Where a ceiling is free too, it returns the slope of the log value along that axis.
+ */
+function bendUnderCeilings(
+  free: readonly FreeParameter[],
+  values: Values,
+  stretches: number[],
+  jacobianSlopes: number[],
+) {
+  return free.flatMap((parameter, i) => {
+    const { name, floor = 0 } = parameter;
+    if (!CEILINGS.has(name)) return [];
+    const [room, excess] = [roomOf(parameter, values), stretches[i] * values[name]];
+    const [used, left] = [excess / (room + excess), room / (room + excess)];
+    values[name] = floor + used * room;
+    const aboveFloor = (used * room) / values[name];
+    stretches[i] = aboveFloor * left;
+    jacobianSlopes[i] = left - used - stretches[i];
+    const axis = free.findIndex((other) => other.name === CEILINGS.get(name));
+    if (axis < 0) return [];
+    jacobianSlopes[axis] += used * (2 - aboveFloor);
+    return [{ name, axis, slope: aboveFloor * used }];
+  });
 }
 
 /** The inverse of `locate`. Each value must be above its floor. */
 export function coordinatesOf(model: Model, { kind, free, held }: Coordinates, given: Values) {
   const values = { ...given, ...held };
-  const x = free.map(
-    ({ name, prior, floor = 0, step = 1 }) => unconstrain(prior, values[name] - floor) / step,
-  );
+  const x = free.map((parameter) => {
+    const { name, prior, floor = 0, step = 1 } = parameter;
+    const excess = values[name] - floor;
+    const used = excess / roomOf(parameter, values);
+    // A start above its ceiling goes halfway up.
+    const unbent = used < 1 ? excess / (1 - used) : excess / used;
+    return unconstrain(prior, unbent) / step;
+  });
   if (kind === 'logs') return x;
   const [total, odds] = placesOfWeights(model, free);
   const [ofBackground, ofTrigger] = model.exposures(values);

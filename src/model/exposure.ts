@@ -2,6 +2,7 @@
 // kernel's weight, it is the expected number of events from that part, for each event seen.
 import type { Domain } from '../data/events/events.js';
 import { mean } from '../math/statistics.js';
+import { exponentialMixture } from './laws/exponential.js';
 import { byDelayParameters } from './laws/mixture.js';
 import { addValues, type Values, type Exposure } from './parameters.js';
 import { integrateOffspring } from '../engine/integrals/offspring.js';
@@ -54,7 +55,7 @@ export function expectedOffspring(
   { times, counts }: CoarseTimes,
   values: Values,
 ): number {
-  const { delay, reproduction } = trigger.parts;
+  const { reproduction } = trigger.parts;
   const sources = trigger.sources(values);
   const { weight } = trigger.observedWeights(values, sources);
   const weights = Float64Array.from(counts);
@@ -63,7 +64,8 @@ export function expectedOffspring(
   }
   const course = reproduction.course(values);
   return (
-    sources.productivity * integrateOffspring(times, weights, delay.mixture(values), course).total
+    sources.productivity *
+    integrateOffspring(times, weights, trigger.integrand(values, true), course).total
   );
 }
 
@@ -73,7 +75,8 @@ export function triggerExposure(
   { delay, reproduction }: TriggerParts,
   values: Values,
 ): Exposure {
-  const mixture = delay.mixture(values);
+  // This only straightens the samplers' coordinates, so an exponential may stand in for a hump.
+  const mixture = (delay.mixture ?? exponentialMixture)(values);
   const course = reproduction.course(values);
   const times = Float64Array.from(profile, ({ sinceStart }) => course.times[0] + sinceStart);
   const shares = Float64Array.from(profile, ({ share }) => share);

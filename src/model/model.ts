@@ -248,9 +248,8 @@ export class Model {
     const sources = trigger.sources(values);
     const { weight: own } = trigger.observedWeights(values, sources);
     const weight = blindness?.withMissed(own, values) ?? own;
-    const mixture = trigger.parts.delay.mixture(values);
     const course = this.seenCourse(values);
-    const triggered = cumulativeOffspring(t, weight, mixture, course, at);
+    const triggered = cumulativeOffspring(t, weight, trigger.integrand(values, true), course, at);
     for (let i = 0; i < at.length; i++) triggered[i] *= sources.productivity;
     const background = this.background.cumulative(values, pick(t, this.targets), at);
     const seen = blindness?.meanSeen;

@@ -37,6 +37,10 @@ const WITH_FIXED_NAMES = [
   ...parametersOfEffects(COUNT_EFFECTS),
 ];
 
+export const CEILINGS = new Map(
+  WITH_FIXED_NAMES.flatMap(({ name, ceiling }: Parameter) => (ceiling ? [[name, ceiling]] : [])),
+);
+
 export function termsOf({ marks = {}, magnitude }: Events, { covariates, types }: Domain): Terms {
   return {
     marks: Object.keys(marks),

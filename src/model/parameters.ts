@@ -44,6 +44,8 @@ export interface Parameter {
   mayBeZero?: boolean;
   /** It must exceed this. */
   floor?: number;
+  /** It must be below this. A name is that of an earlier parameter with the same floor. */
+  ceiling?: number | string;
   /** Values above its floor that span the data's scales, from which the search for modes starts. */
   starts?(scales: Scales): number[];
   /** A range that often holds other modes, and along which the likelihood is cheap. */

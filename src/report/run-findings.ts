@@ -2,7 +2,7 @@
 import { counted } from '../data/cells/wording.js';
 import { typicalLengthscale, type Interval, type Lengthscale } from '../findings/lengthscales.js';
 import { describeDetection } from '../findings/missed-aftershocks.js';
-import { describeBValue, reproductionAt } from '../findings/result-text.js';
+import { describeBValue, describeScales, reproductionAt } from '../findings/result-text.js';
 import { failsShuffleCheck, isInconclusive, shuffleVerdict } from '../findings/shuffle-check.js';
 import type { Summary } from '../findings/summary-types.js';
 import { formatCount } from '../support/format.js';
@@ -128,6 +128,11 @@ function distance(summary: Summary): Finding {
     notes.push(
       `Half of the triggered events fall within ${length(median_distance)} of their source.`,
     );
+  }
+  const scales = describeScales(summary, ({ median }) => median);
+  if (scales) {
+    meaning = 'is the far scale of the distance';
+    notes.push(scales);
   }
   if (model === 'varying' && typical) {
     const at = (row: Lengthscale) => `${lengthOf(row)} at a density of ${brief(row.density ?? 1)}`;

@@ -25,6 +25,7 @@ import type { Parameter, Values, Scales } from '../model/parameters.js';
 import { LARGEST_LOG } from '../model/posterior.js';
 import { defaultMinSigmaX, type Repeats } from '../model/repeats.js';
 import { SIGMA_X } from '../model/laws/distance.js';
+import { SIGMA_NEAR } from '../model/laws/two-scale.js';
 import type { EngineSettings } from './setup.js';
 
 export type Priors = Record<string, Prior>;
@@ -158,7 +159,8 @@ export function estimatedNames({ priors, fix = {} }: Pick<Settings, 'priors' | '
 
 /** The least value that a positive parameter may take. For a real one it is 0, and does not bind. */
 export function floorOf(name: string, { minSigmaX }: Pick<Settings, 'minSigmaX'>): number {
-  return name === SIGMA_X.name ? minSigmaX : (parameterNamed(name).floor ?? 0);
+  const isLengthscale = name === SIGMA_X.name || name === SIGMA_NEAR.name;
+  return isLengthscale ? minSigmaX : (parameterNamed(name).floor ?? 0);
 }
 
 function resolveFloor(given: number | undefined, { repeats, scales }: DataFacts): number {

@@ -6,6 +6,7 @@ import type { ComputeOptions } from '../model/backgrounds/background.js';
 import { locate } from '../model/coordinates.js';
 import { ModelLikelihood, type ChainLikelihood } from '../model/model-likelihood.js';
 import type { Values } from '../model/parameters.js';
+import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import { useAndDispose } from '../support/disposal.js';
 import { formatCount, formatDuration } from '../support/format.js';
 import { drawSample, namedCoordinates, spreadStarts } from './find-modes.js';
@@ -42,9 +43,13 @@ export async function allPairsNotice(
   );
   const seconds = (ofSample * (model.n / sample.n) ** 2) / ranks;
   const wasAsked = settings.method === 'dense' || engine.backend === 'reference';
-  const remedy = wasAsked
+  let remedy = wasAsked
     ? '--backend cpu --method fast'
     : 'The devices have no faster method for this model, and --backend cpu';
+  if (!DELAYS[settings.delay].mixture && DISTANCES[settings.distance].hasTail) {
+    remedy =
+      'A delay with a hump has no faster method under this distance, and --distance two-scale';
+  }
   return (
     `All pairs of the ${formatCount(model.n)} events are summed. An evaluation should take about ` +
     `${formatDuration(seconds)}, and the run at least ` +

@@ -2,7 +2,6 @@
 import type { ModelOptions } from '../model/likelihood.js';
 import { PAPER_MODELS, type Values } from '../model/parameters.js';
 import { simulateSpacetime, type SpacetimeSimulationOptions } from '../model/simulate.js';
-import { DELAY_NAMES, DISTANCE_NAMES, hasHeavyTails } from '../model/trigger/table.js';
 
 export interface ModelCase {
   /** For the simulator and the likelihood alike. */
@@ -18,16 +17,18 @@ export interface ModelCase {
 const XI0 = 0.6;
 export const BACKGROUND = { mu0: 1 - XI0, tau_t: 20 };
 
-const OTHER_LAWS = DELAY_NAMES.flatMap((delay) =>
-  DISTANCE_NAMES.map((distance) => ({ delay, distance })),
-).filter(hasHeavyTails);
-
 /** By what follows the back end's name in a row. The paper's models add nothing to it. */
 export const CASES: Record<string, ModelCase[]> = {
   '': PAPER_MODELS.map((model) => ({ choice: { model } })),
   ', heavy tails': [
-    ...OTHER_LAWS.map((choice) => ({ choice })),
+    { choice: { distance: 'power-law' } },
+    { choice: { delay: 'omori' } },
+    { choice: { delay: 'omori', distance: 'power-law' } },
     { choice: { model: 'etas' }, simulation: { maxMagnitude: 6, parameters: { xi0: 0.35 } } },
+  ],
+  ', humps and two scales': [
+    { choice: { delay: 'gamma', distance: 'two-scale' } },
+    { choice: { delay: 'lognormal', model: 'varying' } },
   ],
   ', marks': [
     {

@@ -4,7 +4,7 @@ import { likeliestSources } from '../../dist/findings/likeliest-source.js';
 import { describeParts } from '../../dist/findings/model-text.js';
 import { Random } from '../../dist/math/random.js';
 import { delayQuantile, drawWithin, shareWithin, stepWeight } from '../../dist/model/laws/delay.js';
-import { DELAY_NAMES, DELAYS, DISTANCES } from '../../dist/model/trigger/table.js';
+import { DELAYS, DISTANCES } from '../../dist/model/trigger/table.js';
 import { createKernel, KERNEL_FAMILIES, lawOf } from '../../dist/temporal/kernels.js';
 import { assertNear, assertRelative, assertUniform } from '../support/assert.js';
 
@@ -106,25 +106,18 @@ t.test("Omori's likelihood is within its bound at any power", async (t) => {
   }
 });
 
-t.test('a humped law needs only its line in the table to be simulated and traced', async (t) => {
-  const at = ({ sigma_t }) => createKernel({ family: 'gamma', shape: 34, scale: sigma_t / 34 });
-  const logDensity = (values) => (delay) => Math.log(at(values).density(delay));
-  const { parameters } = DELAYS.exponential;
-  DELAYS.humped = { parameters, description: 'has a hump', at, logDensity };
-  DELAY_NAMES.push('humped');
-  t.teardown(() => delete DELAYS[DELAY_NAMES.pop()]);
-
-  const values = { xi0: 0.6, sigma_x: 1, sigma_t: 12 };
-  const options = { delay: 'humped', parameters: values, background: 300, size: 30, seed: 1 };
+t.test('a humped law is simulated and traced', async (t) => {
+  const values = { xi0: 0.6, sigma_x: 1, sigma_t: 12, delay_sd: 2 };
+  const options = { delay: 'gamma', parameters: values, background: 300, size: 30, seed: 1 };
   const { events, parent } = simulateSpacetime(options);
   const { t: times, x, y } = events;
-  const delay = at(values);
+  const delay = DELAYS.gamma.at(values);
   const children = [...parent.keys()].filter((i) => parent[i] >= 0);
   const shareBefore = (time, i) => shareWithin(delay, time - times[parent[i]]);
   const shares = children.map((i) => shareBefore(times[i], i) / shareBefore(365, i));
   assertUniform(t, shares, 'delays');
 
-  const parts = { delay: DELAYS.humped, distance: DISTANCES.gaussian };
+  const parts = { delay: DELAYS.gamma, distance: DISTANCES.gaussian };
   const sources = likeliestSources({ parts, sources: () => ({}) }, values, events);
   const term = (i, j) =>
     Math.log(delay.density(times[i] - times[j])) - ((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2) / 2;
@@ -134,9 +127,9 @@ t.test('a humped law needs only its line in the table to be simulated and traced
 
   const summary = {
     background: 'level',
-    delay: 'humped',
+    delay: 'gamma',
     distance: 'gaussian',
     parameters: values,
   };
-  t.ok(describeParts(summary).includes('The delay has a hump.'));
+  t.ok(describeParts(summary).includes('The delay follows a gamma law.'));
 });

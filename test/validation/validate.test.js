@@ -25,6 +25,7 @@ t.test('every promise holds, and the bias of daily-naive is expected', async (t)
     'cpu dense double',
     ...['heavy tails', 'marks', 'R(t)', 'edges'].map((part) => `cpu fast single, ${part}`),
     ...['types and imports', 'missed aftershocks'].map((part) => `cpu fast single, ${part}`),
+    'cpu fast single, humps and two scales',
     'daily, uniform',
     'xi0, fitted by cpu',
   ]) {

@@ -12,7 +12,10 @@ export interface Enclosed {
 }
 
 /** By source. */
-export type Inside = Record<keyof Enclosed, Float64Array>;
+export type Inside = Record<keyof Enclosed, Float64Array> & {
+  /** Under two scales, `byScale` is by the far one, and these are by the near one's log sd and share. */
+  near?: Record<'byScale' | 'byShare', Float64Array>;
+};
 
 /** The most that a share is off by. */
 export const EDGE_ERROR = 3e-7;
@@ -32,7 +35,21 @@ export class Edge {
   ) {}
 
   /** A source's lengthscale is sigmaX/√density. */
-  inside({ sigmaX, q }: Kernel, density?: Float64Array): Inside {
+  inside({ sigmaX, q, near }: Kernel, density?: Float64Array): Inside {
+    const far = this.insideOfScale(sigmaX, q, density);
+    if (!near) return far;
+    const { sigma, share } = near;
+    const close = this.insideOfScale(sigma, q, density);
+    const byShare = close.value.map((value, j) => share * (value - far.value[j]));
+    return {
+      value: far.value.map((value, j) => value + byShare[j]),
+      byScale: far.byScale.map((slope) => (1 - share) * slope),
+      byQ: far.byQ,
+      near: { byScale: close.byScale.map((slope) => share * slope), byShare },
+    };
+  }
+
+  private insideOfScale(sigmaX: number, q?: number, density?: Float64Array): Inside {
     const widest = sigmaX / Math.sqrt(density ? extent(density)[0] : 1);
     const views = this.viewsWithin(q ? Infinity : GAUSSIAN_REACH * widest);
     const n = views.length;

@@ -5,8 +5,9 @@
 //   I = b · R(t) · d · φ₁(x),   x = (b − ρ) · d,   φₙ(x) = ∫₀¹ vⁿ⁻¹ · exp(−xv) dv
 // within it, and their delays add up to J = b · R(t) · d² · φ₂(x), from which all slopes follow.
 // An exponential has no memory, so earlier sources act as one, placed at the start of the piece.
-import type { Exponentials } from '../engine.js';
+import type { Integrand } from '../engine.js';
 import { factorsAt, type Course } from './course.js';
+import { cumulativeHump, integrateHump } from './humps.js';
 
 export interface Offspring {
   total: number;
@@ -16,6 +17,8 @@ export interface Offspring {
   byRate: number[];
   byShare: number[];
   byLog: number[];
+  /** By the coefficients of a hump. */
+  byHump: number[];
 }
 
 /** Below this the closed forms of φ cancel, and their series are exact to rounding. */
@@ -27,15 +30,20 @@ const LARGE_EXPONENT = 40;
 export function integrateOffspring(
   times: Float64Array,
   weights: Float64Array,
-  { rates, shares }: Exponentials,
+  delay: Integrand,
   course: Course,
 ): Offspring {
+  if ('hump' in delay) {
+    return { ...integrateHump(times, weights, delay, course), byRate: [], byShare: [] };
+  }
+  const { rates, shares } = delay;
   const sources = { times, weights, factors: factorsAt(course, times) };
   const result: Offspring = {
     total: 0,
     byTime: new Float64Array(times.length),
     byRate: [],
     byShare: [],
+    byHump: [0, 0, 0],
     byLog: course.logs.map(() => 0),
   };
   rates.forEach((rate, k) => addExponential(result, sources, rate, shares[k], course));
@@ -130,10 +138,12 @@ function piecesOf({ times, logs }: Course, rate: number) {
 export function cumulativeOffspring(
   t: Float64Array,
   weights: Float64Array | undefined,
-  { rates, shares }: Exponentials,
-  { times, logs }: Course,
+  delay: Integrand,
+  course: Course,
   at: Float64Array,
 ): Float64Array {
+  if ('hump' in delay) return cumulativeHump(t, weights, delay, course, at);
+  const [{ rates, shares }, { times, logs }] = [delay, course];
   const totals = new Float64Array(at.length);
   for (const [k, rate] of rates.entries()) {
     let now = Math.min(t[0], times[0]);

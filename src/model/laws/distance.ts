@@ -10,11 +10,13 @@ export interface DistanceLaw {
   description: string;
   /** If so, s is only the size of the law's core, and its median tells it better. */
   hasTail: boolean;
-  kernel(values: Values): Pick<Kernel, 'sigmaX' | 'q'>;
+  kernel(values: Values): Pick<Kernel, 'sigmaX' | 'q' | 'near'>;
   /** The engine's slopes, by the names of the parameters. */
   named(slopes: KernelSlopes): Values;
   /** The log density at the source when s is sigma_x, and its slopes. */
   logPeak(values: Values): { value: number; slopes: Values };
+  /** Present if the kernel's shape is not 1 at the source: the log density where it is. */
+  logUnit?(values: Values): { value: number; slopes: Values };
   /** The log density at (radius / s)², less that at the source. It never rises. */
   logShape(values: Values): (square: number) => number;
   /** `square` is (radius / s)². */

@@ -1,6 +1,8 @@
 // The exponential law, g(Δ) = exp(−Δ / mean) / mean.
+import type { Parameter, Values } from '../parameters.js';
 import type { Delay } from './delay.js';
 import { TIME_RANGE, TYPICAL_DELAY, type DelayLaw, type SeriesLaw } from './law.js';
+import { lawOfMixture, type DelayMixture } from './mixture.js';
 
 export function exponentialDelay(mean: number): Delay {
   return {
@@ -14,22 +16,31 @@ export function exponentialDelay(mean: number): Delay {
   };
 }
 
-export const EXPONENTIAL: DelayLaw = {
-  parameters: [
-    {
-      name: 'sigma_t',
-      meaning: 'Mean delay',
-      unit: ({ time }) => time,
-      prior: ({ duration }) => ({ median: duration / 100, logSd: 3 }),
-      starts: ({ duration, shortGap }) => [
-        duration / 10,
-        Math.sqrt((shortGap * duration) / 10),
-        shortGap,
-      ],
-      ridgeWith: 'xi0',
-      simulated: 3,
-    },
+export const SIGMA_T = {
+  name: 'sigma_t',
+  meaning: 'Mean delay',
+  unit: ({ time }) => time,
+  prior: ({ duration }) => ({ median: duration / 100, logSd: 3 }),
+  starts: ({ duration, shortGap }) => [
+    duration / 10,
+    Math.sqrt((shortGap * duration) / 10),
+    shortGap,
   ],
+  ridgeWith: 'xi0',
+  simulated: 3,
+} satisfies Parameter;
+
+export function exponentialMixture({ sigma_t }: Values): DelayMixture {
+  return {
+    // The engines take no higher rate either.
+    rates: [Math.min(1 / sigma_t, 1e300)],
+    shares: [1],
+    slopes: { sigma_t: { rates: [-1], shares: [0] } },
+  };
+}
+
+export const EXPONENTIAL: DelayLaw = {
+  parameters: [SIGMA_T],
   description: 'is exponential',
   harmOfRounding: 'sigma_t comes out too long and xi0 too low',
   span: 'sigma_t',
@@ -39,13 +50,7 @@ export const EXPONENTIAL: DelayLaw = {
     return (delay) => atZero - rate * delay;
   },
   kernel: ({ sigma_t }) => ({ sigmaT: sigma_t }),
-  named: ({ sigmaT }) => ({ sigma_t: sigmaT }),
-  mixture: ({ sigma_t }) => ({
-    // The engines take no higher rate either.
-    rates: [Math.min(1 / sigma_t, 1e300)],
-    shares: [1],
-    slopes: { sigma_t: { rates: [-1], shares: [0] } },
-  }),
+  ...lawOfMixture(exponentialMixture, ({ sigmaT }) => ({ sigma_t: sigmaT })),
 };
 
 export const EXPONENTIAL_KERNEL: SeriesLaw<'mean'> = {

@@ -2,6 +2,7 @@
 import { digamma, gammaCdf, gammaSurvival, logGamma } from '../../math/special.js';
 import { drawGamma } from '../../math/variates.js';
 import type { Delay } from './delay.js';
+import { humpedLaw } from './humped.js';
 import { TIME_RANGE, TYPICAL_DELAY, type SeriesLaw } from './law.js';
 
 function gammaDelay(shape: number, scale: number): Delay {
@@ -18,6 +19,30 @@ function gammaDelay(shape: number, scale: number): Delay {
       shape * scale * gammaCdf(shape + 1, delay / scale),
     draw: (random) => scale * drawGamma(random, shape),
   };
+}
+
+export const GAMMA_DELAY = humpedLaw(
+  'follows a gamma law',
+  ({ sigma_t, delay_sd }) => gammaDelay((sigma_t / delay_sd) ** 2, delay_sd ** 2 / sigma_t),
+  (mean, sd) => {
+    const shape = (mean / sd) ** 2;
+    const byShape = shape * (Math.log(shape) - digamma(shape));
+    return {
+      centre: mean,
+      hump: [shape - 1, 0, -shape],
+      logDensity: logPeakOf(shape) - Math.log(mean),
+      slopes: {
+        sigma_t: [2 * byShape, 2 * shape, 0, -shape],
+        delay_sd: [-2 * byShape, -2 * shape, 0, 2 * shape],
+      },
+    };
+  },
+);
+
+/** The log density at the mean, if that is 1. Stirling's series takes over where the terms cancel. */
+function logPeakOf(shape: number): number {
+  if (shape < 1000) return shape * (Math.log(shape) - 1) - logGamma(shape);
+  return Math.log(shape / (2 * Math.PI)) / 2 - 1 / (12 * shape) + 1 / (360 * shape ** 3);
 }
 
 export const GAMMA_KERNEL: SeriesLaw<'shape' | 'scale'> = {

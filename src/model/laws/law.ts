@@ -1,6 +1,6 @@
 // What a law of the delay says about itself. It has one form for `--delay`, where the events have
 // places, and one for `--kernel`, where they are a series. Both yield the same `Delay`.
-import type { Kernel, KernelSlopes } from '../../engine/engine.js';
+import type { Integrand, Kernel, Slopes } from '../../engine/engine.js';
 import type { LogNormalPrior } from '../../inference/priors.js';
 import type { Vector } from '../../math/vectors.js';
 import type { Parameter, Values } from '../parameters.js';
@@ -23,10 +23,15 @@ export interface DelayLaw {
   logDensity(values: Values): (delay: number) => number;
 
   // The rest is for the engines and the likelihood's integral alone.
-  kernel(values: Values): Pick<Kernel, 'sigmaT' | 'omori'>;
-  /** The engine's slopes, by the names of the parameters. */
-  named(slopes: KernelSlopes): Values;
-  mixture(values: Values): DelayMixture;
+  kernel(values: Values): Pick<Kernel, 'sigmaT' | 'omori' | 'hump'>;
+  /** The log density where the kernel's factor in time is 1, and its slopes. */
+  logUnit(values: Values): { value: number; slopes: Values };
+  /** For delays up to `longest`. A rough one is right to about 1e-5. */
+  integrand(values: Values, longest: number, isRough?: boolean): Integrand;
+  /** Of the log-likelihood, from a score of that kernel and integrand, but for the part of `logUnit`. */
+  gradient(values: Values, slopes: Slopes, expected: number): Values;
+  /** Present if the law is a mixture of exponentials, and so has no hump. */
+  mixture?: (values: Values) => DelayMixture;
 }
 
 type Range = readonly [least: number, most: number];

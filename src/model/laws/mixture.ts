@@ -1,7 +1,7 @@
 // Delays that are mixtures of exponentials, which the engines can sum by recursions.
-import type { Exponentials } from '../../engine/engine.js';
+import type { Exponentials, KernelSlopes, Slopes } from '../../engine/engine.js';
 import { dot, sum, type Vector } from '../../math/vectors.js';
-import type { Values } from '../parameters.js';
+import { addValues, type Values } from '../parameters.js';
 
 export type { Exponentials };
 
@@ -19,8 +19,24 @@ export function byDelayParameters(mixture: DelayMixture, byRate: Vector, byShare
   return Object.fromEntries(slopes);
 }
 
-/** The log density at a delay of zero, which scales the engine's kernel, and its slopes. */
-export function logDensityAtZero(mixture: DelayMixture): { value: number; slopes: Values } {
+/** The part of a `DelayLaw` that follows from its mixture. `named` renames the kernel's slopes. */
+export function lawOfMixture(
+  mixture: (values: Values) => DelayMixture,
+  named: (slopes: KernelSlopes) => Values,
+) {
+  return {
+    mixture,
+    logUnit: (values: Values) => logDensityAtZero(mixture(values)),
+    integrand(values: Values): Exponentials {
+      const { rates, shares } = mixture(values);
+      return { rates, shares };
+    },
+    gradient: (values: Values, slopes: Slopes) =>
+      addValues(named(slopes), byDelayParameters(mixture(values), slopes.rates, slopes.shares)),
+  };
+}
+
+function logDensityAtZero(mixture: DelayMixture): { value: number; slopes: Values } {
   const density = dot(mixture.rates, mixture.shares);
   const parts = mixture.rates.map((rate, k) => (rate * mixture.shares[k]) / density);
   return { value: Math.log(density), slopes: byDelayParameters(mixture, parts, parts) };

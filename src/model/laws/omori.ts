@@ -5,7 +5,7 @@ import { dot, sum, type Vector } from '../../math/vectors.js';
 import type { Values } from '../parameters.js';
 import type { Delay } from './delay.js';
 import type { DelayLaw } from './law.js';
-import { expandPower, NEGLIGIBLE, type DelayMixture } from './mixture.js';
+import { expandPower, lawOfMixture, NEGLIGIBLE, type DelayMixture } from './mixture.js';
 
 export const OMORI: DelayLaw = {
   parameters: [
@@ -44,8 +44,7 @@ export const OMORI: DelayLaw = {
     return (delay) => atZero - delay / taper - p * Math.log1p(delay / c);
   },
   kernel: ({ c, p, taper }) => ({ sigmaT: taper, omori: { c, p } }),
-  named: ({ c, p, sigmaT }) => ({ c, p, taper: sigmaT }),
-  mixture,
+  ...lawOfMixture(mixture, ({ c, p, sigmaT }) => ({ c, p, taper: sigmaT })),
 };
 
 function mixture({ c, p, taper }: Values): DelayMixture {

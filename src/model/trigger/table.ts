@@ -1,10 +1,18 @@
 // The trigger's choices. In each list the default comes first.
 import { GAUSSIAN, POWER_LAW } from '../laws/distance.js';
 import { EXPONENTIAL } from '../laws/exponential.js';
+import { GAMMA_DELAY } from '../laws/gamma.js';
+import { LOGNORMAL } from '../laws/lognormal.js';
 import { OMORI } from '../laws/omori.js';
+import { TWO_SCALE } from '../laws/two-scale.js';
 
-export const DELAYS = { exponential: EXPONENTIAL, omori: OMORI };
-export const DISTANCES = { gaussian: GAUSSIAN, 'power-law': POWER_LAW };
+export const DELAYS = {
+  exponential: EXPONENTIAL,
+  omori: OMORI,
+  gamma: GAMMA_DELAY,
+  lognormal: LOGNORMAL,
+};
+export const DISTANCES = { gaussian: GAUSSIAN, 'power-law': POWER_LAW, 'two-scale': TWO_SCALE };
 export const EDGES = ['ignore', 'correct'] as const;
 
 export type DelayName = keyof typeof DELAYS;

@@ -4,6 +4,7 @@
 import type { Columns, Domain, Events } from '../../data/events/events.js';
 import {
   LOG_OF_NOTHING,
+  type Integrand,
   type Kernel,
   type Points,
   type Problem,
@@ -13,10 +14,10 @@ import {
 import type { Course } from '../../engine/integrals/course.js';
 import { Edge, EDGE_ERROR } from '../../engine/integrals/edge.js';
 import type { Vector } from '../../math/vectors.js';
-import { GAUSSIAN, type DistanceLaw } from '../laws/distance.js';
+import { GAUSSIAN, POWER_LAW, type DistanceLaw } from '../laws/distance.js';
 import { EXPONENTIAL } from '../laws/exponential.js';
 import type { DelayLaw } from '../laws/law.js';
-import { byDelayParameters, logDensityAtZero } from '../laws/mixture.js';
+import { TWO_SCALE } from '../laws/two-scale.js';
 import { addValues, type Values } from '../parameters.js';
 import { rateRatios } from '../regression.js';
 import { offspringByType, pairName } from './mixing.js';
@@ -48,7 +49,7 @@ export interface Sources {
   density?: Float64Array;
 }
 
-/** Of a delay that is only close to its mixture of exponentials. */
+/** Of a delay that is only close to its mixture of exponentials, or that is integrated by a rule. */
 const MIXTURE_ERROR = 3e-11;
 
 export class Trigger {
@@ -105,9 +106,17 @@ export class Trigger {
 
   /** Turns the engine's sums into intensities, but for the sources' productivity and R(t). */
   logNormaliser(values: Values): { value: number; slopes: Values } {
-    const inTime = logDensityAtZero(this.parts.delay.mixture(values));
-    const inSpace = this.parts.distance.logPeak(values);
+    const { delay, distance } = this.parts;
+    const inTime = delay.logUnit(values);
+    const inSpace = distance.logUnit?.(values) ?? distance.logPeak(values);
     return { value: inTime.value + inSpace.value, slopes: { ...inTime.slopes, ...inSpace.slopes } };
+  }
+
+  /** The delay, for integrals over the course. */
+  integrand(values: Values, isRough?: boolean): Integrand {
+    const { delay, reproduction } = this.parts;
+    const times = reproduction.times ?? reproduction.course(values).times;
+    return delay.integrand(values, times.at(-1)! - Math.min(times[0], this.events.t[0]), isRough);
   }
 
   /** Each source's weight, less the part of its offspring that falls outside the boundary. */
@@ -134,15 +143,16 @@ export class Trigger {
       knots: reproduction.times,
       boundary,
       hasHeavyTails: delay !== EXPONENTIAL || distance !== GAUSSIAN,
+      needsCohorts: !delay.mixture || distance === TWO_SCALE,
+      hasPowerLaw: distance === POWER_LAW,
     };
   }
 
   /** Its part of an engine's query. */
   query(values: Values, target?: number): Pick<Query, 'trigger' | 'integral'> {
-    const { delay, reproduction } = this.parts;
+    const { reproduction } = this.parts;
     const { xi0 = 1, gamma } = values;
     const names = this.markNames(target);
-    const { rates, shares } = delay.mixture(values);
     return {
       trigger: {
         logFactor: Math.log(xi0) + this.logNormaliser(values).value,
@@ -155,7 +165,7 @@ export class Trigger {
           ? names.map((name) => (name === ALPHA.name ? -gamma : 0))
           : undefined,
       },
-      integral: { productivity: xi0, rates, shares },
+      integral: { productivity: xi0, ...this.integrand(values) },
     };
   }
 
@@ -165,10 +175,9 @@ export class Trigger {
     const gradient: Values = {
       ...(!this.parts.types && { xi0: slopes.trigger - expected }),
       ...distance.named(slopes),
-      ...delay.named(slopes),
+      ...delay.gradient(values, slopes, expected),
     };
     addValues(gradient, this.logNormaliser(values).slopes, slopes.trigger);
-    addValues(gradient, byDelayParameters(delay.mixture(values), slopes.rates, slopes.shares));
     const names = this.markNames(target);
     names.forEach((name, k) => (gradient[name] = slopes.marks[k]));
     if (this.narrows(values)) gradient.gamma = -slopes.narrowing[names.indexOf(ALPHA.name)];

@@ -3,10 +3,21 @@
 
 #include <vector>
 
-#include "opencl/host.h"
-#include "opencl/scorer.h"
+#include "core/query.h"
+#include "core/thread_pool.h"
 
-namespace hawkes::opencl {
+namespace hawkes {
+
+inline uint32_t asUint(size_t value) { return static_cast<uint32_t>(value); }
+
+enum Axis { kX, kY, kT };
+
+// The events that are to be tiled, in time order.
+struct Places {
+  const Numbers &x, &y;
+  const Numbers& density;  // Empty if all are 1.
+  const double* weights;   // Those of no weight are left out. Null if there is none.
+};
 
 // Level k has the sources whose lengthscales are from 2^k to 2^(k + 1) times the shortest. This
 // level has all the longer ones too, and so no grids.
@@ -43,10 +54,14 @@ struct Level {
 };
 
 // A target that no source of a level reaches may be in none of its tiles.
-std::vector<Level> tileLevels(Host& host, const Indices& targets, TileScales scales);
+std::vector<Level> tileLevels(const Places& places, const Indices& targets, TileScales scales,
+                              ThreadPool& pool);
+
+// Lists of events in time order, which between them hold each source within a target's cutoff once.
+using SourceLists = std::vector<std::pair<const uint32_t*, const uint32_t*>>;
 
 // The sources of the tiles that each of these targets is in.
 std::vector<SourceLists> findSources(const Events& events, const std::vector<Level>& levels,
                                      const Indices& targets);
 
-}  // namespace hawkes::opencl
+}  // namespace hawkes

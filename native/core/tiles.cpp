@@ -1,12 +1,15 @@
 // Halves the targets until each piece fits a grid, or has too few pairs to need one. Every step
 // shrinks to the targets that are left, so empty space and far outliers cost nothing.
-#include "opencl/tiles.h"
+#include "core/tiles.h"
 
+#include <algorithm>
 #include <limits>
 #include <numeric>
 #include <stdexcept>
 
-namespace hawkes::opencl {
+#include "core/cutoff.h"
+
+namespace hawkes {
 namespace {
 
 constexpr size_t kFewTargets = 128, kFewSources = 192;
@@ -100,7 +103,7 @@ class Tiler {
 
 Span append(Indices& list, const Indices& more) {
   if (list.size() + more.size() > std::numeric_limits<uint32_t>::max()) {
-    throw std::length_error("One OpenCL device cannot number so many events. Use several.");
+    throw std::length_error("One device or rank cannot number so many events. Use several.");
   }
   const Span span{asUint(list.size()), asUint(more.size())};
   list.insert(list.end(), more.begin(), more.end());
@@ -135,18 +138,21 @@ Level tileLevel(const std::vector<Point>& points, const Indices& targets, const 
 
 }  // namespace
 
-std::vector<Level> tileLevels(Host& host, const Indices& targets, TileScales scales) {
-  std::vector<Point> points(host.size());
+std::vector<Level> tileLevels(const Places& places, const Indices& targets, TileScales scales,
+                              ThreadPool& pool) {
+  const auto& [x, y, density, weights] = places;
+  const double greatest = density.empty() ? 1 : *std::max_element(density.begin(), density.end());
+  std::vector<Point> points(x.size());
   std::vector<Indices> sources(kLastLevel + 1);
-  for (uint32_t i = 0; i < host.size(); i++) {
-    points[i] = {{host.events.x[i], host.events.y[i]}, host.greatestDensity / host.density(i)};
-    if (host.amplitude(i) == 0) continue;
+  for (uint32_t i = 0; i < x.size(); i++) {
+    points[i] = {{x[i], y[i]}, density.empty() ? 1 : greatest / density[i]};
+    if (weights && weights[i] == 0) continue;
     sources[std::min(std::ilogb(points[i].squaredWidth) / 2, kLastLevel)].push_back(i);
   }
   std::vector<Level> levels;
   for (int number = 0; number <= kLastLevel && !targets.empty(); number++) {
     if (sources[number].empty()) continue;
-    levels.push_back(tileLevel(points, targets, sources[number], scales, number, host.pool));
+    levels.push_back(tileLevel(points, targets, sources[number], scales, number, pool));
   }
   return levels;
 }
@@ -175,4 +181,4 @@ std::vector<SourceLists> findSources(const Events& events, const std::vector<Lev
   return lists;
 }
 
-}  // namespace hawkes::opencl
+}  // namespace hawkes

@@ -1,0 +1,232 @@
+// Takes a query's events to the tiles of each layer, and the tiles' sums back to the events.
+#include "cohorts/pass.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/cutoff.h"
+
+namespace hawkes::cohorts {
+namespace {
+
+using tails::Estimate;
+using tails::Ids;
+
+constexpr uint32_t kNoPlace = UINT32_MAX;
+
+// Tiles go in batches of about this many sources, which bounds the memory of their results.
+constexpr size_t kSourcesInBatch = size_t{1} << 21;
+
+// In tolerances, for each target of a tile: a third of what the contract allows a slope.
+constexpr double kMostErrorOfShares = 30;
+
+// A tile's sources, and their parts of the targets' intensities.
+struct Shares {
+  Indices sources;
+  Numbers offspring, falls;
+  Moments total{};
+};
+
+class CohortPass final : public tails::Pass {
+ public:
+  CohortPass(const tails::Job& job, const Survey& survey, Rung rung)
+      : job_(job),
+        survey_(survey),
+        rung_(rung),
+        smoothness_(survey.delay, rung.design, survey.horizon),
+        scheme_{rung.design, survey.delay, smoothness_, rung.kernels} {}
+
+  std::vector<Estimate> sum(const Ids& targets) override {
+    placeOf_.assign(job_.events.size(), kNoPlace);
+    for (uint32_t k = 0; k < targets.size(); k++) placeOf_[targets[k]] = k;
+    std::vector<Estimate> estimates(targets.size());
+    forEachBatch([&](const Layer& layer, std::span<const Tile> tiles) {
+      const auto fill = [&](size_t k, TileSum& tile) { return layOut(layer, tiles[k], {}, tile); };
+      rung_.summer.sum(scheme_, tiles.size(), fill, [&](size_t, TileSum& tile, size_t) {
+        for (size_t i = 0; i < tile.to.size(); i++) {
+          Estimate& estimate = estimates[placeOf_[tile.to.ids[i]]];
+          estimate.value += tile.sums[i].value;
+          estimate.error += tile.sums[i].error;
+        }
+      });
+    });
+    // Pairs are left out for their distances, for the horizon, and for the tiles' own horizons.
+    const double leftOut = 3 * survey_.shareLeftOut * static_cast<double>(survey_.layers.size());
+    for (size_t k = 0; k < targets.size(); k++) {
+      estimates[k].error += leftOut * std::min(leastIntensity(job_.query, targets[k]),
+                                               job_.query.offset[targets[k]] + estimates[k].value);
+    }
+    return estimates;
+  }
+
+  void share(const Ids&, const Numbers& pulls, tails::TriggerTotals& totals) override {
+    forEachBatch([&](const Layer& layer, std::span<const Tile> tiles) {
+      std::vector<Shares> shares(tiles.size());
+      const auto fill = [&](size_t k, TileSum& tile) {
+        return layOut(layer, tiles[k], pulls, tile);
+      };
+      rung_.summer.sum(scheme_, tiles.size(), fill, [&](size_t k, TileSum& tile, size_t thread) {
+        if (isTooRough(tile)) {
+          tile.lattice.reset();
+          rung_.host.sumOne(scheme_, tile, thread);
+        }
+        shares[k] = sharesOf(tile);
+      });
+      for (const Shares& own : shares) add(layer, own, totals);
+    });
+  }
+
+ private:
+  template <class Work>
+  void forEachBatch(Work work) const {
+    for (const Layer& layer : survey_.layers) {
+      const std::span<const Tile> tiles = layer.level.tiles;
+      for (size_t first = 0, end = 0; first < tiles.size(); first = end) {
+        size_t sources = 0;
+        while (end < tiles.size() &&
+               (sources < kSourcesInBatch || end - first < job_.pool.size())) {
+          sources += tiles[end++].sources.count;
+        }
+        work(layer, tiles.subspan(first, end - first));
+      }
+    }
+  }
+
+  // With `pulls`, it is for the backward pass. Returns whether there is anything to sum.
+  bool layOut(const Layer& layer, const Tile& tile, std::span<const double> pulls,
+              TileSum& sum) const {
+    const bool isBackward = !pulls.empty();
+    Points &targets = isBackward ? sum.from : sum.to, &sources = isBackward ? sum.to : sum.from;
+    double least = INFINITY;
+    pick({&layer.level.targets[tile.targets.first], tile.targets.count}, targets,
+         [&](uint32_t id, const cpu::Event&, double& narrowness) {
+           if (placeOf_[id] == kNoPlace) return 0.0;
+           least = std::min(least, leastIntensity(job_.query, id));
+           narrowness = 1;
+           return isBackward ? pulls[placeOf_[id]] : 1;
+         });
+    if (targets.size() == 0) return false;
+
+    const auto *first = &layer.level.sources[tile.sources.first], *end = first + tile.sources.count;
+    end = std::lower_bound(first, end, job_.events.earlier[targets.ids.back()]);
+    first = std::partition_point(first, end, [&](uint32_t id) {
+      return targets.t[0] - job_.events.t[id] > survey_.horizon;
+    });
+    const tails::TriggerQuery& query = job_.query;
+    const double perDensity = 1 / layer.density;
+    pick({first, end}, sources, [&](uint32_t id, const cpu::Event& event, double& narrowness) {
+      const double density = query.isNarrowed ? query.density[id] : event.density;
+      narrowness = density * perDensity;
+      return layer.height * density * (query.weight.empty() ? 1 : query.weight[id]);
+    });
+    if (sources.size() == 0) return false;
+
+    const double weight = std::reduce(sources.weight.begin(), sources.weight.end());
+    sum.horizon = survey_.delay.horizon(std::log(survey_.shareLeftOut * least) - std::log(weight));
+    sum.horizon = std::min(sum.horizon, survey_.horizon);
+    const double perLengthscale = rateOf(layer.sigma / std::sqrt(layer.density));
+    sum.distance = {std::min(perLengthscale * perLengthscale, 1e300), query.kernel.q};
+    sum.lattice.reset();
+    if (rung_.usesGrids && tile.fitsGrid) sum.lattice = latticeOver(tile.bounds, perLengthscale);
+    sum.wantsMoments = isBackward;
+    if (isBackward) {
+      reverseTime(targets);
+      reverseTime(sources);
+    }
+    return true;
+  }
+
+  // `weigh` gives an event's weight, which is zero if it is to be left out, and its narrowness.
+  template <class Weigh>
+  void pick(std::span<const uint32_t> ids, Points& points, Weigh weigh) const {
+    constexpr size_t kAhead = 16;
+    points.resize(ids.size());
+    size_t count = 0;
+    for (size_t k = 0; k < ids.size(); k++) {
+      if (k + kAhead < ids.size()) __builtin_prefetch(&survey_.events[ids[k + kAhead]]);
+      const cpu::Event& event = survey_.events[ids[k]];
+      points.ids[count] = ids[k];
+      points.x[count] = event.x;
+      points.y[count] = event.y;
+      points.t[count] = event.t;
+      points.weight[count] = weigh(ids[k], event, points.narrowness[count]);
+      count += points.weight[count] > 0;
+    }
+    points.resize(count);
+  }
+
+  static void reverseTime(Points& points) {
+    std::reverse(points.ids.begin(), points.ids.end());
+    for (Numbers* column : {&points.x, &points.y, &points.t, &points.narrowness, &points.weight}) {
+      std::reverse(column->begin(), column->begin() + points.size());
+    }
+    for (double& time : points.t) time = -time;
+  }
+
+  Lattice latticeOver(const Rectangle& bounds, double perLengthscale) const {
+    const Design& design = rung_.design;
+    const double nodesPerUnit = perLengthscale / design.spacing;
+    const auto nodesAlong = [&](int axis) {
+      const int nodes =
+          static_cast<int>(bounds.length(axis) * nodesPerUnit) + 2 * design.halfWindow + 1;
+      return (nodes + kSideMultiple - 1) / kSideMultiple * kSideMultiple;
+    };
+    return Lattice{bounds.low[kX], bounds.low[kY], nodesPerUnit,     design.spacing,
+                   nodesAlong(kX), nodesAlong(kY), design.halfWindow};
+  }
+
+  // The forward pass may have summed by pairs what went on grids here. An isolated target's pull is
+  // then large enough to magnify their errors.
+  bool isTooRough(const TileSum& tile) const {
+    double error = 0;
+    for (size_t j = 0; j < tile.to.size(); j++) error += tile.to.weight[j] * tile.sums[j].error;
+    return !(error <= kMostErrorOfShares * job_.tolerance * static_cast<double>(tile.from.size()));
+  }
+
+  static Shares sharesOf(const TileSum& tile) {
+    Shares shares{tile.to.ids, Numbers(tile.to.size()), Numbers(tile.to.size())};
+    for (size_t j = 0; j < tile.to.size(); j++) {
+      const double weight = tile.to.weight[j];
+      const Moments& own = tile.moments[j];
+      shares.offspring[j] = weight * tile.sums[j].value;
+      shares.total.fall += shares.falls[j] = weight * own.fall;
+      shares.total.byQ += weight * own.byQ;
+      for (int f = 0; f < kFeatures; f++) shares.total.byFeature[f] += weight * own.byFeature[f];
+    }
+    return shares;
+  }
+
+  void add(const Layer& layer, const Shares& shares, tails::TriggerTotals& totals) const {
+    double offspring = 0;
+    for (size_t j = 0; j < shares.sources.size(); j++) {
+      offspring += shares.offspring[j];
+      totals.byWeight[shares.sources[j]] += shares.offspring[j];
+      if (!job_.query.isNarrowed) continue;
+      totals.byDensity[shares.sources[j]] += shares.offspring[j] - shares.falls[j];
+    }
+    Slopes& slopes = totals.slopes;
+    survey_.delay.addSlopes(shares.total.byFeature, slopes);
+    slopes.q += shares.total.byQ;
+    // The near scale's height is nearShare · (sigmaX / sigmaNear)², and the far one's 1 −
+    // nearShare.
+    const double nearShare = job_.query.kernel.nearShare;
+    slopes.sigmaX += 2 * (layer.isNear ? offspring : shares.total.fall);
+    if (layer.isNear) slopes.sigmaNear += 2 * (shares.total.fall - offspring);
+    slopes.nearShare += layer.isNear ? offspring : -offspring * nearShare / (1 - nearShare);
+  }
+
+  const tails::Job job_;
+  const Survey& survey_;
+  const Rung rung_;
+  const Smoothness smoothness_;
+  const Scheme scheme_;
+  Indices placeOf_;  // By event: its place among the targets of this pass.
+};
+
+}  // namespace
+
+std::unique_ptr<tails::Pass> makePass(const tails::Job& job, const Survey& survey, Rung rung) {
+  return std::make_unique<CohortPass>(job, survey, rung);
+}
+
+}  // namespace hawkes::cohorts

@@ -8,7 +8,18 @@ namespace {
 
 // The exponential's short series, and the rounding of exponents and sums.
 constexpr double roundingOf(const Design& design) {
-  return design.precision == Precision::kSingle ? 1e-8 : 2e-12;
+  return design.precision == Precision::kSingle ? 3e-8 : 2e-12;
+}
+
+// In nodes, times the point's narrowness: to the part of the grid where the targets may lie.
+double squaredGap(const Lattice& lattice, const Point& point) {
+  const auto gap = [&](double offset, int nodes) {
+    const double position = offset * lattice.nodesPerUnit;
+    return std::max({0.0, -position, position - (nodes - 2 * lattice.halfWindow)});
+  };
+  const double across = gap(point.x - lattice.left, lattice.columns);
+  const double up = gap(point.y - lattice.bottom, lattice.rows);
+  return point.narrowness * (across * across + up * up);
 }
 
 }  // namespace
@@ -52,11 +63,15 @@ Indices CpuTileSummer::spread(Range from, const Period& period) {
   const std::vector<double*> nodes = nodesOf(grids);
   for (double* own : nodes) std::fill_n(own, nodeCount(), 0);
   const Points& points = tile_->from;
+  const Design& design = scheme_->design;
+  const auto spreadPoint = scheme_->kernels.spread[design.precision == Precision::kDouble];
+  // From here on, a whole term is less than what the windows are allowed to lose.
+  const double farSquare = -2 * std::log(design.windowLoss) / (design.spacing * design.spacing);
   for (uint32_t j = from.begin; j < from.end; j++) {
+    if (squaredGap(*tile_->lattice, points[j]) > farSquare) continue;
     Period::Weights amounts = period.weightsAt(points.t[j] - period.start);
     for (int k = 0; k < period.nodeCount; k++) amounts[k] *= points.weight[j];
-    scheme_->kernels.spread(*tile_->lattice, points[j], amounts.data(), nodes.data(),
-                            period.nodeCount);
+    spreadPoint(*tile_->lattice, points[j], amounts.data(), nodes.data(), period.nodeCount);
   }
   return grids;
 }
@@ -92,6 +107,47 @@ void CpuTileSummer::gather(Range to, const Period& period, List grids) {
   }
 }
 
+Lags CpuTileSummer::LagColumns::withRoomFor(size_t count, bool hasFeatures) {
+  const auto grown = [&](Numbers& column) {
+    column.resize(std::max(column.size(), count + cpu::kPadding));
+    return column.data();
+  };
+  Lags lags{grown(logFactors), {}};
+  for (int f = 0; hasFeatures && f < kFeatures; f++) lags.feature[f] = grown(features[f]);
+  return lags;
+}
+
+void CpuTileSummer::findTimes() {
+  const Points& from = tile_->from;
+  times_.resize(from.size() + cpu::kPadding);
+  timeOf_.resize(from.size());
+  for (uint32_t j = 0, time = 0; j < from.size(); j++) {
+    time += j > 0 && from.t[j] != from.t[j - 1];
+    times_[timeOf_[j] = time] = from.t[j];
+  }
+}
+
+// Where many points share their times, each time is weighed once.
+void CpuTileSummer::weighLags(double now, Range from, const Lags& lags) {
+  const auto weigh = scheme_->kernels.weighLags;
+  const uint32_t* const timeOf = &timeOf_[from.begin];
+  const uint32_t first = timeOf[0], count = from.size(), times = timeOf[count - 1] + 1 - first;
+  if (3 * times > 2 * count) {
+    return weigh(scheme_->delay.shape, now, &tile_->from.t[from.begin], count, lags);
+  }
+  const Lags distinct = ofTimes_.withRoomFor(times, tile_->wantsMoments);
+  weigh(scheme_->delay.shape, now, &times_[first], times, distinct);
+  const auto repeat = [&](const double* ofTime, double* ofPoint) {
+#pragma GCC unroll 4
+    for (uint32_t j = 0; j < count; j++) ofPoint[j] = ofTime[timeOf[j] - first];
+  };
+  repeat(distinct.logFactor, lags.logFactor);
+  std::fill_n(lags.logFactor + count, cpu::kPadding, kLogOfNothing);
+  for (int f = 0; tile_->wantsMoments && f < kFeatures; f++) {
+    repeat(distinct.feature[f], lags.feature[f]);
+  }
+}
+
 void CpuTileSummer::addPairs() {
   constexpr size_t kPointsBetweenChecks = 256;
   TileSum& tile = *tile_;
@@ -100,20 +156,15 @@ void CpuTileSummer::addPairs() {
   const bool isDouble = scheme_->design.precision == Precision::kDouble;
   const bool isPowerLaw = tile.distance.q > 0;
 
-  const size_t room = std::max(logFactors_.size(), from.size() + cpu::kPadding);
-  logFactors_.resize(room);
-  Lags lags{logFactors_.data(), {}};
-  for (int f = 0; tile.wantsMoments && f < kFeatures; f++) {
-    features_[f].resize(room);
-    lags.feature[f] = features_[f].data();
-  }
+  const Lags lags = ofPoints_.withRoomFor(from.size(), tile.wantsMoments);
+  findTimes();
 
   for (size_t i = 0; i < to.size(); i++) {
     if (i % kPointsBetweenChecks == 0) cancellation_->throwIfRequested();
     const auto [begin, end] = tile.pairs[i];
     if (begin == end) continue;
     if (i == 0 || to.t[i] != to.t[i - 1] || begin != tile.pairs[i - 1].begin) {
-      kernels.weighLags(scheme_->delay.shape, to.t[i], &from.t[begin], end - begin, lags);
+      weighLags(to.t[i], tile.pairs[i], lags);
     }
     const Columns others{&from.x[begin], &from.y[begin], &from.narrowness[begin],
                          &from.weight[begin], end - begin};

@@ -15,6 +15,12 @@ class CpuTileSummer final : private Grids {
     double nodes[8];
   };
 
+  struct LagColumns {
+    Lags withRoomFor(size_t count, bool hasFeatures);
+
+    Numbers logFactors, features[kFeatures];
+  };
+
   bool hasRoom() const override;
   void release(List grids) override { free_.insert(free_.end(), grids.begin(), grids.end()); }
   Indices spread(Range from, const Period& period) override;
@@ -24,6 +30,8 @@ class CpuTileSummer final : private Grids {
   size_t nodeCount() const { return tile_->lattice->columns * tile_->lattice->rows; }
   Indices take(int count);
   std::vector<double*> nodesOf(List grids);
+  void findTimes();
+  void weighLags(double now, Range from, const Lags& lags);
   void addPairs();
 
   const Scheme* scheme_;
@@ -31,7 +39,10 @@ class CpuTileSummer final : private Grids {
   const Cancellation* cancellation_;
   std::vector<std::vector<CacheLine>> grids_;
   Indices free_;
-  Numbers logFactors_, features_[kFeatures];
+  // The distinct times of `from`, and which of them each point has.
+  Numbers times_;
+  Indices timeOf_;
+  LagColumns ofPoints_, ofTimes_;
 };
 
 }  // namespace hawkes::cohorts

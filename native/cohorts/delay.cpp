@@ -58,37 +58,30 @@ void Delay::addSlopes(const double* byFeature, Slopes& slopes) const {
   slopes.sigmaT -= shape.byLag * byFeature[2];
 }
 
+// From the horizon back to the shortest lag, or to where no period is narrow enough to be of use.
+Smoothness::Smoothness(const Delay& delay, const Design& design, double horizon)
+    : delay_(delay), design_(design) {
+  constexpr double kShrinking = 0.85, kNarrowest = 1e-5, kShortestThatCounts = 1e-3;
+  constexpr size_t kMostSteps = 20000;
+  double end = std::min(horizon, delay.longest), width = end / 2;
+  while (width > kNarrowest * end && steps_.size() < kMostSteps) {
+    const double start = std::max(end - width, delay.shortest);
+    if (!interpolates(start, end)) {
+      width *= kShrinking;
+      continue;
+    }
+    steps_.push_back({start, width});
+    // Steps overlap by half.
+    if (start > kShortestThatCounts * steps_[0].lag) periodCount += 0.5;
+    if (start == delay.shortest) return;
+    end -= width / 2;
+  }
+}
+
 double Smoothness::widest(double lag) const {
   const auto step =
-      std::partition_point(steps().begin(), steps().end(), [&](Step own) { return own.lag > lag; });
-  return step == steps().end() ? 0 : step->width;
-}
-
-// Steps overlap by half.
-double Smoothness::periodCount() const {
-  constexpr double kShortestThatCounts = 1e-3;
-  const auto counts = [&](Step step) { return step.lag > kShortestThatCounts * steps()[0].lag; };
-  return 1 + static_cast<double>(std::count_if(steps().begin(), steps().end(), counts)) / 2;
-}
-
-// From the horizon back to the shortest lag, or to where no period is narrow enough to be of use.
-const std::vector<Smoothness::Step>& Smoothness::steps() const {
-  constexpr double kShrinking = 0.85, kNarrowest = 1e-5;
-  constexpr size_t kMostSteps = 20000;
-  std::call_once(once_, [&] {
-    double end = std::min(horizon_, delay_.longest), width = end / 2;
-    while (width > kNarrowest * end && steps_.size() < kMostSteps) {
-      const double start = std::max(end - width, delay_.shortest);
-      if (!interpolates(start, end)) {
-        width *= kShrinking;
-        continue;
-      }
-      steps_.push_back({start, width});
-      if (start == delay_.shortest) return;
-      end -= width / 2;
-    }
-  });
-  return steps_;
+      std::partition_point(steps_.begin(), steps_.end(), [&](Step own) { return own.lag > lag; });
+  return step == steps_.end() ? 0 : step->width;
 }
 
 // The error peaks at the ends, and about halfway between each two nodes.

@@ -32,18 +32,16 @@ class Delay {
   double mode_;
 };
 
-// How long a period may be, for a polynomial to stand in for the delay's factor across it. Threads
-// share it, and the first that asks works it out.
+// How long a period may be, for a polynomial to stand in for the delay's factor across it.
 class Smoothness {
  public:
-  Smoothness(const Delay& delay, const Design& design, double horizon)
-      : delay_(delay), design_(design), horizon_(horizon) {}
+  Smoothness(const Delay& delay, const Design& design, double horizon);
 
   // For periods at this lag, and at all longer ones.
   double widest(double lag) const;
 
   // About how many such periods cover the lags up to the horizon.
-  double periodCount() const;
+  double periodCount = 1;
 
  private:
   // Periods from this lag up may be this wide. Both fall from one step to the next.
@@ -51,14 +49,30 @@ class Smoothness {
     double lag, width;
   };
 
-  const std::vector<Step>& steps() const;
   bool interpolates(double from, double to) const;
 
   const Delay& delay_;
   const Design& design_;
+  std::vector<Step> steps_;
+};
+
+// Threads share it, and the first that needs it works it out. Small problems never do.
+class LazySmoothness {
+ public:
+  LazySmoothness(const Delay& delay, const Design& design, double horizon)
+      : delay_(delay), design_(design), horizon_(horizon) {}
+
+  const Smoothness& get() const {
+    std::call_once(once_, [&] { value_.emplace(delay_, design_, horizon_); });
+    return *value_;
+  }
+
+ private:
+  const Delay& delay_;
+  const Design& design_;
   const double horizon_;
   mutable std::once_flag once_;
-  mutable std::vector<Step> steps_;
+  mutable std::optional<Smoothness> value_;
 };
 
 }  // namespace hawkes::cohorts

@@ -40,6 +40,9 @@ struct Columns {  // All padded.
   size_t count;
 };
 
+// What fills up the last vector of the logarithms below.
+constexpr double kLogOfNothing = -1e4;
+
 // Of some lags: the factor's logarithm to base 2, and the features. All padded.
 struct Lags {
   double *logFactor, *feature[kFeatures];
@@ -68,8 +71,9 @@ struct Kernels {
                                       const Lags&, Moments&);
 
   // Adds the point's window, times an amount, to each grid.
-  void (*spread)(const Lattice&, const Point&, const double* amounts, double* const* grids,
-                 int count);
+  // Indexed by [double precision].
+  void (*spread[2])(const Lattice&, const Point&, const double* amounts, double* const* grids,
+                    int count);
   // Weighs each grid by the point's window. Unless null, `falls` gets the like of Moments::fall.
   void (*gather)(const Lattice&, const Point&, const double* const* grids, int count,
                  double* values, double* falls);

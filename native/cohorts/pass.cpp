@@ -218,7 +218,7 @@ class CohortPass final : public tails::Pass {
   const tails::Job job_;
   const Survey& survey_;
   const Rung rung_;
-  const Smoothness smoothness_;
+  const LazySmoothness smoothness_;
   const Scheme scheme_;
   Indices placeOf_;  // By event: its place among the targets of this pass.
 };

@@ -19,8 +19,8 @@ constexpr uint32_t kLeastCohort = 32;
 constexpr uint32_t kLargestCohort = 4096;
 
 // Rough costs in cycles with AVX2. They only choose between ways to the same sum.
-constexpr double kCostOfPair = 1.8, kCostOfLag = 1.8;
-constexpr double kCostOfWindow = 150, kCostOfWindowOnGrid = 100;
+constexpr double kCostOfPair = 2.2, kCostOfLag = 3, kCostOfTiedLag = 0.6;
+constexpr double kCostOfWindow = 300, kCostOfWindowOnGrid = 200;
 constexpr double kCostOfNodeRead = 0.15, kCostOfNodeMixed = 0.12;
 // With fewer pairs than this at a point, grids cannot pay.
 constexpr uint32_t kFewPairs = 200;
@@ -45,6 +45,7 @@ class Scheduler {
         first++;
         continue;
       }
+      if (!smoothness_) smoothness_ = &scheme_.smoothness.get();
       const Range run = runFrom(first);
       if (gridsPay(run)) sumOnGrids(run);
       first = run.end;
@@ -85,7 +86,7 @@ class Scheduler {
     // The run must be smooth as seen from the latest cohort, and from a fair part of the delay.
     double lag = std::min(tile_.horizon, to_[first] - from_[tile_.pairs[first].begin]) / 4;
     if (!cohorts_.empty()) lag = std::min(lag, to_[first] - cohorts_.back().period.end);
-    const double latest = to_[first] + scheme_.smoothness.widest(lag);
+    const double latest = to_[first] + smoothness_->widest(lag);
     const auto endAt = [&](double time, uint32_t limit) {
       return static_cast<uint32_t>(std::upper_bound(&to_[first], &to_[limit], time) - to_.data());
     };
@@ -96,12 +97,13 @@ class Scheduler {
   bool gridsPay(Range run) {
     const Range earlier = tile_.pairs[run.begin];
     const bool isInstant = to_[run.end - 1] == to_[run.begin];
-    const double ofPairs = earlier.size() * (tile_.wantsMoments ? 1.5 : 1) *
-                           (kCostOfPair * run.size() + kCostOfLag * (isInstant ? 1 : run.size()));
+    const double ofPairs =
+        earlier.size() * (tile_.wantsMoments ? 1.5 : 1) *
+        (kCostOfPair * run.size() + (isInstant ? kCostOfTiedLag : kCostOfLag * run.size()));
 
     for (; counted_ < earlier.end; counted_++) times_ += isFirstOfTime(counted_);
     for (; uncounted_ < earlier.begin; uncounted_++) times_ -= isFirstOfTime(uncounted_);
-    const double nodes = order() * scheme_.smoothness.periodCount();
+    const double nodes = order() * smoothness_->periodCount;
     const double inputs = std::min<double>(times_, nodes);
     const int outputs = outputsPerNode() * (isInstant ? 1 : order());
     // Each point of `from` is spread once, so a run is charged for those that come in its time.
@@ -149,7 +151,7 @@ class Scheduler {
       const auto end = std::partition_point(&from_[waiting.begin], &from_[limit], isTaken);
       return static_cast<uint32_t>(end - from_.data());
     };
-    const auto widestAt = [&](double t) { return scheme_.smoothness.widest(run.start - t); };
+    const auto widestAt = [&](double t) { return smoothness_->widest(run.start - t); };
     waiting.end = endOf(waiting.end, [&](double t) { return run.end - run.start <= widestAt(t); });
     while (waiting.size() >= kLeastCohort && grids_.hasRoom()) {
       const double start = from_[waiting.begin];
@@ -169,10 +171,11 @@ class Scheduler {
     for (size_t first = 0; first < cohorts_.size(); first++) {
       const double start = cohorts_[first].period.start;
       const auto isSmooth = [&](const Cohort& last) {
-        return last.period.end - start <= scheme_.smoothness.widest(now - last.period.end);
+        return last.period.end - start <= smoothness_->widest(now - last.period.end);
       };
       const auto begin = cohorts_.begin() + first;
       const auto end = std::find_if_not(begin + 1, cohorts_.end(), isSmooth);
+      if (end == begin + 1) continue;
       Cohort merged{{start, end[-1].period.end, order()}, end[-1].end, 0, {}};
       int nodes = 0;
       for (auto part = begin; part != end; ++part) nodes += part->period.nodeCount;
@@ -230,6 +233,7 @@ class Scheduler {
   TileSum& tile_;
   Grids& grids_;
   const Numbers &from_, &to_;  // Their times.
+  const Smoothness* smoothness_ = nullptr;
   std::deque<Cohort> cohorts_;
   Numbers coefficients_;
   // There are so many distinct times from `uncounted_` to `counted_`, in `from`.

@@ -38,7 +38,7 @@ struct Range {
 struct Scheme {
   const Design& design;
   const Delay& delay;
-  const Smoothness& smoothness;
+  const LazySmoothness& smoothness;
   const Kernels& kernels;
 };
 

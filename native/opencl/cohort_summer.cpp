@@ -61,7 +61,7 @@ class DeviceSummer final : public cohorts::CohortSummer, private cohorts::TileSu
     const auto& design =
         std::is_same_v<Real, float> ? cohorts::kSingleDesign : cohorts::kDoubleDesign;
     const cohorts::Delay delay({.hump = {{3.2, 0, -4.2}}}, 0.1, 3);
-    const cohorts::Smoothness smoothness(delay, design, INFINITY);
+    const cohorts::LazySmoothness smoothness(delay, design, INFINITY);
     TileSum found = makeKnownTile(design), exact = found;
     TileSum* const tiles[] = {&found};
     device_.sum({design, delay, smoothness, kernels_}, tiles);

@@ -11,7 +11,7 @@ constexpr Kernels kTable{
      {cpu::sumPairs<double, false>, cpu::sumPairs<double, true>}},
     {{cpu::sumPairsWithMoments<float, false>, cpu::sumPairsWithMoments<float, true>},
      {cpu::sumPairsWithMoments<double, false>, cpu::sumPairsWithMoments<double, true>}},
-    cpu::spread,
+    {cpu::spread<float>, cpu::spread<double>},
     cpu::gather,
     cpu::mix,
 };

@@ -11,6 +11,7 @@ namespace {
 using cohorts::Lattice;
 
 // A point's window along one axis, from a whole vector on. A node weighs exp(−exponent).
+template <class Accuracy>
 struct Profile {
   HAWKES_INLINE Profile(const Lattice& lattice, double offset, double narrowness, int nodes,
                         int multiple) {
@@ -24,7 +25,7 @@ struct Profile {
       const Doubles distance = (countFrom<double>(0) + (begin + k - position)) * lattice.spacing;
       const Doubles own = sharpness * distance * distance;
       store(exponent + k, own);
-      store(weight + k, exp2<double>(own * -kLog2E));
+      store(weight + k, exp2<double, Accuracy>(own * -kLog2E));
     }
   }
 
@@ -33,6 +34,7 @@ struct Profile {
       exponent[cohorts::kMostNodesAcross];
 };
 
+template <class Accuracy>
 struct Footprint {
   HAWKES_INLINE Footprint(const Lattice& lattice, const cohorts::Point& point)
       : across(lattice, point.x - lattice.left, point.narrowness, lattice.columns, kLanes<double>),
@@ -41,14 +43,15 @@ struct Footprint {
         // The product of the two points' factors turns a sum over the nodes into the convolution.
         factor(lattice.spacing * 0.79788456080286535588 / (2 - point.narrowness)) {}
 
-  Profile across, up;
+  Profile<Accuracy> across, up;
   int corner;
   double factor;
 };
 
+template <class Accuracy>
 void spread(const Lattice& lattice, const cohorts::Point& point, const double* amounts,
             double* const* grids, int count) {
-  const Footprint window(lattice, point);
+  const Footprint<Accuracy> window(lattice, point);
   const int stride = lattice.columns, rows = window.up.length;
   for (int grid = 0; grid < count; grid++) {
     for (int k = 0; k < window.across.length; k += kLanes<double>) {
@@ -64,7 +67,7 @@ void spread(const Lattice& lattice, const cohorts::Point& point, const double* a
 
 void gather(const Lattice& lattice, const cohorts::Point& point, const double* const* grids,
             int count, double* values, double* falls) {
-  const Footprint window(lattice, point);
+  const Footprint<double> window(lattice, point);
   const int stride = lattice.columns, rows = window.up.length;
   // The pair's variance over that of this point's part.
   const double ratio = 2 / (2 - point.narrowness);

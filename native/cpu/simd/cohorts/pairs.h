@@ -21,7 +21,6 @@ HAWKES_INLINE Doubles finite(Doubles x) { return x < 1e300 ? x : broadcast(1e300
 
 void weighLags(const DelayShape& given, double time, const double* earlier, size_t count,
                const Lags& wanted) {
-  constexpr double kVanishing = -1e4;
   const DelayShape shape = given;  // Copies, which no store can alias.
   const Lags lags = wanted;
   for (size_t j = 0; j < count; j += kLanes<double>) {
@@ -31,7 +30,8 @@ void weighLags(const DelayShape& given, double time, const double* earlier, size
     const Doubles logV = log(v);
     Doubles logFactor =
         (logV * (shape.byLog + shape.bySquare * logV) + shape.byLag * excess) * kLog2E;
-    if (count - j < kLanes<double>) logFactor = firstLanes(count - j, logFactor, kVanishing);
+    if (count - j < kLanes<double>)
+      logFactor = firstLanes(count - j, logFactor, cohorts::kLogOfNothing);
     store(lags.logFactor + j, logFactor);
     if (!lags.feature[0]) continue;
     store(lags.feature[0] + j, logV);

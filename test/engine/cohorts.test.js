@@ -2,7 +2,14 @@ import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
 import { PRECISIONS } from '../../dist/engine/options.js';
 import { COHORT_KERNELS, makeCohortProblem, makeCrowd } from '../support/cohort-problems.js';
-import { needsPocl, poclDevices } from '../support/opencl.js';
+import {
+  assertDeviceSumsKept,
+  buildFakeGpu,
+  needsFakeGpu,
+  needsPocl,
+  poclDevices,
+  probe,
+} from '../support/opencl.js';
 import {
   addScores,
   assertSlopes,
@@ -68,6 +75,13 @@ for (const [place, variants, needs] of [
     }
   });
 }
+
+t.test("a GPU's layout is right, with no doubles", needsFakeGpu, async (t) => {
+  const env = { ...buildFakeGpu(t.testdir()), ...poclDevices(1), FAKE_GPU: '0', FAKE_NO_FP64: '0' };
+  const crowd = { kernel: hump, n: 1000, timeStep: 4, isVarying: true };
+  const { results } = await probe([{ crowd, options: { backend: 'opencl' } }], env);
+  assertDeviceSumsKept(t, results[0]);
+});
 
 t.test('shards add up to the whole, and threads change no bit', async (t) => {
   const [, problem] = CROWDS[4];

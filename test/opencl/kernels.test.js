@@ -18,7 +18,7 @@ const VARIANTS = METHODS.flatMap((method) =>
   PRECISIONS.map((precision) => ({ backend: 'opencl', method, precision })),
 );
 
-const PROGRAMS = [...METHODS, 'tails'];
+const PROGRAMS = [...METHODS, 'tails', 'cohorts'];
 const BUILDS = PROGRAMS.flatMap((program) =>
   PRECISIONS.map((precision) => ({ program, precision })),
 );
@@ -49,7 +49,7 @@ t.test('they compile for gfx906, with nothing spilled from registers', needsRocm
 t.test('they compile for sm_70', needsProgram('clang-15'), async (t) => {
   for (const variant of BUILDS) {
     const assembly = compile(variant, '-O3', '-target', 'nvptx64-nvidia-nvcl', '-march=sm_70');
-    t.match(assembly, /\.entry sum(AllPairs|Blocks|AtTargets)/);
+    t.match(assembly, /\.entry sum(AllPairs|Blocks|AtTargets|Pairs)/);
     t.equal(assembly.includes('.f64'), variant.precision === 'double');
   }
 });

@@ -1,4 +1,5 @@
 // The program behind `probe` in ../support/opencl.js.
+import { makeCrowd } from '../support/cohort-problems.js';
 import { assertContract, evaluateOnce, withLikelihood } from '../support/contract.js';
 import { makeProblem } from '../support/problems.js';
 import { checkTrigger, countTargets, sumOnce } from '../support/trigger-contract.js';
@@ -18,8 +19,8 @@ async function check({ shape, options }) {
   });
 }
 
-async function checkTails({ trigger, options }) {
-  const problem = makeTriggerProblem(trigger);
+async function checkTails({ trigger, crowd, options }) {
+  const problem = crowd ? makeCrowd(crowd.kernel, crowd) : makeTriggerProblem(trigger);
   const exact = await sumOnce(problem, { backend: 'reference' });
   const found = await checkTrigger(problem, exact, options);
   return { engine: found.info, meanBound: found.errorBound / countTargets(found) };
@@ -27,7 +28,7 @@ async function checkTails({ trigger, options }) {
 
 const results = [];
 for (const given of JSON.parse(process.argv[2])) {
-  const checked = given.trigger ? checkTails(given) : check(given);
+  const checked = given.trigger || given.crowd ? checkTails(given) : check(given);
   results.push(await checked.catch((error) => ({ error: String(error) })));
 }
 process.stdout.write(JSON.stringify(results));

@@ -13,6 +13,7 @@ using counts::kBlock;
 
 constexpr size_t kWidth = kLanes<double>;
 constexpr size_t kVectors = kBlock / kWidth;
+constexpr size_t kRegionsAhead = 4;
 // Both are in src/counts/engine/query.ts too.
 constexpr double kLeastMean = 1e-12;
 constexpr double kLeastExcess = 1e-5;
@@ -87,6 +88,13 @@ class Block {
   const Strip& casesBefore(size_t region, size_t lag) const {
     return *reinterpret_cast<const Strip*>(in.cases + region * (in.stride + kBlock) + start_ - lag);
   }
+  // Rows lie too far apart for the processor to foresee them.
+  HAWKES_INLINE void prefetch(const double* rows, size_t stride, size_t region, size_t back) const {
+    if (region + kRegionsAhead >= in.regions) return;
+    const double* strip = rows + (region + kRegionsAhead) * stride + start_;
+    for (const double* at = strip - back; at < strip + kBlock; at += 8) __builtin_prefetch(at);
+    __builtin_prefetch(strip + kBlock - 1);
+  }
   HAWKES_INLINE Strip plainBackground(size_t region) const {
     return in.backgroundByCell ? row(in.backgroundByCell, region)
                                : Strip::of(in.backgroundByRegion[region]);
@@ -100,6 +108,7 @@ class Block {
 
   void sumEarlierCases() {
     for (size_t i = 0; i < in.regions; i++) {
+      prefetch(in.cases, in.stride + kBlock, i, lagCount_);
       Strip sum{};
       for (size_t k = 0; k < lagCount_; k++) sum.add(in.lags[k], casesBefore(i, k + 1));
       earlier_[i] = sum;
@@ -134,6 +143,7 @@ class Block {
   void scoreCounts() {
     Doubles loglik = {}, byClustering = {}, byDispersion = {};
     for (size_t i = 0; i < in.regions; i++) {
+      prefetch(in.least, in.stride, i, 0);
       for (size_t v = 0; v < kVectors; v++) {
         const Doubles least = row(in.least, i).parts[v];
         const Doubles mean = level(0)[i].parts[v] + kLeastMean;
@@ -221,6 +231,7 @@ class Block {
   void undoEarlierCases() {
     for (size_t k = 0; k < lagCount_; k++) byLag_[k] = Strip{};
     for (size_t i = 0; i < in.regions; i++) {
+      prefetch(in.cases, in.stride + kBlock, i, lagCount_);
       const Strip slope = byEarlier_[i];
       for (size_t k = 0; k < lagCount_; k++) byLag_[k].add(slope, casesBefore(i, k + 1));
     }

@@ -16,7 +16,7 @@ import {
 import { griddedOutbreak } from './gridded.js';
 import type { Machine } from './likelihoods.js';
 
-const LAYOUT = { across: 6, side: 5, periods: 104, period: 7 };
+const LAYOUT = { across: 5, side: 5, periods: 1000, period: 7 };
 const TRUTH = { rate: 3, xi0: 0.6, sigma_x: 3, sigma_t: 7 };
 /** What counts are known to lose, as a share, on top of chance. */
 const BIAS_ALLOWED = 0.05;

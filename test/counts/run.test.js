@@ -15,7 +15,8 @@ t.test('a simulated outbreak is recovered, and needs no effect', async (t) => {
   const data = outbreak(LONG);
   data.counts.year = { length: 364, start: 0 };
   const { parameters, effects, effect_trials, warnings } = await runMcmc(data, AT_MAXIMUM);
-  t.same([effects, warnings], [[], []]);
+  t.same([effects, warnings.length], [[], 1]);
+  t.match(warnings, [/somewhat too narrow/]);
   t.same(Object.keys(effect_trials), ['overdispersion', 'seasons', 'trend', 'mixing', 'regions']);
   for (const [name, truth] of Object.entries({ ...TRUTH, rate: (0.6 * 16) / 7 })) {
     assertNear(t, parameters[name].estimate, truth, 3 * parameters[name].se, name);

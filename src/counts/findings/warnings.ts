@@ -28,8 +28,11 @@ export function warnOfCounts(
   const { fix = {} } = settings;
   const [distance, law] = [DISTANCES[settings.distance], DELAYS[settings.delay]];
   const delay = law.at(values);
-  const sides =
-    (values.sigma_x * distance.medianRadius(values)) / GAUSSIAN.medianRadius(values) / side;
+  // Under a heavy tail sigma_x is only the core's size, so the Gaussian of the same median stands in.
+  const stretch = distance.hasTail
+    ? distance.medianRadius(values) / GAUSSIAN.medianRadius(values)
+    : 1;
+  const sides = (stretch * values.sigma_x) / side;
   const ofRegion = `a typical region's side of ${brief(side)} ${units.space}`;
   const warnings: string[] = [];
   if (!('sigma_x' in fix) && sides < DISTANCE.unresolved) {
@@ -50,8 +53,14 @@ export function warnOfCounts(
     );
   } else if (!(law.span in fix) && values.xi0 * stepWeight(delay, 0, period) > MANY_WITHIN_PERIOD) {
     warnings.push(
-      `Many offspring fall within their source's period. ${law.span} may then come out up to a ` +
-        'seventh too short, and its interval does not allow for that.',
+      `Many offspring fall within their source's period. ${law.span} may then come out about a ` +
+        'sixth too short, and its interval does not allow for that.',
+    );
+  }
+  if (!('xi0' in fix)) {
+    warnings.push(
+      'Counts give intervals for xi0 and rate that are somewhat too narrow: on simulated outbreaks ' +
+        'they held about four times in five, with xi0 up to 3% high and rate up to 5% low.',
     );
   }
   if (regionError > MOST_REGION_ERROR) {

@@ -40,6 +40,8 @@ export interface Found extends Pick<CountPlan, 'effects' | 'trials'> {
 
 /** The effects by region count as so many parameters, beyond what integrating them out costs. */
 const PARAMETERS_OF_REGIONS = 2;
+/** A gain of so many margins is more than further rounds of the simpler fit would make up. */
+const CLEAR_MARGINS = 100;
 const CURVATURE_STEP = 1e-3;
 
 /** Schwarz's criterion. */
@@ -108,12 +110,7 @@ export async function searchCounts(
   const [peak] = found.peaks;
   const margin = neededFor(PARAMETERS_OF_REGIONS, model);
   const needed = asked === 'auto' ? margin : -Infinity;
-  const climb = (from: Peak, usual: Rows) =>
-    climbWithRegions(likelihood, found.coordinates, from, { usual, hopeless: from.value - margin });
-  // Effects on a contagion that is not there would fit noise, so they must earn their place too.
-  const ofBackground = await climb(peak, USUAL_COVARIANCES.ofBackground);
-  const ofAll = await climb(ofBackground, USUAL_COVARIANCES.ofAll);
-  const joint = ofAll.value > ofBackground.value + margin ? ofAll : ofBackground;
+  const joint = await climbWithSomeRegions(likelihood, found.coordinates, peak, margin);
   trials.regions = { gain: joint.value - peak.value, needed };
   if (!(trials.regions.gain > needed)) return result;
   // A step of R(t) is a contrast between times, which hardly moves the contrasts between regions.
@@ -127,6 +124,26 @@ export async function searchCounts(
   const { value } = await posteriorTarget(whole, found.coordinates).at(joint.x);
   const peaks = [{ x: joint.x, covariance: peak.covariance, value }];
   return { ...result, likelihood: whole, peaks, effects: [...effects, 'regions'] };
+}
+
+/** Effects on a contagion that is not there would fit noise, so they too must gain the margin. */
+async function climbWithSomeRegions(
+  likelihood: CountLikelihood,
+  coordinates: Coordinates,
+  peak: Peak,
+  margin: number,
+) {
+  const climb = (from: Peak, usual: Rows, hopeless = from.value - margin) =>
+    climbWithRegions(likelihood, coordinates, from, { usual, hopeless });
+  const afterOneRound = await climb(peak, USUAL_COVARIANCES.ofBackground, Infinity);
+  const ofAll = await climb(afterOneRound, USUAL_COVARIANCES.ofAll);
+  if (ofAll.value > afterOneRound.value + CLEAR_MARGINS * margin) return ofAll;
+  const ofBackground = await climb(
+    afterOneRound,
+    USUAL_COVARIANCES.ofBackground,
+    peak.value - margin,
+  );
+  return ofAll.value > ofBackground.value + margin ? ofAll : ofBackground;
 }
 
 /**

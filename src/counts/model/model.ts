@@ -118,7 +118,8 @@ export class CountModel implements SampledModel {
     const { regions, periods } = this.data.table;
     const [level, own, incoming] = REGION_EFFECTS.map((name, k) => {
       const logs = effects?.subarray(k * regions, (k + 1) * regions) ?? new Float64Array(regions);
-      return new Ratios(logs, name === 'background' ? this.geography.shares : this.caseShares);
+      // Each is averaged over what it acts on: a region's own cases, or else its people.
+      return new Ratios(logs, name === 'own' ? this.caseShares : this.geography.shares);
     });
     const course = this.course.at(values);
     const generations = this.generations(values, course.reproduction);

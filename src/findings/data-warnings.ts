@@ -153,11 +153,10 @@ const roundedTimes: DataCheck = ({ input, settings, units }, { values }) => {
 const pulledBySiblings: DataCheck = ({ input, settings }) => {
   const { delay, fix = {} } = settings;
   const law = DELAYS[delay];
+  if (law.mixture || law.parameters.every(({ name }) => name in fix)) return false;
   const sharesPlaces = input.isCoarse || input.repeats.count >= LEAST_SHARE_OF_REPEATS * input.n;
   return (
     sharesPlaces &&
-    !law.mixture &&
-    law.parameters.some(({ name }) => !(name in fix)) &&
     'Cases may share an address, and the delay is free. Siblings who caught the disease together ' +
       'then look as if they gave it to each other, which pulls the delay towards zero. Hold it at ' +
       'a published serial interval, as in --fix sigma_t=11.7,delay_sd=2.'

@@ -1,6 +1,7 @@
 import t from 'tap';
 import { createLikelihood, simulateSpacetime } from '../../dist/index.js';
 import { cumulativeOffspring, integrateOffspring } from '../../dist/engine/integrals/offspring.js';
+import { warnOfModel } from '../../dist/findings/data-warnings.js';
 import { Random } from '../../dist/math/random.js';
 import { coordinatesOf, locate } from '../../dist/model/coordinates.js';
 import { DELAYS, DISTANCES } from '../../dist/model/trigger/table.js';
@@ -145,4 +146,16 @@ t.test('a near share of 1 or more is refused', async (t) => {
   const likelihood = await open(t, outbreak, { distance: 'two-scale' });
   const values = { rate: 1, xi0: 0.5, sigma_t: 3, ...TWO_SCALES, near_share: 1 };
   await t.rejects(async () => likelihood.evaluate(values), /near_share must be below 1/);
+});
+
+t.test('a free hump gets a warning about siblings only where addresses are shared', async (t) => {
+  const values = { sigma_t: 11, delay_sd: 2 };
+  const warns = (count, fix) => {
+    const input = { n: 100, isCoarse: false, repeats: { count }, window: [0, 100] };
+    const settings = { delay: 'gamma', distance: 'gaussian', fix };
+    return warnOfModel({ input, settings, units: {} }, { values }).some((text) =>
+      /Siblings/.test(text),
+    );
+  };
+  t.same([warns(40), warns(40, values), warns(0)], [true, false, false]);
 });

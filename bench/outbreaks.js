@@ -7,9 +7,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { formatTable } from '../dist/cli/output.js';
 import { createLikelihood, readEvents, runMcmc, simulateSpacetime } from '../dist/index.js';
+import { invert } from '../dist/inference/matrices.js';
+import { hessianOf, minimise } from '../dist/math/optimise.js';
 import { Random } from '../dist/math/random.js';
 import { mean, standardDeviation } from '../dist/math/statistics.js';
 import { sum } from '../dist/math/vectors.js';
+import { parameterNamed } from '../dist/model/parameter-table.js';
 import { Outbreak } from '../dist/model/simulation/branching.js';
 import { findWakes, heightOf, USUAL } from '../dist/model/detection/shocks.js';
 import { drawExcess } from '../dist/model/simulation/magnitudes.js';
@@ -87,6 +90,29 @@ function mainshockSequence(values, seed) {
   const wakes = findWakes(all, Uint32Array.from(order.keys()));
   const seen = order.filter((_, i) => all.magnitude[i] >= heightOf(wakes, i) - USUAL.offset);
   return { events: eventsAt(seen), domain: { area: 9e4, window: [0, 1000], minMagnitude: 0 } };
+}
+
+/** The maximum near `start`, without the search and the checks of a run, which cost ten times as much. */
+async function climbFrom(start, held, { events, domain }, options) {
+  const likelihood = await createLikelihood(events, { ...domain, ...options, threads: 1 });
+  const names = Object.keys(start);
+  const valuesAt = (x) => Object.fromEntries(names.map((name, k) => [name, Math.exp(x[k])]));
+  const objective = async (x) => {
+    const values = { ...held, ...valuesAt(x) };
+    if (values.q <= 1) return { value: Infinity, gradient: x };
+    const { loglik, gradient } = await likelihood.evaluate(values, { gradient: true });
+    const slopeOf = (name) => gradient[name] * (parameterNamed(name).isReal ? values[name] : 1);
+    return { value: -loglik, gradient: names.map((name) => -slopeOf(name)) };
+  };
+  const logs = Object.values(start).map(Math.log);
+  const { x } = await minimise(objective, logs, { tolerance: 1e-3, longestMove: 0.3 });
+  const covariance = invert(await hessianOf(objective, x, x.map(() => 1e-3)));
+  likelihood.dispose();
+  const entries = Object.entries(valuesAt(x)).map(([name, estimate], k) => [
+    name,
+    { estimate, se: estimate * Math.sqrt(covariance[k][k]) },
+  ]);
+  return { parameters: Object.fromEntries(entries) };
 }
 
 const STUDIES = {
@@ -171,19 +197,15 @@ const STUDIES = {
   },
 
   async missed() {
-    const truth = { xi0: 0.07, alpha: 2, sigma_x: 0.5, q: 1.8, gamma: 1, c: 0.003, p: 1.15 };
-    const fix = { taper: 1e4 };
-    for (const [missedAftershocks, count] of [
-      [false, 4],
-      [true, 20],
-    ]) {
+    const truth = { rate: 0.4, xi0: 0.07, alpha: 2, sigma_x: 0.5, q: 1.8, gamma: 1, c: 0.003, p: 1.15 };
+    const held = { taper: 1e4 };
+    for (const [missedAftershocks, count] of [[false, 4], [true, 20]]) {
       const fits = [];
       for (const seed of range(count)) {
-        const data = mainshockSequence({ ...truth, ...fix }, seed);
-        fits.push(await maximum(data, { model: 'etas', missedAftershocks, fix }));
+        const data = mainshockSequence({ ...truth, ...held }, seed);
+        fits.push(await climbFrom(truth, held, data, { model: 'etas', missedAftershocks }));
       }
-      const warned = fits.filter(({ warnings }) => warnings.join().includes('looks blind')).length;
-      console.log(`${missedAftershocks ? 'With' : 'Without'} the flag, ${warned} looked blind.`);
+      console.log(missedAftershocks ? 'With the flag' : 'Without the flag');
       printRecovery(fits, truth);
     }
   },

@@ -106,7 +106,13 @@ async function climbFrom(start, held, { events, domain }, options) {
   };
   const logs = Object.values(start).map(Math.log);
   const { x } = await minimise(objective, logs, { tolerance: 1e-3, longestMove: 0.3 });
-  const covariance = invert(await hessianOf(objective, x, x.map(() => 1e-3)));
+  const covariance = invert(
+    await hessianOf(
+      objective,
+      x,
+      x.map(() => 1e-3),
+    ),
+  );
   likelihood.dispose();
   const entries = Object.entries(valuesAt(x)).map(([name, estimate], k) => [
     name,
@@ -174,7 +180,7 @@ const STUDIES = {
     const data = await readEvents(path, { jitter: 2.5, seed: 1 });
     const options = {
       ...{ background: 'level', delay: 'gamma', distance: 'two-scale', spreadTimes: true },
-      ...{ fix: { sigma_t: 11.7, delay_sd: 2 }, reproductionEvery: 10 },
+      ...{ fix: { sigma_t: 11.7, delay_sd: 2 }, reproductionEvery: 10, chains: 2, draws: 100 },
     };
     const { summary, links } = await linksOf(data, options, infectorOf);
     console.log(`The share is ${formatNumber(summary.contagion_share.median)}.`);
@@ -197,9 +203,21 @@ const STUDIES = {
   },
 
   async missed() {
-    const truth = { rate: 0.4, xi0: 0.07, alpha: 2, sigma_x: 0.5, q: 1.8, gamma: 1, c: 0.003, p: 1.15 };
+    const truth = {
+      rate: 0.4,
+      xi0: 0.07,
+      alpha: 2,
+      sigma_x: 0.5,
+      q: 1.8,
+      gamma: 1,
+      c: 0.003,
+      p: 1.15,
+    };
     const held = { taper: 1e4 };
-    for (const [missedAftershocks, count] of [[false, 4], [true, 20]]) {
+    for (const [missedAftershocks, count] of [
+      [false, 4],
+      [true, 20],
+    ]) {
       const fits = [];
       for (const seed of range(count)) {
         const data = mainshockSequence({ ...truth, ...held }, seed);

@@ -96,8 +96,8 @@ export function warnOfBlindness(
   if (detection && detection.missed > MANY_MISSED * n) {
     return [
       'So many events were missed that their offspring matter, and the fit takes those at their ' +
-        'expected number. The intervals of alpha and xi0 are therefore somewhat too narrow, and alpha ' +
-        'may be a little high. Compare a fit with a higher --min-magnitude.',
+        'expected number. The intervals of alpha and xi0 may therefore be a little too narrow. ' +
+        'Compare a fit with a higher --min-magnitude.',
     ];
   }
   if (!signs) return [];

@@ -61,6 +61,8 @@ export function encodeTypes(raw: RawColumn, entries: ColumnEntries, notes: strin
     );
   }
   const types = levels.map((level, k) => identifierOf(level) || `type${k + 1}`);
+  const named = types.map((name, k) => ({ name, source: `the type ${quote(levels[k])}` }));
+  checkDistinctNames(named, 'rate_');
   const pairs = types.flatMap((source, a) =>
     types.map((target, b) => ({
       name: `${source}_${target}`,

@@ -7,6 +7,7 @@ import { simulateSpacetime } from '../../dist/index.js';
 import { assertRelative } from '../support/assert.js';
 import { hawkesJson } from '../support/cli.js';
 
+/** `monthly` is about how many events came in 30 days, for the formats that can be forecast from. */
 const STORED_RUNS = [
   { format: 'format-1', folder: 'run', flags: [] },
   { format: 'format-2', folder: 'learned', flags: ['--background', 'learned'] },
@@ -15,11 +16,28 @@ const STORED_RUNS = [
     format: 'format-3',
     folder: 'drivers',
     flags: ['--marks', 'strain', '--fit-from', '20', '--test-from', '330'],
+    monthly: 15,
   },
-  { format: 'format-3', folder: 'etas', flags: [] },
+  { format: 'format-3', folder: 'etas', flags: [], monthly: 15 },
+  { format: 'format-4', folder: 'corrected', file: 'dates.csv', flags: [], monthly: 65 },
+  {
+    format: 'format-4',
+    folder: 'types',
+    file: 'types.csv',
+    flags: ['--types', 'type', '--imported', 'imported'],
+    monthly: 18,
+  },
+  { format: 'format-4', folder: 'missed', file: 'quakes.csv', flags: [], monthly: 20 },
+  {
+    format: 'format-4',
+    folder: 'counts',
+    file: 'counts.csv',
+    flags: ['--regions', 'map.geojson', '--counts', 'direct'],
+    monthly: 90,
+  },
 ];
 
-for (const { format, folder, flags } of STORED_RUNS) {
+for (const { format, folder, file = 'events.csv', flags, monthly } of STORED_RUNS) {
   function copyStoredRun(t) {
     const cwd = t.testdir();
     cpSync(new URL(format, import.meta.url), cwd, { recursive: true });
@@ -30,18 +48,19 @@ for (const { format, folder, flags } of STORED_RUNS) {
     const { cwd, read } = copyStoredRun(t);
     const [draws, before] = [read('draws.csv'), JSON.parse(read('summary.json'))];
     const after = await hawkesJson(['report', folder], { cwd });
-    assertRelative(t, after.parameters.xi0.median, before.parameters.xi0.median, 1e-12);
+    for (const [name, { median }] of Object.entries(before.parameters)) {
+      assertRelative(t, after.parameters[name].median, median, 1e-12, name);
+    }
     t.equal(read('draws.csv'), draws);
     t.ok(existsSync(join(cwd, folder, 'report.html')));
   });
 
-  if (format >= 'format-3') {
+  if (monthly) {
     t.test(`${format}/${folder} is forecast from`, async (t) => {
       const { cwd } = copyStoredRun(t);
       const args = ['forecast', folder, '--days', 30, '--runs', 200, '--seed', 1];
       const [{ total }] = (await hawkesJson(args, { cwd })).scenarios;
-      // The events came at about 15 in 30 days.
-      t.ok(total.median > 5 && total.median < 30, `${total.median} events`);
+      t.ok(total.median > monthly / 3 && total.median < 2 * monthly, `${total.median} events`);
     });
   }
 
@@ -54,7 +73,7 @@ for (const { format, folder, flags } of STORED_RUNS) {
     record.settings.draws = 40;
     writeFileSync(join(cwd, folder, 'run.json'), JSON.stringify({ ...record, version: '0.0.1' }));
 
-    const args = ['mcmc', 'events.csv', ...flags, '--out', folder, '--resume'];
+    const args = ['mcmc', file, ...flags, '--out', folder, '--resume'];
     t.match(await hawkesJson(args, { cwd }), { draws: 40 });
     t.ok(existsSync(join(cwd, folder, 'forecast-origin.json')));
     t.same(drawsOf(read('chain-2.csv')).slice(0, 20), before);

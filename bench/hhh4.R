@@ -1,5 +1,5 @@
-# hhh4 on the influenza counts of southern Germany: fitted to 312 weeks, and scored one week ahead on
-# the other 104. The model is that of Meyer and Held (2014), with correlated effects by district.
+# hhh4 on the influenza counts of southern Germany: fitted to 312 weeks, and scored one week ahead
+# on the other 104. The model is that of Meyer and Held (2014), with correlated effects by district.
 suppressPackageStartupMessages(library(surveillance))
 data("fluBYBW")
 # The orders of neighbourhood, as nbOrder gives them, which would need spdep.

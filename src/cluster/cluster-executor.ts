@@ -93,6 +93,7 @@ export class ClusterExecutor implements Executor {
       rpc.call(rank, 'open', id, { index: ranks.indexOf(rank), count: ranks.length }, unit),
     );
     const kinds = [...new Set(engines.map(({ hardware }) => hardware))].join(' | ');
+    let lastDraw: number | undefined;
     return {
       model: local.model,
       engine: {
@@ -105,9 +106,14 @@ export class ClusterExecutor implements Executor {
         ),
       // This needs every event's intensity, and is rare, so rank 0 does it alone.
       fitNuisance: async (values) =>
-        useAndDispose(await local.open(), this.lost, (whole) => whole.fitNuisance(values)),
-      redraw: async (key) =>
-        void (await rpc.onEach(ranks, (rank) => rpc.call(rank, 'redraw', id, key))),
+        useAndDispose(await local.open(), this.lost, async (whole) => {
+          if (lastDraw !== undefined) await whole.redraw(lastDraw);
+          return whole.fitNuisance(values);
+        }),
+      redraw: async (key) => {
+        lastDraw = key;
+        await rpc.onEach(ranks, (rank) => rpc.call(rank, 'redraw', id, key));
+      },
       // A rank that cannot be told frees all it has when it ends.
       dispose: () => void Promise.allSettled(ranks.map((rank) => rpc.call(rank, 'dispose', id))),
     };

@@ -149,16 +149,6 @@ async function tuneNuts(target: Target, mode: Mode, seed: number): Promise<Sampl
   }
 }
 
-/** The corrected steps in each iteration, and the iterations that a chain needs after a redraw. */
-function scheduleCorrections(spread: number): { steps: number; settle: number } {
-  // This is the rate for independent proposals whose log weights are normal.
-  const rejection = erf(spread / 2);
-  const steps = Math.ceil(2 * spread) || 1;
-  // Each target is about one rejection rate from the surrogate, and so two from the last target.
-  const stepsToForget = Math.log(FORGOTTEN / (2 * rejection)) / Math.log(rejection);
-  return { steps, settle: Math.max(0, Math.ceil(stepsToForget / steps) - 1) || 0 };
-}
-
 function chooseMetropolis(modes: readonly Mode[]): SamplerChoice {
   // The best step in one dimension is 2.4 standard deviations (Gelman, Roberts and Gilks 1996).
   const stepSizes = modes[0].covariance.map((row, i) => 2.4 * Math.sqrt(row[i]));

@@ -1,5 +1,6 @@
 // Scores `forecastSeries`, at its defaults, against the real-time forecasts of the European
-// COVID-19 Forecast Hub. docs/evidence.md describes the two files of FOLDER.
+// COVID-19 Forecast Hub. FOLDER holds forecasts.csv (model, forecast_date, location, horizon,
+// observed, q0.025 to q0.975) and reported.csv.gz (forecast_date, location, date, cases).
 //   node bench/forecast-hub.js FOLDER [weekly] [daily]
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';

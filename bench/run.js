@@ -1,4 +1,4 @@
-// Measures the sections of docs/benchmarks.md, prints them, and writes them into that page.
+// Measures the benchmarks and prints them. Those that docs/evidence.md marks are written into it.
 //   npm run bench [-- SECTION …]
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -18,7 +18,7 @@ import { memory, sizes } from './likelihood/sizes.js';
 import { sweepTime } from './likelihood/sweep-time.js';
 import { DATA_NAME } from './likelihood/workloads.js';
 
-const PAGE = fileURLToPath(new URL('../docs/benchmarks.md', import.meta.url));
+const PAGE = fileURLToPath(new URL('../docs/evidence.md', import.meta.url));
 
 const processor = () => `${cpus()[0].model}, ${availableParallelism()} cores`;
 

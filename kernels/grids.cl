@@ -1,5 +1,5 @@
 // The grids of the sweep: each chunk of a tile's sources is spread onto a grid of its own, and a
-// scan adds the earlier chunks to each. Follows records.cl; docs/opencl.md has the method.
+// scan adds the earlier chunks to each. Follows records.cl; docs/engine.md has the method.
 //
 // In a level's units a source's term is 2^−(narrowness · r²), with a narrowness from 1/4 to 1. That
 // is the convolution of the targets' 2^−2d² with the source's own 2^−(sharpness · d²).

@@ -12,7 +12,21 @@ const docs = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md
 const PAGES = ['README.md', ...docs.map((name) => `docs/${name}`)];
 
 const hasSurveillance = spawnSync('Rscript', ['-e', 'find.package("surveillance")']).status === 0;
-const NEEDS = { 'docs/guide.md': needs(hasSurveillance, 'needs R: surveillance') };
+const needsOf = (page) =>
+  needs(
+    hasSurveillance || !textOf(page).includes('package = "surveillance"'),
+    'needs R: surveillance',
+  );
+
+/** Flags that make a guide's fits cheap. Of a repeated flag, the last counts. */
+const CHEAP = {
+  'docs/guide-outbreak.md': '--chains 1 --warmup 20 --draws 20',
+  'docs/guide-counts.md': '--effects overdispersion,seasons,mixing --chains 1 --draws 40',
+};
+
+function cheapened({ language, code }, page) {
+  return { language, code: code.replace(/^hawkes-mcmc (.*\\\n)*.*/gm, `$& ${CHEAP[page] ?? ''}`) };
+}
 
 /** The last digits of a seeded run differ between machines, but what a guide concludes must not. */
 const CONCLUSIONS = {
@@ -25,6 +39,17 @@ const CONCLUSIONS = {
     t.ok(q2_5 < 1 && q97_5 > 1, 'the strains do not clearly differ');
     t.ok(summaryOf('small').contagion_share.q2_5 < 0.01, 'one year does not show contagion');
   },
+  'docs/guide-outbreak.md'(t, summaryOf) {
+    const { parameters, reproduction } = summaryOf('measles');
+    t.ok(Math.abs(parameters.near_share.median - 0.54) < 0.08, 'about half is within households');
+    t.ok(reproduction[3].q2_5 > 1 && reproduction[4].q97_5 < 1, 'R falls below 1 by 9 December');
+  },
+  'docs/guide-counts.md'(t, summaryOf) {
+    const { n, contagion_share: share, warnings } = summaryOf('flu');
+    t.equal(n, 21921);
+    t.ok(share.q2_5 > 0.9, 'nearly all cases follow from earlier ones');
+    t.match(warnings.join(), /sigma_x cannot be told/);
+  },
   'docs/guide-earthquakes.md'(t, summaryOf) {
     const { contagion_share: share, shuffled, branching_ratio } = summaryOf('quakes');
     t.ok(share.median > 0.17 && share.median < 0.25, 'about a fifth are aftershocks');
@@ -34,11 +59,11 @@ const CONCLUSIONS = {
 };
 
 for (const page of PAGES.filter((page) => examplesOf(page).length > 0)) {
-  t.test(`the examples of ${page} run`, NEEDS[page] ?? {}, async (t) => {
+  t.test(`the examples of ${page} run`, needsOf(page), async (t) => {
     const folder = await makeUserFolder();
     t.teardown(() => rm(folder, { recursive: true }));
     for (const example of examplesOf(page)) {
-      const { status, stderr } = await runExample(example, folder);
+      const { status, stderr } = await runExample(cheapened(example, page), folder);
       t.equal(status, 0, example.code.split('\n')[0], { stderr });
     }
     const summaryOf = (run) => JSON.parse(readFileSync(join(folder, run, 'summary.json'), 'utf8'));

@@ -64,6 +64,7 @@ export {
   type InterveneResult,
 } from './temporal/intervene/intervene.js';
 export type { Intervention } from './temporal/interventions.js';
+export { nowcastSeries, type Nowcast, type NowcastOptions } from './temporal/nowcast/nowcast.js';
 export type { KernelSpec } from './temporal/kernels.js';
 export {
   epidemicEventTimes,

@@ -74,6 +74,11 @@ export const COMMANDS: Entry[] = [
     load: () => import('./commands/mcmc.js'),
   },
   {
+    name: 'nowcast',
+    description: 'estimate what the latest counts will be once their late reports are in',
+    load: () => import('./commands/nowcast.js'),
+  },
+  {
     name: 'report',
     description: "combine a run folder's chains, finished or not, into a summary and a report",
     load: () => import('./commands/report.js'),

@@ -6,7 +6,7 @@ import { InvalidArgumentError, Option, type Command } from './commander.js';
 import { parseKernel } from './epidemic-flags.js';
 import { effectsOption, parseCount, parseNumber } from './flags.js';
 import { addOutputFlags, type OutputFlags } from './output-flags.js';
-import { addSeriesFlags, type SeriesFlags } from './series-flags.js';
+import { addSeriesFlags, reportedOnFlag, type SeriesFlags } from './series-flags.js';
 
 export type FitFlags = SeriesFlags & OutputFlags & Omit<FitOptions, 'signal' | 'onProgress'>;
 
@@ -29,6 +29,7 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
     .addOption(method.choices(FIT_METHODS))
     .addOption(counts.choices(COUNT_TREATMENTS).default(COUNT_TREATMENTS[0]))
     .addOption(effectsOption(EFFECTS))
+    .addOption(reportedOnFlag())
     .option(
       '--half-life <days>',
       `of a drift's return to balance (default: ${FIT_DEFAULTS.halfLife})`,

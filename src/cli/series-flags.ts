@@ -29,6 +29,11 @@ export function addSeriesFlags(command: Command): Command {
   return addTableFlags(command);
 }
 
+export function reportedOnFlag(): Option {
+  const description = 'column of dates of report, or delay for a reporting triangle';
+  return new Option('--reported-on <column>', description);
+}
+
 /** Picks the reader's options out of all a command's flags. */
 export function seriesOptionsFrom(flags: SeriesFlags): SeriesOptions {
   const given = SERIES_OPTIONS.filter((name) => flags[name] !== undefined);

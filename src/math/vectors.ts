@@ -41,3 +41,9 @@ export function multiply(matrix: Rows, a: Vector): number[] {
 export function diagonal(values: Vector): number[][] {
   return values.map((value, i) => values.map((_, j) => (i === j ? value : 0)));
 }
+
+/** Adds two lists that end together. The result is as long as the first. */
+export function addToLast(a: Vector, b: Vector): number[] {
+  const offset = b.length - a.length;
+  return a.map((value, i) => (i + offset < 0 ? value : value + b[i + offset]));
+}

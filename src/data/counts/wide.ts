@@ -35,13 +35,21 @@ const NEVER_A_PLACE = whole(
 export const headingOf = (name: string) => bareText(name).replace(/^X(?=\d)/, '');
 
 /** The columns of whose heading `read` makes something. */
-function headingsOf(table: TableHead, read: (heading: string) => string | false | undefined) {
+export function headingsOf(
+  table: TableHead,
+  read: (heading: string) => string | false | undefined,
+) {
   const found = table.columns.map((name, column) => [column, read(headingOf(name)) || ''] as const);
   return new Map(found.filter(([, text]) => text !== ''));
 }
 
 /** Repeats the other cells of a row for each of these columns, followed by its heading and its cell. */
-function lengthen(table: Table, headings: Headings, name: string, time: number[]): Lengthened {
+export function lengthen(
+  table: Table,
+  headings: Headings,
+  name: string,
+  time: number[],
+): Lengthened {
   const kept = [...table.columns.keys()].filter((column) => !headings.has(column));
   const unused = (own: string): string =>
     kept.some((column) => table.columns[column] === own) ? unused(`${own}_`) : own;

@@ -16,6 +16,8 @@ export interface SeriesOptions extends TableOptions {
   time?: string;
   /** The column of counts, or `none` if each row is one case. */
   count?: string;
+  /** The column with the date or the delay of each report; `delay` for a reporting triangle. */
+  reportedOn?: string;
   /** Whether the counts are running totals. Default: what their name and values show. */
   cumulative?: boolean;
   /** The days that each count covers. Default: the regular gap between the times. */
@@ -30,7 +32,15 @@ export interface SeriesOptions extends TableOptions {
   timeFormat?: TimeFormat;
 }
 
-const TEXT_OPTIONS = ['series', 'seriesColumn', 'time', 'count', 'encoding', 'sheet'] as const;
+const TEXT_OPTIONS = [
+  'series',
+  'seriesColumn',
+  'time',
+  'count',
+  'reportedOn',
+  'encoding',
+  'sheet',
+] as const;
 
 /** The options that a flag sets directly. */
 export const SERIES_OPTIONS = [

@@ -7,6 +7,8 @@ import { withTable } from '../table/read-table.js';
 import type { Table } from '../table/table.js';
 import { timeUnit, midnightBefore } from '../time/timeline.js';
 import { counted, type Remarks } from '../cells/wording.js';
+import { lateSeries } from '../reports/late-series.js';
+import { setReportsAside } from '../reports/report-column.js';
 import { checkHasCounts, countSeries } from './count-series.js';
 import { checkSeriesOptions, type SeriesOptions } from './options.js';
 import type { SeriesCounts } from './periods.js';
@@ -30,16 +32,28 @@ export async function readSeries(path: string, options: SeriesOptions = {}): Pro
 }
 
 export async function seriesOfTable(table: Table, options: SeriesOptions): Promise<Series> {
-  const all = await readRows(table, options);
+  const { reportedOn } = options;
+  const late = reportedOn === undefined ? undefined : setReportsAside(table, options, reportedOn);
+  const all = await readRows(late?.table ?? table, late?.options ?? options);
   const remarks: Remarks = { notes: [...table.notes, all.description], warnings: [] };
   const { name, places, note, warning } = choosePlaces(all, options.series);
   if (note) remarks.notes.push(note);
   if (warning) remarks.warnings.push(warning);
+  if (all.lateness) remarks.warnings.push(all.lateness);
   const range = rangeOf(
     { ...options, timeFormat: all.weekFormat ?? options.timeFormat },
     all.areDates,
   );
   const rows = keepPlaces(all, places, range, remarks);
+  if (late) {
+    const series = {
+      name,
+      ...lateSeries(rows, late.finish(), range, options, remarks),
+      ...remarks,
+    };
+    remarks.notes.push(describe(series));
+    return series;
+  }
   const counts = rows.count
     ? countsByDay(rows, all, options, remarks)
     : tallyIfCoarse(rows, options, remarks);

@@ -15,6 +15,7 @@ import type { Table } from '../table/table.js';
 import { findTimeColumns } from '../time/choice.js';
 import { timeReader } from '../time/reader.js';
 import { quote } from '../cells/wording.js';
+import { checkIsNoTriangle, unusedReportDates } from '../reports/report-column.js';
 import type { SeriesOptions } from './options.js';
 import { findPlaceColumns } from './place-columns.js';
 import { countsReader, entriesAt, entriesWhere, type CountColumns } from '../counts/clean.js';
@@ -46,11 +47,14 @@ export interface SeriesRows extends Entries, Stamps {
   weekFormat?: WeekFormat;
   /** What was read as what, for the user. */
   description: string;
+  /** Of dates of report that the table has and the options do not name. */
+  lateness?: string;
 }
 
 const ZONE_OFFSET = /(?<=\d:\d\d(?:\.\d+)?)\s*[+-]\d\d(?::?\d\d)?\s*$/;
 
 export function readRows(table: Table, options: SeriesOptions): Promise<SeriesRows> {
+  checkIsNoTriangle(table, options);
   const long = lengthenDates(table, options) ?? lengthenIfByPlace(table, options);
   if (!long) return readLong(table, options);
   const { time, count, place: seriesColumn = options.seriesColumn } = long;
@@ -159,9 +163,10 @@ async function readLong(table: Table, options: SeriesOptions): Promise<SeriesRow
     placeNames: placeColumns.map((column) => table.columns[column]),
     timeName: timeNames.join(' '),
     countName,
+    lateness: options.reportedOn === undefined ? unusedReportDates(table, timeColumns) : undefined,
     description: hasDatesAcross
       ? `Columns: one for each date${how}.`
-      : `Columns: time ${timeNames.map(quote).join(' + ')}${how}, ${table.wide ? 'and one for each place' : ofCounts}.`,
+      : `Columns: time ${timeNames.map(quote).join(' + ')}${how}, ${table.wide ? `and one for each ${options.reportedOn === undefined ? 'place' : 'report'}` : ofCounts}.`,
   };
 }
 

@@ -2,6 +2,7 @@
 import { formatDate, MEAN_MONTH, monthNumber, monthStart, MS_PER_DAY } from '../time/dates.js';
 import { counted, type Remarks } from '../cells/wording.js';
 import type { DateMarks } from '../time/time-formats.js';
+import type { Triangle } from '../reports/triangle.js';
 import type { CountRange } from '../counts/withheld.js';
 
 /** Where time 0 of a series lies in its file. */
@@ -37,6 +38,8 @@ export interface CountSeries extends SeriesBase {
   estimated: number[];
   /** The counts that are known only to lie in a range, as `<5` is. `counts` has about its middle. */
   censored?: ({ index: number } & CountRange)[];
+  /** When the counts were reported. The latest are then known to be incomplete. */
+  reports?: Triangle;
 }
 
 /** Cases observed from `start` to `end`. */

@@ -6,6 +6,7 @@ import { InputError } from '../../support/errors.js';
 import { Random } from '../../math/random.js';
 import { checkResiduals } from '../../math/residuals.js';
 import { sum } from '../../math/vectors.js';
+import { completeCounts } from '../nowcast/complete-counts.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from './check-series.js';
 import type { CountParameters } from './counts/filter.js';
 import { fitCounts } from './counts/fit-counts.js';
@@ -29,6 +30,8 @@ export type FittedModel =
 export interface Fitted {
   fit: SeriesFit;
   model: FittedModel;
+  /** Under late reports: the series with the cases that are still expected. */
+  completed?: CountSeries;
 }
 
 const LEAST_CASES = 5;
@@ -85,7 +88,11 @@ async function fitEventModel(series: Series, settings: FitSettings): Promise<Fit
 
 async function fitCountModel(series: CountSeries, settings: FitSettings): Promise<Fitted> {
   const { level, seed } = settings;
-  const history = historyOf(series, settings.recent);
+  const completed = completeCounts(series, seed);
+  const history = {
+    ...historyOf(completed.series, settings.recent),
+    revisions: completed.revisions,
+  };
   const n = sum(history.counts.slice(history.first));
   const periods = history.scored.filter(Boolean).length;
   checkEnough(periods, LEAST_PERIODS, 'reported count');
@@ -112,10 +119,11 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
     weekdays: fitted.weekdays?.map(({ time, factor }) => ({ date: dateOf(time), factor })),
     outliers: effects.includes('outliers') ? fitted.outlierTimes.map(dateOf) : undefined,
   };
-  const warnings = countWarnings(findings, periods, fitted.sameStep);
+  const warnings = [...completed.warnings, ...countWarnings(findings, periods, fitted.sameStep)];
   return {
     fit: { ...findings, unit: series.unit, seed, warnings },
     model: { likelihood: 'counts', history, draws },
+    completed: completed.revisions && completed.series,
   };
 }
 

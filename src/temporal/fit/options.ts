@@ -119,6 +119,9 @@ function checkSuitsSeries(series: Series, settings: FitSettings, hasRecent: bool
         'To fit a later part, use --from.',
     );
   }
+  if (likelihood === 'events' && series.kind === 'counts' && series.reports) {
+    throw new InputError('--reported-on belongs to the count model. Leave out --counts spread.');
+  }
   if (likelihood === 'counts' && method === 'em') {
     throw new InputError('EM needs event times, and these are counts. Add --counts spread.');
   }

@@ -10,6 +10,7 @@ import { fitModel } from '../fit/fit.js';
 import { checkFitOptions, FIT_OPTION_NAMES, type FitOptions } from '../fit/options.js';
 import type { SeriesFit } from '../fit/result.js';
 import { FORECAST_DEFAULTS } from '../names.js';
+import { pastOfRun } from '../nowcast/forecast-past.js';
 import { checkContinuable } from './continue-events.js';
 import { fanOf, quantileCurves, quantilesAt, simulatePaths } from './paths.js';
 import type { Fan, QuantileCurve } from './paths.js';
@@ -94,10 +95,12 @@ const RELIABLE_DAYS = 28;
 /** Predictive quantiles of the cases to come, with the uncertainty of the parameters. */
 export async function forecastSeries(input: SeriesInput, options: ForecastOptions = {}) {
   const checked = checkForecast(input, options);
-  const { series, settings, days, ahead, runs, scenarios, later, probabilities } = checked;
+  const { settings, days, weekly, runs, scenarios, later, probabilities } = checked;
+  const { fit, model, completed } = await fitModel(checked.series, settings);
+  const series = completed ?? checked.series;
+  const ahead = completed ? periodsAhead(series, days, weekly) : checked.ahead;
   const [from, period] = [endOf(series), periodOf(series)];
   const periods = ahead.days / period;
-  const { fit, model } = await fitModel(series, settings);
   if (model.likelihood === 'events') checkContinuable(model.timeline);
 
   const known = knownCases(series);
@@ -111,13 +114,14 @@ export async function forecastSeries(input: SeriesInput, options: ForecastOption
       { model, from, period, periods, intervention },
       { runs, seed: settings.seed, threads, signal, onProgress },
     );
-    const sums = paths.map((path) => sumByPeriod(ahead, path));
+    const pasts = paths.map((_, run) => pastOfRun(known, ahead, model, run));
+    const sums = paths.map((path, run) => sumByPeriod(pasts[run].ahead, path));
     const cases = fanOf(sums);
     const predictions = cases.median.map((_, i) => quantilesAt(cases, i));
     forecasts.push({
       ...scenario,
       cases,
-      total: fanOf(sums.map((path) => totalsOf(known, ahead, path))),
+      total: fanOf(sums.map((path, run) => totalsOf(pasts[run].known, pasts[run].ahead, path))),
       quantiles: probabilities && quantileCurves(sums, probabilities),
       score: backtest && scoreOf(predictions, backtest.cases),
     });
@@ -154,6 +158,7 @@ function checkForecast(input: SeriesInput, options: ForecastOptions) {
   return {
     series,
     days,
+    weekly,
     runs,
     ahead: periodsAhead(series, days, weekly),
     probabilities: options.quantiles === undefined ? undefined : checkQuantiles(options.quantiles),

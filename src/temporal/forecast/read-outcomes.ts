@@ -4,6 +4,7 @@ import type { SeriesOptions } from '../../data/series/options.js';
 import { readSeries } from '../../data/series/read-series.js';
 import { InputError } from '../../support/errors.js';
 import { endOf, periodOf } from '../fit/check-series.js';
+import { unsettledPeriods } from '../nowcast/complete-counts.js';
 import { casesBetween } from './periods.js';
 
 /**
@@ -25,6 +26,7 @@ export async function readOutcomes(
   if (
     series.kind === 'counts' &&
     series.areDates &&
+    !series.reports &&
     endOf(longer) > endOn(longer, series) + wanted * period
   ) {
     // A downward correction changes all earlier counts, so those after the horizon are kept out.
@@ -32,7 +34,10 @@ export async function readOutcomes(
     longer = await readSeries(path, { ...options, until });
   }
   const from = endOn(longer, series);
-  const periods = Math.min(wanted, Math.floor((endOf(longer) - from) / period));
+  const periods = Math.min(
+    wanted,
+    Math.floor((endOf(longer) - from) / period) - unsettledPeriods(longer),
+  );
   if (periods < 1) {
     throw new InputError(
       `${path} has no data after the part that is fitted. End that part earlier with --until.`,

@@ -27,6 +27,8 @@ export interface CountParameters extends GainParameters {
   /** The chance that a report is irregular. */
   outliers: number;
   weekdays: boolean;
+  /** Under late reports: what this draw adds to the last counts of the history. */
+  revision?: number[];
 }
 
 /** The factors by which an intervention multiplies the two parts of the intensity. */

@@ -3,6 +3,7 @@ import { effectiveDraws, sampleFromMode } from '../../../inference/adaptive-chai
 import type { Random } from '../../../math/random.js';
 import type { Vector } from '../../../math/vectors.js';
 import type { Effect } from '../../names.js';
+import { revisedDraws } from '../../nowcast/revised-draws.js';
 import type { FitSettings, Pause } from '../options.js';
 import { namedValues } from '../parameters.js';
 import { estimatesFromDraws, type Estimates } from '../result.js';
@@ -34,7 +35,9 @@ export async function fitCounts(history: CountHistory, settings: FitSettings, ra
   );
 
   const estimate = posterior.parametersAt(x);
-  const draws = points.map((point) => posterior.parametersAt(point));
+  const draws = history.revisions
+    ? await revisedDraws(history, history.revisions, { posterior, x, points }, settings)
+    : points.map((point) => posterior.parametersAt(point));
   const drawn = draws.map((draw) => reportedValues(history, draw, random.normal()));
   const parameters = estimatesFromDraws(reportedValues(history, estimate, 0), drawn, level);
   const converged = effectiveDraws(points) >= LEAST_EFFECTIVE_DRAWS;

@@ -1,5 +1,6 @@
 // Takes the count model through the counts that are known.
 import type { CountSeries } from '../../../data/series/series.js';
+import { addToLast } from '../../../math/vectors.js';
 import { CountFilter, type CountParameters } from './filter.js';
 import { Lags } from './lags.js';
 import { weighRange } from './censored.js';
@@ -15,6 +16,8 @@ export interface CountHistory {
   /** By index: the range of a count that is known only to lie in it. */
   ranges?: Partial<Record<number, CountRange>>;
   period: number;
+  /** Under late reports: draws of how far the last counts lie from those given. */
+  revisions?: number[][];
 }
 
 /** Called for each fitted period, between predicting its count and learning from it. */
@@ -56,7 +59,9 @@ export function replay(
   parameters: CountParameters,
   options: ReplayOptions = {},
 ) {
-  const { counts, first, scored, period } = history;
+  const { first, scored, period } = history;
+  const { revision } = parameters;
+  const counts = revision ? addToLast(history.counts, revision) : history.counts;
   const { ahead = 0, visit, lags = new Lags(parameters.kernel, period) } = options;
   const filter = new CountFilter(parameters, lags, counts.length + ahead);
   let loglik = 0;

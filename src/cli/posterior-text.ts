@@ -11,7 +11,8 @@ import {
   describeReproduction,
   describeScales,
 } from '../findings/result-text.js';
-import type { ShuffleCheck } from '../findings/shuffle-check.js';
+import { contagionIn, describeCorrection, OTHER_READING } from '../findings/refit/text.js';
+import { describeOverstatement, type ShuffleCheck } from '../findings/shuffle-check.js';
 import type { Estimate, Summary } from '../findings/summary-types.js';
 import { describeSurrogate } from '../findings/surrogate-text.js';
 import { formatCount, formatNumber, formatPercent } from '../support/format.js';
@@ -128,7 +129,9 @@ function findings(summary: Summary): (string | undefined)[] {
   const { contagion_share, shuffled, branching_ratio, reproduction, b_value, units } = summary;
   const distances = summary.lengthscales?.map((row) => describeDistance(row, units.space)) ?? [];
   return [
-    `Share of events due to contagion: ${range(contagion_share, formatPercent)}.`,
+    `Share of events due to ${contagionIn(summary)}: ${range(contagion_share, formatPercent)}.`,
+    summary.background === 'learned' ? OTHER_READING : undefined,
+    summary.uncorrected_share && describeCorrection(summary.uncorrected_share),
     shuffled && describeShuffled(shuffled),
     branching_ratio && `${branchingLabel(summary)}: ${range(branching_ratio, brief)}.`,
     reproduction && describeReproduction(reproduction),
@@ -148,7 +151,8 @@ function findingsAtMaximum(summary: MleSummary): (string | undefined)[] {
     'gamma' in summary.parameters && ' from an event of the least magnitude',
   ];
   return [
-    `Share of events due to contagion: ${formatPercent(contagion_share)}.`,
+    `Share of events due to ${contagionIn(summary)}: ${formatPercent(contagion_share)}.`,
+    summary.background === 'learned' ? OTHER_READING : undefined,
     summary.counts ? undefined : describeShuffled(shuffled),
     `${branchingLabel(summary)}: ${brief(branching_ratio)}.`,
     numbers && describeCourse(numbers),
@@ -174,8 +178,9 @@ function checks({ test, residuals, space_residuals, counts }: Summary): (string 
   ];
 }
 
-function describeShuffled({ contagion_share }: ShuffleCheck): string {
-  return `The same with the times shuffled, which leaves no contagion: ${formatPercent(contagion_share)}.`;
+function describeShuffled(check: ShuffleCheck): string {
+  const share = `The same with the times shuffled, which leaves no contagion: ${formatPercent(check.contagion_share)}.`;
+  return [share, describeOverstatement(check)].filter(Boolean).join('\n');
 }
 
 function branchingLabel({ reproduction_every }: Either): string {

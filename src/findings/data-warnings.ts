@@ -8,7 +8,12 @@ import { SIGMA_X } from '../model/laws/distance.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import type { RunRecord } from '../run/record.js';
 import { termsWith } from './model-text.js';
-import { failsShuffleCheck, shuffleVerdict, type ShuffleCheck } from './shuffle-check.js';
+import {
+  describeOverstatement,
+  failsShuffleCheck,
+  shuffleVerdict,
+  type ShuffleCheck,
+} from './shuffle-check.js';
 
 /** From a posterior or from the likelihood's maximum. */
 export interface PointEstimates {
@@ -104,7 +109,8 @@ const notContagion: DataCheck = ({ settings }, { contagionShare, shuffled }) => 
   if (!shuffled || !failsShuffleCheck(contagionShare, shuffled)) return false;
   return (
     `The share of ${formatPercent(contagionShare)} ${shuffleVerdict(contagionShare, shuffled)}: with the times ` +
-    `shuffled, which leaves none, it is still ${formatPercent(shuffled.contagion_share)}. ${shuffleRemedy(settings)}`
+    `shuffled, which leaves none, it is still ${formatPercent(shuffled.contagion_share)}. ` +
+    [describeOverstatement(shuffled), shuffleRemedy(settings)].filter(Boolean).join(' ')
   );
 };
 

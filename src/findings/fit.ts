@@ -33,6 +33,7 @@ import {
   type Detection,
   type SignsOfBlindness,
 } from './missed-aftershocks.js';
+import { correctionOf, measureBias, withCorrection, type Correction } from './refit/correction.js';
 import { reproductionRows, writeReproduction, type ReproductionRow } from './reproduction.js';
 import {
   countsByPeriod,
@@ -70,6 +71,8 @@ export interface Fit {
   shuffled?: ShuffleCheck;
   /** Of a learned background, at the central draw. */
   background?: BackgroundSurvey;
+  /** For the bias of that background. Formats 1 to 4 do not have it. */
+  correction?: Correction;
   reproduction?: ReproductionRow[];
   test?: HeldOutScore;
   /** With marks or magnitudes. Without them it is xi0. */
@@ -91,16 +94,26 @@ const MOST_MAP_EVENTS = 3000;
 const MOST_BRANCHING_DRAWS = 4000;
 
 /** This takes few evaluations, so one process does it alone. */
-export async function writeFit(run: Run, local: LocalExecutor, controls: Controls): Promise<void> {
-  const { folder, record, plan, chains } = run;
+export async function writeFit(
+  sampled: Run,
+  local: LocalExecutor,
+  controls: Controls,
+): Promise<void> {
+  const { folder, record, plan, chains } = sampled;
   const { settings } = record;
   const { model } = local;
   const { signal, onProgress } = controls;
   const data = withoutHeldOut(local.dataset);
   const compute = { engine: local.soleEngine, signal, onProgress };
-  const columns = monitoredColumns(plan, settings).map((name) => pool(columnOf(chains, name)));
-  const central = centralIndex(columns);
+  const drawsOf = (name: string) => pool(columnOf(chains, name));
+  const central = centralIndex(monitoredColumns(plan, settings).map(drawsOf));
+  // Residuals judge the model that was sampled, so they are taken at a draw without the correction.
   const parameters = drawAt(chains, central);
+  const mode = plan.modes[0].parameters;
+  onProgress?.({ stage: 'Checking the background', done: 0 });
+  const biases = await measureBias(model, { coordinates: plan.coordinates, mode }, data, compute);
+  const correction = biases && correctionOf(biases, drawsOf);
+  const run = withCorrection(sampled, correction);
 
   const attribution = await attributeEvents(run, model, central, compute);
   writeTriggered(folder, data, attribution, model.targets);
@@ -113,10 +126,10 @@ export async function writeFit(run: Run, local: LocalExecutor, controls: Control
   // The probabilities are not needed again, and may be many, so their complements take their place.
   for (let i = 0; i < probability.length; i++) probability[i] = 1 - probability[i];
   const inSpace = checkInSpace(run, model, parameters, data, probability);
-  writeOrigin(run, model, data, parameters, probability);
+  writeOrigin(run, model, data, drawAt(run.chains, central), probability);
   const inTime = checkInTime(model, parameters, Random.stream(record.seed, 'fit'));
   onProgress?.({ stage: 'Fitting shuffled times', done: 0 });
-  const shuffled = await checkByShuffling(model, plan.modes[0].parameters, settings, compute);
+  const shuffled = await checkByShuffling(model, mode, settings, compute, data);
   const { reproduction, branchingRatio, magnitudeLimit, bValue } = measureSpread(run, model);
   if (reproduction) writeReproduction(folder, reproduction);
 
@@ -128,8 +141,9 @@ export async function writeFit(run: Run, local: LocalExecutor, controls: Control
     map,
     shuffled,
     background: await model.background.survey?.(parameters, compute),
+    correction,
     reproduction,
-    test: await scoreHeldOut(model, plan.modes[0].parameters, local.dataset, compute),
+    test: await scoreHeldOut(model, mode, local.dataset, compute),
     branching_ratio: branchingRatio,
     magnitude_limit: magnitudeLimit,
     b_value: bValue,

@@ -2,6 +2,7 @@
 import type { Dataset } from '../data/events/dataset.js';
 import type { EngineInfo } from '../engine/options.js';
 import { climb, measureModes, type Mode } from '../inference/modes.js';
+import { Z_95 } from '../math/statistics.js';
 import { dot, multiply } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
 import { locate, type Located } from '../model/coordinates.js';
@@ -28,7 +29,10 @@ import {
 import { mixingAt, type Mixing } from './mixing.js';
 import { findingsAt, type ReproductionEstimate } from './mle-findings.js';
 import { summariseModel, type ModelSummary } from './model-summary.js';
+import { correctEstimates, measureBias } from './refit/correction.js';
+import { warnOfBiasAtMaximum } from './refit/text.js';
 import { checkByShuffling, type ShuffleCheck } from './shuffle-check.js';
+import type { Geography } from './zone-counts.js';
 
 export interface MleSummary extends ModelSummary {
   format_version: number;
@@ -57,6 +61,8 @@ export interface MleSummary extends ModelSummary {
   /** The weights of a learned background's rungs. */
   nuisance?: Values;
   contagion_share: number;
+  /** The estimates without the measured bias of a learned background, by their names in the draws. */
+  corrected?: Values;
   shuffled: ShuffleCheck;
   engine: EngineInfo;
   warnings: string[];
@@ -71,13 +77,12 @@ const STEADY_STEP = 0.05;
 /** Likewise, a pair of types with fewer offspring has its maximum at none. */
 const NO_OFFSPRING = 0.01;
 const MOST_PEAKS = 3;
-const Z_95 = 1.959964;
 
 /** The posterior's peaks are the starts, since its weak priors keep the search off flat ground. */
 export async function maximiseLikelihood(
   likelihood: ChainLikelihood,
   record: RunRecord,
-  withHeldOut: ModelInput,
+  withHeldOut: ModelInput & Geography,
   compute: ComputeOptions,
 ): Promise<MleSummary> {
   const { model } = likelihood;
@@ -87,7 +92,15 @@ export async function maximiseLikelihood(
   const { values, failure } = maximum;
   const { parameters } = maximum.estimates;
   const contagionShare = model.contagionShare(values);
-  const shuffled = await checkByShuffling(model, values, settings, compute);
+  const shuffled = await checkByShuffling(model, values, settings, compute, withHeldOut);
+  const peak = { coordinates: found.coordinates, mode: values };
+  const biases = await measureBias(model, peak, withHeldOut, compute);
+  const atMaximum = {
+    ...values,
+    ...model.reproduction?.numbers(values),
+    contagion_share: contagionShare,
+  };
+  const corrected = biases && correctEstimates(atMaximum, biases);
   const findings = findingsAt(model, values, record.input.timeOrigin);
   const estimates = {
     values,
@@ -104,6 +117,7 @@ export async function maximiseLikelihood(
     ...warnOfMagnitudes(findings.bValue, findings.magnitudeLimit),
     ...warnOfBlindness(model.scored.events.t.length, findSignsOfBlindness(model), detection),
   ];
+  warnings.push(...warnOfBiasAtMaximum(settings, contagionShare, corrected));
   if (failure) warnings.push(failure);
   if (hasLatentData(model)) warnings.push(ONE_DRAW);
   const { nuisance } = model.background;
@@ -125,6 +139,7 @@ export async function maximiseLikelihood(
     test,
     nuisance: nuisance && pickValues(values, nuisance.names),
     contagion_share: contagionShare,
+    corrected,
     shuffled,
     engine: likelihood.engine,
     warnings,

@@ -1,10 +1,12 @@
 // Shuffling the times among the events keeps every place and every time, and leaves no contagion.
-// Whatever share the model still finds is geography or season that its background has missed.
+// Whatever share the model still finds is geography or season that its background has missed,
+// or else the places of real clusters, which outlast the shuffle. A refit tells which it is.
 import { useAndDispose } from '../support/disposal.js';
 import { climb } from '../inference/modes.js';
 import { Random } from '../math/random.js';
-import { mean } from '../math/statistics.js';
+import { mean, Z_95 } from '../math/statistics.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
+import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import { bestKind, coordinatesOf, locate, type Coordinates } from '../model/coordinates.js';
 import { ModelLikelihood } from '../model/model-likelihood.js';
 import type { Model } from '../model/model.js';
@@ -20,12 +22,21 @@ import {
   spreadStarts,
   type SearchSettings,
 } from '../run/find-modes.js';
+import type { Interval } from './lengthscales.js';
+import { biasOf } from './refit/correction.js';
+import { refit } from './refit/refit.js';
+import type { Geography } from './zone-counts.js';
 
 export interface ShuffleCheck {
   /** What the model finds with the times shuffled. */
   contagion_share: number;
   /** The events that were shuffled: all, or a sample of many. */
   n: number;
+  /**
+   * How far the share falls once the background is free in each cell and period. It is measured
+   * where the shuffle raises a doubt, unless the background is learned.
+   */
+  overstatement?: Interval;
 }
 
 /** The spread starts with the longest delay, which is how geography looks to the trigger. */
@@ -33,6 +44,8 @@ const LONG_DELAY_STARTS = 3;
 /** Few events give a noisy share, so it is averaged over several shuffles. */
 const MOST_SHUFFLES = 8;
 const EVENTS_IN_ALL_SHUFFLES = 10_000;
+/** These backgrounds have no map of their own, so the cells must be small enough to draw one. */
+const EVENTS_IN_CELL = 16;
 const MOST_SHARE = 0.05;
 const LEAST_CLEAR_SHARE = 0.01;
 /** So many triggered events are evidence, however many others there are. */
@@ -51,6 +64,7 @@ export async function checkByShuffling(
   fitted: Values,
   given: SearchSettings,
   compute: ComputeOptions,
+  geography: Geography = {},
 ): Promise<ShuffleCheck> {
   const random = Random.stream(given.seed, 'shuffle');
   const times = drawSample(model.n, sampleSize(model), random);
@@ -75,7 +89,38 @@ export async function checkByShuffling(
   while (shares.length < Math.min(MOST_SHUFFLES, EVENTS_IN_ALL_SHUFFLES / times.length)) {
     shares.push(await onFreshShuffle((likelihood) => likeliestShare(likelihood, mode, settings)));
   }
-  return { contagion_share: mean(shares), n: times.length };
+  const check = { contagion_share: mean(shares), n: times.length };
+  const isInDoubt = failsShuffleCheck(model.contagionShare(fitted), check);
+  if (!isInDoubt || model.data.choice.background === 'learned') return check;
+  const sample = await model.ofSample(times, times, compute);
+  const opened = await ModelLikelihood.open(sample, compute.engine);
+  const overstatement = await useAndDispose(opened, compute.signal, () =>
+    measureOverstatement(opened, model, fitted, settings, geography),
+  );
+  return { ...check, overstatement };
+}
+
+/** `likelihood` is of a sample of the model's events, at their real times. */
+async function measureOverstatement(
+  likelihood: ModelLikelihood,
+  model: Model,
+  fitted: Values,
+  settings: SearchSettings,
+  geography: Geography,
+): Promise<Interval | undefined> {
+  const sample = likelihood.model;
+  const coordinates = namedCoordinates(sample, settings);
+  const start = { x: coordinatesOf(model, coordinates, fitted) };
+  const [peak] = await climbFrom(likelihood, coordinates, [start]);
+  const { values } = locate(sample, coordinates, peak.x);
+  // To choose R(t) beside a steady background is to say that the waves are contagion.
+  const isSteady = !!model.reproduction && !BACKGROUNDS[model.data.choice.background].followsTime;
+  const random = Random.stream(settings.seed, 'refit');
+  const options = { geography, random, events: EVENTS_IN_CELL, isSteady };
+  const refitted = await refit(likelihood, { coordinates, mode: values }, options);
+  if (!refitted) return undefined;
+  const { shift, sd } = biasOf(refitted.changes.contagion_share);
+  return { median: -shift, q2_5: -shift - Z_95 * sd, q97_5: -shift + Z_95 * sd };
 }
 
 /** Fits the weights alone. */
@@ -102,13 +147,29 @@ async function likeliestShare(
 
 /** Whether so much of the share survives the shuffle that it does not show contagion. */
 export function failsShuffleCheck(share: number, shuffled?: ShuffleCheck): boolean {
-  return (shuffled?.contagion_share ?? 0) > Math.max(MOST_SHARE, MOST_RATIO * share);
+  const survives = (shuffled?.contagion_share ?? 0) > Math.max(MOST_SHARE, MOST_RATIO * share);
+  return survives && (shuffled?.overstatement?.q2_5 ?? 1) > 0;
 }
 
 /** What a failed check says of the share. If the shuffle removes much of it, some is contagion. */
 export function shuffleVerdict(share: number, shuffled?: ShuffleCheck): string {
   const isPartlyReal = share - (shuffled?.contagion_share ?? 0) > LEAST_CLEAR_EXCESS;
   return isPartlyReal ? 'overstates contagion' : 'does not show contagion';
+}
+
+/** Undefined if the shuffle raised no doubt. */
+export function describeOverstatement({ overstatement }: ShuffleCheck): string | undefined {
+  if (!overstatement) return undefined;
+  const { median, q2_5, q97_5 } = overstatement;
+  const points = (share: number) => (100 * share).toFixed(1);
+  const freed = 'a background that is free in each cell and period';
+  if (q2_5 > 0) {
+    return `With ${freed}, the share falls by ${points(median)} points (${points(q2_5)} to ${points(q97_5)}).`;
+  }
+  return (
+    `Real clusters outlast a shuffle too, and ${freed} does not clearly lower the share: it ` +
+    `changes by ${points(-median)} points (${points(-q97_5)} to ${points(-q2_5)}).`
+  );
 }
 
 /** The share is never exactly zero, so an interval that starts just above zero is no evidence. */

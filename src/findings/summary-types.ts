@@ -55,6 +55,8 @@ export interface McmcSummary<Parameters = SpacetimeParameters> extends ModelSumm
   /** At the main mode. */
   test?: HeldOutScore;
   shuffled?: ShuffleCheck;
+  /** Present if the estimates are corrected for the bias of a learned background: the share before. */
+  uncorrected_share?: Interval;
   /** Of a learned background. */
   rungs?: BackgroundSurvey['rungs'];
   lengthscales?: Lengthscale[];

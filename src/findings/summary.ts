@@ -26,6 +26,7 @@ import { distanceDraws, intervalOf, typicalLengthscale, type Interval } from './
 import { warnOfBlindness } from './missed-aftershocks.js';
 import { mixingOver, type Mixing } from './mixing.js';
 import { summariseModel } from './model-summary.js';
+import { withCorrection } from './refit/correction.js';
 import type { Estimate, Summary } from './summary-types.js';
 import { findWarnings } from './warnings.js';
 
@@ -35,13 +36,15 @@ const MOST_MIXING_DRAWS = 4000;
 /** Writes draws.csv and summary.json from the chains in a folder, finished or not. */
 export function summariseRun(folder: string): Summary {
   const run = loadRun(folder);
-  const summary = summarise(run, readStored<Fit>(folder, FILES.fit));
-  writeDraws(folder, run.chains);
+  const fit = readStored<Fit>(folder, FILES.fit);
+  const summary = summarise(run, fit);
+  writeDraws(folder, withCorrection(run, fit?.correction).chains);
   writeStored(folder, FILES.summary, summary);
   return summary;
 }
 
-export function summarise(run: Run, fit?: Fit): Summary {
+export function summarise(sampled: Run, fit?: Fit): Summary {
+  const run = withCorrection(sampled, fit?.correction);
   const { folder, record, plan, chains } = run;
   const names = parameterNames(record.settings);
   const { density = 1 } = typicalLengthscale(fit?.lengthscales) ?? {};
@@ -70,9 +73,11 @@ export function summarise(run: Run, fit?: Fit): Summary {
     median_distance: intervalOf(distanceDraws(run).medians, density ** -0.5),
     test: fit?.test,
     shuffled: fit?.shuffled,
+    uncorrected_share:
+      fit?.correction && intervalOf(pool(columnOf(sampled.chains, 'contagion_share')).sort()),
     rungs: fit?.background?.rungs,
     lengthscales: fit?.lengthscales,
-    dic: informationCriterion(run),
+    dic: informationCriterion(sampled),
     residuals: fit && { ks_statistic: fit.residuals.ks_statistic, p_value: fit.residuals.p_value },
     space_residuals: fit?.space_residuals,
     modes: plan.modes.map(({ parameters, weight }) => ({
@@ -88,7 +93,7 @@ export function summarise(run: Run, fit?: Fit): Summary {
     return asStored(summariseCounts(run, summary, fit as CountFit | undefined) as Summary);
   const { n, n_fitted = n, detection } = summary;
   summary.warnings = [
-    ...findWarnings(run, summary),
+    ...findWarnings(sampled, summary),
     ...warnOfBlindness(n_fitted, fit?.signs_of_blindness, detection),
   ];
   return asStored(summary);

@@ -16,6 +16,7 @@ import {
   type PointEstimates,
 } from './data-warnings.js';
 import { warnOfMagnitudes } from './magnitude-warnings.js';
+import { warnOfUnmeasuredBias } from './refit/text.js';
 import { failsShuffleCheck, isInconclusive } from './shuffle-check.js';
 import type { Summary } from './summary-types.js';
 
@@ -23,8 +24,6 @@ const LEAST_RIVAL_WEIGHT = 0.02;
 /** With this sd of its logarithm, a parameter's 95% interval spans a factor of 20. */
 const VAGUE_LOG_SD = 0.76;
 const FEW_OFFSPRING = 0.05;
-/** As bench/backgrounds.js measures it. With fewer events the intervals mostly hold. */
-const LEARNED_BIAS = { share: 0.03, fromEvents: 5000 };
 
 type Check = (run: Run, summary: Summary) => string | false;
 
@@ -37,7 +36,7 @@ export function findWarnings(run: Run, summary: Summary): string[] {
     ...warnOfChains(run, summary),
     ...[inconclusive, rivalModes, unidentified, beyondWindow].map((check) => check(run, summary)),
     ...warnOfModel(run.record, estimates),
-    biasOfLearned(run, summary),
+    ...(summary.uncorrected_share ? [] : warnOfUnmeasuredBias(run.record.settings)),
     ...warnOfMagnitudes(summary.b_value, summary.magnitude_limit),
   ].filter((text) => text !== false);
 }
@@ -61,15 +60,6 @@ const inconclusive: Check = ({ record }, { contagion_share: share, shuffled, n, 
   !failsShuffleCheck(share.median, shuffled) &&
   `There is no clear evidence of contagion: its share may be anything from almost none to ` +
     `${formatPercent(share.q97_5)}. Report that upper end, and not the delay or the distance.`;
-
-const biasOfLearned: Check = ({ record }, { contagion_share: share, n, n_fitted = n }) =>
-  record.settings.background === 'learned' &&
-  record.settings.fix?.xi0 === undefined &&
-  n_fitted >= LEARNED_BIAS.fromEvents &&
-  share.q97_5 - share.q2_5 < 2 * LEARNED_BIAS.share &&
-  'On simulated outbreaks a learned background often biases the share, and xi0 with it, by about ' +
-    `${100 * LEARNED_BIAS.share} percentage points. With so many events that is more than the ` +
-    'intervals allow for, so they are too narrow. Widen them by at least that much.';
 
 const rivalModes: Check = (run, { modes }) => {
   const [main, rival] = modes;

@@ -1,3 +1,6 @@
+/** A 95% interval of a normal reaches so many standard deviations either way. */
+export const Z_95 = 1.959964;
+
 export function mean(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];

@@ -3,23 +3,31 @@ import { counted } from '../data/cells/wording.js';
 import { typicalLengthscale, type Interval, type Lengthscale } from '../findings/lengthscales.js';
 import { describeDetection } from '../findings/missed-aftershocks.js';
 import { describeBValue, describeScales, reproductionAt } from '../findings/result-text.js';
-import { failsShuffleCheck, isInconclusive, shuffleVerdict } from '../findings/shuffle-check.js';
+import { contagionIn, describeCorrection, OTHER_READING } from '../findings/refit/text.js';
+import {
+  describeOverstatement,
+  failsShuffleCheck,
+  isInconclusive,
+  shuffleVerdict,
+} from '../findings/shuffle-check.js';
 import type { Summary } from '../findings/summary-types.js';
 import { formatCount } from '../support/format.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import type { Finding } from './page.js';
 import { between, brief, percent, readableTime, type Format } from './phrases.js';
 
-export function runHeadline({ contagion_share, shuffled, n, n_fitted = n }: Summary): string {
+export function runHeadline(summary: Summary): string {
+  const { contagion_share, shuffled, background, n, n_fitted = n } = summary;
+  const triggered = `were triggered by earlier ones${background === 'learned' ? ' nearby, as local spread' : ''}`;
   const { median } = contagion_share;
   const events = counted(n_fitted, 'event');
   if (failsShuffleCheck(median, shuffled)) {
     return `The fitted share of ${percent(median)} of ${events} ${shuffleVerdict(median, shuffled)}`;
   }
   if (isInconclusive(contagion_share, n_fitted)) {
-    return `From almost none to ${percent(contagion_share.q97_5)} of ${events} were triggered by earlier ones`;
+    return `From almost none to ${percent(contagion_share.q97_5)} of ${events} ${triggered}`;
   }
-  return `An estimated ${percent(median)} of ${events} were triggered by earlier ones`;
+  return `An estimated ${percent(median)} of ${events} ${triggered}`;
 }
 
 export function runFindings(summary: Summary): Finding[] {
@@ -40,13 +48,8 @@ export function runWarnings({ warnings, residuals, counts }: Summary): string[] 
   return [...warnings, misfit];
 }
 
-function contagion({
-  contagion_share: share,
-  shuffled,
-  counts,
-  n,
-  n_fitted = n,
-}: Summary): Finding {
+function contagion(summary: Summary): Finding {
+  const { contagion_share: share, uncorrected_share, shuffled, counts, n, n_fitted = n } = summary;
   const rest = `The rest, about ${formatCount(n_fitted * (1 - share.median))}, belong to the background.`;
   const check = shuffled
     ? `With the times shuffled, which leaves no contagion, the model finds ${percent(shuffled.contagion_share)}.`
@@ -54,8 +57,17 @@ function contagion({
   const fails = failsShuffleCheck(share.median, shuffled);
   return {
     value: percent(share.median),
-    meaning: fails ? 'of events are taken for contagion' : 'of events are due to contagion',
-    detail: sentences(certainty(share, percent), !fails && rest, check),
+    meaning: fails
+      ? 'of events are taken for contagion'
+      : `of events are due to ${contagionIn(summary)}`,
+    detail: sentences(
+      certainty(share, percent),
+      !fails && rest,
+      summary.background === 'learned' && OTHER_READING,
+      uncorrected_share && describeCorrection(uncorrected_share),
+      check,
+      shuffled && describeOverstatement(shuffled),
+    ),
   };
 }
 

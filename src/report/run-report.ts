@@ -7,6 +7,7 @@ import type { Fit } from '../findings/fit.js';
 import { describeBackground } from '../findings/model-text.js';
 import { describeHeldOut } from '../findings/result-text.js';
 import type { Summary } from '../findings/summary-types.js';
+import { withCorrection } from '../findings/refit/correction.js';
 import { summarise } from '../findings/summary.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import { MOST_RHAT } from '../inference/diagnostics.js';
@@ -45,14 +46,15 @@ const SHARE: Quantity = { name: 'contagion_share', meaning: 'Share due to contag
 
 /** Writes report.html into a folder that has been summarised, whether or not its run is finished. */
 export async function writeRunReport(folder: string): Promise<void> {
-  const run = loadRun(folder);
-  const { record } = run;
+  const sampled = loadRun(folder);
+  const { record } = sampled;
   const stored = readStored<Partial<Summary>>(folder, FILES.summary);
   if (!stored) throw new InputError(`${folder} has no ${FILES.summary}. Run hawkes report on it.`);
   const found = readStored<Fit | CountFit>(folder, FILES.fit);
   const [fit, countFit] = found && 'by_region' in found ? [undefined, found] : [found];
+  const run = withCorrection(sampled, fit?.correction);
   // Summaries of formats 1 and 2 lack some of the findings.
-  const summary = stored.median_delay ? (stored as Summary) : summarise(run, fit);
+  const summary = stored.median_delay ? (stored as Summary) : summarise(sampled, fit);
   const { followsTime } = BACKGROUNDS[summary.background];
   const estimated = estimatedNames(record.settings);
   const quantities = [SHARE, ...parameterNames(record.settings).map(parameterNamed)];

@@ -1,20 +1,113 @@
+// The bias of a learned background, and the shuffle check's second opinion.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
+import { correctionOf, correctValues } from '../../dist/findings/refit/correction.js';
+import { Panel } from '../../dist/findings/refit/panel.js';
+import { cutIntoCells, cutIntoPeriods } from '../../dist/findings/refit/partition.js';
 import { summarise } from '../../dist/findings/summary.js';
-import { findWarnings } from '../../dist/findings/warnings.js';
+import { runMcmc } from '../../dist/index.js';
+import { median, standardDeviation } from '../../dist/math/statistics.js';
 import { loadRun } from '../../dist/run/mcmc.js';
+import { assertRelative } from '../support/assert.js';
+import { shuffleWorld, simulateWorld } from '../support/worlds.js';
 
-/** A stored run, as if it had had `n` events and a share's interval of this half-width. */
-function warnsOfBias(folder, n, halfWidth) {
-  const run = loadRun(fileURLToPath(new URL(`../run/format-2/${folder}`, import.meta.url)));
-  const contagion_share = { median: 0.5, q2_5: 0.5 - halfWidth, q97_5: 0.5 + halfWidth };
-  const summary = { ...summarise(run), n, n_fitted: n, contagion_share };
-  return findWarnings(run, summary).some((text) => /biases the share/.test(text));
-}
+const holds = ({ q2_5, q97_5 }, truth) => q2_5 <= truth && truth <= q97_5;
 
-t.test('a run says when its interval is narrower than the known bias', async (t) => {
-  t.ok(warnsOfBias('learned', 100_000, 0.005));
-  t.notOk(warnsOfBias('learned', 100_000, 0.05), 'a wide interval');
-  t.notOk(warnsOfBias('learned', 500, 0.005), 'few events');
-  t.notOk(warnsOfBias('surrogate', 100_000, 0.005), 'a level background');
+t.test('cells and periods have their sizes, and find their events again', async (t) => {
+  const { events } = simulateWorld('villages', 2000, 0.5, 1).data;
+  const cells = cutIntoCells(events, 40, 1e-6);
+  const counts = Object.values(Object.groupBy(cells.ofEvent, String)).map(({ length }) => length);
+  t.ok(Math.max(...counts) <= 40);
+  t.ok(cells.ofEvent.every((cell, i) => cell === cells.at(events.x[i], events.y[i])));
+
+  const days = events.t.map(Math.floor);
+  const { starts, ofEvent } = cutIntoPeriods(days, 0, 40, 3);
+  t.ok(days.every((day, i) => day >= starts[ofEvent[i]] && !(day >= starts[ofEvent[i] + 1])));
+  t.ok(starts.subarray(1).every((start, k) => start - starts[k] >= 3));
+});
+
+t.test('with nothing triggered, a panel is the table of independence', async (t) => {
+  const [cell, period] = [Uint32Array.of(0, 0, 0, 1, 1, 1), Uint32Array.of(0, 0, 1, 0, 0, 1)];
+  const margin = (ofEvent, ...sizes) => ({
+    ofEvent,
+    masses: Float64Array.from(sizes),
+    sizes: Float64Array.from(sizes),
+  });
+  const events = cell.map((_, i) => i);
+  const panel = new Panel(events, new Float64Array(6).fill(1), [
+    margin(cell, 1, 5),
+    margin(period, 2, 3),
+  ]);
+  const intensities = new Float64Array(6);
+  panel.fit(new Float64Array(6), intensities);
+  assertRelative(t, panel.expected, 6, 1e-9);
+  assertRelative(t, intensities[0], (3 * 4) / 6 / (1 * 2), 1e-9);
+  assertRelative(t, intensities[5], (3 * 2) / 6 / (5 * 3), 1e-9);
+});
+
+t.test(
+  'a correction shifts and widens the draws, and keeps them within their limits',
+  async (t) => {
+    const draws = Float64Array.of(0.48, 0.49, 0.5, 0.51, 0.52);
+    const moved = (name, bias) => {
+      const correction = correctionOf({ [name]: bias }, () => draws);
+      return draws.map((value) => correctValues({ [name]: value }, correction)[name]);
+    };
+    const shares = moved('contagion_share', { shift: 0.1, sd: 0.03, isAmount: true });
+    assertRelative(t, median(shares), 0.6, 1e-12);
+    assertRelative(t, standardDeviation(shares), Math.hypot(standardDeviation(draws), 0.03), 1e-12);
+    const vague = moved('contagion_share', { shift: 0, sd: 5, isAmount: true });
+    t.ok(vague.every((share) => share > 0 && share < 1));
+    t.ok(moved('sigma_x', { shift: -3, sd: 2, floor: 0.4 }).every((sigma) => sigma > 0.4));
+    t.ok(moved('near_share', { shift: 1, sd: 1, floor: 0 }).every((share) => share < 1));
+  },
+);
+
+t.test('among small villages, a run corrects its share, and its files agree', async (t) => {
+  const { data, share } = simulateWorld('villages', 4000, 0.4, 1);
+  const out = t.testdir();
+  const options = { background: 'learned', seed: 1, threads: 1 };
+  const summary = await runMcmc(data, {
+    ...options,
+    sampler: 'surrogate',
+    chains: 1,
+    draws: 300,
+    out,
+  });
+  t.ok(summary.uncorrected_share.q97_5 < share, 'the plain interval misses');
+  t.ok(holds(summary.contagion_share, share));
+  t.ok(holds(summary.parameters.xi0, 0.4));
+  t.notMatch(summary.warnings.join(), /can bias the share/);
+
+  const [names, ...rows] = readFileSync(join(out, 'draws.csv'), 'utf8').trim().split('\n');
+  const column = names.split(',').indexOf('contagion_share');
+  const stored = rows.map((row) => Number(row.split(',')[column]));
+  assertRelative(t, median(stored), summary.contagion_share.median, 1e-9);
+  t.match(readFileSync(join(out, 'report.html'), 'utf8'), /as local spread/);
+
+  const maximum = await runMcmc(data, { ...options, mle: true });
+  assertRelative(t, maximum.corrected.contagion_share, summary.contagion_share.median, 0.03);
+  t.match(maximum.warnings.join(), /biases this maximum/);
+});
+
+t.test('a run that has no correction says so', async (t) => {
+  const warnsOfBias = (folder) => {
+    const run = loadRun(fileURLToPath(new URL(`../run/format-2/${folder}`, import.meta.url)));
+    return summarise(run).warnings.some((text) => /can bias the share/.test(text));
+  };
+  t.ok(warnsOfBias('learned'));
+  t.notOk(warnsOfBias('surrogate'), 'a level background');
+});
+
+t.test('the shuffle check is quiet where a level background is true, and only there', async (t) => {
+  for (const seed of [1, 2, 3]) {
+    const check = (world, xi0) =>
+      shuffleWorld(simulateWorld(world, 500, xi0, seed).data, { background: 'level', seed });
+    const [plain, towns] = [await check('plain', 0.7), await check('towns', 0)];
+    t.ok(plain.contagion_share > plain.share / 2, 'the clusters outlast the shuffle');
+    t.notOk(plain.isAlarm);
+    t.ok(towns.isAlarm);
+  }
 });

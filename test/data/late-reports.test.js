@@ -35,11 +35,11 @@ t.test('every layout gives the same triangle', async (t) => {
       byDelay,
     ],
     'new reports': [long('date,report,cases', ADDED)],
-    'totals so far': [long('reference_date,report,confirm', TOTALS)],
+    'totals so far': [long('reference_date,report,confirm', TOTALS), { cumulative: true }],
     'day numbers': [long('day,report,cases', ADDED, (i) => 10 + i)],
     'a triangle': [wide('date,delay_0,delay_1,delay_2', ADDED), byDelay],
     'a triangle with zeros to come': [wide('date,d0,d1,d2', ADDED, 0), byDelay],
-    'a triangle of totals': [wide('date,0,1,2', TOTALS, 'NA'), byDelay],
+    'a triangle of totals': [wide('date,0,1,2', TOTALS, 'NA'), { ...byDelay, cumulative: true }],
     'a column for each report': [
       csv(
         ['date', ...[0, 1, 2, 3].map(day)].join(),
@@ -98,6 +98,11 @@ t.test('faults are named', async (t) => {
   const warningsOf = async (path) => (await read(path)).warnings.join();
   t.match(await warningsOf(list(`${day(2)},`)), /No date of report in 1 row/);
   t.match(await warningsOf(list(`${day(2)},${day(1)}`)), /precedes the case in 1 row/);
+  const totals = long('date,report,cases', TOTALS);
+  t.match(await warningsOf(totals), /--no-cumulative if not/, 'so few reports may be either');
+  t.match(await warningsOf(long('date,report,cases', ADDED.with(0, [5, '', 2]))), /1 past report/);
+  const busy = Array(20).fill(`${day(3)},${day(3)}`);
+  t.match(await warningsOf(list(...busy, `${day(3)},${day(4)}`)), /later cases were left out/);
   const withdrawn = long('date,report,cases', ADDED.with(1, [4, 6, -3]));
   t.match(await warningsOf(withdrawn), /withdrew 3 cases/);
   t.same((await read(withdrawn)).reports.totals[1], [4, 7, 7]);

@@ -60,6 +60,15 @@ t.test('a drift that the nowcasts lag behind gets a warning', async (t) => {
   t.match(nowcastSeries(knownOn(99, outbreak), { runs: 40 }).warnings, [/more reports have come/]);
 });
 
+t.test('reporting that has only just begun is refused, not extrapolated', async (t) => {
+  const outbreak = level('steady', 20);
+  for (const report of outbreak.reports) {
+    // The first reports work through the backlog, oldest first.
+    report.delay = Math.max(report.delay, 12 + Math.floor(report.period / 3) - report.period);
+  }
+  t.throws(() => nowcastSeries(knownOn(16, outbreak)), /too many to estimate/);
+});
+
 t.test('a series without lateness is left as it is', async (t) => {
   const series = knownOn(59, level('prompt', 10));
   const { cases, reported, warnings } = nowcastSeries(series, { seed: 1 });

@@ -2,7 +2,9 @@
 import { extent } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
 import { InputError } from '../../support/errors.js';
+import { plainName } from '../cells/columns.js';
 import { pairIndices } from '../cells/labels.js';
+import { NEW, within } from '../cells/vocabulary.js';
 import { counted, quote, type Remarks } from '../cells/wording.js';
 import { sortOutGroups } from '../counts/groups.js';
 import { findPeriod, findPeriodOfList, type Period } from '../counts/period.js';
@@ -30,8 +32,9 @@ interface Entry {
 const MOST_ROWS = 400;
 /** Totals so far end at this share of their peaks or more, whatever is withdrawn. */
 const KEPT_OF_PEAK = 0.9;
-/** So many last periods without a case may be a list that was cut off. */
+/** A list may have been cut off if it ends with so many empty periods, or with any after a busy one. */
 const SUSPICIOUS_LULL = 7;
+const BUSY_PERIOD = 20;
 const NOTABLE_SHARE = 0.01;
 
 /** `--until` is the day on which the file is taken to be read: later reports are unknown. */
@@ -51,7 +54,9 @@ export function lateSeries(
   );
   const dated = known.filter(({ reported }) => !Number.isNaN(reported));
   if (dated.length === 0) throw emptyRange(rows.t, areDates);
-  const areTotals = !rows.isList && takeChanges(dated, options.cumulative, remarks);
+  const namesNewCases = within(NEW).test(plainName(rows.countName ?? ''));
+  const cumulative = options.cumulative ?? (namesNewCases ? false : undefined);
+  const areTotals = !rows.isList && takeChanges(dated, cumulative, remarks);
   if (dated.length < known.length) {
     const undated = counted(known.length - dated.length, 'row');
     if (areTotals) throw new InputError(`${file} has no date of report in ${undated}. Fill it in.`);
@@ -88,7 +93,12 @@ export function lateSeries(
       return { period, delay: reportPeriod(reported) - period, cases };
     });
   const [shortestDelay] = extent(changes.map(({ delay }) => delay));
-  if (isList) padWithZeros(series, now - shortestDelay, asOf, remarks);
+  if (isList) {
+    const last = series.counts.length - 1;
+    const prompt = changes.filter(({ period, delay }) => period === last && period + delay < now);
+    const wasBusy = sum(prompt.map(({ cases }) => cases)) >= BUSY_PERIOD;
+    padWithZeros(series, { lull: now - shortestDelay - last, wasBusy, asOf }, remarks);
+  }
 
   const periods = Math.min(MOST_ROWS, series.earlier.length + series.counts.length);
   const first = series.counts.length - periods;
@@ -125,12 +135,19 @@ function entriesOf(
     sortOutGroups({ ...rows, count: count! }, counts.side, reports.values, remarks, choose);
   const cells = pairIndices(groups?.stratum ?? rows.place, t);
   const entries: Entry[] = [];
+  const blanks: number[] = [];
   for (const [i, time] of t.entries()) {
     const cases = count?.[i] ?? 1;
-    if (Number.isNaN(cases) || groups?.isKept[i] === 0) continue;
     const reported = reportedAt(time, reports.values[row[i] - 1]);
+    if (Number.isNaN(cases) && reported >= time) blanks.push(reported);
+    if (Number.isNaN(cases) || groups?.isKept[i] === 0) continue;
     // A table of every date by every date of report has zeros for the days to come.
     if (cases !== 0 || !(reported < time)) entries.push({ time, reported, cases, cell: cells[i] });
+  }
+  const last = lastReportOf(entries, reports.areDelays);
+  const holes = blanks.filter((reported) => reported < last);
+  if (holes.length > 0) {
+    remarks.warnings.push(`No count in ${counted(holes.length, 'past report')}: taken as no news.`);
   }
   const early = entries.filter(({ time, reported }) => reported < time);
   const late = entries.filter(({ time, reported }) => reported > time);
@@ -175,7 +192,7 @@ function reportClock(rows: SeriesRows, reports: ReportTimes, period: Period | un
 }
 
 /** If each count is all that was known by its report, leaves only its change. Says whether it was. */
-function takeChanges(entries: Entry[], cumulative: boolean | undefined, { notes }: Remarks) {
+function takeChanges(entries: Entry[], cumulative: boolean | undefined, remarks: Remarks) {
   const column = (key: keyof Entry) => Float64Array.from(entries, (entry) => entry[key]);
   const histories = courses(column('reported'), column('cell'))
     .filter((indices) => indices.length > 1)
@@ -184,7 +201,10 @@ function takeChanges(entries: Entry[], cumulative: boolean | undefined, { notes 
   const lasts = histories.map((history) => history[history.length - 1].cases);
   const areTotals =
     cumulative ?? (peaks.some((peak) => peak > 1) && sum(lasts) >= KEPT_OF_PEAK * sum(peaks));
-  notes.push(
+  // Two or three new reports may rise as totals do.
+  const isSure =
+    cumulative !== undefined || !areTotals || histories.some(({ length }) => length > 3);
+  remarks[isSure ? 'notes' : 'warnings'].push(
     areTotals
       ? 'Each count is read as all that was known by its report (--no-cumulative if not).'
       : 'Each count is read as the cases that its report added (--cumulative if not).',
@@ -203,12 +223,15 @@ function lastReportOf(entries: Entry[], areDelays: boolean): number {
 }
 
 /** A list has no row for a period of which no case is known yet. */
-function padWithZeros(series: Counts, last: number, asOf: string, { warnings }: Remarks): void {
-  const lull = last + 1 - series.counts.length;
+function padWithZeros(
+  series: Counts,
+  { lull, wasBusy, asOf }: { lull: number; wasBusy: boolean; asOf: string },
+  { warnings }: Remarks,
+): void {
   const fact = `The last report, of ${asOf}, follows ${counted(lull, 'period')} without a known case.`;
   const remedy =
     'If that date is wrong, or later cases were left out, give the last day as --until.';
   if (lull > MOST_DELAY) throw new InputError(`${fact} ${remedy}`);
-  if (lull >= SUSPICIOUS_LULL) warnings.push(`${fact} ${remedy}`);
+  if (lull >= (wasBusy ? 1 : SUSPICIOUS_LULL)) warnings.push(`${fact} ${remedy}`);
   for (let i = 0; i < lull; i++) series.counts.push(0);
 }

@@ -4,6 +4,7 @@
 // knowledge of the cases still unreported, so the latest periods do not bias them. The share of a
 // period's cases that is known at age a is then the product of 1 / (1 + odds) over all d > a.
 import type { Triangle } from '../../data/reports/triangle.js';
+import { sum } from '../../math/vectors.js';
 
 /** The share of the cases of `period` that is reported within `age` periods. */
 export type ReportedShare = (period: number, age: number) => number;
@@ -21,8 +22,11 @@ const USUAL_HALF_LIFE = 90;
 const LEAST_RECENT_HALF_LIFE = 2;
 /** Where reports are few, the recent half-life grows until it holds this many. */
 const RECENT_REPORTS = 200;
-/** A factor is shrunk towards 1 as if so many reports had shown no effect. */
-const PRIOR_REPORTS = { weekday: 2, weekdayAndDelay: 10, drift: 50 };
+/**
+ * A factor is shrunk towards 1 as if so many reports had shown no effect. Each shorter delay counts
+ * as seen half a time, or else the odds of an outbreak's first reports would have no bound.
+ */
+const PRIOR_REPORTS = { eachDelay: 0.5, weekday: 2, weekdayAndDelay: 10, drift: 50 };
 /**
  * The drift at one delay borrows from others by their ratio to this power. A backlog shows first at
  * short delays, so those say more about longer ones than the reverse.
@@ -82,10 +86,14 @@ const forHigher = ({ late }: Cell, odds: number) => late / (1 + odds);
 const forLower = ({ sooner }: Cell, odds: number) => (sooner * odds) / (1 + odds);
 
 function usualOdds(cells: Cell[], cycle: number): Float64Array {
-  const odds = new Float64Array(cells.length).fill(1);
-  const refine = (groupOf: (cell: Cell) => number, priorHigher: number, priorLower: number) => {
-    const higher = new Float64Array(cells.length + 1).fill(priorHigher);
-    const lower = new Float64Array(cells.length + 1).fill(priorLower);
+  const odds = new Float64Array(cells.length);
+  for (let first = 0; first < cells.length; first += cycle) {
+    const alike = cells.slice(first, first + cycle);
+    const sooner = sum(alike.map((cell) => cell.sooner)) + PRIOR_REPORTS.eachDelay * alike[0].delay;
+    odds.fill(sum(alike.map((cell) => cell.late)) / sooner, first, first + cycle);
+  }
+  const refine = (groupOf: (cell: Cell) => number, prior: number) => {
+    const [higher, lower] = [0, 1].map(() => new Float64Array(cells.length).fill(prior));
     for (const [i, cell] of cells.entries()) {
       higher[groupOf(cell)] += forHigher(cell, odds[i]);
       lower[groupOf(cell)] += forLower(cell, odds[i]);
@@ -93,16 +101,12 @@ function usualOdds(cells: Cell[], cycle: number): Float64Array {
     for (const [i, cell] of cells.entries())
       odds[i] *= higher[groupOf(cell)] / lower[groupOf(cell)];
   };
-  // If nothing is ever reported sooner, the odds must still be finite.
-  refine(({ delay }) => delay, 0, 0.1);
   if (cycle === 1) return odds;
-  const { weekday: prior, weekdayAndDelay: finePrior } = PRIOR_REPORTS;
-  refine(({ weekday }) => weekday, prior, prior);
-  refine(({ delay }) => delay, prior, prior);
+  refine(({ weekday }) => weekday, PRIOR_REPORTS.weekday);
   // Each delay of the first week has its own pattern; longer ones share one for each doubling.
   const bandOf = (delay: number) =>
     delay <= cycle ? delay - 1 : cycle + Math.floor(Math.log2(delay / (cycle + 1)));
-  refine(({ delay, weekday }) => bandOf(delay) * cycle + weekday, finePrior, finePrior);
+  refine(({ delay, weekday }) => bandOf(delay) * cycle + weekday, PRIOR_REPORTS.weekdayAndDelay);
   return odds;
 }
 

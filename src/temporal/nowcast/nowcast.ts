@@ -92,6 +92,7 @@ function periodsIn(days: number, period: number, most: number): number {
   const periods = checkInteger('sum', days, 1) / period;
   if (Number.isInteger(periods) && periods <= most) return periods;
   throw new InputError(
-    `--sum must be a whole number of the series' ${most} periods of ${period} days, but is ${days}.`,
+    `--sum must be a multiple of the series' period (${period}), and at most its length ` +
+      `(${most * period}), but is ${days}.`,
   );
 }

@@ -38,38 +38,38 @@ const TRIALS_ALIKE = 7;
 const LATEST_TRIALS = 28;
 const NOTABLE_BIAS = 0.1;
 
-/** Bands are the first week of age, the second, the next two, the next four, and so on. */
-export function bandOf(age: number, cycle: number): number {
-  return age < cycle ? 0 : 1 + Math.floor(Math.log2(age / cycle));
+/** Bands are the first week of age, the second, the next two, the next four, and so on. `week` is in periods. */
+export function bandOf(age: number, week: number): number {
+  return age < week ? 0 : 1 + Math.floor(Math.log2(age / week));
 }
 
-export function learnErrorSizes(trials: Trial[], oldest: number, cycle: number): ErrorSizes[] {
-  return Array.from({ length: bandOf(oldest, cycle) + 1 }, (_, band) => {
+export function learnErrorSizes(trials: Trial[], oldest: number, week: number): ErrorSizes[] {
+  return Array.from({ length: bandOf(oldest, week) + 1 }, (_, band) => {
     const [shared, own] = [SIZES.map(() => 0), SIZES.map(() => 0)];
     for (const { ago, byAge } of trials) {
-      const outcomes = byAge.flatMap((one, age) => (one && bandOf(age, cycle) === band ? one : []));
+      const outcomes = byAge.flatMap((one, age) => (one && bandOf(age, week) === band ? one : []));
       const total = (key: keyof Outcome) => sum(outcomes.map((outcome) => outcome[key]));
       const [expected, came] = [total('expected'), total('came')];
       if (!(expected > 0)) continue;
       const due = total('due') / outcomes.length;
-      const weight = (due * 0.5 ** (ago / HALF_LIFE)) / Math.min(cycle + 1, TRIALS_ALIKE);
+      const weight = (due * 0.5 ** (ago / HALF_LIFE)) / Math.min(week + 1, TRIALS_ALIKE);
       addEvidence(shared, { expected, came, variance: total('variance'), due }, weight);
       if (outcomes.length < 2 || came === 0) continue;
       // One period of each trial, in turn, against what the band's error leaves of it.
       const one = outcomes[ago % outcomes.length];
-      addEvidence(own, { ...one, expected: (one.expected * came) / expected }, weight * cycle);
+      addEvidence(own, { ...one, expected: (one.expected * came) / expected }, weight * week);
     }
     return { shared: weightsOf(shared), own: weightsOf(own) };
   });
 }
 
 /** The factor on the reports to come at each age, in one possible future. */
-export function drawErrors(bands: ErrorSizes[], ages: number[], cycle: number, random: Random) {
+export function drawErrors(bands: ErrorSizes[], ages: number[], week: number, random: Random) {
   const [shock, rank] = [random.normal(), random.uniform()];
   const sizeOf = (weights: number[]) => SIZES[weights.findIndex((upTo) => upTo >= rank)];
   const sizes = bands.map(({ shared, own }) => ({ shared: sizeOf(shared), own: sizeOf(own) }));
   return ages.map((age) => {
-    const { shared, own } = sizes[bandOf(age, cycle)];
+    const { shared, own } = sizes[bandOf(age, week)];
     return Math.exp(shared * shock + own * random.normal() - own ** 2 / 2);
   });
 }

@@ -3,10 +3,12 @@ import type { Triangle } from '../../data/reports/triangle.js';
 import type { Random } from '../../math/random.js';
 import { drawPoisson } from '../../math/variates.js';
 import { sum } from '../../math/vectors.js';
+import { InputError } from '../../support/errors.js';
 import { DAYS_PER_WEEK } from '../fit/counts/weekdays.js';
 import { learnDelay, type ReportedShare } from './delay.js';
 import { describeBias, drawErrors, learnErrorSizes, type Trial } from './past-errors.js';
-import { bestTrend, drawRates, followTrend, type Roughness, type Sighting } from './trend.js';
+import { bestTrend, drawRates, followTrend } from './trend.js';
+import type { Roughness, Sighting, Trend } from './trend.js';
 
 export interface Unreported {
   /** The share of the cases that should be known by now, in each of the last periods that await any. */
@@ -21,17 +23,25 @@ export interface Unreported {
 /** The complete periods from which the trend is learnt, besides those that await reports. */
 const TREND_PERIODS = 60;
 const MOST_TRIALS = 120;
+/** In fewer weeks of reports, one busy day would pass for a habit of its weekday. */
+const LEAST_WEEKS = 3;
 const FEW_LATE_REPORTS = 50;
+const FEW_CASES = 10;
+const AWAITED_PER_KNOWN = { doubted: 1.5, refused: 10 };
 
 /** `period` is in days. */
 export function learnUnreported(triangle: Triangle, period: number): Unreported {
   const { totals, longestDelay, opened, now } = triangle;
-  const cycle = period === 1 ? DAYS_PER_WEEK : 1;
+  const hasWeekdays = period === 1 && now - opened >= LEAST_WEEKS * DAYS_PER_WEEK;
+  const cycle = hasWeekdays ? DAYS_PER_WEEK : 1;
+  const week = period === 1 ? DAYS_PER_WEEK : 1;
   const shareOf = learnDelay(triangle, now, cycle);
   const sightings = sightingsAt(triangle, now, shareOf);
   const trend = bestTrend(sightings, cycle);
   const ages = [...totals.keys()].map((t) => now - t).filter((age) => age < longestDelay);
   const shares = ages.map((age) => shareOf(now - age, age));
+
+  const doubts = checkEnoughKnown(triangle, trend, shares);
 
   // A nowcast is a fair trial only once the reports have run for long enough to show most delays.
   const reportedWithin = Array.from({ length: longestDelay + 1 }, (_, age) => {
@@ -39,21 +49,33 @@ export function learnUnreported(triangle: Triangle, period: number): Unreported 
     return sum(weekdays) / cycle;
   });
   const usualDelay = reportedWithin.findIndex((share) => share >= 0.9);
-  const earliest = Math.max(now - MOST_TRIALS, opened + cycle, 2 * usualDelay);
+  const earliest = Math.max(now - MOST_TRIALS, opened + week, 2 * usualDelay);
   const trials: Trial[] = [];
   for (let then = earliest; then < now; then++) {
     trials.push(trialAt(triangle, then, cycle, trend.roughness));
   }
-  const errorSizes = learnErrorSizes(trials, longestDelay, cycle);
+  const errorSizes = learnErrorSizes(trials, longestDelay, week);
 
   const draw = (random: Random) => {
-    const errors = drawErrors(errorSizes, ages, cycle, random);
+    const errors = drawErrors(errorSizes, ages, week, random);
     return drawRates(trend, ages.length, random).map((rate, i) =>
       drawPoisson(random, rate * (1 - shares[i]) * errors[i]),
     );
   };
-  const warnings = [...warningsOf(triangle, usualDelay), ...describeBias(trials)];
+  const warnings = [...doubts, ...warningsOf(triangle, usualDelay), ...describeBias(trials)];
   return { shares, reportedWithin, draw, warnings };
+}
+
+/** Where next to nothing is reported early, the estimate is a ratio of two guesses. */
+function checkEnoughKnown({ totals, asOf }: Triangle, { periods }: Trend, shares: number[]) {
+  const awaited = sum(shares.map((share, i) => (1 - share) * periods.at(i - shares.length)!.mean));
+  const known = sum(shares.map((_, i) => totals.at(i - shares.length)!.at(-1)!));
+  const ratio = awaited / (known + FEW_CASES);
+  if (ratio <= AWAITED_PER_KNOWN.doubted) return [];
+  const fact = `By the delays seen up to ${asOf}, most of the recent cases are still unreported`;
+  const cause = 'If reporting has just begun or sped up, those delays are too long';
+  if (ratio <= AWAITED_PER_KNOWN.refused) return [`${fact}. ${cause}, and the estimate too high.`];
+  throw new InputError(`${fact}: too many to estimate. ${cause}. Wait for more reports.`);
 }
 
 /** The last periods as they were known at `now`. */
@@ -99,8 +121,8 @@ function warningsOf({ totals, longestDelay, opened, now }: Triangle, usualDelay:
   if (longestDelay === 0) return warnings;
   if (now < 3 * usualDelay) {
     warnings.push(
-      'The series is short beside its delays. Longer ones cannot have shown yet, so the cases ' +
-        'still to be reported may be more than estimated.',
+      'The series is short beside its delays. Longer ones, or a change in reporting, cannot have ' +
+        'shown yet, so the intervals may be too narrow.',
     );
   }
   if (late < FEW_LATE_REPORTS)

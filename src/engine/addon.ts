@@ -1,4 +1,5 @@
 // Loads the C++ addon, whose side of these types is native/addon/.
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { messageOf } from '../support/errors.js';
@@ -57,10 +58,14 @@ interface Addon {
 }
 
 const PACKAGE_FOLDER = fileURLToPath(new URL('../../', import.meta.url));
+const BUILT = `${PACKAGE_FOLDER}build/Release/hawkes.node`;
+const PREBUILT = `${PACKAGE_FOLDER}prebuilds/${process.platform}-${process.arch}/hawkes.node`;
 
+/** One that was built on this machine comes before the one that the package carries. */
 export function loadAddon(): Addon {
   try {
-    return createRequire(import.meta.url)('../../build/Release/hawkes.node') as Addon;
+    const path = [BUILT, PREBUILT].find((each) => existsSync(each)) ?? BUILT;
+    return createRequire(import.meta.url)(path) as Addon;
   } catch (error) {
     const [reason] = messageOf(error).split('\n');
     throw new Error(

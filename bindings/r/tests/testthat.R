@@ -1,0 +1,4 @@
+library(testthat)
+library(hawkesmcmc)
+
+test_check("hawkesmcmc")

@@ -8,7 +8,13 @@ import { isInconclusive } from '../dist/findings/shuffle-check.js';
 import { simulateSpacetime } from '../dist/index.js';
 import { mean, median } from '../dist/math/statistics.js';
 import { formatCount } from '../dist/support/format.js';
-import { fitWorld, KERNEL, shuffleWorld, simulateWorld } from '../test/support/worlds.js';
+import {
+  fitWorld,
+  KERNEL,
+  normalDraws,
+  shuffleWorld,
+  simulateWorld,
+} from '../test/support/worlds.js';
 
 const study = process.argv[2] ?? 'shares';
 const sizes = (process.argv[3] ?? '300,3000').split(',').map(Number);
@@ -16,13 +22,14 @@ const replicates = Number(process.argv[4] ?? 4);
 const PEOPLED = ['towns', 'villages', 'roads'];
 const NUMBERS = [0, 0.3, 0.6, 0.9];
 /** The correction's settings were chosen on outbreaks with lower seeds. */
-const FIRST_SEED = 101;
+const FIRST_SEED = 201;
 
 const points = (share) => (100 * share).toFixed(1);
 const count = (flags) => `${flags.filter(Boolean).length}/${flags.length}`;
 const worst = (errors) => errors.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
 const holds = ({ q2_5, q97_5 }, truth) => q2_5 <= truth && truth <= q97_5;
-const optionsFor = (n, seed) => ({ seed, draws: 300, sampler: n > 2000 ? 'surrogate' : 'auto' });
+/** From here the draws come from the normal approximation at the mode. */
+const MANY = 3000;
 
 /** Each has a seed, and so a map, of its own. */
 function* outbreaks(worlds, numbers) {
@@ -34,7 +41,11 @@ function* outbreaks(worlds, numbers) {
 
 async function fitOnce(n, { world, xi0, seed }) {
   const { data, share } = simulateWorld(world, n, xi0, seed);
-  const { interval, uncorrected } = await fitWorld(data, optionsFor(n, seed));
+  const { interval, uncorrected } = await fitWorld(
+    data,
+    { seed, draws: 300 },
+    n < MANY ? undefined : normalDraws,
+  );
   const [after, before] = [interval, uncorrected].map((of) => of('contagion_share'));
   // No draw is exactly zero, so there an interval holds if the run finds no clear contagion.
   const covers = (own, truth) => (xi0 === 0 ? isInconclusive(own, n) : holds(own, truth));
@@ -96,7 +107,7 @@ async function step() {
   for (const [k, world] of PEOPLED.entries()) {
     const seed = FIRST_SEED + k;
     const { data } = simulateWorld(world, 14_000, (t) => (t < 182 ? 0.85 : 0.35), seed);
-    const fit = await fitWorld(data, { ...optionsFor(14_000, seed), reproductionEvery: 28 });
+    const fit = await fitWorld(data, { seed, draws: 300, reproductionEvery: 28 }, normalDraws);
     const { columns } = fit.model.reproduction;
     const means = [fit.uncorrected, fit.interval].flatMap((of) =>
       [columns.slice(1, 6), columns.slice(8)].map((side) =>

@@ -151,7 +151,7 @@ const roundedTimes: DataCheck = ({ input, settings, units }, { values }) => {
     : `which is not small beside ${delay}`;
   return (
     `${rounding(timeStep)}, ${size}. Events of one step cannot trigger each other, so ` +
-    `${law.harmOfRounding}. Use --spread-times.`
+    `${law.harmOfRounding}. The error can be far wider than the intervals. Use --spread-times.`
   );
 };
 

@@ -151,7 +151,7 @@ t.test('a distance that outreaches the area gets a warning', async (t) => {
 });
 
 t.test('dates under Omori’s law get a warning about its own parameters', async (t) => {
-  t.match(warningsAt({}, { input: { timeStep: 1 } }), /c and p are distorted. Use --spread-times/);
+  t.match(warningsAt({}, { input: { timeStep: 1 } }), /c and p are distorted.* Use --spread-times/);
 });
 
 t.test('with covariates, a failed shuffle check says that learned takes none', async (t) => {

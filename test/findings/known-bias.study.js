@@ -1,6 +1,6 @@
 import t from 'tap';
 import { assertNear } from '../support/assert.js';
-import { fitWorld, simulateWorld } from '../support/worlds.js';
+import { fitWorld, normalDraws, simulateWorld } from '../support/worlds.js';
 
 t.test('the correction invents no contagion', async (t) => {
   for (const world of ['towns', 'roads']) {
@@ -15,11 +15,15 @@ t.test('the correction invents no contagion', async (t) => {
 
 t.test('a fall of R is not taken for a season', async (t) => {
   const { data } = simulateWorld('towns', 5000, (time) => (time < 182 ? 0.85 : 0.35), 2);
-  const options = { seed: 1, draws: 100, sampler: 'surrogate', reproductionEvery: 61 };
-  const { interval, uncorrected } = await fitWorld(data, {
-    ...options,
-    fix: { sigma_x: 1, sigma_t: 3 },
-  });
+  const options = { seed: 1, draws: 100, reproductionEvery: 61 };
+  const { interval, uncorrected } = await fitWorld(
+    data,
+    {
+      ...options,
+      fix: { sigma_x: 1, sigma_t: 3 },
+    },
+    normalDraws,
+  );
   // Straight pieces overshoot and undershoot in turn beside a step, so each side takes two knots.
   const meanAt = (of, k) =>
     (of(`reproduction_${k}`).median + of(`reproduction_${k + 1}`).median) / 2;

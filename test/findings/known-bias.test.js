@@ -30,11 +30,7 @@ t.test('cells and periods have their sizes, and find their events again', async 
 
 t.test('with nothing triggered, a panel is the table of independence', async (t) => {
   const [cell, period] = [Uint32Array.of(0, 0, 0, 1, 1, 1), Uint32Array.of(0, 0, 1, 0, 0, 1)];
-  const margin = (ofEvent, ...sizes) => ({
-    ofEvent,
-    masses: Float64Array.from(sizes),
-    sizes: Float64Array.from(sizes),
-  });
+  const margin = (ofEvent, ...sizes) => ({ ofEvent, masses: Float64Array.from(sizes) });
   const events = cell.map((_, i) => i);
   const panel = new Panel(events, new Float64Array(6).fill(1), [
     margin(cell, 1, 5),

@@ -2,10 +2,14 @@
 import { intervalOf } from '../../dist/findings/lengthscales.js';
 import { correctionOf, correctValues, measureBias } from '../../dist/findings/refit/correction.js';
 import { checkByShuffling, failsShuffleCheck } from '../../dist/findings/shuffle-check.js';
+import { multiplyLower } from '../../dist/inference/matrices.js';
+import { measureModes } from '../../dist/inference/modes.js';
 import { Random } from '../../dist/math/random.js';
+import { addScaled } from '../../dist/math/vectors.js';
 import { locate } from '../../dist/model/coordinates.js';
 import { ModelLikelihood } from '../../dist/model/model-likelihood.js';
 import { Model } from '../../dist/model/model.js';
+import { posteriorTarget } from '../../dist/model/posterior.js';
 import { findPeaks } from '../../dist/run/find-modes.js';
 import { describeRequest } from '../../dist/run/mcmc.js';
 import { useAndDispose } from '../../dist/support/disposal.js';
@@ -95,14 +99,52 @@ export function simulateWorld(name, n, reproduction, seed) {
   return { data: { events: { t, x, y }, domain }, share: 1 - background / rows.length };
 }
 
-/** The 95% intervals that a run with a learned background reports, and its plain share. */
-export async function fitWorld(data, options) {
-  const { values, plan, model } = await sampleInProcess(data, {
-    background: 'learned',
-    ...options,
+const COMPUTE = { engine: { threads: 1 } };
+
+/** Gives `use` the likelihood and the posterior's peaks. */
+async function withPeaks(data, options, use) {
+  const { settings } = describeRequest(data, options);
+  const model = await Model.build(data, settings, COMPUTE);
+  const opened = await ModelLikelihood.open(model, COMPUTE.engine);
+  return useAndDispose(opened, undefined, async () =>
+    use(opened, await findPeaks(opened, settings, COMPUTE), settings),
+  );
+}
+
+async function sampledDraws(data, options) {
+  const { values, plan, model } = await sampleInProcess(data, options);
+  return { values, model, coordinates: plan.coordinates, mode: plan.modes[0].parameters };
+}
+
+/** With many events the posterior is nearly normal about its mode, and that is far cheaper. */
+export function normalDraws(data, options) {
+  return withPeaks(data, options, async (likelihood, { coordinates, peaks }) => {
+    const { model } = likelihood;
+    const [{ x, factor }] = await measureModes(posteriorTarget(likelihood, coordinates), peaks);
+    const random = Random.stream(options.seed, 'normal');
+    const valuesAt = (point) => locate(model, coordinates, point).values;
+    const values = Array.from({ length: options.draws }, () => {
+      const own = valuesAt(
+        addScaled(
+          x,
+          1,
+          multiplyLower(
+            factor,
+            x.map(() => random.normal()),
+          ),
+        ),
+      );
+      const share = model.contagionShare(own);
+      return { ...own, ...model.reproduction?.numbers(own), contagion_share: share };
+    });
+    return { values, model, coordinates, mode: valuesAt(x) };
   });
-  const peak = { coordinates: plan.coordinates, mode: plan.modes[0].parameters };
-  const biases = await measureBias(model, peak, {}, { engine: { threads: 1 } });
+}
+
+/** The 95% intervals that a run with a learned background reports, and those before its correction. */
+export async function fitWorld(data, options, draw = sampledDraws) {
+  const { values, model, ...fitted } = await draw(data, { background: 'learned', ...options });
+  const biases = await measureBias(model, fitted, {}, COMPUTE);
   const columnIn = (draws) => (name) => Float64Array.from(draws, (draw) => draw[name]);
   const correction = correctionOf(biases, columnIn(values));
   const corrected = values.map((draw) => correctValues(draw, correction));
@@ -114,16 +156,11 @@ export async function fitWorld(data, options) {
 }
 
 /** The shuffle check of a run with these options, and whether it raises the alarm. */
-export async function shuffleWorld(data, options) {
-  const { settings } = describeRequest(data, options);
-  const compute = { engine: { threads: 1 } };
-  const model = await Model.build(data, settings, compute);
-  const opened = await ModelLikelihood.open(model, compute.engine);
-  const { coordinates, peaks } = await useAndDispose(opened, undefined, () =>
-    findPeaks(opened, settings, compute),
-  );
-  const { values } = locate(model, coordinates, peaks[0].x);
-  const check = await checkByShuffling(model, values, settings, compute);
-  const share = model.contagionShare(values);
-  return { ...check, share, isAlarm: failsShuffleCheck(share, check) };
+export function shuffleWorld(data, options) {
+  return withPeaks(data, options, async ({ model }, { coordinates, peaks }, settings) => {
+    const { values } = locate(model, coordinates, peaks[0].x);
+    const check = await checkByShuffling(model, values, settings, COMPUTE);
+    const share = model.contagionShare(values);
+    return { ...check, share, isAlarm: failsShuffleCheck(share, check) };
+  });
 }

@@ -30,7 +30,7 @@ export type Correction = Record<string, Bias & { median: number; stretch: number
  * The refit's own error, as standard deviations: shares of its whole change and of the jackknife's
  * part in that, and a least one. bench/backgrounds.js measures how often the intervals then hold.
  */
-const DOUBT = { ofChange: 0.17, ofJackknife: 0.2, ofAmount: 0.012, ofLogarithm: 0.03 };
+const DOUBT = { ofChange: 0.1, ofJackknife: 0.15, ofAmount: 0.013, ofLogarithm: 0.03 };
 /** With fewer, the factors absorb more than the jackknife can put back. */
 const EVENTS_IN_CELL = 40;
 const CLEAR_Z = 3;

@@ -4,11 +4,13 @@ import type { Random } from '../../math/random.js';
 import { mean, median } from '../../math/statistics.js';
 import { placeDrawer } from '../../model/backgrounds/draw-places.js';
 import { backgroundPlaces, expectedOf } from '../../model/backgrounds/places.js';
+import type { Intensities } from '../../model/likelihood.js';
 import type { Model, Stratum } from '../../model/model.js';
 import type { Values } from '../../model/parameters.js';
 import { pick } from '../../model/strata.js';
 import { findingsAt } from '../mle-findings.js';
 import type { Geography } from '../zone-counts.js';
+import { blendShapes, chooseLevelShares } from './level-shape.js';
 import { Panel } from './panel.js';
 import { cutIntoCells, cutIntoPeriods, type Cells } from './partition.js';
 
@@ -23,15 +25,20 @@ export interface PanelOptions {
 
 /** The trigger hardly varies over less than these shares of its median distance and delay. */
 const FINEST = { distance: 0.3, delay: 0.6 };
+/**
+ * In median distances. Within so small a cell the background's shape does not bear on the trigger,
+ * and the error of its measured mass would.
+ */
+const LEVEL_SIDE = 0.9;
 /** So many points for each event measure the background's mass in each cell. */
-const POINTS_PER_EVENT = 4;
-const LEAST_POINTS = 200_000;
+const POINTS_PER_EVENT = { usual: 12, least: 4 };
+/** The usual number holds between these totals. */
+const POINTS = { least: 100_000, most: 3_000_000 };
 
-/** `background` is the model's own, at each event. */
 export function layPanels(
   model: Model,
   values: Values,
-  background: Float64Array,
+  { background, triggered }: Intensities,
   options: PanelOptions,
 ): Panel[] {
   const { shortestDistance, medianDelay } = findingsAt(model, values);
@@ -42,7 +49,6 @@ export function layPanels(
     const regionSide = coarse ? Math.sqrt(median(coarseAreas(coarse).areas)) : 0;
     const leastSide = Math.max(FINEST.distance * shortestDistance, regionSide);
     const cells = cutIntoCells(events, options.events, leastSide);
-    const shares = sharesOfCells(stratum, values, cells, options);
 
     const periods = cutIntoPeriods(events.t, domain.window[0], options.events, shortestPeriod);
     const passed = stratum.background.cumulative(values, events.t, periods.starts);
@@ -50,10 +56,25 @@ export function layPanels(
     const counts = gapsOf(passed, stratum.background.total(values));
 
     const indices = stratum.targets ?? Uint32Array.from(events.t, (_, i) => i);
-    return new Panel(indices, pick(background, stratum.targets), [
-      { ofEvent: cells.ofEvent, masses: shares, sizes: cells.areas },
+    const shape = pick(background, stratum.targets);
+    // A cell would choose the shape that the error of its mass favours, so the masses are measured
+    // once for that choice, and afresh for the fit.
+    const [forChoice, forFit] = [0, 1].map(() => [
+      {
+        ofEvent: cells.ofEvent,
+        masses: sharesOfCells(stratum, values, cells, options),
+        sizes: cells.areas,
+      },
       { ofEvent: periods.ofEvent, masses: counts, sizes: gapsOf(periods.starts, end) },
     ]);
+    const levelShares = chooseLevelShares(
+      indices,
+      shape,
+      forChoice,
+      triggered,
+      (LEVEL_SIDE * shortestDistance) ** 2,
+    );
+    return new Panel(indices, blendShapes(shape, forFit, levelShares), forFit);
   });
 }
 
@@ -70,7 +91,9 @@ function sharesOfCells(
 ): Float64Array {
   const places = backgroundPlaces(stratum, values, { regionShapes, projection });
   const drawPlace = placeDrawer(places);
-  const points = Math.max(LEAST_POINTS, POINTS_PER_EVENT * cells.ofEvent.length);
+  const n = cells.ofEvent.length;
+  const usual = Math.min(POINTS.most, Math.max(POINTS.least, POINTS_PER_EVENT.usual * n));
+  const points = Math.max(usual, POINTS_PER_EVENT.least * n);
   // Half a point stands for what the points missed.
   const shares = new Float64Array(cells.areas.length).fill(0.5 / points);
   for (const part of places.parts) {

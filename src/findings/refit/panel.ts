@@ -1,6 +1,5 @@
 // A background whose level is free in each cell and in each period. At an event it is a given shape,
-// times a factor for the cell, times a factor for the period. Each cell also chooses how far to blend
-// that shape with a level one. Where the shape is mere noise, a wide trigger would otherwise level it.
+// times a factor for the cell, times a factor for the period.
 import { reorder } from '../../data/events/events.js';
 import { innerProduct } from '../../math/columns.js';
 import { sum } from '../../math/vectors.js';
@@ -9,8 +8,6 @@ import { sum } from '../../math/vectors.js';
 export interface Margin {
   ofEvent: Uint32Array;
   masses: Float64Array;
-  /** Their areas or lengths. */
-  sizes: Float64Array;
 }
 
 const MOST_SWEEPS = 20;
@@ -25,9 +22,6 @@ const RIDGE = 0.01;
 
 export class Panel {
   private readonly factors: Float64Array[];
-  /** Each cell's share of the level shape, and the blend at each event. */
-  private readonly levelShares: Float64Array;
-  private readonly blend: Float64Array;
   /** Each event's chance of being from the background, as last fitted. */
   private readonly chances: Float64Array;
 
@@ -38,8 +32,6 @@ export class Panel {
     private readonly margins: readonly Margin[],
   ) {
     this.factors = margins.map(({ masses }) => masses.map(() => 1));
-    this.levelShares = margins[0].masses.map(() => 0);
-    this.blend = shape.slice();
     this.chances = new Float64Array(events.length);
   }
 
@@ -51,10 +43,9 @@ export class Panel {
   /** The same events, with one factor for all. */
   pooled(): Panel {
     const ofEvent = new Uint32Array(this.events.length);
-    const margins = this.margins.map(({ masses, sizes }) => ({
+    const margins = this.margins.map(({ masses }) => ({
       ofEvent,
       masses: Float64Array.of(sum(masses)),
-      sizes: Float64Array.of(sum(sizes)),
     }));
     return new Panel(this.events, this.shape, margins);
   }
@@ -75,13 +66,13 @@ export class Panel {
   /** Fits the factors beside these triggered intensities, and writes each event's whole intensity. */
   fit(triggered: Float64Array, intensities: Float64Array): void {
     for (let sweep = 0, gain = Infinity; sweep < MOST_SWEEPS && gain > LEAST_GAIN; sweep++) {
-      gain = this.improve(0, triggered) + this.improve(1, triggered) + this.reblend(triggered);
+      gain = this.improve(0, triggered) + this.improve(1, triggered);
     }
-    const { events, blend, chances } = this;
+    const { events, shape, chances } = this;
     const [cell, period] = this.margins.map(({ ofEvent }) => ofEvent);
     const [ofCell, ofPeriod] = this.factors;
     for (let i = 0; i < events.length; i++) {
-      const background = blend[i] * ofCell[cell[i]] * ofPeriod[period[i]];
+      const background = shape[i] * ofCell[cell[i]] * ofPeriod[period[i]];
       intensities[events[i]] = background + triggered[events[i]];
       chances[i] = background / intensities[events[i]];
     }
@@ -106,13 +97,13 @@ export class Panel {
 
   /** One Newton step for each factor of a margin. Returns about the gain in the log-likelihood. */
   private improve(margin: number, triggered: Float64Array): number {
-    const { events, blend } = this;
+    const { events, shape } = this;
     const { ofEvent: own, masses } = this.margins[margin];
     const other = this.margins[1 - margin].ofEvent;
     const [factors, otherFactors] = [this.factors[margin], this.factors[1 - margin]];
     const [slopes, bends] = [masses.map(() => 0), masses.map(() => 0)];
     for (let i = 0; i < events.length; i++) {
-      const unit = blend[i] * otherFactors[other[i]];
+      const unit = shape[i] * otherFactors[other[i]];
       const slope = unit / (unit * factors[own[i]] + triggered[events[i]]);
       slopes[own[i]] += slope;
       bends[own[i]] += slope * slope;
@@ -128,33 +119,6 @@ export class Panel {
       gain += ((next - factors[k]) * excess) / 2;
       factors[k] = next;
     }
-    return gain;
-  }
-
-  /** The same for each cell's share of the level shape, which changes no mass. */
-  private reblend(triggered: Float64Array): number {
-    const { events, shape, blend, levelShares } = this;
-    const [cell, period] = this.margins.map(({ ofEvent }) => ofEvent);
-    const [ofCell, ofPeriod] = this.factors;
-    const [inCell, inPeriod] = this.margins.map(({ masses, sizes }) =>
-      masses.map((mass, k) => mass / sizes[k]),
-    );
-    const toLevel = (i: number) => inCell[cell[i]] * inPeriod[period[i]] - shape[i];
-    const [slopes, bends] = [levelShares.map(() => 0), levelShares.map(() => RIDGE)];
-    for (let i = 0; i < events.length; i++) {
-      const factor = ofCell[cell[i]] * ofPeriod[period[i]];
-      const slope = (factor * toLevel(i)) / (factor * blend[i] + triggered[events[i]]);
-      slopes[cell[i]] += slope;
-      bends[cell[i]] += slope * slope;
-    }
-    let gain = 0;
-    levelShares.forEach((share, k) => {
-      // Going only part of the way to either end keeps a step from ruling an event out.
-      const [least, most] = [share / MOST_FALL, 1 - (1 - share) / MOST_FALL];
-      levelShares[k] = Math.max(least, Math.min(most, share + slopes[k] / bends[k]));
-      gain += ((levelShares[k] - share) * slopes[k]) / 2;
-    });
-    for (let i = 0; i < events.length; i++) blend[i] = shape[i] + levelShares[cell[i]] * toLevel(i);
     return gain;
   }
 

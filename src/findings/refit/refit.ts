@@ -47,9 +47,9 @@ interface Point {
 
 /**
  * The bias over its growth. That is 1 for a factor that is free either way, whose bias doubles, and
- * 2.4 for one near a limit, whose bias grows by √2. A panel has both kinds.
+ * 2.4 for one near a limit, whose bias grows by √2. Most of a panel's are of the first kind.
  */
-const BIAS_PER_GROWTH = 1.6;
+const BIAS_PER_GROWTH = 1.3;
 const MOST_STEPS = 10;
 /** A step that gains less in the log density is under half a standard deviation long. */
 const LEAST_GAIN = 0.1;
@@ -74,7 +74,7 @@ export async function refit(
   const at = names.length > 0 && (await profile.triggerAt(x));
   if (!at) return undefined;
 
-  const panels = layPanels(model, mode, at.background, options);
+  const panels = layPanels(model, mode, at, options);
   const covarianceAt = (point: TriggerAt, some: readonly Panel[]) =>
     invertCurvature(profile.information(point, some), WIDEST_SD);
   const guess = covarianceAt(at, panels);

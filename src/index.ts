@@ -32,6 +32,8 @@ export { readScenario } from './network/scenario-file.js';
 export type { Scenario, ScenarioInput } from './network/scenario.js';
 export { simulateNetwork, type NetworkOptions, type NetworkResult } from './network/simulate.js';
 
+export { analyse, type Analysis } from './analyse/analyse.js';
+export type { AnalyseOptions } from './analyse/plan.js';
 export { runMcmc, type McmcOptions } from './analysis.js';
 export type { McmcData } from './run/record.js';
 export type { Estimate, McmcSummary } from './findings/summary-types.js';

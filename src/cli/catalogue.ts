@@ -3,6 +3,7 @@ import type { Command } from './commander.js';
 
 export interface Entry {
   name: string;
+  alias?: string;
   description: string;
   /** The file adds the flags and the action, and imports what is slow inside that action. */
   load(): Promise<{ define(command: Command): void }>;
@@ -28,6 +29,12 @@ const SIMULATORS: Entry[] = [
 ];
 
 export const COMMANDS: Entry[] = [
+  {
+    name: 'analyse',
+    alias: 'analyze',
+    description: 'look at a file, choose a model, fit it and conclude; start here',
+    load: () => import('./commands/analyse.js'),
+  },
   {
     name: 'bench',
     description: "time the likelihood on this machine's CPU and OpenCL devices",

@@ -64,6 +64,7 @@ export function addInputFlags(command: Command): Command {
       'us-counties, GeoJSON, TopoJSON or zipped Shapefile to draw locations in',
     )
     .option('--region-table <file>', 'table by region, or by region and period')
+    .option('--merge-duplicates', 'take all the events of one time and place as one')
     .option('--sample <n>', 'keep this many events, drawn at random', parseCount)
     .option('--jitter [step]', 'draw rounded coordinates within their step', parsePositive);
   return addTableFlags(addModelInputFlags(command));

@@ -15,7 +15,7 @@ export function groupLikelihoodHelp(
         '--model --reproduction-every --covariates --marks --edge --delay --distance ' +
         '--types --imported --magnitude --min-magnitude --missed-aftershocks',
       'Which events, and where they were watched for':
-        '--window --fit-from --test-from --boundary --bbox --area --sample',
+        '--window --fit-from --test-from --boundary --bbox --area --sample --merge-duplicates',
       'Regions and population':
         '--regions --counts --effects --region --region-table --exact-locations --jitter --density --mean-density',
       'Reading the file':

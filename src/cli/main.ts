@@ -21,7 +21,8 @@ export async function buildProgram(args?: string[]): Promise<Command> {
 async function addCommands(parent: Command, entries: Entry[], args?: string[]): Promise<void> {
   for (const entry of entries) {
     const command = parent.command(entry.name).description(entry.description);
-    if (args && !args.includes(entry.name)) continue;
+    if (entry.alias) command.alias(entry.alias);
+    if (args?.every((word) => word !== entry.name && word !== entry.alias)) continue;
     (await entry.load()).define(command);
     command.configureOutput({ outputError: (text, write) => write(withTwins(command, text)) });
     await addCommands(command, entry.commands ?? [], args);

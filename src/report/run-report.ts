@@ -1,5 +1,7 @@
 // report.html, from the run folder alone.
 import { join } from 'node:path';
+import { conclude } from '../analyse/conclusion.js';
+import type { Plan } from '../analyse/plan.js';
 import type { CountFit } from '../counts/findings/fit.js';
 import { counted } from '../data/cells/wording.js';
 import { InputError } from '../support/errors.js';
@@ -19,9 +21,10 @@ import { FILES, readStored } from '../run/folder.js';
 import { loadRun, type Run } from '../run/mcmc.js';
 import type { RunRecord } from '../run/record.js';
 import { estimatedNames, parameterNames } from '../run/settings.js';
+import { withAnalysis } from './analysis-report.js';
 import { countSections, partsFigure } from './count-report.js';
 import { timeAxis } from './figures.js';
-import { writeReport, type Section } from './page.js';
+import { writeReport, type Report, type Section } from './page.js';
 import { between, longDate, plain } from './phrases.js';
 import { backgroundSections } from './run-background.js';
 import { rateRatioSections, reproductionSections } from './run-drivers.js';
@@ -61,7 +64,7 @@ export async function writeRunReport(folder: string): Promise<void> {
   const draws = quantities
     .filter((quantity) => quantity === SHARE || estimated.includes(quantity.name))
     .map((quantity) => drawsOf(quantity, run, summary));
-  await writeReport(join(folder, FILES.report), {
+  const report: Report = {
     kind: 'Contagion in space and time',
     headline: runHeadline(summary),
     lead:
@@ -85,7 +88,10 @@ export async function writeRunReport(folder: string): Promise<void> {
       traces(summary, draws),
       { title: 'Data and method', facts: runFacts(summary, record) },
     ],
-  });
+  };
+  const plan = readStored<Plan>(folder, FILES.analysis);
+  const page = plan ? withAnalysis(report, plan, conclude(summary, plan)) : report;
+  await writeReport(join(folder, FILES.report), page);
 }
 
 function glossaryOf(quantities: Quantity[], warnings: string[]): string {

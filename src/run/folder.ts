@@ -30,6 +30,7 @@ export const FILES = {
   origin: 'forecast-origin.json',
   report: 'report.html',
   mle: 'mle.json',
+  analysis: 'analysis.json',
   plan: 'checkpoints/plan.json',
 } as const;
 

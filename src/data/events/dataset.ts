@@ -1,6 +1,7 @@
 import type { CoarseLocations } from '../space/coarse-locations.js';
 import type { CountTable } from '../region-counts/count-table.js';
 import type { Sampling } from '../counts/sampling.js';
+import type { Duplicates } from './duplicates.js';
 import type { Boundary, Domain, Events } from './events.js';
 import type { Projection } from '../space/projection.js';
 
@@ -53,6 +54,8 @@ export interface Dataset {
   regionShapes?: RegionShape[];
   /** Each event's row in the file, where 1 is the first row of data. A count's events share one. */
   rows?: Uint32Array;
+  /** Set if several events at one time and place look like one incident. */
+  duplicates?: Duplicates;
   /** Set if `sample` left events out. */
   sampling?: Sampling;
   /** What was chosen for the user: columns, projection, area and window. */

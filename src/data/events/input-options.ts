@@ -80,6 +80,8 @@ export interface InputOptions extends TableOptions {
   sample?: number;
   /** The step to which coordinates were rounded, or true to find it. */
   jitter?: number | boolean;
+  /** Takes all the events of one time and place as one. */
+  mergeDuplicates?: boolean;
   seed?: number;
 }
 
@@ -106,7 +108,7 @@ export const INPUT_OPTIONS = [
   ...(['cumulative', 'timeFormat', 'decimal', 'model', 'projection', 'area', 'window'] as const),
   ...(['bbox', 'period', 'sample', 'jitter', 'seed', 'background', 'meanDensity'] as const),
   ...(['marks', 'covariates', 'exactLocations', 'edge', 'minMagnitude'] as const),
-  ...(['fitFrom', 'testFrom', 'dateMarks', 'counts'] as const),
+  ...(['fitFrom', 'testFrom', 'dateMarks', 'counts', 'mergeDuplicates'] as const),
 ] as const;
 
 export function checkInputOptions(options: InputOptions): void {
@@ -126,7 +128,7 @@ export function checkInputOptions(options: InputOptions): void {
   checkChoice('timeFormat', options.timeFormat ?? 'auto', TIME_FORMATS);
   checkChoice('decimal', options.decimal ?? 'point', DECIMAL_MARKS);
   const { area, sample, jitter, seed, window, bbox, period, minMagnitude } = options;
-  for (const name of ['cumulative', 'exactLocations'] as const) {
+  for (const name of ['cumulative', 'exactLocations', 'mergeDuplicates'] as const) {
     if (typeof (options[name] ?? false) !== 'boolean') {
       throw new InputError(`${name} must be true or false, but is ${shown(options[name])}.`);
     }
@@ -162,6 +164,11 @@ function checkCombination(options: InputOptions): void {
   const { regions, regionTable, exactLocations, covariates } = options;
   if (options.jitter && regions !== undefined && !exactLocations) {
     throw new InputError('--regions already draws the locations afresh. Leave out --jitter.');
+  }
+  if (options.mergeDuplicates && regions !== undefined && !exactLocations) {
+    throw new InputError(
+      '--merge-duplicates needs coordinates. Add --exact-locations, or leave it out.',
+    );
   }
   if (exactLocations && regions === undefined) {
     throw new InputError(

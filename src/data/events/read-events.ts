@@ -9,6 +9,7 @@ import { pickEvents, spreadOverDays } from '../counts/expand.js';
 import type { Period } from '../counts/period.js';
 import { describeSampling } from '../counts/sampling.js';
 import type { Dataset } from './dataset.js';
+import { settleDuplicates } from './duplicates.js';
 import { checkMeanDensity } from '../space/densities.js';
 import { readEventFile } from './event-file.js';
 import { countBefore, reorder, timeOrder, type Domain, type Events } from './events.js';
@@ -61,6 +62,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const period = choosePeriod(file, options, remarks);
   const shares = selectPlaces(file, options, remarks);
   const timeline = selectTimes(file, period, options, notes);
+  const duplicates = settleDuplicates(records, options.mergeDuplicates, remarks);
   const split = findSplit(timeline, options);
   const training = separateTraining(records, timeline, period, split.testFrom);
   const parts = { records, training };
@@ -135,6 +137,7 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
     regionShapes:
       population.observed && regionShapesOf(regions!, population.observed, regionDensity),
     rows,
+    duplicates,
     sampling: describeSampling(training, options.sample, { timeline, period, keys: regions?.keys }),
     notes,
     warnings,

@@ -63,6 +63,8 @@ export function addInputFlags(command: Command): Command {
       '--regions <map>',
       'us-counties, GeoJSON, TopoJSON or zipped Shapefile to draw locations in',
     )
+    .option('--neighbours <file>', 'for counts without a map: pairs of neighbouring regions')
+    .option('--travel <file>', 'likewise: from, to, and how many travel')
     .option('--region-table <file>', 'table by region, or by region and period')
     .option('--merge-duplicates', 'take all the events of one time and place as one')
     .option('--sample <n>', 'keep this many events, drawn at random', parseCount)

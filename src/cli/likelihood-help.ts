@@ -17,7 +17,7 @@ export function groupLikelihoodHelp(
       'Which events, and where they were watched for':
         '--window --fit-from --test-from --boundary --bbox --area --sample --merge-duplicates',
       'Regions and population':
-        '--regions --counts --effects --region --region-table --exact-locations --jitter --density --mean-density',
+        '--regions --neighbours --travel --counts --effects --region --region-table --exact-locations --jitter --density --mean-density',
       'Reading the file':
         '--count --period --cumulative --no-cumulative --projection --time-format --decimal ' +
         '--encoding --sheet',

@@ -49,6 +49,9 @@ export function optionsForCounts<Options extends ModelOptions>(
       "These counts were read without people. Give readEvents background 'population' too.",
     );
   }
+  if (table.links?.kind === 'travel' && (options.distance ?? 'gaussian') !== 'gaussian') {
+    throw new InputError('--travel already says where offspring go. Leave out --distance.');
+  }
   return { ...options, counts: 'direct', background };
 }
 

@@ -44,6 +44,7 @@ export function describeCountRun(data: McmcData, given: SamplingOptions): RunRec
     cells: fitted.cells,
     period: meanPeriod(table),
     side: typicalSide(shapes),
+    links: table.links?.kind,
   };
   let scored = fitted.cases;
   forEachKnown(table, table.fitted, (cell) => (scored -= table.imported?.[cell] ?? 0));

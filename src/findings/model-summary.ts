@@ -1,5 +1,6 @@
 // What every summary says first: which model was fitted, and to how many events.
 import type { CountEffect } from '../counts/model/effects.js';
+import type { Links } from '../data/regions/links.js';
 import type { ModelChoice } from '../model/choice.js';
 import type { RunRecord } from '../run/record.js';
 
@@ -18,6 +19,8 @@ export interface ModelSummary extends Pick<
   /** These two are present if counts were modelled directly. `n` is then the number of cases. */
   counts?: 'direct';
   effects?: CountEffect[];
+  /** Present if such a table stood in for a map. */
+  links?: Links['kind'];
 }
 
 export function summariseModel({ input, settings }: RunRecord): ModelSummary {
@@ -29,5 +32,6 @@ export function summariseModel({ input, settings }: RunRecord): ModelSummary {
   if (reproductionEvery) summary.reproduction_every = reproductionEvery;
   if (settings.missedAftershocks) summary.missed_aftershocks = true;
   if (settings.counts) summary.counts = settings.counts;
+  if (input.grid?.links) summary.links = input.grid.links;
   return summary;
 }

@@ -1,5 +1,5 @@
 // The model in words, part by part.
-import { describeEffects, IN_BACKGROUND } from '../counts/findings/text.js';
+import { describeEffects, IN_BACKGROUND, LINK_WORDS } from '../counts/findings/text.js';
 import { formatCount } from '../support/format.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
@@ -60,6 +60,7 @@ export function describeParts(summary: Described): string[] {
     every && `Transmission changes over time, with knots ${every} ${units.time} apart.`,
     `The delay ${DELAYS[delay].description}.`,
     `${listOf(reach.filter((part) => part !== false))}.`,
+    summary.links && LINK_WORDS[summary.links],
     edge === 'correct'
       ? 'Offspring that fall outside the boundary are not expected to be seen.'
       : 'No allowance is made for offspring that fall outside the area.',

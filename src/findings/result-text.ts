@@ -1,12 +1,12 @@
 // Sentences on the results that the terminal and the report share.
 import type { HeldOutCounts } from '../counts/findings/cells.js';
-import { describeHeldOutCounts } from '../counts/findings/text.js';
+import { describeHeldOutCounts, describeStaying } from '../counts/findings/text.js';
 import { counted } from '../data/cells/wording.js';
 import type { Dataset } from '../data/events/dataset.js';
 import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import type { HeldOutScore } from '../model/held-out.js';
 import { SIGMA_X } from '../model/laws/distance.js';
-import type { ModelName } from '../model/parameters.js';
+import type { ModelSummary } from './model-summary.js';
 import type { Interval } from './lengthscales.js';
 import type { BValue } from './magnitudes.js';
 import type { ReproductionRow } from './reproduction.js';
@@ -64,15 +64,16 @@ export function describeReproduction(rows: readonly ReproductionRow[]): string {
     .join(' ');
 }
 
-/** Undefined unless the distance has two scales. `valueOf` gives a parameter's estimate. */
+/** Undefined unless the distance has two scales or is in steps. `valueOf` gives a parameter's estimate. */
 export function describeScales<Estimate>(
-  {
-    parameters,
-    model,
-    units,
-  }: { parameters: Record<string, Estimate>; model: ModelName; units: Dataset['units'] },
+  summary: ModelSummary & { parameters: Record<string, Estimate>; units: Dataset['units'] },
   valueOf: (estimate: Estimate) => number,
 ): string | undefined {
+  const { parameters, model, units, links, distance } = summary;
+  if (links) {
+    const values = Object.entries(parameters).map(([name, own]) => [name, valueOf(own)] as const);
+    return describeStaying(distance, Object.fromEntries(values));
+  }
   if (!parameters.near_share) return undefined;
   const share = valueOf(parameters.near_share);
   const length = (name: string) =>

@@ -67,10 +67,12 @@ export function countSections(fit: CountFit, record: RunRecord): Section[] {
         `edge. ${FILES.triggeredByRegion} has all ${formatCount(by_region.length)} regions.`,
       table: { header, rows, textColumns: 1 },
       layout: by_region.length > MOST_IN_SMALL_MAP ? 'full' : 'half',
-      figures: [
-        regionMap('Reproduction number', 'reproduction', brief, fit, record),
-        regionMap('Share due to contagion', 'share', percent, fit, record),
-      ],
+      figures: record.input.grid!.links
+        ? []
+        : [
+            regionMap('Reproduction number', 'reproduction', brief, fit, record),
+            regionMap('Share due to contagion', 'share', percent, fit, record),
+          ],
     },
     {
       title: 'Residuals',

@@ -41,6 +41,7 @@ export function mapForecastReport(
   const { start, end, days, runs, seed, scenarios, zones, notes, warnings } = forecast;
   const [{ total, by_zone }] = scenarios;
   const kind = settings.zones.kind === 'regions' ? 'region' : 'cell';
+  const hasMap = settings.zones.kind === 'cells' || settings.zones.polygons[0].length > 0;
   const span = counted(days, dayWord(origin).slice(0, -1));
   const busiest = words.busiestZones(by_zone, MOST_LISTED);
   const inSpace: Section = {
@@ -50,7 +51,9 @@ export function mapForecastReport(
       kind,
       busiest.map((k) => [words.zoneName(zones[k]), by_zone[k]]),
     ),
-    figures: [zoneMap(shown, 'The chance of at least one event', 'chance', CHANCE_LIMITS)],
+    figures: hasMap
+      ? [zoneMap(shown, 'The chance of at least one event', 'chance', CHANCE_LIMITS)]
+      : [],
   };
   const inTime: Section = {
     title: 'In all',
@@ -82,7 +85,9 @@ export function mapForecastReport(
     lead: `From ${start} up to ${end}, if nothing changes. The run's events go on to trigger others, beside new background events.`,
     findings: findingsOf(forecast, kind, busiest[0]),
     warnings,
-    figure: zoneMap(shown, `Expected events in each ${kind}`, 'mean', meanLimits(by_zone)),
+    figure: hasMap
+      ? zoneMap(shown, `Expected events in each ${kind}`, 'mean', meanLimits(by_zone))
+      : undefined,
     sections: [inTime, inSpace, method],
   };
 }

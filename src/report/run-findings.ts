@@ -143,7 +143,7 @@ function distance(summary: Summary): Finding {
   }
   const scales = describeScales(summary, ({ median }) => median);
   if (scales) {
-    meaning = 'is the far scale of the distance';
+    if (parameters.near_share) meaning = 'is the far scale of the distance';
     notes.push(scales);
   }
   if (model === 'varying' && typical) {

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import type { Dataset } from '../data/events/dataset.js';
+import type { Links } from '../data/regions/links.js';
 import { InputError } from '../support/errors.js';
 import { sum } from '../math/vectors.js';
 import { trainingPart } from '../model/held-out.js';
@@ -38,7 +39,14 @@ export interface RunRecord {
       /** Of the events as the model sees them, which the input's flags also shape. */
       eventsHash: string;
       /** Present if counts are modelled directly. A period's length and a region's side are typical ones. */
-      grid?: { regions: number; periods: number; cells: number; period: number; side: number };
+      grid?: {
+        regions: number;
+        periods: number;
+        cells: number;
+        period: number;
+        side: number;
+        links?: Links['kind'];
+      };
       notes: string[];
       warnings: string[];
     };

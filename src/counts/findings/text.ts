@@ -1,5 +1,8 @@
 // Sentences on a model of counts that the terminal and the report share.
 import { counted } from '../../data/cells/wording.js';
+import type { Values } from '../../model/parameters.js';
+import { DISTANCES, type DistanceName } from '../../model/trigger/table.js';
+import { formatPercent } from '../../support/format.js';
 import type { CountEffect } from '../model/effects.js';
 
 const EFFECT_WORDS: Record<CountEffect, string> = {
@@ -17,6 +20,19 @@ export const IN_BACKGROUND: Partial<Record<CountEffect, string>> = {
   trend: 'time',
   regions: 'the region',
 };
+
+/** These follow the sentence on the law of the distance. */
+export const LINK_WORDS = {
+  neighbours: 'It is rounded to whole steps from neighbour to neighbour.',
+  travel:
+    'Offspring that go over half a step leave their region, in proportion to the travel from it.',
+};
+
+/** Without a map, this says more than sigma_x does. */
+export function describeStaying(distance: DistanceName, values: Values): string {
+  const share = DISTANCES[distance].enclosed(values, (0.5 / values.sigma_x) ** 2).value;
+  return `By that law, ${formatPercent(share)} of the offspring stay in their source's region.`;
+}
 
 export function describeEffects(effects: readonly CountEffect[]): string {
   const words = new Intl.ListFormat('en-GB').format(effects.map((effect) => EFFECT_WORDS[effect]));

@@ -24,7 +24,7 @@ export function warnOfCounts(
   values: Values,
   { regionError = 0, unreached = 0 }: Pick<CountPlan, 'regionError'> & { unreached?: number },
 ): string[] {
-  const { side, period } = input.grid!;
+  const { side, period, links } = input.grid!;
   const { fix = {} } = settings;
   const [distance, law] = [DISTANCES[settings.distance], DELAYS[settings.delay]];
   const delay = law.at(values);
@@ -35,12 +35,13 @@ export function warnOfCounts(
   const sides = (stretch * values.sigma_x) / side;
   const ofRegion = `a typical region's side of ${brief(side)} ${units.space}`;
   const warnings: string[] = [];
-  if (!('sigma_x' in fix) && sides < DISTANCE.unresolved) {
+  const isOnMap = !links && !('sigma_x' in fix);
+  if (isOnMap && sides < DISTANCE.unresolved) {
     warnings.push(
       `sigma_x cannot be told from these counts: the distance is under a third of ${ofRegion}. ` +
         'It says only how many offspring cross a border, and comes out too short. Do not quote it.',
     );
-  } else if (!('sigma_x' in fix) && sides < DISTANCE.biased) {
+  } else if (isOnMap && sides < DISTANCE.biased) {
     warnings.push(
       `The distance is under half of ${ofRegion}. sigma_x then comes out about a tenth too short, ` +
         'and its interval does not allow for that.',

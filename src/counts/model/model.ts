@@ -23,6 +23,7 @@ import type { CountQuery, CountSlopes } from '../engine/query.js';
 import { Course } from './course.js';
 import { REGION_EFFECTS } from './effects.js';
 import { Generations, type Periods } from './generations.js';
+import { ringsOfLinks } from './link-rings.js';
 import { measureRings, type Rings } from './rings.js';
 import { coverOfRings, ringShares, Spread, type Geography } from './spread.js';
 import { asShares, Ratios } from './tables.js';
@@ -94,7 +95,7 @@ export class CountModel implements SampledModel {
     return new CountModel({
       table: isLevel ? { ...table, population: undefined, populationChange: undefined } : table,
       areas: Float64Array.from(shapes, ({ area }) => area),
-      rings: measureRings(shapes),
+      rings: table.links ? ringsOfLinks(table.links, shapes.length) : measureRings(shapes),
       choice,
     });
   }

@@ -29,7 +29,7 @@ const RADIUS_RATIO = 1.2;
 /** The first radius, in sides of a typical region. */
 const FIRST_RADIUS = 1 / 40;
 /** This keeps the cost in proportion to the regions. */
-const MOST_TARGETS = 400;
+export const MOST_TARGETS = 400;
 /** For each region. Many regions average each other's errors out, and need fewer. */
 const POINTS = { inAll: 200_000, least: 128, most: 1024 };
 /** A pair is far beyond so many of its two sides, and then few points tell its distances. */

@@ -1,6 +1,7 @@
 import { shown } from '../../support/arguments.js';
 import { checkChoice, checkInteger, checkKnownKeys, checkPositive } from '../../support/checks.js';
 import { InputError } from '../../support/errors.js';
+import { LINK_KINDS } from '../regions/links.js';
 import { MOST_EVENTS } from '../table/limits.js';
 import { DECIMAL_MARKS, type TableOptions } from '../table/table.js';
 import { TIME_FORMATS, type TimeFormat, DATE_MARKS, type DateMarks } from '../time/time-formats.js';
@@ -52,6 +53,10 @@ export interface InputOptions extends TableOptions {
   bbox?: Box;
   /** `us-counties`, or the path of a GeoJSON, TopoJSON or zipped Shapefile. */
   regions?: string;
+  /** For counts without a map: the path of a table of the pairs of regions that are neighbours. */
+  neighbours?: string;
+  /** Likewise, of how many travel from each region to each other. */
+  travel?: string;
   /** The path of a table with a row for each region, or for each region and period. */
   regionTable?: string;
   /** With `regions`, keeps the events' own coordinates. */
@@ -93,6 +98,7 @@ const TEXT_OPTIONS = [
   'region',
   'count',
   'regions',
+  ...LINK_KINDS,
   'regionTable',
   'boundary',
   'magnitude',
@@ -162,6 +168,10 @@ function checkNames(option: string, list: unknown): void {
 
 function checkCombination(options: InputOptions): void {
   const { regions, regionTable, exactLocations, covariates } = options;
+  const links = LINK_KINDS.find((name) => options[name] !== undefined);
+  if (links && options.counts !== 'direct') {
+    throw new InputError(`--${links} is for counts by region. Add --counts direct.`);
+  }
   if (options.jitter && regions !== undefined && !exactLocations) {
     throw new InputError('--regions already draws the locations afresh. Leave out --jitter.');
   }
@@ -178,7 +188,7 @@ function checkCombination(options: InputOptions): void {
   if (options.boundary !== undefined && options.bbox) {
     throw new InputError('--boundary and --bbox both say what area was observed. Keep one.');
   }
-  if (covariates?.length && (regions === undefined || regionTable === undefined)) {
+  if (covariates?.length && ((regions ?? links) === undefined || regionTable === undefined)) {
     throw new InputError(
       "--covariates are columns of --region-table, and need the regions' areas from the map of --regions. " +
         'Give both, with --exact-locations if the events have coordinates. For columns of the events, use --marks.',

@@ -20,7 +20,12 @@ import { findPopulation, type Setting } from '../space/population.js';
 import { encodeColumns, encodeTypes } from '../predictors/encode.js';
 import { importedOfRows, markImported } from '../predictors/imported.js';
 import { KM_PER_MILE } from '../space/projection.js';
-import { forDirectCounts, readCounts, TRY_DIRECT } from '../region-counts/read-counts.js';
+import {
+  forDirectCounts,
+  linkedSpace,
+  readCounts,
+  TRY_DIRECT,
+} from '../region-counts/read-counts.js';
 import type { SplitRecords } from './records.js';
 import { regionShapesOf, regionsOfEvents } from '../regions/results.js';
 import { choosePeriod, chooseSpace, selectPlaces, selectTimes } from './selection.js';
@@ -68,11 +73,12 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const parts = { records, training };
   file.counts?.recount?.(training);
   const minMagnitude = records.magnitude && settleThreshold(parts, options.minMagnitude, remarks);
-  const space = chooseSpace(file, parts, shares, options, remarks);
-
+  const findSpace = () => chooseSpace(file, parts, shares, options, remarks);
   if (options.counts === 'direct') {
+    const space = regions!.mapped!.map.links ? linkedSpace(file, notes) : findSpace();
     return readCounts({ file, period, timeline, split, space }, options, remarks);
   }
+  const space = findSpace();
   if (!options.counts && records.count && space.regions && !records.x) notes.push(TRY_DIRECT);
 
   const streams = seededStreams(options.seed, notes);

@@ -2,6 +2,7 @@
 // those of the second, and so on.
 import { sum } from '../../math/vectors.js';
 import { mapColumns, type Columns } from '../events/events.js';
+import type { Links } from '../regions/links.js';
 
 export interface CountTable {
   regions: number;
@@ -25,6 +26,8 @@ export interface CountTable {
   covariates: Columns;
   /** In the model's time, if its unit is known: the length of a year, and when one starts. */
   year?: { length: number; start: number };
+  /** Present if these stand in for a map. */
+  links?: Links;
 }
 
 export const UNKNOWN = -1;

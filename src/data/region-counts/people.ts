@@ -76,7 +76,7 @@ function readRows(layout: Layout, options: InputOptions, notes: string[]) {
   );
   const byCell = (column: Float64Array) => rowOfCell.map((row) => column[row]);
   const { columns } = covariatesOf(rows, { keys, observed }, split, options, notes);
-  const mayChange = regionTable!.periodColumns && options.background !== 'level';
+  const mayChange = regionTable!.periodColumns && options.background !== 'level' && options.regions;
   const column = mayChange ? findColumn(rows.table, DENSITY, options.density) : undefined;
   return {
     covariates: mapColumns(columns, byCell),
@@ -89,6 +89,13 @@ function steadyPopulation({ file, observed }: Layout, options: InputOptions, not
   const { records, regions } = file;
   const { indices, areaOf } = observed;
   const given = options.density === undefined ? readPopulations(regions!, notes) : undefined;
+  // Without a map there are no areas, so densities tell nothing.
+  if (!given && !options.regions) {
+    throw new InputError(
+      'The population background needs the people of each region. Give a column "population" in ' +
+        '--region-table, or use --background level, which is the same in every region.',
+    );
+  }
   const density = () =>
     records.density
       ? meansByRegion(records, regions!.keys.length)

@@ -9,6 +9,7 @@ import type { EventFile } from '../events/event-file.js';
 import { countBefore } from '../events/events.js';
 import type { InputOptions } from '../events/input-options.js';
 import { importedOfRows } from '../predictors/imported.js';
+import { LINK_KINDS, withObservedFirst } from '../regions/links.js';
 import { regionShapesOf } from '../regions/results.js';
 import { middleOf } from '../regions/triangles.js';
 import { projectInPlace } from '../space/projection.js';
@@ -41,17 +42,29 @@ const ONLY_FOR_EVENTS = {
   meanDensity: '--mean-density',
 } satisfies Partial<Record<keyof InputOptions, string>>;
 
+const ONLY_WITH_MAP = ['bbox', 'boundary', 'density'] as const;
+
 export const TRY_DIRECT =
   'These are counts by region. --counts direct models them as they are, which is faster than ' +
   'spreading them into events and less biased.';
 
 /** Refuses what counts cannot have, and fills in their default background. */
 export function forDirectCounts(options: InputOptions): InputOptions {
-  if (options.regions === undefined) {
+  const maps = (['regions', ...LINK_KINDS] as const).filter((name) => options[name] !== undefined);
+  if (maps.length === 0) {
     throw new InputError(
       '--counts direct needs a map, to tell how near the regions are to each other. Give --regions ' +
         'us-counties, or a GeoJSON, TopoJSON or zipped Shapefile that has the keys of the file. ' +
-        'For one series without places, use hawkes fit.',
+        'A table may stand in, with --neighbours or --travel. For one series without places, use hawkes fit.',
+    );
+  }
+  if (maps.length > 1) {
+    throw new InputError(`--${maps.join(' and --')} each say how near the regions are. Keep one.`);
+  }
+  const ofMap = ONLY_WITH_MAP.find((name) => options[name] !== undefined);
+  if (ofMap && maps[0] !== 'regions') {
+    throw new InputError(
+      `--${ofMap} needs a map. Leave it out, or give --regions for --${maps[0]}.`,
     );
   }
   for (const [name, flag] of Object.entries(ONLY_FOR_EVENTS)) {
@@ -68,7 +81,20 @@ export interface CountSetting {
   period?: Period;
   timeline: Timeline;
   split: TimeSplit;
-  space: Space;
+  space: Pick<Space, 'unit' | 'projection' | 'regions'>;
+}
+
+/** Without a map, the regions observed are those that the counts name, and each is of size 1. */
+export function linkedSpace({ records, counts, regions }: EventFile, notes: string[]) {
+  const named = new Set(records.region).union(new Set(counts?.missing.region));
+  const others = regions!.keys.filter((_, region) => !named.has(region));
+  if (others.length > 0) {
+    notes.push(
+      `Left out ${counted(others.length, 'region')} that the counts do not name: ` +
+        `${quoteList(others)}. To keep one that had no cases, give it a row with 0.`,
+    );
+  }
+  return { unit: 'steps', regions: { indices: [...named], areaOf: () => 1, polygonsOf: () => [] } };
 }
 
 export function readCounts(
@@ -87,6 +113,7 @@ export function readCounts(
   const day = period && !timeline.areDates ? period.day : 1;
   const times = edges.slice(1).map((end, k) => (edges[k] + end - day) / 2);
   const placeOf = new Map(observed.indices.map((region, place) => [region, place]));
+  const { links } = file.regions!.mapped!.map;
   const table: CountTable = {
     regions: placeOf.size,
     periods,
@@ -95,6 +122,7 @@ export function readCounts(
     ...fillCells(file, grid, placeOf, remarks, importsOf(file, notes)),
     ...findPeople({ file, observed, timeline, split, times, training: fitted[1] }, options, notes),
     year: yearOf(timeline, units.time),
+    ...(links && { links: withObservedFirst(links, observed.indices) }),
   };
   const regionShapes = regionShapesOf(file.regions!, observed);
   const { population } = table;

@@ -10,6 +10,7 @@ import { openSource, startsWith, type Source, entrySource } from '../table/sourc
 import { cellText } from '../table/table.js';
 import { decode, joinText } from '../table/text.js';
 import type { KeyField } from './keys.js';
+import type { Links } from './links.js';
 import { US_COUNTIES, newCounties } from './us-counties.js';
 
 /** An outer ring and then its holes, each a list of x and y. */
@@ -24,6 +25,8 @@ export interface RegionMap {
   fields: KeyField[];
   areDegrees: boolean;
   hash: string;
+  /** Present if a table stands in for the map, whose shapes are then empty. */
+  links?: Links;
 }
 
 /** A map's regions, one for each key. The records' `region` is an index into these lists. */

@@ -10,6 +10,7 @@ import type { LoadedTable } from '../table/table.js';
 import { counted, quote, quoteList, type Remarks } from '../cells/wording.js';
 import { keyInTable, tableOfMap, type RegionFiles } from './join.js';
 import { groupByKey, plainKey, type KeyField, distinctKeys } from './keys.js';
+import { LINK_KINDS, linksIn } from './links.js';
 import { readMap, type MappedRegions, keepFeatures, type RegionMap } from './map.js';
 import { findPeriodColumns } from './periods.js';
 import { namesEverything } from '../counts/total-rows.js';
@@ -39,13 +40,26 @@ export async function readRegionFiles(
   notes: string[],
 ): Promise<RegionFiles> {
   const { regions, regionTable, signal, encoding, decimal } = options;
-  const map = regions === undefined ? undefined : await readMap(regions, notes, signal);
+  const map = await (regions === undefined
+    ? readLinks(options, notes)
+    : readMap(regions, notes, signal));
   const table =
     regionTable === undefined
       ? undefined
       : await readTable(regionTable, { signal, encoding, decimal });
   notes.push(...(table?.notes ?? []));
   return { map, table };
+}
+
+async function readLinks(options: InputOptions, notes: string[]): Promise<RegionMap | undefined> {
+  const kind = LINK_KINDS.find((name) => options[name] !== undefined);
+  if (!kind) return undefined;
+  const { signal, encoding, decimal } = options;
+  const table = await readTable(options[kind]!, { signal, encoding, decimal });
+  notes.push(...table.notes);
+  const { keys, links } = linksIn(table, kind, notes);
+  const [shapes, fields] = [keys.map(() => []), [{ name: 'region', values: keys }]];
+  return { name: table.name, shapes, fields, areDegrees: false, hash: table.hash(), links };
 }
 
 /** Rewrites the records' regions, from indices into `cells` to indices into the list returned. */
@@ -75,7 +89,7 @@ export function listRegions(
   if (unknown.length > 0) {
     throw new InputError(
       `${map?.name} lacks ${counted(unknown.length, 'region')} of the data: ${quoteList(unknown)}. ` +
-        'Correct or remove those rows, or give a map that has them.',
+        `Correct or remove those rows, or ${map?.links ? 'add them: one without links is paired with itself' : 'give a map that has them'}.`,
     );
   }
   if (unmatched.length > 0) {

@@ -47,6 +47,7 @@ class Block {
       : in(input),
         out(output),
         start_(start),
+        places_(in.regions / in.types),
         lagCount_(in.lagCount < start + kBlock ? in.lagCount : start + kBlock),
         earlier_(reinterpret_cast<Strip*>(scratch)),
         byEarlier_(earlier_ + in.regions),
@@ -60,7 +61,9 @@ class Block {
     sumEarlierCases();
     for (size_t step = in.steps + 1; step-- > 0;) {
       startLevel(step);
-      if (step < in.steps) transfer(level(step + 1), level(step));
+      for (size_t type = 0; step < in.steps && type < in.types; type++) {
+        transfer(level(step + 1), level(step), type);
+      }
     }
     for (size_t i = 0; out.means && i < in.regions; i++) {
       row(out.means, i) = level(0)[i];
@@ -71,7 +74,11 @@ class Block {
     for (size_t i = 0; i < in.regions; i++) byEarlier_[i] = byBackground_[i] = Strip{};
     for (size_t step = 0; step <= in.steps; step++) {
       undoStartOfLevel(step);
-      if (step < in.steps) undoTransfer(level(step + 1));
+      if (step == in.steps) break;
+      for (size_t type = 0; type < in.types; type++) undoTransfer(level(step + 1), type);
+      Strip* const spare = byLevel_;
+      byLevel_ = byNextLevel_;
+      byNextLevel_ = spare;
     }
     undoBackground();
     undoEarlierCases();
@@ -79,6 +86,9 @@ class Block {
 
  private:
   Strip* level(size_t step) const { return levels_ + step * in.regions; }
+  size_t termOf(size_t step, size_t from, size_t to) const {
+    return (step * in.types + from) * in.types + to;
+  }
   const Strip& row(const double* rows, size_t index) const {
     return *reinterpret_cast<const Strip*>(rows + index * in.stride + start_);
   }
@@ -116,27 +126,34 @@ class Block {
   }
 
   void startLevel(size_t step) {
-    const Strip fresh = row(in.fresh, step), carried = row(in.carried, step);
-    for (size_t i = 0; i < in.regions; i++) {
-      Strip sum{};
-      sum.add(fresh, freshCases(i, step));
-      sum.add(carried, earlier_[i]);
-      level(step)[i] = sum;
+    for (size_t from = 0; from < in.types; from++) {
+      for (size_t to = 0; to < in.types; to++) {
+        const size_t term = termOf(step, from, to);
+        const Strip fresh = row(in.fresh, term), carried = row(in.carried, term);
+        for (size_t place = 0; place < places_; place++) {
+          const size_t i = from * places_ + place, j = to * places_ + place;
+          Strip sum = from == 0 ? Strip{} : level(step)[j];
+          sum.add(fresh, freshCases(i, step));
+          sum.add(carried, earlier_[i]);
+          level(step)[j] = sum;
+        }
+      }
     }
   }
 
-  void transfer(const Strip* from, Strip* to) const {
+  void transfer(const Strip* from, Strip* to, size_t type) const {
+    const size_t low = type * places_, high = low + places_;
     const double* weights = in.weights;
     const uint32_t* targets = in.targets;
     Strip total{};
-    for (size_t i = 0; i < in.regions; i++) {
+    for (size_t i = low; i < high; i++) {
       const Strip source = from[i];
       total.add(1.0, source);
       for (size_t e = in.first[i], end = in.first[i + 1]; e < end; e++) {
         to[targets[e]].add(weights[e], source);
       }
     }
-    for (size_t j = 0; in.mixing && j < in.regions; j++) to[j].add(in.mixing[j], total);
+    for (size_t j = low; in.mixing && j < high; j++) to[j].add(in.mixing[j], total);
   }
 
   // Leaves the slopes by the means in byLevel_.
@@ -174,28 +191,35 @@ class Block {
   }
 
   void undoStartOfLevel(size_t step) {
-    const Strip fresh = row(in.fresh, step), carried = row(in.carried, step);
-    Strip byFresh{}, byCarried{};
-    for (size_t i = 0; i < in.regions; i++) {
-      const Strip slope = byLevel_[i];
-      byFresh.add(slope, freshCases(i, step));
-      byCarried.add(slope, earlier_[i]);
-      byBackground_[i].add(fresh, slope);
-      byEarlier_[i].add(carried, slope);
+    for (size_t from = 0; from < in.types; from++) {
+      for (size_t to = 0; to < in.types; to++) {
+        const size_t term = termOf(step, from, to);
+        const Strip fresh = row(in.fresh, term), carried = row(in.carried, term);
+        Strip byFresh{}, byCarried{};
+        for (size_t place = 0; place < places_; place++) {
+          const size_t i = from * places_ + place;
+          const Strip slope = byLevel_[to * places_ + place];
+          byFresh.add(slope, freshCases(i, step));
+          byCarried.add(slope, earlier_[i]);
+          byBackground_[i].add(fresh, slope);
+          byEarlier_[i].add(carried, slope);
+        }
+        row(out.fresh, term) = byFresh;
+        row(out.carried, term) = byCarried;
+      }
     }
-    row(out.fresh, step) = byFresh;
-    row(out.carried, step) = byCarried;
   }
 
-  // Moves byLevel_ on to the level of the sources.
-  void undoTransfer(const Strip* sources) {
+  // Leaves the slopes by the sources in byNextLevel_.
+  void undoTransfer(const Strip* sources, size_t type) {
+    const size_t low = type * places_, high = low + places_;
     const double* weights = in.weights;
     const uint32_t* targets = in.targets;
     const Strip* byTarget = byLevel_;
     double* byWeight = out.weights;
     Strip mixed{}, total{};
-    for (size_t j = 0; in.mixing && j < in.regions; j++) mixed.add(in.mixing[j], byTarget[j]);
-    for (size_t i = 0; i < in.regions; i++) {
+    for (size_t j = low; in.mixing && j < high; j++) mixed.add(in.mixing[j], byTarget[j]);
+    for (size_t i = low; i < high; i++) {
       const Strip source = sources[i];
       Strip slope = mixed;
       total.add(1.0, source);
@@ -206,10 +230,7 @@ class Block {
       }
       byNextLevel_[i] = slope;
     }
-    for (size_t j = 0; in.mixing && j < in.regions; j++) out.mixing[j] += total.dot(byTarget[j]);
-    Strip* const spare = byLevel_;
-    byLevel_ = byNextLevel_;
-    byNextLevel_ = spare;
+    for (size_t j = low; in.mixing && j < high; j++) out.mixing[j] += total.dot(byTarget[j]);
   }
 
   void undoBackground() {
@@ -240,7 +261,7 @@ class Block {
 
   const BlockInput in;
   const BlockOutput out;
-  const size_t start_, lagCount_;
+  const size_t start_, places_, lagCount_;
   // By region: the earlier cases, weighted by their lags; and slopes of the log-likelihood.
   Strip *const earlier_, *const byEarlier_, *const byBackground_, *byLevel_, *byNextLevel_;
   // For each k and region: the cases whose descendants count after k more steps across the map.

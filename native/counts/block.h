@@ -14,7 +14,8 @@ constexpr size_t kBlock = 16;
 // An array by period is padded to `stride`, a multiple of kBlock. One by cell has such a row for
 // each region. What is absent is null.
 struct BlockInput {
-  size_t regions, stride, steps, lagCount;
+  // With several types, `regions` counts each region once for each type.
+  size_t regions, types, stride, steps, lagCount;
   // Its rows are kBlock longer, and point past that many zeros.
   const double* cases;
   // The range of each scored count. `least` is negative in a cell that is not scored.

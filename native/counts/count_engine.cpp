@@ -66,7 +66,8 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
     const auto problem = info[0].As<Napi::Object>(), settings = info[1].As<Napi::Object>();
     regions_ = problem.Get("regions").ToNumber().Uint32Value();
     periods_ = problem.Get("periods").ToNumber().Uint32Value();
-    require(regions_ > 0 && periods_ > 0, "problem");
+    types_ = problem.Get("types").ToNumber().Uint32Value();
+    require(regions_ > 0 && periods_ > 0 && types_ > 0 && regions_ % types_ == 0, "problem");
     stride_ = rangeCount(periods_, kBlock) * kBlock;
     cases_ = padded(problem, "cases", regions_, 0, kBlock);
     least_ = padded(problem, "least", regions_, -1);
@@ -148,6 +149,7 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
   BlockInput readQuery(Napi::Object given, PaddedQuery& query) const {
     BlockInput input{};
     input.regions = regions_;
+    input.types = types_;
     input.stride = stride_;
     input.cases = cases_.data() + kBlock;
     input.least = least_.data();
@@ -171,12 +173,13 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
       query.background = padded(given, "background", regions_);
       input.backgroundByCell = query.background.data();
     }
-    const size_t levels = arrayOf(given, "fresh").ElementLength() / periods_;
+    const size_t levels = arrayOf(given, "fresh").ElementLength() / (periods_ * types_ * types_);
+    const size_t terms = levels * types_ * types_;
     require(levels >= 2, "fresh");
     input.steps = levels - 1;
     input.periodFactors = (query.periodFactors = padded(given, "periodFactors", 1)).data();
-    input.fresh = (query.fresh = padded(given, "fresh", levels)).data();
-    input.carried = (query.carried = padded(given, "carried", levels)).data();
+    input.fresh = (query.fresh = padded(given, "fresh", terms)).data();
+    input.carried = (query.carried = padded(given, "carried", terms)).data();
     input.clustering = numberOf(given, "clustering");
     input.dispersion = numberOf(given, "dispersion");
     return input;
@@ -234,7 +237,7 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
     return array;
   }
 
-  size_t regions_ = 0, periods_ = 0, stride_ = 0;
+  size_t regions_ = 0, types_ = 0, periods_ = 0, stride_ = 0;
   Numbers cases_, least_, most_, imported_;
   double logFactorials_ = 0;
   BlockScorer* scoreBlock_ = nullptr;

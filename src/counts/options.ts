@@ -1,5 +1,6 @@
 // What a request for `--counts direct` may hold, and what its defaults depend on.
 import {
+  countPlaces,
   forEachKnown,
   meanPeriod,
   tally,
@@ -77,14 +78,16 @@ export function checkCountHardware(
 
 /** Why the counts cannot show an effect, or undefined if they may. */
 function obstacleTo(effect: CountEffect, table: CountTable): string | undefined {
-  const { year, regions, population } = table;
+  const { year, population } = table;
   if (effect === 'seasons' && !year)
     return 'dates, or times in a column named as days, weeks or months';
   if (effect === 'seasons' && meanPeriod(table) > year!.length / 3)
     return 'at least three periods in a year';
   if (effect === 'pull' && !population) return '--background population';
   const isOfMap = ['mixing', 'pull', 'regions'].includes(effect);
-  return isOfMap && regions < LEAST_REGIONS ? `at least ${LEAST_REGIONS} regions` : undefined;
+  return isOfMap && countPlaces(table) < LEAST_REGIONS
+    ? `at least ${LEAST_REGIONS} regions`
+    : undefined;
 }
 
 /** Those among which `auto` chooses. */
@@ -108,7 +111,8 @@ export function countParameters(table: CountTable, choice: Choice): Parameter[] 
     if (obstacle)
       throw new InputError(`The effect "${effect}" needs ${obstacle}. Leave it out of --effects.`);
   }
-  const terms = { marks: [], covariates: Object.keys(table.covariates), hasMagnitudes: false };
+  const { covariates, types } = table;
+  const terms = { marks: [], covariates: Object.keys(covariates), hasMagnitudes: false, types };
   return [
     ...parametersOf(choice, terms),
     CLUSTERING,

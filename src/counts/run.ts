@@ -32,15 +32,14 @@ export function describeCountRun(data: McmcData, given: SamplingOptions): RunRec
     ),
     terms: termsOf(data.events, data.domain),
     parameters: countParameters(table, checkModelOptions(options)),
-    repeats: { count: 0, places: table.regions },
+    repeats: { count: 0, places: shapes.length },
     isCoarse: false,
   };
   const record = describeRun(data, facts, resolveSettings(options, facts));
   const [all, fitted] = [tally(table), tally(table, table.fitted)];
-  const { regions, periods } = table;
   const grid = {
-    regions,
-    periods,
+    regions: shapes.length,
+    periods: table.periods,
     cells: fitted.cells,
     period: meanPeriod(table),
     side: typicalSide(shapes),

@@ -18,6 +18,7 @@ import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js'
 import { XI0 } from '../model/trigger/productivity.js';
 import { REPRODUCTION_PREFIX } from '../model/trigger/reproduction.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
+import { observed } from '../support/observed.js';
 import { climbFrom, findPeaks } from './find-modes.js';
 import { FILES, readStored } from './folder.js';
 import { holdIdleNuisance } from './hold-nuisance.js';
@@ -81,7 +82,7 @@ export async function makePlan(
 ): Promise<Plan> {
   const { model } = opened;
   let evaluations = 0;
-  const likelihood = observed(opened, () => {
+  const likelihood = observed(opened, 'evaluate', () => {
     evaluations++;
     options.onProgress?.({ stage: 'Finding the modes', done: evaluations });
   });
@@ -115,14 +116,14 @@ export async function planSampling(
     evaluations++;
     options.onProgress?.({ stage, done: evaluations });
   };
-  const likelihood = observed(opened, count);
+  const likelihood = observed(opened, 'evaluate', count);
   let fit: SurrogatePlan = { coordinates };
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
     fit = await useAndDispose(copies, options.signal, async () => {
       await Promise.all(others.map(async (other) => search.toPlanningDraw?.(other)));
-      const counted = [opened, ...others].map((copy) => observed(copy, count));
+      const counted = [opened, ...others].map((copy) => observed(copy, 'evaluate', count));
       return planSurrogate(counted, coordinates, modes, settings.seed);
     });
   }
@@ -262,18 +263,4 @@ function pilotBudget(n: number): Budget {
     trialsPerRound: Math.round(Math.min(600, Math.max(75, 3e7 / n))),
     thinning: n > 50_000 ? 0.4 : 0.7,
   };
-}
-
-/** The same likelihood, which also reports each evaluation. */
-export function observed<Watched extends SampledLikelihood>(
-  likelihood: Watched,
-  onEvaluation: () => void,
-): Watched {
-  const evaluate: SampledLikelihood['evaluate'] = (values, options) => {
-    onEvaluation();
-    return likelihood.evaluate(values, options);
-  };
-  return new Proxy(likelihood, {
-    get: (own, name) => (name === 'evaluate' ? evaluate : Reflect.get(own, name)),
-  });
 }

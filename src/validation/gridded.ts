@@ -17,11 +17,18 @@ export interface GridLayout {
 export function griddedOutbreak(layout: GridLayout, options: SpacetimeSimulationOptions): McmcData {
   const { across, side, periods, period } = layout;
   const [size, days, regions] = [across * side, periods * period, across ** 2];
-  const { events } = simulateSpacetime({ waves: 0, edge: 'correct', ...options, size, days });
-  const cases = new Float64Array(regions * periods);
+  const { events, domain } = simulateSpacetime({
+    waves: 0,
+    edge: 'correct',
+    ...options,
+    size,
+    days,
+  });
+  const { types } = domain;
+  const cases = new Float64Array((types?.length ?? 1) * regions * periods);
   events.t.forEach((time, i) => {
     const region = Math.floor(events.x[i] / side) + across * Math.floor(events.y[i] / side);
-    cases[region * periods + Math.floor(time / period)]++;
+    cases[((events.type?.[i] ?? 0) * regions + region) * periods + Math.floor(time / period)]++;
   });
   const regionShapes = Array.from({ length: regions }, (_, region): RegionShape => {
     const [left, bottom] = [side * (region % across), side * Math.floor(region / across)];
@@ -33,7 +40,8 @@ export function griddedOutbreak(layout: GridLayout, options: SpacetimeSimulation
   return {
     events: { t: none, x: none, y: none },
     counts: {
-      regions,
+      regions: cases.length / periods,
+      types,
       periods,
       edges,
       fitted: [1, periods],
@@ -41,7 +49,7 @@ export function griddedOutbreak(layout: GridLayout, options: SpacetimeSimulation
       least: cases.slice(),
       covariates: {},
     },
-    domain: { area: size ** 2, window: [0, days] },
+    domain: { area: size ** 2, window: [0, days], types },
     regionShapes,
   };
 }

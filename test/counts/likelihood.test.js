@@ -11,15 +11,16 @@ import { checkModelOptions } from '../../dist/model/choice.js';
 import { parameterNamed } from '../../dist/model/parameter-table.js';
 import { DELAYS, DISTANCES } from '../../dist/model/trigger/table.js';
 import { assertNear, assertRelative } from '../support/assert.js';
-import { outbreak, SMALL, TRUTH } from './support.js';
+import { outbreak, SMALL, TRUTH, TWO_TYPES } from './support.js';
 
 const { counts, regionShapes } = outbreak();
+const typed = outbreak(SMALL, TWO_TYPES).counts;
 const choiceOf = (options) => checkModelOptions({ counts: 'direct', ...options });
 const plain = CountModel.build(counts, regionShapes, choiceOf({ edge: 'correct' }));
 const PLAIN_VALUES = { ...NO_EFFECTS, ...TRUTH, rate: 1.4, clustering: 0.3 };
 
 /** Unknown and suppressed cells, imports, a covariate and seasons, on periods of uneven length. */
-function awkwardTable() {
+function awkwardTable(counts) {
   const random = Random.stream(1, 'table');
   const imported = counts.cases.map((count) => Number(count > 2));
   const least = counts.cases.map((count, cell) => (cell % 11 === 0 ? -1 : count - imported[cell]));
@@ -29,7 +30,7 @@ function awkwardTable() {
     least,
     most: least.map((count, cell) => (count >= 0 && cell % 7 === 0 ? count + 10 : count)),
     imported,
-    population: Float64Array.from(regionShapes, () => 1 + 5 * random.uniform()),
+    population: new Float64Array(counts.regions).map(() => 1 + 5 * random.uniform()),
     covariates: { rain: counts.cases.map(() => random.normal()) },
     year: { length: 100, start: 3 },
   };
@@ -59,15 +60,15 @@ const [delays, distances] = [DELAYS, DISTANCES].map(Object.keys);
 for (let k = 0; k < Math.max(delays.length, distances.length); k++) {
   const [delay, distance] = [delays[k % delays.length], distances[k % distances.length]];
   const edge = k % 2 ? 'ignore' : 'correct';
+  const table = awkwardTable(k < 2 ? counts : typed);
   t.test(
-    `${delay}, ${distance}, edge ${edge}: the twin agrees, and slopes are differences`,
+    `${delay}, ${distance}, edge ${edge}, ${table.types ?? 'no types'}: the twin agrees, and slopes are differences`,
     async (t) => {
       const choice = choiceOf({ delay, distance, edge, reproductionEvery: 100 });
-      const model = new CountModel({ ...plain.data, table: awkwardTable(), choice });
+      const model = new CountModel({ ...plain.data, table, choice });
       const steps = model.reproduction.names.map((name, step) => [name, 0.1 * Math.cos(step)]);
       const values = {
-        rate: 1.4,
-        xi0: 0.6,
+        ...Object.fromEntries(model.weights.map((name, i) => [name, 0.7 / (1 + i)])),
         clustering: 0.3,
         sigma_r: 0.3,
         ...EFFECT_VALUES,
@@ -75,7 +76,7 @@ for (let k = 0; k < Math.max(delays.length, distances.length); k++) {
         ...valuesOf(DISTANCES[distance]),
         ...Object.fromEntries(steps),
       };
-      const effects = new Float64Array(3 * counts.regions).map((_, i) => 0.3 * Math.sin(i * i));
+      const effects = new Float64Array(3 * table.regions).map((_, i) => 0.3 * Math.sin(i * i));
       const exact = referenceLoglik(problemOf(model.data.table), model.at(values, effects).query);
       for (const instructionSet of loadAddon().instructionSets()) {
         const likelihood = CountLikelihood.open(model, { instructionSet });
@@ -97,7 +98,7 @@ for (let k = 0; k < Math.max(delays.length, distances.length); k++) {
         );
         assertNear(t, gradient[name], found, 1e-4 * (1 + Math.abs(found)), name);
       }
-      for (const i of [0, 21, 47]) {
+      for (const i of [0, 21, 47, effects.length / 2, effects.length - 1]) {
         const found = await difference((by) =>
           likelihood.score(values, { effects: effects.with(i, effects[i] + by), covariance }),
         );

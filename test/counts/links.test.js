@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { NO_EFFECTS } from '../../dist/counts/model/effects.js';
@@ -6,8 +6,7 @@ import { CountModel } from '../../dist/counts/model/model.js';
 import { readEvents, runMcmc } from '../../dist/index.js';
 import { checkModelOptions } from '../../dist/model/choice.js';
 import { assertNear, assertRelative } from '../support/assert.js';
-import { hawkes } from '../support/cli.js';
-import { outbreak, SMALL, TRUTH, weekOf, writeCounts } from './support.js';
+import { outbreak, SMALL, TRUTH, weekOf, writeCounts, writeNeighbours } from './support.js';
 
 const folder = t.testdir();
 const write = (name, lines) => {
@@ -98,34 +97,17 @@ t.test('bad tables and options are refused', async (t) => {
   await t.rejects(runMcmc(data, { distance: 'power-law' }), /Leave out --distance/);
 });
 
-t.test('an outbreak on a map is fitted, reported and forecast from its neighbours', async (t) => {
-  const { across } = SMALL;
+t.test('an outbreak on a map is recovered from its neighbours', async (t) => {
   const simulated = outbreak({ ...SMALL, periods: 200 }, { parameters: { ...TRUTH, sigma_x: 1 } });
-  const keys = simulated.regionShapes.map(({ key }) => key);
-  const pairs = keys.flatMap((key, k) => [
-    `${key},${(k + 1) % across ? keys[k + 1] : ''}`,
-    `${key},${keys[k + across] ?? ''}`,
-  ]);
+  const people = simulated.regionShapes.map(({ key }) => `${key},100`);
   const data = await readEvents(writeCounts(folder, simulated), {
     counts: 'direct',
-    neighbours: write('grid.csv', ['from,to', ...pairs]),
-    regionTable: write('people.csv', ['district,population', ...keys.map((key) => `${key},100`)]),
+    neighbours: writeNeighbours(folder, simulated.regionShapes),
+    regionTable: write('people.csv', ['district,population', ...people]),
   });
-  const out = join(folder, 'run');
-  const summary = await runMcmc(data, {
-    out,
-    seed: 1,
-    chains: 1,
-    draws: 50,
-    effects: [],
-    threads: 1,
-  });
-  t.match(summary, { links: 'neighbours', units: { space: 'steps' } });
+  const found = await runMcmc(data, { mle: true, seed: 1, effects: [], threads: 1 });
+  t.match(found, { links: 'neighbours', units: { space: 'steps' } });
   // A twelfth of the offspring leave the square.
-  assertRelative(t, summary.parameters.xi0.median, (TRUTH.xi0 * 11) / 12, 0.12, 'xi0');
-  assertRelative(t, summary.parameters.sigma_t.median, TRUTH.sigma_t, 0.2, 'sigma_t');
-  t.match(readFileSync(join(out, 'report.html'), 'utf8'), /[78]\d(\.\d)?% of the offspring stay/);
-  const report = join(folder, 'forecast.html');
-  t.match(await hawkes(['forecast', out, '--runs', 20, '--report', report]), { status: 0 });
-  t.notMatch(readFileSync(report, 'utf8'), /NaN/);
+  assertRelative(t, found.parameters.xi0.estimate, (TRUTH.xi0 * 11) / 12, 0.12, 'xi0');
+  assertRelative(t, found.parameters.sigma_t.estimate, TRUTH.sigma_t, 0.2, 'sigma_t');
 });

@@ -80,7 +80,7 @@ t.test('what counts cannot have is refused, with the remedy', async (t) => {
   const lines = weekly([0, 1, 2, 3, 4], [4, 5, 6, 7, 8]);
   await t.rejects(read(lines, { regions: undefined }), /needs a map.*--regions/);
   await t.rejects(read(lines, { sample: 5 }), /--sample is for single events/);
-  await t.rejects(read(lines, { types: 'district' }), /--types is for single events/);
+  await t.rejects(read(lines, { marks: 'district' }), /--marks is for single events/);
   await t.rejects(read(lines, { testFrom: weekOf(3) }), /at least 3 periods/);
   const bare = writeMap(t.testdir(), shapes, () => ({}));
   await t.rejects(read(lines, { regions: bare }), /--background level/);

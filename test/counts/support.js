@@ -5,6 +5,9 @@ import { griddedOutbreak } from '../../dist/validation/gridded.js';
 export const SMALL = { across: 4, side: 5, periods: 40, period: 7 };
 export const TRUTH = { xi0: 0.6, sigma_x: 3, sigma_t: 7 };
 
+export const PAIRS = { xi_A_A: 0.5, xi_A_B: 0.25, xi_B_A: 0, xi_B_B: 0.4 };
+export const TWO_TYPES = { types: ['A', 'B'], parameters: { ...PAIRS, sigma_x: 3, sigma_t: 7 } };
+
 export function outbreak(layout = SMALL, options = {}) {
   const background = 0.6 * layout.across ** 2 * layout.periods;
   return griddedOutbreak(layout, { seed: 1, background, parameters: TRUTH, ...options });
@@ -27,12 +30,26 @@ export function writeMap(folder, shapes, properties = () => ({ population: 1000 
   return path;
 }
 
+/** Of the squares, which lie row by row. */
+export function writeNeighbours(folder, shapes) {
+  const across = Math.sqrt(shapes.length);
+  const pairs = shapes.flatMap(({ key }, k) => [
+    `${key},${(k + 1) % across ? shapes[k + 1].key : ''}`,
+    `${key},${shapes[k + across]?.key ?? ''}`,
+  ]);
+  const path = join(folder, 'neighbours.csv');
+  writeFileSync(path, ['from,to', ...pairs].join('\n'));
+  return path;
+}
+
 export function writeCounts(folder, { counts, regionShapes }) {
   const rows = Array.from(counts.cases, (count, cell) => {
-    const { key } = regionShapes[Math.floor(cell / counts.periods)];
-    return `${key},${weekOf(cell % counts.periods)},${count}`;
+    const row = Math.floor(cell / counts.periods);
+    const { key } = regionShapes[row % regionShapes.length];
+    const type = counts.types ? [counts.types[Math.floor(row / regionShapes.length)]] : [];
+    return [key, weekOf(cell % counts.periods), count, ...type].join();
   });
   const path = join(folder, 'counts.csv');
-  writeFileSync(path, ['district,week,cases', ...rows].join('\n'));
+  writeFileSync(path, [`district,week,cases${counts.types ? ',strain' : ''}`, ...rows].join('\n'));
   return path;
 }

@@ -7,10 +7,14 @@
 // is negative binomial, with the variance mean · (1 + clustering + dispersion · mean).
 //
 // An array by cell has all the periods of the first region, then those of the second, and so on.
+//
+// With several types of case, the regions stand once for each type, one type after another. Each term
+// of `fresh` and `carried` is then a matrix from type to type, and T stays within a type.
 import type { EngineInfo } from '../../engine/options.js';
 
 export interface CountProblem {
   regions: number;
+  types: number;
   periods: number;
   /** By cell: the sources of later cases, with a stand-in where they are unknown. */
   cases: Float64Array;
@@ -26,11 +30,11 @@ export interface Transfer {
   first: Uint32Array;
   targets: Uint32Array;
   weights: Float64Array;
-  /** By target: what it also gets from a case anywhere. */
+  /** By target: what it also gets from a case of its type anywhere. */
   mixing?: Float64Array;
 }
 
-/** The terms in time. `fresh` and `carried` have all periods for k = 0, then for k = 1, and so on. */
+/** The terms in time. `fresh` and `carried` run over k, the source's type, the target's, and the periods. */
 export interface Timing {
   lags: Float64Array;
   fresh: Float64Array;

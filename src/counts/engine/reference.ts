@@ -1,7 +1,7 @@
 // The plain twin of the native engine, one period at a time. Forecasts step forward with it.
 import { logSumExp } from '../../inference/density.js';
 import { negativeBinomialLogMass } from '../../math/negative-binomial.js';
-import { sum } from '../../math/vectors.js';
+import { sumsOfRuns } from '../model/tables.js';
 import {
   backgroundIn,
   LEAST_MEAN,
@@ -11,11 +11,12 @@ import {
   type Transfer,
 } from './query.js';
 
-type Sources = Pick<CountProblem, 'regions' | 'periods' | 'cases' | 'imported'>;
+type Sources = Pick<CountProblem, 'regions' | 'types' | 'periods' | 'cases' | 'imported'>;
 
 /** By region. It reads only the cases of earlier periods. */
 export function meansOfPeriod(sources: Sources, query: CountQuery, period: number): Float64Array {
-  const { regions, periods, cases, imported } = sources;
+  const { regions, types, periods, cases, imported } = sources;
+  const places = regions / types;
   const { lags, fresh, carried } = query;
   const earlier = new Float64Array(regions);
   for (let region = 0; region < regions; region++) {
@@ -24,21 +25,28 @@ export function meansOfPeriod(sources: Sources, query: CountQuery, period: numbe
     }
   }
   let level: Float64Array | undefined;
-  for (let step = fresh.length / periods - 1; step >= 0; step--) {
-    level = level ? transferred(query, level) : new Float64Array(regions);
-    const term = step * periods + period;
+  for (let step = fresh.length / (periods * types ** 2) - 1; step >= 0; step--) {
+    level = level ? transferred(query, level, places) : new Float64Array(regions);
     for (let region = 0; region < regions; region++) {
       const imports = step > 0 && imported ? imported[region * periods + period] : 0;
-      level[region] += fresh[term] * (backgroundIn(query, region, period) + imports);
-      level[region] += carried[term] * earlier[region];
+      const arrivals = backgroundIn(query, region, period) + imports;
+      const [from, place] = [Math.floor(region / places), region % places];
+      for (let to = 0; to < types; to++) {
+        const term = ((step * types + from) * types + to) * periods + period;
+        level[to * places + place] += fresh[term] * arrivals + carried[term] * earlier[region];
+      }
     }
   }
   return level!.map((mean) => mean + LEAST_MEAN);
 }
 
-function transferred({ first, targets, weights, mixing }: Transfer, from: Float64Array) {
-  const total = sum(from);
-  const to = mixing?.map((weight) => weight * total) ?? new Float64Array(from.length);
+function transferred(
+  { first, targets, weights, mixing }: Transfer,
+  from: Float64Array,
+  places: number,
+) {
+  const totals = sumsOfRuns(from, places);
+  const to = from.map((_, k) => (mixing?.[k] ?? 0) * totals[Math.floor(k / places)]);
   for (let source = 0; source < from.length; source++) {
     for (let pair = first[source]; pair < first[source + 1]; pair++) {
       to[targets[pair]] += weights[pair] * from[source];

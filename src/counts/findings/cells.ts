@@ -1,13 +1,18 @@
 // What the fitted means say: by period, by region, and of the periods that were held out.
 import type { RegionShape } from '../../data/events/dataset.js';
-import { forEachKnown, tally, type CountTable } from '../../data/region-counts/count-table.js';
+import {
+  countTypes,
+  forEachKnown,
+  tally,
+  type CountTable,
+} from '../../data/region-counts/count-table.js';
 import type { EngineOptions } from '../../engine/options.js';
 import { testUniform } from '../../math/kolmogorov.js';
 import { negativeBinomialCdf } from '../../math/negative-binomial.js';
 import type { Random } from '../../math/random.js';
 import { quantileResidual } from '../../math/residuals.js';
 import { logGamma } from '../../math/special.js';
-import { midpoints, quantileOfSorted, sortedCopy } from '../../math/statistics.js';
+import { mean, midpoints, quantileOfSorted, sortedCopy } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
 import type { Values } from '../../model/parameters.js';
 import { LEAST_MEAN, varianceOf } from '../engine/query.js';
@@ -69,28 +74,31 @@ export function scoreHeldOutCounts(
   const heldOut = [fitted[1], periods] as const;
   const { cells, cases: n } = tally(counts, heldOut);
   if (cells === 0) return undefined;
-  const { shares } = model.geography;
+  const { shares, places } = model.geography;
   const exposure = (region: number, period: number) =>
     shares[region] * (edges[period + 1] - edges[period]);
   const local = (cell: number) => cases[cell] - (imported?.[cell] ?? 0);
-  let [seen, exposed, poisson] = [0, 0, 0];
+  const typeOf = (region: number) => Math.floor(region / places);
+  const [seen, exposed] = [0, 0].map(() => new Float64Array(countTypes(counts)));
   forEachKnown(counts, fitted, (cell, region, period) => {
-    seen += local(cell);
-    exposed += exposure(region, period);
+    seen[typeOf(region)] += local(cell);
+    exposed[typeOf(region)] += exposure(region, period);
   });
+  let poisson = 0;
   forEachKnown(counts, heldOut, (cell, region, period) => {
-    const mean = LEAST_MEAN + (seen / exposed) * exposure(region, period);
+    const mean =
+      LEAST_MEAN + (seen[typeOf(region)] / exposed[typeOf(region)]) * exposure(region, period);
     poisson += local(cell) * Math.log(mean) - mean - logGamma(local(cell) + 1);
   });
   return { n, cells, loglik_per_cell: loglik / cells, poisson_loglik_per_cell: poisson / cells };
 }
 
-/** By period, from the first that is fitted to the last held out; and by region, over those fitted. */
+/** By period, from the first that is fitted to the last held out; and by region, over those fitted. Types are added up. */
 export function splitIntoParts(
   counts: CountTable,
   shapes: readonly RegionShape[],
   fitted: Fitted,
-  xi0: number,
+  reproduction: number,
 ) {
   const {
     cases,
@@ -109,14 +117,18 @@ export function splitIntoParts(
   };
   forEachKnown(counts, [from, periods], (cell, region, period) => {
     add(byPeriod[period - from], cell);
-    if (period < to) add(ofRegions[region], cell);
+    if (period < to) add(ofRegions[region % shapes.length], cell);
   });
   const { offspring } = fitted.spread;
   const byRegion = shapes.map(({ key, name }, k): RegionRow => {
     const parts = ofRegions[k];
     const triggered = parts.own + parts.others;
     const share = triggered / (triggered + parts.background);
-    return { region: key, name, ...parts, share, reproduction: xi0 * offspring[k] };
+    const factors = Array.from(
+      { length: countTypes(counts) },
+      (_, type) => offspring[type * shapes.length + k],
+    );
+    return { region: key, name, ...parts, share, reproduction: reproduction * mean(factors) };
   });
   return { byPeriod, byRegion };
 }

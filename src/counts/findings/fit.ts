@@ -4,6 +4,7 @@ import type { Fit } from '../../findings/fit.js';
 import { reproductionRows, writeReproduction } from '../../findings/reproduction.js';
 import { outlinesOf } from '../../findings/space-residuals.js';
 import { Random } from '../../math/random.js';
+import { reproductionScale } from '../../model/trigger/mixing.js';
 import { zonesOf, type PlainRings } from '../../model/zones.js';
 import { FILES, writeStored } from '../../run/folder.js';
 import type { LocalExecutor } from '../../run/local-executor.js';
@@ -48,7 +49,12 @@ export function writeCountFit(run: Run, local: LocalExecutor): void {
     { values, regions: plan.counts?.regions },
     soleEngine,
   );
-  const { byPeriod, byRegion } = splitIntoParts(counts, shapes, fitted, values.xi0);
+  const { byPeriod, byRegion } = splitIntoParts(
+    counts,
+    shapes,
+    fitted,
+    reproductionScale(values, counts.types),
+  );
   const rows = byRegion.map(rounded);
   const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map(csvLine);
   writeAtomically(join(folder, FILES.triggeredByRegion), lines);

@@ -1,9 +1,11 @@
 // The maximum of the likelihood of counts. Effects by region stay integrated out.
 import { findMaximum, type MleSummary } from '../../findings/mle.js';
+import { mixingAt } from '../../findings/mixing.js';
 import { summariseModel } from '../../findings/model-summary.js';
 import { datesOf } from '../../findings/reproduction.js';
 import { delayQuantile } from '../../model/laws/delay.js';
 import { parameterNamed } from '../../model/parameter-table.js';
+import { reproductionScale } from '../../model/trigger/mixing.js';
 import { DELAYS } from '../../model/trigger/table.js';
 import { asStored, FORMAT_VERSION } from '../../run/folder.js';
 import type { LocalExecutor } from '../../run/local-executor.js';
@@ -40,6 +42,7 @@ export async function maximiseCounts(
   const { values, estimates, failure } = await findMaximum(likelihood, peaks, named, settings);
   const table = dataset.counts!;
   const all = fitAllPeriods(model, table, { values, regions }, soleEngine);
+  const scale = reproductionScale(values, table.types);
   const course = model.reproduction?.course(values);
   const dates = course && datesOf(course.times, record.input.timeOrigin);
   const unreached = shareBeyond(law, values, rings.reach);
@@ -57,10 +60,11 @@ export async function maximiseCounts(
     loglik: likelihood.fitted(values).loglik,
     reproduction: course?.times.map((t, k) => ({
       t,
-      estimate: values.xi0 * Math.exp(course.logs[k]),
+      estimate: scale * Math.exp(course.logs[k]),
       date: dates?.[k],
     })),
-    branching_ratio: values.xi0,
+    branching_ratio: scale,
+    mixing: table.types && mixingAt(table.types, values),
     median_delay: delayQuantile(DELAYS[settings.delay].at(values), 0.5),
     median_distance: values.sigma_x * law.medianRadius(values),
     test: scoreHeldOutCounts(model, table, all),

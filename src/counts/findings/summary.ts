@@ -45,11 +45,11 @@ export function summariseEffects({
 export function summariseCounts(run: Run, shared: Summary, fit?: CountFit): CountSummary {
   const { record, plan } = run;
   const counts = plan.counts!;
-  const { xi0 } = shared.parameters;
-  const isVague = xi0.q97_5 > VAGUE_RATIO * xi0.q2_5;
+  const { q2_5, q97_5 } = shared.branching_ratio!;
+  const isVague = q97_5 > VAGUE_RATIO * q2_5;
   const ofModel = isVague
     ? [
-        'The counts show no clear contagion: the interval of xi0 is very wide. Do not quote the ' +
+        'The counts show no clear contagion: the interval of the branching ratio is very wide. Do not quote the ' +
           'delay or the distance. If the delay is known, give it with --fix.',
       ]
     : warnOfCounts(record, plan.modes[0].parameters, { ...counts, ...fit });

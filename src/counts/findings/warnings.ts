@@ -2,6 +2,7 @@
 import { delayQuantile, stepWeight } from '../../model/laws/delay.js';
 import { GAUSSIAN } from '../../model/laws/distance.js';
 import type { Values } from '../../model/parameters.js';
+import { reproductionScale } from '../../model/trigger/mixing.js';
 import { DELAYS, DISTANCES } from '../../model/trigger/table.js';
 import type { RunRecord } from '../../run/record.js';
 import { formatNumber, formatPercent } from '../../support/format.js';
@@ -52,7 +53,10 @@ export function warnOfCounts(
       `The delay is short beside a period of ${brief(period)} ${units.time}, so the counts say little ` +
         `of it, and xi0 and rate depend on it. Give what is known with --fix ${law.span}=….`,
     );
-  } else if (!(law.span in fix) && values.xi0 * stepWeight(delay, 0, period) > MANY_WITHIN_PERIOD) {
+  } else if (
+    !(law.span in fix) &&
+    reproductionScale(values, input.types) * stepWeight(delay, 0, period) > MANY_WITHIN_PERIOD
+  ) {
     warnings.push(
       `Many offspring fall within their source's period. ${law.span} may then come out about a ` +
         'sixth too short, and its interval does not allow for that.',

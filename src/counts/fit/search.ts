@@ -200,7 +200,10 @@ function startsOf(
   const [period, side] = [meanPeriod(table), Math.sqrt(median(areas))];
   // Each law's first start is a tenth of the duration, or a twentieth of the width or so.
   const local = { ...scales, duration: 10 * period, shortGap: period / 10, width: 10 * side };
-  const values: Values = { xi0: 0.5 };
+  const exposures = model.exposures();
+  const values = Object.fromEntries(
+    model.weights.map((name, k) => [name, 0.5 / exposures[k].value]),
+  );
   for (const { name, prior } of coordinates.free) values[name] ??= medianOf(prior);
   for (const parameter of [DELAYS[choice.delay], DISTANCES[choice.distance]].flatMap(
     (law) => law.parameters,

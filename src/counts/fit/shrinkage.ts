@@ -1,5 +1,5 @@
 // What the counts tell of each region's effects, and how widely those vary between regions.
-import { forEachKnown } from '../../data/region-counts/count-table.js';
+import { countPlaces, countTypes, forEachKnown } from '../../data/region-counts/count-table.js';
 import {
   addScaled,
   diagonal,
@@ -40,10 +40,13 @@ export function informationOf(
   const { means, background, own, query } = likelihood.fitted(values, effects);
   const { fresh, weights, first } = query;
   const blocks = Array.from({ length: table.regions }, () => diagonal([0, 0, 0]));
+  const [types, places] = [countTypes(table), countPlaces(table)];
+  const stride = types ** 2 * table.periods;
   const parts = [0, 0, 0];
   forEachKnown(table, table.fitted, (cell, region, period) => {
     let gain = 0;
-    for (let term = fresh.length - table.periods + period; term >= 0; term -= table.periods) {
+    const withinType = Math.floor(region / places) * (types + 1) * table.periods;
+    for (let term = fresh.length - stride + withinType + period; term >= 0; term -= stride) {
       gain = gain * weights[first[region]] + fresh[term];
     }
     const weight = gain ** 2 / varianceOf(means[cell], query);

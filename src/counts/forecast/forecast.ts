@@ -47,7 +47,7 @@ function settle(origin: CountOrigin, options: MapForecastOptions) {
     1,
     Math.ceil(settings.days / (together * Math.round(daysPerPeriod) || 1)),
   );
-  if (settings.runs * table.regions * groups * settings.rho.length > MOST_COUNTS) {
+  if (settings.runs * shapes.length * groups * settings.rho.length > MOST_COUNTS) {
     throw new InputError('So many counts would not fit in memory. Lower --runs or --days.');
   }
   const periodDays = Math.max(1, Math.round(together * daysPerPeriod));
@@ -67,26 +67,30 @@ export async function forecastCounts(origin: CountOrigin, options: MapForecastOp
   const { shown, settings, together, groups } = settle(origin, options);
   const { runs, seed } = settings;
   const futures = new CountFutures(origin, { ...settings, periods: groups * together });
-  const { regions, edges } = futures.model.data.table;
+  const { edges, types } = futures.model.data.table;
+  const regions = origin.shapes.length;
   const table = (length: number) => Array.from({ length }, () => new Uint32Array(runs));
   const scenarios: MapScenario[] = [];
   /** For each scenario: by region and period, the count in each run. */
   const cells: Uint32Array[][] = [];
   for (const rho of settings.rho) {
     const name = rho === 1 ? 'unchanged' : `rho ${rho}`;
-    const [[total, elsewhere], byZone, byPeriod, byCell] = [
+    const [[total, elsewhere], byType, byZone, byPeriod, byCell] = [
       2,
+      types?.length ?? 1,
       regions,
       groups,
       regions * groups,
     ].map(table);
     const hasExploded = Array<boolean>(runs).fill(false);
     for (let run = 0; run < runs; run++) {
-      futures.simulate(run, rho, (region, ahead, count) => {
+      futures.simulate(run, rho, (row, ahead, count) => {
+        const region = row % regions;
         const group = Math.floor(ahead / together);
         if (count >= MOST_CASES || total[run] + count > MOST_IN_A_SUM) hasExploded[run] = true;
         if (hasExploded[run]) return;
         total[run] += count;
+        byType[Math.floor(row / regions)][run] += count;
         byZone[region][run] += count;
         byPeriod[group][run] += count;
         byCell[region * groups + group][run] += count;
@@ -106,6 +110,9 @@ export async function forecastCounts(origin: CountOrigin, options: MapForecastOp
       elsewhere: summarise(elsewhere),
       by_zone: byZone.map(summarise),
       by_period: byPeriod.map(summarise),
+      ...(types && {
+        by_type: Object.fromEntries(types.map((type, k) => [type, summarise(byType[k])])),
+      }),
     });
     for (const counts of byCell) for (const run of exploded) counts[run] = MOST_CASES;
     cells.push(byCell);

@@ -1,5 +1,5 @@
 // Carries a fitted model of counts forward, one period at a time, each drawn from its mean.
-import { meanPeriod, withPeriods } from '../../data/region-counts/count-table.js';
+import { countTypes, meanPeriod, withPeriods } from '../../data/region-counts/count-table.js';
 import { drawNegativeBinomial } from '../../math/negative-binomial.js';
 import { Random } from '../../math/random.js';
 import { mean } from '../../math/statistics.js';
@@ -71,7 +71,7 @@ export class CountFutures {
         );
         imported[row + period] = drawPoisson(random, mean(latest));
       }
-      const means = meansOfPeriod(table, query, period);
+      const means = meansOfPeriod({ ...table, types: countTypes(table) }, query, period);
       const factor = shared > 0 ? shared * drawGamma(random, 1 / shared) : 1;
       for (let region = 0; region < regions; region++) {
         const cell = region * periods + period;
@@ -84,7 +84,7 @@ export class CountFutures {
     }
   }
 
-  /** By period: the reproduction number, with R(t) walking on and returning towards 1. */
+  /** By period: the factor on the offspring, with R(t) walking on and returning towards 1. */
   private courseOf(
     values: Values,
     fitted: Float64Array,

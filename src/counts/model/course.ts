@@ -45,11 +45,11 @@ export class Course {
     });
     if (reproductionEvery) {
       const [t, sizes] = [middles, weights].map((column) => column.subarray(from, to));
-      this.reproduction = new Reproduction(t, [start, end], reproductionEvery, sizes);
+      this.reproduction = new Reproduction(t, [start, end], reproductionEvery, sizes, table.types);
     }
   }
 
-  /** By period: the background cases of the whole map, and the offspring of a case. */
+  /** By period: the background cases of the whole map at a rate of 1, and the factor on a case's offspring. */
   at(values: Values) {
     const { lengths, times, reproduction: walk } = this;
     const logsOf = (columns: Columns) =>
@@ -58,19 +58,17 @@ export class Course {
         Object.keys(columns).map((name) => values[name]),
       );
     const waves = new Ratios(logsOf(this.ofBackground), this.timeShares);
-    const background = waves.values.map((ratio, k) => values.rate * lengths[k] * ratio);
+    const background = waves.values.map((ratio, k) => lengths[k] * ratio);
     const course = walk?.course(values);
     const factors = course && factorsAt(course, times);
     const reproduction = logsOf(this.ofReproduction).map(
-      (log, k) => values.xi0 * Math.exp(log) * (factors?.[k] ?? 1),
+      (log, k) => Math.exp(log) * (factors?.[k] ?? 1),
     );
     const pullBack = (byBackground: Float64Array, byLogReproduction: Float64Array): Values => {
       const byLog = byBackground.map((slope, k) => slope * background[k]);
       const gradient = {
         ...byCoefficients(this.ofBackground, waves.pullBack(byLog)),
         ...byCoefficients(this.ofReproduction, byLogReproduction),
-        rate: byLog.reduce((total, slope) => total + slope),
-        xi0: byLogReproduction.reduce((total, slope) => total + slope),
       };
       if (!walk) return gradient;
       const byKnot = walk.times.map(() => 0);

@@ -1,10 +1,11 @@
 // When the descendants of a case fall: in later periods, and within one period. A case is taken to
 // be anywhere in its period with equal chance.
-import { sum } from '../../math/vectors.js';
+import { sum, type Rows } from '../../math/vectors.js';
 import { shareFromLag, type Delay } from '../../model/laws/delay.js';
 import type { DelayLaw } from '../../model/laws/law.js';
 import type { Values } from '../../model/parameters.js';
 import type { Timing } from '../engine/query.js';
+import { Descendants } from './descendants.js';
 import { throughTable } from './tables.js';
 
 /** Those followed within a period. With more, no count can tell the delay from zero. */
@@ -28,54 +29,81 @@ export class Generations {
   private readonly lagCount: number;
   /** The chances of `followWithin` for fresh cases, then for carried ones, and then the lags. */
   private readonly table: Float64Array;
+  private readonly descendants: Descendants;
+  /** By generation and period: the period's factor to that power. */
+  private readonly powers: Float64Array[];
 
-  /** `reproduction` has the offspring of a case in each period. */
+  /** A case's offspring are those of the matrix, times each period's `factors`. */
   constructor(
     private readonly law: DelayLaw,
     private readonly values: Values,
     private readonly periods: Periods,
-    private readonly reproduction: Float64Array,
+    offspring: Rows,
+    factors: Float64Array,
   ) {
     const delay = law.at(values);
-    const count = reproduction.length;
+    const count = factors.length;
     let lags = 1;
     while (lags < count && shareFromLag(delay, lags + 1, periods.length) > NEGLIGIBLE_TAIL) lags++;
     this.lagCount = lags;
     const table = (this.table = this.tableAt(values));
-    const [fresh, carried] = [0, 0].map(() => new Float64Array((periods.steps + 1) * count));
-    for (let period = 0; period < count; period++) {
-      let power = 1;
-      for (let generation = 0; generation < GENERATIONS; generation++) {
-        const term = Math.min(generation, periods.steps) * count + period;
-        fresh[term] += power * table[generation];
-        carried[term] += power * table[GENERATIONS + generation] * periods.stretch[period];
-        power *= reproduction[period];
+    this.descendants = new Descendants(offspring, GENERATIONS);
+    this.powers = powersOf(factors);
+    const size = (periods.steps + 1) * offspring.length ** 2 * count;
+    const [fresh, carried] = [new Float64Array(size), new Float64Array(size)];
+    const { stretch } = periods;
+    this.forEachTerm((generation, pair, start) => {
+      const powers = this.powers[generation];
+      const born = this.descendants.counts[generation][pair];
+      const [ofFresh, ofCarried] = [
+        born * table[generation],
+        born * table[GENERATIONS + generation],
+      ];
+      for (let period = 0; period < count; period++) {
+        fresh[start + period] += ofFresh * powers[period];
+        carried[start + period] += ofCarried * powers[period] * stretch[period];
       }
-    }
+    });
     this.timing = { lags: table.subarray(2 * GENERATIONS), fresh, carried };
   }
 
-  /** To the slopes by the law's parameters, and by the logarithm of each period's reproduction. */
+  /** To the slopes by the law's parameters, and by the logarithms of the offspring and the factors. */
   pullBack({ lags, fresh, carried }: Timing) {
-    const { table, law, periods, reproduction } = this;
+    const { table, law, descendants } = this;
+    const { stretch } = this.periods;
     const byEntry = new Float64Array(table.length);
-    const byLogReproduction = new Float64Array(reproduction.length);
+    const byLogFactor = new Float64Array(stretch.length);
+    const byCount = descendants.counts.map((counts) => counts.map(() => 0));
     byEntry.set(lags, 2 * GENERATIONS);
-    for (let period = 0; period < reproduction.length; period++) {
-      let power = 1;
-      for (let generation = 0; generation < GENERATIONS; generation++) {
-        const term = Math.min(generation, periods.steps) * reproduction.length + period;
-        const byFresh = power * fresh[term];
-        const byCarried = power * carried[term] * periods.stretch[period];
-        byEntry[generation] += byFresh;
-        byEntry[GENERATIONS + generation] += byCarried;
-        byLogReproduction[period] +=
-          generation * (byFresh * table[generation] + byCarried * table[GENERATIONS + generation]);
-        power *= reproduction[period];
+    this.forEachTerm((generation, pair, start) => {
+      const powers = this.powers[generation];
+      const born = descendants.counts[generation][pair];
+      const [ofFresh, ofCarried] = [table[generation], table[GENERATIONS + generation]];
+      let [allFresh, allCarried] = [0, 0];
+      for (let period = 0; period < powers.length; period++) {
+        const byFresh = powers[period] * fresh[start + period];
+        const byCarried = powers[period] * carried[start + period] * stretch[period];
+        allFresh += byFresh;
+        allCarried += byCarried;
+        byLogFactor[period] += generation * born * (byFresh * ofFresh + byCarried * ofCarried);
+      }
+      byEntry[generation] += born * allFresh;
+      byEntry[GENERATIONS + generation] += born * allCarried;
+      byCount[generation][pair] = allFresh * ofFresh + allCarried * ofCarried;
+    });
+    const byLaw = throughTable((own) => this.tableAt(own), law.parameters, this.values, byEntry);
+    return { byLaw, byLogOffspring: descendants.pullBack(byCount), byLogFactor };
+  }
+
+  /** For each generation and pair of types: where its periods start in `fresh` and `carried`. */
+  private forEachTerm(visit: (generation: number, pair: number, start: number) => void): void {
+    const { steps, stretch } = this.periods;
+    const pairs = this.descendants.counts[0].length;
+    for (let generation = 0; generation < GENERATIONS; generation++) {
+      for (let pair = 0; pair < pairs; pair++) {
+        visit(generation, pair, (Math.min(generation, steps) * pairs + pair) * stretch.length);
       }
     }
-    const byLaw = throughTable((own) => this.tableAt(own), law.parameters, this.values, byEntry);
-    return { byLaw, byLogReproduction };
   }
 
   private tableAt(values: Values): Float64Array {
@@ -94,6 +122,13 @@ export class Generations {
     );
     return table;
   }
+}
+
+function powersOf(factors: Float64Array): Float64Array[] {
+  const { length } = factors;
+  const all = new Float64Array(GENERATIONS * length).fill(1, 0, length);
+  for (let k = length; k < all.length; k++) all[k] = all[k - length] * factors[k % length];
+  return Array.from({ length: GENERATIONS }, (_, k) => all.subarray(k * length, (k + 1) * length));
 }
 
 function sharesFromLags(delay: Delay, count: number, step: number): Float64Array {

@@ -1,13 +1,14 @@
 // The likelihood of counts on an engine. With effects by region, it is that of the other parameters,
 // with those effects at about their likeliest and their density included.
 import { setImmediate } from 'node:timers/promises';
-import { UNKNOWN, type CountTable } from '../../data/region-counts/count-table.js';
+import { countTypes, UNKNOWN, type CountTable } from '../../data/region-counts/count-table.js';
 import type { EngineInfo, EngineOptions } from '../../engine/options.js';
 import { innerProduct } from '../../math/columns.js';
 import type { Rows } from '../../math/vectors.js';
 import type { EvaluateOptions, Evaluation } from '../../model/likelihood.js';
 import type { Values } from '../../model/parameters.js';
 import type { SampledLikelihood } from '../../model/sampled-model.js';
+import { observed } from '../../support/observed.js';
 import { openCountEngine } from '../engine/native.js';
 import type { CountEngine, CountProblem } from '../engine/query.js';
 import type { CountModel } from './model.js';
@@ -26,7 +27,7 @@ export function problemOf(table: CountTable, [from, to] = table.fitted): CountPr
   const { regions, periods, cases, most, imported } = table;
   const isScored = (cell: number) => cell % periods >= from && cell % periods < to;
   const least = table.least.map((count, cell) => (isScored(cell) ? count : UNKNOWN));
-  return { regions, periods, cases, least, most, imported };
+  return { regions, types: countTypes(table), periods, cases, least, most, imported };
 }
 
 export class CountLikelihood implements SampledLikelihood {
@@ -50,14 +51,13 @@ export class CountLikelihood implements SampledLikelihood {
     return new CountLikelihood(this.model, this.backend, regions);
   }
 
-  /** Likewise. It reports each evaluation. */
+  /** Likewise. It reports each call of the engine, also those that fit the effects by region. */
   observedBy(onEvaluation: () => void): CountLikelihood {
-    const { backend } = this;
-    const score: CountEngine['score'] = (query, wanted) => {
-      onEvaluation();
-      return backend.score(query, wanted);
-    };
-    return new CountLikelihood(this.model, { ...backend, score }, this.regions);
+    return new CountLikelihood(
+      this.model,
+      observed(this.backend, 'score', onEvaluation),
+      this.regions,
+    );
   }
 
   async evaluate(values: Values, options: EvaluateOptions = {}): Promise<Evaluation<Values>> {

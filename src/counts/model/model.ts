@@ -2,6 +2,9 @@
 import type { RegionShape } from '../../data/events/dataset.js';
 import { mapColumns, type Columns } from '../../data/events/events.js';
 import {
+  countPlaces,
+  countTypes,
+  forEachType,
   meanPeriod,
   tally,
   withPeriods,
@@ -14,6 +17,7 @@ import type { ModelChoice } from '../../model/choice.js';
 import type { SampledModel } from '../../model/sampled-model.js';
 import type { Exposure, Values } from '../../model/parameters.js';
 import { byCoefficients, withPrefix } from '../../model/regression.js';
+import { offspringMatrix, pairNames } from '../../model/trigger/mixing.js';
 import type { Reproduction } from '../../model/trigger/reproduction.js';
 import { DELAYS, DISTANCES } from '../../model/trigger/table.js';
 import { countBefore } from '../../data/events/events.js';
@@ -24,9 +28,9 @@ import { Course } from './course.js';
 import { REGION_EFFECTS } from './effects.js';
 import { Generations, type Periods } from './generations.js';
 import { ringsOfLinks } from './link-rings.js';
-import { measureRings, type Rings } from './rings.js';
+import { measureRings, repeatRings, type Rings } from './rings.js';
 import { coverOfRings, ringShares, Spread, type Geography } from './spread.js';
-import { asShares, Ratios } from './tables.js';
+import { asShares, Ratios, sumsOfRuns } from './tables.js';
 
 /** All that a model is made from, as plain data that can be sent to another thread. */
 export interface CountModelData {
@@ -51,7 +55,8 @@ export class CountModel implements SampledModel {
   readonly reproduction?: Reproduction;
   readonly geography: Geography;
   readonly course: Course;
-  readonly weights = ['rate', 'xi0'] as const;
+  /** The names of each type's rate, and then of the offspring, row by row of their matrix. */
+  readonly weights: readonly string[];
   /** The fitted time for each fitted case. */
   private readonly timePerCase: number;
   private readonly periods: Periods;
@@ -65,18 +70,22 @@ export class CountModel implements SampledModel {
     const { cells, cases, byRegion } = tally(table, table.fitted);
     this.timePerCase = (table.edges[table.fitted[1]] - table.edges[table.fitted[0]]) / cases;
     this.n = cells;
-    this.caseShares = asShares(byRegion);
+    const [types, places] = [countTypes(table), countPlaces(table)];
+    const rates = table.types?.map((type) => `rate_${type}`) ?? ['rate'];
+    this.weights = [...rates, ...(table.types ? pairNames(table.types) : ['xi0'])];
+    this.caseShares = asShares(byRegion, places);
     this.course = new Course(table, choice.reproductionEvery);
     this.reproduction = this.course.reproduction;
     this.periods = { length: meanPeriod(table), stretch: this.course.stretch, steps: STEPS };
     this.covariates = withPrefix(COVARIATE_PREFIX, table.covariates);
-    const shares = asShares(table.population ?? areas);
-    const logs = shares.map((share, k) => Math.log(share / areas[k]));
+    const shares = asShares(table.population ?? forEachType(areas, types), places);
+    const logs = shares.map((share, k) => Math.log(share / areas[k % places]));
     const least = logs.reduce((low, log) => (log > -Infinity && log < low ? log : low), Infinity);
     const finite = logs.map((log) => Math.max(log, least));
-    const average = innerProduct(finite, shares);
+    const average = innerProduct(finite, shares) / types;
     this.geography = {
-      rings,
+      places,
+      rings: repeatRings(rings, types),
       law: DISTANCES[choice.distance],
       losesOffspring: choice.edge === 'correct',
       shares,
@@ -107,20 +116,22 @@ export class CountModel implements SampledModel {
     return new CountModel({ ...this.data, table: { ...longer, population, populationChange } });
   }
 
-  exposures(): [Exposure, Exposure] {
-    return [
-      { value: this.timePerCase, elasticities: {} },
-      { value: 1, elasticities: {} },
-    ];
+  exposures(): Exposure[] {
+    const types = countTypes(this.data.table);
+    return this.weights.map((_, k) => ({
+      value: types * (k < types ? this.timePerCase : 1),
+      elasticities: {},
+    }));
   }
 
   /** `effects` are those of the regions, laid out as `REGION_EFFECTS` says. */
   at(values: Values, effects?: Float64Array) {
     const { regions, periods } = this.data.table;
+    const { places, shares } = this.geography;
     const [level, own, incoming] = REGION_EFFECTS.map((name, k) => {
       const logs = effects?.subarray(k * regions, (k + 1) * regions) ?? new Float64Array(regions);
       // Each is averaged over what it acts on: a region's own cases, or else its people.
-      return new Ratios(logs, name === 'own' ? this.caseShares : this.geography.shares);
+      return new Ratios(logs, name === 'own' ? this.caseShares : shares, places);
     });
     const course = this.course.at(values);
     const generations = this.generations(values, course.reproduction);
@@ -128,7 +139,10 @@ export class CountModel implements SampledModel {
       own: own.values,
       incoming: incoming.values,
     });
-    const byRegion = level.values.map((ratio, k) => ratio * this.geography.shares[k]);
+    const rates = this.rates(values);
+    const byRegion = level.values.map(
+      (ratio, k) => ratio * shares[k] * rates[Math.floor(k / places)],
+    );
     const byCell = this.cellFactors(values);
     for (let cell = 0; byCell && cell < byCell.length; cell++) {
       byCell[cell] *= byRegion[Math.floor(cell / periods)];
@@ -145,12 +159,17 @@ export class CountModel implements SampledModel {
 
     /** To the slopes by the unconstrained parameters, and by the effects. */
     const pullBack = (slopes: CountSlopes) => {
-      const { byLaw, byLogReproduction } = generations.pullBack(slopes);
+      const {
+        byLaw,
+        byLogOffspring,
+        byLogFactor: byLogReproduction,
+      } = generations.pullBack(slopes);
       const { byParameter, byLogFactor } = spread.pullBack(slopes);
       const byLog = slopes.background.map((slope, k) => slope * background[k]);
-      const width = byLog.length / regions;
-      const byLogLevel = byRegion.map((_, k) => sum(byLog.subarray(k * width, (k + 1) * width)));
+      const byLogLevel = sumsOfRuns(byLog, byLog.length / regions);
+      const byWeight = [...sumsOfRuns(byLogLevel, places), ...byLogOffspring];
       const gradient: Values = {
+        ...Object.fromEntries(this.weights.map((name, k) => [name, byWeight[k]])),
         ...course.pullBack(slopes.periodFactors, byLogReproduction),
         ...byCoefficients(this.covariates, byLog),
         ...byLaw,
@@ -167,9 +186,11 @@ export class CountModel implements SampledModel {
     return { query, spread, reproduction: course.reproduction, pullBack };
   }
 
-  /** `reproduction` has the offspring of a case in each period. */
+  /** `reproduction` has the factor on a case's offspring in each period. */
   generations(values: Values, reproduction: Float64Array, periods = this.periods): Generations {
-    return new Generations(DELAYS[this.data.choice.delay], values, periods, reproduction);
+    const { table, choice } = this.data;
+    const offspring = table.types ? offspringMatrix(table.types, values) : [[values.xi0]];
+    return new Generations(DELAYS[choice.delay], values, periods, offspring, reproduction);
   }
 
   /**
@@ -188,16 +209,25 @@ export class CountModel implements SampledModel {
     const ratios = logLinear(typicalCells, values);
     const meanRatio = ratios ? sum(ratios) / ratios.length : 1;
     let [background, triggered] = [0, 0];
-    for (let period = table.fitted[0]; period < table.fitted[1]; period++) {
-      const own = course.background[period] * meanRatio;
-      let earlier = 0;
-      for (let lag = Math.min(period, lags.length); lag > 0; lag--)
-        earlier += lags[lag - 1] * cases[period - lag];
-      background += own;
-      triggered += fresh[table.periods + period] * (own + imports[period]);
-      triggered += carried[table.periods + period] * earlier;
-    }
+    this.rates(values).forEach((rate, from, { length: types }) => {
+      for (let period = table.fitted[0]; period < table.fitted[1]; period++) {
+        const cell = from * table.periods + period;
+        const own = rate * course.background[period] * meanRatio;
+        let earlier = 0;
+        for (let lag = Math.min(period, lags.length); lag > 0; lag--)
+          earlier += lags[lag - 1] * cases[cell - lag];
+        background += own;
+        for (let to = 0; to < types; to++) {
+          const term = ((types + from) * types + to) * table.periods + period;
+          triggered += fresh[term] * (own + imports[cell]) + carried[term] * earlier;
+        }
+      }
+    });
     return triggered / (background + triggered);
+  }
+
+  private rates(values: Values): number[] {
+    return this.weights.slice(0, countTypes(this.data.table)).map((name) => values[name]);
   }
 
   private cellFactors(values: Values): Float64Array | undefined {
@@ -207,14 +237,18 @@ export class CountModel implements SampledModel {
   }
 
   private summarise() {
-    const { table, rings } = this.data;
+    const { table } = this.data;
     const { periods, fitted } = table;
+    const { places, rings, shares, losesOffspring } = this.geography;
+    /** By type and period. */
     const byPeriod = (cells?: Float64Array) => {
-      const totals = new Float64Array(periods);
-      cells?.forEach((count, cell) => (totals[cell % periods] += count));
+      const totals = new Float64Array(countTypes(table) * periods);
+      cells?.forEach((count, cell) => {
+        totals[Math.floor(cell / (places * periods)) * periods + (cell % periods)] += count;
+      });
       return totals;
     };
-    const totals = Float64Array.from(runningTotals(this.geography.shares));
+    const totals = Float64Array.from(runningTotals(shares.subarray(0, places)));
     const cells = midpoints(TYPICAL_CELLS).map((share, k) => {
       const along = (k * Math.SQRT2) % 1;
       const period = fitted[0] + Math.floor(along * (fitted[1] - fitted[0]));
@@ -223,7 +257,7 @@ export class CountModel implements SampledModel {
     return {
       cases: byPeriod(table.cases),
       imports: byPeriod(table.imported),
-      cover: this.geography.losesOffspring ? coverOfRings(rings, this.caseShares) : undefined,
+      cover: losesOffspring ? coverOfRings(rings, asShares(this.caseShares)) : undefined,
       typicalCells: mapColumns(this.covariates, (column) =>
         Float64Array.from(cells, (cell) => column[cell]),
       ),

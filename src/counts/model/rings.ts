@@ -3,6 +3,7 @@
 // ring that each target covers, so a law need only say how many offspring fall in each ring.
 import type { RegionShape } from '../../data/events/dataset.js';
 import { countBefore } from '../../data/events/events.js';
+import { forEachType } from '../../data/region-counts/count-table.js';
 import { areaOf, cutIntoTriangles } from '../../data/regions/triangles.js';
 import { RegionIndex } from '../../data/space/locate.js';
 import { SideIndex } from '../../data/space/side-index.js';
@@ -83,6 +84,27 @@ export function measureRings(shapes: readonly RegionShape[]): Rings {
     return reach;
   });
   return { ...table.finish(), reach: reaches.includes(Infinity) ? Infinity : median(reaches) };
+}
+
+/** The map once for each type, with no pair between two of them. */
+export function repeatRings(rings: Rings, times: number): Rings {
+  if (times === 1) return rings;
+  const { first, targets, firstRing, firstShare, shares } = rings;
+  /** Each copy is raised by `rise`. A list of starts has one more entry, for the end. */
+  const repeat = (values: Uint32Array, rise: number, extra = 0) => {
+    const length = values.length - extra;
+    return new Uint32Array(times * length + extra).map(
+      (_, k) => values[k % length] + rise * Math.floor(k / length),
+    );
+  };
+  return {
+    ...rings,
+    first: repeat(first, targets.length, 1),
+    targets: repeat(targets, first.length - 1),
+    firstRing: repeat(firstRing, 0),
+    firstShare: repeat(firstShare, shares.length, 1),
+    shares: forEachType(shares, times),
+  };
 }
 
 function radiiUpTo(first: number, { box: [x0, y0, x1, y1] }: RegionIndex): Float64Array {

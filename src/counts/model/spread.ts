@@ -4,18 +4,20 @@ import type { DistanceLaw } from '../../model/laws/distance.js';
 import type { Values } from '../../model/parameters.js';
 import type { CountSlopes, Transfer } from '../engine/query.js';
 import type { Rings } from './rings.js';
-import { throughTable } from './tables.js';
+import { sumsOfRuns, throughTable } from './tables.js';
 
 /** A law's tail fades out between these shares, so that the transfer is sparse and yet smooth. */
 const TAIL = { gone: 1e-4, whole: 1e-3 };
 
 /** What no parameter changes. The arrays are by region. */
 export interface Geography {
+  /** The regions of one type. */
+  places: number;
   rings: Rings;
   law: DistanceLaw;
   /** Whether offspring that fall off the map are lost. If not, all fall on it. */
   losesOffspring: boolean;
-  /** Of the people, or of the area. They add up to 1. */
+  /** Of the people, or of the area. Those of a type add up to 1. */
   shares: Float64Array;
   /** Of the population, less their mean. */
   logDensities: Float64Array;
@@ -124,9 +126,13 @@ export class Spread {
 
   /** By source: the cases on the map that one case gives rise to, for a reproduction of 1. */
   get offspring(): Float64Array {
-    const { first, weights, mixing = [] } = this.transfer;
-    const anywhere = sum(mixing);
-    return this.factors.own.map((_, k) => anywhere + sum(weights.subarray(first[k], first[k + 1])));
+    const { first, weights, mixing } = this.transfer;
+    const { places } = this.geography;
+    const anywhere = mixing && sumsOfRuns(mixing, places);
+    return this.factors.own.map(
+      (_, k) =>
+        (anywhere?.[Math.floor(k / places)] ?? 0) + sum(weights.subarray(first[k], first[k + 1])),
+    );
   }
 
   private chancesOfPairs(first: Uint32Array): Float64Array {

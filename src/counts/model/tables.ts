@@ -26,28 +26,51 @@ export function throughTable(
   return Object.fromEntries(slopes);
 }
 
-/** exp(logs), scaled to have a weighted mean of 1, so that `rate` and `xi0` keep their meaning. */
+/** The sums of the first so many values, of the next, and so on. */
+export function sumsOfRuns(values: Float64Array, length: number): Float64Array {
+  const sums = new Float64Array(values.length / length);
+  for (let run = 0, k = 0; run < sums.length; run++) {
+    for (const end = k + length; k < end; k++) sums[run] += values[k];
+  }
+  return sums;
+}
+
+/**
+ * exp(logs), scaled to have a weighted mean of 1, so that `rate` and `xi0` keep their meaning. With
+ * types, that holds within each run of `length`.
+ */
 export class Ratios {
   readonly values: Float64Array;
 
-  /** The weights add up to 1. */
+  /** The weights of a run add up to 1. */
   constructor(
     logs: Float64Array,
     private readonly weights: Float64Array,
+    private readonly length = logs.length,
   ) {
     const ratios = logs.map(Math.exp);
-    const average = innerProduct(ratios, weights);
-    this.values = ratios.map((ratio) => ratio / average);
+    const averages = sumsOfRuns(
+      ratios.map((ratio, k) => ratio * weights[k]),
+      length,
+    );
+    this.values = ratios.map((ratio, k) => ratio / averages[Math.floor(k / length)]);
   }
 
   /** From slopes by the logarithms of the ratios to those by the `logs`. */
   pullBack(byLogRatio: Float64Array): Float64Array {
-    const total = byLogRatio.reduce((sum, slope) => sum + slope, 0);
-    return byLogRatio.map((slope, k) => slope - total * this.weights[k] * this.values[k]);
+    const { weights, values, length } = this;
+    const totals = sumsOfRuns(byLogRatio, length);
+    return byLogRatio.map(
+      (slope, k) => slope - totals[Math.floor(k / length)] * weights[k] * values[k],
+    );
   }
 }
 
-export function asShares(sizes: Float64Array): Float64Array {
-  const total = sizes.reduce((sum, size) => sum + size, 0);
-  return sizes.map((size) => size / total);
+/** Within each run of `length`. Where that is all zeros, the shares are equal. */
+export function asShares(sizes: Float64Array, length = sizes.length): Float64Array {
+  const totals = sumsOfRuns(sizes, length);
+  return sizes.map((size, k) => {
+    const total = totals[Math.floor(k / length)];
+    return total > 0 ? size / total : 1 / length;
+  });
 }

@@ -76,7 +76,8 @@ export async function readEvents(path: string, options: InputOptions = {}): Prom
   const findSpace = () => chooseSpace(file, parts, shares, options, remarks);
   if (options.counts === 'direct') {
     const space = regions!.mapped!.map.links ? linkedSpace(file, notes) : findSpace();
-    return readCounts({ file, period, timeline, split, space }, options, remarks);
+    const trainingRows = training.t.length;
+    return readCounts({ file, period, timeline, split, trainingRows, space }, options, remarks);
   }
   const space = findSpace();
   if (!options.counts && records.count && space.regions && !records.x) notes.push(TRY_DIRECT);

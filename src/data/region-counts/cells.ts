@@ -5,6 +5,7 @@ import type { Period } from '../counts/period.js';
 import { isSuppressed } from '../counts/withheld.js';
 import type { EventFile } from '../events/event-file.js';
 import { countBefore } from '../events/events.js';
+import type { Records } from '../events/records.js';
 import { MS_PER_DAY } from '../time/dates.js';
 import { modelTime, showModelTime, spanOf, type Timeline } from '../time/timeline.js';
 import { extent } from '../../math/statistics.js';
@@ -77,32 +78,41 @@ function monthsAfter(time: number, months: number): number {
 
 type Cells = Pick<CountTable, 'cases' | 'least' | 'most' | 'imported'>;
 
-/** `placeOf` gives each region of the file's list its place in the table. `imports` are by record. */
+export interface CellKeys {
+  /** Gives each region of the file's list its place in the table. */
+  placeOf: ReadonlyMap<number, number>;
+  types?: readonly string[];
+  /** By row of the file: the index of its type. */
+  typeOfRow?: Uint8Array;
+}
+
+/** `imports` are by record. */
 export function fillCells(
   { records, counts }: EventFile,
   grid: PeriodGrid,
-  placeOf: ReadonlyMap<number, number>,
+  { placeOf, types, typeOfRow }: CellKeys,
   { notes, warnings }: Remarks,
   imports?: Float64Array,
 ): Cells {
   const { periods } = grid;
-  const size = placeOf.size * periods;
+  const size = (types?.length ?? 1) * placeOf.size * periods;
   if (size > MOST_CELLS) {
     throw new InputError(
       `${counted(placeOf.size, 'region')} and ${counted(periods, 'period')} make too many cells. ` +
         'Check the times, or give a longer --period or a shorter --window.',
     );
   }
-  const cellOf = (region: number, time: number) => {
-    const [place, period] = [placeOf.get(region), grid.indexOf(time)];
-    return place === undefined || period < 0 || period >= periods ? -1 : place * periods + period;
+  const cellOf = ({ region, t, row }: Records, i: number) => {
+    const [place, period] = [placeOf.get(region![i]), grid.indexOf(t[i])];
+    if (place === undefined || period < 0 || period >= periods) return -1;
+    return ((typeOfRow?.[row[i]] ?? 0) * placeOf.size + place) * periods + period;
   };
   const [cases, least, most] = [0, 0, 0].map(() => new Float64Array(size));
   const imported = imports && new Float64Array(size);
   const hasRow = new Uint8Array(size);
   const rowsOfPeriod = new Uint32Array(periods);
-  records.t.forEach((time, i) => {
-    const cell = cellOf(records.region![i], time);
+  records.t.forEach((_, i) => {
+    const cell = cellOf(records, i);
     const count = records.count?.[i] ?? 1;
     const outside = imports?.[i] ?? 0;
     const range = counts?.ranges.get(records.row[i]) ?? { least: count, most: count };
@@ -113,8 +123,8 @@ export function fillCells(
     hasRow[cell] = 1;
     rowsOfPeriod[cell % periods]++;
   });
-  counts?.missing.t.forEach((time, i) => {
-    const cell = cellOf(counts.missing.region![i], time);
+  counts?.missing.t.forEach((_, i) => {
+    const cell = cellOf(counts.missing, i);
     if (cell >= 0) [most[cell], hasRow[cell]] = [Infinity, 1];
   });
 

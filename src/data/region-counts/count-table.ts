@@ -5,7 +5,9 @@ import { mapColumns, type Columns } from '../events/events.js';
 import type { Links } from '../regions/links.js';
 
 export interface CountTable {
+  /** With types, all regions stand once for the first type, then for the second, and so on. */
   regions: number;
+  types?: readonly string[];
   periods: number;
   /** In the model's time: where each period starts, and where the last one ends. */
   edges: Float64Array;
@@ -31,6 +33,22 @@ export interface CountTable {
 }
 
 export const UNKNOWN = -1;
+
+export function countTypes({ types }: CountTable): number {
+  return types?.length ?? 1;
+}
+
+/** The regions of the map. */
+export function countPlaces(table: CountTable): number {
+  return table.regions / countTypes(table);
+}
+
+/** What is by region or by cell, and the same for all types. */
+export function forEachType(values: Float64Array, types: number): Float64Array {
+  return types === 1
+    ? values
+    : new Float64Array(types * values.length).map((_, k) => values[k % values.length]);
+}
 
 /** Cut short or carried on. A new period is as long as the mean, and has the last one's covariates. */
 export function withPeriods(table: CountTable, periods: number): CountTable {

@@ -125,7 +125,8 @@ function readPopulations({ descriptions }: RegionList, notes: string[]): number[
 
 /** A region without cases may lack people, and then has no background. */
 export function checkPopulation(population: Float64Array, cases: Float64Array, keys: string[]) {
-  const lacking = keys.filter((_, place) => cases[place] > 0 && !(population[place] > 0));
+  const faulty = [...cases.keys()].filter((k) => cases[k] > 0 && !(population[k] > 0));
+  const lacking = [...new Set(faulty.map((k) => keys[k % keys.length]))];
   if (lacking.length > 0) {
     throw new InputError(
       `No positive population is known for ${counted(lacking.length, 'region')} with cases: ` +

@@ -6,8 +6,9 @@ import { counted, quoteList, type Remarks } from '../cells/wording.js';
 import type { Period } from '../counts/period.js';
 import type { Dataset } from '../events/dataset.js';
 import type { EventFile } from '../events/event-file.js';
-import { countBefore } from '../events/events.js';
+import { countBefore, mapColumns } from '../events/events.js';
 import type { InputOptions } from '../events/input-options.js';
+import { encodeTypes } from '../predictors/encode.js';
 import { importedOfRows } from '../predictors/imported.js';
 import { LINK_KINDS, withObservedFirst } from '../regions/links.js';
 import { regionShapesOf } from '../regions/results.js';
@@ -19,7 +20,7 @@ import { MS_PER_DAY } from '../time/dates.js';
 import type { TimeSplit } from '../time/time-split.js';
 import { showModelTime, timeOriginOf, timeUnit, type Timeline } from '../time/timeline.js';
 import { fillCells, PeriodGrid } from './cells.js';
-import { tally, type CountTable } from './count-table.js';
+import { countPlaces, forEachType, tally, type CountTable } from './count-table.js';
 import { checkPopulation, findPeople } from './people.js';
 
 const DAYS_PER_YEAR = 365.2425;
@@ -35,7 +36,6 @@ const ONLY_FOR_EVENTS = {
   jitter: '--jitter',
   exactLocations: '--exact-locations',
   marks: '--marks',
-  types: '--types',
   magnitude: '--magnitude',
   minMagnitude: '--min-magnitude',
   area: '--area',
@@ -81,6 +81,8 @@ export interface CountSetting {
   period?: Period;
   timeline: Timeline;
   split: TimeSplit;
+  /** So many of the records, at the start, are not held out. */
+  trainingRows: number;
   space: Pick<Space, 'unit' | 'projection' | 'regions'>;
 }
 
@@ -114,20 +116,27 @@ export function readCounts(
   const times = edges.slice(1).map((end, k) => (edges[k] + end - day) / 2);
   const placeOf = new Map(observed.indices.map((region, place) => [region, place]));
   const { links } = file.regions!.mapped!.map;
+  const { types, typeOfRow } = typesOf(setting) ?? {};
+  const typeCount = types?.length ?? 1;
+  const repeated = (values: Float64Array) => forEachType(values, typeCount);
+  const layout = { file, observed, timeline, split, times, training: fitted[1] };
+  const { population, populationChange, covariates } = findPeople(layout, options, notes);
   const table: CountTable = {
-    regions: placeOf.size,
+    regions: typeCount * placeOf.size,
+    ...(types && { types }),
     periods,
     edges,
     fitted,
-    ...fillCells(file, grid, placeOf, remarks, importsOf(file, notes)),
-    ...findPeople({ file, observed, timeline, split, times, training: fitted[1] }, options, notes),
+    ...fillCells(file, grid, { placeOf, types, typeOfRow }, remarks, importsOf(file, notes)),
+    ...(population && { population: repeated(population) }),
+    ...(populationChange && { populationChange: repeated(populationChange) }),
+    covariates: mapColumns(covariates, repeated),
     year: yearOf(timeline, units.time),
     ...(links && { links: withObservedFirst(links, observed.indices) }),
   };
   const regionShapes = regionShapesOf(file.regions!, observed);
-  const { population } = table;
   const keys = regionShapes.map(({ key }) => key);
-  if (population) checkPopulation(population, tally(table).byRegion, keys);
+  if (table.population) checkPopulation(table.population, tally(table).byRegion, keys);
   if (tally(table, fitted).cases === 0) throw new InputError('Every fitted count is zero.');
   notes.push(...describeTable(table, timeline));
   const none = new Float64Array(0);
@@ -138,6 +147,7 @@ export function readCounts(
       area: sum(regionShapes.map(({ area }) => area)),
       window: [edges[0], edges[periods]],
       fitFrom: edges[fitted[0]],
+      ...(types && { types }),
       testFrom: split.testFrom === undefined ? undefined : edges[fitted[1]],
     },
     units,
@@ -147,6 +157,17 @@ export function readCounts(
     ...remarks,
     hash: file.hash,
   };
+}
+
+/** A row whose count is unknown has a type too, but only the training rows settle which there are. */
+function typesOf({ file, trainingRows }: CountSetting) {
+  if (!file.types) return undefined;
+  const rows = Uint32Array.from([...file.records.row, ...(file.counts?.missing.row ?? [])]);
+  const entries = { file: file.name, rows: rows.map((row) => row - 1), training: trainingRows };
+  const { type, types } = encodeTypes(file.types, { kind: 'type', ...entries }, []);
+  const typeOfRow = new Uint8Array(file.types.codes.length + 1);
+  rows.forEach((row, i) => (typeOfRow[row] = type[i]));
+  return { types, typeOfRow };
 }
 
 function importsOf({ imported, records, counts }: EventFile, notes: string[]) {
@@ -206,11 +227,12 @@ function yearOf({ areDates, origin }: Timeline, unit: string): CountTable['year'
 }
 
 function describeTable(table: CountTable, timeline: Timeline): string[] {
-  const { regions, periods, edges, fitted } = table;
+  const { types, periods, edges, fitted } = table;
+  const ofTypes = types ? ` of the types ${quoteList([...types], types.length)}` : '';
   const show = (period: number) => showModelTime(timeline, edges[period]);
   const heldOut = periods - fitted[1];
   return [
-    `Read ${counted(tally(table).cases, 'case')} in ${counted(regions, 'region')} and ` +
+    `Read ${counted(tally(table).cases, 'case')}${ofTypes} in ${counted(countPlaces(table), 'region')} and ` +
       `${counted(periods, 'period')}, from ${show(0)} up to ${show(periods)}.`,
     `Fitted: ${counted(fitted[1] - fitted[0], 'period')} from ${show(fitted[0])}` +
       (fitted[0] > 0 ? '; earlier cases are only sources.' : '.') +

@@ -30,7 +30,7 @@ export function writeMap(folder, shapes, properties = () => ({ population: 1000 
   return path;
 }
 
-/** Of the squares, which lie row by row. */
+/** Of the squares, which lie row by row. Each is first paired with itself, which keeps their order. */
 export function writeNeighbours(folder, shapes) {
   const across = Math.sqrt(shapes.length);
   const pairs = shapes.flatMap(({ key }, k) => [
@@ -38,7 +38,10 @@ export function writeNeighbours(folder, shapes) {
     `${key},${shapes[k + across]?.key ?? ''}`,
   ]);
   const path = join(folder, 'neighbours.csv');
-  writeFileSync(path, ['from,to', ...pairs].join('\n'));
+  writeFileSync(
+    path,
+    ['from,to', ...shapes.map(({ key }) => `${key},${key}`), ...pairs].join('\n'),
+  );
   return path;
 }
 

@@ -37,7 +37,7 @@ t.test('types that do not mix are two outbreaks apart', async (t) => {
 });
 
 t.test('a matrix with one zero is recovered from the exact simulator', async (t) => {
-  const data = outbreak({ ...SMALL, periods: 3000 }, TWO_TYPES);
+  const data = outbreak({ ...SMALL, periods: 2000 }, TWO_TYPES);
   const found = await runMcmc(data, {
     mle: true,
     fix: { sigma_t: 7, sigma_x: 3 },

@@ -4,6 +4,8 @@
 
 #include <cstddef>
 
+#include "cpu/builds.h"
+
 namespace hawkes::cohorts {
 
 // Every law of the delay in one form. With v = perLag · lag + shift and ℓ = log v, its factor is
@@ -83,10 +85,9 @@ struct Kernels {
               const double* coefficients, double* const* outputs, int outputCount);
 };
 
-extern const Kernels baselineKernels;
-#if defined(__x86_64__)
-extern const Kernels avx2Kernels;
-extern const Kernels avx512Kernels;
-#endif
+template <cpu::InstructionSet>
+struct Build {
+  static const Kernels& kernels();
+};
 
 }  // namespace hawkes::cohorts

@@ -20,6 +20,30 @@ constexpr size_t kSourcesInBatch = size_t{1} << 21;
 // In tolerances, for each target of a tile: a third of what the contract allows a slope.
 constexpr double kMostErrorOfShares = 30;
 
+// A hasty tile may leave out so many times the survey's share, for distance and again for lags.
+constexpr double kHaste = 6;
+// Its typical intensity is at most this many times the least, so that the least still passes.
+constexpr double kMostTypical = 50;
+// About this share of a tile's sources lie just beyond a cutoff. A wrong guess costs only time.
+constexpr double kShareAtCutoff = 0.02;
+
+double squaredGap(const Rectangle& bounds, const cpu::Event& event) {
+  const double across = event.x - std::min(std::max(event.x, bounds.low[kX]), bounds.high[kX]);
+  const double up = event.y - std::min(std::max(event.y, bounds.low[kY]), bounds.high[kY]);
+  return across * across + up * up;
+}
+
+// At least exp(−exponent), and less than 1.3 times that, from a table.
+double roughFall(double exponent) {
+  constexpr int kPerUnit = 4, kSteps = 100 * kPerUnit;
+  static const auto falls = [] {
+    std::array<double, kSteps + 1> all;
+    for (int k = 0; k <= kSteps; k++) all[k] = std::exp(-static_cast<double>(k) / kPerUnit);
+    return all;
+  }();
+  return falls[static_cast<int>(std::min<double>(kSteps, kPerUnit * exponent))];
+}
+
 // A tile's sources, and their parts of the targets' intensities.
 struct Shares {
   Indices sources;
@@ -46,7 +70,7 @@ class CohortPass final : public tails::Pass {
         for (size_t i = 0; i < tile.to.size(); i++) {
           Estimate& estimate = estimates[placeOf_[tile.to.ids[i]]];
           estimate.value += tile.sums[i].value;
-          estimate.error += tile.sums[i].error;
+          estimate.error += tile.sums[i].error + tile.leftOut;
         }
       });
     });
@@ -97,11 +121,14 @@ class CohortPass final : public tails::Pass {
               TileSum& sum) const {
     const bool isBackward = !pulls.empty();
     Points &targets = isBackward ? sum.from : sum.to, &sources = isBackward ? sum.to : sum.from;
-    double least = INFINITY;
+    double least = INFINITY, reciprocals = 0, count = 0;
     pick({&layer.level.targets[tile.targets.first], tile.targets.count}, targets,
          [&](uint32_t id, const cpu::Event&, double& narrowness) {
            if (placeOf_[id] == kNoPlace) return 0.0;
-           least = std::min(least, leastIntensity(job_.query, id));
+           const double intensity = leastIntensity(job_.query, id);
+           least = std::min(least, intensity);
+           reciprocals += 1 / intensity;
+           count++;
            narrowness = 1;
            return isBackward ? pulls[placeOf_[id]] : 1;
          });
@@ -114,18 +141,33 @@ class CohortPass final : public tails::Pass {
     });
     const tails::TriggerQuery& query = job_.query;
     const double perDensity = 1 / layer.density;
+    const double perLengthscale = rateOf(layer.sigma / std::sqrt(layer.density));
+    sum.distance = {std::min(perLengthscale * perLengthscale, 1e300), query.kernel.q};
+
+    // The plan reaches as far as the worst case needs. A hasty tile drops its faint sources, and
+    // counts what they might have added.
+    const bool isHasty = rung_.isHasty && tile.fitsGrid;
+    const double typical = std::min(count / reciprocals, kMostTypical * least);
+    const double allowed = survey_.shareLeftOut * (isHasty ? kHaste * typical : least);
+    const double peak = std::exp(survey_.delay.logAt(survey_.delay.mode()));
+    const double faint = isHasty ? allowed / (peak * kShareAtCutoff * tile.sources.count) : 0;
+    const double sharpness = isHasty ? sum.distance.sharpness / 2 : 0;
+    double kept = 0, dropped = 0;
     pick({first, end}, sources, [&](uint32_t id, const cpu::Event& event, double& narrowness) {
       const double density = query.isNarrowed ? query.density[id] : event.density;
       narrowness = density * perDensity;
-      return layer.height * density * (query.weight.empty() ? 1 : query.weight[id]);
+      const double weight = layer.height * density * (query.weight.empty() ? 1 : query.weight[id]);
+      const double most =
+          weight * roughFall(sharpness * narrowness * squaredGap(tile.bounds, event));
+      const double isKept = most >= faint || id == *first;  // No tile is left empty.
+      kept += isKept * most;
+      dropped += (1 - isKept) * most;
+      return isKept * weight;
     });
     if (sources.size() == 0) return false;
-
-    const double weight = std::reduce(sources.weight.begin(), sources.weight.end());
-    sum.horizon = survey_.delay.horizon(std::log(survey_.shareLeftOut * least) - std::log(weight));
+    sum.leftOut = isHasty ? peak * dropped + allowed : 0;
+    sum.horizon = survey_.delay.horizon(std::log(allowed) - std::log(kept));
     sum.horizon = std::min(sum.horizon, survey_.horizon);
-    const double perLengthscale = rateOf(layer.sigma / std::sqrt(layer.density));
-    sum.distance = {std::min(perLengthscale * perLengthscale, 1e300), query.kernel.q};
     sum.lattice.reset();
     if (rung_.usesGrids && tile.fitsGrid) sum.lattice = latticeOver(tile.bounds, perLengthscale);
     sum.wantsMoments = isBackward;

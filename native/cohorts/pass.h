@@ -74,6 +74,8 @@ class ThreadedSummer final : public TileSummer {
 struct Rung {
   const Design& design;
   bool usesGrids;
+  // Whether tiles cut off for their typical target. The next rung takes those that lose too much.
+  bool isHasty;
   TileSummer& summer;
   ThreadedSummer& host;
   const Kernels& kernels;

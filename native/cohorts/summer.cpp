@@ -16,14 +16,6 @@ constexpr uint32_t kTargetsPerDenseTile = 256;
 // The share of the tolerance for each of the three cutoffs that pass.cpp counts.
 constexpr double kShareLeftOut = 0.04;
 
-const Kernels& kernelsLike([[maybe_unused]] const cpu::Kernels& chosen) {
-#if defined(__x86_64__)
-  if (&chosen == &cpu::avx512Kernels) return avx512Kernels;
-  if (&chosen == &cpu::avx2Kernels) return avx2Kernels;
-#endif
-  return baselineKernels;
-}
-
 // Runs of the targets, each with every source. The latest have the most work, so they come first.
 Level tileByTime(const Ids& targets, size_t eventCount) {
   Level level{0, {}, targets, Indices(eventCount)};
@@ -39,7 +31,7 @@ Level tileByTime(const Ids& targets, size_t eventCount) {
 
 CohortSummer::CohortSummer(Workspace& workspace, const Events& events)
     : SummerBase(workspace, events),
-      kernels_(kernelsLike(workspace.kernels)),
+      kernels_(cpu::kernelsFor<Build>(cpu::setOf(workspace.kernels))),
       host_(workspace.pool, workspace.cancellation) {}
 
 std::string CohortSummer::hardware() const {
@@ -57,13 +49,13 @@ tails::Ladder CohortSummer::ladderFor(const tails::Job& job) {
   if (records_.empty()) takeEvents();
   survey(job);
   const bool isSingle = workspace_.settings.precision == Precision::kSingle;
-  const auto rung = [&](const Design& design, bool usesGrids, TileSummer& summer) {
-    const Rung own{design, usesGrids, summer, host_, kernels_};
+  const auto rung = [&](const Design& design, bool usesGrids, bool isHasty, TileSummer& summer) {
+    const Rung own{design, usesGrids, isHasty, summer, host_, kernels_};
     return [this, &job, own] { return makePass(job, *survey_, own); };
   };
-  tails::Ladder ladder{rung(isSingle ? kSingleDesign : kDoubleDesign, true, firstSummer())};
-  if (isSingle || &firstSummer() != &host_) ladder.push_back(rung(kDoubleDesign, true, host_));
-  ladder.push_back(rung(kDoubleDesign, false, host_));
+  tails::Ladder ladder{rung(isSingle ? kSingleDesign : kDoubleDesign, true, true, firstSummer())};
+  ladder.push_back(rung(kDoubleDesign, true, false, host_));
+  ladder.push_back(rung(kDoubleDesign, false, false, host_));
   return ladder;
 }
 
@@ -124,7 +116,7 @@ const std::vector<Level>& CohortSummer::levelsFor(double sigma, double reach) {
   const double band = std::floor(std::log2(sigma) * kBandsPerDoubling);
   const double least = std::exp2(band / kBandsPerDoubling) / std::sqrt(greatestDensity_);
   return plans_.get({least, reach}, [&](std::vector<Level>& levels) {
-    const TileScales scales{kTileSide * least, reach * least * std::exp2(1 / kBandsPerDoubling)};
+    const TileScales scales{tileSide() * least, reach * least * std::exp2(1 / kBandsPerDoubling)};
     levels = {};
     levels =
         tileLevels({events_.x, events_.y, density_, nullptr}, *targets_, scales, workspace_.pool);

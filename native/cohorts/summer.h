@@ -16,6 +16,7 @@ class CohortSummer : public tails::SummerBase {
  protected:
   // The one that takes all the targets. The host sums again those that it gets too rough.
   virtual TileSummer& firstSummer() { return host_; }
+  virtual double tileSide() const { return kTileSide; }
 
   const Kernels& kernels_;
   ThreadedSummer host_;

@@ -47,6 +47,7 @@ struct TileSum {
   Points from, to;
   DistanceShape distance;
   double horizon;                  // Longer lags may be left out.
+  double leftOut;                  // The most that a target loses by the tile's own cutoffs.
   std::optional<Lattice> lattice;  // Without it, only pairs are summed.
   bool wantsMoments;
 

@@ -269,20 +269,20 @@ class Block {
   Strip* const byLag_;
 };
 
+void scoreBlock(const BlockInput& input, const BlockOutput& output, size_t start, double* scratch) {
+  [[maybe_unused]] const FlushToZero flush;
+  Block(input, output, start, scratch).score();
+}
+
 }  // namespace
 }  // namespace hawkes::cpu
 
-#if defined(HAWKES_AVX512)
-#define HAWKES_SCORE_BLOCK scoreBlockAvx512
-#elif defined(HAWKES_AVX2)
-#define HAWKES_SCORE_BLOCK scoreBlockAvx2
-#else
-#define HAWKES_SCORE_BLOCK scoreBlockBaseline
-#endif
+namespace hawkes::counts {
 
-void hawkes::counts::HAWKES_SCORE_BLOCK(const BlockInput& input, const BlockOutput& output,
-                                        size_t start, double* scratch) {
-  const cpu::FlushToZero flush;
-  static_cast<void>(flush);
-  cpu::Block(input, output, start, scratch).score();
+template <cpu::InstructionSet kSet>
+BlockScorer& Build<kSet>::kernels() {
+  return cpu::scoreBlock;
 }
+template struct Build<cpu::kCompiledSet>;
+
+}  // namespace hawkes::counts

@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "cpu/builds.h"
+
 namespace hawkes::counts {
 
 constexpr size_t kBlock = 16;
@@ -46,6 +48,9 @@ constexpr size_t scratchSize(size_t regions, size_t steps, size_t lags) {
 
 using BlockScorer = void(const BlockInput&, const BlockOutput&, size_t start, double* scratch);
 
-BlockScorer scoreBlockBaseline, scoreBlockAvx2, scoreBlockAvx512;
+template <cpu::InstructionSet>
+struct Build {
+  static BlockScorer& kernels();
+};
 
 }  // namespace hawkes::counts

@@ -46,14 +46,6 @@ bool has(Napi::Object owner, const char* name) { return !owner.Get(name).IsUndef
 double numberOf(Napi::Object owner, const char* name) { return owner.Get(name).ToNumber(); }
 const double* orNull(const Numbers& numbers) { return numbers.empty() ? nullptr : numbers.data(); }
 
-BlockScorer* scorerFor([[maybe_unused]] const std::string& instructionSet) {
-#if defined(__x86_64__)
-  if (instructionSet == "avx512") return scoreBlockAvx512;
-  if (instructionSet == "avx2") return scoreBlockAvx2;
-#endif
-  return scoreBlockBaseline;
-}
-
 class CountEngine : public Napi::ObjectWrap<CountEngine> {
  public:
   static Napi::Function define(Napi::Env env) {
@@ -81,7 +73,7 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
     const bool isNamed = has(settings, "instructionSet");
     const cpu::Kernels& kernels =
         cpu::chooseKernels(isNamed ? settings.Get("instructionSet").ToString().Utf8Value() : "");
-    scoreBlock_ = scorerFor(kernels.name);
+    scoreBlock_ = cpu::kernelsFor<Build>(cpu::setOf(kernels));
     tasks_.resize(std::min(kMostTasks, stride_ / kBlock));
     const size_t useful = std::min(tasks_.size(), rangeCount(least_.size(), kCellsPerThread));
     const size_t threads = settings.Get("threads").ToNumber().Uint32Value();

@@ -29,6 +29,12 @@ const Kernels& chooseKernels(const std::string& name) {
   throw InputError("This processor has no " + name + ". Use one of " + names + ".");
 }
 
+InstructionSet setOf(const Kernels& kernels) {
+  const std::string name = kernels.name;
+  if (name == "avx512") return InstructionSet::kAvx512;
+  return name == "avx2" ? InstructionSet::kAvx2 : InstructionSet::kBaseline;
+}
+
 std::string describe(const Kernels& kernels, size_t threads) {
   return std::string(kernels.name) + ", " + std::to_string(threads) +
          (threads == 1 ? " thread" : " threads");

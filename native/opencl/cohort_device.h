@@ -40,8 +40,9 @@ class CohortDevice final : private cohorts::Grids {
       kIsSingle ? cohorts::kSingleDesign : cohorts::kDoubleDesign;
   // Of every grid: enough for the widest tile, in whole vectors.
   static constexpr uint32_t kSide =
-      (static_cast<int>(cohorts::kTileSide / kDesign.spacing) + 2 * kDesign.halfWindow + 16) / 16 *
-      16;
+      (static_cast<int>(cohorts::kTileSideOnDevice / kDesign.spacing) + 2 * kDesign.halfWindow +
+       16) /
+      16 * 16;
   static constexpr uint32_t kNodes = kSide * kSide;
   static constexpr uint32_t kGridCount = cohorts::kMostLiveGrids * 3 / 2;
   static constexpr size_t kMostCoefficients = size_t{1} << 22;

@@ -11,7 +11,7 @@ using cohorts::TileSum;
 // The points come ever closer in time, so that the first are summed by pairs and the last on grids.
 TileSum makeKnownTile(const cohorts::Design& design) {
   constexpr size_t kPoints = 1500;
-  TileSum tile{{}, {}, {1, 0}, INFINITY, {}, false, {}, {}, {}};
+  TileSum tile{{}, {}, {1, 0}, INFINITY, 0, {}, false, {}, {}, {}};
   tile.from.resize(kPoints);
   for (size_t i = 0; i < kPoints; i++) {
     const double step = static_cast<double>(i);
@@ -41,6 +41,7 @@ class DeviceSummer final : public cohorts::CohortSummer, private cohorts::TileSu
 
  private:
   TileSummer& firstSummer() override { return *this; }
+  double tileSide() const override { return cohorts::kTileSideOnDevice; }
 
   void sum(const cohorts::Scheme& scheme, size_t count, const Fill& fill,
            const Take& take) override {

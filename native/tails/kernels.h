@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "cpu/builds.h"
+
 namespace hawkes::tails {
 
 // A float cannot tell seconds apart in a window of years, so it comes with what it rounded off.
@@ -156,10 +158,9 @@ struct Kernels {
   Loops<double> doubles[2][2];
 };
 
-extern const Kernels baselineKernels;
-#if defined(__x86_64__)
-extern const Kernels avx2Kernels;
-extern const Kernels avx512Kernels;
-#endif
+template <cpu::InstructionSet>
+struct Build {
+  static const Kernels& kernels();
+};
 
 }  // namespace hawkes::tails

@@ -16,14 +16,6 @@ constexpr size_t kLeastEventsForFloats = 256;
 
 constexpr size_t kRowsPerTask = 64 * kRun;
 
-const Kernels& kernelsLike([[maybe_unused]] const cpu::Kernels& chosen) {
-#if defined(__x86_64__)
-  if (&chosen == &cpu::avx512Kernels) return avx512Kernels;
-  if (&chosen == &cpu::avx2Kernels) return avx2Kernels;
-#endif
-  return baselineKernels;
-}
-
 class CpuSummer final : public SummerBase {
  public:
   using SummerBase::SummerBase;
@@ -122,7 +114,7 @@ Job SummerBase::jobFor(const Catalogue& events, const TriggerQuery& query) {
   return {events,
           query,
           tolerance(workspace_.settings.precision),
-          kernelsLike(workspace_.kernels),
+          cpu::kernelsFor<Build>(cpu::setOf(workspace_.kernels)),
           workspace_.pool,
           workspace_.cancellation};
 }

@@ -30,12 +30,10 @@ constexpr Kernels kTable = {
 
 }  // namespace
 
-#if defined(HAWKES_AVX512)
-const Kernels avx512Kernels = kTable;
-#elif defined(HAWKES_AVX2)
-const Kernels avx2Kernels = kTable;
-#else
-const Kernels baselineKernels = kTable;
-#endif
+template <cpu::InstructionSet kSet>
+const Kernels& Build<kSet>::kernels() {
+  return kTable;
+}
+template struct Build<cpu::kCompiledSet>;
 
 }  // namespace hawkes::tails

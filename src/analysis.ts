@@ -1,6 +1,5 @@
 // A whole analysis: the run, its findings and its report. It stands above all three folders.
 import { mkdirSync } from 'node:fs';
-import { observed } from './support/observed.js';
 import { checkKnownKeys, checkObject } from './support/checks.js';
 import { writeCountFit } from './counts/findings/fit.js';
 import { maximiseCounts, type CountMleSummary } from './counts/findings/mle.js';
@@ -18,6 +17,7 @@ import type { Executor } from './run/executor.js';
 import { checkFolderIsFree, clearRun, FILES, writeStored } from './run/folder.js';
 import { LocalExecutor, type HardwareOptions } from './run/local-executor.js';
 import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from './run/mcmc.js';
+import { observed } from './run/plan.js';
 import type { McmcData, RunRecord } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/settings.js';
 import { allPairsNotice } from './run/slow-paths.js';
@@ -155,7 +155,7 @@ async function ofEvents(executor: Executor, record: RunRecord, options: RunOptio
   const { dataset, soleEngine } = executor.local;
   const ranks = options.ranksPerChain ?? executor.rankCount;
   let done = 0;
-  const likelihood = observed(await executor.open(ranks), 'evaluate', () =>
+  const likelihood = observed(await executor.open(ranks), () =>
     onProgress?.({ stage: 'Finding the maximum', done: ++done }),
   );
   const compute = { engine: soleEngine, signal };

@@ -82,7 +82,7 @@ export async function makePlan(
 ): Promise<Plan> {
   const { model } = opened;
   let evaluations = 0;
-  const likelihood = observed(opened, 'evaluate', () => {
+  const likelihood = observed(opened, () => {
     evaluations++;
     options.onProgress?.({ stage: 'Finding the modes', done: evaluations });
   });
@@ -116,14 +116,14 @@ export async function planSampling(
     evaluations++;
     options.onProgress?.({ stage, done: evaluations });
   };
-  const likelihood = observed(opened, 'evaluate', count);
+  const likelihood = observed(opened, count);
   let fit: SurrogatePlan = { coordinates };
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
     fit = await useAndDispose(copies, options.signal, async () => {
       await Promise.all(others.map(async (other) => search.toPlanningDraw?.(other)));
-      const counted = [opened, ...others].map((copy) => observed(copy, 'evaluate', count));
+      const counted = [opened, ...others].map((copy) => observed(copy, count));
       return planSurrogate(counted, coordinates, modes, settings.seed);
     });
   }
@@ -264,3 +264,5 @@ function pilotBudget(n: number): Budget {
     thinning: n > 50_000 ? 0.4 : 0.7,
   };
 }
+
+export { observed };

@@ -1,8 +1,8 @@
 /** The same object, which also reports each call of one of its methods. */
 export function observed<Owner extends object>(
   owner: Owner,
-  method: keyof Owner,
   onCall: () => void,
+  method = 'evaluate' as keyof Owner,
 ): Owner {
   const reporting = (...given: unknown[]): unknown => {
     onCall();

@@ -55,7 +55,7 @@ export class CountLikelihood implements SampledLikelihood {
   observedBy(onEvaluation: () => void): CountLikelihood {
     return new CountLikelihood(
       this.model,
-      observed(this.backend, 'score', onEvaluation),
+      observed(this.backend, onEvaluation, 'score'),
       this.regions,
     );
   }

@@ -22,7 +22,12 @@ import type { McmcData, RunRecord } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/settings.js';
 import { allPairsNotice } from './run/slow-paths.js';
 
-export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, HardwareOptions {
+export interface AnalysisOptions extends RunOptions {
+  /** False leaves out report.html, which is a large part of a small run's time. */
+  report?: boolean;
+}
+
+export interface McmcOptions extends Omit<AnalysisOptions, 'ranksPerChain'>, HardwareOptions {
   /**
    * A time or a date, in place of the domain's. Give them to `readEvents` instead where it chooses
    * the area, so that it does so without the held-out events.
@@ -34,6 +39,7 @@ export interface McmcOptions extends Omit<RunOptions, 'ranksPerChain'>, Hardware
 const OPTION_NAMES = [
   ...SAMPLING_OPTION_NAMES.filter((name) => name !== 'ranksPerChain'),
   'mle',
+  'report',
   'out',
   'resume',
   'overwrite',
@@ -90,8 +96,10 @@ export async function runMcmc(
   checkObject('data', data, '`await readEvents(path)` gives');
   checkKnownKeys('option', options, OPTION_NAMES);
   checkData(data);
-  if (options.mle !== undefined && typeof options.mle !== 'boolean') {
-    throw new InputError('mle must be true or false.');
+  for (const name of ['mle', 'report'] as const) {
+    if (options[name] !== undefined && typeof options[name] !== 'boolean') {
+      throw new InputError(`${name} must be true or false.`);
+    }
   }
   const domain = { ...data.domain };
   for (const name of ['fitFrom', 'testFrom'] as const) {
@@ -111,7 +119,7 @@ export async function runMcmc(
 }
 
 /** The executor must have read the events. Its other ranks are let go once the chains are done. */
-export function runAndReport(executor: Executor, options: RunOptions): Promise<Summary> {
+export function runAndReport(executor: Executor, options: AnalysisOptions): Promise<Summary> {
   return stoppingOnSignal(executor, options, async () => {
     const run = await sampleRun(executor, options);
     await executor.close();
@@ -121,7 +129,7 @@ export function runAndReport(executor: Executor, options: RunOptions): Promise<S
     if (plan.counts) writeCountFit(whole, executor.local);
     else await writeFit(whole, executor.local, options);
     const summary = summariseRun(folder);
-    await drawReport(folder, options);
+    if (options.report !== false) await drawReport(folder, options);
     return summary;
   });
 }

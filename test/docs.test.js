@@ -18,14 +18,37 @@ const needsOf = (page) =>
     'needs R: surveillance',
   );
 
-/** Flags that make a guide's fits cheap. Of a repeated flag, the last counts. */
+/** Flags that are added to each command to make it cheap. Of a repeated flag, the last counts. */
 const CHEAP = {
+  'hawkes-mcmc': '--no-report --threads 1',
+  'hawkes forecast': '--runs 100',
+  'hawkes simulate epidemic': '--runs 1',
+  'hawkes simulate network': '--runs 1',
+  'hawkes intervene': '--runs 50 --threads 1',
+  'hawkes calibrate': '--rounds 1 --runs 1 --threads 1',
+};
+
+/** More for the pages whose chains are long. */
+const SHORTER_CHAINS = {
+  'README.md': '--chains 1 --draws 20',
+  'docs/guide.md': '--chains 1 --draws 200',
+  'docs/guide-earthquakes.md': '--chains 1 --draws 150',
   'docs/guide-outbreak.md': '--chains 1 --warmup 20 --draws 20',
   'docs/guide-counts.md': '--effects overdispersion,seasons,mixing --chains 1 --draws 40',
+  'docs/drivers.md': '--chains 1 --warmup 10 --draws 20',
 };
 
 function cheapened({ language, code }, page) {
-  return { language, code: code.replace(/^hawkes-mcmc (.*\\\n)*.*/gm, `$& ${CHEAP[page] ?? ''}`) };
+  const withFlags = (command) => {
+    const plain = command
+      .replace(/^node bin\/([\w-]+)\.js/, '$1')
+      .replace('hawkes mcmc', 'hawkes-mcmc');
+    const name = Object.keys(CHEAP).find((name) => plain.startsWith(name));
+    const hasChains = name === 'hawkes-mcmc' && !command.includes('--mle');
+    return [command, CHEAP[name], hasChains && SHORTER_CHAINS[page]].filter(Boolean).join(' ');
+  };
+  // A command goes on over lines that end in a backslash.
+  return { language, code: code.replace(/^(hawkes|node bin)(.*\\\n)*.*/gm, withFlags) };
 }
 
 /** The last digits of a seeded run differ between machines, but what a guide concludes must not. */

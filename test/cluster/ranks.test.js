@@ -21,6 +21,7 @@ import {
   makeWorkspace,
   MCMC,
   PARAMS,
+  withReport,
 } from './workspace.js';
 
 const { cwd, path, read, exists, draws, writeEvents } = makeWorkspace(t);
@@ -79,7 +80,18 @@ t.test('ranks share a learned background with spread times and coarse places', a
   const alone = await hawkesJson([...loglik, '--backend', 'reference'], { cwd });
   assertSameLoglik(t, jsonOf(await overTcp(2, loglik)), alone, 'two ranks');
 
-  const mcmc = ['mcmc', ...model, '--chains', 2, '--draws', 10, '--warmup', 4, '--json'];
+  const mcmc = [
+    'mcmc',
+    ...model,
+    '--chains',
+    2,
+    '--draws',
+    10,
+    '--warmup',
+    4,
+    '--no-report',
+    '--json',
+  ];
   await hawkesJson([...mcmc, '--out', 'learned-alone'], { cwd });
   jsonOf(await overTcp(2, [...mcmc, '--out', 'learned-ranks']));
   t.same(draws('learned-ranks', 2), draws('learned-alone', 2));
@@ -101,7 +113,7 @@ const SHORT = [...RUN, '--draws', 40];
 
 t.test('a chain is the same whichever rank runs it', async (t) => {
   await hawkesJson([...SHORT, '--out', 'alone'], { cwd });
-  jsonOf(await overTcp(3, [...SHORT, '--out', 'tcp']));
+  jsonOf(await overTcp(3, [...withReport(SHORT), '--out', 'tcp']));
   t.equal(read('tcp', 'draws.csv'), read('alone', 'draws.csv'));
   t.ok(exists('tcp', 'report.html'));
   await t.test('over MPI, chosen by itself', needsMpi, async (t) => {

@@ -13,6 +13,7 @@ import {
   makeWorkspace,
   MCMC,
   PARAMS,
+  withReport,
 } from './workspace.js';
 
 const { cwd, path, read, exists, draws, writeEvents } = makeWorkspace(t);
@@ -102,6 +103,7 @@ const THREE = [...MCMC, ...FLAGS, '--chains', 3];
 
 t.test('the tasks of an array make the same run as one process', async (t) => {
   await runJson([...THREE, '--out', 'whole']);
+  t.notOk(exists('whole', 'report.html'), '--no-report draws none');
   const task = (ids, ...flags) => run([...THREE, '--out', 'array', '--chain-ids', ids, ...flags]);
   mkdirSync(path('array'));
   const partials = [1, 2].map((id) => `chain-${id}.csv.0123abcd.partial`);
@@ -130,7 +132,7 @@ t.test('the tasks of an array make the same run as one process', async (t) => {
 t.test('a report that cannot be written loses no run', async (t) => {
   rmSync(path('array', 'report.html'));
   mkdirSync(path('array', 'report.html'));
-  const result = await run([...THREE, '--out', 'array', '--resume', '--json']);
+  const result = await run([...withReport(THREE), '--out', 'array', '--resume', '--json']);
   t.equal(jsonOf(result).chains, 3);
   t.match(result.stderr, /The run is saved, but its report could not be drawn/);
   assertEnded(t, await run(['report', 'nowhere']), 2, /nowhere holds no run/);
@@ -141,7 +143,7 @@ t.test('the Slurm scripts run', needsSlurm, async (t) => {
   symlinkSync(HAWKES.replace(/hawkes\.js$/, 'hawkes-mcmc.js'), path('bin', 'hawkes-mcmc'));
   const submit = (script, resources, folder, flags) =>
     `sbatch --output=${folder}-%j.log --cpus-per-task=1 ${resources} ` +
-    `"$EXAMPLES/${script}" events.csv ${folder} ${[...FLAGS, ...flags].join(' ')}`;
+    `"$EXAMPLES/${script}" events.csv ${folder} ${[...FLAGS, '--no-report', ...flags].join(' ')}`;
   const ranks = ['--seed', 1, '--chains', 3];
   const jobs = [
     submit('srun.sh', '--ntasks=2', 'srun-mpi', ranks),
@@ -159,7 +161,7 @@ t.test('the Slurm scripts run', needsSlurm, async (t) => {
   };
   const result = await start('unshare', [...namespaces, ...command], { cwd, env }).finished;
   for (const folder of ['srun-mpi', 'srun-tcp', 'sbatch']) {
-    if (!t.ok(exists(folder, 'report.html'), `${folder} finished`, result)) continue;
+    if (!t.ok(exists(folder, 'fit.json'), `${folder} finished`, result)) continue;
     t.equal(read(folder, 'draws.csv'), read('whole', 'draws.csv'));
     t.match(JSON.parse(read(folder, 'summary.json')).engine.hardware, /\b1 thread/);
   }

@@ -6,7 +6,9 @@ import { simulateSpacetime } from '../../dist/model/simulate.js';
 
 export const PARAMS = ['--params', 'mu0=0.4,tau_t=20,xi0=0.6,sigma_x=1,sigma_t=5'];
 export const LOGLIK = ['loglik', 'events.csv', ...PARAMS];
-export const MCMC = ['mcmc', 'events.csv', '--seed', 1];
+export const MCMC = ['mcmc', 'events.csv', '--seed', 1, '--no-report'];
+
+export const withReport = (args) => args.filter((flag) => flag !== '--no-report');
 
 export function makeWorkspace(t) {
   const cwd = t.testdir();

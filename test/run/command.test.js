@@ -11,8 +11,9 @@ import { needsProgram, needsRealData, realData } from '../support/needs.js';
 const cwd = t.testdir();
 const read = (...path) => readFileSync(join(cwd, ...path), 'utf8');
 const exists = (...path) => existsSync(join(cwd, ...path));
-const mcmc = (...args) => hawkes(['mcmc', 'events.csv', ...args], { cwd });
-const mcmcJson = (...args) => hawkesJson(['mcmc', 'events.csv', ...args], { cwd });
+const MCMC = ['mcmc', 'events.csv', '--no-report'];
+const mcmc = (...args) => hawkes([...MCMC, ...args], { cwd });
+const mcmcJson = (...args) => hawkesJson([...MCMC, ...args], { cwd });
 const drawsIn = (text) => text.split('\n').filter((line) => /^-?\d/.test(line));
 
 function assertRefused(t, { status, stderr }, message) {
@@ -29,8 +30,11 @@ t.test('simulate spacetime writes events, and never over a file', async (t) => {
 });
 
 t.test('a run prints its posterior and fills a fresh folder', async (t) => {
-  const { status, stdout } = await mcmc('--seed', 1, '--draws', 201);
+  const { status, stdout } = await hawkes(['mcmc', 'events.csv', '--seed', 1, '--draws', 201], {
+    cwd,
+  });
   t.equal(status, 0);
+  t.ok(exists('hawkes-run', 'report.html'));
   t.match(stdout, /^sigma_t +time units( +[\d.,]+){6}$/m);
   t.match(JSON.parse(read('hawkes-run', 'run.json')), {
     format_version: 5,
@@ -83,10 +87,10 @@ t.test('a run is neither replaced nor resumed by mistake', async (t) => {
 });
 
 // Coarse locations and a target ESS put every kind of state to the test.
-const LONG = ['--jitter', 2, '--seed', 3, '--chains', 3, '--ess', 3000, '--threads', 1];
+const LONG = ['--jitter', 2, '--seed', 3, '--chains', 3, '--ess', 800, '--threads', 1];
 
 async function signalWhen(isTime, signal, ...args) {
-  const run = startHawkes(['mcmc', 'events.csv', ...LONG, ...args], { cwd });
+  const run = startHawkes([...MCMC, ...LONG, ...args], { cwd });
   while (!isTime() && run.child.exitCode === null) await setTimeout(5);
   run.child.kill(signal);
   return run.finished;
@@ -97,7 +101,7 @@ t.test('--ess samples until it is reached', async (t) => {
   const least = Math.min(
     ...Object.values(parameters).flatMap(({ ess_bulk, ess_tail }) => [ess_bulk, ess_tail]),
   );
-  t.ok(least >= 3000 && least < 4500, `ESS ${least}`);
+  t.ok(least >= 800 && least < 1200, `ESS ${least}`);
   t.ok(sampler.redraw_every > 0);
 });
 
@@ -128,8 +132,9 @@ t.test('SIGINT and SIGTERM leave valid files', async (t) => {
 });
 
 t.test('a full disk gives a clear error and a folder that resumes', async (t) => {
-  const command = [process.execPath, HAWKES, 'mcmc', 'events.csv', ...LONG, '--out', 'full'];
-  const limited = ['-c', 'ulimit -f 100; exec "$@"', 'bash', ...command.map(String)];
+  const command = [process.execPath, HAWKES, ...MCMC, ...LONG, '--out', 'full'];
+  const kilobytes = Math.floor((0.9 * read('whole', 'chain-1.csv').length) / 1024);
+  const limited = ['-c', `ulimit -f ${kilobytes}; exec "$@"`, 'bash', ...command.map(String)];
   const { status, stderr } = await start('bash', limited, { cwd }).finished;
   t.equal(status, 1);
   t.match(
@@ -148,8 +153,24 @@ t.test('lengthscales by region are sigma_x over the root of the density', async 
   ];
   const rows = Array.from({ length: 90 }, (_, i) => [i * 1.1, ...counties[Math.floor(i / 7) % 3]]);
   writeFileSync(join(cwd, 'cases.csv'), ['day,fips,density', ...rows].join('\n'));
-  const args = ['--regions', 'us-counties', '--model', 'varying', '--draws', 30, '--out', 'places'];
-  const { parameters } = await hawkesJson(['mcmc', 'cases.csv', '--seed', 1, ...args], { cwd });
+  const args = [
+    '--regions',
+    'us-counties',
+    '--model',
+    'varying',
+    '--chains',
+    1,
+    '--warmup',
+    10,
+    '--draws',
+    30,
+    '--out',
+    'places',
+  ];
+  const { parameters } = await hawkesJson(
+    ['mcmc', 'cases.csv', '--seed', 1, '--no-report', ...args],
+    { cwd },
+  );
   const [header, ...lines] = read('places', 'lengthscales.csv').split('\n');
   const cells = lines.find((line) => line.startsWith('06037')).split(',');
   const cell = (name) => Number(cells[header.split(',').indexOf(name)]);
@@ -163,7 +184,8 @@ t.test('lengthscales by region are sigma_x over the root of the density', async 
 
 t.test('the gunfire data warn, and keep their sensible mode', needsRealData, async (t) => {
   const file = realData('data/events/dc-gunfire-2010.csv');
-  const { parameters, warnings } = await hawkesJson(['mcmc', file, '--draws', 200], { cwd });
+  const args = ['mcmc', file, '--chains', 1, '--draws', 200, '--no-report'];
+  const { parameters, warnings } = await hawkesJson(args, { cwd });
   assertNear(t, parameters.sigma_x.median, 0.0636, 0.002);
   t.match(warnings[0], /repeated coordinates \(2,544 distinct places\)/);
 });

@@ -3,7 +3,9 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { simulateSpacetime } from '../../dist/index.js';
+import { summariseRun } from '../../dist/findings/summary.js';
+import { forecastRun, simulateSpacetime } from '../../dist/index.js';
+import { writeRunReport } from '../../dist/report/run-report.js';
 import { assertRelative } from '../support/assert.js';
 import { hawkesJson } from '../support/cli.js';
 
@@ -47,7 +49,8 @@ for (const { format, folder, file = 'events.csv', flags, monthly } of STORED_RUN
   t.test(`${format}/${folder} is reported`, async (t) => {
     const { cwd, read } = copyStoredRun(t);
     const [draws, before] = [read('draws.csv'), JSON.parse(read('summary.json'))];
-    const after = await hawkesJson(['report', folder], { cwd });
+    const after = summariseRun(join(cwd, folder));
+    await writeRunReport(join(cwd, folder));
     for (const [name, { median }] of Object.entries(before.parameters)) {
       assertRelative(t, after.parameters[name].median, median, 1e-12, name);
     }
@@ -58,8 +61,8 @@ for (const { format, folder, file = 'events.csv', flags, monthly } of STORED_RUN
   if (monthly) {
     t.test(`${format}/${folder} is forecast from`, async (t) => {
       const { cwd } = copyStoredRun(t);
-      const args = ['forecast', folder, '--days', 30, '--runs', 200, '--seed', 1];
-      const [{ total }] = (await hawkesJson(args, { cwd })).scenarios;
+      const options = { days: 30, runs: 200, seed: 1 };
+      const [{ total }] = (await forecastRun(join(cwd, folder), options)).scenarios;
       t.ok(total.median > monthly / 3 && total.median < 2 * monthly, `${total.median} events`);
     });
   }
@@ -73,7 +76,17 @@ for (const { format, folder, file = 'events.csv', flags, monthly } of STORED_RUN
     record.settings.draws = 40;
     writeFileSync(join(cwd, folder, 'run.json'), JSON.stringify({ ...record, version: '0.0.1' }));
 
-    const args = ['mcmc', file, ...flags, '--out', folder, '--resume'];
+    const args = [
+      'mcmc',
+      file,
+      ...flags,
+      '--out',
+      folder,
+      '--resume',
+      '--no-report',
+      '--threads',
+      1,
+    ];
     t.match(await hawkesJson(args, { cwd }), { draws: 40 });
     t.ok(existsSync(join(cwd, folder, 'forecast-origin.json')));
     t.same(drawsOf(read('chain-2.csv')).slice(0, 20), before);
@@ -85,7 +98,17 @@ t.test('a list of weekly dates', async (t) => {
   const monday = (day) => new Date(Date.UTC(2021, 0, 4 + 7 * Math.floor(day / 7)));
   const rows = Array.from(days, (day, i) => [monday(day).toISOString().slice(0, 10), x[i], y[i]]);
   const cwd = t.testdir({ 'weeks.csv': ['date,x,y', ...rows].join('\n') });
-  const args = ['mcmc', 'weeks.csv', '--seed', '1', '--chains', '1', '--draws', '20'];
+  const args = [
+    'mcmc',
+    'weeks.csv',
+    '--seed',
+    '1',
+    '--chains',
+    '1',
+    '--draws',
+    '20',
+    '--no-report',
+  ];
 
   const spread = await hawkesJson([...args, '--background', 'level'], { cwd });
   t.match(spread.warnings.join(), /steps of 7 \(days\), which is longer than the mean delay/);

@@ -32,7 +32,12 @@ import { ProgressBar } from '../progress.js';
 
 type Flags = Omit<SamplingOptions, 'priors'> &
   FolderOptions &
-  RankFlags & { prior?: SamplingOptions['priors']; mle?: boolean; json?: boolean };
+  RankFlags & {
+    prior?: SamplingOptions['priors'];
+    mle?: boolean;
+    report?: boolean;
+    json?: boolean;
+  };
 
 export function define(command: Command): void {
   const parseFromZero = parseIntegerFrom(0);
@@ -41,6 +46,7 @@ export function define(command: Command): void {
     .option('--out <dir>', 'the run folder (default: hawkes-run, hawkes-run-2, ...)')
     .option('--resume', "go on from the folder's checkpoints")
     .option('--overwrite', 'replace a run that the folder holds')
+    .option('--no-report', 'leave report.html for "hawkes report" to draw')
     .option('--chains <n>', 'number of chains (default: 4)', parseCount)
     .option('--chain-ids <list>', 'run only these chains, as 3 or 1-4,9', parseChainIds)
     .option('--draws <n>', 'draws of each chain (default: 1000); with --ess, a limit', parseCount)
@@ -64,7 +70,7 @@ export function define(command: Command): void {
     (file: string, flags: Flags) =>
       onRanks(file, flags, (executor) => (flags.mle ? maximise : sample)(executor, flags, command)),
   );
-  groupLikelihoodHelp(command, '--out --ess --mle --resume --overwrite', {
+  groupLikelihoodHelp(command, '--out --ess --mle --resume --overwrite --no-report', {
     Sampling:
       '--chains --draws --fix --prior --init --min-sigma-x --sampler --warmup --redraw-every ' +
       '--settle --chain-ids',
@@ -146,7 +152,7 @@ async function sample(executor: Executor, flags: Flags, command: Command): Promi
     ...asBefore,
   });
   const summary = await untilStopped({ ...options, model, seed }, (all) =>
-    runAndReport(executor, all),
+    runAndReport(executor, { ...all, report: flags.report }),
   );
   if (!summary) return;
 

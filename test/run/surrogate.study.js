@@ -1,0 +1,39 @@
+// Whole runs on a surrogate, against the exact samplers.
+import t from 'tap';
+import { assertNear } from '../support/assert.js';
+import { CUT, dates, fitsIn, KNOTS, outbreak } from './surrogate-runs.js';
+
+const fit = fitsIn(t.testdir());
+
+function assertSamePosterior(t, found, exact) {
+  for (const [name, wanted] of Object.entries(exact.parameters)) {
+    const own = found.parameters[name];
+    const error = (ess) => wanted.sd * Math.sqrt(1 / own[ess] + 1 / wanted[ess]);
+    // A normal's median and 2.5% point have these errors, in those of its mean.
+    assertNear(t, own.median, wanted.median, 3.5 * 1.25 * error('ess_bulk'), name);
+    for (const limit of ['q2_5', 'q97_5']) {
+      assertNear(
+        t,
+        own[limit],
+        wanted[limit],
+        3.5 * 2.7 * error('ess_tail'),
+        `${limit} of ${name}`,
+      );
+    }
+  }
+}
+
+t.test('a surrogate gives the posterior of an exact sampler', async (t) => {
+  const found = await fit(outbreak, 'surrogate', { sampler: 'surrogate' });
+  assertSamePosterior(t, found, await fit(outbreak, 'exact'));
+});
+
+t.test('so it does for a cut posterior', async (t) => {
+  const found = await fit(dates, 'cut', CUT);
+  assertSamePosterior(t, found, await fit(dates, 'exact-cut', { spreadTimes: true, draws: 200 }));
+});
+
+t.test('with many knots and redraws, corrected draws are those of an exact sampler', async (t) => {
+  const found = await fit(dates, 'knots', KNOTS);
+  assertSamePosterior(t, found, await fit(dates, 'exact-knots', { ...KNOTS, sampler: 'nuts' }));
+});

@@ -1,12 +1,13 @@
 // Scores `forecastSeries`, at its defaults, against the real-time forecasts of the European
 // COVID-19 Forecast Hub. FOLDER holds forecasts.csv (model, forecast_date, location, horizon,
 // observed, q0.025 to q0.975) and reported.csv.gz (forecast_date, location, date, cases).
-//   node bench/forecast-hub.js FOLDER [weekly] [daily]
+//   node bench/forecast-hub.js FOLDER [weekly] [daily] [joint]
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import Papa from 'papaparse';
 import { formatTable } from '../dist/cli/output.js';
+import { forecastEachSeries } from '../dist/index.js';
 import { sum } from '../dist/math/vectors.js';
 import { forecastSeries } from '../dist/temporal/forecast/forecast.js';
 import { QUANTILES, quantilesAt } from '../dist/temporal/forecast/paths.js';
@@ -26,8 +27,8 @@ const GROUPS = {
 
 const [folder, ...chosen] = process.argv.slice(2);
 const inputs = chosen.length > 0 ? chosen : ['weekly', 'daily'];
-if (!folder || !inputs.every((input) => ['weekly', 'daily'].includes(input))) {
-  throw new Error('Name the folder of the hub data, and then weekly, daily or both.');
+if (!folder || !inputs.every((input) => ['weekly', 'daily', 'joint'].includes(input))) {
+  throw new Error('Name the folder of the hub data, and then any of weekly, daily and joint.');
 }
 
 const parse = (bytes) =>
@@ -63,6 +64,24 @@ async function ourPredictions(origins, input) {
   return predictions;
 }
 
+/** From the daily counts of all of a date's countries together. */
+async function jointPredictions(origins) {
+  const predictions = new Map();
+  for (const places of Map.groupBy(origins, ({ origin }) => origin.split(' ')[0]).values()) {
+    const days = Math.min(...places.map(({ daily }) => daily.length));
+    const { series } = await forecastEachSeries(
+      places.map(({ daily }) => ({ counts: daily.slice(-days) })),
+      { days: 7 * HORIZONS.length, weekly: true, seed: 1, runs: 1000 },
+    );
+    places.forEach(({ origin }, i) => {
+      for (const horizon of HORIZONS) {
+        predictions.set(`${origin} ${horizon}`, quantilesAt(series[i].cases, horizon - 1));
+      }
+    });
+  }
+  return predictions;
+}
+
 function quantilesOfRow(row) {
   return Object.fromEntries(Object.entries(QUANTILES).map(([name, p]) => [name, row[`q${p}`]]));
 }
@@ -83,7 +102,10 @@ const hubRows = parse(readFileSync(join(folder, 'forecasts.csv'))).filter(
 const rowsOf = (name) => hubRows.filter(({ model }) => model === name);
 const origins = readOrigins();
 const models = new Map();
-for (const input of inputs) models.set(`${input} counts`, await ourPredictions(origins, input));
+for (const input of inputs) {
+  const predict = input === 'joint' ? jointPredictions : ourPredictions;
+  models.set(`${input} counts`, await predict(origins, input));
+}
 for (const name of RIVALS) {
   models.set(name, new Map(rowsOf(name).map((row) => [targetOf(row), quantilesOfRow(row)])));
 }

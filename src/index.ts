@@ -6,6 +6,7 @@ export type { Domain, Events } from './data/events/events.js';
 export type { InputOptions } from './data/events/input-options.js';
 export { readEvents } from './data/events/read-events.js';
 export type { SeriesOptions } from './data/series/options.js';
+export { readEachSeries, type SeriesOfFile } from './data/series/read-each-series.js';
 export { readSeries } from './data/series/read-series.js';
 export type { Series } from './data/series/series.js';
 
@@ -65,6 +66,12 @@ export {
   type InterveneOptions,
   type InterveneResult,
 } from './temporal/intervene/intervene.js';
+export { fitEachSeries, type JointFit, type JointFitOptions } from './temporal/joint/fit.js';
+export {
+  forecastEachSeries,
+  type JointForecast,
+  type JointForecastOptions,
+} from './temporal/joint/forecast.js';
 export type { Intervention } from './temporal/interventions.js';
 export { nowcastSeries, type Nowcast, type NowcastOptions } from './temporal/nowcast/nowcast.js';
 export type { KernelSpec } from './temporal/kernels.js';

@@ -34,7 +34,8 @@ export function addFolderFlags(command: Command): void {
     common: COMMON_FLAGS,
     groups: {
       'From a run folder': FOLDER_FLAGS,
-      'From a series': '--backtest --out-format --hub-location --hub-target --threads',
+      'From a series':
+        '--backtest --final-counts --out-format --hub-location --hub-target --threads',
       "A series' further scenarios":
         '--decay --calibrate-series --calibrate-file --calibrate-from --calibrate-until ' +
         '--calibrate-days',

@@ -11,7 +11,7 @@ export type SeriesFlags = Omit<SeriesOptions, 'signal'>;
 export function addSeriesFlags(command: Command): Command {
   const gaps = new Option('--gaps <rule>', 'what a missing count of new cases stands for');
   command
-    .option('--series <name>', 'the country or province to read, or all for the sum')
+    .option('--series <name>', 'the place to read; all for their sum, each to fit them together')
     .option('--from <date>', 'first day to keep (a number if the times are numbers)')
     .option('--until <date>', 'last day to keep')
     .option('--time <column>', 'column of times, or DATE,TIME for two')

@@ -24,6 +24,11 @@ export type Effect = (typeof EFFECTS)[number];
 export const FIT_DEFAULTS = { kernel: 'gamma', level: 0.9, halfLife: 14 } as const;
 export const FORECAST_DEFAULTS = { days: 14, runs: 2000, recent: 90 } as const;
 
+/** The --series that stands for every series of a file, fitted together. */
+export const EACH_SERIES = 'each';
+/** The hub target that brings the conventions of the CDC's FluSight hub with it. */
+export const FLUSIGHT = { target: 'wk inc flu hosp', weeks: 4 } as const;
+
 /** The values of the two lab exercises. */
 export const LAB = {
   kernel: { family: 'uniform', width: 20 },

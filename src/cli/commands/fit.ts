@@ -1,4 +1,5 @@
 import { csvOfColumns } from '../../support/files.js';
+import { EACH_SERIES } from '../../temporal/names.js';
 import type { Command } from '../commander.js';
 import { addFitFlags, fitOptionsFrom, type FitFlags } from '../fit-flags.js';
 import { addExamples } from '../flags.js';
@@ -26,7 +27,10 @@ export function define(command: Command): void {
   );
 }
 
-async function run(file: string, flags: FitFlags): Promise<void> {
+async function run(file: string, flags: FitFlags, command: Command): Promise<void> {
+  if (flags.series === EACH_SERIES) {
+    return (await import('../each-series.js')).fitEach(file, flags, command);
+  }
   const { fitSeries } = await import('../../temporal/fit/fit.js');
   const { describeFit, fitJson } = await import('../fit-output.js');
   checkOutputFlags(flags, [file]);

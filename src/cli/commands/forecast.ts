@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { InputError, isInputError } from '../../support/errors.js';
 import type { Calibration } from '../../temporal/forecast/calibrate.js';
 import type { ForecastScenario } from '../../temporal/forecast/scenarios.js';
-import { FORECAST_DEFAULTS } from '../../temporal/names.js';
+import { EACH_SERIES, FLUSIGHT, FORECAST_DEFAULTS } from '../../temporal/names.js';
 import { Option, type Command } from '../commander.js';
 import { addFitFlags, fitOptionsFrom, type FitFlags } from '../fit-flags.js';
 import { addExamples, parseCount, parseListOf, parseNumber, threadsOption } from '../flags.js';
@@ -20,6 +20,7 @@ interface Flags extends FitFlags {
   hubLocation?: string;
   hubTarget?: string;
   backtest?: boolean;
+  finalCounts?: boolean;
   rho?: number[];
   decay?: number[];
   start?: string;
@@ -45,6 +46,7 @@ export function define(command: Command): void {
     .option('--weekly', 'sum days into weeks; those of a series start on Sunday')
     .option('--runs <n>', 'simulated futures', parseCount, runs)
     .option('--backtest', "score against the file's data after --until")
+    .option('--final-counts', 'with --series each: the latest counts will not be revised')
     .option('--rho <factors>', 'scenarios: divide transmission by each of these', numbers)
     .option('--decay <exponents>', 'scenarios: multiply the intensity by (t/start)^a', numbers)
     .option('--start <date>', "the scenarios' first day (default: the first day ahead)")
@@ -70,6 +72,7 @@ export function define(command: Command): void {
     'hawkes forecast cases.csv --days 14 --rho 1.2,1.5 --out forecast.csv',
     'hawkes forecast cases.csv --days 28 --weekly --out hub.csv --out-format hub',
     'hawkes forecast confirmed.csv --series France --until 2020-03-08 --days 8 --backtest',
+    'hawkes forecast states.csv --series each --days 28 --report states.html',
     'hawkes forecast hawkes-run --days 14 --out regions.csv --report forecast.html',
   );
 }
@@ -77,10 +80,14 @@ export function define(command: Command): void {
 async function runEither(path: string, flags: Flags, command: Command): Promise<void> {
   const isFolder = existsSync(path) && statSync(path).isDirectory();
   checkFlagsSuit(command, path, isFolder);
-  if (!isFolder) return run(path, flags);
   checkOutFlags(flags);
-  const { forecastFolder } = await import('../forecast-run.js');
-  await forecastFolder(path, flags);
+  if (isFolder) return (await import('../forecast-run.js')).forecastFolder(path, flags);
+  if (flags.hubTarget === FLUSIGHT.target) {
+    flags.weekly = true;
+    if (command.getOptionValueSource('days') === 'default') flags.days = 7 * FLUSIGHT.weeks;
+  }
+  if (flags.series !== EACH_SERIES) return run(path, flags);
+  await (await import('../each-series.js')).forecastEach(path, flags, command);
 }
 
 async function run(file: string, given: Flags): Promise<void> {
@@ -92,7 +99,7 @@ async function run(file: string, given: Flags): Promise<void> {
   const { describeForecast, forecastCsv, forecastJson } = await import('../forecast-output.js');
   const flags = { ...given, seed: given.seed ?? freshSeed() };
   checkScenarioFlags(flags);
-  checkOutFlags(flags);
+  if (flags.finalCounts) throw new InputError('--final-counts needs --series each.');
   checkOutputFlags(flags, [file, flags.calibrateFile]);
 
   const { days, weekly = false, runs, threads } = flags;
@@ -128,6 +135,9 @@ async function run(file: string, given: Flags): Promise<void> {
     isForHub ? hub.hubLines(forecast, series, labels) : forecastCsv(forecast),
   );
   const warnings = [...new Set([...forecast.warnings, ...(calibration?.warnings ?? [])])];
+  warnings.push(
+    ...hub.hubWarnings(forecast, series, [labels.location ?? series.name], labels.target),
+  );
   if (flags.report !== undefined) {
     const { forecastReport } = await import('../../report/forecast-report.js');
     await saveReport(flags.report, forecastReport({ ...forecast, warnings }, series));

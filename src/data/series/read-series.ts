@@ -54,6 +54,18 @@ export async function seriesOfTable(table: Table, options: SeriesOptions): Promi
     remarks.notes.push(describe(series));
     return series;
   }
+  return seriesOfRows(name, rows, all, range, options, remarks);
+}
+
+/** The series of some of `all` the file's rows. */
+export function seriesOfRows(
+  name: string,
+  rows: SeriesRows,
+  all: SeriesRows,
+  range: Range,
+  options: SeriesOptions,
+  remarks: Remarks,
+): Series {
   const counts = rows.count
     ? countsByDay(rows, all, options, remarks)
     : tallyIfCoarse(rows, options, remarks);
@@ -70,7 +82,7 @@ export async function seriesOfTable(table: Table, options: SeriesOptions): Promi
   return series;
 }
 
-function keepPlaces(
+export function keepPlaces(
   all: SeriesRows,
   chosen: number[],
   range: Range,

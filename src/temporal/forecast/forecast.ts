@@ -151,20 +151,26 @@ function checkForecast(input: SeriesInput, options: ForecastOptions) {
   checkObject('options', options, '{ days: 14 }');
   checkKnownKeys('option', options, OPTION_NAMES);
   const series = checkSeries(input);
-  const days = checkInteger('days', options.days ?? FORECAST_DEFAULTS.days, 1, MOST_DAYS_AHEAD);
-  const runs = checkInteger('runs', options.runs ?? FORECAST_DEFAULTS.runs, LEAST_RUNS);
-  checkCurvesFit(runs, days);
-  const weekly = checkWeekly(options.weekly ?? false);
+  const outlook = checkOutlook(options);
   return {
     series,
-    days,
-    weekly,
-    runs,
-    ahead: periodsAhead(series, days, weekly),
-    probabilities: options.quantiles === undefined ? undefined : checkQuantiles(options.quantiles),
+    ...outlook,
+    ahead: periodsAhead(series, outlook.days, outlook.weekly),
     settings: checkFitOptions(series, options, 'forecast'),
     scenarios: checkScenarios(series, options.scenarios ?? []),
     later: options.later === undefined ? undefined : checkLater(options.later),
+  };
+}
+
+export function checkOutlook(options: Omit<ForecastOptions, 'later'>) {
+  const days = checkInteger('days', options.days ?? FORECAST_DEFAULTS.days, 1, MOST_DAYS_AHEAD);
+  const runs = checkInteger('runs', options.runs ?? FORECAST_DEFAULTS.runs, LEAST_RUNS);
+  checkCurvesFit(runs, days);
+  return {
+    days,
+    runs,
+    weekly: checkBoolean('weekly', options.weekly ?? false),
+    probabilities: options.quantiles === undefined ? undefined : checkQuantiles(options.quantiles),
   };
 }
 
@@ -182,9 +188,9 @@ function checkScenarios(series: Series, given: readonly ForecastScenario[]): Che
   throw new InputError(`Two scenarios are called "${repeated}". Leave one out, or name it.`);
 }
 
-function checkWeekly(weekly: unknown): boolean {
-  if (typeof weekly === 'boolean') return weekly;
-  throw new InputError(`weekly must be true or false, not ${JSON.stringify(weekly)}.`);
+export function checkBoolean(name: string, value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw new InputError(`${name} must be true or false, not ${JSON.stringify(value)}.`);
 }
 
 function checkQuantiles(probabilities: readonly number[]): number[] {
@@ -225,7 +231,7 @@ function backtestOf(series: Series, ahead: PeriodsAhead, later: number[]): Backt
   return { cases, total, baseline: scoreOf(predictions, cases) };
 }
 
-function warningsOf({ q97_5 }: Fan, days: number): string[] {
+export function warningsOf({ q97_5 }: Fan, days: number): string[] {
   const warnings: string[] = [];
   if (q97_5.some((cases) => cases >= MOST_CASES / 1e5)) {
     warnings.push('Some runs explode: nothing in the model limits growth. Forecast fewer --days.');

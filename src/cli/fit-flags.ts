@@ -30,6 +30,8 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
     .addOption(counts.choices(COUNT_TREATMENTS).default(COUNT_TREATMENTS[0]))
     .addOption(effectsOption(EFFECTS))
     .addOption(reportedOnFlag())
+    .option('--imported <column>', 'column of the cases from outside, which only excite others')
+    .option('--reported-share <p>', 'the part of the cases that is ever reported', parseNumber)
     .option(
       '--half-life <days>',
       `of a drift's return to balance (default: ${FIT_DEFAULTS.halfLife})`,
@@ -41,6 +43,6 @@ export function addFitFlags(command: Command, help: { recent: string; out: strin
 }
 
 export function fitOptionsFrom(flags: FitFlags): FitOptions {
-  const { kernel, method, counts, effects, halfLife, recent, level, seed } = flags;
-  return { kernel, method, counts, effects, halfLife, recent, level, seed };
+  const { kernel, method, counts, effects, halfLife, recent, reportedShare, level, seed } = flags;
+  return { kernel, method, counts, effects, halfLife, recent, reportedShare, level, seed };
 }

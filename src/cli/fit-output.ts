@@ -2,6 +2,7 @@
 import { counted } from '../data/cells/wording.js';
 import { formatCount, formatNumber } from '../support/format.js';
 import { delayQuantile } from '../model/laws/delay.js';
+import { assumptionsOf } from '../temporal/fit/assumptions.js';
 import { meaningOf } from '../temporal/fit/parameters.js';
 import type { SeriesFit } from '../temporal/fit/result.js';
 import { createKernel } from '../temporal/kernels.js';
@@ -56,9 +57,13 @@ function describeDelay({ kernel, unit }: SeriesFit): string {
   return `At these estimates, half of the delays are under ${median} ${unit}, and nine in ten under ${most}.`;
 }
 
-function describeEffects({ likelihood, effects, weekdays, outliers = [] }: SeriesFit): string[] {
-  if (likelihood === 'events') return [];
-  const lines = [`Effects: ${effects.join(', ') || 'none'}.`];
+function describeEffects(fit: SeriesFit): string[] {
+  const { likelihood, effects, weekdays, outliers = [] } = fit;
+  const isPlain = likelihood === 'events' && effects.length === 0;
+  const lines = [
+    ...(isPlain ? [] : [`Effects: ${effects.join(', ') || 'none'}.`]),
+    ...assumptionsOf(fit),
+  ];
   if (weekdays)
     lines.push(`The latest reporting factors of the weekdays: ${listWeekdays(weekdays)}.`);
   if (outliers.length === 0) return lines;

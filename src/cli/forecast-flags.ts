@@ -39,7 +39,7 @@ export function addFolderFlags(command: Command): void {
       "A series' further scenarios":
         '--decay --calibrate-series --calibrate-file --calibrate-from --calibrate-until ' +
         '--calibrate-days',
-      "A series' fit": '--kernel --method --counts --effects --recent --level',
+      "A series' fit": '--kernel --method --counts --effects --recent --reported-share --level',
     },
     rest: 'Reading a series',
   });

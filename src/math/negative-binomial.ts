@@ -4,6 +4,9 @@ import { logGamma } from './special.js';
 import { drawGamma, drawPoisson } from './variates.js';
 
 const MOST_TERMS = 1_000_000;
+// Within these, a product cannot overflow.
+const MOST_FACTORS = 30;
+const LARGEST_FACTOR = 1e10;
 
 const sizeOf = (mean: number, variance: number) => (mean * mean) / (variance - mean);
 
@@ -11,8 +14,17 @@ export function negativeBinomialLogMass(count: number, mean: number, variance: n
   const size = sizeOf(mean, variance);
   const logOfZero = size * Math.log(mean / variance);
   if (count === 0) return logOfZero;
-  const logChoices = logGamma(count + size) - logGamma(size) - logGamma(count + 1);
-  return logOfZero + logChoices + count * Math.log1p(-mean / variance);
+  return logOfZero + logChoices(count, size) + count * Math.log1p(-mean / variance);
+}
+
+/** log(Γ(count + size) / (Γ(size) · count!)). For a small count, the product is quicker. */
+function logChoices(count: number, size: number): number {
+  if (count > MOST_FACTORS || size > LARGEST_FACTOR || !Number.isInteger(count)) {
+    return logGamma(count + size) - logGamma(size) - logGamma(count + 1);
+  }
+  let product = 1;
+  for (let k = 0; k < count; k++) product *= (size + k) / (k + 1);
+  return Math.log(product);
 }
 
 /** The probability of at most `count`. */

@@ -13,6 +13,11 @@ export function runningTotals(values: Iterable<number>, total = 0): number[] {
   return Array.from(values, (value) => (total += value));
 }
 
+/** From each entry to the next. */
+export function differences(a: Vector): number[] {
+  return a.slice(1).map((value, i) => value - a[i]);
+}
+
 export function dot(a: Vector, b: Vector): number {
   return a.reduce((sum, value, i) => sum + value * b[i], 0);
 }

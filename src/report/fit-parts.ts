@@ -4,6 +4,7 @@ import { formatNumber } from '../support/format.js';
 import { extent } from '../math/statistics.js';
 import { runningTotals } from '../math/vectors.js';
 import { delayQuantile } from '../model/laws/delay.js';
+import { assumptionsOf } from '../temporal/fit/assumptions.js';
 import { endOf } from '../temporal/fit/check-series.js';
 import { meaningOf } from '../temporal/fit/parameters.js';
 import type { IntervalEstimate, SeriesFit } from '../temporal/fit/result.js';
@@ -197,6 +198,7 @@ export function fitFacts(fit: SeriesFit, series: Series): Fact[] {
     ],
     ['Delay', `In ${fit.unit}: ${describeKernel(fit.kernel)}.`],
     ['Effects', effects.join(', ')],
+    ['Model', assumptionsOf(fit)],
     ['Irregular reports', outliers.slice(-MOST_OUTLIERS_LISTED).join(', ') + earlier],
   ];
   return facts.filter(([, value]) => value.length > 0);

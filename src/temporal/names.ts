@@ -17,8 +17,9 @@ export type FitMethod = (typeof FIT_METHODS)[number];
 export const COUNT_TREATMENTS = ['direct', 'spread'] as const;
 export type CountTreatment = (typeof COUNT_TREATMENTS)[number];
 
-/** What the count model can add to a Hawkes process. */
-export const EFFECTS = ['drift', 'weekdays', 'outliers'] as const;
+/** What a fit can add to a Hawkes process. Event times can have only the cycles. */
+export const CYCLE_EFFECTS = ['day', 'week', 'seasons'] as const;
+export const EFFECTS = ['drift', 'weekdays', 'outliers', 'depletion', ...CYCLE_EFFECTS] as const;
 export type Effect = (typeof EFFECTS)[number];
 
 export const FIT_DEFAULTS = { kernel: 'gamma', level: 0.9, halfLife: 14 } as const;

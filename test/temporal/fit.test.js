@@ -276,7 +276,7 @@ t.test('bad input is refused, and a fit can be stopped', async (t) => {
     [{ counts }, { kernal: 'gamma' }, /Unknown option/],
     [{ counts }, { kernel: 'normal' }, /kernel must be one of/],
     [{ counts }, { method: 'em' }, /--counts spread/],
-    [{ counts }, { counts: 'spread', effects: ['drift'] }, /belong to the count model/],
+    [{ counts }, { counts: 'spread', effects: ['drift'] }, /belongs to the count model/],
     [{ counts, period: 7 }, { effects: ['weekdays'] }, /needs daily counts/],
     [{ counts: [1e7, 1] }, { counts: 'spread' }, /too many to spread/],
   ];

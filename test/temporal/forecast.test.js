@@ -50,7 +50,8 @@ t.test('with the parameters known, futures are distributed as by exact thinning'
     const times = hawkesTimes(truth, 20, 1);
     const { infections } = await exactly(truth, { times }, 8, intervention, 1000);
     const timeline = timelineOf({ times, earlier: [], end: 20 });
-    const models = [{ likelihood: 'events', timeline, draws: [truth] }];
+    const clock = { offset: 0, daysPerUnit: 1 };
+    const models = [{ likelihood: 'events', timeline, clock, draws: [truth] }];
     if (truth === GROWING) {
       const history = historyOf(checkSeries({ counts: hawkesCounts(truth, 20, 1) }), Infinity);
       const gain = truth.alpha / (1 - truth.alpha * stepWeight(createKernel(GAMMA), 0));

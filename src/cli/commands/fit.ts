@@ -16,7 +16,7 @@ export function define(command: Command): void {
   groupHelp(command, {
     common: `--kernel --series --from --until ${OUTPUT_FLAGS}`,
     groups: {
-      'The fit': '--method --counts --effects --half-life --recent --level',
+      'The fit': '--method --counts --effects --half-life --recent --reported-share --level',
     },
     rest: 'Reading the file',
   });

@@ -8,6 +8,10 @@ import { textAt, type RawColumn } from './raw-column.js';
 const YES = /^(y|yes|t|true|import(ed)?|travel(-related)?)$/i;
 const NO = /^(n|no|f|false|local(ly acquired)?|autochthonous|domestic|not imported)$/i;
 
+export function isYesOrNo(text: string): boolean {
+  return YES.test(text) || NO.test(text);
+}
+
 /**
  * How many events of each of these rows are imported. `rows` count from 1. A cell says yes or no for
  * its whole row, or gives a number, which the row's count includes. An empty cell is a no.

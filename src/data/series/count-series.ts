@@ -8,8 +8,9 @@ import { formatTime, MEAN_MONTH } from '../time/dates.js';
 import { midnightBefore } from '../time/timeline.js';
 import { counted, type Remarks } from '../cells/wording.js';
 import { fillCounts, fillTotals, type Filled } from './gaps.js';
+import { importsByPeriod } from './imports.js';
 import type { SeriesOptions } from './options.js';
-import { type SeriesCounts, type Sums, sumOverFile } from './periods.js';
+import { type SeriesCounts, type Sums, sumImports, sumOverFile } from './periods.js';
 import { emptyRange, type Range } from './range.js';
 import type { CountSeries } from './series.js';
 import { findPeriod, describeMarks } from '../counts/period.js';
@@ -99,6 +100,8 @@ export function countSeries(
   );
   const replaced = corrections.flatMap((correction) => correction.replaced);
   const counts = stepsOf(totals);
+  const imports = sumImports(rows, grid, cumulative);
+  const imported = imports && importsByPeriod(imports, counts, cumulative, remarks).slice(begin);
 
   const estimated = keptOf([...new Set([...filled, ...replaced, ...sums.shared])]);
   const censored = keptOf([...sums.slack.keys()]).map((i) => {
@@ -118,6 +121,7 @@ export function countSeries(
     earlier: counts.slice(begin, from),
     backlog: hasBacklog ? counts[firstKnown] : 0,
     estimated: estimated.map((i) => i - from).sort((a, b) => a - b),
+    ...(imported && { imported }),
     ...(censored.length > 0 && { censored }),
   };
 }

@@ -18,6 +18,8 @@ export interface SeriesOptions extends TableOptions {
   count?: string;
   /** The column with the date or the delay of each report; `delay` for a reporting triangle. */
   reportedOn?: string;
+  /** The column that says how many of a row's cases came from outside, or yes or no. */
+  imported?: string;
   /** Whether the counts are running totals. Default: what their name and values show. */
   cumulative?: boolean;
   /** The days that each count covers. Default: the regular gap between the times. */
@@ -38,6 +40,7 @@ const TEXT_OPTIONS = [
   'time',
   'count',
   'reportedOn',
+  'imported',
   'encoding',
   'sheet',
 ] as const;

@@ -17,6 +17,7 @@ export interface SeriesCounts extends GroupedRows, Stamps {
   /** Absent if each row is one case. */
   cells?: CountCells;
   strata?: number;
+  importedShares?: ReadonlyMap<number, number>;
   /** In a file without zeros: the first and the last time at which any of its places has cases. */
   span?: Span;
 }
@@ -166,6 +167,14 @@ function sumPlaces(rows: SeriesCounts, grid: Grid, cumulative: boolean): Sums {
     repeated: [...repeated],
     partial,
   };
+}
+
+/** The imported part of the counts, added up as they are. */
+export function sumImports(rows: SeriesCounts, grid: Grid, cumulative: boolean) {
+  const { importedShares: shares, row } = rows;
+  if (!shares) return undefined;
+  const count = rows.count.map((cases, i) => cases * (shares.get(row[i]) ?? 0));
+  return sumPlaces({ ...rows, count }, grid, cumulative).values;
 }
 
 /** Where the file leaves out zeros, a place with few cases had none before its first row or after its last. */

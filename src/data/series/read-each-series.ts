@@ -23,7 +23,9 @@ const MOST_WARNINGS = 5;
 /** Reads one series for each place. A place that cannot be read is left out, with a warning. */
 export async function readEachSeries(path: string, options: SeriesOptions = {}) {
   checkSeriesOptions(options);
-  const refused = (['series', 'reportedOn'] as const).find((name) => options[name] !== undefined);
+  const refused = (['series', 'reportedOn', 'imported'] as const).find(
+    (name) => options[name] !== undefined,
+  );
   if (refused) throw new InputError(`${refused} is for a single series. Leave it out.`);
   return withTable(path, options, async (table): Promise<SeriesOfFile> => {
     const isFromHub = HUB_DATA_COLUMNS.every((name) => table.columns.includes(name));

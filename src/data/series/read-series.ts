@@ -10,6 +10,7 @@ import { counted, type Remarks } from '../cells/wording.js';
 import { lateSeries } from '../reports/late-series.js';
 import { setReportsAside } from '../reports/report-column.js';
 import { checkHasCounts, countSeries } from './count-series.js';
+import { setImportsAside, unusedImports } from './imports.js';
 import { checkSeriesOptions, type SeriesOptions } from './options.js';
 import type { SeriesCounts } from './periods.js';
 import { choosePlaces } from './places.js';
@@ -32,14 +33,17 @@ export async function readSeries(path: string, options: SeriesOptions = {}): Pro
 }
 
 export async function seriesOfTable(table: Table, options: SeriesOptions): Promise<Series> {
-  const { reportedOn } = options;
+  const { reportedOn, imported } = options;
+  const imports = imported === undefined ? undefined : setImportsAside(table, imported, options);
   const late = reportedOn === undefined ? undefined : setReportsAside(table, options, reportedOn);
-  const all = await readRows(late?.table ?? table, late?.options ?? options);
+  const all = await readRows(late?.table ?? imports?.table ?? table, late?.options ?? options);
   const remarks: Remarks = { notes: [...table.notes, all.description], warnings: [] };
   const { name, places, note, warning } = choosePlaces(all, options.series);
   if (note) remarks.notes.push(note);
   if (warning) remarks.warnings.push(warning);
   if (all.lateness) remarks.warnings.push(all.lateness);
+  const ignored = imports ? undefined : unusedImports(table, all);
+  if (ignored) remarks.warnings.push(ignored);
   const range = rangeOf(
     { ...options, timeFormat: all.weekFormat ?? options.timeFormat },
     all.areDates,
@@ -54,6 +58,7 @@ export async function seriesOfTable(table: Table, options: SeriesOptions): Promi
     remarks.notes.push(describe(series));
     return series;
   }
+  if (imports) rows.importedShares = imports.sharesOf(rows, remarks);
   return seriesOfRows(name, rows, all, range, options, remarks);
 }
 
@@ -158,6 +163,8 @@ function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' |
   // The last millisecond of a day is observed to its end.
   const end = Number.isFinite(range.until) ? range.until + Number(areDates) : sorted.at(-1)!;
   const times = sorted.map((time) => (time - origin) / unit);
+  const { importedShares: shares, row } = rows;
+  const imported = shares && rows.t.filter((time, i) => time <= range.until && shares.get(row[i]));
   return {
     kind: 'events',
     areDates,
@@ -167,6 +174,7 @@ function eventSeries(rows: SeriesRows, range: Range): Omit<EventSeries, 'name' |
     start: Number.isFinite(range.from) ? 0 : times[0],
     times: times.slice(first),
     earlier: times.slice(0, first),
+    ...(imported && { imported: imported.sort().map((time) => (time - origin) / unit) }),
     end: (end - origin) / unit,
   };
 }

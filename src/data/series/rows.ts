@@ -45,6 +45,8 @@ export interface SeriesRows extends Entries, Stamps {
   hasDaysAcross?: boolean;
   counts?: CountColumns;
   weekFormat?: WeekFormat;
+  /** By the number of a row: the share of its cases that are imported. */
+  importedShares?: ReadonlyMap<number, number>;
   /** What was read as what, for the user. */
   description: string;
   /** Of dates of report that the table has and the options do not name. */

@@ -38,6 +38,8 @@ export interface CountSeries extends SeriesBase {
   estimated: number[];
   /** The counts that are known only to lie in a range, as `<5` is. `counts` has about its middle. */
   censored?: ({ index: number } & CountRange)[];
+  /** How many of each count came from outside: for `earlier`, and then for `counts`. */
+  imported?: number[];
   /** When the counts were reported. The latest are then known to be incomplete. */
   reports?: Triangle;
 }
@@ -52,6 +54,8 @@ export interface EventSeries extends SeriesBase {
   end: number;
   /** The times before `from`, which are negative. */
   earlier: Float64Array;
+  /** The times, earlier ones too, of the cases that came from outside. */
+  imported?: Float64Array;
 }
 
 export type Series = CountSeries | EventSeries;
@@ -92,7 +96,8 @@ export function periodInWords({ period, byMonth }: { period: number; byMonth?: b
 /** Event times tallied by day, or by the series' own unit. A last day cut short counts as a day. */
 export function asCounts(series: Series): CountSeries {
   if (series.kind === 'counts') return series;
-  const { times, earlier, end, name, areDates, origin, unit, notes, warnings } = series;
+  const { times, earlier, imported, end, name, areDates, origin, unit, notes, warnings } = series;
+  const [first, last] = [Math.floor(earlier[0] ?? 0), Math.max(1, Math.ceil(end))];
   return {
     name,
     areDates,
@@ -102,8 +107,9 @@ export function asCounts(series: Series): CountSeries {
     warnings,
     kind: 'counts',
     period: 1,
-    counts: tally(times, 0, Math.max(1, Math.ceil(end))),
-    earlier: tally(earlier, Math.floor(earlier[0] ?? 0), 0),
+    counts: tally(times, 0, last),
+    earlier: tally(earlier, first, 0),
+    ...(imported && { imported: tally(imported, first, last) }),
     backlog: 0,
     estimated: [],
   };

@@ -6,15 +6,20 @@ import { InputError } from '../../support/errors.js';
 import { Random } from '../../math/random.js';
 import { checkResiduals } from '../../math/residuals.js';
 import { sum } from '../../math/vectors.js';
+import { MOST_DAYS } from '../names.js';
 import { completeCounts } from '../nowcast/complete-counts.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from './check-series.js';
+import { effectsOfCycles, possibleCycles } from './choose-cycles.js';
 import type { CountParameters } from './counts/filter.js';
 import { fitCounts } from './counts/fit-counts.js';
+import { periodsToFit } from './counts/look-back.js';
 import { historyOf, type CountHistory } from './counts/replay.js';
 import { fittedValues } from './counts/fitted-values.js';
+import { clockOf, describeCycle, type Clock, type Cycle } from './cycles.js';
 import { fitEvents } from './events/fit-events.js';
 import { rescale } from './events/rescaling.js';
 import { fromStart, timelineOf, type EventTimeline } from './events/timeline.js';
+import { latestImports, type LatestImports } from './imports.js';
 import { checkFitOptions, FIT_OPTION_NAMES, LEAST_PERIODS } from './options.js';
 import type { FitOptions, FitSettings } from './options.js';
 import type { HawkesParameters } from './parameters.js';
@@ -23,9 +28,10 @@ import { spreadCounts } from './spread.js';
 import { countWarnings, eventWarnings, SPREAD_WARNING } from './warnings.js';
 
 /** What a forecast continues from: the past, and draws of the parameters. Plain data. */
-export type FittedModel =
-  | { likelihood: 'events'; timeline: EventTimeline; draws: HawkesParameters[] }
-  | { likelihood: 'counts'; history: CountHistory; draws: CountParameters[] };
+export type FittedModel = { imports?: LatestImports } & (
+  | { likelihood: 'events'; timeline: EventTimeline; clock: Clock; draws: HawkesParameters[] }
+  | { likelihood: 'counts'; history: CountHistory; draws: CountParameters[] }
+);
 
 export interface Fitted {
   fit: SeriesFit;
@@ -55,19 +61,24 @@ async function fitEventModel(series: Series, settings: FitSettings): Promise<Fit
   const isSpread = series.kind === 'counts';
   const observed = isSpread ? spreadCounts(series, Random.stream(seed, 'spread')) : series;
   const timeline = timelineOf(fromStart(observed));
-  const distinct = timeline.times.length - timeline.first;
-  checkEnough(distinct, LEAST_CASES, 'distinct event time');
+  const distinct = timeline.scored.reduce((count, events) => count + Math.sign(events), 0);
+  checkEnough(distinct, LEAST_CASES, series.imported ? 'local case' : 'distinct event time');
 
   const random = Random.stream(seed, 'fit');
-  const found = await fitEvents(timeline, { ...settings, random });
+  const clock = clockOf(series, observed.start);
+  const cycles = cyclesToTry(isSpread ? [] : settings.effects, timeline.end * clock.daysPerUnit);
+  const found = await fitEvents(timeline, { ...settings, clock, cycles, random });
   const { estimate, parameters, loglik, converged, draws } = found;
-  const { uniforms, curve } = rescale(observed, estimate, periodOf(series));
+  const { uniforms, curve } = rescale(observed, estimate, periodOf(series), clockOf(series));
+  const effects = effectsOfCycles(estimate.cycles ?? []);
   const findings = {
-    n: timeline.n,
+    n: timeline.parents,
+    imported: observed.imported?.length,
     likelihood: 'events' as const,
-    method,
+    method: effects.length > 0 ? ('ml' as const) : method,
     kernel: estimate.kernel,
-    effects: [],
+    effects,
+    cycles: describeCycles(series, estimate.cycles),
     level,
     parameters,
     loglik,
@@ -80,23 +91,46 @@ async function fitEventModel(series: Series, settings: FitSettings): Promise<Fit
     end: timeline.end,
   });
   if (isSpread) warnings.unshift(SPREAD_WARNING);
+  if (findings.method !== method)
+    warnings.push('EM does not fit cycles, so this fit maximises directly.');
   return {
     fit: { ...findings, unit: series.unit, seed, warnings },
-    model: { likelihood: 'events', timeline, draws },
+    model: {
+      likelihood: 'events',
+      timeline,
+      clock,
+      draws,
+      imports: latestImports(series, endOf(series)),
+    },
   };
 }
 
+function cyclesToTry(effects: FitSettings['effects'], days: number) {
+  if (effects === 'auto') {
+    return { effects: days > MOST_DAYS ? [] : possibleCycles(days, 0), areAsked: false };
+  }
+  if (effects.length === 0 || days <= MOST_DAYS) return { effects, areAsked: true };
+  throw new InputError(
+    'Cycles need times that span under a century. Give them in days, or as dates.',
+  );
+}
+
+function describeCycles(series: Series, cycles: readonly Cycle[] = []) {
+  return cycles.length > 0 ? cycles.map((cycle) => describeCycle(cycle, series)) : undefined;
+}
+
 async function fitCountModel(series: CountSeries, settings: FitSettings): Promise<Fitted> {
-  const { level, seed } = settings;
+  const { level, seed, reportedShare } = settings;
   const completed = completeCounts(series, seed);
   const history = {
-    ...historyOf(completed.series, settings.recent),
+    ...historyOf(completed.series, await periodsToFit(completed.series, settings), reportedShare),
     revisions: completed.revisions,
   };
   const n = sum(history.counts.slice(history.first));
   const periods = history.scored.filter(Boolean).length;
   checkEnough(periods, LEAST_PERIODS, 'reported count');
-  checkEnough(n, LEAST_CASES, 'case');
+  checkEnough(n, LEAST_CASES, series.imported ? 'local case' : 'case');
+  const imported = history.imports && sum(history.imports.reported.slice(history.first));
 
   const random = Random.stream(seed, 'fit');
   const found = await fitCounts(history, settings, random);
@@ -104,7 +138,9 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
   const fitted = fittedValues(history, estimate, endOf(series), random);
   const dateOf = (time: number) => labelAt(series, time);
   const findings = {
-    n,
+    n: n + (imported ?? 0),
+    imported,
+    reportedShare: reportedShare < 1 ? reportedShare : undefined,
     likelihood: 'counts' as const,
     method: 'posterior' as const,
     kernel: estimate.kernel,
@@ -115,6 +151,7 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
     converged,
     residuals: checkResiduals(fitted.uniforms, 'normal'),
     curve: withDates(series, fitted.curve),
+    cycles: describeCycles(series, estimate.cycles),
     halfLife: effects.includes('drift') ? settings.halfLife : undefined,
     weekdays: fitted.weekdays?.map(({ time, factor }) => ({ date: dateOf(time), factor })),
     outliers: effects.includes('outliers') ? fitted.outlierTimes.map(dateOf) : undefined,
@@ -122,7 +159,7 @@ async function fitCountModel(series: CountSeries, settings: FitSettings): Promis
   const warnings = [...completed.warnings, ...countWarnings(findings, periods, fitted.sameStep)];
   return {
     fit: { ...findings, unit: series.unit, seed, warnings },
-    model: { likelihood: 'counts', history, draws },
+    model: { likelihood: 'counts', history, draws, imports: latestImports(series, endOf(series)) },
     completed: completed.revisions && completed.series,
   };
 }

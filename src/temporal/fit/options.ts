@@ -1,11 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { checkChoice, checkInteger, checkRange } from '../../support/checks.js';
-import type { Series } from '../../data/series/series.js';
+import { periodInWords, type Series } from '../../data/series/series.js';
 import { InputError } from '../../support/errors.js';
 import { freshSeed } from '../../math/random.js';
 import { checkKernel, KERNEL_FAMILIES, type KernelSpec, type KernelText } from '../kernels.js';
-import { COUNT_TREATMENTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../names.js';
+import { COUNT_TREATMENTS, CYCLE_EFFECTS, EFFECTS, FIT_DEFAULTS, FIT_METHODS } from '../names.js';
 import { FORECAST_DEFAULTS, type CountTreatment, type Effect, type FitMethod } from '../names.js';
+import { possibleCycles } from './choose-cycles.js';
 import type { KernelChoice } from './parameters.js';
 
 export interface FitOptions {
@@ -15,12 +16,14 @@ export interface FitOptions {
   method?: FitMethod;
   /** Default `direct`. */
   counts?: CountTreatment;
-  /** For the count model. Default `auto`: those that the counts call for. */
+  /** Default `auto`: those that the data call for. */
   effects?: readonly Effect[] | 'auto';
   /** The days in which a drifting transmission returns halfway to balance. Default 14. */
   halfLife?: number;
   /** The count model fits only this many of the last counts. Default: all, or 90 in a forecast. */
   recent?: number;
+  /** For the count model: the part of the cases that is ever reported. Default 1. */
+  reportedShare?: number;
   /** The probability of the parameters' intervals. Default 0.9. */
   level?: number;
   /** Default: a fresh one, which the result reports. */
@@ -37,6 +40,7 @@ export const FIT_OPTION_NAMES = [
   'effects',
   'halfLife',
   'recent',
+  'reportedShare',
   'level',
   'seed',
   'signal',
@@ -56,12 +60,16 @@ export interface FitSettings {
   effects: readonly Effect[] | 'auto';
   halfLife: number;
   recent: number;
+  /** Whether `recent` is a default, which seasons may lengthen. */
+  mayLookFurther: boolean;
+  reportedShare: number;
   level: number;
   seed: number;
   pause: Pause;
 }
 
 export const LEAST_PERIODS = 5;
+const LEAST_SHARE = 1e-4;
 const MOST_HALF_LIFE = 10_000;
 
 export function checkFitOptions(series: Series, options: FitOptions, purpose: Purpose = 'fit') {
@@ -80,6 +88,8 @@ export function checkFitOptions(series: Series, options: FitOptions, purpose: Pu
     effects: checkEffects(options.effects ?? 'auto'),
     halfLife: checkRange('halfLife', options.halfLife ?? FIT_DEFAULTS.halfLife, 1, MOST_HALF_LIFE),
     recent: recent === undefined ? defaultRecent : checkInteger('recent', recent, LEAST_PERIODS),
+    mayLookFurther: recent === undefined && purpose === 'forecast',
+    reportedShare: checkRange('reportedShare', options.reportedShare ?? 1, LEAST_SHARE, 1),
     level: checkRange('level', options.level ?? FIT_DEFAULTS.level, 0.5, 0.99),
     seed: checkInteger('seed', options.seed ?? freshSeed(), 0),
     async pause() {
@@ -113,10 +123,25 @@ function checkEffects(effects: readonly Effect[] | 'auto'): readonly Effect[] | 
 function checkSuitsSeries(series: Series, settings: FitSettings, hasRecent: boolean): void {
   const { likelihood, method } = settings;
   const effects = settings.effects === 'auto' ? [] : settings.effects;
-  if (likelihood === 'events' && (effects.length > 0 || hasRecent)) {
+  const period = series.kind === 'counts' ? series.period : 0;
+  const cycles = effects.filter((effect) => CYCLE_EFFECTS.some((cycle) => cycle === effect));
+  const ofCounts = effects.filter((effect) => period > 0 || !cycles.includes(effect));
+  const flag =
+    (ofCounts.length > 0 && `--effects ${ofCounts.join()}`) ||
+    (settings.reportedShare < 1 && '--reported-share') ||
+    (hasRecent && '--recent');
+  if (likelihood === 'events' && flag) {
+    const remedy =
+      period > 0 ? 'Leave out --counts spread' : 'Count the cases by day with --period 1';
     throw new InputError(
-      '--effects and --recent belong to the count model, not to event times or spread counts. ' +
-        'To fit a later part, use --from.',
+      `${flag} belongs to the count model, not to event times or spread counts. ` +
+        `${flag === '--recent' ? 'To fit a later part, use --from' : remedy}.`,
+    );
+  }
+  const unseen = cycles.find((effect) => !possibleCycles(Infinity, period).includes(effect));
+  if (unseen) {
+    throw new InputError(
+      `Counts that each cover ${periodInWords({ ...series, period })} cannot show the effect "${unseen}". Leave it out of --effects.`,
     );
   }
   if (likelihood === 'events' && series.kind === 'counts' && series.reports) {

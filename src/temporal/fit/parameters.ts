@@ -1,12 +1,15 @@
 // The parameters that every fit has, and the logarithms in which they are searched for.
 import type { Vector } from '../../math/vectors.js';
 import { kernelOf, kernelValues, lawOf, type KernelFamily, type KernelSpec } from '../kernels.js';
+import { peakRatios, type Cycle } from './cycles.js';
 
 /** λ(t) = background + alpha · Σ kernel(t − t_j). */
 export interface HawkesParameters {
   background: number;
   alpha: number;
   kernel: KernelSpec;
+  /** They multiply the background and alpha, which are then means. */
+  cycles?: readonly Cycle[];
 }
 
 /** A family to estimate, or a kernel that is known. */
@@ -19,6 +22,12 @@ const MEANINGS: Partial<Record<string, string>> = {
   dispersion: 'Noise in proportion to the count',
   drift: 'Daily drift of transmission',
   outliers: 'Share of irregular reports',
+  day_ratio: "The day's highest background over its lowest",
+  week_ratio: "The week's highest background over its lowest",
+  season_ratio: "The year's highest background over its lowest",
+  spread_ratio: "The year's highest transmission over its lowest",
+  first_alpha: 'Cases that a case caused while all were susceptible',
+  susceptible: 'Further cases if every susceptible fell ill',
 };
 
 export function meaningOf(name: string, { family }: KernelSpec): string {
@@ -43,8 +52,11 @@ export function kernelAt(choice: KernelChoice, logs: Vector): KernelSpec {
 }
 
 /** The parameters by the names under which they are reported. */
-export function namedValues({ background, alpha, kernel }: HawkesParameters) {
-  return { background, alpha, ...kernelValues(kernel) } as Record<string, number>;
+export function namedValues({ background, alpha, kernel, cycles = [] }: HawkesParameters) {
+  return { background, alpha, ...kernelValues(kernel), ...peakRatios(cycles) } as Record<
+    string,
+    number
+  >;
 }
 
 export function kernelWithMean(family: KernelFamily, mean: number): KernelSpec {

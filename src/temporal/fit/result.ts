@@ -3,6 +3,7 @@ import type { Residuals } from '../../math/residuals.js';
 import { quantileOfSorted, sortedCopy } from '../../math/statistics.js';
 import type { KernelSpec } from '../kernels.js';
 import type { Effect, FitMethod } from '../names.js';
+import type { describeCycle } from './cycles.js';
 
 /** The bounds of a parameter that was given equal its value. */
 export interface IntervalEstimate {
@@ -19,13 +20,17 @@ export interface FittedCurve {
   time: number[];
   observed: number[];
   fitted: number[];
-  /** Present if alpha drifts: its estimate from the counts up to each period. */
+  /** Present under drift or depletion: its estimate from the counts up to each period. */
   alpha?: number[];
 }
 
 export interface SeriesFit {
   /** The cases fitted. Earlier ones only excite them. */
   n: number;
+  /** How many of them are imported, if that is known. */
+  imported?: number;
+  /** The part of the cases that is taken to be reported, if not all. */
+  reportedShare?: number;
   likelihood: 'events' | 'counts';
   /** The count model's estimates are the mode of its posterior. */
   method: FitMethod | 'posterior';
@@ -44,10 +49,19 @@ export interface SeriesFit {
   weekdays?: { date: string; factor: number }[];
   /** With the outliers effect: the dates of the counts taken for irregular reports. */
   outliers?: string[];
+  /** With a cycle among the effects: when each peaks, and its factor in each bin. */
+  cycles?: ReturnType<typeof describeCycle>[];
   /** Of times, rates and delays. */
   unit: string;
   seed: number;
   warnings: string[];
+}
+
+/** Whether an interval from zero is shorter than the central one, which can never hold zero. */
+export function reachesZero(draws: number[], level: number): boolean {
+  const sorted = sortedCopy(draws);
+  const at = (probability: number) => quantileOfSorted(sorted, probability);
+  return at(level) < at((1 + level) / 2) - at((1 - level) / 2);
 }
 
 /** Central intervals of the draws, stretched if need be to hold the estimates. */

@@ -57,7 +57,9 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
   const lateOutliers = fit.outliers?.filter((date) => lastDates.includes(date)) ?? [];
   const stretched = Object.entries(fit.parameters)
     .filter(([, { estimate, lower, upper }]) => lower < upper && [lower, upper].includes(estimate))
-    .map(([name]) => name);
+    .map(([name]) => name)
+    // Noise adds to a ratio in every draw, but not at the mode.
+    .filter((name) => !name.endsWith('_ratio'));
   return present([
     !fit.converged &&
       'The sampler mixed poorly, so the intervals are rough. A known delay or fewer counts ' +
@@ -69,7 +71,11 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
     fit.effects.includes('drift') &&
       'Transmission is taken to drift, so alpha and background are their values at the end. ' +
         `It is expected to return halfway to balance in ${fit.halfLife} days (--half-life).`,
-    fit.effects.length > 0 &&
+    fit.effects.includes('depletion') &&
+      'Transmission is taken to fall as the susceptibles run out, so alpha and background are ' +
+        'their values at the end. Measures that tightened would look the same; if they may be ' +
+        'lifted, use --effects drift.',
+    fit.effects.some((effect) => effect !== 'seasons') &&
       isEstimated(fit) &&
       'On reported counts an estimated delay mostly reflects the reporting, and alpha depends ' +
         'on it. To read alpha as a reproduction number, fix the delay, as in --kernel gamma:2.5,2.',

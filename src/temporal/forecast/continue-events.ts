@@ -5,7 +5,10 @@ import { formatCount } from '../../support/format.js';
 import type { Random } from '../../math/random.js';
 import { stepWeight, type Delay } from '../../model/laws/delay.js';
 import { MOST_CASES, type Damping } from '../fit/counts/filter.js';
+import { meanFactors } from '../fit/events/event-calendar.js';
 import type { EventTimeline } from '../fit/events/timeline.js';
+import type { FittedModel } from '../fit/fit.js';
+import { drawImportRate } from '../fit/imports.js';
 import type { HawkesParameters } from '../fit/parameters.js';
 import type { CheckedIntervention } from '../interventions.js';
 import { createKernel } from '../kernels.js';
@@ -30,7 +33,8 @@ interface Steps {
 
 const NEGLIGIBLE_TAIL = 1e-9;
 
-export function eventContinuation(timeline: EventTimeline, horizon: Horizon) {
+export function eventContinuation(model: FittedModel & { likelihood: 'events' }, horizon: Horizon) {
+  const { timeline, clock } = model;
   const { from, period, periods, intervention } = horizon;
   const byStepsPerDay = new Map<number, Steps>();
   const stepsOf = (perDay: number) => {
@@ -42,7 +46,9 @@ export function eventContinuation(timeline: EventTimeline, horizon: Horizon) {
     return steps;
   };
 
-  return ({ background, alpha, kernel: spec }: HawkesParameters, random: Random) => {
+  return ({ background, alpha, kernel: spec, cycles = [] }: HawkesParameters, random: Random) => {
+    const importRate = drawImportRate(model.imports, random);
+    const cyclesIn = meanFactors(cycles, clock);
     const perDay = dailySteps({ kernel: spec, reproduction: alpha });
     const { past, damping } = stepsOf(perDay);
     const kernel = createKernel(spec);
@@ -56,8 +62,10 @@ export function eventContinuation(timeline: EventTimeline, horizon: Horizon) {
     const settle = atRandom(random);
     const counts = new Float64Array(periods);
     for (const [step, factors] of damping.entries()) {
-      const gain = alpha * factors.transmission;
-      const seeded = (background * factors.background) / perDay + gain * excitation;
+      const seasonal = cyclesIn(timeline.end + step / perDay, 1 / perDay);
+      const gain = alpha * seasonal.transmission * factors.transmission;
+      const rate = background * seasonal.background + importRate;
+      const seeded = (rate * factors.background) / perDay + gain * excitation;
       const cases = unlessOverflow(() => settle(seeded, gain, sameStep, step)) ?? Infinity;
       const index = Math.floor(step / (perDay * period));
       counts[index] += cases;

@@ -7,6 +7,7 @@ import { runningTotals, sum } from '../../math/vectors.js';
 import { checkSeries, endOf, periodOf, type SeriesInput } from '../fit/check-series.js';
 import { MOST_CASES } from '../fit/counts/filter.js';
 import { fitModel } from '../fit/fit.js';
+import { describeImports } from '../fit/imports.js';
 import { checkFitOptions, FIT_OPTION_NAMES, type FitOptions } from '../fit/options.js';
 import type { SeriesFit } from '../fit/result.js';
 import { FORECAST_DEFAULTS } from '../names.js';
@@ -140,7 +141,8 @@ export async function forecastSeries(input: SeriesInput, options: ForecastOption
     seed: settings.seed,
     warnings: [
       ...fit.warnings,
-      ...warningsOf(forecasts[0].cases, days),
+      ...warningsOf(forecasts[0].cases, days, fit.effects),
+      ...(model.imports ? [describeImports(model.imports, series.unit)] : []),
       ...startingTooLate(scenarios, from + periods * period),
     ],
   };
@@ -231,14 +233,15 @@ function backtestOf(series: Series, ahead: PeriodsAhead, later: number[]): Backt
   return { cases, total, baseline: scoreOf(predictions, cases) };
 }
 
-export function warningsOf({ q97_5 }: Fan, days: number): string[] {
+export function warningsOf({ q97_5 }: Fan, days: number, effects: string[] = []): string[] {
   const warnings: string[] = [];
   if (q97_5.some((cases) => cases >= MOST_CASES / 1e5)) {
     warnings.push('Some runs explode: nothing in the model limits growth. Forecast fewer --days.');
   } else if (days > RELIABLE_DAYS) {
+    const unknown = effects.includes('depletion') ? 'new measures' : 'immunity or of new measures';
     warnings.push(
-      'The model knows nothing of immunity or of new measures, so beyond a few weeks this is a ' +
-        'projection, not a forecast.',
+      `The model knows nothing of ${unknown}, so beyond a few weeks this is a projection, not a ` +
+        'forecast.',
     );
   }
   return warnings;

@@ -1,7 +1,9 @@
 // One possible future, under one draw of the parameters. The pool's workers load this module.
 import type { Simulator } from '../../ensemble/batch.js';
+import { drawPoisson } from '../../math/variates.js';
 import { replay } from '../fit/counts/replay.js';
 import type { FittedModel } from '../fit/fit.js';
+import { drawImportRate } from '../fit/imports.js';
 import { eventContinuation, type Horizon } from './continue-events.js';
 import { dampingBySteps } from './scenarios.js';
 
@@ -12,7 +14,7 @@ export interface Continuation extends Horizon {
 /** A run gives the new cases in each period. */
 export function prepare({ model, ...horizon }: Continuation): Simulator<Float64Array> {
   if (model.likelihood === 'events') {
-    const continueWith = eventContinuation(model.timeline, horizon);
+    const continueWith = eventContinuation(model, horizon);
     return (random, run) => continueWith(model.draws[run % model.draws.length], random);
   }
   const { intervention, from, period, periods } = horizon;
@@ -20,12 +22,14 @@ export function prepare({ model, ...horizon }: Continuation): Simulator<Float64A
   return (random, run) => {
     const draw = model.draws[run % model.draws.length];
     const { filter } = replay(model.history, draw, { ahead: periods });
+    const importRate = drawImportRate(model.imports, random);
     return Float64Array.from(damping, (factors) => {
-      filter.predict(factors);
+      const imports = importRate && drawPoisson(random, importRate * period * factors.background);
+      filter.predict(factors, imports);
       const count = filter.draw(random);
       filter.weigh(count);
-      filter.learn(count);
-      return count;
+      filter.learn(count, 0, imports);
+      return count + imports;
     });
   };
 }

@@ -25,7 +25,8 @@ export async function revisedDraws(
   const byRevision: CountParameters[][] = [];
   for (const [k, revision] of revisions.entries()) {
     const revised = { ...history, counts: addToLast(history.counts, revision) };
-    const posterior = new CountPosterior(revised, first.posterior.effects, settings);
+    const { effects, cycles } = first.posterior;
+    const posterior = new CountPosterior(revised, effects, settings, cycles);
     // Counts at the very start decide whether there is a coordinate for unseen cases.
     const isAlike = posterior.start.length === first.x.length;
     const own = isAlike ? posterior : first.posterior;

@@ -1,12 +1,14 @@
 // Fits the count model: chooses its effects, finds the mode, and samples the posterior.
 import { effectiveDraws, sampleFromMode } from '../../../inference/adaptive-chain.js';
 import type { Random } from '../../../math/random.js';
-import type { Vector } from '../../../math/vectors.js';
-import type { Effect } from '../../names.js';
+import { sum, type Vector } from '../../../math/vectors.js';
+import { EFFECTS, type Effect } from '../../names.js';
 import { revisedDraws } from '../../nowcast/revised-draws.js';
+import { effectsOfCycles } from '../choose-cycles.js';
+import { ratiosThatMayBeOne } from '../cycles.js';
 import type { FitSettings, Pause } from '../options.js';
 import { namedValues } from '../parameters.js';
-import { estimatesFromDraws, type Estimates } from '../result.js';
+import { estimatesFromDraws, reachesZero, type Estimates } from '../result.js';
 import { chooseEffects, findMode, type CountMode } from './choose-effects.js';
 import type { CountParameters } from './filter.js';
 import { replay, type CountHistory } from './replay.js';
@@ -40,6 +42,15 @@ export async function fitCounts(history: CountHistory, settings: FitSettings, ra
     : points.map((point) => posterior.parametersAt(point));
   const drawn = draws.map((draw) => reportedValues(history, draw, random.normal()));
   const parameters = estimatesFromDraws(reportedValues(history, estimate, 0), drawn, level);
+  if (
+    reachesZero(
+      drawn.map(({ alpha }) => alpha),
+      level,
+    )
+  )
+    parameters.alpha.lower = 0;
+  for (const name of ratiosThatMayBeOne(draws, level)) parameters[name].lower = 1;
+  const chosen = [...posterior.effects, ...effectsOfCycles(posterior.cycles)];
   const converged = effectiveDraws(points) >= LEAST_EFFECTIVE_DRAWS;
   const fit: CountFit = {
     estimate,
@@ -47,7 +58,7 @@ export async function fitCounts(history: CountHistory, settings: FitSettings, ra
     draws,
     loglik,
     converged,
-    effects: [...posterior.effects],
+    effects: EFFECTS.filter((effect) => chosen.includes(effect)),
   };
   return fit;
 }
@@ -65,18 +76,31 @@ async function sampleAroundMode(mode: CountMode, random: Random, pause: Pause) {
   return { ...(await findMode(posterior, pause, some[heights.indexOf(highest)])), points };
 }
 
-/** What drifts is reported at the end, `z` standard deviations from the filter's value. */
-function reportedValues(history: CountHistory, parameters: CountParameters, z: number) {
-  const { kernel, clustering, dispersion, drift, outliers } = parameters;
+/**
+ * What drifts is reported at the end, `z` standard deviations from the filter's value. What only
+ * goes round a cycle is reported at its mean.
+ */
+function reportedValues(
+  history: CountHistory,
+  parameters: CountParameters,
+  z: number,
+): Record<string, number> {
+  const { kernel, clustering, dispersion, drift, outliers, cycles, population } = parameters;
   const { filter } = replay(history, parameters);
   const { gain, variance } = filter.transmission.filtered;
   const last = gain * Math.exp(z * Math.sqrt(variance));
-  const [background, alpha] = [filter.background(last), filter.alpha(last)];
+  const conditions = drift > 0 ? undefined : filter.withoutCycles();
+  const [background, alpha] = [filter.background(last, conditions), filter.alpha(last, conditions)];
+  const casesSoFar = history.opening.cases + sum(history.counts);
   return {
-    ...namedValues({ background, alpha, kernel }),
+    ...namedValues({ background, alpha, kernel, cycles }),
     clustering,
     dispersion,
     ...(drift > 0 && { drift }),
     ...(outliers > 0 && { outliers }),
+    ...(population && {
+      first_alpha: parameters.gain / (1 + parameters.gain * filter.sameStep),
+      susceptible: population - casesSoFar,
+    }),
   };
 }

@@ -21,8 +21,9 @@ export function fittedValues(
   const outlierTimes: number[] = [];
   const visit: Visit = (before, i) => {
     curve.time.push(timeOf(i));
-    curve.observed.push(counts[i]);
-    curve.fitted.push(before.mean);
+    const imports = history.imports?.reported[i] ?? 0;
+    curve.observed.push(counts[i] + imports);
+    curve.fitted.push(before.mean + imports);
     alphasBefore.push(before.alpha());
     if (before.regularChance < 0.5) outlierTimes.push(timeOf(i));
     if (!scored[i]) return;
@@ -30,7 +31,8 @@ export function fittedValues(
     uniforms.push(quantileResidual(range, before, random));
   };
   const { filter } = replay(history, estimate, { visit });
-  if (estimate.drift > 0) curve.alpha = [...alphasBefore.slice(1), filter.alpha()];
+  if (estimate.drift > 0 || estimate.population)
+    curve.alpha = [...alphasBefore.slice(1), filter.alpha()];
 
   const { weekdays: factors, sameStep } = filter;
   const lastWeek = [...counts.keys()].slice(-DAYS_PER_WEEK);

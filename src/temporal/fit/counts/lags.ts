@@ -5,10 +5,12 @@ import { cheapestSum } from '../../steps/grids.js';
 import type { LaggedSum } from '../../steps/lagged-sums.js';
 
 const NEGLIGIBLE_TAIL = 1e-7;
+const MOST_LAGS_SQUARED = 100;
 
 export class Lags {
   private readonly kernel: Delay;
   private readonly shares: number[] = [];
+  private squares?: number;
 
   constructor(
     spec: KernelSpec,
@@ -26,6 +28,14 @@ export class Lags {
 
   weight(lag: number): number {
     return Math.max(0, this.shareFrom(lag) - this.shareFrom(lag + 1));
+  }
+
+  /** The chance that two of a case's offspring in later periods fall in the same one. */
+  concentration(): number {
+    if (this.squares !== undefined) return this.squares;
+    let squares = 0;
+    for (let lag = 1; lag <= MOST_LAGS_SQUARED; lag++) squares += this.weight(lag) ** 2;
+    return (this.squares = squares / this.shareFrom(1) ** 2 || 0);
   }
 
   newSum(steps: number): LaggedSum {

@@ -2,9 +2,10 @@
 // delay and for a drifting series' background, about which counts often say little.
 import { logPrior, type LogNormalPrior } from '../../../inference/priors.js';
 import { mean } from '../../../math/statistics.js';
-import { sum, type Vector } from '../../../math/vectors.js';
+import { addScaled, addToLast, dot, sum, type Vector } from '../../../math/vectors.js';
 import { lawOf, type KernelFamily } from '../../kernels.js';
 import type { Effect } from '../../names.js';
+import { binAt, coefficientsOf, cyclesAt, harmonicsOf, type Cycle } from '../cycles.js';
 import type { FitSettings, Purpose } from '../options.js';
 import { kernelAt } from '../parameters.js';
 import type { CountParameters } from './filter.js';
@@ -26,6 +27,7 @@ const LEAST_MIDSTREAM_COUNT = 5;
 /** Beyond one half, the irregular reports would be the regular ones. */
 export const MOST_OUTLIERS = 0.5;
 const LAGS_IN_BALANCE = 100;
+const SOFTNESS = 0.1;
 /** Under a drift, the prior mean of the background, as a share of the quietest rate. */
 const BACKGROUND_SHARE = 0.1;
 
@@ -38,28 +40,58 @@ export class CountPosterior {
   private readonly rate: number;
   /** By lag: the cases that many periods before the fitted ones, for each fitted case. */
   private readonly parentsPerCase: number[];
+  /** Of all that excite in the fitted periods, the share that is not imported. */
+  private readonly localShare: number;
+  private readonly casesSoFar: number;
+  /** Whether the gain has a coordinate of its own, and the background is measured from the ridge. */
+  private readonly isGainFree: boolean;
+  /** The means over the cases of the yearly sine and cosine. */
+  private readonly yearAtCases: Vector;
 
   constructor(
     private readonly history: CountHistory,
     readonly effects: readonly Effect[],
-    private readonly settings: Pick<FitSettings, 'kernel' | 'halfLife' | 'purpose'>,
+    private readonly settings: Pick<
+      FitSettings,
+      'kernel' | 'halfLife' | 'purpose' | 'reportedShare'
+    >,
+    /** Their coefficients are where the search starts. */
+    readonly cycles: readonly Cycle[] = [],
   ) {
     const { counts, first, period } = history;
     const { kernel, purpose } = settings;
     this.rate = mean(counts.slice(first)) / period;
+    const parents = addToLast(counts, history.imports?.exciting ?? []);
     const casesAtLag = (lag: number) =>
-      1 + sum(counts.slice(Math.max(0, first - lag), counts.length - lag));
+      1 + sum(parents.slice(Math.max(0, first - lag), counts.length - lag));
+    const local = 1 + sum(counts.slice(first));
+    this.localShare = local / casesAtLag(0);
+    this.casesSoFar = history.opening.cases + sum(counts);
     this.parentsPerCase = Array.from(
       { length: Math.min(LAGS_IN_BALANCE, counts.length) },
-      (_, lag) => casesAtLag(lag) / casesAtLag(0),
+      (_, lag) => casesAtLag(lag) / local,
     );
+    this.isGainFree = cycles.length > 0 && !effects.includes('drift');
+    this.yearAtCases = cycles.length > 0 ? yearAtCases(history) : [];
     this.coordinates = [
       ...(typeof kernel === 'string' ? delayCoordinates(kernel) : []),
-      ...otherCoordinates(history, this.rate, effects, purpose),
+      ...(effects.includes('drift')
+        ? driftingCoordinates(history, purpose)
+        : constantCoordinates(this.rate, period, this.isGainFree)),
+      ...otherCoordinates(history, this.rate, effects),
+      ...(effects.includes('depletion')
+        ? [logNormalPrior('susceptible', { median: this.casesSoFar, logSd: 2 })]
+        : []),
+      ...coefficientsOf(cycles).map(({ name, value, sd }) => normalPrior(name, sd, value)),
     ];
     this.indexOf = Object.fromEntries(this.coordinates.map(({ name }, i) => [name, i]));
     this.start = this.coordinates.map(({ start }) => start);
     this.mayVanish = this.coordinates.map(({ mayVanish }) => mayVanish);
+  }
+
+  /** The start, but with the values that a point of another posterior has for the same names. */
+  startNear(other: CountPosterior, x: Vector): Vector {
+    return this.coordinates.map(({ name, start }) => x[other.indexOf[name]] ?? start);
   }
 
   parametersAt(x: Vector): CountParameters {
@@ -76,7 +108,10 @@ export class CountPosterior {
       return -Infinity;
     }
     const { parameters, lags } = this.decode(x);
-    const logs = x.map((log, i) => (i === this.indexOf.gain ? Math.log(parameters.gain) : log));
+    const logs = x.map((log, i) => {
+      const { name } = coordinates[i];
+      return name === 'gain' || name === 'background' ? Math.log(parameters[name]) : log;
+    });
     const logPrior = sum(coordinates.map((coordinate, i) => coordinate.logPrior(logs[i])));
     const value = logPrior + replay(this.history, parameters, { lags }).loglik;
     return Number.isNaN(value) ? -Infinity : value;
@@ -84,18 +119,23 @@ export class CountPosterior {
 
   private decode(x: Vector): { parameters: CountParameters; lags: Lags } {
     const value = (name: string) => Math.exp(x[this.indexOf[name]] ?? -Infinity);
-    const { kernel: choice, halfLife } = this.settings;
+    const { kernel: choice, halfLife, reportedShare } = this.settings;
     const law = typeof choice === 'string' ? lawOf(choice) : undefined;
     const kernel = kernelAt(choice, law?.fromPriorLogs?.(x) ?? x);
     const lags = new Lags(kernel, this.history.period);
     const background = value('background');
-    const steadyAlpha = triggeredShare(background / this.rate);
+    const population =
+      'susceptible' in this.indexOf ? this.casesSoFar + value('susceptible') : undefined;
+    // The mean share of susceptibles that the cases met.
+    const met = 1 - this.casesSoFar / (2 * (population ?? Infinity));
+    const triggered = triggeredShare(background / this.rate);
+    const steadyAlpha = triggered * this.localShare;
     const parameters = {
       background,
       // The posterior lies along the curved ridge of the gains that yield the observed number of
       // cases, so the gain's coordinate is measured from it. This shear has a Jacobian of one.
-      gain: ((value('gain') || 1) * steadyAlpha) / this.excitationPerCase(lags),
-      balance: steadyAlpha / (1 - steadyAlpha * lags.weight(0)),
+      gain: ((value('gain') || 1) * triggered) / (met * this.excitationPerCase(lags)),
+      balance: steadyAlpha / (met * (1 - steadyAlpha * lags.weight(0))),
       halfLife,
       kernel,
       unseen: value('unseen'),
@@ -104,12 +144,25 @@ export class CountPosterior {
       drift: value('drift'),
       outliers: Math.min(MOST_OUTLIERS, value('outliers')),
       weekdays: this.effects.includes('weekdays'),
+      cycles: cyclesAt(this.cycles, x),
+      population,
+      reportedShare,
     };
-    return { parameters, lags };
+    if (!this.isGainFree) return { parameters, lags };
+    // Beside a cycle alpha may well be zero, where the ridge is better followed the other way round.
+    const gain = value('gain') / (met * this.excitationPerCase(lags));
+    const spread = parameters.cycles.find(({ name }) => name === 'spread')?.coefficients ?? [];
+    const seasonal = Math.exp(dot(spread, this.yearAtCases));
+    const left = softlyPositive(1 - value('gain'));
+    const ridge = (this.rate * left) / (1 + gain * lags.weight(0));
+    return {
+      parameters: { ...parameters, gain: gain / seasonal, background: background * ridge },
+      lags,
+    };
   }
 
   private excitationPerCase(lags: Lags): number {
-    let excitation = 0;
+    let excitation = lags.weight(0) * (this.parentsPerCase[0] - 1);
     for (let lag = 1; lag < this.parentsPerCase.length; lag++) {
       excitation += lags.weight(lag) * this.parentsPerCase[lag];
     }
@@ -125,6 +178,20 @@ function triggeredShare(imported: number): number {
   return 1 / (1 + imported + imported ** 2 + imported ** 3 + imported ** 4);
 }
 
+function softlyPositive(value: number): number {
+  return (value + Math.hypot(value, SOFTNESS)) / 2;
+}
+
+function yearAtCases({ counts, first, period, opening }: CountHistory): Vector {
+  const total = sum(counts.slice(first));
+  let means = [0, 0];
+  for (let i = first; i < counts.length; i++) {
+    const bin = binAt('spread', opening.day + (i + 0.5) * period);
+    means = addScaled(means, counts[i] / total, harmonicsOf('spread')[bin]);
+  }
+  return means;
+}
+
 /** The cases a day in the quietest week, or period if longer. One is added to keep it positive. */
 export function quietestRate({ counts, first, period }: CountHistory): number {
   const fitted = counts.slice(first);
@@ -133,19 +200,11 @@ export function quietestRate({ counts, first, period }: CountHistory): number {
   return (1 + Math.min(...totals)) / (width * period);
 }
 
-function otherCoordinates(
-  history: CountHistory,
-  rate: number,
-  effects: readonly Effect[],
-  purpose: Purpose,
-) {
+function otherCoordinates(history: CountHistory, rate: number, effects: readonly Effect[]) {
   const { counts, first, period } = history;
   const opening = mean(counts.slice(0, 3));
   const isMidstream = opening >= LEAST_MIDSTREAM_COUNT && first < MOST_EARLIER;
   return [
-    ...(effects.includes('drift')
-      ? driftingCoordinates(history, purpose)
-      : constantCoordinates(rate, period)),
     gammaPrior('clustering', 0.5, 1 + Math.sqrt(rate * period), 1),
     gammaPrior('dispersion', 0.5, 0.3, 0.05),
     ...(isMidstream ? [gammaPrior('unseen', 0.5, opening, opening / 2)] : []),
@@ -153,8 +212,11 @@ function otherCoordinates(
   ];
 }
 
-function constantCoordinates(rate: number, period: number): Coordinate[] {
-  return [gammaPrior('background', 0.5, rate, rate / 20), gammaPrior('gain', 1, 3 * period, 1)];
+function constantCoordinates(rate: number, period: number, isGainFree: boolean): Coordinate[] {
+  return [
+    gammaPrior('background', 0.5, rate, isGainFree ? 1 : rate / 20),
+    { ...gammaPrior('gain', 1, 3 * period, isGainFree ? 0.5 : 1), mayVanish: isGainFree },
+  ];
 }
 
 /**
@@ -180,7 +242,11 @@ function delayCoordinates(family: KernelFamily): Coordinate[] {
 /** With shape 1/2, the square root is half-normal: zero is as plausible as any small value. */
 function gammaPrior(name: string, shape: number, priorMean: number, start: number): Coordinate {
   const logPrior = (log: number) => shape * (log - Math.exp(log) / priorMean);
-  return { name, start: Math.log(start), reach: 40, mayVanish: name !== 'gain', logPrior };
+  return { name, start: Math.log(start), reach: 40, mayVanish: true, logPrior };
+}
+
+function normalPrior(name: string, sd: number, start: number): Coordinate {
+  return { name, start, reach: 40, mayVanish: false, logPrior: (x) => -((x / sd) ** 2) / 2 };
 }
 
 function logNormalPrior(name: string, prior: LogNormalPrior): Coordinate {

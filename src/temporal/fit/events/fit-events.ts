@@ -5,9 +5,16 @@ import { hessianOf, minimise } from '../../../math/optimise.js';
 import type { Random } from '../../../math/random.js';
 import { normalQuantile } from '../../../math/special.js';
 import { multiply, scale, type Rows, type Vector } from '../../../math/vectors.js';
-import type { FitMethod } from '../../names.js';
+import type { Effect, FitMethod } from '../../names.js';
+import { addCycles } from '../choose-cycles.js';
+import { cyclesAt, ratiosThatMayBeOne, type Clock, type Cycle } from '../cycles.js';
 import type { Pause } from '../options.js';
-import { namedValues, type HawkesParameters, type KernelChoice } from '../parameters.js';
+import {
+  kernelLogs,
+  namedValues,
+  type HawkesParameters,
+  type KernelChoice,
+} from '../parameters.js';
 import { estimatesFromDraws, type Estimates } from '../result.js';
 import { maximiseByEm } from './em.js';
 import { EventLikelihood } from './likelihood.js';
@@ -18,6 +25,9 @@ import type { EventTimeline } from './timeline.js';
 export interface EventFitSettings {
   kernel: KernelChoice;
   method: FitMethod;
+  clock: Clock;
+  /** Those to try. */
+  cycles: { effects: readonly Effect[]; areAsked: boolean };
   level: number;
   random: Random;
   pause: Pause;
@@ -36,49 +46,120 @@ export interface EventFit {
 
 const DRAWS = 2000;
 const HESSIAN_STEP = 1e-3;
+/** In log-likelihood: enough to choose among cycles. */
+const TRIAL_TOLERANCE = 0.01;
+/** Of log alpha. With less, alpha is ten standard errors from zero, and needs no test against it. */
+const CLEAR_VARIANCE = 0.01;
 
 export async function fitEvents(
   timeline: EventTimeline,
   settings: EventFitSettings,
 ): Promise<EventFit> {
-  const { kernel, pause } = settings;
-  const likelihood = new EventLikelihood(timeline);
-  if (kernel === 'uniform') return fitUniform(likelihood, settings);
-  const start =
-    typeof kernel === 'string'
-      ? await findStart(likelihood, kernel, pause)
-      : likelihood.profile(kernel);
-  return fitFrom(new EventFitProblem(likelihood, kernel, pause), start, settings);
+  const likelihood = new EventLikelihood(timeline, settings.clock);
+  const plain = await findPeak(likelihood, [], settings);
+  const cycles = await chooseCycles(plain, settings);
+  if (cycles.length === 0) return describePeak(plain, settings);
+  // The first delay was bent to imitate the cycles, so they are chosen again beside a better one.
+  const better = await findPeak(likelihood, cycles, settings);
+  const confirmed = await chooseCycles(better, settings);
+  const last = confirmed.length > 0 ? await findPeak(likelihood, confirmed, settings) : plain;
+  return describePeak(last, settings);
 }
 
-async function fitFrom(
-  problem: EventFitProblem,
-  start: HawkesParameters,
-  settings: EventFitSettings,
-) {
-  const maximise = settings.method === 'em' ? maximiseByEm : maximiseDirectly;
-  const { x, converged } = await maximise(problem, problem.coordinatesOf(start));
+/** A maximum of the likelihood. A uniform kernel also has the widths that were tried. */
+interface Peak extends Solution {
+  problem: EventFitProblem;
+  widths?: ScannedKernel[];
+}
+
+async function findPeak(
+  likelihood: EventLikelihood,
+  cycles: readonly Cycle[],
+  { kernel, method, pause }: EventFitSettings,
+): Promise<Peak> {
+  const maximise = method === 'em' && cycles.length === 0 ? maximiseByEm : maximiseDirectly;
+  const climb = async (choice: KernelChoice, start: HawkesParameters) => {
+    const problem = new EventFitProblem(likelihood, choice, pause, cycles);
+    return { problem, ...(await maximise(problem, problem.coordinatesOf(start))) };
+  };
+  if (typeof kernel !== 'string') return climb(kernel, likelihood.profile(kernel, 0.5, cycles));
+  if (kernel !== 'uniform')
+    return climb(kernel, await findStart(likelihood, kernel, pause, cycles));
+  const widths = await scanWidths(likelihood, pause, cycles);
+  const { parameters } = bestOf(widths);
+  return { ...(await climb(parameters.kernel, parameters)), widths };
+}
+
+/** The delay is held at that of the peak, so that no trial needs new sums. */
+async function chooseCycles({ problem, x }: Peak, { cycles: wanted, pause }: EventFitSettings) {
+  if (wanted.effects.length === 0) return [];
+  const { likelihood } = problem;
+  const { kernel } = problem.parametersAt(x);
+  const fitWith = async (cycles: readonly Cycle[]) => {
+    const held = new EventFitProblem(likelihood, kernel, pause, cycles);
+    const start = held.coordinatesOf(likelihood.profile(kernel, 0.5, cycles));
+    const found = await maximiseDirectly(held, start, TRIAL_TOLERANCE);
+    const loglik = held.penalty(found.x).value - found.value;
+    return { loglik, cycles: cyclesAt(cycles, found.x) };
+  };
+  return (await addCycles(await fitWith([]), wanted, (_, cycles) => fitWith(cycles))).cycles;
+}
+
+async function describePeak({ problem, x, converged, widths }: Peak, settings: EventFitSettings) {
+  const { random, level } = settings;
   const estimate = problem.parametersAt(x);
   const { loglik } = problem.likelihood.evaluate(estimate, false);
   const steps = x.map(() => HESSIAN_STEP);
   const covariance = covarianceFrom(await hessianOf(problem.score, x, steps));
   const factor = cholesky(covariance);
   const inside = problem.clamp(x);
+  const draws = widths
+    ? drawByWidth(problem, widths, factor, settings)
+    : Array.from({ length: DRAWS }, () => drawNear(problem, x, factor, random));
+  const parameters: Estimates = {
+    ...estimatesFromDraws(namedValues(estimate), draws.map(namedValues), level),
+    ...(!widths && waldIntervals(problem, x, covariance, level)),
+  };
+  const z = normalQuantile((1 + level) / 2);
+  if (covariance[1][1] > CLEAR_VARIANCE) {
+    // Under no contagion, each parameter of the delay can gain about 1 from noise.
+    const needed =
+      z ** 2 / 2 + (typeof settings.kernel === 'string' ? kernelLogs(estimate.kernel).length : 0);
+    if (loglik - (await loglikWithoutContagion(problem, estimate, settings.pause)) < needed)
+      parameters.alpha.lower = 0;
+  }
+  for (const name of ratiosThatMayBeOne(draws, level)) parameters[name].lower = 1;
   return {
     estimate,
-    parameters: waldIntervals(problem, x, covariance, settings.level),
-    draws: Array.from({ length: DRAWS }, () => drawNear(problem, x, factor, settings.random)),
+    parameters,
+    draws,
     loglik,
     converged,
     atLimit: problem.names.filter((_, i) => inside[i] !== x[i]),
   };
 }
 
-async function maximiseDirectly(problem: EventFitProblem, start: Vector): Promise<Solution> {
+async function loglikWithoutContagion(
+  { likelihood }: EventFitProblem,
+  estimate: HawkesParameters,
+  pause: Pause,
+) {
+  const { n, end } = likelihood.timeline;
+  const problem = new EventFitProblem(likelihood, estimate.kernel, pause, estimate.cycles);
+  const withAlphaHeld = async (x: Vector) => {
+    const { value, gradient } = await problem.score(x);
+    return { value, gradient: gradient.with(1, 0) };
+  };
+  const start = problem.coordinatesOf({ ...estimate, background: n / end, alpha: 0 });
+  const { x, value } = await minimise(withAlphaHeld, start, { tolerance: TRIAL_TOLERANCE / 10 });
+  return problem.penalty(x).value - value;
+}
+
+async function maximiseDirectly(problem: EventFitProblem, start: Vector, tolerance = LEAST_GAIN) {
   const { evaluation } = await problem.score(start);
-  const inverseHessian = evaluation && covarianceFrom(evaluation.information);
+  const inverseHessian = evaluation && problem.roughCovariance(evaluation);
   const { noise } = problem;
-  return minimise(problem.score, start, { inverseHessian, noise, tolerance: LEAST_GAIN });
+  return minimise(problem.score, start, { inverseHessian, noise, tolerance });
 }
 
 /**
@@ -99,7 +180,7 @@ function waldIntervals(
   const sds = covariance.map((row, i) => Math.sqrt(row[i]));
   const z = normalQuantile((1 + level) / 2);
   const [lower, middle, upper] = [-z, 0, z].map((by) =>
-    namedValues(problem.parametersAt(displace(x, scale(sds, by)))),
+    namedValues({ ...problem.parametersAt(displace(x, scale(sds, by))), cycles: [] }),
   );
   return Object.fromEntries(
     Object.entries(middle).map(([name, estimate]) => [
@@ -120,26 +201,23 @@ function drawNear(
 }
 
 /** The width has no standard error, so each width on the grid counts by its likelihood. */
-async function fitUniform(likelihood: EventLikelihood, settings: EventFitSettings) {
-  const { pause, random, level } = settings;
-  const candidates = await scanWidths(likelihood, pause);
-  const problemOf = ({ parameters }: ScannedKernel) =>
-    new EventFitProblem(likelihood, parameters.kernel, pause);
-  const best = bestOf(candidates);
-  const fit = await fitFrom(problemOf(best), best.parameters, settings);
-
-  const shares = normalise(candidates.map(({ loglik }) => loglik));
+function drawByWidth(
+  { likelihood, cycles }: EventFitProblem,
+  widths: ScannedKernel[],
+  factorAtPeak: Rows,
+  { pause, random }: EventFitSettings,
+) {
+  const shares = normalise(widths.map(({ loglik }) => loglik));
   const draws: HawkesParameters[] = [];
   let due = 0;
-  for (const [i, candidate] of candidates.entries()) {
-    const problem = problemOf(candidate);
-    const x = problem.coordinatesOf(candidate.parameters);
-    const factor = cholesky(covarianceFrom(candidate.information));
+  for (const [i, { parameters, information }] of widths.entries()) {
+    const problem = new EventFitProblem(likelihood, parameters.kernel, pause, cycles);
+    const x = problem.coordinatesOf(parameters);
+    const factor = cycles.length > 0 ? factorAtPeak : cholesky(covarianceFrom(information));
     for (due += DRAWS * shares[i]; draws.length < Math.round(due);) {
       // A random place keeps any first few draws representative.
       draws.splice(random.integer(draws.length + 1), 0, drawNear(problem, x, factor, random));
     }
   }
-  const parameters = estimatesFromDraws(namedValues(fit.estimate), draws.map(namedValues), level);
-  return { ...fit, parameters, draws };
+  return draws;
 }

@@ -19,7 +19,7 @@ export function kernelMassOf(timeline: EventTimeline): (kernel: KernelSpec) => n
   return (spec) => {
     const kernel = createKernel(spec);
     const [atStart, atEnd] = kernel.levelUntil ? exact : condensed;
-    const mass = timeline.n + stillToCome(atStart, kernel) - stillToCome(atEnd, kernel);
+    const mass = timeline.parents + stillToCome(atStart, kernel) - stillToCome(atEnd, kernel);
     return Math.max(mass, Number.EPSILON);
   };
 }

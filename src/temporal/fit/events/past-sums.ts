@@ -26,6 +26,13 @@ export class PastSums {
     return this.byTree(spec, 1, (delay, values) => (values[0] = kernel.survival(delay)))[0];
   }
 
+  /** The offspring expected before each time, for each unit of alpha. */
+  offspringSoFar(kernel: KernelSpec): Float64Array {
+    const { weights } = this.timeline;
+    let parents = 0;
+    return this.survivals(kernel).map((toCome, i) => (parents += weights[i - 1] ?? 0) - toCome);
+  }
+
   private byTree(kernel: KernelSpec, count: number, evaluate: DelayTerms['evaluate']) {
     // The density's peak must span a box.
     const sharpness = lawOf(kernel.family).sharpness?.(kernelValues(kernel)) ?? 1;

@@ -1,21 +1,35 @@
 // The clock Λ(t) = ∫ λ of a fit, which gives its residuals and its fitted curve.
 import { countBefore } from '../../../data/events/events.js';
 import { rescaledWaits } from '../../../math/residuals.js';
+import { differences } from '../../../math/vectors.js';
+import { calendarOf, dayAt, type Clock } from '../cycles.js';
 import type { HawkesParameters } from '../parameters.js';
 import type { FittedCurve } from '../result.js';
+import { cellEdges } from './event-calendar.js';
 import { PastSums } from './past-sums.js';
 import { timelineOf, type EventTimeline, type ObservedTimes } from './timeline.js';
 
 const PERIODS = { least: 10, usual: 100, most: 2000 };
 
 /** Each rescaled waiting time as a uniform value, and the expected cases by period. */
-export function rescale(observed: ObservedTimes, parameters: HawkesParameters, period: number) {
-  const { start: opening = 0, end } = observed;
+export function rescale(
+  observed: ObservedTimes,
+  parameters: HawkesParameters,
+  period: number,
+  calendar: Clock = { offset: 0, daysPerUnit: 1 },
+) {
+  const { start: opening = 0, end, imported = new Float64Array() } = observed;
   const starts = periodStarts(opening, end, period);
   const edges = [opening, ...starts.slice(1), end];
-  const timeline = timelineOf(observed, edges);
-  const clock = compensator(timeline, parameters);
-  const { times, weights, first } = timeline;
+  const changes = parameters.cycles?.length
+    ? cellEdges(parameters.cycles, calendar, opening, end)
+    : [];
+  const timeline = timelineOf(
+    observed,
+    [...edges, ...changes].sort((a, b) => a - b),
+  );
+  const clock = compensator(timeline, parameters, calendar);
+  const { times, scored: weights, first } = timeline;
 
   const atEvents = new Float64Array(timeline.n);
   for (let i = first, event = 0; i < times.length; event += weights[i++]) {
@@ -23,25 +37,32 @@ export function rescale(observed: ObservedTimes, parameters: HawkesParameters, p
   }
 
   const clockAt = edges.map((edge) => clock[countBefore(times, edge)]);
-  const before = [...starts.map((start) => countBefore(observed.times, start)), timeline.n];
+  const byPeriod = (list: Float64Array) =>
+    differences([0, ...starts.slice(1).map((start) => countBefore(list, start)), list.length]);
+  const imports = byPeriod(imported);
   const curve: FittedCurve = {
     time: starts,
-    observed: starts.map((_, k) => before[k + 1] - before[k]),
-    fitted: starts.map((_, k) => clockAt[k + 1] - clockAt[k]),
+    observed: byPeriod(observed.times),
+    fitted: differences(clockAt).map((local, k) => local + imports[k]),
   };
   return { uniforms: rescaledWaits(atEvents), curve };
 }
 
-/** Λ at each time, up to a constant. */
-function compensator(timeline: EventTimeline, { background, alpha, kernel }: HawkesParameters) {
-  const { times, weights } = timeline;
-  const clock = new PastSums(timeline).survivals(kernel);
-  let eventsBefore = 0;
-  for (let i = 0; i < times.length; i++) {
-    clock[i] = background * times[i] + alpha * (eventsBefore - clock[i]);
-    eventsBefore += weights[i];
+/** Λ at each time, up to a constant. No cycle may change between one time and the next. */
+function compensator(timeline: EventTimeline, parameters: HawkesParameters, clock: Clock) {
+  const { background, alpha, kernel, cycles = [] } = parameters;
+  const { times, first } = timeline;
+  const offspring = new PastSums(timeline).offspringSoFar(kernel);
+  const calendar = calendarOf(cycles);
+  const totals = new Float64Array(times.length);
+  for (let i = first + 1; i < times.length; i++) {
+    const factors = calendar(dayAt(clock, (times[i - 1] + times[i]) / 2));
+    totals[i] =
+      totals[i - 1] +
+      background * factors.background * (times[i] - times[i - 1]) +
+      alpha * factors.transmission * (offspring[i] - offspring[i - 1]);
   }
-  return clock;
+  return totals;
 }
 
 /** The series' own periods, unless they are too few or too many to plot. */

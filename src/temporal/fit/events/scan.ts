@@ -2,6 +2,7 @@
 import { quantileOfSorted } from '../../../math/statistics.js';
 import type { Rows } from '../../../math/vectors.js';
 import { lawOf, type KernelFamily, type KernelSpec } from '../../kernels.js';
+import type { Cycle } from '../cycles.js';
 import type { Pause } from '../options.js';
 import { kernelWithMean, type HawkesParameters } from '../parameters.js';
 import type { EventLikelihood } from './likelihood.js';
@@ -12,6 +13,9 @@ export interface ScannedKernel {
   loglik: number;
   information: Rows;
 }
+
+/** Held as they are during a scan. */
+type Cycles = readonly Cycle[];
 
 /** Between the mean delays tried. One of them is within a factor of 1.6 of any peak. */
 const START_RATIO = 2.5;
@@ -26,17 +30,22 @@ const MOST_ZOOMS = 12;
 const NEGLIGIBLE_DROP = 8;
 
 /** Where to start the search for a smooth kernel. */
-export async function findStart(likelihood: EventLikelihood, family: KernelFamily, pause: Pause) {
+export async function findStart(
+  likelihood: EventLikelihood,
+  family: KernelFamily,
+  pause: Pause,
+  cycles?: Cycles,
+) {
   const means = delayGrid(likelihood, START_RATIO);
   const exponentials = means.map((mean) => kernelWithMean('exponential', mean));
-  const scanned = await scan(likelihood, exponentials, pause);
+  const scanned = await scan(likelihood, exponentials, pause, cycles);
   const kernels = [kernelWithMean(family, means[scanned.indexOf(bestOf(scanned))])];
   // An exponential misses a delay that has a sharp hump.
   const law = lawOf(family);
   if (law.humpedWithMean && likelihood.timeline.times.length <= MOST_TIMES_FOR_FINE_SCAN) {
     for (const mean of means) kernels.push({ family, ...law.humpedWithMean(mean) } as KernelSpec);
   }
-  return bestOf(await scan(likelihood, kernels, pause)).parameters;
+  return bestOf(await scan(likelihood, kernels, pause, cycles)).parameters;
 }
 
 /**
@@ -46,13 +55,14 @@ export async function findStart(likelihood: EventLikelihood, family: KernelFamil
 export async function scanWidths(
   likelihood: EventLikelihood,
   pause: Pause,
+  cycles?: Cycles,
 ): Promise<ScannedKernel[]> {
   const isSmall = likelihood.timeline.times.length <= MOST_TIMES_FOR_FINE_SCAN;
   const count = isSmall ? WIDTHS_IN_ZOOM.many : WIDTHS_IN_ZOOM.few;
   let widths = delayGrid(likelihood, WIDTH_RATIO);
   for (let zoom = 0; ; zoom++) {
     const kernels = widths.map((width) => ({ family: 'uniform' as const, width }));
-    const scanned = await scan(likelihood, kernels, pause);
+    const scanned = await scan(likelihood, kernels, pause, cycles);
     const least = bestOf(scanned).loglik - NEGLIGIBLE_DROP;
     const fits = ({ loglik }: ScannedKernel) => loglik >= least;
     const low = Math.max(0, scanned.findIndex(fits) - 1);
@@ -66,12 +76,17 @@ export function bestOf(candidates: ScannedKernel[]): ScannedKernel {
   return candidates.reduce((best, other) => (other.loglik > best.loglik ? other : best));
 }
 
-async function scan(likelihood: EventLikelihood, kernels: KernelSpec[], pause: Pause) {
+async function scan(
+  likelihood: EventLikelihood,
+  kernels: KernelSpec[],
+  pause: Pause,
+  cycles?: Cycles,
+) {
   const candidates: ScannedKernel[] = [];
   let lastShare = 0.5;
   for (const kernel of kernels) {
     await pause();
-    const { share, ...parameters } = likelihood.profile(kernel, lastShare);
+    const { share, ...parameters } = likelihood.profile(kernel, lastShare, cycles);
     const { loglik, information } = likelihood.evaluate(parameters, false);
     candidates.push({ parameters, loglik, information });
     lastShare = share;

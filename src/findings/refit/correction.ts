@@ -70,7 +70,8 @@ export async function measureBias(
       const unit = isRate ? own.before / (1 - share.before) : 1;
       return [name, { ...biasOf(own, DOUBT.ofAmount * unit), isAmount: true }];
     }
-    if (!('logSd' in parameter.prior)) return [name, biasOf(own, 0)];
+    // No study vouches for the change of a mark's coefficient, so all of it is in doubt.
+    if (!('logSd' in parameter.prior)) return [name, biasOf(own, own.after - own.before)];
     const { floor = 0 } = parameter;
     return [name, { ...biasOf(inLogarithms(own, floor), DOUBT.ofLogarithm), floor }];
   });

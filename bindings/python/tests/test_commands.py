@@ -22,7 +22,8 @@ def line_of(result):
 
 @pytest.fixture(scope="module")
 def events():
-    simulation = hawkes.simulate(background=40, seed=1)
+    simulation = hawkes.simulate(background=40, seed=1, report=False)
+    assert simulation.report is None
     assert len(simulation.plot().axes[0].collections[0].get_offsets()) == simulation["n"]
     return simulation.table[["t", "x", "y"]]
 
@@ -50,7 +51,7 @@ def test_a_notebook_shows_the_report(run):
 
 
 def test_a_run_is_forecast(run):
-    forecast = hawkes.forecast(run, days=3, runs=50, seed=1)
+    forecast = hawkes.forecast(run, days=3, runs=50, seed=1, report=False)
     assert line_of(forecast) == [day["median"] for day in forecast["scenarios"][0]["by_period"]]
 
 
@@ -75,7 +76,7 @@ def test_a_series_is_analysed(tmp_path):
 def test_late_reports_are_nowcast():
     days = pd.date_range("2024-03-01", periods=40)
     rows = [
-        (day, delay, count)
+        (day, pd.Timedelta(days=delay), count)
         for index, day in enumerate(days)
         for delay, count in enumerate([50, 30, 20])
         if index + delay < len(days)

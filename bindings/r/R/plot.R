@@ -6,11 +6,10 @@ plot.hawkes_result <- function(x, variables = NULL, ...) {
   if (!is.null(x[["draws"]])) {
     if (is.null(variables)) variables <- utils::head(rownames(summary(x)), 12)
     plot_draws(x[["draws"]], variables, ...)
+  } else if (has("cases_median") || has("fitted")) {
+    plot_cases(table, ...)
   } else if (!is.null(x[["curve"]])) {
-    curve <- x[["curve"]]
-    plot_curve(axis_of(curve$date), curve$fitted, points = curve$observed, ...)
-  } else if (has("cases_median")) {
-    plot_fans(table, ...)
+    plot_cases(as.data.frame(x[["curve"]]), ...)
   } else if (has("day")) {
     name <- if (has("infections")) "infections" else "infected"
     band <- table[paste0(name, c("_q2_5", "_q97_5"))]
@@ -18,7 +17,7 @@ plot.hawkes_result <- function(x, variables = NULL, ...) {
   } else if (has("t", "x", "y")) {
     plot(table[c("x", "y")], asp = 1, pch = 20, ...)
   } else if (!is.null(x[["periods"]])) {
-    plot_fans(totals_of(x), ...)
+    plot_cases(totals_of(x), ...)
   } else {
     refuse("This result has no chart in R. See hawkes_report(), or summary().")
   }
@@ -39,17 +38,19 @@ totals_of <- function(forecast) {
   cbind(fans, date = starts, scenario = rep(forecast$scenarios$name, each = length(starts)))
 }
 
-plot_fans <- function(table, ...) {
+plot_cases <- function(table, ...) {
   key <- intersect(c("scenario", "series"), names(table))
   groups <- if (length(key) > 0) split(table, table[key]) else list(table)
   before <- graphics::par(mfrow = grDevices::n2mfrow(min(length(groups), 6)))
   on.exit(graphics::par(before))
   for (i in seq_along(groups)) {
     rows <- groups[[i]]
-    seen <- c(rows[["reported"]], rows[["cases_observed"]])
-    band <- rows[c("cases_q2_5", "cases_q97_5")]
-    plot_curve(axis_of(rows$date), rows$cases_median, band, seen, ...)
-    graphics::mtext(paste(c(names(groups)[i], "median and 95% interval"), collapse = ": "))
+    seen <- c(rows[["observed"]], rows[["reported"]], rows[["cases_observed"]])
+    is_fit <- "fitted" %in% names(rows)
+    band <- if (!is_fit) rows[c("cases_q2_5", "cases_q97_5")]
+    plot_curve(axis_of(rows$date), c(rows[["fitted"]], rows[["cases_median"]]), band, seen, ...)
+    meaning <- if (is_fit) "observed and fitted" else "median and 95% interval"
+    graphics::mtext(paste(c(names(groups)[i], meaning), collapse = ": "))
   }
 }
 

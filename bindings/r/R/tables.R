@@ -37,7 +37,8 @@ as_text <- function(values) {
   if (inherits(values, "POSIXt")) {
     return(times_as_text(as.POSIXct(values)))
   }
-  if (inherits(values, c("difftime", "units"))) values <- as.numeric(values)
+  if (inherits(values, "difftime")) values <- as.numeric(values, units = "days")
+  if (inherits(values, "units")) values <- as.numeric(values)
   if (!is.double(values) || !is.numeric(values)) {
     return(as.character(values))
   }

@@ -63,8 +63,9 @@ def _run(command: str, data: "Data | None", options: dict[str, object], **files:
     scratch = Path(tempfile.mkdtemp(prefix="hawkes-"))
     atexit.register(_remove, scratch, os.getpid())
     paths = {
-        name: Path(str(options.get(name) or scratch / file)).expanduser().absolute()
+        name: _path_of(name, options.get(name), scratch / file)
         for name, file in files.items()
+        if name == "out" or options.get(name) is not False
     }
     inputs = [] if command.startswith("simulate") else [_input_of(data, scratch)]
     flags = flags_of(options | paths, command, scratch)
@@ -77,6 +78,14 @@ def _run(command: str, data: "Data | None", options: dict[str, object], **files:
         warnings.warn(text, HawkesWarning, stacklevel=3)
     report = paths.get("report", paths["out"] / "report.html")
     return Result(command, found, paths["out"], report if report.exists() else None)
+
+
+def _path_of(name: str, given: object, default: Path) -> Path:
+    if given is None:
+        return default
+    if isinstance(given, (str, os.PathLike)):
+        return Path(given).expanduser().absolute()
+    raise InputError(f"`{name}` must be a path.")
 
 
 def _remove(scratch: Path, owner: int) -> None:

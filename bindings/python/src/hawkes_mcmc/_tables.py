@@ -15,6 +15,8 @@ def write_table(table: pd.DataFrame | pd.Series, path: Path) -> Path:
         # Midnights stand for dates, which in UTC could fall on the day before.
         if times.dt.normalize().equals(times):
             frame[name] = times.dt.tz_localize(None)
+    for name, lengths in frame.select_dtypes("timedelta").items():
+        frame[name] = lengths / pd.Timedelta(days=1)
     frame.to_csv(path, index=False, na_rep="NA")
     return path
 

@@ -24,6 +24,7 @@ test_that("a table keeps its digits, codes, accents and dates", {
   )
   expect_identical(read_table(write_table(table, tempdir(), "table")), table)
   expect_equal(as_text(as.POSIXct("2024-03-01", tz = "Asia/Tokyo")), "2024-03-01")
+  expect_equal(as_text(as.difftime(36, units = "hours")), "1.5")
   morning <- as.POSIXct("2024-03-01 10:00", tz = "Asia/Tokyo")
   expect_equal(as_text(morning), "2024-03-01T01:00:00.000000Z")
 })

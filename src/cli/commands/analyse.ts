@@ -14,7 +14,8 @@ import { define as defineMcmc } from './mcmc.js';
 export function define(command: Command): void {
   const ofClusters = addClusterFlags(new Command()).options.map(({ long }) => long);
   // The analysis writes its own report, and concludes from the intervals of all chains.
-  const taken = new Set([...ofClusters, '--report', '--mle', '--chain-ids', '--effects']);
+  const ofReports = ['--report', '--no-report'];
+  const taken = new Set([...ofClusters, ...ofReports, '--mle', '--chain-ids', '--effects']);
   command.argument('<file>', 'events, counts by region, or a series');
   for (const defineOther of [defineMcmc, defineFit]) {
     const other = new Command();

@@ -22,7 +22,10 @@ const ENGINE = { threads: 1 };
 
 function outbreak(periods, period, parameters, seed) {
   const background = RATE * periods * period;
-  return griddedOutbreak({ across: 10, side: 5, periods, period }, { seed, background, parameters });
+  return griddedOutbreak(
+    { across: 10, side: 5, periods, period },
+    { seed, background, parameters },
+  );
 }
 
 /** The map is the same throughout, so its rings are measured once. */
@@ -55,10 +58,13 @@ for (const seed of SEEDS) {
   const { mode, at } = await fit({ ...data, counts: byMonth(data.counts, 120) }, seed);
   monthly.push({ mode, located: at(mode.x) });
 }
-console.log(`120 months: the mean error, and the intervals of ${SEEDS.length} that hold the truth.`);
+console.log(
+  `120 months: the mean error, and the intervals of ${SEEDS.length} that hold the truth.`,
+);
 for (const [name, value] of Object.entries({ ...truth, rate: RATE })) {
   const errorOf = ({ located }) => Math.log(located.values[name] / value);
-  const holds = (own) => Math.abs(errorOf(own)) < 1.96 * logStandardError(name, own.located, own.mode);
+  const holds = (own) =>
+    Math.abs(errorOf(own)) < 1.96 * logStandardError(name, own.located, own.mode);
   const bias = 100 * Math.expm1(mean(monthly.map(errorOf)));
   console.log(`${name} ${value}: ${bias.toFixed(1)}%, ${monthly.filter(holds).length}`);
 }
@@ -69,7 +75,11 @@ for (const seed of SEEDS) {
   const table = { ...withPeriods(data.counts, 104), fitted: [1, 104] };
   const { model, mode, at } = await fit({ ...data, counts: table }, seed);
   const random = Random.stream(seed, 'draws');
-  const draw = () => multiplyLower(mode.factor, mode.x.map(() => random.normal()));
+  const draw = () =>
+    multiplyLower(
+      mode.factor,
+      mode.x.map(() => random.normal()),
+    );
   const origin = {
     table,
     shapes: data.regionShapes,

@@ -17,7 +17,7 @@ import type { Executor } from './run/executor.js';
 import { checkFolderIsFree, clearRun, FILES, writeStored } from './run/folder.js';
 import { LocalExecutor, type HardwareOptions } from './run/local-executor.js';
 import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from './run/mcmc.js';
-import { observed } from './run/plan.js';
+import { observed } from './support/observed.js';
 import type { McmcData, RunRecord } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/settings.js';
 import { allPairsNotice } from './run/slow-paths.js';

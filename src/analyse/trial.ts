@@ -10,7 +10,7 @@ import { logPriorOfAll } from '../model/posterior.js';
 import { findPeaks } from '../run/find-modes.js';
 import { LocalExecutor } from '../run/local-executor.js';
 import { describeRequest } from '../run/mcmc.js';
-import { observed } from '../run/plan.js';
+import { observed } from '../support/observed.js';
 import { withoutHeldOut, type McmcData } from '../run/record.js';
 import { estimatedNames, SAMPLING_OPTION_NAMES } from '../run/settings.js';
 import { useAndDispose } from '../support/disposal.js';

@@ -264,5 +264,3 @@ function pilotBudget(n: number): Budget {
     thinning: n > 50_000 ? 0.4 : 0.7,
   };
 }
-
-export { observed };

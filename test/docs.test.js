@@ -31,7 +31,7 @@ const CHEAP = {
 
 /** More for the pages whose chains are long. */
 const SHORTER_CHAINS = {
-  'docs/guide.md': '--chains 1 --draws 200',
+  'docs/guide.md': '--chains 2 --draws 200',
   'docs/guide-earthquakes.md': '--chains 1 --draws 150',
   'docs/guide-outbreak.md': '--chains 1 --warmup 20 --draws 20',
   'docs/guide-counts.md': '--effects overdispersion,seasons,mixing --chains 1 --draws 40',
@@ -59,7 +59,7 @@ const CONCLUSIONS = {
     t.ok(shuffled.contagion_share < share.q2_5, 'shuffled times give less');
     t.ok(residuals.p_value > 0.05, 'the residuals show no misfit');
     const { q2_5, q97_5 } = summaryOf('drivers').rate_ratios.mark_strain_C;
-    t.ok(q2_5 < 1.5 && q97_5 > 3 * q2_5, 'the ratio of the strains is vague, and may be near 1');
+    t.ok(q2_5 < 1 && q97_5 > 1, 'the strains do not clearly differ');
     t.ok(summaryOf('small').contagion_share.q2_5 < 0.01, 'one year does not show contagion');
   },
   'docs/guide-outbreak.md'(t, summaryOf) {

@@ -31,6 +31,11 @@ export type Correction = Record<string, Bias & { median: number; stretch: number
  * part in that, and a least one. bench/backgrounds.js measures how often the intervals then hold.
  */
 const DOUBT = { ofChange: 0.1, ofJackknife: 0.15, ofAmount: 0.013, ofLogarithm: 0.03 };
+/**
+ * Where many events crowd within one kernel, each says little of the share, and a slight misfit of
+ * the background moves it far. So the doubt grows with the variance that one event would leave.
+ */
+const CROWDING = { perVariance: 1e-3, most: 0.03 };
 /** With fewer, the factors absorb more than the jackknife can put back. */
 const EVENTS_IN_CELL = 40;
 const CLEAR_Z = 3;
@@ -61,14 +66,16 @@ export async function measureBias(
   if (!refitted) return undefined;
   const share = refitted.changes.contagion_share;
   // A trigger that is not told from none is free to become a smoother, which is no contagion.
-  const isSpurious = refitted.z < CLEAR_Z && share.after > share.before;
+  const isSpurious = share.before < CLEAR_Z * refitted.sd && share.after > share.before;
+  const ofCrowding = isSpurious ? 0 : CROWDING.perVariance * model.n * refitted.sd ** 2;
+  const leastSd = Math.hypot(DOUBT.ofAmount, Math.min(CROWDING.most, ofCrowding));
   const biases = Object.entries(refitted.changes).map(([name, change]): [string, Bias] => {
     const own = isSpurious ? unchanged(change) : change;
     const parameter = fitted.coordinates.free.find((free) => free.name === name);
     if (!parameter || model.weights.includes(name)) {
       const isRate = model.weights.slice(0, model.strata.length).includes(name);
       const unit = isRate ? own.before / (1 - share.before) : 1;
-      return [name, { ...biasOf(own, DOUBT.ofAmount * unit), isAmount: true }];
+      return [name, { ...biasOf(own, leastSd * unit), isAmount: true }];
     }
     // No study vouches for the change of a mark's coefficient, so all of it is in doubt.
     if (!('logSd' in parameter.prior)) return [name, biasOf(own, own.after - own.before)];

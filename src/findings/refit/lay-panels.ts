@@ -23,8 +23,8 @@ export interface PanelOptions {
   isSteady?: boolean;
 }
 
-/** The trigger hardly varies over less than these shares of its median distance and delay. */
-const FINEST = { distance: 0.3, delay: 0.6 };
+/** The least side of a cell and length of a period, in median distances and delays. */
+const FINEST = { distance: 0.03, delay: 0.6 };
 /**
  * In median distances. Within so small a cell the background's shape does not bear on the trigger,
  * and the error of its measured mass would.

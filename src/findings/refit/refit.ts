@@ -27,8 +27,8 @@ export interface Fitted {
 export interface Refit {
   /** Of the trigger's free parameters, the background's weights, R(t) at the knots, and the share. */
   changes: Record<string, Change>;
-  /** The mode's share, over the standard deviation that it has beside the free background. */
-  z: number;
+  /** The standard deviation of the mode's share, beside the free background. */
+  sd: number;
 }
 
 export interface Change {
@@ -108,7 +108,7 @@ export async function refit(
     ];
   });
   const sd = Math.sqrt(varianceAlong(slopesAtMode('contagion_share'), guess));
-  return { changes: Object.fromEntries(changes), z: before.contagion_share / sd };
+  return { changes: Object.fromEntries(changes), sd };
 }
 
 /** Moves the peak by what the free factors absorbed. */

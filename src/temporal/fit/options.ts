@@ -62,6 +62,8 @@ export interface FitSettings {
   recent: number;
   /** Whether `recent` is a default, which seasons may lengthen. */
   mayLookFurther: boolean;
+  /** Whether `auto` may try depletion. */
+  mayDeplete: boolean;
   reportedShare: number;
   level: number;
   seed: number;
@@ -89,6 +91,7 @@ export function checkFitOptions(series: Series, options: FitOptions, purpose: Pu
     halfLife: checkRange('halfLife', options.halfLife ?? FIT_DEFAULTS.halfLife, 1, MOST_HALF_LIFE),
     recent: recent === undefined ? defaultRecent : checkInteger('recent', recent, LEAST_PERIODS),
     mayLookFurther: recent === undefined && purpose === 'forecast',
+    mayDeplete: true,
     reportedShare: checkRange('reportedShare', options.reportedShare ?? 1, LEAST_SHARE, 1),
     level: checkRange('level', options.level ?? FIT_DEFAULTS.level, 0.5, 0.99),
     seed: checkInteger('seed', options.seed ?? freshSeed(), 0),

@@ -45,8 +45,9 @@ export async function calibrateDecay(
   const series = checkSeries(input);
   const observed = sum(checkLater(later));
   const settings = checkFitOptions(series, options, 'forecast');
-  // The decay is to explain the fall, so no return to balance is presumed as well.
+  // The decay is to explain the fall, so neither a return to balance nor depletion does as well.
   settings.purpose = 'fit';
+  settings.mayDeplete = false;
   const { fit, model } = await fitModel(series, settings);
   if (model.likelihood === 'events') checkContinuable(model.timeline);
 

@@ -71,7 +71,7 @@ export async function chooseEffects(
   return bestOf([
     await withCycles(steady, seasons),
     await withCycles(drift, seasons),
-    ...(showsItsStart(history) ? [await modeWith(['depletion'])] : []),
+    ...(settings.mayDeplete && showsItsStart(history) ? [await modeWith(['depletion'])] : []),
   ]);
 }
 

@@ -48,6 +48,7 @@ def test_the_posterior_has_chains_by_draws(run):
 def test_a_notebook_shows_the_report(run):
     assert run.report.read_text(encoding="utf-8") in html.unescape(run._repr_html_())
     assert run.warnings[0] in repr(run)
+    assert f"{run['parameters']['xi0']['q97_5']:.4g}" in repr(run)
 
 
 def test_a_run_is_forecast(run):

@@ -101,7 +101,12 @@ class Result:
             lines += [self["conclusion"]["headline"], self["conclusion"]["text"]]
         if "level" in self.json:
             lines.append(f"The intervals hold {100 * self['level']:g}%.")
-        lines.append(repr(self.summary()))
+        summary = self.summary()
+        if summary is self._tables.get("table"):
+            lines.append(repr(summary))
+        else:
+            # pandas would hide the middle columns, which hold the intervals.
+            lines.append(summary.to_string(float_format="{:.4g}".format))
         return "\n".join(lines + [f"Warning: {text}" for text in self.warnings])
 
     def _repr_html_(self) -> str | None:

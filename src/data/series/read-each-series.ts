@@ -1,5 +1,6 @@
 // Every series of a file, from one reading.
 import { InputError, isInputError } from '../../support/errors.js';
+import { plainName } from '../cells/columns.js';
 import { counted, quote, quoteList, type Remarks } from '../cells/wording.js';
 import { entriesAt } from '../counts/clean.js';
 import { withTable } from '../table/read-table.js';
@@ -16,8 +17,6 @@ export interface SeriesOfFile extends Remarks {
   series: CountSeries[];
 }
 
-/** Forecast hubs publish their counts under these names. */
-const HUB_DATA_COLUMNS = ['location', 'value'];
 const MOST_WARNINGS = 5;
 
 /** Reads one series for each place. A place that cannot be read is left out, with a warning. */
@@ -28,8 +27,9 @@ export async function readEachSeries(path: string, options: SeriesOptions = {}) 
   );
   if (refused) throw new InputError(`${refused} is for a single series. Leave it out.`);
   return withTable(path, options, async (table): Promise<SeriesOfFile> => {
-    const isFromHub = HUB_DATA_COLUMNS.every((name) => table.columns.includes(name));
-    const count = options.count ?? (isFromHub ? 'value' : undefined);
+    // Forecast hubs publish their counts under these names.
+    const named = (name: string) => table.columns.find((column) => plainName(column) === name);
+    const count = options.count ?? (named('location') && named('value'));
     const all = await readRows(table, { ...options, count, series: 'all' });
     if (all.places.length < 2) {
       throw new InputError(

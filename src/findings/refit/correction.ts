@@ -35,7 +35,7 @@ const DOUBT = { ofChange: 0.1, ofJackknife: 0.15, ofAmount: 0.013, ofLogarithm: 
  * Where many events crowd within one kernel, each says little of the share, and a slight misfit of
  * the background moves it far. So the doubt grows with the variance that one event would leave.
  */
-const CROWDING = { perVariance: 1e-3, most: 0.03 };
+const CROWDING = { perVariance: 2e-3, most: 0.03 };
 /** With fewer, the factors absorb more than the jackknife can put back. */
 const EVENTS_IN_CELL = 40;
 const CLEAR_Z = 3;

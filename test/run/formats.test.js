@@ -37,9 +37,25 @@ const STORED_RUNS = [
     flags: ['--regions', 'map.geojson', '--counts', 'direct'],
     monthly: 90,
   },
+  { format: 'format-5', folder: 'learned', flags: [], monthly: 30 },
+  { format: 'format-5', folder: 'analysed', command: 'analyse', flags: [] },
+  {
+    format: 'format-5',
+    folder: 'neighbours',
+    file: 'counts.csv',
+    flags: ['--region', 'district', '--neighbours', 'neighbours.csv', '--counts', 'direct'],
+    monthly: 90,
+  },
 ];
 
-for (const { format, folder, file = 'events.csv', flags, monthly } of STORED_RUNS) {
+for (const {
+  format,
+  folder,
+  command = 'mcmc',
+  file = 'events.csv',
+  flags,
+  monthly,
+} of STORED_RUNS) {
   function copyStoredRun(t) {
     const cwd = t.testdir();
     cpSync(new URL(format, import.meta.url), cwd, { recursive: true });
@@ -77,13 +93,13 @@ for (const { format, folder, file = 'events.csv', flags, monthly } of STORED_RUN
     writeFileSync(join(cwd, folder, 'run.json'), JSON.stringify({ ...record, version: '0.0.1' }));
 
     const args = [
-      'mcmc',
+      command,
       file,
       ...flags,
       '--out',
       folder,
       '--resume',
-      '--no-report',
+      ...(command === 'mcmc' ? ['--no-report'] : ['--draws', 40]),
       '--threads',
       1,
     ];

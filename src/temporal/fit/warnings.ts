@@ -79,6 +79,9 @@ export function countWarnings(fit: Findings, periods: number, sameStep: number):
       isEstimated(fit) &&
       'On reported counts an estimated delay mostly reflects the reporting, and alpha depends ' +
         'on it. To read alpha as a reproduction number, fix the delay, as in --kernel gamma:2.5,2.',
+    fit.reportedShare !== undefined &&
+      'The correction for unreported cases is approximate. With few reports, alpha can still come ' +
+        'out too low by about 0.1, and its interval can miss.',
     sameStep > MOSTLY &&
       'Most delays fall within one period of the counts, so the delay and alpha are approximate.',
     fit.parameters.outliers?.upper >= MOST_OUTLIERS &&

@@ -76,7 +76,7 @@ export function effectsOption(effects: readonly string[]): Option {
     throw new InvalidArgumentError(`Use auto, none, or any of ${effects.join(',')}.`);
   };
   const parse = (text: string) => (text === 'none' ? [] : parseListOf(parseOne)(text));
-  return new Option('--effects <list>', `of counts: auto, none, or ${effects.join(',')}`).argParser(
-    (text) => (text === 'auto' ? text : parse(text)),
+  return new Option('--effects <list>', `auto, none, or ${effects.join(',')}`).argParser((text) =>
+    text === 'auto' ? text : parse(text),
   );
 }

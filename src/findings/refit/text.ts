@@ -10,7 +10,7 @@ type Choices = Pick<Settings, 'background' | 'fix'>;
 const NOTABLE_BIAS = 0.02;
 
 export const OTHER_READING =
-  'A wave as wide as the map counts as background here, even if the cases caught it from each ' +
+  'A wave as wide as the map counts as background here, even if its events triggered each ' +
   'other. hawkes analyse also gives the reading in which such waves are contagion.';
 
 /** A learned background takes all that is as wide as the map. */

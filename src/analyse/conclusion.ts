@@ -55,7 +55,7 @@ export function conclude(
       ? undefined
       : { local, waves_as_contagion: ofWaves };
   const readingsDiffer = readings && readings.waves_as_contagion - readings.local > WIDE_GAP;
-  const interval = `95% interval ${percent(share.q2_5)} to ${percent(share.q97_5)}`;
+  const interval = `95% interval of ${percent(share.q2_5)} to ${percent(share.q97_5)}`;
   const followed =
     model === 'etas'
       ? 'were aftershocks of others'

@@ -144,6 +144,13 @@ const roundedTimes: DataCheck = ({ input, settings, units }, { values }) => {
   if (tailOnset && spreadOver > values[tailOnset]) {
     return `${rounding(spreadOver)}, which is longer than ${tailOnset}, so the data say little of ${tailOnset} and of the shortest delays.`;
   }
+  const middleHalf = delayQuantile(delays, 0.75) - delayQuantile(delays, 0.25);
+  if (!settings.spreadTimes && !law.mixture && middleHalf < timeStep) {
+    return (
+      `${rounding(timeStep)}, and half of the delays lie within less than that. So narrow a delay ` +
+      'fits the rounding itself, which can invent contagion. Use --spread-times.'
+    );
+  }
   const withinStep = shareWithin(delays, timeStep);
   if (settings.spreadTimes || withinStep <= MOST_SHARE_WITHIN_STEP) return false;
   const size = tailOnset

@@ -154,6 +154,12 @@ t.test('dates under Omori’s law get a warning about its own parameters', async
   t.match(warningsAt({}, { input: { timeStep: 1 } }), /c and p are distorted.* Use --spread-times/);
 });
 
+t.test('a hump that is narrower than the step of the times gets a warning', async (t) => {
+  const onDates = { input: { timeStep: 1, repeats: { count: 0 } }, settings: { delay: 'gamma' } };
+  t.match(warningsAt({ sigma_t: 7, delay_sd: 0.3 }, onDates), /fits the rounding itself/);
+  t.notMatch(warningsAt({ sigma_t: 7, delay_sd: 2 }, onDates), /fits the rounding itself/);
+});
+
 t.test('with covariates, a failed shuffle check says that learned takes none', async (t) => {
   const settings = { background: 'level', priors: { beta_heat: {} } };
   t.match(

@@ -1,5 +1,3 @@
-import { constants } from 'node:os';
-import { isInputError } from '../../support/errors.js';
 import type { Prior } from '../../inference/priors.js';
 import { SAMPLERS } from '../../inference/sampler-names.js';
 import { MODEL_OPTION_NAMES } from '../../model/likelihood.js';
@@ -28,7 +26,7 @@ import {
 import { addInputFlags } from '../input-flags.js';
 import { groupLikelihoodHelp } from '../likelihood-help.js';
 import { inform, print, printJson, warn } from '../output.js';
-import { ProgressBar } from '../progress.js';
+import { untilStopped } from '../until-stopped.js';
 
 type Flags = Omit<SamplingOptions, 'priors'> &
   FolderOptions &
@@ -196,45 +194,4 @@ function optionsFrom(flags: Flags, command: Command): RunOptions {
   // A flag's default must not override what a resumed run began with.
   const isGiven = ([name]: [string, unknown]) => command.getOptionValueSource(name) !== 'default';
   return Object.fromEntries(options.filter(isGiven));
-}
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGUSR1'] as const;
-
-/** Undefined if a signal stopped the run. A second signal ends the process at once. */
-async function untilStopped<T>(
-  options: RunOptions,
-  work: (options: RunOptions) => Promise<T>,
-): Promise<T | undefined> {
-  const bar = new ProgressBar();
-  const stopper = new AbortController();
-  const stop = (signal: NodeJS.Signals) => {
-    stopListening();
-    process.exitCode = 128 + constants.signals[signal];
-    stopper.abort();
-  };
-  const stopListening = () => STOP_SIGNALS.forEach((signal) => process.off(signal, stop));
-  for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  let folder: string | undefined;
-  try {
-    return await work({
-      ...options,
-      signal: stopper.signal,
-      onStart: (name) => (folder = name),
-      onProgress: ({ stage, done, total }) => bar.update(stage, done, total),
-      onNotice: (text) => {
-        bar.clear();
-        inform(text);
-      },
-    });
-  } catch (error) {
-    bar.clear();
-    if (folder && !isInputError(error)) {
-      inform(`Stopped. To go on, repeat the command with --out ${folder} --resume.`);
-    }
-    if (stopper.signal.aborted) return undefined;
-    throw error;
-  } finally {
-    bar.clear();
-    stopListening();
-  }
 }

@@ -161,8 +161,11 @@ for (const [name, [path, options, needs, most]] of Object.entries(DATA)) {
     needs,
     async (t) => {
       const data = await readEvents(path(), options);
-      t.ok(doubts(await maximise(data, 'paper')));
+      const paper = await maximise(data, 'paper');
       const { contagion_share, shuffled } = await maximise(data, 'learned');
+      t.ok(paper.shuffled.contagion_share > 0.5);
+      // Shots follow within minutes, which both backgrounds find, so an alarm there would be false.
+      t.equal(doubts(paper), paper.contagion_share > 2 * contagion_share);
       t.ok(
         shuffled.contagion_share < most && contagion_share > 0.08,
         `${shuffled.contagion_share}`,

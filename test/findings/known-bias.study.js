@@ -1,6 +1,7 @@
 import t from 'tap';
+import { mean } from '../../dist/math/statistics.js';
 import { assertNear } from '../support/assert.js';
-import { fitWorld, normalDraws, simulateWorld } from '../support/worlds.js';
+import { fitWorld, KERNEL, normalDraws, simulateWorld } from '../support/worlds.js';
 
 t.test('the correction invents no contagion', async (t) => {
   for (const world of ['towns', 'roads']) {
@@ -14,20 +15,16 @@ t.test('the correction invents no contagion', async (t) => {
 });
 
 t.test('a fall of R is not taken for a season', async (t) => {
-  const { data } = simulateWorld('towns', 5000, (time) => (time < 182 ? 0.85 : 0.35), 2);
-  const options = { seed: 1, draws: 100, reproductionEvery: 61 };
-  const { interval, uncorrected } = await fitWorld(
-    data,
-    {
-      ...options,
-      fix: { sigma_x: 1, sigma_t: 3 },
-    },
-    normalDraws,
-  );
-  // Straight pieces overshoot and undershoot in turn beside a step, so each side takes two knots.
-  const meanAt = (of, k) =>
-    (of(`reproduction_${k}`).median + of(`reproduction_${k + 1}`).median) / 2;
-  assertNear(t, meanAt(interval, 2), 0.85, 0.07);
-  assertNear(t, meanAt(interval, 5), 0.35, 0.07);
-  t.ok(meanAt(interval, 5) < meanAt(uncorrected, 5));
+  const options = { seed: 1, draws: 100, reproductionEvery: 61, fix: KERNEL };
+  const fits = [];
+  for (const seed of [2, 3, 4, 5]) {
+    const { data } = simulateWorld('towns', 5000, (time) => (time < 182 ? 0.85 : 0.35), seed);
+    fits.push(await fitWorld(data, options, normalDraws));
+  }
+  // One knot of so small an outbreak varies by about 0.03, so each side is a mean of eight.
+  const meanAt = (kind, knots) =>
+    mean(fits.flatMap((fit) => knots.map((k) => fit[kind](`reproduction_${k}`).median)));
+  assertNear(t, meanAt('interval', [2, 3]), 0.85, 0.07);
+  assertNear(t, meanAt('interval', [5, 6]), 0.35, 0.07);
+  t.ok(meanAt('uncorrected', [5, 6]) > 0.5);
 });

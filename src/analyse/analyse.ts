@@ -156,9 +156,10 @@ const ONLY_FOR_EVENTS = {
 function followNamedParameters(decisions: Decisions): void {
   const { fix, init, priors } = decisions.given;
   const named = Object.keys({ ...fix, ...init, ...(typeof priors === 'object' && priors) });
-  for (const [part, laws] of Object.entries({ delay: DELAYS, distance: DISTANCES })) {
-    const namesOf = (law: { parameters: readonly { name: string }[] }) =>
-      law.parameters.map(({ name }) => name);
+  type Law = { parameters: readonly { name: string }[] };
+  const tables: Record<string, Record<string, Law>> = { delay: DELAYS, distance: DISTANCES };
+  const namesOf = (law: Law) => law.parameters.map(({ name }) => name);
+  for (const [part, laws] of Object.entries(tables)) {
     const entries = Object.entries(laws).map(([name, law]) => [name, namesOf(law)] as const);
     const own = named.filter((name) => entries.some(([, names]) => names.includes(name)));
     const law = entries.find(([, names]) => own.every((name) => names.includes(name)));

@@ -151,10 +151,11 @@ export function failsShuffleCheck(share: number, shuffled?: ShuffleCheck): boole
   return survives && (shuffled?.overstatement?.q2_5 ?? 1) > 0;
 }
 
-/** What a failed check says of the share. If the shuffle removes much of it, some is contagion. */
+/** What a failed check says of the share. Some is contagion if the shuffle removes much, or the refit little. */
 export function shuffleVerdict(share: number, shuffled?: ShuffleCheck): string {
   const isPartlyReal = share - (shuffled?.contagion_share ?? 0) > LEAST_CLEAR_EXCESS;
-  return isPartlyReal ? 'overstates contagion' : 'does not show contagion';
+  const fallsLittle = (shuffled?.overstatement?.q97_5 ?? 1) < MOST_RATIO * share;
+  return isPartlyReal || fallsLittle ? 'overstates contagion' : 'does not show contagion';
 }
 
 /** Undefined if the shuffle raised no doubt. */

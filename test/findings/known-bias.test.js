@@ -6,6 +6,7 @@ import t from 'tap';
 import { correctionOf, correctValues } from '../../dist/findings/refit/correction.js';
 import { Panel } from '../../dist/findings/refit/panel.js';
 import { cutIntoCells, cutIntoPeriods } from '../../dist/findings/refit/partition.js';
+import { shuffleVerdict } from '../../dist/findings/shuffle-check.js';
 import { summarise } from '../../dist/findings/summary.js';
 import { runMcmc } from '../../dist/index.js';
 import { median, standardDeviation } from '../../dist/math/statistics.js';
@@ -97,6 +98,12 @@ t.test('a run that has no correction says so', async (t) => {
   };
   t.ok(warnsOfBias('learned'));
   t.notOk(warnsOfBias('surrogate'), 'a level background');
+});
+
+t.test('a share that the refit lowers only a little is overstated, not denied', async (t) => {
+  const fallingBy = (q97_5) => ({ contagion_share: 0.87, overstatement: { q2_5: 0.03, q97_5 } });
+  t.equal(shuffleVerdict(0.98, fallingBy(0.08)), 'overstates contagion');
+  t.equal(shuffleVerdict(0.98, fallingBy(0.5)), 'does not show contagion');
 });
 
 t.test('the shuffle check is quiet where a level background is true, and only there', async (t) => {

@@ -28,7 +28,8 @@ export function choosePlaces(rows: SeriesRows, wanted: string | undefined): Choi
     if (places.length === 1 || isOneList) return { name: file, places: everything };
     throw new InputError(
       `${file} holds several series, such as ${quoteList(widestNames(places), 5)}. ` +
-        `Choose one with --series, or add them up with --series ${EVERY_PLACE}.`,
+        `Choose one with --series, or add them up with --series ${EVERY_PLACE}. ` +
+        'If they are regions, "hawkes analyse" with --regions MAP models the spread between them.',
     );
   }
   const [match, ...others] = [...placeNames.keys()]

@@ -1,17 +1,14 @@
-// When the descendants of a case fall: in later periods, and within one period. A case is taken to
-// be anywhere in its period with equal chance.
+// When the descendants of a case fall: in later periods, and within one period.
 import { sum, type Rows } from '../../math/vectors.js';
-import { shareFromLag, type Delay } from '../../model/laws/delay.js';
+import { shareFromLag } from '../../model/laws/delay.js';
 import type { DelayLaw } from '../../model/laws/law.js';
 import type { Values } from '../../model/parameters.js';
+import { XI0 } from '../../model/trigger/productivity.js';
 import type { Timing } from '../engine/query.js';
+import { GENERATIONS, tabulateDelay } from './delays.js';
 import { Descendants } from './descendants.js';
-import { throughTable } from './tables.js';
+import { asShares, throughTable } from './tables.js';
 
-/** Those followed within a period. With more, no count can tell the delay from zero. */
-const GENERATIONS = 48;
-/** The parts into which a period is cut to follow them. */
-const SLICES = 8;
 /** The share of the offspring that the last lag may leave out. */
 const NEGLIGIBLE_TAIL = 1e-10;
 
@@ -27,7 +24,9 @@ export interface Periods {
 export class Generations {
   readonly timing: Timing;
   private readonly lagCount: number;
-  /** The chances of `followWithin` for fresh cases, then for carried ones, and then the lags. */
+  /** With types, xi0 stands for the mean of their offspring. */
+  private readonly values: Values;
+  /** As `tabulateDelay` lays it out. */
   private readonly table: Float64Array;
   private readonly descendants: Descendants;
   /** By generation and period: the period's factor to that power. */
@@ -36,9 +35,9 @@ export class Generations {
   /** A case's offspring are those of the matrix, times each period's `factors`. */
   constructor(
     private readonly law: DelayLaw,
-    private readonly values: Values,
+    values: Values,
     private readonly periods: Periods,
-    offspring: Rows,
+    private readonly offspring: Rows,
     factors: Float64Array,
   ) {
     const delay = law.at(values);
@@ -46,7 +45,8 @@ export class Generations {
     let lags = 1;
     while (lags < count && shareFromLag(delay, lags + 1, periods.length) > NEGLIGIBLE_TAIL) lags++;
     this.lagCount = lags;
-    const table = (this.table = this.tableAt(values));
+    this.values = { ...values, xi0: sum(offspring.flat()) / offspring.length };
+    const table = (this.table = this.tableAt(this.values));
     this.descendants = new Descendants(offspring, GENERATIONS);
     this.powers = powersOf(factors);
     const size = (periods.steps + 1) * offspring.length ** 2 * count;
@@ -91,8 +91,17 @@ export class Generations {
       byEntry[GENERATIONS + generation] += born * allCarried;
       byCount[generation][pair] = allFresh * ofFresh + allCarried * ofCarried;
     });
-    const byLaw = throughTable((own) => this.tableAt(own), law.parameters, this.values, byEntry);
-    return { byLaw, byLogOffspring: descendants.pullBack(byCount), byLogFactor };
+    const { xi0: byLogMean, ...byLaw } = throughTable(
+      (own) => this.tableAt(own),
+      [...law.parameters, XI0],
+      this.values,
+      byEntry,
+    );
+    const shares = asShares(Float64Array.from(this.offspring.flat()));
+    const byLogOffspring = descendants
+      .pullBack(byCount)
+      .map((slope, pair) => slope + byLogMean * shares[pair]);
+    return { byLaw, byLogOffspring, byLogFactor };
   }
 
   /** For each generation and pair of types: where its periods start in `fresh` and `carried`. */
@@ -107,20 +116,7 @@ export class Generations {
   }
 
   private tableAt(values: Values): Float64Array {
-    const delay = this.law.at(values);
-    const { length } = this.periods;
-    const table = new Float64Array(2 * GENERATIONS + this.lagCount);
-    const fromSlice = sharesFromLags(delay, SLICES + 1, length / SLICES);
-    const weights = differences(fromSlice);
-    followWithin(weights, new Float64Array(SLICES).fill(1), table.subarray(0, GENERATIONS));
-    // The offspring of earlier periods crowd at this one's start, and are its first generation.
-    const arrivals = fromSlice.slice(1).map((share) => Math.max(1e-300, share));
-    followWithin(weights, arrivals, table.subarray(GENERATIONS + 1, 2 * GENERATIONS));
-    table.set(
-      differences(sharesFromLags(delay, this.lagCount + 2, length)).subarray(1),
-      2 * GENERATIONS,
-    );
-    return table;
+    return tabulateDelay(this.law.at(values), this.periods.length, this.lagCount, values.xi0);
   }
 }
 
@@ -129,28 +125,4 @@ function powersOf(factors: Float64Array): Float64Array[] {
   const all = new Float64Array(GENERATIONS * length).fill(1, 0, length);
   for (let k = length; k < all.length; k++) all[k] = all[k - length] * factors[k % length];
   return Array.from({ length: GENERATIONS }, (_, k) => all.subarray(k * length, (k + 1) * length));
-}
-
-function sharesFromLags(delay: Delay, count: number, step: number): Float64Array {
-  return new Float64Array(count).map((_, lag) => shareFromLag(delay, lag, step));
-}
-
-/** From `shareFromLag` to `stepWeight`, at half of the calls. */
-function differences(shares: Float64Array): Float64Array {
-  return shares.slice(1).map((later, lag) => Math.max(0, shares[lag] - later));
-}
-
-/**
- * Writes, for each k, the chance that k delays in a row end within the period. `mass` says in which
- * slices they start, and is used up.
- */
-function followWithin(weights: Float64Array, mass: Float64Array, chances: Float64Array): void {
-  const total = sum(mass);
-  for (let generation = 0; generation < chances.length; generation++) {
-    for (let to = SLICES - 1; to >= 0; to--) {
-      chances[generation] += mass[to] / total;
-      mass[to] *= weights[0];
-      for (let from = 0; from < to; from++) mass[to] += mass[from] * weights[to - from];
-    }
-  }
 }

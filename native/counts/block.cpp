@@ -13,7 +13,7 @@ using counts::kBlock;
 
 constexpr size_t kWidth = kLanes<double>;
 constexpr size_t kVectors = kBlock / kWidth;
-constexpr size_t kRegionsAhead = 4;
+constexpr size_t kRegionsAhead = 4, kPairsAhead = 16;
 // Both are in src/counts/engine/query.ts too.
 constexpr double kLeastMean = 1e-12;
 constexpr double kLeastExcess = 1e-5;
@@ -48,6 +48,7 @@ class Block {
         out(output),
         start_(start),
         places_(in.regions / in.types),
+        pairCount_(in.first[in.regions]),
         lagCount_(in.lagCount < start + kBlock ? in.lagCount : start + kBlock),
         earlier_(reinterpret_cast<Strip*>(scratch)),
         byEarlier_(earlier_ + in.regions),
@@ -69,8 +70,8 @@ class Block {
       row(out.means, i) = level(0)[i];
       row(out.parents, i) = level(1)[i];
     }
-    scoreCounts();
-    if (!out.wantsSlopes) return;
+    if (!out.wantsSlopes) return scoreCounts<false>();
+    scoreCounts<true>();
     for (size_t i = 0; i < in.regions; i++) byEarlier_[i] = byBackground_[i] = Strip{};
     for (size_t step = 0; step <= in.steps; step++) {
       undoStartOfLevel(step);
@@ -104,6 +105,11 @@ class Block {
     const double* strip = rows + (region + kRegionsAhead) * stride + start_;
     for (const double* at = strip - back; at < strip + kBlock; at += 8) __builtin_prefetch(at);
     __builtin_prefetch(strip + kBlock - 1);
+  }
+  HAWKES_INLINE void prefetchTarget(const Strip* byRegion, size_t pair) const {
+    if (pair + kPairsAhead >= pairCount_) return;
+    const auto* strip = reinterpret_cast<const double*>(byRegion + in.targets[pair + kPairsAhead]);
+    for (size_t k = 0; k < kBlock; k += 8) __builtin_prefetch(strip + k);
   }
   HAWKES_INLINE Strip plainBackground(size_t region) const {
     return in.backgroundByCell ? row(in.backgroundByCell, region)
@@ -150,6 +156,7 @@ class Block {
       const Strip source = from[i];
       total.add(1.0, source);
       for (size_t e = in.first[i], end = in.first[i + 1]; e < end; e++) {
+        prefetchTarget(to, e);
         to[targets[e]].add(weights[e], source);
       }
     }
@@ -157,6 +164,7 @@ class Block {
   }
 
   // Leaves the slopes by the means in byLevel_.
+  template <bool kHasSlopes>
   void scoreCounts() {
     Doubles loglik = {}, byClustering = {}, byDispersion = {};
     for (size_t i = 0; i < in.regions; i++) {
@@ -167,8 +175,9 @@ class Block {
         const Doubles excess = in.clustering + kLeastExcess + in.dispersion * mean;
         LogMass mass = logMass(least < 0 ? Doubles{} : least, mean, excess);
         if (in.most) scoreRanges(least, row(in.most, i).parts[v], mean, excess, mass);
-        const Doubles byExcess = least < 0 ? Doubles{} : mass.byExcess;
         loglik += least < 0 ? Doubles{} : mass.value;
+        if (!kHasSlopes) continue;
+        const Doubles byExcess = least < 0 ? Doubles{} : mass.byExcess;
         byClustering += byExcess;
         byDispersion += byExcess * mean;
         byLevel_[i].parts[v] = (least < 0 ? Doubles{} : mass.byMean) + in.dispersion * byExcess;
@@ -179,8 +188,8 @@ class Block {
     *out.dispersion += sumOfLanes<double>(byDispersion);
   }
 
-  static void scoreRanges(Doubles least, Doubles most, Doubles mean, Doubles excess,
-                          LogMass& mass) {
+  HAWKES_INLINE static void scoreRanges(Doubles least, Doubles most, Doubles mean, Doubles excess,
+                                        LogMass& mass) {
     for (size_t lane = 0; lane < kWidth; lane++) {
       if (least[lane] < 0 || most[lane] <= least[lane]) continue;
       const LogChance chance = logChanceOfRange(least[lane], most[lane], mean[lane], excess[lane]);
@@ -224,6 +233,7 @@ class Block {
       Strip slope = mixed;
       total.add(1.0, source);
       for (size_t e = in.first[i], end = in.first[i + 1]; e < end; e++) {
+        prefetchTarget(byTarget, e);
         const Strip& target = byTarget[targets[e]];
         slope.add(weights[e], target);
         byWeight[e] += source.dot(target);
@@ -261,7 +271,7 @@ class Block {
 
   const BlockInput in;
   const BlockOutput out;
-  const size_t start_, places_, lagCount_;
+  const size_t start_, places_, pairCount_, lagCount_;
   // By region: the earlier cases, weighted by their lags; and slopes of the log-likelihood.
   Strip *const earlier_, *const byEarlier_, *const byBackground_, *byLevel_, *byNextLevel_;
   // For each k and region: the cases whose descendants count after k more steps across the map.

@@ -19,7 +19,9 @@ export function differences(a: Vector): number[] {
 }
 
 export function dot(a: Vector, b: Vector): number {
-  return a.reduce((sum, value, i) => sum + value * b[i], 0);
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
 }
 
 /** a + factor · b */

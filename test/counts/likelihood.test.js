@@ -144,6 +144,31 @@ t.test('counts at the stationary mean predict that mean, however short the delay
   }
 });
 
+t.test('the lags fall off as in the best linear forecast of a binned Hawkes process', async (t) => {
+  const { period } = SMALL;
+  // Under an exponential delay the counts are ARMA(1, 1), and each lag weighs θ times the last.
+  const theta = (branching, sigma_t) => {
+    const decay = (1 - branching) / sigma_t;
+    const excess = (branching * (2 - branching)) / (2 * sigma_t * (1 - branching) * decay ** 2);
+    const phi = Math.exp(-decay * period);
+    const variance = period + 2 * excess * (decay * period - 1 + phi);
+    const covariance = excess * (1 - phi) ** 2;
+    const rho = (covariance - phi * variance) / (variance * (1 + phi ** 2) - 2 * phi * covariance);
+    return (Math.sqrt(1 - 4 * rho ** 2) - 1) / (2 * rho);
+  };
+  const lagsAt = (xi0, sigma_t) => plain.at({ ...PLAIN_VALUES, xi0, sigma_t }).query.lags;
+  for (const xi0 of [0.01, 0.5, 0.85]) {
+    for (const sigma_t of [4, 6, 15]) {
+      const [first, second] = lagsAt(xi0, sigma_t);
+      assertNear(t, second / first, theta((2 / 3) * xi0, sigma_t), 0.005, `${xi0}, ${sigma_t}`);
+    }
+  }
+  t.ok(
+    lagsAt(3, 1.5).every((weight) => weight > 0),
+    'where θ is negative, no lag is',
+  );
+});
+
 t.test('threads do not change a bit, and a bad query is refused', async (t) => {
   const long = outbreak({ ...SMALL, periods: 1400 }).counts;
   const model = new CountModel({ ...plain.data, table: long });

@@ -1,8 +1,7 @@
 // What counts cannot tell, and where their likelihood is known to be off.
-import { delayQuantile, stepWeight } from '../../model/laws/delay.js';
+import { delayQuantile } from '../../model/laws/delay.js';
 import { GAUSSIAN } from '../../model/laws/distance.js';
 import type { Values } from '../../model/parameters.js';
-import { reproductionScale } from '../../model/trigger/mixing.js';
 import { DELAYS, DISTANCES } from '../../model/trigger/table.js';
 import type { RunRecord } from '../../run/record.js';
 import { formatNumber, formatPercent } from '../../support/format.js';
@@ -13,8 +12,6 @@ import type { CountPlan } from '../model/effects.js';
 const DISTANCE = { unresolved: 0.3, biased: 0.45 };
 /** The median delay, in periods. */
 const UNRESOLVED_DELAY = 0.25;
-/** The offspring that a case has within its own period. */
-const MANY_WITHIN_PERIOD = 0.42;
 const MOST_REGION_ERROR = 0.1;
 const MOST_UNREACHED = 0.01;
 
@@ -45,21 +42,13 @@ export function warnOfCounts(
   } else if (isOnMap && sides < DISTANCE.biased) {
     warnings.push(
       `The distance is under half of ${ofRegion}. sigma_x then comes out about a tenth too short, ` +
-        'and its interval does not allow for that.',
+        `and ${law.span} a twentieth too long, and their intervals do not allow for that.`,
     );
   }
   if (!(law.span in fix) && delayQuantile(delay, 0.5) < UNRESOLVED_DELAY * period) {
     warnings.push(
       `The delay is short beside a period of ${brief(period)} ${units.time}, so the counts say little ` +
         `of it, and xi0 and rate depend on it. Give what is known with --fix ${law.span}=….`,
-    );
-  } else if (
-    !(law.span in fix) &&
-    reproductionScale(values, input.types) * stepWeight(delay, 0, period) > MANY_WITHIN_PERIOD
-  ) {
-    warnings.push(
-      `Many offspring fall within their source's period. ${law.span} may then come out about a ` +
-        'sixth too short, and its interval does not allow for that.',
     );
   }
   if (!('xi0' in fix)) {

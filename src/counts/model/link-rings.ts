@@ -2,14 +2,15 @@
 import type { Links } from '../../data/regions/links.js';
 import { median } from '../../math/statistics.js';
 import { sum } from '../../math/vectors.js';
-import { MOST_TARGETS, type Rings } from './rings.js';
+import { PairWriter, type Rings } from './ring-pairs.js';
+import { MOST_TARGETS } from './rings.js';
 
 /** Targets, and their amounts. */
 type Ring = Links['rows'][number];
 
 /** Only the first `regions` were observed. The others take their part of a ring out of sight. */
 export function ringsOfLinks({ kind, rows }: Links, regions: number): Rings {
-  const [first, targets, firstRing, shares] = [[0], [], [], []] as number[][];
+  const pairs = new PairWriter();
   const reaches: number[] = [];
   let ringCount = 0;
   for (let source = 0; source < regions; source++) {
@@ -17,23 +18,17 @@ export function ringsOfLinks({ kind, rows }: Links, regions: number): Rings {
     rings.forEach((ring, steps) => {
       const total = sum(ring.map(([, amount]) => amount));
       for (const [target, amount] of ring.filter(([own]) => own < regions)) {
-        targets.push(target);
-        firstRing.push(steps);
-        shares.push(amount / total);
+        pairs.add(target, steps, [amount / total]);
       }
     });
-    first.push(targets.length);
+    pairs.endRow();
     reaches.push(isWhole ? Infinity : rings.length - 0.5);
     ringCount = Math.max(ringCount, rings.length);
   }
   const radii = Float64Array.from({ length: ringCount }, (_, steps) => steps + 0.5);
   return {
     radii: kind === 'travel' ? Float64Array.of(0.5, Infinity) : radii,
-    first: Uint32Array.from(first),
-    targets: Uint32Array.from(targets),
-    firstRing: Uint32Array.from(firstRing),
-    firstShare: Uint32Array.from({ length: shares.length + 1 }, (_, pair) => pair),
-    shares: Float64Array.from(shares),
+    ...pairs.finish(),
     reach: reaches.includes(Infinity) ? Infinity : median(reaches),
   };
 }

@@ -28,8 +28,9 @@ import { Course } from './course.js';
 import { REGION_EFFECTS } from './effects.js';
 import { Generations, type Periods } from './generations.js';
 import { ringsOfLinks } from './link-rings.js';
-import { measureRings, repeatRings, type Rings } from './rings.js';
-import { coverOfRings, ringShares, Spread, type Geography } from './spread.js';
+import { coverOfRings, repeatRings, type Rings } from './ring-pairs.js';
+import { measureRings } from './rings.js';
+import { ringShares, Spread, type Geography } from './spread.js';
 import { asShares, Ratios, sumsOfRuns } from './tables.js';
 
 /** All that a model is made from, as plain data that can be sent to another thread. */

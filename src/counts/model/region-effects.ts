@@ -16,7 +16,7 @@ export interface RegionFit {
 export const KINDS = 3;
 
 export function effectsAt({ centre, trends }: RegionFit, values: Values): Float64Array {
-  const effects = Float64Array.from(centre);
+  const effects = new Float64Array(centre);
   for (const { name, isReal, from, slopes } of trends) {
     const move = isReal ? values[name] - from : Math.log(values[name] / from);
     for (let k = 0; k < effects.length; k++) effects[k] += move * slopes[k];

@@ -3,27 +3,13 @@
 // ring that each target covers, so a law need only say how many offspring fall in each ring.
 import type { RegionShape } from '../../data/events/dataset.js';
 import { countBefore } from '../../data/events/events.js';
-import { forEachType } from '../../data/region-counts/count-table.js';
 import { areaOf, cutIntoTriangles } from '../../data/regions/triangles.js';
 import { RegionIndex } from '../../data/space/locate.js';
 import { SideIndex } from '../../data/space/side-index.js';
 import { Random } from '../../math/random.js';
 import { mean, median } from '../../math/statistics.js';
 import { runningTotals } from '../../math/vectors.js';
-
-/** Compressed rows of pairs by source. A row starts with the source itself, and goes outwards. */
-export interface Rings {
-  /** The outer radius of each ring. */
-  radii: Float64Array;
-  first: Uint32Array;
-  targets: Uint32Array;
-  /** By pair: the first ring that meets the target, and where its shares start. */
-  firstRing: Uint32Array;
-  firstShare: Uint32Array;
-  shares: Float64Array;
-  /** The distance beyond which a typical source has no targets listed; Infinity if it has all. */
-  reach: number;
-}
+import { PairWriter, type Rings } from './ring-pairs.js';
 
 /** Taking the density as level across such a ring widens a Gaussian by under 1%. */
 const RADIUS_RATIO = 1.2;
@@ -73,37 +59,18 @@ export function measureRings(shapes: readonly RegionShape[]): Rings {
     const depths = region.x.map((x, k) => own.distanceTo(x, region.y[k], region.side / 2));
     table.addSmallRings(region, small, random, (k, radius, angle) => {
       if (radius < Math.min(depths[k], region.side / 2)) return source;
-      const [x, y] = [
-        region.x[k] + radius * Math.cos(angle),
-        region.y[k] + radius * Math.sin(angle),
-      ];
+      const x = region.x[k] + radius * Math.cos(angle);
+      const y = region.y[k] + radius * Math.sin(angle);
       return own.windingAt(x, y) > 0 ? source : index.regionAt(x, y);
     });
     for (const target of targets) table.addLargeRings(region, regions[target], target, small);
     table.endRow(source);
     return reach;
   });
-  return { ...table.finish(), reach: reaches.includes(Infinity) ? Infinity : median(reaches) };
-}
-
-/** The map once for each type, with no pair between two of them. */
-export function repeatRings(rings: Rings, times: number): Rings {
-  if (times === 1) return rings;
-  const { first, targets, firstRing, firstShare, shares } = rings;
-  /** Each copy is raised by `rise`. A list of starts has one more entry, for the end. */
-  const repeat = (values: Uint32Array, rise: number, extra = 0) => {
-    const length = values.length - extra;
-    return new Uint32Array(times * length + extra).map(
-      (_, k) => values[k % length] + rise * Math.floor(k / length),
-    );
-  };
   return {
-    ...rings,
-    first: repeat(first, targets.length, 1),
-    targets: repeat(targets, first.length - 1),
-    firstRing: repeat(firstRing, 0),
-    firstShare: repeat(firstShare, shares.length, 1),
-    shares: forEachType(shares, times),
+    ...table.pairs.finish(),
+    radii,
+    reach: reaches.includes(Infinity) ? Infinity : median(reaches),
   };
 }
 
@@ -160,11 +127,7 @@ function nearestFinder(regions: readonly Sampled[], side: number) {
 
 /** Gathers one source's shares at a time. */
 class RingTable {
-  private readonly first = [0];
-  private readonly targets: number[] = [];
-  private readonly firstRing: number[] = [];
-  private readonly firstShare = [0];
-  private readonly shares: number[] = [];
+  readonly pairs = new PairWriter();
   /** Of the present source: by target, its shares by ring. */
   private readonly row = new Map<number, Float64Array>();
   private readonly spare: Float64Array[] = [];
@@ -220,26 +183,12 @@ class RingTable {
       if (ring < shares.length) {
         let last = shares.length - 1;
         while (shares[last] === 0) last--;
-        this.targets.push(target);
-        this.firstRing.push(ring);
-        for (let k = ring; k <= last; k++) this.shares.push(shares[k]);
-        this.firstShare.push(this.shares.length);
+        this.pairs.add(target, ring, shares, ring, last + 1);
       }
       this.spare.push(shares.fill(0));
     }
-    this.first.push(this.targets.length);
+    this.pairs.endRow();
     this.row.clear();
-  }
-
-  finish(): Omit<Rings, 'reach'> {
-    return {
-      radii: this.radii,
-      first: Uint32Array.from(this.first),
-      targets: Uint32Array.from(this.targets),
-      firstRing: Uint32Array.from(this.firstRing),
-      firstShare: Uint32Array.from(this.firstShare),
-      shares: Float64Array.from(this.shares),
-    };
   }
 
   private sharesOf(target: number): Float64Array {

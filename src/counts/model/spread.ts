@@ -3,7 +3,7 @@ import { sum } from '../../math/vectors.js';
 import type { DistanceLaw } from '../../model/laws/distance.js';
 import type { Values } from '../../model/parameters.js';
 import type { CountSlopes, Transfer } from '../engine/query.js';
-import type { Rings } from './rings.js';
+import { innerRings, sumByPair, sumByRing, type Rings } from './ring-pairs.js';
 import { sumsOfRuns, throughTable } from './tables.js';
 
 /** A law's tail fades out between these shares, so that the transfer is sparse and yet smooth. */
@@ -43,8 +43,8 @@ export function ringShares({ rings, law }: Geography, values: Values): Float64Ar
 
 export class Spread {
   readonly transfer: Transfer;
-  private readonly inRings: Float64Array;
-  private readonly ringCount: number;
+  /** Those that any offspring reach. */
+  private readonly rings: Rings;
   /** By pair: the law's own chance. */
   private readonly chances: Float64Array;
   /** By region. */
@@ -62,17 +62,18 @@ export class Spread {
   ) {
     const { shares, logDensities, losesOffspring } = geography;
     const { own, incoming } = factors;
-    this.inRings = ringShares(geography, values);
-    this.ringCount = 1 + this.inRings.findLastIndex((share) => share > 0);
-    const { first, targets } = pairsWithin(geography.rings, this.ringCount);
-    const chances = (this.chances = this.chancesOfPairs(first));
+    const inRings = ringShares(geography, values);
+    this.rings = innerRings(geography.rings, 1 + inRings.findLastIndex((share) => share > 0));
+    const { first, targets } = this.rings;
+    const chances = (this.chances = sumByPair(this.rings, inRings));
     const attraction = (this.attraction = logDensities.map((log) => Math.exp(values.pull * log)));
     const mixed = (this.mixed = values.mixing / (1 + values.mixing));
     const inside = (this.inside = new Float64Array(shares.length));
     const attracted = (this.attracted = new Float64Array(shares.length));
     const weights = new Float64Array(targets.length);
     for (let source = 0; source < shares.length; source++) {
-      const [begin, end] = [first[source], first[source + 1]];
+      const begin = first[source];
+      const end = first[source + 1];
       for (let pair = begin; pair < end; pair++) {
         weights[pair] = chances[pair] * attraction[targets[pair]];
         inside[source] += chances[pair];
@@ -98,7 +99,8 @@ export class Spread {
     const byChance = new Float64Array(chances.length);
     let [ofPairs, pull] = [0, 0];
     for (let source = 0; source < inside.length; source++) {
-      const [begin, end] = [first[source], first[source + 1]];
+      const begin = first[source];
+      const end = first[source + 1];
       let ofRow = 0;
       for (let pair = begin; pair < end; pair++) ofRow += weights[pair] * slopes.weights[pair];
       const byInside = losesOffspring ? ofRow / inside[source] : 0;
@@ -113,13 +115,9 @@ export class Spread {
       }
       ofPairs += ofRow;
     }
-    const tableAt = (values: Values) => ringShares(geography, values);
-    const byLaw = throughTable(
-      tableAt,
-      geography.law.parameters,
-      this.values,
-      this.byRing(byChance),
-    );
+    const byRing = sumByRing(this.rings, byChance);
+    const tableAt = (values: Values) => ringShares(geography, values).subarray(0, byRing.length);
+    const byLaw = throughTable(tableAt, geography.law.parameters, this.values, byRing);
     const byParameter = { ...byLaw, pull, mixing: (1 - mixed) * ofMixing - mixed * ofPairs };
     return { byParameter, byLogFactor: { own, incoming } satisfies RegionFactors };
   }
@@ -134,65 +132,4 @@ export class Spread {
         (anywhere?.[Math.floor(k / places)] ?? 0) + sum(weights.subarray(first[k], first[k + 1])),
     );
   }
-
-  private chancesOfPairs(first: Uint32Array): Float64Array {
-    const { inRings } = this;
-    const { first: listed, firstRing, firstShare, shares } = this.geography.rings;
-    const chances = new Float64Array(first.at(-1)!);
-    for (let source = 0, pair = 0; source < first.length - 1; source++) {
-      for (let entry = listed[source]; pair < first[source + 1]; entry++, pair++) {
-        let ring = firstRing[entry];
-        for (let k = firstShare[entry]; k < firstShare[entry + 1]; k++) {
-          chances[pair] += shares[k] * inRings[ring++];
-        }
-      }
-    }
-    return chances;
-  }
-
-  private byRing(byChance: Float64Array): Float64Array {
-    const { first } = this.transfer;
-    const { first: listed, firstRing, firstShare, shares } = this.geography.rings;
-    const byRing = new Float64Array(this.inRings.length);
-    for (let source = 0, pair = 0; source < first.length - 1; source++) {
-      for (let entry = listed[source]; pair < first[source + 1]; entry++, pair++) {
-        let ring = firstRing[entry];
-        for (let k = firstShare[entry]; k < firstShare[entry + 1]; k++) {
-          byRing[ring++] += shares[k] * byChance[pair];
-        }
-      }
-    }
-    return byRing;
-  }
-}
-
-/** The start of each of the table's rows, as far as it lies within so many rings. */
-function pairsWithin(rings: Rings, ringCount: number): Pick<Transfer, 'first' | 'targets'> {
-  const first = new Uint32Array(rings.first.length);
-  for (let source = 0; source < first.length - 1; source++) {
-    let end = rings.first[source] + 1;
-    while (end < rings.first[source + 1] && rings.firstRing[end] < ringCount) end++;
-    first[source + 1] = first[source] + end - rings.first[source];
-  }
-  const targets = new Uint32Array(first.at(-1)!);
-  for (let source = 0; source < first.length - 1; source++) {
-    const begin = rings.first[source];
-    const end = begin + first[source + 1] - first[source];
-    targets.set(rings.targets.subarray(begin, end), first[source]);
-  }
-  return { first, targets };
-}
-
-/** By ring: the share of it that lies on the map, averaged over the sources with these weights. */
-export function coverOfRings(rings: Rings, weights: Float64Array): Float64Array {
-  const { first, firstRing, firstShare, shares } = rings;
-  const cover = new Float64Array(rings.radii.length);
-  weights.forEach((weight, source) => {
-    for (let entry = first[source]; entry < first[source + 1]; entry++) {
-      let ring = firstRing[entry];
-      for (let k = firstShare[entry]; k < firstShare[entry + 1]; k++)
-        cover[ring++] += weight * shares[k];
-    }
-  });
-  return cover;
 }

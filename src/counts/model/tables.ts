@@ -48,12 +48,15 @@ export class Ratios {
     private readonly weights: Float64Array,
     private readonly length = logs.length,
   ) {
-    const ratios = logs.map(Math.exp);
-    const averages = sumsOfRuns(
-      ratios.map((ratio, k) => ratio * weights[k]),
-      length,
-    );
-    this.values = ratios.map((ratio, k) => ratio / averages[Math.floor(k / length)]);
+    const values = (this.values = new Float64Array(logs.length));
+    for (let begin = 0; begin < logs.length; begin += length) {
+      let average = 0;
+      for (let k = begin; k < begin + length; k++) {
+        values[k] = Math.exp(logs[k]);
+        average += values[k] * weights[k];
+      }
+      for (let k = begin; k < begin + length; k++) values[k] /= average;
+    }
   }
 
   /** From slopes by the logarithms of the ratios to those by the `logs`. */

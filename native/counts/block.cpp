@@ -82,7 +82,7 @@ class Block {
       byNextLevel_ = spare;
     }
     undoBackground();
-    undoEarlierCases();
+    for (size_t type = 0; type < in.types; type++) undoEarlierCases(type);
   }
 
  private:
@@ -125,8 +125,9 @@ class Block {
   void sumEarlierCases() {
     for (size_t i = 0; i < in.regions; i++) {
       prefetch(in.cases, in.stride + kBlock, i, lagCount_);
+      const double* lags = in.lags + i / places_ * in.lagCount;
       Strip sum{};
-      for (size_t k = 0; k < lagCount_; k++) sum.add(in.lags[k], casesBefore(i, k + 1));
+      for (size_t k = 0; k < lagCount_; k++) sum.add(lags[k], casesBefore(i, k + 1));
       earlier_[i] = sum;
     }
   }
@@ -259,14 +260,15 @@ class Block {
     row(out.periodFactors, 0) = byFactor;
   }
 
-  void undoEarlierCases() {
+  void undoEarlierCases(size_t type) {
+    double* byWeight = out.lags + type * in.lagCount;
     for (size_t k = 0; k < lagCount_; k++) byLag_[k] = Strip{};
-    for (size_t i = 0; i < in.regions; i++) {
+    for (size_t i = type * places_; i < (type + 1) * places_; i++) {
       prefetch(in.cases, in.stride + kBlock, i, lagCount_);
       const Strip slope = byEarlier_[i];
       for (size_t k = 0; k < lagCount_; k++) byLag_[k].add(slope, casesBefore(i, k + 1));
     }
-    for (size_t k = 0; k < lagCount_; k++) out.lags[k] += byLag_[k].dot(Strip::of(1));
+    for (size_t k = 0; k < lagCount_; k++) byWeight[k] += byLag_[k].dot(Strip::of(1));
   }
 
   const BlockInput in;

@@ -148,8 +148,8 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
     input.most = orNull(most_);
     input.imported = orNull(imported_);
 
-    input.lagCount = arrayOf(given, "lags").ElementLength();
-    input.lags = dataOf(given, "lags", input.lagCount);
+    input.lagCount = arrayOf(given, "lags").ElementLength() / types_;
+    input.lags = dataOf(given, "lags", types_ * input.lagCount);
     input.first = dataOf<uint32_t>(given, "first", regions_ + 1);
     const size_t pairs = input.first[regions_];
     input.targets = dataOf<uint32_t>(given, "targets", pairs);
@@ -187,7 +187,7 @@ class CountEngine : public Napi::ObjectWrap<CountEngine> {
     output.clustering = output.loglik + 1;
     output.dispersion = output.loglik + 2;
     if (output.wantsSlopes) {
-      output.lags = zeros(sums.lags, input.lagCount);
+      output.lags = zeros(sums.lags, types_ * input.lagCount);
       output.weights = zeros(sums.weights, input.first[regions_]);
       output.mixing = zeros(sums.mixing, regions_);
       output.backgroundByRegion = zeros(sums.background, regions_);

@@ -9,7 +9,8 @@
 // An array by cell has all the periods of the first region, then those of the second, and so on.
 //
 // With several types of case, the regions stand once for each type, one type after another. Each term
-// of `fresh` and `carried` is then a matrix from type to type, and T stays within a type.
+// of `fresh` and `carried` is then a matrix from type to type, each type has its own lags, and T stays
+// within a type.
 import type { EngineInfo } from '../../engine/options.js';
 
 export interface CountProblem {

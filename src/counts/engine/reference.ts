@@ -18,10 +18,12 @@ export function meansOfPeriod(sources: Sources, query: CountQuery, period: numbe
   const { regions, types, periods, cases, imported } = sources;
   const places = regions / types;
   const { lags, fresh, carried } = query;
+  const lagCount = lags.length / types;
   const earlier = new Float64Array(regions);
   for (let region = 0; region < regions; region++) {
-    for (let lag = 1; lag <= Math.min(lags.length, period); lag++) {
-      earlier[region] += lags[lag - 1] * cases[region * periods + period - lag];
+    const start = Math.floor(region / places) * lagCount;
+    for (let lag = 1; lag <= Math.min(lagCount, period); lag++) {
+      earlier[region] += lags[start + lag - 1] * cases[region * periods + period - lag];
     }
   }
   let level: Float64Array | undefined;

@@ -1,6 +1,6 @@
 // What a law of the delay gives on a grid of periods, each of which is cut into slices.
 import { innerProduct } from '../../math/columns.js';
-import { sum } from '../../math/vectors.js';
+import { sum, type Vector } from '../../math/vectors.js';
 import { shareFromLag, type Delay } from '../../model/laws/delay.js';
 import { asShares } from './tables.js';
 
@@ -21,20 +21,25 @@ const SOFT_FLOOR = 0.1;
 
 /**
  * For each k, the chance that k delays in a row end within the period: first for fresh cases, and
- * then for the offspring of earlier periods. The weights of so many lags follow.
+ * then for the offspring of earlier periods. The weights of so many lags follow for each type,
+ * whose cases have these `offspring` of their own type.
  */
-export function tabulateDelay(delay: Delay, period: number, lagCount: number, offspring: number) {
-  const table = new Float64Array(2 * GENERATIONS + lagCount);
+export function tabulateDelay(delay: Delay, period: number, lagCount: number, offspring: Vector) {
+  const table = new Float64Array(2 * GENERATIONS + offspring.length * lagCount);
   const fromSlice = sharesFromLags(delay, (NEAR_LAGS + 1) * SLICES + 1, period / SLICES);
   const bySlice = differences(fromSlice);
   followWithin(bySlice, new Float64Array(SLICES).fill(1), table.subarray(0, GENERATIONS));
   // The offspring of earlier periods crowd at this one's start, and are its first generation.
   const arrivals = asShares(fromSlice.subarray(1, SLICES + 1));
   followWithin(bySlice, arrivals.slice(), table.subarray(GENERATIONS + 1, 2 * GENERATIONS));
-  const lags = differences(sharesFromLags(delay, Math.max(lagCount, NEAR_LAGS) + 2, period));
-  const branching = Math.min(MOST_BRANCHING, SHARE_IN_PATTERN * offspring);
-  lags.set(nearLags(lags.subarray(1, NEAR_LAGS + 1), bySlice, arrivals, branching), 1);
-  table.set(lags.subarray(1, lagCount + 1), 2 * GENERATIONS);
+  const lags = differences(
+    sharesFromLags(delay, Math.max(lagCount, NEAR_LAGS) + 2, period),
+  ).subarray(1);
+  const plain = lags.slice(0, NEAR_LAGS);
+  offspring.forEach((own, type) => {
+    lags.set(nearLags(plain, bySlice, arrivals, Math.min(MOST_BRANCHING, SHARE_IN_PATTERN * own)));
+    table.set(lags.subarray(0, lagCount), 2 * GENERATIONS + type * lagCount);
+  });
   return table;
 }
 

@@ -1,13 +1,12 @@
 // When the descendants of a case fall: in later periods, and within one period.
-import { sum, type Rows } from '../../math/vectors.js';
+import { type Rows, type Vector } from '../../math/vectors.js';
 import { shareFromLag } from '../../model/laws/delay.js';
 import type { DelayLaw } from '../../model/laws/law.js';
 import type { Values } from '../../model/parameters.js';
-import { XI0 } from '../../model/trigger/productivity.js';
 import type { Timing } from '../engine/query.js';
 import { GENERATIONS, tabulateDelay } from './delays.js';
 import { Descendants } from './descendants.js';
-import { asShares, throughTable } from './tables.js';
+import { slopeThrough, throughTable } from './tables.js';
 
 /** The share of the offspring that the last lag may leave out. */
 const NEGLIGIBLE_TAIL = 1e-10;
@@ -24,8 +23,8 @@ export interface Periods {
 export class Generations {
   readonly timing: Timing;
   private readonly lagCount: number;
-  /** With types, xi0 stands for the mean of their offspring. */
-  private readonly values: Values;
+  /** By type: the offspring of its own type. */
+  private readonly own: Vector;
   /** As `tabulateDelay` lays it out. */
   private readonly table: Float64Array;
   private readonly descendants: Descendants;
@@ -35,9 +34,9 @@ export class Generations {
   /** A case's offspring are those of the matrix, times each period's `factors`. */
   constructor(
     private readonly law: DelayLaw,
-    values: Values,
+    private readonly values: Values,
     private readonly periods: Periods,
-    private readonly offspring: Rows,
+    offspring: Rows,
     factors: Float64Array,
   ) {
     const delay = law.at(values);
@@ -45,8 +44,8 @@ export class Generations {
     let lags = 1;
     while (lags < count && shareFromLag(delay, lags + 1, periods.length) > NEGLIGIBLE_TAIL) lags++;
     this.lagCount = lags;
-    this.values = { ...values, xi0: sum(offspring.flat()) / offspring.length };
-    const table = (this.table = this.tableAt(this.values));
+    this.own = offspring.map((row, type) => row[type]);
+    const table = (this.table = this.tableAt(values));
     this.descendants = new Descendants(offspring, GENERATIONS);
     this.powers = powersOf(factors);
     const size = (periods.steps + 1) * offspring.length ** 2 * count;
@@ -69,7 +68,7 @@ export class Generations {
 
   /** To the slopes by the law's parameters, and by the logarithms of the offspring and the factors. */
   pullBack({ lags, fresh, carried }: Timing) {
-    const { table, law, descendants } = this;
+    const { table, law, values, own, descendants } = this;
     const { stretch } = this.periods;
     const byEntry = new Float64Array(table.length);
     const byLogFactor = new Float64Array(stretch.length);
@@ -91,16 +90,12 @@ export class Generations {
       byEntry[GENERATIONS + generation] += born * allCarried;
       byCount[generation][pair] = allFresh * ofFresh + allCarried * ofCarried;
     });
-    const { xi0: byLogMean, ...byLaw } = throughTable(
-      (own) => this.tableAt(own),
-      [...law.parameters, XI0],
-      this.values,
-      byEntry,
-    );
-    const shares = asShares(Float64Array.from(this.offspring.flat()));
-    const byLogOffspring = descendants
-      .pullBack(byCount)
-      .map((slope, pair) => slope + byLogMean * shares[pair]);
+    const byLaw = throughTable((at) => this.tableAt(at), law.parameters, values, byEntry);
+    const byLogOffspring = descendants.pullBack(byCount);
+    own.forEach((count, type) => {
+      const moved = (move: number) => this.tableAt(values, own.with(type, count * Math.exp(move)));
+      byLogOffspring[type * (own.length + 1)] += slopeThrough(moved, byEntry);
+    });
     return { byLaw, byLogOffspring, byLogFactor };
   }
 
@@ -115,8 +110,8 @@ export class Generations {
     }
   }
 
-  private tableAt(values: Values): Float64Array {
-    return tabulateDelay(this.law.at(values), this.periods.length, this.lagCount, values.xi0);
+  private tableAt(values: Values, own = this.own): Float64Array {
+    return tabulateDelay(this.law.at(values), this.periods.length, this.lagCount, own);
   }
 }
 

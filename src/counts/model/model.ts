@@ -211,12 +211,13 @@ export class CountModel implements SampledModel {
     const meanRatio = ratios ? sum(ratios) / ratios.length : 1;
     let [background, triggered] = [0, 0];
     this.rates(values).forEach((rate, from, { length: types }) => {
+      const lagCount = lags.length / types;
       for (let period = table.fitted[0]; period < table.fitted[1]; period++) {
         const cell = from * table.periods + period;
         const own = rate * course.background[period] * meanRatio;
         let earlier = 0;
-        for (let lag = Math.min(period, lags.length); lag > 0; lag--)
-          earlier += lags[lag - 1] * cases[cell - lag];
+        for (let lag = Math.min(period, lagCount); lag > 0; lag--)
+          earlier += lags[from * lagCount + lag - 1] * cases[cell - lag];
         background += own;
         for (let to = 0; to < types; to++) {
           const term = ((types + from) * types + to) * table.periods + period;

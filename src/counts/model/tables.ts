@@ -17,13 +17,20 @@ export function throughTable(
 ): Values {
   const slopes = parameters.map(({ name, floor = 0 }) => {
     const step = STEP * Math.min(1, (values[name] - floor) / values[name] / (2 * STEP));
-    const [above, below] = [step, -step].map((move) =>
-      tableAt({ ...values, [name]: values[name] * Math.exp(move) }),
-    );
-    const change = above.map((entry, k) => entry - below[k]);
-    return [name, innerProduct(change, byEntry) / (2 * step)] as const;
+    const moved = (move: number) => tableAt({ ...values, [name]: values[name] * Math.exp(move) });
+    return [name, slopeThrough(moved, byEntry, step)] as const;
   });
   return Object.fromEntries(slopes);
+}
+
+export function slopeThrough(
+  moved: (move: number) => Float64Array,
+  byEntry: Float64Array,
+  step = STEP,
+): number {
+  const below = moved(-step);
+  const change = moved(step).map((entry, k) => entry - below[k]);
+  return innerProduct(change, byEntry) / (2 * step);
 }
 
 /** The sums of the first so many values, of the next, and so on. */

@@ -10,10 +10,12 @@ import { withoutHeldOut, type McmcData } from '../run/record.js';
 import { formatCount } from '../support/format.js';
 import { Comparison } from './compare.js';
 import { asTyped, read, readWithCare, withRoundedPlaces, type Columns } from './look.js';
-import type { Decisions, RunSettings } from './plan.js';
+import { chooseSurrogate, type Decisions, type RunSettings } from './plan.js';
 import { fitCheaply, partToCompare } from './trial.js';
 
 const MOST_COMPARED = 1500;
+/** So many are sampled in about a minute, and leave the share's interval a few points wide. */
+const MOST_SAMPLED = 10_000;
 const LEAST_EVENTS = 100;
 /** A b-value below the first shows a mixture of networks, and one above the second that it is gone. */
 const B_VALUE = { mixed: 0.5, usual: 0.8 };
@@ -37,8 +39,7 @@ export async function planEarthquakes(file: string, decisions: Decisions, column
     'Faults that are always active must not pass for aftershocks.',
   );
   let data = await readWithCare(file, decisions, columns, {});
-  const { threshold, reason } = findThreshold(withoutHeldOut(data));
-  decisions.choose('threshold', { minMagnitude: threshold }, reason);
+  chooseThreshold(decisions, withoutHeldOut(data));
   data = await withRoundedPlaces(file, decisions, await read(file, decisions));
 
   const { events, domain } = withoutHeldOut(data);
@@ -72,6 +73,7 @@ export async function planEarthquakes(file: string, decisions: Decisions, column
       'Small events are scarce just after large shocks.',
     );
   }
+  chooseSurrogate(decisions, t.length);
 
   const least = Math.max(
     domain.minMagnitude!,
@@ -92,9 +94,36 @@ export async function planEarthquakes(file: string, decisions: Decisions, column
   };
 }
 
+function chooseThreshold(decisions: Decisions, data: McmcData): void {
+  const { threshold, reason } = findThreshold(data);
+  const complete = magnitudesFrom(data, threshold).sort();
+  const raised = nextTenth(complete.at(-MOST_SAMPLED - 1) ?? Infinity);
+  const left = magnitudesFrom(data, raised).length;
+  if (left < LEAST_EVENTS || !decisions.isOpen({ minMagnitude: raised }))
+    return decisions.choose('threshold', { minMagnitude: threshold }, reason);
+  decisions.choose(
+    'threshold',
+    { minMagnitude: raised },
+    `It leaves ${formatCount(left)} events, since more are slow to sample. ` +
+      `--min-magnitude ${threshold} takes all ${formatCount(complete.length)} from which the catalogue looks complete.`,
+  );
+  decisions.caveats.push(
+    `Earthquakes below magnitude ${raised} are left out, also as sources, so a lower threshold may give a higher share.`,
+  );
+}
+
+function magnitudesFrom({ events }: McmcData, least: number): Float64Array {
+  return events.magnitude!.filter((magnitude) => magnitude > least - 1e-6);
+}
+
+function nextTenth(magnitude: number): number {
+  return Math.floor(10 * magnitude + 1.001) / 10;
+}
+
 /** Raises the threshold until the catalogue looks complete, as far as enough events remain. */
-function findThreshold({ events, domain }: McmcData) {
-  const from = (least: number) => events.magnitude!.filter((magnitude) => magnitude > least - 1e-6);
+function findThreshold(data: McmcData) {
+  const { events, domain } = data;
+  const from = (least: number) => magnitudesFrom(data, least);
   let threshold = domain.minMagnitude!;
   let isMixed = false;
   for (;;) {
@@ -106,7 +135,7 @@ function findThreshold({ events, domain }: McmcData) {
     const found = `the b-value is ${law.estimate.toFixed(2)}, for ${kept}.`;
     // A mixture has no one magnitude of completeness to jump to.
     const next =
-      (!isMixed && law.incomplete?.completeness) || Math.floor(10 * threshold + 1.001) / 10;
+      (!isMixed && law.incomplete?.completeness) || nextTenth(threshold);
     if (!law.incomplete && !(isMixed && b < B_VALUE.usual)) {
       return { threshold, reason: `The catalogue looks complete from here: ${found}` };
     }

@@ -11,14 +11,12 @@ import { withoutHeldOut, type McmcData } from '../run/record.js';
 import { formatCount } from '../support/format.js';
 import { Comparison } from './compare.js';
 import { read, readWithCare, withRoundedPlaces, type Columns } from './look.js';
-import { knotSpacing, type Decisions, type RunSettings } from './plan.js';
+import { chooseSurrogate, knotSpacing, type Decisions, type RunSettings } from './plan.js';
 import { fitCheaply, partToCompare } from './trial.js';
 
 const MOST_COMPARED = 6000;
 /** The events up to which each kind of part is sampled in minutes at most. */
 const MOST_EVENTS = { heavyTails: 2000, cohorts: 50_000, others: 200_000 };
-/** From here, a surrogate saves most of the time that those dear parts take. */
-const LEAST_FOR_SURROGATE = 1000;
 /** Beside the median delay, a shorter step of the times biases nothing. */
 const HARMLESS_STEP = 0.05;
 /** Waves are looked for among so many equal stretches of the window. */
@@ -83,9 +81,7 @@ export async function planEvents(file: string, decisions: Decisions, columns: Co
     const reason = `They are rounded to steps of ${Number(step.toPrecision(3))} (${data.units.time}), which would distort the delay.`;
     decisions.choose('times', { spreadTimes: true }, reason);
   }
-  if ((delay ?? distance) && n >= LEAST_FOR_SURROGATE && decisions.isOpen({ sampler: 0 })) {
-    decisions.choose('sampler', { sampler: 'surrogate' }, 'Each likelihood of this model is dear.');
-  }
+  if (delay ?? distance) chooseSurrogate(decisions, n);
   if (isOutbreak && decisions.options.jitter && !('sigma_t' in fix))
     decisions.caveats.push(SIBLINGS);
 

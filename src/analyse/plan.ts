@@ -86,6 +86,14 @@ export class Decisions {
   }
 }
 
+/** From here, a surrogate saves most of the time that a dear law of the delay or distance takes. */
+const LEAST_FOR_SURROGATE = 1000;
+
+export function chooseSurrogate(decisions: Decisions, events: number): void {
+  if (events < LEAST_FOR_SURROGATE || !decisions.isOpen({ sampler: 0 })) return;
+  decisions.choose('sampler', { sampler: 'surrogate' }, 'Each likelihood of this model is dear.');
+}
+
 export function describeChoice({ topic, flags, reason }: Choice): string {
   return `${topic[0].toUpperCase()}${topic.slice(1)}${flags && ` (${flags})`}: ${reason}`;
 }

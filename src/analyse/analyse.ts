@@ -1,9 +1,9 @@
 // Looks at a file, chooses the options of one run, makes it, and concludes.
 import { runMcmc } from '../analysis.js';
 import type { Dataset } from '../data/events/dataset.js';
-import { INPUT_OPTIONS } from '../data/events/input-options.js';
 import type { Summary } from '../findings/summary-types.js';
 import { freshSeed } from '../math/random.js';
+import { pickValues } from '../model/parameters.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import { findEarlierRun, type FolderOptions } from '../run/choose-folder.js';
 import { FILES, readStored, writeStored } from '../run/folder.js';
@@ -18,15 +18,22 @@ import { planEarthquakes } from './earthquakes.js';
 import { planEvents } from './events.js';
 import { lookAtColumns, read, type Columns } from './look.js';
 import {
+  CONTROL_NAMES,
+  FOLDER_NAMES,
+  OPTION_NAMES,
+  RUN_NAMES,
+  SERIES_NAMES,
+  SETTING_NAMES,
+} from './option-names.js';
+import {
   commandOf,
   Decisions,
   flagsOf,
-  pickOptions,
   type AnalyseOptions,
   type Plan,
   type RunSettings,
 } from './plan.js';
-import { analyseSeries, SERIES_OPTION_NAMES } from './series.js';
+import { analyseSeries } from './series.js';
 
 /** The summary of the run, or for a series the fit. Only the former has `contagion_share`. */
 export type Analysis = (Summary | SeriesFit) & Plan & { folder: string; conclusion: Conclusion };
@@ -34,17 +41,6 @@ export type Analysis = (Summary | SeriesFit) & Plan & { folder: string; conclusi
 /** The content of analysis.json. */
 type StoredPlan = Plan & { options: RunSettings };
 
-const RUN_NAMES: readonly string[] = [...INPUT_OPTIONS, ...SAMPLING_OPTION_NAMES];
-const FOLDER_NAMES = ['out', 'resume', 'overwrite'];
-const CONTROL_NAMES = [
-  'signal',
-  'onProgress',
-  'onNotice',
-  'threads',
-  'instructionSet',
-  'gpus',
-  'devices',
-];
 /** Enough for the ends of a 95% interval. */
 const USUAL_ESS = 400;
 
@@ -54,32 +50,24 @@ const USUAL_ESS = 400;
  */
 export async function analyse(file: string, options: AnalyseOptions = {}): Promise<Analysis> {
   checkPath(file);
-  const settingNames = [...RUN_NAMES, ...SERIES_OPTION_NAMES].filter(
-    (name) => !CONTROL_NAMES.includes(name),
-  );
-  checkKnownKeys('option', options, [
-    ...settingNames,
-    ...FOLDER_NAMES,
-    ...CONTROL_NAMES,
-    'onStart',
-  ]);
+  checkKnownKeys('option', options, OPTION_NAMES);
   checkCommonOptions({ ...options });
   if (file === '-')
     throw new InputError(
       'analyse reads its input more than once, so it cannot be piped in. Name a file.',
     );
-  const given = pickOptions(options, settingNames) as RunSettings;
-  const folder: FolderOptions = pickOptions(options, FOLDER_NAMES);
-  const controls: Decisions['controls'] = pickOptions(options, CONTROL_NAMES);
+  const given = pickValues(options, SETTING_NAMES) as RunSettings;
+  const folder: FolderOptions = pickValues(options, FOLDER_NAMES);
+  const controls: Decisions['controls'] = pickValues(options, CONTROL_NAMES);
   const decisions = new Decisions({ ...given, seed: given.seed ?? freshSeed() }, controls);
 
   const isOfSeries = Object.keys(given).some((name) => !RUN_NAMES.includes(name));
   const columns = isOfSeries ? undefined : await lookAtColumns(file, given);
   if (!columns) {
-    const others = Object.keys(given).filter((name) => !SERIES_OPTION_NAMES.includes(name));
+    const others = Object.keys(given).filter((name) => !SERIES_NAMES.includes(name));
     if (others.length === 0) return analyseSeries(file, decisions, folder);
     throw new InputError(
-      `${file} is read as a series without places, for which there is no ${flagsOf(pickOptions(given, others))}. ` +
+      `${file} is read as a series without places, for which there is no ${flagsOf(pickValues(given, others))}. ` +
         'Leave that out, or give the places with --x and --y, or --regions.',
     );
   }
@@ -100,7 +88,7 @@ export async function analyse(file: string, options: AnalyseOptions = {}): Promi
   for (const note of data.notes) controls.onNotice?.(note);
   const stored = plan;
   const summary = await runMcmc(data, {
-    ...pickOptions(decisions.options, SAMPLING_OPTION_NAMES),
+    ...pickValues(decisions.options, SAMPLING_OPTION_NAMES),
     ...folder,
     ...controls,
     onStart(name) {
@@ -108,10 +96,10 @@ export async function analyse(file: string, options: AnalyseOptions = {}): Promi
       options.onStart?.(name);
     },
   });
-  const shown = pickOptions(
+  const shown = pickValues(
     plan,
     Object.keys(plan).filter((key) => key !== 'options'),
-  ) as Plan;
+  );
   return { ...summary, ...shown, conclusion: conclude(summary, plan) };
 }
 

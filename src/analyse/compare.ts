@@ -1,13 +1,8 @@
 // Changes one part of a model at a time, and keeps a change that clearly scores better.
-import type { Values } from '../model/parameters.js';
+import { pickValues, type Values } from '../model/parameters.js';
+import { messageOf } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
-import {
-  flagsOf,
-  pickOptions,
-  type Alternative,
-  type Decisions,
-  type RunSettings,
-} from './plan.js';
+import { flagsOf, type Alternative, type Decisions, type RunSettings } from './plan.js';
 
 export interface Trial {
   values: Values;
@@ -60,12 +55,13 @@ export class Comparison {
     this.fits = [this.chosen];
   }
 
-  /** Undefined if the model does not suit the data or the user's flags, or cannot be fitted. */
-  async attempt(options: RunSettings, fit = this.fit): Promise<Trial | undefined> {
+  /** Undefined, with a note of why, if the model does not suit the data or the user's flags. */
+  async attempt(name: string, options: RunSettings, fit = this.fit): Promise<Trial | undefined> {
     try {
       return await fit(options);
-    } catch {
+    } catch (error) {
       this.decisions.controls.signal?.throwIfAborted();
+      this.decisions.note('not compared', `The fit with ${name} failed. ${messageOf(error)}`);
       return undefined;
     }
   }
@@ -74,11 +70,11 @@ export class Comparison {
   async vary(topic: string, usual: string, candidates: Candidate[], held: string[] = []) {
     const { decisions } = this;
     const { trial: best, score } = this.chosen;
-    const fix = { ...pickOptions(best.values, held), ...decisions.options.fix };
+    const fix = { ...pickValues(best.values, held), ...decisions.options.fix };
     const tried = [];
     for (const candidate of candidates.filter(({ options }) => decisions.isOpen(options))) {
       const options = { ...decisions.options, ...candidate.options };
-      const trial = await this.attempt({ ...options, fix });
+      const trial = await this.attempt(candidate.name, { ...options, fix });
       if (!trial) continue;
       // Held-out data show only the last value of R(t), and the fitted ones all of its course.
       const ofCourse = candidate.options.reproductionEvery ? trial.fitted - best.fitted : -Infinity;
@@ -129,7 +125,7 @@ export class Comparison {
   /** Adds a model of other data, which has no score to compare and so counts as plausible. */
   async report(change: RunSettings, fit: Comparison['fit']): Promise<void> {
     const options = { ...this.decisions.options, ...change };
-    const trial = await this.attempt(options, fit);
+    const trial = await this.attempt(flagsOf(change), options, fit);
     if (trial) this.fits.push({ options, trial });
   }
 
@@ -141,7 +137,7 @@ export class Comparison {
     );
     return [chosen, ...fits.filter((own) => own !== chosen)].map(({ options, trial, score }) => {
       const gain = score === undefined ? undefined : score - chosen.score;
-      const flags = flagsOf(pickOptions(options, differing));
+      const flags = flagsOf(pickValues(options, differing));
       return { flags, gain, is_plausible: (gain ?? 0) > -CLEAR_LOSS, ...trial.estimates };
     });
   }

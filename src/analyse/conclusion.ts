@@ -65,9 +65,9 @@ export function conclude(
   let headline: string;
   const sentences: (string | false | undefined)[] = [];
   if (readingsDiffer && !isLocal) {
-    headline = `If this outbreak spread from case to case, ${percent(share.median)} or more of its ${events} ${followed}`;
+    headline = `If this outbreak spread from case to case, ${percent(share.q2_5)} or more of its ${events} ${followed}`;
     sentences.push(
-      `That share has a ${interval}, and leaves to the background whatever the model cannot link.`,
+      `The model finds ${percent(share.median)} (${interval}), and leaves to the background whatever it cannot link.`,
       'These data cannot tell such spread from a common source that rose and fell; what you know of the cause must decide.',
       `With a common source, only the ${percent(readings.local)} that cluster beyond the wave and the busy places would be contagion.`,
     );

@@ -2,11 +2,12 @@
 import { runMcmc } from '../analysis.js';
 import { possibleEffects } from '../counts/options.js';
 import { checkModelOptions } from '../model/choice.js';
+import { pickValues } from '../model/parameters.js';
 import { SAMPLING_OPTION_NAMES } from '../run/settings.js';
 import { formatCount } from '../support/format.js';
 import { Comparison, schwarz, type Trial } from './compare.js';
 import { read, unlessRefused } from './look.js';
-import { knotSpacing, pickOptions, type Decisions, type RunSettings } from './plan.js';
+import { knotSpacing, type Decisions, type RunSettings } from './plan.js';
 
 const MOST_COMPARED_CELLS = 20_000;
 const LEAST_COMPARED_PERIODS = 26;
@@ -50,7 +51,7 @@ export async function planCounts(file: string, decisions: Decisions) {
     const possible = possibleEffects(part.counts, checkModelOptions(options));
     const { effects = 'auto' } = options;
     const found = await runMcmc(part, {
-      ...pickOptions(options, MODEL_OPTIONS),
+      ...pickValues(options, MODEL_OPTIONS),
       effects:
         effects === 'auto' ? possible.filter((name) => QUICK_EFFECTS.includes(name)) : effects,
       counts: 'direct',

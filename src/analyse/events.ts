@@ -92,7 +92,9 @@ export async function planEvents(file: string, decisions: Decisions, columns: Co
   const other = isLocal
     ? { ...ofWaves, distance: undefined, edge: undefined }
     : { background: 'learned' as const };
-  const reading = (isOutbreak || hasWave) && (await comparison.attempt({ seed, ...other }));
+  const reading =
+    (isOutbreak || hasWave) &&
+    (await comparison.attempt('the other reading of the waves', { seed, ...other }));
   return {
     data,
     compared_on: description,

@@ -8,18 +8,19 @@ import { SHAPE_SIZE } from '../data/space/coarse-locations.js';
 import { withTable } from '../data/table/read-table.js';
 import { MS_PER_DAY } from '../data/time/dates.js';
 import { showModelTime } from '../data/time/timeline.js';
+import { pickValues } from '../model/parameters.js';
 import { findRepeats } from '../model/repeats.js';
 import { withoutHeldOut, type McmcData } from '../run/record.js';
 import { InputError, isInputError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
-import { pickOptions, type Decisions, type RunSettings } from './plan.js';
+import type { Decisions, RunSettings } from './plan.js';
 
 /** As in the warning about repeated coordinates. */
 export const LEAST_SHARE_OF_REPEATS = 0.01;
 
 /** Which columns the reader would find, from the first rows alone. Undefined if there are no places. */
 export async function lookAtColumns(file: string, given: RunSettings) {
-  const reading: InputOptions = pickOptions(given, INPUT_OPTIONS);
+  const reading: InputOptions = pickValues(given, INPUT_OPTIONS);
   const files = await readRegionFiles(reading, []);
   return withTable(file, reading, (asWritten) => {
     const { table, options } = inLongForm(asWritten, files, reading);
@@ -53,7 +54,7 @@ export async function unlessRefused<T>(work: () => T | Promise<T>): Promise<T | 
 
 export function read(file: string, { options, controls }: Decisions, more: RunSettings = {}) {
   controls.onProgress?.({ stage: 'Reading', done: 0 });
-  const reading = pickOptions({ ...options, ...more }, INPUT_OPTIONS);
+  const reading = pickValues({ ...options, ...more }, INPUT_OPTIONS);
   return readEvents(file, { ...reading, signal: controls.signal });
 }
 

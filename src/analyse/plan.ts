@@ -98,12 +98,6 @@ export function describeChoice({ topic, flags, reason }: Choice): string {
   return `${topic[0].toUpperCase()}${topic.slice(1)}${flags && ` (${flags})`}: ${reason}`;
 }
 
-export function pickOptions<Options extends object>(options: Options, names: readonly string[]) {
-  const isPicked = ([name, value]: [string, unknown]) =>
-    names.includes(name) && value !== undefined;
-  return Object.fromEntries(Object.entries(options).filter(isPicked)) as Partial<Options>;
-}
-
 export function commandOf(name: 'mcmc' | 'fit', file: string, options: object): string {
   return `hawkes ${name} ${quoted(file)} ${flagsOf(options)}`;
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { SERIES_OPTIONS } from '../data/series/options.js';
 import { readSeries } from '../data/series/read-series.js';
 import { delayQuantile } from '../model/laws/delay.js';
+import { pickValues } from '../model/parameters.js';
 import { withAnalysis } from '../report/analysis-report.js';
 import { brief } from '../report/phrases.js';
 import type { FolderOptions } from '../run/choose-folder.js';
@@ -22,9 +23,7 @@ import type { SeriesFit } from '../temporal/fit/result.js';
 import { createKernel } from '../temporal/kernels.js';
 import { Comparison, schwarz, type Trial } from './compare.js';
 import { describeRange, rangeOf, type Conclusion } from './conclusion.js';
-import { commandOf, pickOptions, type Decisions, type Plan, type RunSettings } from './plan.js';
-
-export const SERIES_OPTION_NAMES = [...SERIES_OPTIONS, ...FIT_OPTION_NAMES];
+import { commandOf, type Decisions, type Plan, type RunSettings } from './plan.js';
 
 /** Limits of alpha further apart than this tell little. */
 const WIDE_GAP = 0.5;
@@ -41,7 +40,7 @@ export async function analyseSeries(
   const isRepeated = resume && readStored(named!, FILES.analysis) && !readStored(named!, FILES.run);
   if (named !== undefined) checkFolderIsFree(named, overwrite || !!isRepeated);
   const series = await readSeries(file, {
-    ...pickOptions(decisions.given as object, SERIES_OPTIONS),
+    ...pickValues(decisions.given as object, SERIES_OPTIONS),
     signal,
   });
   series.notes.forEach((note) => onNotice?.(note));
@@ -54,7 +53,7 @@ export async function analyseSeries(
   const kernelOf = (options: object) => (options as FitOptions).kernel;
   async function fit(options: object): Promise<Trial> {
     const found = await fitSeries(series, {
-      ...pickOptions(options, FIT_OPTION_NAMES),
+      ...pickValues(options, FIT_OPTION_NAMES),
       signal,
       onProgress: (stage, done, total) => onProgress?.({ stage, done, total }),
     });

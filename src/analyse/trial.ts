@@ -6,6 +6,7 @@ import { findingsAt } from '../findings/mle-findings.js';
 import { extent, quantileOfSorted, sortedCopy } from '../math/statistics.js';
 import { locate } from '../model/coordinates.js';
 import { scoreHeldOut } from '../model/held-out.js';
+import { pickValues } from '../model/parameters.js';
 import { logPriorOfAll } from '../model/posterior.js';
 import { findPeaks } from '../run/find-modes.js';
 import { LocalExecutor } from '../run/local-executor.js';
@@ -16,7 +17,7 @@ import { estimatedNames, SAMPLING_OPTION_NAMES } from '../run/settings.js';
 import { useAndDispose } from '../support/disposal.js';
 import { formatCount } from '../support/format.js';
 import { schwarz, type Trial } from './compare.js';
-import { pickOptions, type Decisions, type RunSettings } from './plan.js';
+import type { Decisions, RunSettings } from './plan.js';
 
 /** With fewer events, a fifth of them is too few to tell models apart. */
 const LEAST_TO_HOLD_OUT = 1000;
@@ -27,7 +28,7 @@ export async function fitCheaply(
   options: RunSettings,
   { signal, onProgress, ...hardware }: Decisions['controls'],
 ): Promise<Trial> {
-  const { settings } = describeRequest(data, pickOptions(options, SAMPLING_OPTION_NAMES));
+  const { settings } = describeRequest(data, pickValues(options, SAMPLING_OPTION_NAMES));
   const executor = new LocalExecutor(hardware, () => Promise.resolve(data));
   await executor.read({ model: settings.model });
   await executor.setUp(settings);

@@ -2,6 +2,7 @@
 import { formatCount, formatNumber, formatPercent } from '../support/format.js';
 import { sdOf } from '../inference/priors.js';
 import { COVARIATE_PREFIX } from '../model/backgrounds/covariates.js';
+import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import { delayQuantile, shareWithin } from '../model/laws/delay.js';
 import type { Values } from '../model/parameters.js';
 import { SIGMA_X } from '../model/laws/distance.js';
@@ -114,11 +115,17 @@ const notContagion: DataCheck = ({ settings }, { contagionShare, shuffled }) => 
   );
 };
 
-function shuffleRemedy({ background, priors }: RunRecord['settings']): string {
+function shuffleRemedy({ background, priors, reproductionEvery }: RunRecord['settings']): string {
   if (background === 'learned') {
     return (
       'Either the events are too few to tell contagion from chance, or even --background learned ' +
       'misses some places that are always busy. Do not rely on the share.'
+    );
+  }
+  if (reproductionEvery && !BACKGROUNDS[background].followsTime) {
+    return (
+      'This background cannot tell contagion from places in which events are common. A learned ' +
+      'one can, but would take the waves for background too, and so find only local contagion.'
     );
   }
   const remedy =

@@ -87,8 +87,10 @@ export function addValues(total: Values, part: Values, factor = 1): Values {
   return total;
 }
 
-export function pickValues(values: Values, names: readonly string[]): Values {
-  return Object.fromEntries(names.map((name) => [name, values[name]]));
+/** Those of the named values, or options, that are set. */
+export function pickValues<All extends object>(all: All, names: readonly string[]): All {
+  const entries = names.map((name) => [name, all[name as keyof All]]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as All;
 }
 
 export function omitValues(values: Values, names: readonly string[]): Values {

@@ -3,7 +3,9 @@
 import type { Events } from '../data/events/events.js';
 import { firstAtPlace } from '../data/space/same-place.js';
 import { quantileOfSorted, sortedCopy } from '../math/statistics.js';
-import type { Scales } from './parameters.js';
+import { InputError } from '../support/errors.js';
+import { POWER_LAW } from './laws/distance.js';
+import type { Scales, Values } from './parameters.js';
 
 export interface Repeats {
   /** Events at the exact place of an earlier one. */
@@ -14,6 +16,8 @@ export interface Repeats {
 }
 
 const MOST_PROBES = 200;
+/** A median distance below this share of the floor reaches no other place. */
+const COLLAPSED = 0.01;
 
 /** The events must be sorted by time. */
 export function findRepeats(events: Events): Repeats {
@@ -30,6 +34,19 @@ export function findRepeats(events: Events): Repeats {
 /** A Gaussian of this width peaks at the density of one cell of a grid with the places' spacing. */
 export function defaultMinSigmaX({ spacing = 0 }: Repeats, { densityFactor }: Scales): number {
   return (spacing / Math.sqrt(2 * Math.PI)) * densityFactor;
+}
+
+/** A power law also narrows as q grows, and the floor under sigma_x cannot stop that. */
+export function checkNotCollapsed(
+  values: Values,
+  { minSigmaX, fix }: { minSigmaX: number; fix?: Values },
+): void {
+  if (!values.q || fix?.q) return;
+  if (values.sigma_x * POWER_LAW.medianRadius(values) >= COLLAPSED * minSigmaX) return;
+  throw new InputError(
+    'Events that share coordinates shrink the power law of the distance to a point. Use --jitter ' +
+      'or --regions, or hold its power, as in --fix q=1.5.',
+  );
 }
 
 function groupByPlace({ t, x, y }: Events): { count: number; firsts: Uint32Array } {

@@ -17,6 +17,7 @@ import type { Model } from '../model/model.js';
 import { parameterNamed } from '../model/parameter-table.js';
 import { omitValues, type Values, type Scales } from '../model/parameters.js';
 import { posteriorTarget } from '../model/posterior.js';
+import { checkNotCollapsed } from '../model/repeats.js';
 import type { SampledLikelihood, SampledModel } from '../model/sampled-model.js';
 import { measureScales } from '../model/scales.js';
 import { FLAT_PRIOR, SIGMA_R } from '../model/trigger/reproduction.js';
@@ -54,6 +55,7 @@ export async function findPeaks(
       : spreadStarts(model, coordinates, settings);
   starts.push(...givenStart(model, coordinates, settings));
   const first = await climbFrom(likelihood, coordinates, starts);
+  checkNotCollapsed(locate(model, coordinates, first[0].x).values, settings);
   const others = await scanForPeaks(likelihood, coordinates, first[0]);
   const peaks = await climbFrom(likelihood, coordinates, others, first);
   const settled = await settleNuisance(likelihood, { coordinates, peaks });

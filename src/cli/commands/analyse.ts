@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { OPTION_NAMES } from '../../analyse/option-names.js';
 import type { AnalyseOptions } from '../../analyse/plan.js';
 import { COUNT_EFFECTS } from '../../counts/model/effects.js';
 import { EFFECTS } from '../../temporal/names.js';
-import { addClusterFlags } from '../cluster-flags.js';
 import { Command } from '../commander.js';
 import { addExamples, effectsOption } from '../flags.js';
 import { groupHelp } from '../help-groups.js';
@@ -12,16 +12,15 @@ import { define as defineFit } from './fit.js';
 import { define as defineMcmc } from './mcmc.js';
 
 export function define(command: Command): void {
-  const ofClusters = addClusterFlags(new Command()).options.map(({ long }) => long);
-  // The analysis writes its own report, and concludes from the intervals of all chains.
-  const ofReports = ['--report', '--no-report'];
-  const taken = new Set([...ofClusters, ...ofReports, '--mle', '--chain-ids', '--effects']);
+  // A flag of mcmc or fit is taken over only if the analysis has that option.
+  const wanted = new Set([...OPTION_NAMES, 'prior', 'json']);
+  wanted.delete('effects');
   command.argument('<file>', 'events, counts by region, or a series');
   for (const defineOther of [defineMcmc, defineFit]) {
     const other = new Command();
     defineOther(other);
-    for (const option of other.options.filter(({ long }) => !taken.has(long))) {
-      taken.add(option.long);
+    for (const option of other.options.filter((own) => wanted.has(own.attributeName()))) {
+      if (command.options.some(({ long }) => long === option.long)) continue;
       // Only what the user types may overrule a choice.
       command.addOption(option.default(undefined));
     }

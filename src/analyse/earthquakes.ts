@@ -15,7 +15,7 @@ import { fitCheaply, partToCompare } from './trial.js';
 
 const MOST_COMPARED = 1500;
 /** So many are sampled in about a minute, and leave the share's interval a few points wide. */
-const MOST_SAMPLED = 10_000;
+const MOST_SAMPLED = 5000;
 const LEAST_EVENTS = 100;
 /** A b-value below the first shows a mixture of networks, and one above the second that it is gone. */
 const B_VALUE = { mixed: 0.5, usual: 0.8 };
@@ -134,8 +134,7 @@ function findThreshold(data: McmcData) {
     const kept = `${formatCount(from(threshold).length)} of ${formatCount(events.t.length)} events`;
     const found = `the b-value is ${law.estimate.toFixed(2)}, for ${kept}.`;
     // A mixture has no one magnitude of completeness to jump to.
-    const next =
-      (!isMixed && law.incomplete?.completeness) || nextTenth(threshold);
+    const next = (!isMixed && law.incomplete?.completeness) || nextTenth(threshold);
     if (!law.incomplete && !(isMixed && b < B_VALUE.usual)) {
       return { threshold, reason: `The catalogue looks complete from here: ${found}` };
     }

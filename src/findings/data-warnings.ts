@@ -32,6 +32,8 @@ export const NEAR_FLOOR = 1.05;
 const LEAST_SHARE_OF_REPEATS = 0.01;
 /** As a fraction of the region's width. */
 const SUSPICIOUS_DISTANCE = 1e-5;
+/** Likewise. A kernel this wide is nearly level over the region. */
+const WIDE_SPREAD = 0.25;
 /** That of a step of a twentieth of the mean delay, to which rounding adds half a step or more. */
 const MOST_SHARE_WITHIN_STEP = -Math.expm1(-0.05);
 /** Of a heavy tail's offspring: with more beyond the data's reach, xi0 rests on the tail's form. */
@@ -56,6 +58,7 @@ export function warnOfModel(record: RunRecord, estimates: PointEstimates): strin
     pulledBySiblings,
     tailBeyondWindow,
     tailBeyondArea,
+    wideAsBackground,
     slowerThanKnots,
     roundedLastKnot,
   ]
@@ -182,6 +185,17 @@ const pulledBySiblings: DataCheck = ({ input, settings }) => {
       'a published serial interval, as in --fix sigma_t=11.7,delay_sd=2.'
   );
 };
+
+/** Real households run out of people to infect, so the first case of each looks like background. */
+const wideAsBackground: DataCheck = ({ input, settings }, { values, contagionShare }) =>
+  settings.background === 'level' &&
+  settings.model === 'constant' &&
+  settings.fix?.rate === undefined &&
+  contagionShare > 0.5 &&
+  values.sigma_x > WIDE_SPREAD * Math.sqrt(input.area) &&
+  'Some spread reaches across the whole map, where it can hardly be told from the background. The ' +
+    'true share may therefore lie above its interval. If you know how many cases came from ' +
+    'outside, hold their rate with --fix rate=….';
 
 const slowerThanKnots: DataCheck = ({ input, settings }, { values }) => {
   const { reproductionEvery, delay, fix = {} } = settings;

@@ -20,6 +20,8 @@ export interface LogDensity {
   withGradient(x: Vector): Promise<SlopedPoint>;
   /** Moves along the other coordinates are far cheaper, as long as these stay as they were. */
   costlyAxes?: readonly number[];
+  /** Logarithms of weights that may be zero, without that leaving any other parameter free. */
+  levellingAxes?: readonly number[];
   /**
    * Linear forms of some coordinates. The density is skewed along these, and not along those
    * coordinates themselves.

@@ -121,11 +121,12 @@ export async function fitSurrogate(
     });
 
   const observed: Exact[] = [];
-  const found = await findLimits(frame, async (z) => {
+  const dropAt = async (z: Vector) => {
     const [exact] = await observe([z]);
     observed.push(exact);
     return -exact.value;
-  });
+  };
+  const found = await findLimits(frame, dropAt, targets[0].levellingAxes);
   if (!found) return { check: { failure: RIDGE, points: 0 } };
   let limits: Region = terms ? found : limitsForCorrection(found, frame);
   const alongAxes = observed.length;

@@ -20,6 +20,8 @@ import {
 const TAIL = 4;
 /** An axis along which the density has not fallen off by this many sds is a ridge. */
 const FARTHEST = 16;
+/** Where the likelihood levels off, only the prior brings the density down, and far more slowly. */
+const FARTHEST_IF_LEVELLING = 60;
 /** Along an axis that is not vague, the density is negligible beyond this. */
 const USUAL_LIMIT = 6.5;
 const FIRST_STRIDE = 2;
@@ -106,12 +108,15 @@ function priorTerms({ axes, vague }: Frame): Term[] {
 export async function findLimits(
   { centre, vague }: Frame,
   dropAt: (z: Vector) => Promise<number>,
+  levellingAxes: readonly number[] = [],
 ): Promise<Region | undefined> {
   const origin = centre.map(() => 0);
   async function limitAlong(axis: number, sign: number): Promise<number> {
     if (axis >= vague.length) return sign * USUAL_LIMIT;
+    const isLevelling = sign < 0 && levellingAxes.includes(vague[axis].coordinate);
+    const farthest = isLevelling ? FARTHEST_IF_LEVELLING : FARTHEST;
     let last = { distance: 0, drop: 0 };
-    for (let distance = FIRST_STRIDE; distance < FARTHEST; distance *= STRIDE_GROWTH) {
+    for (let distance = FIRST_STRIDE; distance < farthest; distance *= STRIDE_GROWTH) {
       const drop = await dropAt(origin.with(axis, sign * distance));
       if (drop >= NEGLIGIBLE_DROP) {
         // The root of a Gaussian's drop is linear in the distance.

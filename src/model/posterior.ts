@@ -76,12 +76,14 @@ function targetOf(
   }
   const names = free.map(({ name }) => name);
   const { sigma_r } = coordinates.held;
+  const nuisance = model.background?.nuisance?.names ?? [];
   return {
     at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
     withGradient: (x) => evaluate(x, true),
     costlyAxes: [...names.keys()].filter(
       (axis) => model.trigger && shapesSums(model.trigger, names[axis]),
     ),
+    levellingAxes: [...names.keys()].filter((axis) => nuisance.includes(names[axis])),
     naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };

@@ -10,6 +10,7 @@ export interface SampledModel extends Pick<
 > {
   /** Present if the engine keeps sums from one evaluation to the next. */
   readonly trigger?: Model['trigger'];
+  readonly background?: Pick<Model['background'], 'nuisance'>;
   readonly data: { coarse?: object; choice: { spreadTimes: boolean } };
 }
 

@@ -4,7 +4,10 @@ import type { Plan } from '../analyse/plan.js';
 import type { PageTable, Report } from './page.js';
 import { brief, percent } from './phrases.js';
 
-export function withAnalysis(report: Report, plan: Plan, { headline, text }: Conclusion): Report {
+/** A series has no `units`. */
+type Shown = Plan & { units?: { time: string; space: string } };
+
+export function withAnalysis(report: Report, plan: Shown, { headline, text }: Conclusion): Report {
   const comparison = {
     title: 'How far the conclusion moves',
     text: describeAlternatives(plan),
@@ -27,7 +30,7 @@ export function describeAlternatives({ compared_on }: Plan): string {
   return `These quick fits are of ${compared_on}. The first is the chosen model, and a plausible one does not score clearly worse.`;
 }
 
-export function alternativesTable({ alternatives }: Plan): PageTable {
+export function alternativesTable({ alternatives, units }: Shown): PageTable {
   const shown = (value: number | undefined, format = brief) =>
     value === undefined ? '-' : format(value);
   return {
@@ -37,8 +40,8 @@ export function alternativesTable({ alternatives }: Plan): PageTable {
       'Log score',
       'Share',
       'Offspring',
-      'Median delay',
-      'Median distance',
+      `Median delay${units ? ` (${units.time})` : ''}`,
+      `Median distance${units ? ` (${units.space})` : ''}`,
     ],
     rows: alternatives.map((own) => [
       own.flags || 'the basic model',

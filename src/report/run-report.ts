@@ -90,7 +90,9 @@ export async function writeRunReport(folder: string): Promise<void> {
     ],
   };
   const plan = readStored<Plan>(folder, FILES.analysis);
-  const page = plan ? withAnalysis(report, plan, conclude(summary, plan)) : report;
+  const page = plan
+    ? withAnalysis(report, { ...plan, units: summary.units }, conclude(summary, plan))
+    : report;
   await writeReport(join(folder, FILES.report), page);
 }
 

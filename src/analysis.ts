@@ -19,7 +19,7 @@ import { LocalExecutor, type HardwareOptions } from './run/local-executor.js';
 import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from './run/mcmc.js';
 import { observed } from './support/observed.js';
 import type { McmcData, RunRecord } from './run/record.js';
-import { SAMPLING_OPTION_NAMES } from './run/settings.js';
+import { SAMPLING_OPTION_NAMES } from './run/option-names.js';
 import { allPairsNotice } from './run/slow-paths.js';
 
 export interface AnalysisOptions extends RunOptions {

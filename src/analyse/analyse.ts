@@ -7,7 +7,7 @@ import { pickValues } from '../model/parameters.js';
 import { DELAYS, DISTANCES } from '../model/trigger/table.js';
 import { findEarlierRun, type FolderOptions } from '../run/choose-folder.js';
 import { FILES, readStored, writeStored } from '../run/folder.js';
-import { SAMPLING_OPTION_NAMES } from '../run/settings.js';
+import { SAMPLING_OPTION_NAMES } from '../run/option-names.js';
 import { checkCommonOptions, checkPath } from '../support/arguments.js';
 import { checkKnownKeys } from '../support/checks.js';
 import { InputError } from '../support/errors.js';

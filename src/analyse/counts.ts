@@ -3,7 +3,7 @@ import { runMcmc } from '../analysis.js';
 import { possibleEffects } from '../counts/options.js';
 import { checkModelOptions } from '../model/choice.js';
 import { pickValues } from '../model/parameters.js';
-import { SAMPLING_OPTION_NAMES } from '../run/settings.js';
+import { SAMPLING_OPTION_NAMES } from '../run/option-names.js';
 import { formatCount } from '../support/format.js';
 import { Comparison, schwarz, type Trial } from './compare.js';
 import { read, unlessRefused } from './look.js';

@@ -1,8 +1,8 @@
 // The options that an analysis takes. The command has a flag for these and for no others.
 import { INPUT_OPTIONS } from '../data/events/input-options.js';
 import { SERIES_OPTIONS } from '../data/series/options.js';
-import { SAMPLING_OPTION_NAMES } from '../run/settings.js';
-import { FIT_OPTION_NAMES } from '../temporal/fit/options.js';
+import { SAMPLING_OPTION_NAMES } from '../run/option-names.js';
+import { FIT_OPTION_NAMES } from '../temporal/names.js';
 
 export const RUN_NAMES: readonly string[] = [...INPUT_OPTIONS, ...SAMPLING_OPTION_NAMES];
 export const SERIES_NAMES: readonly string[] = [...SERIES_OPTIONS, ...FIT_OPTION_NAMES];

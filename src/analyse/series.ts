@@ -18,7 +18,8 @@ import {
   writeStored,
 } from '../run/folder.js';
 import { fitSeries } from '../temporal/fit/fit.js';
-import { FIT_OPTION_NAMES, type FitOptions } from '../temporal/fit/options.js';
+import { FIT_OPTION_NAMES } from '../temporal/names.js';
+import type { FitOptions } from '../temporal/fit/options.js';
 import type { SeriesFit } from '../temporal/fit/result.js';
 import { createKernel } from '../temporal/kernels.js';
 import { Comparison, schwarz, type Trial } from './compare.js';

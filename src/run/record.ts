@@ -11,12 +11,8 @@ import { findTimeStep } from '../model/rounded-times.js';
 import { findTargets, historyOf } from '../model/strata.js';
 import { VERSION } from '../support/version.js';
 import { FILES, publishStored, readStored, writeStored } from './folder.js';
-import {
-  SAMPLING_OPTION_NAMES,
-  type DataFacts,
-  type SamplingOptions,
-  type Settings,
-} from './settings.js';
+import { SAMPLING_OPTION_NAMES } from './option-names.js';
+import type { DataFacts, SamplingOptions, Settings } from './settings.js';
 
 /** Events and their domain, with as much else of a `Dataset` as is known. */
 export type McmcData = Pick<Dataset, 'events' | 'domain'> & Partial<Dataset>;

@@ -14,7 +14,7 @@ import { checkPrior, type Prior } from '../inference/priors.js';
 import { SAMPLERS, type SamplerName } from '../inference/sampler-names.js';
 import { checkValue } from '../model/check-values.js';
 import { checkModelOptions, type ModelChoice } from '../model/choice.js';
-import { MODEL_OPTION_NAMES, type ModelOptions } from '../model/likelihood.js';
+import type { ModelOptions } from '../model/likelihood.js';
 import {
   PAPER_PARAMETER_NAMES,
   parameterNamed,
@@ -81,26 +81,6 @@ export interface DataFacts {
   /** Of counts, which have more than their terms tell. */
   parameters?: readonly Parameter[];
 }
-
-export const SAMPLING_OPTION_NAMES = [
-  ...MODEL_OPTION_NAMES,
-  'chains',
-  'draws',
-  'ess',
-  'warmup',
-  'sampler',
-  'init',
-  'fix',
-  'priors',
-  'minSigmaX',
-  'redrawEvery',
-  'settle',
-  'backend',
-  'method',
-  'precision',
-  'gpusPerChain',
-  'ranksPerChain',
-] as (keyof SamplingOptions)[];
 
 const MOST_CHAINS = 1000;
 const MOST_DRAWS_IN_ALL = 2_000_000;

@@ -49,3 +49,17 @@ export const LAB = {
 export const DEFAULT_MAX_EVENTS = 20_000_000;
 export const DEFAULT_SEARCH_RUNS = 2000;
 export const MOST_DAYS = 36_500;
+
+export const FIT_OPTION_NAMES = [
+  'kernel',
+  'method',
+  'counts',
+  'effects',
+  'halfLife',
+  'recent',
+  'reportedShare',
+  'level',
+  'seed',
+  'signal',
+  'onProgress',
+];

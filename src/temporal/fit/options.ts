@@ -33,20 +33,6 @@ export interface FitOptions {
   onProgress?: (stage: string, done: number, total?: number) => void;
 }
 
-export const FIT_OPTION_NAMES = [
-  'kernel',
-  'method',
-  'counts',
-  'effects',
-  'halfLife',
-  'recent',
-  'reportedShare',
-  'level',
-  'seed',
-  'signal',
-  'onProgress',
-];
-
 /** Called often, so that a fit can show progress and be stopped. */
 export type Pause = () => Promise<void>;
 

@@ -8,9 +8,9 @@ import { checkSeries, endOf, periodOf, type SeriesInput } from '../fit/check-ser
 import { MOST_CASES } from '../fit/counts/filter.js';
 import { fitModel } from '../fit/fit.js';
 import { describeImports } from '../fit/imports.js';
-import { checkFitOptions, FIT_OPTION_NAMES, type FitOptions } from '../fit/options.js';
+import { checkFitOptions, type FitOptions } from '../fit/options.js';
 import type { SeriesFit } from '../fit/result.js';
-import { FORECAST_DEFAULTS } from '../names.js';
+import { FIT_OPTION_NAMES, FORECAST_DEFAULTS } from '../names.js';
 import { pastOfRun } from '../nowcast/forecast-past.js';
 import { checkContinuable } from './continue-events.js';
 import { fanOf, quantileCurves, quantilesAt, simulatePaths } from './paths.js';

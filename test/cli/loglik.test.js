@@ -1,9 +1,6 @@
-import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { PRECISIONS } from '../../dist/engine/options.js';
 import { assertContract, evaluateOnce } from '../support/contract.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
-import { needsRealData, realData } from '../support/needs.js';
 import { makeProblem, TYPICAL } from '../support/problems.js';
 
 const asFlag = (parameters) =>
@@ -44,19 +41,5 @@ t.test('bad flags get one line and status 2', async (t) => {
     const { status, stdout, stderr } = await hawkes([...command, '--params', params]);
     t.same([status, stdout, stderr.trim().split('\n').length], [2, '', 1]);
     t.match(stderr, message);
-  }
-});
-
-t.test('meets the contract on the real data', needsRealData, async (t) => {
-  const { loglik: cases } = JSON.parse(readFileSync(realData('reference.json'), 'utf8'));
-  for (const { file, model, params, area, window, loglik } of cases) {
-    for (const precision of PRECISIONS) {
-      const result = await hawkesJson([
-        ...['loglik', realData(`data/${file}`), '--model', model, '--params', asFlag(params)],
-        ...['--area', area, '--window', window.join(), '--projection', 'none'],
-        ...['--backend', 'cpu', '--precision', precision],
-      ]);
-      assertResult(t, result, { loglik }, `${file}, ${model}, ${precision}`);
-    }
   }
 });

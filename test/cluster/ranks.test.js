@@ -2,25 +2,17 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { assertNear } from '../support/assert.js';
-import { HAWKES, hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
+import { HAWKES, hawkes, hawkesJson } from '../support/cli.js';
 import { needsPocl, poclDevices } from '../support/opencl.js';
-import {
-  needsMpi,
-  needsNamespaces,
-  OWN_NETWORK,
-  SECRET,
-  startMpirun,
-  startOverTcp,
-  whileRunning,
-} from '../support/ranks.js';
+import { needsMpi, startMpirun, startOverTcp, whileRunning } from '../support/ranks.js';
 import {
   assertEnded,
   assertSameLoglik,
+  ENDLESS,
   jsonOf,
-  LOGLIK,
   makeWorkspace,
-  MCMC,
   PARAMS,
+  RUN,
   withReport,
 } from './workspace.js';
 
@@ -107,8 +99,6 @@ t.test('ranks on one host take different devices', needsPocl, async (t) => {
   t.match(named.hardware, /device 3.*\| device 0.*device 1/);
 });
 
-// Coarse locations, so that every rank must redraw the same ones.
-const RUN = [...MCMC, '--backend', 'cpu', '--jitter', 1, '--chains', 3, '--json'];
 const SHORT = [...RUN, '--draws', 40];
 
 t.test('a chain is the same whichever rank runs it', async (t) => {
@@ -148,8 +138,6 @@ t.test('bad input on any rank is told once, by rank 0', async (t) => {
   });
 });
 
-// This would take minutes, so a fault always finds it running.
-const ENDLESS = [...RUN, '--draws', 600_000];
 const hasDraws = (folder) => () =>
   [1, 2, 3].every((id) => exists(folder, 'checkpoints', `chain-${id}.json`));
 
@@ -197,18 +185,3 @@ for (const [signal, message] of [
     t.same(draws(signal, 1).slice(0, 5), draws('two-groups', 1).slice(0, 5));
   });
 }
-
-t.test('ranks in separate networks work, until the link is cut', needsNamespaces, async (t) => {
-  const script = `${ROOT}test/cluster/two-networks.sh`;
-  const inTwoNetworks = (cutWhen, args) => {
-    const command = [...OWN_NETWORK, script, cutWhen, process.execPath, HAWKES, ...args];
-    return start('unshare', command.map(String), { cwd, env: SECRET }).finished;
-  };
-  const one = await hawkesJson([...LOGLIK, '--backend', 'reference'], { cwd });
-  assertSameLoglik(t, jsonOf(await inTwoNetworks('', [...LOGLIK, '--json'])), one, 'two networks');
-
-  const flags = ['--out', 'cut', '--cluster-timeout', 5];
-  const cut = await inTwoNetworks('cut/chain-1.csv', [...ENDLESS, ...flags]);
-  assertEnded(t, cut, 1, /error: Rank 1 \(.+\) has been silent for 5 s/);
-  t.match(cut.stderr, /error: Rank 0 has been silent for 5 s.*rank 1 stops/);
-});

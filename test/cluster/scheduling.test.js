@@ -1,10 +1,9 @@
-// Chains over devices, over the tasks of a job array, and under a real Slurm.
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+// Chains over devices, and over the tasks of a job array.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { formGroups } from '../../dist/cluster/rank-groups.js';
-import { HAWKES, hawkes, hawkesJson, ROOT, start } from '../support/cli.js';
+import { hawkes, hawkesJson } from '../support/cli.js';
 import { buildFakeGpu, needsFakeGpu, needsPocl, poclDevices } from '../support/opencl.js';
-import { MPI_ON_LOOPBACK, needsSlurm, startOverTcp } from '../support/ranks.js';
 import {
   assertEnded,
   assertSameLoglik,
@@ -16,7 +15,7 @@ import {
   withReport,
 } from './workspace.js';
 
-const { cwd, path, read, exists, draws, writeEvents } = makeWorkspace(t);
+const { cwd, path, read, exists, writeEvents } = makeWorkspace(t);
 const run = (args, env) => hawkes(args, { cwd, env });
 const runJson = (args, env) => hawkesJson(args, { cwd, env });
 
@@ -42,16 +41,6 @@ t.test('1, 2 and 3 devices give one log-likelihood', needsPocl, async (t) => {
 t.test('chains on devices', needsFakeGpu, async (t) => {
   const env = { ...poclDevices(8), ...buildFakeGpu(cwd) };
   const short = [...MCMC, '--draws', 20, '--json'];
-
-  await t.test('30 chains keep eight devices at work', async (t) => {
-    const args = [...short, '--gpus', 8, '--chains', 30, '--out', 'eight'];
-    const result = await run(args, { ...env, FAKE_TRACE: '1' });
-    t.match(jsonOf(result), { chains: 30, draws: 20, engine: { hardware: /^8 groups/ } });
-    t.equal(new Set(result.stderr.match(/^launch on \d$/gm)).size, 8);
-    t.match(result.stderr, /For want of GPUs, using other OpenCL devices/);
-    await runJson([...short, '--devices', 5, '--chains', 3, '--out', 'one'], env);
-    t.same(draws('one', 3), draws('eight', 3), 'a chain is the same on any device');
-  });
 
   await t.test('real GPUs come first', async (t) => {
     const result = await run([...LOGLIK, '--gpus', 'all', '--json'], { ...env, FAKE_GPU: '36' });
@@ -80,26 +69,9 @@ t.test('chains on devices', needsFakeGpu, async (t) => {
     t.equal(jsonOf(result).backend, 'cpu');
     t.equal(result.stderr.match(/could not build .* Using the CPU instead/g).length, 1);
   });
-
-  await t.test('a failing device is named, and the run resumes on others', async (t) => {
-    const args = [...short, '--gpus-per-chain', 2, '--chains', 2, '--out', 'pairs'];
-    const failing = { ...env, FAKE_FAILING: '3' };
-    assertEnded(t, await run([...args, '--gpus', 4], failing), 1, /error: OpenCL device 3 /);
-    const ranks = await startOverTcp(2, [...args, '--gpus', 2, '--overwrite'], {
-      cwd,
-      env: failing,
-    });
-    const [first] = await Promise.all(ranks.map(({ finished }) => finished));
-    assertEnded(t, first, 1, /error: Rank 1 \(.+\): OpenCL device 3 /);
-    t.match(await runJson([...args, '--devices', '0,1', '--resume'], failing), {
-      chains: 2,
-      draws: 20,
-    });
-  });
 });
 
-const FLAGS = ['--backend', 'cpu', '--draws', 30];
-const THREE = [...MCMC, ...FLAGS, '--chains', 3];
+const THREE = [...MCMC, '--backend', 'cpu', '--draws', 30, '--chains', 3];
 
 t.test('the tasks of an array make the same run as one process', async (t) => {
   await runJson([...THREE, '--out', 'whole']);
@@ -136,35 +108,6 @@ t.test('a report that cannot be written loses no run', async (t) => {
   t.equal(jsonOf(result).chains, 3);
   t.match(result.stderr, /The run is saved, but its report could not be drawn/);
   assertEnded(t, await run(['report', 'nowhere']), 2, /nowhere holds no run/);
-});
-
-t.test('the Slurm scripts run', needsSlurm, async (t) => {
-  mkdirSync(path('bin'));
-  symlinkSync(HAWKES.replace(/hawkes\.js$/, 'hawkes-mcmc.js'), path('bin', 'hawkes-mcmc'));
-  const submit = (script, resources, folder, flags) =>
-    `sbatch --output=${folder}-%j.log --cpus-per-task=1 ${resources} ` +
-    `"$EXAMPLES/${script}" events.csv ${folder} ${[...FLAGS, '--no-report', ...flags].join(' ')}`;
-  const ranks = ['--seed', 1, '--chains', 3];
-  const jobs = [
-    submit('srun.sh', '--ntasks=2', 'srun-mpi', ranks),
-    `TRANSPORT=tcp ${submit('srun.sh', '--ntasks=2', 'srun-tcp', ranks)}`,
-    submit('array.sh', '--array=1-3', 'sbatch', []),
-    'for _ in $(seq 600); do [ -z "$(squeue --noheader)" ] && break; sleep 0.2; done',
-    'tail -n 20 ./*.log',
-  ];
-  const namespaces = ['--net', '--uts', '--pid', '--mount-proc', '--kill-child'];
-  const command = [`${ROOT}test/cluster/one-host-slurm.sh`, 'bash', '-ec', jobs.join('\n')];
-  const env = {
-    ...MPI_ON_LOOPBACK,
-    PATH: `${path('bin')}:${process.env.PATH}`,
-    EXAMPLES: `${ROOT}examples/slurm`,
-  };
-  const result = await start('unshare', [...namespaces, ...command], { cwd, env }).finished;
-  for (const folder of ['srun-mpi', 'srun-tcp', 'sbatch']) {
-    if (!t.ok(exists(folder, 'fit.json'), `${folder} finished`, result)) continue;
-    t.equal(read(folder, 'draws.csv'), read('whole', 'draws.csv'));
-    t.match(JSON.parse(read(folder, 'summary.json')).engine.hardware, /\b1 thread/);
-  }
 });
 
 t.test('no device gets a second chain while another has none', async (t) => {

@@ -7,6 +7,10 @@ import { simulateSpacetime } from '../../dist/model/simulate.js';
 export const PARAMS = ['--params', 'mu0=0.4,tau_t=20,xi0=0.6,sigma_x=1,sigma_t=5'];
 export const LOGLIK = ['loglik', 'events.csv', ...PARAMS];
 export const MCMC = ['mcmc', 'events.csv', '--seed', 1, '--no-report'];
+// Coarse locations, so that every rank must redraw the same ones.
+export const RUN = [...MCMC, '--backend', 'cpu', '--jitter', 1, '--chains', 3, '--json'];
+// This would take minutes, so a fault always finds it running.
+export const ENDLESS = [...RUN, '--draws', 600_000];
 
 export const withReport = (args) => args.filter((flag) => flag !== '--no-report');
 

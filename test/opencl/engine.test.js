@@ -1,11 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
 import { addEvaluations } from '../../dist/model/model-likelihood.js';
 import { METHODS, PRECISIONS } from '../../dist/engine/options.js';
 import { createLikelihood } from '../../dist/index.js';
 import { assertNear } from '../support/assert.js';
-import { hawkesJson } from '../support/cli.js';
 import {
   assertContract,
   checkContract,
@@ -14,7 +12,6 @@ import {
   withLikelihood,
 } from '../support/contract.js';
 import { simulateTowns, withWholeDays } from '../support/models.js';
-import { needsRealData, realData } from '../support/needs.js';
 import { needsPocl, poclDevices } from '../support/opencl.js';
 import { makeProblem, TYPICAL } from '../support/problems.js';
 import { checkFaintBaselines, checkKernelSums } from '../support/weighted-sums.js';
@@ -208,23 +205,5 @@ t.test('a bad choice of devices gets one clear line', needsPocl, async (t) => {
   ];
   for (const [options, message] of cases) {
     await t.rejects(evaluateOnce(problem, options), { name: 'InputError', message });
-  }
-});
-
-t.test('the contract holds on the gunfire data', { ...needsPocl, ...needsRealData }, async (t) => {
-  const { loglik: cases } = JSON.parse(readFileSync(realData('reference.json'), 'utf8'));
-  for (const { file, params, area, window, loglik } of cases) {
-    if (!file.includes('gunfire')) continue;
-    const assignments = Object.entries(params).map((pair) => pair.join('='));
-    for (const { method, precision } of VARIANTS) {
-      const result = await hawkesJson([
-        ...['loglik', realData(`data/${file}`), '--params', assignments.join()],
-        ...['--area', area, '--window', window.join(), '--projection', 'none'],
-        ...['--backend', 'opencl', '--method', method, '--precision', precision],
-      ]);
-      const found = { loglik: result.loglik, errorBound: result.error_bound };
-      t.comment(`${method}, ${precision}: ${found.loglik - loglik} within ${found.errorBound}`);
-      t.doesNotThrow(() => assertContract(found, { loglik }, result.n, precision));
-    }
   }
 });

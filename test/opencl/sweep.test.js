@@ -11,26 +11,16 @@ import {
   buildFakeGpu,
   needsFakeGpu,
   needsPocl,
-  needsRusticl,
   poclDevices,
   probe,
-  RUSTICL,
 } from '../support/opencl.js';
 import { makeProblem } from '../support/problems.js';
+import { CROWDS, crowdsWith } from './crowds.js';
 
 Object.assign(process.env, poclDevices(1));
 
 const ALL_PAIRS = { backend: 'cpu', method: 'dense', precision: 'double' };
 const SWEEP = { backend: 'opencl', method: 'fast' };
-
-const CROWDS = {
-  'one lengthscale': {},
-  'several levels': { densityDecades: 3 },
-  'whole days and repeated places': { timeStep: 1, spaceStep: 1, densityDecades: 0.3 },
-  'far from zero, with outliers': { origin: 1.7e9, outliers: 20 },
-  'a faint background': { densityDecades: 1, parameters: { mu0: 1e-30, sigma_x: 0.1 } },
-  'many short delays': { clusters: 1, timeStep: 1, parameters: { mu0: 1e-3, sigma_t: 0.2 } },
-};
 
 /** Pairs alone are good to 2e-11 in double precision, and a grid adds 4e-11 of what it holds. */
 const usedGrids = ({ errorBound }, n) => errorBound > 2.5e-11 * n;
@@ -121,19 +111,8 @@ t.test('on grids, shards add up and earlier calls change nothing', needsPocl, as
   });
 });
 
-const crowdsWith = (options) =>
-  Object.values(CROWDS).map((shape) => ({ shape: { n: 2500, ...shape }, options }));
-
 t.test("the contract holds in a GPU's layout", needsFakeGpu, async (t) => {
   const env = { ...buildFakeGpu(t.testdir()), FAKE_GPU: '0' };
   for (const result of (await probe(crowdsWith(SWEEP), env)).results)
     assertDeviceSumsKept(t, result);
-});
-
-t.test('the contract holds on Rusticl', needsRusticl, async (t) => {
-  const dense = { shape: { n: 500, densityDecades: 1 }, options: { ...SWEEP, method: 'dense' } };
-  for (const result of (await probe([dense, ...crowdsWith(SWEEP)], RUSTICL)).results) {
-    assertDeviceSumsKept(t, result);
-    t.match(result.engine?.hardware, /llvmpipe/);
-  }
 });

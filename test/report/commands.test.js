@@ -69,9 +69,9 @@ t.test('30 chains on regions with odd names, and the fullest map', async (t) => 
     `fips,name,density\n06037,${MARKUP},900\n36061,=1+1,28000\n53033,King,400\n12086,Dade,500\n`,
   );
   const flags = '--regions us-counties --region-table regions.csv --model varying --threads 1';
-  await run(
-    `mcmc counts.csv ${flags} --sampler independence --chains 30 --draws 200 --out regions`,
-  );
+  // The page needs many draws, not good ones.
+  const hasty = '--sampler metropolis --warmup 10 --redraw-every 100 --settle 0';
+  await run(`mcmc counts.csv ${flags} ${hasty} --chains 30 --draws 200 --out regions`);
   const fit = JSON.parse(read('regions/fit.json'));
   for (const [name, values] of Object.entries(fit.map)) {
     fit.map[name] = Array.from({ length: 3000 }, (_, i) => values[i % values.length]);
@@ -179,5 +179,6 @@ t.test('every page is offline, quiet, and fits a phone', needsProgram('chromium'
   const browser = await startBrowser();
   t.teardown(() => browser.close());
   t.not(pages.length, 0);
-  for (const page of pages) t.same(await faultsOf(browser, at(page)), [], page);
+  const tab = await browser.newPage();
+  for (const page of pages) t.same(await faultsOf(tab, at(page)), [], page);
 });

@@ -1,7 +1,6 @@
 // Reading a report as its reader would: as text, and in a browser.
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { findProgram } from '../support/needs.js';
 
 const WIDTHS = [1100, 740, 320];
@@ -16,17 +15,21 @@ export function wordsOf(path) {
     .replace(/\s+/g, ' ');
 }
 
-export function startBrowser() {
+export async function startBrowser() {
+  // It is slow to load, and most of those who import this file read only the words.
+  const { chromium } = await import('playwright-core');
   return chromium.launch({
     executablePath: findProgram('chromium'),
     args: OFFLINE.map((feature) => `--disable-${feature}`),
   });
 }
 
-/** Everything that is wrong with a page, on screens of several widths and on paper. */
-export async function faultsOf(browser, path) {
+/**
+ * Everything that is wrong with a file, on screens of several widths and on paper. It is shown in
+ * the browser's tab `page`, since a new tab costs more than the checks do.
+ */
+export async function faultsOf(page, path) {
   const url = pathToFileURL(path).href;
-  const page = await browser.newPage();
   const faults = [];
   page.on(
     'request',
@@ -42,7 +45,7 @@ export async function faultsOf(browser, path) {
     const found = await page.locator('html').evaluate(layoutFaults);
     faults.push(...found.map((fault) => `${fault} (${media}, ${width})`));
   }
-  await page.close();
+  for (const event of ['request', 'console', 'pageerror']) page.removeAllListeners(event);
   return faults;
 }
 

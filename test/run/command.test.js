@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import t from 'tap';
 import { summariseRun } from '../../dist/findings/summary.js';
-import { assertNear, assertRelative } from '../support/assert.js';
+import { assertRelative } from '../support/assert.js';
 import { HAWKES, hawkes, hawkesJson, start, startHawkes } from '../support/cli.js';
-import { needsProgram, needsRealData, realData } from '../support/needs.js';
+import { needsProgram } from '../support/needs.js';
 
 const cwd = t.testdir();
 const read = (...path) => readFileSync(join(cwd, ...path), 'utf8');
@@ -153,24 +153,9 @@ t.test('lengthscales by region are sigma_x over the root of the density', async 
   ];
   const rows = Array.from({ length: 90 }, (_, i) => [i * 1.1, ...counties[Math.floor(i / 7) % 3]]);
   writeFileSync(join(cwd, 'cases.csv'), ['day,fips,density', ...rows].join('\n'));
-  const args = [
-    '--regions',
-    'us-counties',
-    '--model',
-    'varying',
-    '--chains',
-    1,
-    '--warmup',
-    10,
-    '--draws',
-    30,
-    '--out',
-    'places',
-  ];
-  const { parameters } = await hawkesJson(
-    ['mcmc', 'cases.csv', '--seed', 1, '--no-report', ...args],
-    { cwd },
-  );
+  const model = '--regions us-counties --model varying --seed 1 --no-report --out places';
+  const hasty = '--sampler metropolis --chains 1 --warmup 10 --draws 30';
+  const { parameters } = await hawkesJson(`mcmc cases.csv ${model} ${hasty}`.split(' '), { cwd });
   const [header, ...lines] = read('places', 'lengthscales.csv').split('\n');
   const cells = lines.find((line) => line.startsWith('06037')).split(',');
   const cell = (name) => Number(cells[header.split(',').indexOf(name)]);
@@ -180,12 +165,4 @@ t.test('lengthscales by region are sigma_x over the root of the density', async 
     /^region,name,events,triggered,share\n[^]*06037,Los Angeles,34,/,
   );
   assertRelative(t, cell('q97_5_miles'), parameters.sigma_x.q97_5 / 50 / 1.609344, 1e-4);
-});
-
-t.test('the gunfire data warn, and keep their sensible mode', needsRealData, async (t) => {
-  const file = realData('data/events/dc-gunfire-2010.csv');
-  const args = ['mcmc', file, '--chains', 1, '--draws', 200, '--no-report'];
-  const { parameters, warnings } = await hawkesJson(args, { cwd });
-  assertNear(t, parameters.sigma_x.median, 0.0636, 0.002);
-  t.match(warnings[0], /repeated coordinates \(2,544 distinct places\)/);
 });

@@ -40,7 +40,8 @@ for (const [model, other] of [
     const errors = rows.map(({ row, probability }) => Math.abs(probability - triggered[row - 1]));
     t.ok(mean(errors) < 0.05, 'the events are attributed');
     assertNear(t, summary.dic.effective_parameters, 5, 1.5);
-    t.ok((await fit(t, { events, domain }, { model: other })).dic.value > summary.dic.value + 20);
+    const rival = await fit(t, { events, domain }, { model: other, chains: 1, draws: 100 });
+    t.ok(rival.dic.value > summary.dic.value + 20);
   });
 }
 
@@ -83,7 +84,7 @@ t.test('repeated coordinates do not collapse sigma_x, or pass in silence', async
   assertNear(t, fine.parameters.sigma_x.median, 1, 0.2);
   t.match(fine.warnings[0], /events have repeated coordinates.*held above 0.399/);
   t.match((await fit(t, roundedTo(10))).warnings[1], /pressed against its floor of 3.99/);
-  const unguarded = await fit(t, roundedTo(10), { minSigmaX: 0, draws: 20 });
+  const unguarded = await fit(t, roundedTo(10), { minSigmaX: 0, chains: 1, warmup: 10, draws: 20 });
   t.match(unguarded.warnings.join('\n'), /nothing holds it up[^]*sigma_x has collapsed/);
 });
 

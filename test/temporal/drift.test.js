@@ -8,20 +8,11 @@ import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { EFFECT_STUDIES } from './effect-studies.js';
+import { lastAlphas } from './last-alphas.js';
 import { hawkesCounts } from './series.js';
 
 const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
 const NOISY_WEEKS = [900, 1100, 1500, 1600, 1500, 1250, 1200, 1350, 1800, 2100];
-
-async function lastAlphas(study, count) {
-  const found = [];
-  for (let seed = 1; seed <= count; seed++) {
-    const { counts, alpha, options } = study(seed);
-    const { parameters } = await fitSeries({ counts }, options);
-    found.push({ truth: alpha, ...parameters.alpha });
-  }
-  return found;
-}
 
 const coverageOf = (found) =>
   mean(found.map(({ truth, lower, upper }) => Number(lower <= truth && truth <= upper)));
@@ -62,16 +53,6 @@ t.test('after a lockdown, transmission is not taken for background', async (t) =
   assertNear(t, median(found.map(({ estimate }) => estimate)), 0.7, 0.07, 'estimate');
   t.ok(coverageOf(found) >= 3 / 4, 'coverage');
   t.ok(median(found.map(({ lower, upper }) => upper - lower)) < 0.25, 'width');
-});
-
-t.test("a drifting alpha's intervals are neither too narrow nor too wide", async (t) => {
-  const found = await lastAlphas(EFFECT_STUDIES.drifting, 16);
-  // Each error over the standard deviation that its 90% interval claims.
-  const errors = found.map(
-    ({ truth, estimate, lower, upper }) => (2 * 1.645 * (estimate - truth)) / (upper - lower),
-  );
-  const size = Math.sqrt(mean(errors.map((error) => error ** 2)));
-  assertNear(t, size, 1, 0.35, 'their root mean square, within two standard errors');
 });
 
 t.test('a fit finds little drift where there is none', async (t) => {

@@ -1,11 +1,9 @@
-import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { Random } from '../../dist/math/random.js';
 import { checkEpidemic } from '../../dist/temporal/epidemic.js';
 import { expectedRun, totalsOf } from '../../dist/temporal/expected.js';
 import { intervene } from '../../dist/temporal/intervene/intervene.js';
 import { assertNear, assertRelative } from '../support/assert.js';
-import { needsRealData, realData } from '../support/needs.js';
 import { EXPONENTIAL, exponentialInfections } from './lab.js';
 
 const SHORT = { kernel: EXPONENTIAL, days: 80, maxDeaths: 600, runs: 400, seed: 1 };
@@ -69,18 +67,4 @@ t.test('caps that need nothing, or that nothing meets', async (t) => {
   await t.rejects(intervene({ ...SHORT, start: 90 }), /after the simulated days/);
   await t.rejects(intervene({ ...SHORT, probability: 0.99 }), /--runs 1000 or more/);
   await t.rejects(intervene({ policies: ['cheap'] }), /one of constant/);
-});
-
-t.test('the reference values of the labs', needsRealData, async (t) => {
-  const { lab } = JSON.parse(readFileSync(realData('reference.json'), 'utf8'));
-  const quick = { runs: 50, seed: 1 };
-  const uniform = await intervene({ ...quick, policies: ['constant', 'feedback'] });
-  const exponential = await intervene({ ...quick, kernel: EXPONENTIAL, policies: ['constant'] });
-  for (const [family, { policies }] of Object.entries({ uniform, exponential })) {
-    const { rho, cost } = lab.least_constant_rho_within_20000_deaths[family];
-    assertRelative(t, policies[0].intervention.rho, rho, 0.001);
-    assertRelative(t, policies[0].cost.mean, cost, 0.001);
-  }
-  const { delta } = uniform.policies[1].meanField;
-  assertRelative(t, delta, lab.largest_delta_within_20000_deaths.uniform, 0.01);
 });

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { Random } from '../../dist/math/random.js';
 import { checkEpidemic } from '../../dist/temporal/epidemic.js';
@@ -6,15 +5,10 @@ import { CaseLog } from '../../dist/temporal/exact/case-log.js';
 import { createExcitation, simulateByThinning } from '../../dist/temporal/exact/thinning.js';
 import { TimeQueue } from '../../dist/temporal/exact/time-queue.js';
 import { EPIDEMIC_METHODS } from '../../dist/temporal/names.js';
-import { runEpidemics, summariseRuns } from '../../dist/temporal/runs.js';
-import {
-  checkEpidemicSetup,
-  epidemicEventTimes,
-  simulateEpidemic,
-} from '../../dist/temporal/simulate.js';
-import { assertNear, assertRelative } from '../support/assert.js';
-import { needsRealData, realData } from '../support/needs.js';
+import { epidemicEventTimes, simulateEpidemic } from '../../dist/temporal/simulate.js';
+import { assertRelative } from '../support/assert.js';
 import { EXPONENTIAL, exponentialInfections, UNIFORM, uniformInfections } from './lab.js';
+import { assertMean, outcomeOf } from './outcomes.js';
 import { rescalingPValue } from './rescaling.js';
 
 const EXACT = ['thinning', 'cluster'];
@@ -59,16 +53,6 @@ const SCENARIOS = {
     intervention: { kind: 'power-decay', exponent: -1.4, start: 6 },
   },
 };
-
-async function outcomeOf(options, runs) {
-  const simulation = checkEpidemicSetup(options);
-  const results = await runEpidemics(simulation, { runs, seed: 1, inline: true });
-  return summariseRuns(results, simulation.epidemic);
-}
-
-function assertMean(t, { mean, se }, wanted, what, slack = 0) {
-  assertNear(t, mean, wanted, 3.5 * se + slack * wanted, what);
-}
 
 t.test('both exact methods pass the time-rescaling test', async (t) => {
   for (const [name, model] of Object.entries(SCENARIOS)) {
@@ -135,29 +119,6 @@ t.test('every kernel, intervention and history agrees with the renewal equation'
       const { infections } = await outcomeOf({ ...model, method }, 1500);
       assertMean(t, infections, expected.infections, `${method}, ${name}`);
     }
-  }
-});
-
-t.test('the reference values of the labs', needsRealData, async (t) => {
-  const { lab } = JSON.parse(readFileSync(realData('reference.json'), 'utf8'));
-  for (const kernel of [UNIFORM, EXPONENTIAL]) {
-    const { family } = kernel;
-    for (const method of EXACT) {
-      const { infections } = await outcomeOf({ kernel, method }, family === 'uniform' ? 20 : 6);
-      assertMean(t, infections, lab.infections_by_day_100[family], `${method}, ${family}`);
-    }
-    const naive = await simulateEpidemic({ kernel, method: 'daily-naive', runs: 500, seed: 1 });
-    assertRelative(t, naive.expected.infections, lab.infections_by_day_100[family], 0.001);
-    assertMean(t, naive.infections, lab.daily_naive_infections_by_day_100[family], 'daily-naive');
-    const intervention = { kind: 'feedback', delta: 32 };
-    const { expected } = await simulateEpidemic({
-      kernel,
-      intervention,
-      days: 365,
-      method: 'daily',
-    });
-    assertRelative(t, expected.deaths, lab.feedback_delta_32[family].deaths, 0.001);
-    assertRelative(t, expected.cost, lab.feedback_delta_32[family].cost, 0.001);
   }
 });
 

@@ -11,9 +11,12 @@
 namespace hawkes::addon {
 namespace {
 
+// Even all the pairs of so many take the CPU only some milliseconds.
+constexpr size_t kFewEvents = 2000;
+
 Napi::Value nothing(Napi::Env env) { return env.Undefined(); }
 
-// An engine, and the thread on which it is made, called and destroyed.
+// An engine, and the thread on which it is made and destroyed, and mostly called.
 class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
  public:
   static Napi::Function define(Napi::Env env) {
@@ -35,6 +38,7 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
     if (shape_.events > 0) throw std::logic_error("The engine is open already.");
     const auto settings = info[1].As<Napi::Object>();
     const auto problem = std::make_shared<Problem>(readProblem(info[0].As<Napi::Object>(), shape_));
+    isSmall_ = shape_.events <= kFewEvents && !isOnDevice(settings);
     return thread_.run(info.Env(),
                        [holder = holder_, cancellation = cancellation_, problem,
                         makeSummer = chooseSummer(settings, shape_),
@@ -79,10 +83,13 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   // The task takes the engine, and returns a Reply.
   template <class Task>
   Napi::Value run(Napi::Env env, Task task) {
-    return thread_.run(env, [holder = holder_, task = std::move(task)]() -> Reply {
-      if (!*holder) throw std::logic_error("The engine is not open.");
-      return task(**holder);
-    });
+    return thread_.run(
+        env,
+        [holder = holder_, task = std::move(task)]() -> Reply {
+          if (!*holder) throw std::logic_error("The engine is not open.");
+          return task(**holder);
+        },
+        isSmall_);
   }
 
   // Fresh memory for every call would cost more in page faults than the copy itself, so a call's
@@ -94,9 +101,10 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   }
 
   ProblemShape shape_;
+  bool isSmall_ = false;
   std::shared_ptr<Events> events_;
   std::shared_ptr<Cancellation> cancellation_ = std::make_shared<Cancellation>();
-  // Touched only by the task thread, which may outlive this object.
+  // Touched only by tasks, whose thread may outlive this object.
   std::shared_ptr<std::unique_ptr<Engine>> holder_ = std::make_shared<std::unique_ptr<Engine>>();
   TaskThread thread_;
 };

@@ -73,6 +73,8 @@ class DeviceSearch final : public Napi::AsyncWorker {
 
 }  // namespace
 
+bool isOnDevice(Napi::Object settings) { return text(settings, "backend") == "opencl"; }
+
 Settings readSettings(Napi::Object given) {
   Settings settings;
   settings.method = text(given, "method") == "dense" ? Method::kDense : Method::kFast;
@@ -80,7 +82,7 @@ Settings readSettings(Napi::Object given) {
       text(given, "precision") == "double" ? Precision::kDouble : Precision::kSingle;
   settings.threads = count(given, "threads");
   settings.instructionSet = text(given, "instructionSet");
-  if (text(given, "backend") != "opencl") return settings;
+  if (!isOnDevice(given)) return settings;
   const auto part = given.Get("part").As<Napi::Object>();
   settings.part = {count(part, "index"), count(part, "count")};
   if (settings.part.index >= settings.part.count) throw std::logic_error("There is no such part.");
@@ -88,7 +90,7 @@ Settings readSettings(Napi::Object given) {
 }
 
 MakeSummer chooseSummer(Napi::Object given, const ProblemShape& shape) {
-  if (text(given, "backend") != "opencl") {
+  if (!isOnDevice(given)) {
     if (shape.needsCohorts) return cohorts::makeSummer;
     return shape.hasHeavyTails ? tails::makeSummer : cpu::makeSweepSummer;
   }

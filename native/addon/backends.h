@@ -7,6 +7,7 @@
 
 namespace hawkes::addon {
 
+bool isOnDevice(Napi::Object settings);
 Settings readSettings(Napi::Object settings);
 
 // Reads the settings now, on the JavaScript thread; the result runs on the engine's own.

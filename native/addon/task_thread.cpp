@@ -1,5 +1,6 @@
 #include "addon/task_thread.h"
 
+#include <chrono>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -10,15 +11,24 @@
 namespace hawkes::addon {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
+// Waking the thread and hearing back cost a good part of a task that is as brief as this.
+constexpr std::chrono::milliseconds kBrief{2};
+// A reply by way of the thread lets the event loop see to its timers and signals.
+constexpr std::chrono::milliseconds kLongestWithoutLoop{50};
+
 struct Call {
   Napi::Promise::Deferred promise;
   std::function<Reply()> task;
   Reply reply;  // Empty if the task failed.
   std::string failure;
   bool inputAtFault = false;
+  Clock::duration took{};
 };
 
 void perform(Call& call, const Cancellation& cancellation) {
+  const Clock::time_point start = Clock::now();
   try {
     cancellation.throwIfRequested();
     call.reply = call.task();
@@ -31,6 +41,7 @@ void perform(Call& call, const Cancellation& cancellation) {
     call.failure = error.what();
   }
   call.task = nullptr;
+  call.took = Clock::now() - start;
 }
 
 void settle(Napi::Env env, const Call& call) {
@@ -47,6 +58,8 @@ struct TaskThread::State {
     const std::unique_ptr<Call> call(finished);
     if (!env) return;  // The environment has ended, and the state may be gone.
     if (--state->callsInFlight == 0) state->replies.Unref(env);
+    state->wasBrief = call->took < kBrief;
+    state->lastReply = Clock::now();
     try {
       settle(env, *call);
     } catch (const Napi::Error& error) {
@@ -87,6 +100,8 @@ struct TaskThread::State {
   std::function<void()> atEnd;
   Napi::TypedThreadSafeFunction<State, Call, deliver> replies;
   size_t callsInFlight = 0;  // While there are none, the thread does not keep Node alive.
+  bool wasBrief = false;     // The last task.
+  Clock::time_point lastReply;
   std::thread thread;
   std::mutex mutex;
   std::condition_variable changed;
@@ -109,13 +124,21 @@ TaskThread::TaskThread(Napi::Env env, std::shared_ptr<Cancellation> cancellation
   state_->thread = std::thread(&State::serve, state_.get());
 }
 
-Napi::Promise TaskThread::run(Napi::Env env, std::function<Reply()> task) {
+Napi::Promise TaskThread::run(Napi::Env env, std::function<Reply()> task, bool isSmall) {
   state_->cancellation->throwIfRequested();
   const auto promise = Napi::Promise::Deferred::New(env);
+  Call call{promise, std::move(task), {}, {}};
+  if (isSmall && state_->callsInFlight == 0 && state_->wasBrief &&
+      Clock::now() - state_->lastReply < kLongestWithoutLoop) {
+    perform(call, *state_->cancellation);
+    state_->wasBrief = call.took < kBrief;
+    settle(env, call);
+    return promise.Promise();
+  }
   if (state_->callsInFlight++ == 0) state_->replies.Ref(env);
   {
     std::lock_guard lock(state_->mutex);
-    state_->queue.push_back(std::make_unique<Call>(Call{promise, std::move(task), {}, {}}));
+    state_->queue.push_back(std::make_unique<Call>(std::move(call)));
   }
   state_->changed.notify_one();
   return promise.Promise();

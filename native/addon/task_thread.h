@@ -21,8 +21,9 @@ class TaskThread {
              std::function<void()> atEnd);
   ~TaskThread() { stop(); }
 
-  // The promise is rejected with whatever the task throws.
-  Napi::Promise run(Napi::Env env, std::function<Reply()> task);
+  // The promise is rejected with whatever the task throws. A task that `isSmall` can never take
+  // long, and may run at once on the caller's thread.
+  Napi::Promise run(Napi::Env env, std::function<Reply()> task, bool isSmall = false);
 
   // Cancels the tasks and lets the thread end, without waiting for it.
   void stop();

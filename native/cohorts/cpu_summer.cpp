@@ -1,15 +1,23 @@
 #include "cohorts/cpu_summer.h"
 
 #include <algorithm>
+#include <numbers>
 #include <numeric>
+
+#include "cpu/simd/vector.h"
 
 namespace hawkes::cohorts {
 namespace {
 
+constexpr bool isSingle(const Design& design) { return design.precision == Precision::kSingle; }
+
 // The exponential's short series, and the rounding of exponents and sums.
-constexpr double roundingOf(const Design& design) {
-  return design.precision == Precision::kSingle ? 3e-8 : 2e-12;
-}
+constexpr double roundingOf(const Design& design) { return isSingle(design) ? 3e-8 : 2e-12; }
+
+// An allowance for spreading in floats, as a share of what is gathered.
+constexpr double kRoundingOfFloatGrids = 2e-7;
+// Floats take so many points at a time, so that their roundings do not pile up.
+constexpr uint32_t kFloatBatch = 32;
 
 // In nodes, times the point's narrowness: to the part of the grid where the targets may lie.
 double squaredGap(const Lattice& lattice, const Point& point) {
@@ -31,7 +39,7 @@ void CpuTileSummer::sum(const Scheme& scheme, TileSum& tile, const Cancellation&
   free_.resize(grids_.size());
   std::iota(free_.rbegin(), free_.rend(), 0);
   schedule(scheme, tile, *this);
-  addPairs();
+  if (!addPairsAsFloats()) addPairs();
   for (Sum& sum : tile.sums) sum.error += roundingOf(scheme.design) * std::fabs(sum.value);
 }
 
@@ -61,19 +69,46 @@ std::vector<double*> CpuTileSummer::nodesOf(List grids) {
 Indices CpuTileSummer::spread(Range from, const Period& period) {
   const Indices grids = take(period.nodeCount);
   const std::vector<double*> nodes = nodesOf(grids);
+  if (isSingle(scheme_->design)) {
+    spreadFloats(from, period, nodes);
+    return grids;
+  }
   for (double* own : nodes) std::fill_n(own, nodeCount(), 0);
+  spreadOn(nodes.data(), scheme_->kernels.spreadDoubles, from, period, 1);
+  return grids;
+}
+
+void CpuTileSummer::spreadFloats(Range from, const Period& period,
+                                 const std::vector<double*>& grids) {
+  const size_t stride = nodeCount() + PairSummer<float>::kPadding;
+  floatGrids_.resize(std::max(floatGrids_.size(), grids.size() * stride));
+  float* floats[kMostOrder];
+  for (size_t k = 0; k < grids.size(); k++) floats[k] = &floatGrids_[k * stride];
+  [[maybe_unused]] const cpu::FlushToZero flushToZero;
+  for (uint32_t first = from.begin; first < from.end; first += kFloatBatch) {
+    const Range batch{first, std::min(from.end, first + kFloatBatch)};
+    const double* const weights = tile_->from.weight.data();
+    const double unit = *std::max_element(weights + batch.begin, weights + batch.end);
+    spreadOn(floats, scheme_->kernels.spreadFloats, batch, period, 1 / unit);
+    for (size_t k = 0; k < grids.size(); k++) {
+      scheme_->kernels.moveFloats(nodeCount(), floats[k], unit, grids[k], first == from.begin);
+    }
+  }
+}
+
+template <class Real, class Spread>
+void CpuTileSummer::spreadOn(Real* const* grids, Spread spreadPoint, Range from,
+                             const Period& period, double perUnit) const {
   const Points& points = tile_->from;
   const Design& design = scheme_->design;
-  const auto spreadPoint = scheme_->kernels.spread[design.precision == Precision::kDouble];
   // From here on, a whole term is less than what the windows are allowed to lose.
   const double farSquare = -2 * std::log(design.windowLoss) / (design.spacing * design.spacing);
   for (uint32_t j = from.begin; j < from.end; j++) {
     if (squaredGap(*tile_->lattice, points[j]) > farSquare) continue;
     Period::Weights amounts = period.weightsAt(points.t[j] - period.start);
-    for (int k = 0; k < period.nodeCount; k++) amounts[k] *= points.weight[j];
-    spreadPoint(*tile_->lattice, points[j], amounts.data(), nodes.data(), period.nodeCount);
+    for (int k = 0; k < period.nodeCount; k++) amounts[k] *= points.weight[j] * perUnit;
+    spreadPoint(*tile_->lattice, points[j], amounts.data(), grids, period.nodeCount);
   }
-  return grids;
 }
 
 Indices CpuTileSummer::mix(List inputs, const Numbers& coefficients, int count) {
@@ -88,6 +123,8 @@ void CpuTileSummer::gather(Range to, const Period& period, List grids) {
   const std::vector<double*> nodes = nodesOf(grids);
   const Lattice& lattice = *tile_->lattice;
   const int count = period.nodeCount;
+  const Design& design = scheme_->design;
+  const double error = design.errorOnGrids() + (isSingle(design) ? kRoundingOfFloatGrids : 0);
   for (uint32_t i = to.begin; i < to.end; i++) {
     const Period::Weights weights = period.weightsAt(tile_->to.t[i] - period.start);
     const auto interpolate = [&](const double* atNodes) {
@@ -98,7 +135,7 @@ void CpuTileSummer::gather(Range to, const Period& period, List grids) {
                             values, tile_->wantsMoments ? falls : nullptr);
     const double value = interpolate(values);
     tile_->sums[i].value += value;
-    tile_->sums[i].error += scheme_->design.errorOnGrids() * std::fabs(value);
+    tile_->sums[i].error += error * std::fabs(value);
     if (!tile_->wantsMoments) continue;
     Moments& moments = tile_->moments[i];
     moments.fall += interpolate(falls);
@@ -107,73 +144,62 @@ void CpuTileSummer::gather(Range to, const Period& period, List grids) {
   }
 }
 
-Lags CpuTileSummer::LagColumns::withRoomFor(size_t count, bool hasFeatures) {
-  const auto grown = [&](Numbers& column) {
-    column.resize(std::max(column.size(), count + cpu::kPadding));
-    return column.data();
-  };
-  Lags lags{grown(logFactors), {}};
-  for (int f = 0; hasFeatures && f < kFeatures; f++) lags.feature[f] = grown(features[f]);
-  return lags;
-}
+// Returns false, having done nothing, unless floats can hold the tile's places and factors.
+bool CpuTileSummer::addPairsAsFloats() {
+  constexpr double kFarthest = 0x1p30, kLargestLogFactor = 30, kLongestRatio = 1e30;
+  // The most that a term of weight 1 loses or gains by underflow, within those limits.
+  constexpr double kVanishing = 0x1p-80;
+  const Points &from = tile_->from, &to = tile_->to;
+  const Delay& delay = scheme_->delay;
+  if (!isSingle(scheme_->design) || tile_->distance.q > 0) return false;
+  if (!(std::fabs(delay.logAt(delay.mode())) < kLargestLogFactor)) return false;
+  if (!(delay.longest * delay.shape.perLag < kLongestRatio)) return false;
 
-void CpuTileSummer::findTimes() {
-  const Points& from = tile_->from;
-  times_.resize(from.size() + cpu::kPadding);
-  timeOf_.resize(from.size());
-  for (uint32_t j = 0, time = 0; j < from.size(); j++) {
-    time += j > 0 && from.t[j] != from.t[j - 1];
-    times_[timeOf_[j] = time] = from.t[j];
-  }
-}
-
-// Where many points share their times, each time is weighed once.
-void CpuTileSummer::weighLags(double now, Range from, const Lags& lags) {
-  const auto weigh = scheme_->kernels.weighLags;
-  const uint32_t* const timeOf = &timeOf_[from.begin];
-  const uint32_t first = timeOf[0], count = from.size(), times = timeOf[count - 1] + 1 - first;
-  if (3 * times > 2 * count) {
-    return weigh(scheme_->delay.shape, now, &tile_->from.t[from.begin], count, lags);
-  }
-  const Lags distinct = ofTimes_.withRoomFor(times, tile_->wantsMoments);
-  weigh(scheme_->delay.shape, now, &times_[first], times, distinct);
-  const auto repeat = [&](const double* ofTime, double* ofPoint) {
-#pragma GCC unroll 4
-    for (uint32_t j = 0; j < count; j++) ofPoint[j] = ofTime[timeOf[j] - first];
+  const double perUnit =
+      kPlacesToHalve * std::sqrt(tile_->distance.sharpness * std::numbers::log2e / 2);
+  const auto placeOf = [&](const Points& points, size_t k) -> Point {
+    // Adding this rounds to a whole number.
+    constexpr double kRounder = 0x1.8p52;
+    return {(points.x[k] - to.x[0]) * perUnit + kRounder - kRounder,
+            (points.y[k] - to.y[0]) * perUnit + kRounder - kRounder, points.narrowness[k]};
   };
-  repeat(distinct.logFactor, lags.logFactor);
-  std::fill_n(lags.logFactor + count, cpu::kPadding, kLogOfNothing);
-  for (int f = 0; tile_->wantsMoments && f < kFeatures; f++) {
-    repeat(distinct.feature[f], lags.feature[f]);
+  const auto fits = [](const Point& own) {
+    return std::fabs(own.x) < kFarthest && std::fabs(own.y) < kFarthest;
+  };
+  for (size_t i = 0; i < to.size(); i++) {
+    if (!fits(placeOf(to, i))) return false;
   }
+
+  const size_t room = from.size() + PairSummer<float>::kPadding;
+  for (auto* column : {&x_, &y_}) column->resize(room);
+  for (auto* column : {&narrowness_, &weight_}) column->resize(room);
+  const double unit = std::ranges::max(from.weight), perWeight = 1 / unit;
+  for (size_t j = 0; j < from.size(); j++) {
+    const Point own = placeOf(from, j);
+    if (!fits(own)) return false;
+    x_[j] = static_cast<int32_t>(own.x);
+    y_[j] = static_cast<int32_t>(own.y);
+    narrowness_[j] = static_cast<float>(own.narrowness);
+    weight_[j] = static_cast<float>(from.weight[j] * perWeight);
+  }
+  [[maybe_unused]] const cpu::FlushToZero flushToZero;
+  floatPairs_.add(
+      scheme_->kernels.ofFloats, delay.shape,
+      {x_.data(), y_.data(), narrowness_.data(), weight_.data(), from.size()}, unit,
+      [&](size_t i) { return placeOf(to, i); }, *tile_, *cancellation_);
+  for (size_t i = 0; i < to.size(); i++) {
+    tile_->sums[i].error += kVanishing * unit * tile_->pairs[i].size();
+  }
+  return true;
 }
 
 void CpuTileSummer::addPairs() {
-  constexpr size_t kPointsBetweenChecks = 256;
-  TileSum& tile = *tile_;
-  const Points &from = tile.from, &to = tile.to;
-  const Kernels& kernels = scheme_->kernels;
-  const bool isDouble = scheme_->design.precision == Precision::kDouble;
-  const bool isPowerLaw = tile.distance.q > 0;
-
-  const Lags lags = ofPoints_.withRoomFor(from.size(), tile.wantsMoments);
-  findTimes();
-
-  for (size_t i = 0; i < to.size(); i++) {
-    if (i % kPointsBetweenChecks == 0) cancellation_->throwIfRequested();
-    const auto [begin, end] = tile.pairs[i];
-    if (begin == end) continue;
-    if (i == 0 || to.t[i] != to.t[i - 1] || begin != tile.pairs[i - 1].begin) {
-      weighLags(to.t[i], tile.pairs[i], lags);
-    }
-    const Columns others{&from.x[begin], &from.y[begin], &from.narrowness[begin],
-                         &from.weight[begin], end - begin};
-    tile.sums[i].value +=
-        tile.wantsMoments
-            ? kernels.sumPairsWithMoments[isDouble][isPowerLaw](tile.distance, to[i], others, lags,
-                                                                tile.moments[i])
-            : kernels.sumPairs[isDouble][isPowerLaw](tile.distance, to[i], others, lags);
-  }
+  const Points& from = tile_->from;
+  doublePairs_.add(
+      scheme_->kernels.ofDoubles[!isSingle(scheme_->design)][tile_->distance.q > 0],
+      scheme_->delay.shape,
+      {from.x.data(), from.y.data(), from.narrowness.data(), from.weight.data(), from.size()}, 1,
+      [&](size_t i) { return tile_->to[i]; }, *tile_, *cancellation_);
 }
 
 }  // namespace hawkes::cohorts

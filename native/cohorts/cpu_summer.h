@@ -1,7 +1,6 @@
 #pragma once
 
-#include "cohorts/tile_sum.h"
-#include "core/errors.h"
+#include "cohorts/pair_summer.h"
 
 namespace hawkes::cohorts {
 
@@ -15,12 +14,6 @@ class CpuTileSummer final : private Grids {
     double nodes[8];
   };
 
-  struct LagColumns {
-    Lags withRoomFor(size_t count, bool hasFeatures);
-
-    Numbers logFactors, features[kFeatures];
-  };
-
   bool hasRoom() const override;
   void release(List grids) override { free_.insert(free_.end(), grids.begin(), grids.end()); }
   Indices spread(Range from, const Period& period) override;
@@ -30,8 +23,11 @@ class CpuTileSummer final : private Grids {
   size_t nodeCount() const { return tile_->lattice->columns * tile_->lattice->rows; }
   Indices take(int count);
   std::vector<double*> nodesOf(List grids);
-  void findTimes();
-  void weighLags(double now, Range from, const Lags& lags);
+  void spreadFloats(Range from, const Period& period, const std::vector<double*>& grids);
+  template <class Real, class Spread>
+  void spreadOn(Real* const* grids, Spread spreadPoint, Range from, const Period& period,
+                double perUnit) const;
+  bool addPairsAsFloats();
   void addPairs();
 
   const Scheme* scheme_;
@@ -39,10 +35,12 @@ class CpuTileSummer final : private Grids {
   const Cancellation* cancellation_;
   std::vector<std::vector<CacheLine>> grids_;
   Indices free_;
-  // The distinct times of `from`, and which of them each point has.
-  Numbers times_;
-  Indices timeOf_;
-  LagColumns ofPoints_, ofTimes_;
+  std::vector<float> floatGrids_;  // All zero between uses.
+  PairSummer<float> floatPairs_;
+  PairSummer<double> doublePairs_;
+  // The columns of `from`, for floats.
+  std::vector<int32_t> x_, y_;
+  std::vector<float> narrowness_, weight_;
 };
 
 }  // namespace hawkes::cohorts

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <type_traits>
 
 #include "cpu/builds.h"
 
@@ -37,17 +39,51 @@ struct Point {
   double x, y, narrowness;
 };
 
+template <class Real>
+constexpr bool kIsFloat = std::is_same_v<Real, float>;
+
+// Beside floats, places are whole numbers, whose differences are exact. A Gaussian halves at a
+// distance of so many.
+constexpr double kPlacesToHalve = 0x1p24;
+template <class Real>
+using Place = std::conditional_t<kIsFloat<Real>, int32_t, double>;
+
+template <class Real>
 struct Columns {  // All padded.
-  const double *x, *y, *narrowness, *weight;
+  const Place<Real>*x, *y;
+  const Real *narrowness, *weight;
   size_t count;
 };
 
-// What fills up the last vector of the logarithms below.
-constexpr double kLogOfNothing = -1e4;
-
-// Of some lags: the factor's logarithm to base 2, and the features. All padded.
+// Of some lags: the factor, and the features. All padded. Doubles hold the factor's logarithm to
+// base 2, which saves an exponential; a float would round that too much.
+template <class Real>
 struct Lags {
-  double *logFactor, *feature[kFeatures];
+  Real *factor, *feature[kFeatures];
+};
+template <class Real>
+constexpr Real kNoFactor = kIsFloat<Real> ? 0 : -1e4;
+
+template <class Real>
+struct PairLoops {
+  // The features are left out if their pointers are null.
+  void (*weighLags)(const DelayShape&, double time, const double* earlier, size_t count,
+                    const Lags<Real>&);
+  // Indexed by [moments wanted]. They return the sum over the columns' points, whose padding must
+  // have no factor. The second takes the point's own narrowness, in place of theirs.
+  Sum (*sum[2])(const DistanceShape&, const Point&, const Columns<Real>&, const Lags<Real>&,
+                Moments*);
+};
+
+// A stretch of ℓ, within one piece of the course. There a source's offspring have the log density
+// logUnit + ℓ + the hump + rise · along, where along = alongAtZero + alongPerRatio · exp(ℓ).
+struct HumpStretch {
+  double low, high, logUnit, rise, alongAtZero, alongPerRatio;
+};
+
+// Those offspring, and the same weighted by `along` and by each feature.
+struct HumpSums {
+  double total, along, byFeature[kFeatures];
 };
 
 // The nodes of a grid, stored row by row. Their spacing is in the lengthscale of a narrowness of 1,
@@ -61,21 +97,16 @@ constexpr int kSideMultiple = 8;
 constexpr int kMostNodesAcross = 96;
 
 struct Kernels {
-  // The features are left out if their pointers are null.
-  void (*weighLags)(const DelayShape&, double time, const double* earlier, size_t count,
-                    const Lags&);
+  PairLoops<float> ofFloats;          // Only for a Gaussian.
+  PairLoops<double> ofDoubles[2][2];  // Indexed by [double precision][power law].
 
-  // Indexed by [double precision][power law]. They return the sum over the columns' points, of
-  // which `lags` has the factors in time. Only the second takes the point's own narrowness, in
-  // place of theirs, and adds to its moments.
-  double (*sumPairs[2][2])(const DistanceShape&, const Point&, const Columns&, const Lags&);
-  double (*sumPairsWithMoments[2][2])(const DistanceShape&, const Point&, const Columns&,
-                                      const Lags&, Moments&);
-
-  // Adds the point's window, times an amount, to each grid.
-  // Indexed by [double precision].
-  void (*spread[2])(const Lattice&, const Point&, const double* amounts, double* const* grids,
-                    int count);
+  // These add the point's window, times an amount, to each grid. Grids of floats are padded.
+  void (*spreadFloats)(const Lattice&, const Point&, const double* amounts, float* const* grids,
+                       int count);
+  void (*spreadDoubles)(const Lattice&, const Point&, const double* amounts, double* const* grids,
+                        int count);
+  // Moves the floats, times a unit, onto a grid. One that `isNew` may hold anything.
+  void (*moveFloats)(size_t nodes, float* floats, double unit, double* grid, bool isNew);
   // Weighs each grid by the point's window. Unless null, `falls` gets the like of Moments::fall.
   void (*gather)(const Lattice&, const Point&, const double* const* grids, int count,
                  double* values, double* falls);
@@ -83,6 +114,9 @@ struct Kernels {
   // are one, or a multiple of four.
   void (*mix)(size_t nodes, const double* const* inputs, size_t inputCount,
               const double* coefficients, double* const* outputs, int outputCount);
+
+  // Adds to the sums, by Gauss's rule.
+  void (*integrateHump)(const DelayShape&, const HumpStretch&, HumpSums&);
 };
 
 template <cpu::InstructionSet>

@@ -14,6 +14,9 @@ using tails::Ids;
 
 constexpr uint32_t kNoPlace = UINT32_MAX;
 
+// Events lie far apart in memory, so they are fetched this far ahead of their use.
+constexpr size_t kAhead = 16;
+
 // Tiles go in batches of about this many sources, which bounds the memory of their results.
 constexpr size_t kSourcesInBatch = size_t{1} << 21;
 
@@ -44,11 +47,22 @@ double roughFall(double exponent) {
   return falls[static_cast<int>(std::min<double>(kSteps, kPerUnit * exponent))];
 }
 
+// The sum of some terms, and its moments.
+struct Terms {
+  void add(double factor, const Terms& part) {
+    value += factor * part.value;
+    addScaled(moments, factor, part.moments);
+  }
+
+  double value = 0;
+  Moments moments{};
+};
+
 // A tile's sources, and their parts of the targets' intensities.
 struct Shares {
   Indices sources;
   Numbers offspring, falls;
-  Moments total{};
+  Terms total{};
 };
 
 class CohortPass final : public tails::Pass {
@@ -64,13 +78,25 @@ class CohortPass final : public tails::Pass {
     placeOf_.assign(job_.events.size(), kNoPlace);
     for (uint32_t k = 0; k < targets.size(); k++) placeOf_[targets[k]] = k;
     std::vector<Estimate> estimates(targets.size());
+    // Grids give the slopes at their targets only if the sources are all alike in narrowness.
+    const tails::TriggerQuery& query = job_.query;
+    if (query.gradient && !query.needsSources && query.density.empty() &&
+        targets.size() <= kSourcesInBatch) {
+      ofTargets_.resize(survey_.layers.size());
+      for (auto& own : ofTargets_) own.resize(targets.size());
+    }
     forEachBatch([&](const Layer& layer, std::span<const Tile> tiles) {
       const auto fill = [&](size_t k, TileSum& tile) { return layOut(layer, tiles[k], {}, tile); };
       rung_.summer.sum(scheme_, tiles.size(), fill, [&](size_t, TileSum& tile, size_t) {
-        for (size_t i = 0; i < tile.to.size(); i++) {
-          Estimate& estimate = estimates[placeOf_[tile.to.ids[i]]];
-          estimate.value += tile.sums[i].value;
-          estimate.error += tile.sums[i].error + tile.leftOut;
+        Indices& places = tile.to.ids;
+        for (uint32_t& own : places) own = placeOf_[own];
+        for (size_t i = 0; i < places.size(); i++) {
+          if (i + kAhead < places.size()) __builtin_prefetch(&estimates[places[i + kAhead]]);
+          estimates[places[i]].value += tile.sums[i].value;
+          estimates[places[i]].error += tile.sums[i].error + tile.leftOut;
+          if (!tile.wantsMoments) continue;
+          ofTargets_[&layer - survey_.layers.data()][places[i]] = {tile.sums[i].value,
+                                                                   tile.moments[i]};
         }
       });
     });
@@ -84,6 +110,12 @@ class CohortPass final : public tails::Pass {
   }
 
   void share(const Ids&, const Numbers& pulls, tails::TriggerTotals& totals) override {
+    for (size_t layer = 0; layer < ofTargets_.size(); layer++) {
+      Terms terms;
+      for (size_t k = 0; k < pulls.size(); k++) terms.add(pulls[k], ofTargets_[layer][k]);
+      addSlopes(survey_.layers[layer], terms, totals.slopes);
+    }
+    if (!ofTargets_.empty()) return;
     forEachBatch([&](const Layer& layer, std::span<const Tile> tiles) {
       std::vector<Shares> shares(tiles.size());
       const auto fill = [&](size_t k, TileSum& tile) {
@@ -92,7 +124,8 @@ class CohortPass final : public tails::Pass {
       rung_.summer.sum(scheme_, tiles.size(), fill, [&](size_t k, TileSum& tile, size_t thread) {
         if (isTooRough(tile)) {
           tile.lattice.reset();
-          rung_.host.sumOne(scheme_, tile, thread);
+          rung_.host.sumOne({kDoubleDesign, survey_.delay, smoothness_, rung_.kernels}, tile,
+                            thread);
         }
         shares[k] = sharesOf(tile);
       });
@@ -122,16 +155,22 @@ class CohortPass final : public tails::Pass {
     const bool isBackward = !pulls.empty();
     Points &targets = isBackward ? sum.from : sum.to, &sources = isBackward ? sum.to : sum.from;
     double least = INFINITY, reciprocals = 0, count = 0;
-    pick({&layer.level.targets[tile.targets.first], tile.targets.count}, targets,
-         [&](uint32_t id, const cpu::Event&, double& narrowness) {
-           if (placeOf_[id] == kNoPlace) return 0.0;
-           const double intensity = leastIntensity(job_.query, id);
-           least = std::min(least, intensity);
-           reciprocals += 1 / intensity;
-           count++;
-           narrowness = 1;
-           return isBackward ? pulls[placeOf_[id]] : 1;
-         });
+    const std::span<const uint32_t> ids{&layer.level.targets[tile.targets.first],
+                                        tile.targets.count};
+    pick(ids, targets, [&](uint32_t id, const cpu::Event&, double& narrowness) {
+      if (const size_t ahead = static_cast<size_t>(count) + kAhead; ahead < ids.size()) {
+        __builtin_prefetch(&placeOf_[ids[ahead]]);
+        __builtin_prefetch(&job_.query.offset[ids[ahead]]);
+        __builtin_prefetch(&job_.query.floor[ids[ahead]]);
+      }
+      if (placeOf_[id] == kNoPlace) return 0.0;
+      const double intensity = leastIntensity(job_.query, id);
+      least = std::min(least, intensity);
+      reciprocals += 1 / intensity;
+      count++;
+      narrowness = 1;
+      return isBackward ? pulls[placeOf_[id]] : 1;
+    });
     if (targets.size() == 0) return false;
 
     const auto *first = &layer.level.sources[tile.sources.first], *end = first + tile.sources.count;
@@ -170,7 +209,7 @@ class CohortPass final : public tails::Pass {
     sum.horizon = std::min(sum.horizon, survey_.horizon);
     sum.lattice.reset();
     if (rung_.usesGrids && tile.fitsGrid) sum.lattice = latticeOver(tile.bounds, perLengthscale);
-    sum.wantsMoments = isBackward;
+    sum.wantsMoments = isBackward || !ofTargets_.empty();
     if (isBackward) {
       reverseTime(targets);
       reverseTime(sources);
@@ -181,7 +220,6 @@ class CohortPass final : public tails::Pass {
   // `weigh` gives an event's weight, which is zero if it is to be left out, and its narrowness.
   template <class Weigh>
   void pick(std::span<const uint32_t> ids, Points& points, Weigh weigh) const {
-    constexpr size_t kAhead = 16;
     points.resize(ids.size());
     size_t count = 0;
     for (size_t k = 0; k < ids.size(); k++) {
@@ -229,31 +267,31 @@ class CohortPass final : public tails::Pass {
     Shares shares{tile.to.ids, Numbers(tile.to.size()), Numbers(tile.to.size())};
     for (size_t j = 0; j < tile.to.size(); j++) {
       const double weight = tile.to.weight[j];
-      const Moments& own = tile.moments[j];
       shares.offspring[j] = weight * tile.sums[j].value;
-      shares.total.fall += shares.falls[j] = weight * own.fall;
-      shares.total.byQ += weight * own.byQ;
-      for (int f = 0; f < kFeatures; f++) shares.total.byFeature[f] += weight * own.byFeature[f];
+      shares.falls[j] = weight * tile.moments[j].fall;
+      shares.total.add(weight, {tile.sums[j].value, tile.moments[j]});
     }
     return shares;
   }
 
   void add(const Layer& layer, const Shares& shares, tails::TriggerTotals& totals) const {
-    double offspring = 0;
     for (size_t j = 0; j < shares.sources.size(); j++) {
-      offspring += shares.offspring[j];
       totals.byWeight[shares.sources[j]] += shares.offspring[j];
       if (!job_.query.isNarrowed) continue;
       totals.byDensity[shares.sources[j]] += shares.offspring[j] - shares.falls[j];
     }
-    Slopes& slopes = totals.slopes;
-    survey_.delay.addSlopes(shares.total.byFeature, slopes);
-    slopes.q += shares.total.byQ;
+    addSlopes(layer, shares.total, totals.slopes);
+  }
+
+  void addSlopes(const Layer& layer, const Terms& total, Slopes& slopes) const {
+    const auto& [offspring, moments] = total;
+    survey_.delay.addSlopes(moments.byFeature, slopes);
+    slopes.q += moments.byQ;
     // The near scale's height is nearShare · (sigmaX / sigmaNear)², and the far one's 1 −
     // nearShare.
     const double nearShare = job_.query.kernel.nearShare;
-    slopes.sigmaX += 2 * (layer.isNear ? offspring : shares.total.fall);
-    if (layer.isNear) slopes.sigmaNear += 2 * (shares.total.fall - offspring);
+    slopes.sigmaX += 2 * (layer.isNear ? offspring : moments.fall);
+    if (layer.isNear) slopes.sigmaNear += 2 * (moments.fall - offspring);
     slopes.nearShare += layer.isNear ? offspring : -offspring * nearShare / (1 - nearShare);
   }
 
@@ -263,6 +301,8 @@ class CohortPass final : public tails::Pass {
   const LazySmoothness smoothness_;
   const Scheme scheme_;
   Indices placeOf_;  // By event: its place among the targets of this pass.
+  // By layer and place. Where these are kept, the gradient needs no pass backwards.
+  std::vector<std::vector<Terms>> ofTargets_;
 };
 
 }  // namespace

@@ -203,14 +203,16 @@ class Scheduler {
   // Adds the cohort's rows. Returns the absolute error of a term of weight 1.
   double addCoefficients(const Period& cohort, const Period& run) {
     constexpr int kRoom = kMostOrder * kMostOrder + cpu::kPadding;
-    double before[kRoom] = {}, logFactors[kRoom], features[kFeatures][kRoom];
+    double before[kRoom], logFactors[kRoom], features[kFeatures][kRoom];
+    std::fill_n(before + cohort.nodeCount * run.nodeCount, cpu::kPadding, 0);
     for (int j = 0, k = 0; j < cohort.nodeCount; j++) {
       for (int i = 0; i < run.nodeCount; i++) {
         before[k++] = (cohort.start - run.start) + (cohort.offsetOf(j) - run.offsetOf(i));
       }
     }
-    scheme_.kernels.weighLags(scheme_.delay.shape, 0, before, cohort.nodeCount * run.nodeCount,
-                              {logFactors, {features[0], features[1], features[2]}});
+    scheme_.kernels.ofDoubles[true][false].weighLags(
+        scheme_.delay.shape, 0, before, cohort.nodeCount * run.nodeCount,
+        {logFactors, {features[0], features[1], features[2]}});
     double greatest = 0;
     for (int j = 0; j < cohort.nodeCount; j++) {
       const size_t row = coefficients_.size();

@@ -34,6 +34,12 @@ struct Range {
   uint32_t begin, end;
 };
 
+inline void addScaled(Moments& total, double factor, const Moments& part) {
+  total.fall += factor * part.fall;
+  total.byQ += factor * part.byQ;
+  for (int f = 0; f < kFeatures; f++) total.byFeature[f] += factor * part.byFeature[f];
+}
+
 // What the tiles of a pass share.
 struct Scheme {
   const Design& design;

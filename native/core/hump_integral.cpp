@@ -10,11 +10,6 @@
 namespace hawkes {
 namespace {
 
-// As in src/engine/integrals/humps.ts.
-constexpr double kHalfRule[6][2] = {
-    {0.1252334085114689, 0.2491470458134028}, {0.3678314989981802, 0.2334925365383548},
-    {0.5873179542866175, 0.2031674267230659}, {0.7699026741943047, 0.1600783285433462},
-    {0.9041172563704749, 0.1069393259953184}, {0.9815606342467192, 0.0471753363865118}};
 constexpr double kMostLogGainRise = 6, kMostParts = 1000;
 
 constexpr int kDegree = 16;
@@ -52,8 +47,9 @@ HumpIntegral::HumpIntegral(const Query& query, const Numbers& knots, const Numbe
     : query_(query),
       knots_(knots),
       logs_(logs),
-      kernels_(kernels),
-      horizon_(query.kernel.sigmaT * std::exp(query.panels.back())) {
+      kernels_(cpu::kernelsFor<cohorts::Build>(cpu::setOf(kernels))),
+      logUnit_(query.logDensity + std::log(query.kernel.sigmaT)) {
+  for (const double end : query.panels) lags_.push_back(query.kernel.sigmaT * std::exp(end));
   slopes.hump.resize(3);
   slopes.course.resize(query.course.size());
 }
@@ -71,7 +67,7 @@ void HumpIntegral::add(std::span<const double> times, const double* weights, dou
 
 // Over more than a piece of the course, a bump could hide between the points.
 bool HumpIntegral::mayBeSmooth(double first, double last) const {
-  if (first == last || last + horizon_ < knots_[0]) return true;
+  if (first == last || last + lags_.back() < knots_[0]) return true;
   const auto next = std::upper_bound(knots_.begin(), knots_.end(), first);
   return (next == knots_.end() || last <= *next) && last - first <= knots_[1] - knots_[0];
 }
@@ -106,73 +102,45 @@ bool HumpIntegral::interpolate(std::span<const double> times, const double* weig
 
 // Adds a source of this weight to the total and the slopes.
 double HumpIntegral::yieldAt(double time, double weight) {
-  layPoints(time);
-  const double centre = query_.kernel.sigmaT, logUnit = query_.logDensity + std::log(centre);
-  const auto [byLog, bySquare, byLag] = *query_.kernel.hump;
-  ratio_ = log_;
-  value_.resize(log_.size());
-  kernels_.exponentiate(ratio_.data(), ratio_.size(), 0);
-
-  const auto forEachPoint = [&](auto visit) {
-    size_t i = 0;
-    for (const auto [knot, end] : stretches_) {
-      const double start = knots_[knot] - time, perTime = 1 / (knots_[knot + 1] - knots_[knot]);
-      for (; i < end; i++) visit(i, knot, (centre * ratio_[i] - start) * perTime);
-    }
-  };
-  forEachPoint([&](size_t i, size_t knot, double along) {
-    value_[i] = logUnit + log_[i] * (1 + byLog + bySquare * log_[i]) + byLag * (ratio_[i] - 1) +
-                logs_[knot] + (logs_[knot + 1] - logs_[knot]) * along;
-  });
-  kernels_.exponentiate(value_.data(), value_.size(), 0);
-
   double yield = 0;
-  for (size_t i = 0; i < value_.size(); i++) yield += value_[i] *= width_[i];
+  size_t knot = std::upper_bound(knots_.begin() + 1, knots_.end(), time) - knots_.begin() - 1;
+  for (; knot + 1 < knots_.size() && knots_[knot] < time + lags_.back(); knot++) {
+    const cohorts::HumpSums own = sumsInPiece(time, knot);
+    yield += own.total;
+    for (int k = 0; k < cohorts::kFeatures; k++) slopes.hump[k] += weight * own.byFeature[k];
+    if (slopes.course.empty()) continue;
+    slopes.course[knot] += weight * (own.total - own.along);
+    slopes.course[knot + 1] += weight * own.along;
+  }
   total += weight * yield;
-  if (!query_.gradient || weight == 0) return yield;
-  double ofHump[3] = {};
-  forEachPoint([&](size_t i, size_t knot, double along) {
-    const double offspring = weight * value_[i];
-    ofHump[0] += offspring * log_[i];
-    ofHump[1] += offspring * log_[i] * log_[i];
-    ofHump[2] += offspring * (ratio_[i] - 1);
-    if (slopes.course.empty()) return;
-    slopes.course[knot] += offspring * (1 - along);
-    slopes.course[knot + 1] += offspring * along;
-  });
-  for (int k = 0; k < 3; k++) slopes.hump[k] += ofHump[k];
   return yield;
 }
 
-void HumpIntegral::layPoints(double time) {
+cohorts::HumpSums HumpIntegral::sumsInPiece(double time, size_t knot) const {
   const Numbers& panels = query_.panels;
   const double centre = query_.kernel.sigmaT;
-  stretches_.clear();
-  log_.clear();
-  width_.clear();
-  size_t knot = std::upper_bound(knots_.begin() + 1, knots_.end(), time) - knots_.begin() - 1;
-  for (; knot + 1 < knots_.size() && knots_[knot] < time + horizon_; knot++) {
-    const double start = knots_[knot] - time, end = knots_[knot + 1] - time;
-    if (end == start) continue;
-    const double from = std::log(std::max(start, 0.0) / centre), to = std::log(end / centre);
-    const double steepness = std::fabs(logs_[knot + 1] - logs_[knot]) / (end - start);
-    for (size_t p = 0; p + 1 < panels.size(); p++) {
-      const double low = std::max(from, panels[p]), high = std::min(to, panels[p + 1]);
-      if (!(low < high)) continue;
-      const double rise = steepness * centre * std::exp(high) * std::min(1.0, high - low);
-      const int parts = 1 + static_cast<int>(std::min(kMostParts, rise / kMostLogGainRise));
-      const double half = (high - low) / parts / 2;
-      for (int part = 0; part < parts; part++) {
-        for (const auto [at, weight] : kHalfRule) {
-          for (const double side : {-at, at}) {
-            log_.push_back(low + half * (2 * part + 1 + side));
-            width_.push_back(half * weight);
-          }
-        }
-      }
+  const auto [byLog, bySquare, byLag] = *query_.kernel.hump;
+  const cohorts::DelayShape hump{1 / centre, 0, byLog, bySquare, byLag};
+  const double start = knots_[knot] - time, end = knots_[knot + 1] - time;
+  const double perTime = 1 / (knots_[knot + 1] - knots_[knot]);
+  const double rise = logs_[knot + 1] - logs_[knot];
+  cohorts::HumpStretch stretch{
+      0, 0, logUnit_ + logs_[knot], rise, -start * perTime, centre * perTime};
+  cohorts::HumpSums sums{};
+  for (size_t p = 0; p + 1 < panels.size() && lags_[p] < end && start < end; p++) {
+    if (lags_[p + 1] <= start) continue;
+    const double low = start > lags_[p] ? std::log(start / centre) : panels[p];
+    const double high = end < lags_[p + 1] ? std::log(end / centre) : panels[p + 1];
+    const double greatestRise =
+        std::fabs(rise) * perTime * std::min(end, lags_[p + 1]) * std::min(1.0, high - low);
+    const int parts = 1 + static_cast<int>(std::min(kMostParts, greatestRise / kMostLogGainRise));
+    for (int part = 0; part < parts && low < high; part++) {
+      stretch.low = part == 0 ? low : stretch.high;
+      stretch.high = part + 1 == parts ? high : low + (high - low) * (part + 1) / parts;
+      kernels_.integrateHump(hump, stretch, sums);
     }
-    stretches_.push_back({knot, log_.size()});
   }
+  return sums;
 }
 
 }  // namespace hawkes

@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "cohorts/kernels.h"
 #include "core/workspace.h"
 
 namespace hawkes {
@@ -22,23 +23,16 @@ class HumpIntegral {
   Slopes slopes;
 
  private:
-  // The rule's points for one piece of the course end at this one.
-  struct Stretch {
-    size_t knot, end;
-  };
-
   bool mayBeSmooth(double first, double last) const;
   bool interpolate(std::span<const double> times, const double* weights, double* yield);
   double yieldAt(double time, double weight);
-  void layPoints(double time);
+  cohorts::HumpSums sumsInPiece(double time, size_t knot) const;
 
   const Query& query_;
   const Numbers &knots_, &logs_;
-  const cpu::Kernels& kernels_;
-  const double horizon_;
-  std::vector<Stretch> stretches_;
-  // By point: ℓ, its width, lag / centre, and the integrand.
-  Numbers log_, width_, ratio_, value_;
+  const cohorts::Kernels& kernels_;
+  const double logUnit_;
+  Numbers lags_;  // At the panels' ends.
 };
 
 }  // namespace hawkes

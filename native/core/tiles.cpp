@@ -13,6 +13,8 @@ namespace hawkes {
 namespace {
 
 constexpr size_t kFewTargets = 128, kFewSources = 192;
+// So few events may all be close in time, and then most of their pairs cost more than another tile.
+constexpr size_t kFewEvents = 1000, kFewSourcesOfFew = 24;
 
 // A level is halved this many times before its pieces are shared among the threads.
 constexpr int kFirstHalvings = 4;
@@ -59,7 +61,8 @@ class Tiler {
 
   void split(Piece piece, int halvings, std::vector<Piece>& done) {
     if (piece.sources.empty()) return;
-    const bool isSmall = piece.targets.size() <= kFewTargets && piece.sources.size() <= kFewSources;
+    const size_t few = points_.size() <= kFewEvents ? kFewSourcesOfFew : kFewSources;
+    const bool isSmall = piece.targets.size() <= kFewTargets && piece.sources.size() <= few;
     if (halvings == 0 || isSmall || fitsGrid(piece)) return done.push_back(std::move(piece));
 
     const int axis = piece.bounds.length(kY) > piece.bounds.length(kX) ? kY : kX;

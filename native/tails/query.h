@@ -13,7 +13,8 @@ struct TriggerQuery {
   Numbers offset, floor;
   double leastOffset = 0;
   bool gradient = false;
-  bool isNarrowed = false;  // Whether the densities differ from the events' own.
+  bool needsSources = true;  // Whether the gradient must include the slopes by source.
+  bool isNarrowed = false;   // Whether the densities differ from the events' own.
 };
 
 struct TriggerTotals {

@@ -90,6 +90,7 @@ void SummerBase::describe(const EventPass& pass) {
   const Ids& targets = *targets_;
   query_.kernel = pass.query.kernel;
   query_.gradient = pass.query.gradient || pass.query.offspring;
+  query_.needsSources = pass.query.needsSources();
   query_.weight = workspace_.weights;
   query_.isNarrowed = !workspace_.narrowings.empty();
   query_.density = workspace_.narrowings.empty() ? density_ : workspace_.narrowings;

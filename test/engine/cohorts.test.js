@@ -76,6 +76,18 @@ for (const [place, variants, needs] of [
   });
 }
 
+t.test('the gradient is the same when it needs no pass backwards', async (t) => {
+  for (const [k, [name, { problem, query }]] of CROWDS.entries()) {
+    if (problem.events.density) continue;
+    const trigger = { ...query.trigger, marks: [] };
+    const unmarked = { problem: { ...problem, marks: [] }, query: { ...query, trigger } };
+    const options = ON_CPU[k % ON_CPU.length];
+    const backwards = await sumOnce(unmarked, { backend: 'cpu', precision: 'double', threads: 1 });
+    const found = { ...backwards, ...(await sumOnce(unmarked, options, { gradient: true })) };
+    t.doesNotThrow(() => assertSlopes(found, backwards, options.precision), name);
+  }
+});
+
 t.test("a GPU's layout is right, with no doubles", needsFakeGpu, async (t) => {
   const env = { ...buildFakeGpu(t.testdir()), ...poclDevices(1), FAKE_GPU: '0', FAKE_NO_FP64: '0' };
   const crowd = { kernel: hump, n: 1000, timeStep: 4, isVarying: true };

@@ -19,6 +19,8 @@ const RULE = HALF_RULE.flatMap(([at, weight]) =>
 
 // Within these limits on a panel, the rule is right to about 1e-12.
 const MOST_LOG_FALL = 10;
+/** A panel in a tail holds so little that it may fall further. */
+const FALL_PER_FALLEN = 1;
 const MOST_WIDTHS = 3.5;
 const LONGEST_PANEL = 1.5;
 const MOST_LOG_GAIN_RISE = 6;
@@ -41,11 +43,12 @@ export function logHump([byLog, bySquare, byLag]: Hump, log: number): number {
 export function layPanels(hump: Hump, longest: number, negligible: number): number[] {
   const [byLog, bySquare, byLag] = hump;
   const top = Math.min(0, longest);
-  const isLeftOut = (log: number) =>
-    !(log + logHump(hump, log) > top + logHump(hump, top) - negligible);
+  const fallAt = (log: number) => top + logHump(hump, top) - (log + logHump(hump, log));
+  const isLeftOut = (log: number) => !(fallAt(log) < negligible);
   const widthAt = (log: number) =>
     Math.min(
-      MOST_LOG_FALL / Math.abs(1 + byLog + 2 * bySquare * log + byLag * Math.exp(log)),
+      (MOST_LOG_FALL + FALL_PER_FALLEN * fallAt(log)) /
+        Math.abs(1 + byLog + 2 * bySquare * log + byLag * Math.exp(log)),
       MOST_WIDTHS / Math.sqrt(Math.abs(2 * bySquare + byLag * Math.exp(log))),
       LONGEST_PANEL + Math.max(0, top - PLAIN_POWER_FROM - log) / 2,
     );
@@ -69,7 +72,11 @@ export function integrateHump(
   const [byHump, byLog] = [[0, 0, 0], logs.map(() => 0)];
   const horizon = centre * Math.exp(panels.at(-1)!);
   let total = 0;
-  times.forEach((time, j) => {
+  // The sources of one time act as one.
+  for (let j = 0, next = 0; j < times.length; j = next) {
+    const time = times[j];
+    let weight = weights[next++];
+    while (times[next] === time) weight += weights[next++];
     for (let k = 0; k + 1 < knots.length && knots[k] < time + horizon; k++) {
       const [start, end] = [knots[k] - time, knots[k + 1] - time];
       if (end <= 0 || end === start) continue;
@@ -78,7 +85,7 @@ export function integrateHump(
       forEachNode(delay, from, to, rise / (end - start), (log, ratio, logMass) => {
         const along = (centre * ratio - start) / (end - start);
         const offspring = Math.exp(logMass + logs[k] + rise * along);
-        const weighted = weights[j] * offspring;
+        const weighted = weight * offspring;
         byTime[j] += offspring;
         byHump[0] += weighted * log;
         byHump[1] += weighted * log * log;
@@ -87,8 +94,9 @@ export function integrateHump(
         byLog[k + 1] += weighted * along;
       });
     }
-    total += weights[j] * byTime[j];
-  });
+    total += weight * byTime[j];
+    byTime.fill(byTime[j], j, next);
+  }
   return { total, byTime, byHump, byLog };
 }
 

@@ -1,19 +1,26 @@
 // Compiled once for each instruction set. The flags decide which table this build defines.
 #include "cpu/simd/cohorts/grids.h"
+#include "cpu/simd/cohorts/hump.h"
 #include "cpu/simd/cohorts/pairs.h"
 
 namespace hawkes::cohorts {
 namespace {
 
+template <class Accuracy, bool kPowerLaw>
+constexpr PairLoops<double> kOfDoubles{
+    cpu::weighLags<double>,
+    {cpu::sumDoubles<Accuracy, kPowerLaw, false>, cpu::sumDoubles<Accuracy, kPowerLaw, true>}};
+
 constexpr Kernels kTable{
-    cpu::weighLags,
-    {{cpu::sumPairs<float, false>, cpu::sumPairs<float, true>},
-     {cpu::sumPairs<double, false>, cpu::sumPairs<double, true>}},
-    {{cpu::sumPairsWithMoments<float, false>, cpu::sumPairsWithMoments<float, true>},
-     {cpu::sumPairsWithMoments<double, false>, cpu::sumPairsWithMoments<double, true>}},
-    {cpu::spread<float>, cpu::spread<double>},
+    {cpu::weighLags<float>, {cpu::sumFloats<false>, cpu::sumFloats<true>}},
+    {{kOfDoubles<float, false>, kOfDoubles<float, true>},
+     {kOfDoubles<double, false>, kOfDoubles<double, true>}},
+    cpu::spread<float>,
+    cpu::spread<double>,
+    cpu::moveFloats,
     cpu::gather,
     cpu::mix,
+    cpu::integrateHump,
 };
 
 }  // namespace

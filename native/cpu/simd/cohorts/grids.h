@@ -10,58 +10,92 @@ namespace {
 
 using cohorts::Lattice;
 
-// A point's window along one axis, from a whole vector on. A node weighs exp(−exponent).
-template <class Accuracy>
+// A point's window along one axis, from a multiple on. A node weighs exp(−exponent).
+template <class Real>
 struct Profile {
-  HAWKES_INLINE Profile(const Lattice& lattice, double offset, double narrowness, int nodes,
-                        int multiple) {
+  HAWKES_INLINE Profile(const Lattice& lattice, double offset, double sharpness, double reach,
+                        int nodes, int multiple) {
     const double position = offset * lattice.nodesPerUnit + lattice.halfWindow;
-    const double sharpness = narrowness / (2 - narrowness);
-    const double reach = lattice.halfWindow / __builtin_sqrt(sharpness);
     const double low = position - reach, high = position + reach;
     begin = low < 0 ? 0 : low > nodes ? nodes : (static_cast<int>(low) + 1) & -multiple;
     length = (high < 0 ? 0 : high < nodes ? static_cast<int>(high) + 1 : nodes) - begin;
-    for (int k = 0; k < length; k += kLanes<double>) {
-      const Doubles distance = (countFrom<double>(0) + (begin + k - position)) * lattice.spacing;
-      const Doubles own = sharpness * distance * distance;
-      store(exponent + k, own);
-      store(weight + k, exp2<double, Accuracy>(own * -kLog2E));
+    // Splitting the position in double keeps it exact enough in floats.
+    const int whole = static_cast<int>(position);
+    const auto fraction = static_cast<Real>(position - whole);
+    const auto perSquare = static_cast<Real>(sharpness * lattice.spacing * lattice.spacing);
+    const auto slope = static_cast<Real>(sharpness * lattice.spacing * lattice.spacing * -kLog2E);
+    for (int k = 0; k < length; k += kLanes<Real>) {
+      const Vector<Real> node = countFrom<Real>(0) + static_cast<Real>(begin + k - whole);
+      const Vector<Real> square = (node - fraction) * (node - fraction);
+      if constexpr (!cohorts::kIsFloat<Real>) store(exponent + k, perSquare * square);
+      // A vector of floats may run on into the next row.
+      const auto isInside = node < static_cast<Real>(nodes - whole);
+      store(weight + k, isInside ? exp2<Real>(slope * square) : Vector<Real>{});
     }
   }
 
   int begin, length;
-  alignas(kVectorBytes) double weight[cohorts::kMostNodesAcross],
-      exponent[cohorts::kMostNodesAcross];
+  alignas(kVectorBytes) Real weight[cohorts::kMostNodesAcross], exponent[cohorts::kMostNodesAcross];
 };
 
-template <class Accuracy>
+template <class Real>
 struct Footprint {
   HAWKES_INLINE Footprint(const Lattice& lattice, const cohorts::Point& point)
-      : across(lattice, point.x - lattice.left, point.narrowness, lattice.columns, kLanes<double>),
-        up(lattice, point.y - lattice.bottom, point.narrowness, lattice.rows, 1),
+      : widening(point.narrowness == 1 ? 1 : 1 / (2 - point.narrowness)),
+        sharpness(point.narrowness * widening),
+        reach(lattice.halfWindow * (sharpness == 1 ? 1 : 1 / __builtin_sqrt(sharpness))),
+        across(lattice, point.x - lattice.left, sharpness, reach, lattice.columns,
+               cohorts::kIsFloat<Real> ? 4 : kLanes<double>),
+        up(lattice, point.y - lattice.bottom, sharpness, reach, lattice.rows, 1),
         corner(up.begin * lattice.columns + across.begin),
         // The product of the two points' factors turns a sum over the nodes into the convolution.
-        factor(lattice.spacing * 0.79788456080286535588 / (2 - point.narrowness)) {}
+        factor(lattice.spacing * 0.79788456080286535588 * widening) {}
 
-  Profile<Accuracy> across, up;
+  double widening, sharpness, reach;
+  Profile<Real> across, up;
   int corner;
   double factor;
 };
 
-template <class Accuracy>
+// So many vectors of each row of a window, from its k-th column on.
+template <int kVectors, class Real>
+HAWKES_INLINE void spreadStrip(const Footprint<Real>& window, int k, Real amount, Real* node,
+                               int stride) {
+  Vector<Real> weights[kVectors];
+  for (int v = 0; v < kVectors; v++)
+    weights[v] = amount * load(window.across.weight + k + v * kLanes<Real>);
+  for (int row = 0, rows = window.up.length; row < rows; row++, node += stride) {
+    const Real ofRow = window.up.weight[row];
+    for (int v = 0; v < kVectors; v++) {
+      store(node + v * kLanes<Real>, load(node + v * kLanes<Real>) + ofRow * weights[v]);
+    }
+  }
+}
+
+template <class Real>
 void spread(const Lattice& lattice, const cohorts::Point& point, const double* amounts,
-            double* const* grids, int count) {
-  const Footprint<Accuracy> window(lattice, point);
-  const int stride = lattice.columns, rows = window.up.length;
+            Real* const* grids, int count) {
+  const Footprint<Real> window(lattice, point);
   for (int grid = 0; grid < count; grid++) {
-    for (int k = 0; k < window.across.length; k += kLanes<double>) {
-      const Doubles weights = amounts[grid] * window.factor * load(window.across.weight + k);
-      double* node = grids[grid] + window.corner + k;
-#pragma GCC unroll 6
-      for (int row = 0; row < rows; row++, node += stride) {
-        store(node, load(node) + window.up.weight[row] * weights);
+    const auto amount = static_cast<Real>(amounts[grid] * window.factor);
+    for (int k = 0; k < window.across.length; k += 3 * kLanes<Real>) {
+      const int left = window.across.length - k;
+      Real* const node = grids[grid] + window.corner + k;
+      if (left > 2 * kLanes<Real>) {
+        spreadStrip<3>(window, k, amount, node, lattice.columns);
+      } else if (left > kLanes<Real>) {
+        spreadStrip<2>(window, k, amount, node, lattice.columns);
+      } else {
+        spreadStrip<1>(window, k, amount, node, lattice.columns);
       }
     }
+  }
+}
+
+void moveFloats(size_t nodes, float* floats, double unit, double* grid, bool isNew) {
+  for (size_t k = 0; k < nodes; k++) {
+    grid[k] = (isNew ? 0 : grid[k]) + unit * floats[k];
+    floats[k] = 0;
   }
 }
 

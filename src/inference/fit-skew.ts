@@ -82,8 +82,10 @@ export class SkewFit {
     const coefficients = unpack(packed, this.dimensions);
     const slopes = unpack(scale(departure, PRIOR_POINTS / total), this.dimensions);
     let value = ((PRIOR_POINTS / total) * dot(departure, departure)) / 2;
+    const sinhsAt = (step: number) => coefficients.asymmetries.map((own) => Math.sinh(own + step));
+    const sinhs = { here: sinhsAt(0), moved: sinhsAt(DIFFERENCE_STEP) };
     for (const point of this.points) {
-      value += addMisfit(coefficients, point, point.weight / total, slopes);
+      value += addMisfit(coefficients, sinhs, point, point.weight / total, slopes);
     }
     return { value, gradient: pack(slopes) };
   }
@@ -122,7 +124,8 @@ function shapeOf(
  * dimension, so that a point on a steep wall does not rule the fit.
  */
 function addMisfit(
-  { unmixing, bends, offsets, asymmetries }: Coefficients,
+  { unmixing, bends, offsets }: Coefficients,
+  sinhs: Record<'here' | 'moved', Vector>,
   { x: u, gradient }: WeightedGradient,
   share: number,
   slopes: Coefficients,
@@ -131,7 +134,7 @@ function addMisfit(
   const bows = y.map((value) => bow(value));
   const heights = bows.map(({ height }) => height);
   const v = addScaled(y, 1, multiplyRows(bends, heights));
-  const s = v.map((value, k) => skewedScore(value, asymmetries[k]));
+  const s = v.map((value, k) => skewedScore(value, sinhs.here[k]));
   const bent = combineRows(bends, s);
   const t = s.map((score, k) => score + bows[k].slope * bent[k]);
   const errors = subtract(combineRows(unmixing, t), gradient);
@@ -143,14 +146,19 @@ function addMisfit(
   const byBent = byT.map((slope, k) => slope * bows[k].slope);
   const byS = addScaled(byT, 1, multiplyRows(bends, byBent));
   const slopeTo = (moved: number, k: number) => (byS[k] * (moved - s[k])) / DIFFERENCE_STEP;
-  const byV = v.map((value, k) => slopeTo(skewedScore(value + DIFFERENCE_STEP, asymmetries[k]), k));
+  const byV = v.map((value, k) => slopeTo(skewedScore(value + DIFFERENCE_STEP, sinhs.here[k]), k));
   const byHeight = combineRows(bends, byV);
-  for (const [k, { slope, curvature }] of bows.entries()) {
+  for (let k = 0; k < u.length; k++) {
+    const { slope, curvature } = bows[k];
     const byY = byV[k] + slope * byHeight[k] + curvature * bent[k] * byT[k];
-    for (let j = 0; j < u.length; j++) slopes.unmixing[k][j] += t[k] * byError[j] + byY * u[j];
-    for (let j = 0; j < k; j++) slopes.bends[k][j] += s[k] * byBent[j] + byV[k] * heights[j];
+    addTwo(slopes.unmixing[k], t[k], byError, byY, u);
+    addTwo(slopes.bends[k], s[k], byBent, byV[k], heights);
     slopes.offsets[k] += byY;
-    slopes.asymmetries[k] += slopeTo(skewedScore(v[k], asymmetries[k] + DIFFERENCE_STEP), k);
+    slopes.asymmetries[k] += slopeTo(skewedScore(v[k], sinhs.moved[k]), k);
   }
   return (share * u.length * Math.log1p(meanSquare)) / 2;
+}
+
+function addTwo(total: number[], ofA: number, a: Vector, ofB: number, b: Vector): void {
+  for (let j = 0; j < total.length; j++) total[j] += ofA * a[j] + ofB * b[j];
 }

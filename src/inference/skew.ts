@@ -32,14 +32,14 @@ export function applySkew({ axes, asymmetries, bends }: Skew, z: Vector): Vector
 export function removeSkew({ axes, asymmetries, bends }: Skew, skewed: Vector) {
   const along = multiply(axes, skewed);
   const bows = along.map((y) => bow(y).height);
-  const parts = along.map((y, k) => symmetrise(y + dot(bends[k], bows), asymmetries[k]));
+  const parts = along.map((y, k) => symmetrise(y + dot(bends[k], bows), Math.sinh(asymmetries[k])));
   const logJacobian = parts.reduce((sum, { slope }) => sum + Math.log(slope), 0);
   return { z: parts.map(({ z }) => z), logJacobian };
 }
 
 /** The derivative by v of log φ(z(v)) + log z′(v), which is a skewed normal's log density. */
-export function skewedScore(v: number, epsilon: number): number {
-  const { z, slope, curvature } = symmetrise(v, epsilon);
+export function skewedScore(v: number, sinhOfEpsilon: number): number {
+  const { z, slope, curvature } = symmetrise(v, sinhOfEpsilon);
   return curvature / slope - z * slope;
 }
 
@@ -51,8 +51,7 @@ export function bow(y: number) {
 }
 
 /** z(v) = REACH·(sinh(arcsinh(v/REACH) − ε) + sinh ε), expanded, and its two derivatives. */
-function symmetrise(v: number, epsilon: number) {
-  const sinh = Math.sinh(epsilon);
+function symmetrise(v: number, sinh: number) {
   const cosh = Math.sqrt(1 + sinh * sinh);
   const { height, slope, curvature } = bow(v);
   return { z: cosh * v - sinh * height, slope: cosh - sinh * slope, curvature: -sinh * curvature };

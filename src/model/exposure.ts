@@ -78,8 +78,8 @@ export function triggerExposure(
   // This only straightens the samplers' coordinates, so an exponential may stand in for a hump.
   const mixture = (delay.mixture ?? exponentialMixture)(values);
   const course = reproduction.course(values);
-  const times = Float64Array.from(profile, ({ sinceStart }) => course.times[0] + sinceStart);
-  const shares = Float64Array.from(profile, ({ share }) => share);
+  const times = new Float64Array(profile.map(({ sinceStart }) => course.times[0] + sinceStart));
+  const shares = new Float64Array(profile.map(({ share }) => share));
   const { total, byRate, byShare, byLog } = integrateOffspring(times, shares, mixture, course);
   const elasticities = addValues({}, byDelayParameters(mixture, byRate, byShare), 1 / total);
   addValues(elasticities, reproduction.gradient?.(values, byLog) ?? {}, 1 / total);

@@ -41,7 +41,10 @@ export class Reproduction {
   readonly names: string[];
   /** For each time, its log R for a unit along each axis. */
   private readonly basis: Rows;
+  private readonly effectsOfAxes: Rows;
   private readonly information: Vector;
+  /** A guess at the posterior variance of each of `names`. */
+  readonly variances: Vector;
 
   /** `t` are the scored events' times, sorted. With `sizes`, each stands for so many events. */
   constructor(
@@ -63,8 +66,10 @@ export class Reproduction {
       return taken.map((part) => part - average);
     });
     const { axes, variances } = principalAxes(product(effects, overlaps, transpose(effects)));
-    this.basis = transpose(product(axes.map(withFixedSign), effects));
+    this.effectsOfAxes = product(axes.map(withFixedSign), effects);
+    this.basis = transpose(this.effectsOfAxes);
     this.information = variances.map((value) => INFORMATION_PER_EVENT * Math.max(0, value));
+    this.variances = this.variancesAt(TYPICAL_STEP);
   }
 
   /** Of the draws: xi0 · R(t) at each of the times. */
@@ -76,11 +81,6 @@ export class Reproduction {
   get level(): Values {
     const zeros = this.names.map((name) => [name, 0] as const);
     return { ...Object.fromEntries(zeros), sigma_r: TYPICAL_STEP };
-  }
-
-  /** A guess at the posterior variance of each of `names`. */
-  get variances(): Vector {
-    return this.variancesAt(TYPICAL_STEP);
   }
 
   course(values: Values): Course {
@@ -97,7 +97,7 @@ export class Reproduction {
 
   /** The chain rule, from slopes by the course's logs to the parameters. */
   gradient(values: Values, byLog: Vector): Values {
-    return this.pullBack(values, multiply(transpose(this.basis), byLog));
+    return this.pullBack(values, multiply(this.effectsOfAxes, byLog));
   }
 
   /** The walk's log density, with the Jacobian of its scaling and the taper of sigma_r. */
@@ -137,13 +137,15 @@ export class Reproduction {
 
   /** The prior's share of an axis's precision is also the slope of its log stretch by log sigma_r. */
   private axesAt(values: Values) {
-    const [typical, variances] = [this.variances, this.variancesAt(values.sigma_r)];
-    const stretches = variances.map((variance, k) => Math.sqrt(variance / typical[k]));
-    return {
-      stretches,
-      lengths: stretches.map((stretch, k) => stretch * values[this.names[k]]),
-      priorShares: scale(variances, 1 / values.sigma_r ** 2),
-    };
+    const precision = 1 / values.sigma_r ** 2;
+    const [stretches, lengths, priorShares]: number[][] = [[], [], []];
+    for (let k = 0; k < this.names.length; k++) {
+      const variance = 1 / (precision + this.information[k]);
+      stretches.push(Math.sqrt(variance / this.variances[k]));
+      lengths.push(stretches[k] * values[this.names[k]]);
+      priorShares.push(variance * precision);
+    }
+    return { stretches, lengths, priorShares };
   }
 
   private pullBack(values: Values, byLength: Vector): Values {

@@ -19,6 +19,7 @@ const CASES = [
   { xi0: 0.7, sigma_x: 0.7, sigma_t: 5 },
   { xi0: 0.4, sigma_x: 2, sigma_t: 12 },
   { xi0: 0.85, sigma_x: 5, sigma_t: 4 },
+  { xi0: 0.5, sigma_x: 5, sigma_t: 3 },
 ];
 const NAMES = ['xi0', 'sigma_x', 'sigma_t', 'rate'];
 

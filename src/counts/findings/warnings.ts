@@ -37,7 +37,8 @@ export function warnOfCounts(
   if (isOnMap && sides < DISTANCE.unresolved) {
     warnings.push(
       `sigma_x cannot be told from these counts: the distance is under a third of ${ofRegion}. ` +
-        'It says only how many offspring cross a border, and comes out too short. Do not quote it.',
+        'It says only how many offspring cross a border, and comes out too short. Do not quote it. ' +
+        `${law.span} then comes out about a twentieth too long.`,
     );
   } else if (isOnMap && sides < DISTANCE.biased) {
     warnings.push(
@@ -54,7 +55,7 @@ export function warnOfCounts(
   if (!('xi0' in fix)) {
     warnings.push(
       'Counts give intervals for xi0 and rate that are somewhat too narrow: on simulated outbreaks ' +
-        'they held about four times in five, with xi0 up to 3% high and rate up to 5% low.',
+        'they held about four times in five, with xi0 off by up to 3% and rate by up to 4%.',
     );
   }
   if (regionError > MOST_REGION_ERROR) {

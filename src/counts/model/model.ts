@@ -28,7 +28,7 @@ import { Course } from './course.js';
 import { REGION_EFFECTS } from './effects.js';
 import { Generations, type Periods } from './generations.js';
 import { ringsOfLinks } from './link-rings.js';
-import { coverOfRings, repeatRings, type Rings } from './ring-pairs.js';
+import { copyRings, coverOfRings, type Rings } from './ring-pairs.js';
 import { measureRings } from './rings.js';
 import { ringShares, Spread, type Geography } from './spread.js';
 import { asShares, Ratios, sumsOfRuns } from './tables.js';
@@ -86,7 +86,7 @@ export class CountModel implements SampledModel {
     const average = innerProduct(finite, shares) / types;
     this.geography = {
       places,
-      rings: repeatRings(rings, types),
+      rings: copyRings(rings, rings.radii.length, types),
       law: DISTANCES[choice.distance],
       losesOffspring: choice.edge === 'correct',
       shares,

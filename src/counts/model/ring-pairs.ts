@@ -1,5 +1,4 @@
 // The table of what share of each ring around a source each target covers, and its two products.
-import { forEachType } from '../../data/region-counts/count-table.js';
 
 /** Compressed rows of pairs by source. A row starts with the source itself, and goes outwards. */
 export interface Rings {
@@ -51,45 +50,29 @@ export class PairWriter {
   }
 }
 
-const lastInner = new WeakMap<Rings, Rings>();
-
-/** The first so many rings alone, which are far quicker to read. The last of these is kept. */
-export function innerRings(rings: Rings, count: number): Rings {
-  const known = [rings, lastInner.get(rings)].find((own) => own?.radii.length === count);
-  if (known) return known;
+/** The first so many rings alone. With types, the map stands once for each, with no pair between two. */
+export function copyRings(rings: Rings, count: number, types = 1): Rings {
+  if (count === rings.radii.length && types === 1) return rings;
   const { first, targets, firstRing, firstShare, shares } = rings;
+  const places = first.length - 1;
   const pairs = new PairWriter();
-  for (let source = 0; source < first.length - 1; source++) {
+  for (let row = 0; row < types * places; row++) {
+    const source = row % places;
     for (let pair = first[source]; pair < first[source + 1] && firstRing[pair] < count; pair++) {
       const end = Math.min(firstShare[pair + 1], firstShare[pair] + count - firstRing[pair]);
-      pairs.add(targets[pair], firstRing[pair], shares, firstShare[pair], end);
+      pairs.add(row - source + targets[pair], firstRing[pair], shares, firstShare[pair], end);
     }
     pairs.endRow();
   }
-  const inner = { ...rings, ...pairs.finish(), radii: rings.radii.subarray(0, count) };
-  lastInner.set(rings, inner);
-  return inner;
+  return { ...rings, ...pairs.finish(), radii: rings.radii.subarray(0, count) };
 }
 
-/** The map once for each type, with no pair between two of them. */
-export function repeatRings(rings: Rings, times: number): Rings {
-  if (times === 1) return rings;
-  const { first, targets, firstRing, firstShare, shares } = rings;
-  /** Each copy is raised by `rise`. A list of starts has one more entry, for the end. */
-  const repeat = (values: Uint32Array, rise: number, extra = 0) => {
-    const length = values.length - extra;
-    return new Uint32Array(times * length + extra).map(
-      (_, k) => values[k % length] + rise * Math.floor(k / length),
-    );
-  };
-  return {
-    ...rings,
-    first: repeat(first, targets.length, 1),
-    targets: repeat(targets, first.length - 1),
-    firstRing: repeat(firstRing, 0),
-    firstShare: repeat(firstShare, shares.length, 1),
-    shares: forEachType(shares, times),
-  };
+const lastInner = new WeakMap<Rings, Rings>();
+
+/** These are far quicker to read than the whole table. The last copy is kept. */
+export function innerRings(rings: Rings, count: number): Rings {
+  if (lastInner.get(rings)?.radii.length !== count) lastInner.set(rings, copyRings(rings, count));
+  return lastInner.get(rings)!;
 }
 
 /** By pair: its shares, weighted by these amounts for the rings. */

@@ -49,6 +49,7 @@
         "native/cpu/plan.cpp",
         "native/cpu/shard_cuts.cpp",
         "native/cpu/sweep_summer.cpp",
+        "native/cpu/rough_summer.cpp",
         "native/cpu/tile_summer.cpp",
         "native/cpu/tile_sweeper.cpp",
         "native/cpu/tiling.cpp",

@@ -225,6 +225,7 @@ Query readQuery(Napi::Object given, const ProblemShape& shape) {
     query.integralCourse = course.IsUndefined() ? query.course : readNumbers(course, shape.knots);
   }
   query.gradient = given.Get("gradient").ToBoolean();
+  query.rough = given.Get("rough").ToBoolean();
   query.reuseSums = !given.Get("afresh").ToBoolean();
   query.intensities = given.Get("intensities").ToBoolean();
   query.offspring = given.Get("offspring").ToBoolean();

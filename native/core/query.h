@@ -98,6 +98,7 @@ struct Query {
   Numbers rates, shares, integralCourse;
   bool gradient = false;
   bool reuseSums = true;
+  bool rough = false;
   bool intensities = false;
   bool offspring = false;
 };

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "cpu/rough_task.h"
 #include "cpu/sweep_task.h"
 
 namespace hawkes::cpu {
@@ -98,6 +99,8 @@ struct Kernels {
   void (*sharePairs)(const Event& target, double pull, const SourceColumns& sources, size_t begin,
                      size_t end, const PairScales& scales, double* paddedShares);
   void (*sweepBackwards[2])(const SweepTask& task);
+
+  void (*sweepRoughly)(const RoughTask& task);
 
   TimeSum (*sumTimes)(double time, const double* times, const double* counts, size_t count,
                       double perLag);

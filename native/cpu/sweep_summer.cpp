@@ -15,6 +15,7 @@
 #include "cpu/block_scorer.h"
 #include "cpu/grid_shape.h"
 #include "cpu/instruction_sets.h"
+#include "cpu/rough_summer.h"
 
 namespace hawkes::cpu {
 namespace {
@@ -42,10 +43,17 @@ class SweepSummer final : public Summer {
 
   std::string hardware() const override { return describe(workspace_.kernels, pool_.size()); }
   bool smoothsAllPairs() const override { return isDense(); }
-  void forgetSums() override { triggers_.forget(); }
+
+  void forgetSums() override {
+    triggers_.forget();
+    rough_.forgetSums();
+  }
 
   Totals score(const EventPass& pass) override {
     table_.weights = workspace_.weights.empty() ? nullptr : workspace_.weights.data();
+    if (pass.query.rough && workspace_.shard.count == 1 && !isDense() && !hasManyEvents()) {
+      if (std::optional<Totals> totals = rough_.score(pass)) return std::move(*totals);
+    }
     Totals totals;
     for (const Totals& block : scoreBlocks(pass)) totals += block;
     return totals;
@@ -54,6 +62,7 @@ class SweepSummer final : public Summer {
   void setLocations(const Numbers& x, const Numbers& y) override {
     plans_.forget();
     triggers_.forget();
+    rough_.forgetPlaces();
     pool_.forRanges(table_.size(), 65536, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; i++) {
         table_.events[i].x = x[i];
@@ -65,6 +74,7 @@ class SweepSummer final : public Summer {
   void setEvents(const Events& events) override {
     plans_.forget();
     triggers_.forget();
+    rough_.forgetTimes();
     table_.assign(events);
     if (!isDense()) return;
     densePlan_ = planAllPairs(table_, workspace_.shard);
@@ -179,6 +189,7 @@ class SweepSummer final : public Summer {
   const Settings& settings_ = workspace_.settings;
   ThreadPool& pool_ = workspace_.pool;
   EventTable table_;
+  RoughSummer rough_{workspace_, table_};
   std::deque<Worker> workers_;
   Plan densePlan_;
   // Two, for a posterior that straddles two bands.

@@ -113,6 +113,8 @@ export interface Query {
   offspring?: boolean;
   /** Reuses no sum of an earlier query. The result is the same. */
   afresh?: boolean;
+  /** Allows sums that are good to only about 1%. The error bound is infinite if they were used. */
+  rough?: boolean;
 }
 
 /** By the logarithms of the kernel's parameters. One that it lacks has a slope of zero. */

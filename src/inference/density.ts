@@ -13,11 +13,15 @@ export interface Point {
 
 export interface SlopedPoint extends Point {
   gradient: Vector;
+  /** Whether a rough density did cut corners here. */
+  isRough?: boolean;
 }
 
 export interface LogDensity {
   at(x: Vector): Promise<Point>;
   withGradient(x: Vector): Promise<SlopedPoint>;
+  /** The same density at a small part of the cost. Its mode is off by about a standard deviation. */
+  rough?: LogDensity;
   /** Moves along the other coordinates are far cheaper, as long as these stay as they were. */
   costlyAxes?: readonly number[];
   /** Logarithms of weights that may be zero, without that leaving any other parameter free. */

@@ -2,12 +2,13 @@
 // that it has not seen. While the check fails, those places join the fit, and more terms do. One
 // that stays a little off still serves to propose draws, which the exact density accepts or rejects.
 import { Random } from '../math/random.js';
-import { mean, standardDeviation, variance } from '../math/statistics.js';
-import { addScaled, dot, largestSize, multiply, type Vector } from '../math/vectors.js';
+import { mean, standardDeviation } from '../math/statistics.js';
+import { largestSize, type Vector } from '../math/vectors.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
 import { fitPolynomial, type Term } from './polynomial.js';
 import { modesThatMatter } from './proposals.js';
+import { shareOut } from './share-out.js';
 import {
   chooseTerms,
   drawDesignPoint,
@@ -25,7 +26,8 @@ import {
   withDirections,
   type Frame,
 } from './surrogate-frame.js';
-import { approximate, tilted, type Region, type Surrogate } from './surrogate.js';
+import { approximate, type Region, type Surrogate } from './surrogate.js';
+import { tryRedraws } from './try-redraws.js';
 
 export interface SurrogateCheck {
   /** Why the surrogate cannot be used. Absent if it can. */
@@ -54,11 +56,6 @@ interface Exact {
   value: number;
   gradient: Vector;
   weight: number;
-}
-
-interface Redrawn {
-  errors: Vector;
-  share: number;
 }
 
 export interface SurrogateFit {
@@ -91,8 +88,6 @@ const POWERS = [1, -1, -2];
 /** The less vague coordinates keep the first power, since any serves them. */
 const MOST_POWERS_SOUGHT = 4;
 const RIDGE = 'the posterior has a long ridge';
-const REDRAWS_CHECKED = 4;
-const DRAWS_PER_REDRAW_CHECKED = 3;
 
 /**
  * `targets` are copies of the exact target, which work at the same time. The result does not
@@ -161,13 +156,13 @@ export async function fitSurrogate(
     if (widerLimits || !(isGood || isLast)) continue;
 
     const surrogate: Surrogate = { ...approximation, height: mode.value, region };
-    let redrawn: Redrawn | undefined;
-    if (targets[0].redraw) {
-      surrogate.slopes = slopesInFrame(frame, (await targets[0].withGradient(mode.x)).gradient);
-      redrawn = await tryRedraws(targets, surrogate, draws, seed);
-    }
+    const redrawn = targets[0].redraw && (await tryRedraws(targets, surrogate, draws, seed));
     const check = judge(errors, redrawn?.errors);
-    if (redrawn) check.redraw_share = redrawn.share;
+    if (redrawn) {
+      check.redraw_share = redrawn.share;
+      surrogate.slopes = redrawn.slopes;
+      surrogate.roughShortfall = redrawn.roughShortfall;
+    }
     return check.failure ? { check } : { surrogate, check };
   }
 }
@@ -218,47 +213,4 @@ function fitWithBestPowers(first: Frame, terms: readonly Term[], observed: reado
     }
   }
   return { frame: best.frame, polynomial: best.polynomial };
-}
-
-/** Tries a few of the draws under each of some redraws, moved as that redraw moves the mode. */
-async function tryRedraws(
-  targets: readonly Target[],
-  surrogate: Surrogate,
-  draws: readonly Vector[],
-  seed: number,
-): Promise<Redrawn> {
-  const { frame } = surrogate;
-  const tried = await shareOut(targets, [...Array(REDRAWS_CHECKED).keys()], async (target, k) => {
-    const random = Random.stream(seed, 'surrogate', k);
-    await target.redraw?.(random);
-    const density = tilted(surrogate, await target.withGradient(frame.centre));
-    const found: number[] = [];
-    while (found.length < DRAWS_PER_REDRAW_CHECKED) {
-      const z = addScaled(draws[random.integer(draws.length)], 1, density.tilt);
-      const x = fromFrame(frame, z);
-      found.push((await target.at(x)).value - (await density.at(x)).value);
-    }
-    return { errors: found, move: multiply(frame.axes, density.tilt) };
-  });
-  const shares = frame.axes.map((row, coordinate) => {
-    const between = variance([0, ...tried.map(({ move }) => move[coordinate])]);
-    return between / (between + dot(row, row));
-  });
-  return { errors: tried.flatMap(({ errors }) => errors), share: Math.max(...shares) };
-}
-
-/** Gives each job to the next target that is free. The results are in the order of the jobs. */
-async function shareOut<Job, Result>(
-  targets: readonly Target[],
-  jobs: readonly Job[],
-  work: (target: Target, job: Job) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  let next = 0;
-  await Promise.all(
-    targets.map(async (target) => {
-      for (let k = next++; k < jobs.length; k = next++) results[k] = await work(target, jobs[k]);
-    }),
-  );
-  return results;
 }

@@ -98,23 +98,25 @@ async function measure(
   peak: Peak,
   climbsLeft = hasFewDimensions(peak.x) ? 0 : MOST_FURTHER_CLIMBS,
 ): Promise<Omit<Mode, 'weight'>> {
-  const objective = objectiveOf(density);
+  const guide = density.rough ?? density;
+  const objective = objectiveOf(guide);
   const covariance = await measureCovariance(objective, peak, density.costlyAxes);
-  const { gradient } = await density.withGradient(peak.x);
-  const newtonStep = multiply(covariance, gradient);
+  const guided = await guide.withGradient(peak.x);
+  const promisedGain = dot(guided.gradient, multiply(covariance, guided.gradient)) / 2;
   // Among many directions, BFGS can stall before it has learnt that some of them are wide.
-  if (climbsLeft > 0 && dot(gradient, newtonStep) / 2 > MOST_GAIN_AT_PEAK) {
+  if (climbsLeft > 0 && promisedGain > MOST_GAIN_AT_PEAK) {
     const found = await minimise(objective, peak.x, {
       tolerance: TOLERANCE,
       mostIterations: mostIterationsFrom(peak.x),
       inverseHessian: covariance,
     });
     const higher = { x: found.x, value: -found.value, covariance };
-    if (higher.value > peak.value + TOLERANCE) return measure(density, higher, climbsLeft - 1);
+    if (higher.value > guided.value + TOLERANCE) return measure(density, higher, climbsLeft - 1);
   }
-  // One Newton step removes what the climb's rough curvature left.
-  const polished = await density.at(addScaled(peak.x, 1, newtonStep));
-  const { x, value } = polished.value > peak.value ? polished : peak;
+  // One Newton step removes what the climb's rough curvature, or its rough density, left.
+  const here = guided.isRough ? await density.withGradient(peak.x) : guided;
+  const polished = await density.at(addScaled(peak.x, 1, multiply(covariance, here.gradient)));
+  const { x, value } = polished.value > here.value ? polished : here;
   return { x, value, covariance, factor: cholesky(covariance) };
 }
 

@@ -1,6 +1,7 @@
 // A polynomial that stands in for a log density that is dear to evaluate. With many events the log
 // posterior is all but a cubic over the whole of its mass.
-import { dot, subtract, type Vector } from '../math/vectors.js';
+import type { ValueAndGradient } from '../math/optimise.js';
+import { addScaled, dot, subtract, type Vector } from '../math/vectors.js';
 import type { LogDensity, SlopedPoint, Target } from './density.js';
 import { combineRows } from './matrices.js';
 import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
@@ -28,6 +29,11 @@ export interface Surrogate extends Approximation {
    * and 3 do not have them, and the polynomial's own serve.
    */
   slopes?: Vector;
+  /**
+   * Present if the rough density follows the redraws: by how much its value and its gradient at the
+   * centre fall short of the exact ones, on average.
+   */
+  roughShortfall?: ValueAndGradient;
 }
 
 /** A `tilt` adds a multiple of each of the first variables. */
@@ -64,9 +70,17 @@ export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
       redraw &&
       (async (random) => {
         await redraw(random);
-        density = tilted(surrogate, await exact.withGradient(surrogate.frame.centre));
+        density = tilted(surrogate, await slopeAtCentre(surrogate, exact));
       }),
   };
+}
+
+async function slopeAtCentre({ frame, roughShortfall }: Surrogate, exact: Target) {
+  if (!roughShortfall || !exact.rough) return exact.withGradient(frame.centre);
+  const { x, value, gradient, isRough } = await exact.rough.withGradient(frame.centre);
+  if (!isRough) return { x, value, gradient };
+  const mended = addScaled(gradient, 1, roughShortfall.gradient);
+  return { x, value: value + roughShortfall.value, gradient: mended };
 }
 
 /** Follows the value and the gradient of `atCentre`. In z, the mode moves by about the tilt. */

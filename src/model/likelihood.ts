@@ -1,6 +1,7 @@
 // The likelihood as its users meet it.
 import type { CountEffect } from '../counts/model/effects.js';
 import type { Domain } from '../data/events/events.js';
+import type { Query } from '../engine/engine.js';
 import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
 import type { BackgroundName } from './backgrounds/table.js';
 import type { ModelName, SpacetimeParameters } from './parameters.js';
@@ -63,6 +64,9 @@ export interface EvaluateOptions {
   /** Default true: skip the sums whose parameters have not moved. The result is the same. */
   reuseSums?: boolean;
 }
+
+/** Within a run. */
+export interface RunEvaluateOptions extends EvaluateOptions, Pick<Query, 'rough'> {}
 
 export interface Evaluation<Parameters = SpacetimeParameters> {
   loglik: number;

@@ -7,7 +7,7 @@ import type { EngineInfo, EngineOptions, Shard } from '../engine/options.js';
 import { Random } from '../math/random.js';
 import { InputError } from '../support/errors.js';
 import { openEngineFor } from './detection/blind-engine.js';
-import type { EvaluateOptions, Evaluation, Intensities } from './likelihood.js';
+import type { RunEvaluateOptions, Evaluation, Intensities } from './likelihood.js';
 import type { Model } from './model.js';
 import { addValues, type Values } from './parameters.js';
 import { spreadTimes } from './rounded-times.js';
@@ -17,7 +17,7 @@ import { pick } from './strata.js';
 export interface ChainLikelihood {
   readonly model: Model;
   readonly engine: EngineInfo;
-  evaluate(values: Values, options?: EvaluateOptions): Promise<Evaluation<Values>>;
+  evaluate(values: Values, options?: RunEvaluateOptions): Promise<Evaluation<Values>>;
   /** The likeliest nuisance parameters, given the others. */
   fitNuisance(values: Values): Promise<Values>;
   /** Draws the coarse locations and the spread times afresh. One number names the whole draw. */
@@ -67,15 +67,15 @@ export class ModelLikelihood implements ChainLikelihood {
     return ModelLikelihood.open(model, { backend: onHost, precision, threads, instructionSet });
   }
 
-  async evaluate(values: Values, options: EvaluateOptions = {}): Promise<Evaluation<Values>> {
+  async evaluate(values: Values, options: RunEvaluateOptions = {}): Promise<Evaluation<Values>> {
     const { strata, trigger } = this.model;
-    const { gradient = false, reuseSums = true } = options;
+    const { gradient = false, reuseSums = true, rough } = options;
     const seen = this.model.blindness?.meanSeen ?? 1;
     const total: Evaluation<Values> = { loglik: 0, errorBound: 0 };
     for (const [k, { background, type }] of strata.entries()) {
       const backend = this.backends[k];
       const query = { baseline: background.baseline(values), ...trigger.query(values, type) };
-      const score = await backend.score({ ...query, gradient, afresh: !reuseSums });
+      const score = await backend.score({ ...query, gradient, afresh: !reuseSums, rough });
       const { value, slope } = score.smootherMass;
       const smootherMass = { value: seen * value, slope: seen * slope };
       const part = { smootherMass, portion: seen / this.shard.count };
@@ -90,8 +90,8 @@ export class ModelLikelihood implements ChainLikelihood {
     return total;
   }
 
-  async intensities(values: Values): Promise<Intensities> {
-    const { background, triggered } = await this.columnsAt(values, { intensities: true });
+  async intensities(values: Values, rough = false): Promise<Intensities> {
+    const { background, triggered } = await this.columnsAt(values, { intensities: true, rough });
     return { background: background!, triggered: triggered! };
   }
 
@@ -108,7 +108,7 @@ export class ModelLikelihood implements ChainLikelihood {
     }
     // The background matters here only to the error control, so any plausible one serves.
     const plausible = Object.fromEntries(nuisance.names.map((name) => [name, 1]));
-    const { triggered } = await this.intensities({ ...values, ...plausible });
+    const { triggered } = await this.intensities({ ...values, ...plausible }, this.model.hasRoughSums);
     return nuisance.fit(values, pick(triggered, this.model.targets));
   }
 
@@ -134,7 +134,7 @@ export class ModelLikelihood implements ChainLikelihood {
   }
 
   /** A stratum's intensities are zero at the events of the others, so the columns add up. */
-  private async columnsAt(values: Values, wanted: Pick<Query, 'intensities' | 'offspring'>) {
+  private async columnsAt(values: Values, wanted: Pick<Query, 'intensities' | 'offspring' | 'rough'>) {
     const { strata, trigger } = this.model;
     let total: Score | undefined;
     for (const [k, { background, type }] of strata.entries()) {

@@ -43,7 +43,7 @@ import { cumulativeOffspring } from '../engine/integrals/offspring.js';
 import { pairNames } from './trigger/mixing.js';
 import { XI0 } from './trigger/productivity.js';
 import { Reproduction } from './trigger/reproduction.js';
-import { DELAYS, DISTANCES } from './trigger/table.js';
+import { DELAYS, DISTANCES, hasHeavyTails } from './trigger/table.js';
 import { Trigger } from './trigger/trigger.js';
 
 /** Sorted by time, and without any that are held out. */
@@ -64,6 +64,7 @@ export interface Stratum extends StratumEvents {
 
 /** So many events stand for all in the mean productivity, which only shapes the coordinates. */
 const TYPICAL_SOURCES = 512;
+const LEAST_ROUGH_EVENTS = 10_000;
 
 export class Model {
   readonly parameters: readonly Parameter[];
@@ -181,6 +182,12 @@ export class Model {
   /** With the history. */
   get n(): number {
     return this.data.events.t.length;
+  }
+
+  /** Whether the engine's rough sums apply, and the events are enough for them to be worth it. */
+  get hasRoughSums(): boolean {
+    const { choice, isVarying } = this.data;
+    return this.n >= LEAST_ROUGH_EVENTS && !isVarying && !hasHeavyTails(choice);
   }
 
   /**

@@ -1,5 +1,5 @@
 // Joins a likelihood, priors and coordinates into the log density that the samplers see.
-import type { SlopedPoint, Target } from '../inference/density.js';
+import type { LogDensity, SlopedPoint, Target } from '../inference/density.js';
 import { logPrior, unconstrain } from '../inference/priors.js';
 import type { Random } from '../math/random.js';
 import { addScaled, type Vector } from '../math/vectors.js';
@@ -55,13 +55,14 @@ function targetOf(
 ): Target {
   const { model } = likelihood;
   const { free } = coordinates;
-  async function evaluate(x: Vector, withGradient: boolean): Promise<SlopedPoint> {
+  async function evaluate(x: Vector, withGradient: boolean, rough: boolean): Promise<SlopedPoint> {
     const impossible = { x, value: -Infinity, gradient: x.map(() => 0) };
     const { values, logJacobian, jacobianSlopes, pullBack } = locate(model, coordinates, x);
     const isTame = ({ name, prior, step = 1 }: FreeParameter) =>
       Math.abs(unconstrain(prior, values[name]) / step) < LARGEST_LOG;
     if (!free.every(isTame)) return impossible;
-    const { loglik, gradient } = await likelihood.evaluate(values, { gradient: withGradient });
+    const options = { gradient: withGradient, rough };
+    const { loglik, gradient, errorBound } = await likelihood.evaluate(values, options);
     const walk = model.reproduction?.logPrior(values) ?? { value: 0, gradient: {} };
     const fit = loglik + walk.value;
     const value = hasPrior ? fit + logPriorOfAll(free, values) + logJacobian : fit;
@@ -72,14 +73,20 @@ function targetOf(
       gradient[name] += logPrior(prior, values[name]).slope;
     }
     const slopes = addScaled(pullBack(gradient), Number(hasPrior), jacobianSlopes);
-    return slopes.every(Number.isFinite) ? { x, value, gradient: slopes } : impossible;
+    if (!slopes.every(Number.isFinite)) return impossible;
+    const point = { x, value, gradient: slopes };
+    return rough && errorBound === Infinity ? { ...point, isRough: true } : point;
   }
   const names = free.map(({ name }) => name);
   const { sigma_r } = coordinates.held;
   const nuisance = model.background?.nuisance?.names ?? [];
+  const densityOf = (rough: boolean): LogDensity => ({
+    at: async (x) => ({ x, value: (await evaluate(x, false, rough)).value }),
+    withGradient: (x) => evaluate(x, true, rough),
+  });
   return {
-    at: async (x) => ({ x, value: (await evaluate(x, false)).value }),
-    withGradient: (x) => evaluate(x, true),
+    ...densityOf(false),
+    rough: model.hasRoughSums ? densityOf(true) : undefined,
     costlyAxes: [...names.keys()].filter(
       (axis) => model.trigger && shapesSums(model.trigger, names[axis]),
     ),

@@ -1,6 +1,6 @@
 // What a run needs of a model and its likelihood, whether they are of events or of counts.
 import type { EngineInfo } from '../engine/options.js';
-import type { EvaluateOptions, Evaluation } from './likelihood.js';
+import type { RunEvaluateOptions, Evaluation } from './likelihood.js';
 import type { Model } from './model.js';
 import type { Values } from './parameters.js';
 
@@ -11,13 +11,14 @@ export interface SampledModel extends Pick<
   /** Present if the engine keeps sums from one evaluation to the next. */
   readonly trigger?: Model['trigger'];
   readonly background?: Pick<Model['background'], 'nuisance'>;
+  readonly hasRoughSums?: boolean;
   readonly data: { coarse?: object; choice: { spreadTimes: boolean } };
 }
 
 export interface SampledLikelihood {
   readonly model: SampledModel;
   readonly engine: EngineInfo;
-  evaluate(values: Values, options?: EvaluateOptions): Promise<Evaluation<Values>>;
+  evaluate(values: Values, options?: RunEvaluateOptions): Promise<Evaluation<Values>>;
   /** Draws the latent data afresh, if the model has any. */
   redraw?(key: number): Promise<void>;
   dispose(): void;

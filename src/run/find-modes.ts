@@ -1,5 +1,6 @@
 // Searches the posterior for its peaks, from starts that span the data's scales.
 import { useAndDispose } from '../support/disposal.js';
+import type { LogDensity } from '../inference/density.js';
 import { climb, type Peak, type Start } from '../inference/modes.js';
 import { medianOf } from '../inference/priors.js';
 import { Random } from '../math/random.js';
@@ -35,6 +36,8 @@ export interface Peaks {
 
 const MOST_SCOUTED_PEAKS = 3;
 const NOISE_PER_EVENT = 5e-8;
+/** Rough sums jump by about this where their grid changes. */
+const ROUGH_NOISE_PER_EVENT = 4e-5;
 const MOST_NUISANCE_ROUNDS = 8;
 /** In the log density. */
 const LEAST_ROUND_GAIN = 0.2;
@@ -102,10 +105,17 @@ export async function climbFrom(
   starts: readonly Start[],
   known?: readonly Peak[],
 ): Promise<Peak[]> {
-  const target = posteriorTarget(likelihood, coordinates);
-  const peaks = await climb(target, starts, noiseOf(likelihood.model), known);
+  const { model } = likelihood;
+  const noise = model.hasRoughSums ? ROUGH_NOISE_PER_EVENT * model.n : noiseOf(model);
+  const peaks = await climb(searchedDensity(likelihood, coordinates), starts, noise, known);
   if (peaks.length === 0) throw new Error('The likelihood is not finite at any starting value.');
   return peaks;
+}
+
+/** The search needs only to end near a mode, which `measureModes` then finds exactly. */
+function searchedDensity(likelihood: SampledLikelihood, coordinates: Coordinates): LogDensity {
+  const target = posteriorTarget(likelihood, coordinates);
+  return target.rough ?? target;
 }
 
 export function noiseOf(model: SampledModel): number {
@@ -252,7 +262,7 @@ async function scout(model: Model, settings: SearchSettings, compute: ComputeOpt
 /** Other peaks along the parameters that have a range to scan. */
 async function scanForPeaks(likelihood: ChainLikelihood, coordinates: Coordinates, best: Peak) {
   const { model } = likelihood;
-  const target = posteriorTarget(likelihood, coordinates);
+  const target = searchedDensity(likelihood, coordinates);
   const step = Math.LN2;
   const starts: Start[] = [];
   for (const parameter of model.parameters) {

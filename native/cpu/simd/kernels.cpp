@@ -5,6 +5,7 @@
 #include "cpu/simd/integrals.h"
 #include "cpu/simd/log_intensities.h"
 #include "cpu/simd/pair_sums.h"
+#include "cpu/simd/rough_sweep.h"
 #include "cpu/simd/sweep.h"
 #include "cpu/simd/tables.h"
 #include "cpu/simd/time_sums.h"
@@ -20,6 +21,7 @@ constexpr Kernels table(const char* name) {
       {{sweep<float, false>, sweep<float, true>}, {sweep<double, false>, sweep<double, true>}},
       sharePairs,
       {sweepBackwards<float>, sweepBackwards<double>},
+      sweepRoughly,
       sumTimes,
       spreadTimes,
       gatherTimes,

@@ -84,16 +84,22 @@ HAWKES_INLINE Doubles firstLanes(size_t count, Doubles values, double rest) {
   return countFrom<double>(0) < static_cast<double>(count) ? values : broadcast(rest);
 }
 
-// Adds the halves of the vector until two lanes are left.
+// The sums of the even lanes and of the odd ones. It adds halves until two lanes are left.
 template <class Real, int Bytes = kVectorBytes>
-HAWKES_INLINE Real sumOfLanes(Vector<Real, Bytes> values) {
+HAWKES_INLINE Vector<Real, 2 * sizeof(Real)> sumOfPairs(Vector<Real, Bytes> values) {
   if constexpr (Bytes == 2 * sizeof(Real)) {
-    return values[0] + values[1];
+    return values;
   } else {
     Vector<Real, Bytes / 2> halves[2];
     __builtin_memcpy(halves, &values, Bytes);
-    return sumOfLanes<Real, Bytes / 2>(halves[0] + halves[1]);
+    return sumOfPairs<Real, Bytes / 2>(halves[0] + halves[1]);
   }
+}
+
+template <class Real, int Bytes = kVectorBytes>
+HAWKES_INLINE Real sumOfLanes(Vector<Real, Bytes> values) {
+  const auto pair = sumOfPairs<Real, Bytes>(values);
+  return pair[0] + pair[1];
 }
 
 // Within its scope, results too small for a normal number become zero. On x86 they would

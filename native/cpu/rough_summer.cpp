@@ -130,7 +130,8 @@ std::vector<int> RoughSummer::cutStrips(const RoughTask& whole) const {
   std::vector<int> columns;
   for (size_t k = 0; k < kSampledForStrips; k++) {
     const double x = table_.events[k * table_.size() / kSampledForStrips].x;
-    columns.push_back(static_cast<int>(x * whole.stepsPerUnit - whole.firstSteps[0]) / kStepsPerNode);
+    columns.push_back(static_cast<int>(x * whole.stepsPerUnit - whole.firstSteps[0]) /
+                      kStepsPerNode);
   }
   std::sort(columns.begin(), columns.end());
   const size_t strips = std::min(kMostStrips, workspace_.pool.size());
@@ -176,7 +177,8 @@ void RoughSummer::shareOut(RoughTask whole, const EventPass& pass, Totals& total
     const size_t count = std::min(kRun, table_.size() - first);
     for (size_t i = 0; i < count; i++) {
       const size_t source = sources[i] = static_cast<uint32_t>(first + i);
-      shares[i] = unit * backwards_.sums[source].value * (table_.weights ? table_.weights[source] : 1);
+      shares[i] =
+          unit * backwards_.sums[source].value * (table_.weights ? table_.weights[source] : 1);
     }
     pass.addSources(sources, count, shares, nullptr, totals);
   }

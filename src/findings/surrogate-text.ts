@@ -16,6 +16,13 @@ export function describeSurrogate({
   }
   if (name !== 'surrogate' || surrogate?.error === undefined) return [];
   const { error, points, redraw_error, correction } = surrogate;
+  if (correction?.held_error !== undefined) {
+    return [
+      "A polynomial proposed the draws, and the real likelihood, with the trigger's sums held at " +
+        `the mode, accepted ${formatPercent(acceptance)} of them. At ${points} unseen places, that ` +
+        `left the log posterior typically off by ${formatNumber(correction.held_error, 2)}.`,
+    ];
+  }
   if (correction) {
     return [
       'A polynomial proposed the draws, and the real likelihood accepted or rejected each, so ' +

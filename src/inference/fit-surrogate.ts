@@ -3,12 +3,12 @@
 // that stays a little off still serves to propose draws, which the exact density accepts or rejects.
 import { Random } from '../math/random.js';
 import { mean, standardDeviation } from '../math/statistics.js';
-import { largestSize, type Vector } from '../math/vectors.js';
+import { largestSize, subtract, type Vector } from '../math/vectors.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
+import { Observer, type Exact, type Seen } from './observer.js';
 import { fitPolynomial, type Term } from './polynomial.js';
 import { modesThatMatter } from './proposals.js';
-import { shareOut } from './share-out.js';
 import {
   chooseTerms,
   drawDesignPoint,
@@ -20,8 +20,6 @@ import {
 import {
   chainRuleAt,
   frameAt,
-  fromFrame,
-  slopesInFrame,
   variablesAt,
   withDirections,
   type Frame,
@@ -45,17 +43,10 @@ export interface SurrogateCheck {
   redraw_share?: number;
   /**
    * Present if the errors are too great for its draws to be kept as they are, so that each is
-   * accepted or rejected by the exact density. `spread` is the standard deviation of the errors.
+   * accepted or rejected by the exact density. `spread` is the standard deviation of the errors. With
+   * `held_error`, that density's sums are held at the mode, which errs by this standard deviation.
    */
-  correction?: { spread: number };
-}
-
-/** The exact log density at z, less that at the mode. */
-interface Exact {
-  z: Vector;
-  value: number;
-  gradient: Vector;
-  weight: number;
+  correction?: { spread: number; held_error?: number };
 }
 
 export interface SurrogateFit {
@@ -66,6 +57,8 @@ export interface SurrogateFit {
 
 /** The most that the log density may be off by. */
 export const MOST_SURROGATE_ERROR = 0.05;
+/** Errors with this standard deviation move no probability by more than 0.03. */
+const MOST_HELD_ERROR = 0.07;
 /** For each round, the least likely size of a term that is fitted. */
 const LEAST_TERM_SIZES = [3e-2, 1e-2, 3e-3, 1e-3];
 /** Places that are so much wider than the posterior hold down the tails of a full polynomial. */
@@ -75,8 +68,6 @@ const EQUATIONS_PER_TERM = 2;
 const MOST_FIRST_PLACES = 42;
 /** These many places settle whether a surrogate is off. The others are checked if it is not. */
 const FIRST_CHECKS = 40;
-/** A draw lies about half the dimensions below the peak. One this far beyond twice that is rare. */
-const RARE_DROP = 7;
 /** At this spread of the errors, the exact density rejects three proposals in five. */
 const MOST_CORRECTED_SPREAD = 1.2;
 /** A place where the exact density is e³ times the surrogate's would hold a chain for too long. */
@@ -103,21 +94,17 @@ export async function fitSurrogate(
   }
   const [mode] = modes;
   const dimensions = mode.x.length;
-  const { naturalForms } = targets[0];
+  const { naturalForms, keepsSums, costlyAxes = [] } = targets[0];
+  const costly = keepsSums ? costlyAxes : [];
   const plain = frameAt(mode, naturalForms);
   let terms = chooseTerms(plain, LEAST_TERM_SIZES[0]);
-  const frame = terms ? plain : withDirections(plain, naturalForms);
+  const frame = terms ? plain : withDirections(frameAt(mode, naturalForms, costly), naturalForms);
   const random = Random.stream(seed, 'surrogate');
-  const observe = (places: readonly Vector[]) =>
-    shareOut(targets, places, async (target, z): Promise<Exact> => {
-      const { value, gradient } = await target.withGradient(fromFrame(frame, z));
-      const weight = 1 / (1 + ((mode.value - value) / (dimensions + RARE_DROP)) ** 4);
-      return { z, value: value - mode.value, gradient: slopesInFrame(frame, gradient), weight };
-    });
+  const observer = new Observer(targets, frame, mode.value, !terms);
 
   const observed: Exact[] = [];
   const dropAt = async (z: Vector) => {
-    const [exact] = await observe([z]);
+    const [exact] = await observer.withGradients([z]);
     observed.push(exact);
     return -exact.value;
   };
@@ -135,17 +122,17 @@ export async function fitSurrogate(
     const design = Array.from({ length: Math.ceil(wanted) + alongAxes - observed.length }, () =>
       drawDesignPoint(terms ? limits : found, frame, terms ? WIDE_DESIGN : 1, random),
     );
-    observed.push(...(await observe(design)));
+    observed.push(...(await observer.withGradients(design)));
     const approximation = fitWithBestPowers(frame, fitted, observed);
     const explored = await explore(approximation, limits, random);
     const { region, checkPoints, draws, widerLimits } = explored;
-    const errorsAt = async (places: readonly Vector[]) => {
-      const unseen = await observe(places);
-      observed.push(...unseen);
-      return unseen.map(({ z, value }) => value - approximate(approximation, z));
-    };
-    const errors = await errorsAt(checkPoints.slice(0, FIRST_CHECKS));
-    if (isExact(errors)) errors.push(...(await errorsAt(checkPoints.slice(FIRST_CHECKS))));
+    const errorsOf = (seen: readonly Seen[]) =>
+      seen.map(({ z, value }) => value - approximate(approximation, z));
+    const checked = await observer.values(checkPoints.slice(0, FIRST_CHECKS));
+    if (isExact(errorsOf(checked))) {
+      checked.push(...(await observer.values(checkPoints.slice(FIRST_CHECKS))));
+    }
+    const errors = errorsOf(checked);
 
     // A full polynomial aims to be exact, and one along the axes only to be corrected.
     const isGood = terms ? isExact(errors) : canCorrect(errors);
@@ -153,15 +140,24 @@ export async function fitSurrogate(
     const isLast = isHopeless || round + 1 === LEAST_TERM_SIZES.length;
     if (widerLimits && isLast) return { check: { failure: RIDGE, points: errors.length } };
     limits = widerLimits ?? limits;
-    if (widerLimits || !(isGood || isLast)) continue;
+    if (widerLimits || !(isGood || isLast)) {
+      observed.push(...(await observer.withGradients(checked.map(({ z }) => z))));
+      continue;
+    }
 
     const surrogate: Surrogate = { ...approximation, height: mode.value, region };
+    const held = isExact(errors) ? undefined : await observer.withHeldSums(checked);
+    const heldError = held && standardDeviation(subtract(errors, errorsOf(held)));
     const redrawn = targets[0].redraw && (await tryRedraws(targets, surrogate, draws, seed));
     const check = judge(errors, redrawn?.errors);
     if (redrawn) {
       check.redraw_share = redrawn.share;
       surrogate.slopes = redrawn.slopes;
       surrogate.roughShortfall = redrawn.roughShortfall;
+    }
+    if (check.correction && heldError !== undefined && heldError <= MOST_HELD_ERROR) {
+      check.correction.held_error = heldError;
+      surrogate.heldAxes = costly;
     }
     return check.failure ? { check } : { surrogate, check };
   }

@@ -40,8 +40,15 @@ const MOST_DIRECTIONS = 40;
 /** In sds. A direction's variable levels off here, so that no power of it lifts the far tails. */
 const DIRECTION_BOUND = 4;
 
-/** The vaguest coordinate comes first, so that it has an axis to itself and the others are narrow. */
-export function frameAt({ x, covariance }: Mode, naturalForms: Rows = []): Frame {
+/**
+ * The vaguest coordinate comes first, so that it has an axis to itself and the others are narrow. The
+ * `leading` coordinates follow the vague ones, and so nearly have axes of their own too.
+ */
+export function frameAt(
+  { x, covariance }: Mode,
+  naturalForms: Rows = [],
+  leading: readonly number[] = [],
+): Frame {
   const isInForms = (coordinate: number) => naturalForms.some((form) => form[coordinate] !== 0);
   const widestFirst = [...x.keys()].sort((a, b) => covariance[b][b] - covariance[a][a]);
   const vague = widestFirst
@@ -52,7 +59,9 @@ export function frameAt({ x, covariance }: Mode, naturalForms: Rows = []): Frame
     }))
     .filter(({ coordinate, sd }) => sd > LEAST_VAGUE_SD && !isInForms(coordinate))
     .slice(0, MOST_VAGUE);
-  const order = [...new Set([...vague.map(({ coordinate }) => coordinate), ...widestFirst])];
+  const order = [
+    ...new Set([...vague.map(({ coordinate }) => coordinate), ...leading, ...widestFirst]),
+  ];
   const factor = cholesky(submatrix(covariance, order));
   const axes = x.map((_, i) => factor[order.indexOf(i)]);
   return { centre: x, axes, inverse: invert(axes), vague };

@@ -2,7 +2,8 @@
 // posterior is all but a cubic over the whole of its mass.
 import type { ValueAndGradient } from '../math/optimise.js';
 import { addScaled, dot, subtract, type Vector } from '../math/vectors.js';
-import type { LogDensity, SlopedPoint, Target } from './density.js';
+import { heldAtCentre } from './costly-axes.js';
+import type { LogDensity, Point, SlopedPoint, Target } from './density.js';
 import { combineRows } from './matrices.js';
 import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
 import { chainRuleAt, slopesInFrame, toFrame, variablesAt, type Frame } from './surrogate-frame.js';
@@ -34,6 +35,8 @@ export interface Surrogate extends Approximation {
    * centre fall short of the exact ones, on average.
    */
   roughShortfall?: ValueAndGradient;
+  /** If present, its draws are corrected with these costly coordinates held at the centre. */
+  heldAxes?: readonly number[];
 }
 
 /** A `tilt` adds a multiple of each of the first variables. */
@@ -61,11 +64,20 @@ export function isInside({ least, most, radius }: Region, z: Vector): boolean {
  */
 export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
   let density = tilted(surrogate);
+  const { frame, heldAxes } = surrogate;
   const redraw = exact?.redraw;
+  /** The polynomial is off by nearly as much at x as at the matching point whose sums are kept. */
+  function withHeldSums(real: Target, axes: readonly number[]) {
+    return async (x: Vector): Promise<Point> => {
+      const held = heldAtCentre(frame, axes, x);
+      const misfit = (await real.at(held)).value - density.unbounded(held);
+      return { x, value: (await density.at(x)).value + misfit };
+    };
+  }
   return {
     at: (x) => density.at(x),
     withGradient: (x) => density.withGradient(x),
-    exactAt: exact && ((x) => exact.at(x)),
+    exactAt: exact && (heldAxes ? withHeldSums(exact, heldAxes) : (x) => exact.at(x)),
     redraw:
       redraw &&
       (async (random) => {
@@ -87,7 +99,7 @@ async function slopeAtCentre({ frame, roughShortfall }: Surrogate, exact: Target
 export function tilted(
   surrogate: Surrogate,
   atCentre?: SlopedPoint,
-): LogDensity & { tilt: Vector } {
+): LogDensity & { tilt: Vector; unbounded: (x: Vector) => number } {
   const { frame, region } = surrogate;
   const origin = frame.centre.map(() => 0);
   const { slopes = approximateSlopes(surrogate, origin) } = surrogate;
@@ -97,6 +109,7 @@ export function tilted(
     isInside(region, subtract(z, tilt)) ? height + approximate(surrogate, z, tilt) : -Infinity;
   return {
     tilt,
+    unbounded: (x) => height + approximate(surrogate, toFrame(frame, x), tilt),
     at: (x) => Promise.resolve({ x, value: valueOf(toFrame(frame, x)) }),
     withGradient(x) {
       const z = toFrame(frame, x);

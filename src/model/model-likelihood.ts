@@ -108,7 +108,10 @@ export class ModelLikelihood implements ChainLikelihood {
     }
     // The background matters here only to the error control, so any plausible one serves.
     const plausible = Object.fromEntries(nuisance.names.map((name) => [name, 1]));
-    const { triggered } = await this.intensities({ ...values, ...plausible }, this.model.hasRoughSums);
+    const { triggered } = await this.intensities(
+      { ...values, ...plausible },
+      this.model.hasRoughSums,
+    );
     return nuisance.fit(values, pick(triggered, this.model.targets));
   }
 
@@ -134,7 +137,10 @@ export class ModelLikelihood implements ChainLikelihood {
   }
 
   /** A stratum's intensities are zero at the events of the others, so the columns add up. */
-  private async columnsAt(values: Values, wanted: Pick<Query, 'intensities' | 'offspring' | 'rough'>) {
+  private async columnsAt(
+    values: Values,
+    wanted: Pick<Query, 'intensities' | 'offspring' | 'rough'>,
+  ) {
     const { strata, trigger } = this.model;
     let total: Score | undefined;
     for (const [k, { background, type }] of strata.entries()) {

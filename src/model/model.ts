@@ -64,6 +64,8 @@ export interface Stratum extends StratumEvents {
 
 /** So many events stand for all in the mean productivity, which only shapes the coordinates. */
 const TYPICAL_SOURCES = 512;
+/** As kManyEvents in the addon. */
+const MOST_KEPT_EVENTS = 2 ** 23;
 const LEAST_ROUGH_EVENTS = 10_000;
 
 export class Model {
@@ -184,10 +186,14 @@ export class Model {
     return this.data.events.t.length;
   }
 
+  /** Whether the engine keeps the trigger's sums from one evaluation to the next. */
+  get keepsSums(): boolean {
+    return !hasHeavyTails(this.data.choice) && this.n <= MOST_KEPT_EVENTS;
+  }
+
   /** Whether the engine's rough sums apply, and the events are enough for them to be worth it. */
   get hasRoughSums(): boolean {
-    const { choice, isVarying } = this.data;
-    return this.n >= LEAST_ROUGH_EVENTS && !isVarying && !hasHeavyTails(choice);
+    return this.keepsSums && this.n >= LEAST_ROUGH_EVENTS && !this.data.isVarying;
   }
 
   /**

@@ -91,6 +91,7 @@ function targetOf(
       (axis) => model.trigger && shapesSums(model.trigger, names[axis]),
     ),
     levellingAxes: [...names.keys()].filter((axis) => nuisance.includes(names[axis])),
+    keepsSums: model.keepsSums,
     naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };

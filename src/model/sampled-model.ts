@@ -8,9 +8,10 @@ export interface SampledModel extends Pick<
   Model,
   'n' | 'weights' | 'exposures' | 'reproduction' | 'contagionShare'
 > {
-  /** Present if the engine keeps sums from one evaluation to the next. */
+  /** These four are of events only. */
   readonly trigger?: Model['trigger'];
   readonly background?: Pick<Model['background'], 'nuisance'>;
+  readonly keepsSums?: boolean;
   readonly hasRoughSums?: boolean;
   readonly data: { coarse?: object; choice: { spreadTimes: boolean } };
 }

@@ -4,6 +4,7 @@ import { useAndDispose } from '../support/disposal.js';
 import type { CountPlan } from '../counts/model/effects.js';
 import type { EngineInfo } from '../engine/options.js';
 import { startChain, type ChainPlan, type ChainState } from '../inference/chain.js';
+import { cholesky } from '../inference/matrices.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes, type Mode } from '../inference/modes.js';
 import { planChains, planSurrogateChains, type Budget } from '../inference/plan-chains.js';
@@ -171,7 +172,7 @@ function describeCostlyDraws(
 ): string | undefined {
   const { failure, correction } = surrogateCheck ?? {};
   if (failure) return `Sampling exactly, since no surrogate will do: ${failure}.`;
-  if (!isDear) return undefined;
+  if (!isDear || correction?.held_error !== undefined) return undefined;
   if (correction) return 'The real likelihood will accept or reject each draw of the surrogate.';
   return surrogateCheck
     ? undefined
@@ -209,6 +210,12 @@ async function findModes(likelihood: ChainLikelihood, settings: Settings, comput
   const modes = await measureModes(posteriorTarget(likelihood, coordinates), peaks);
   const fewer = holdIdleNuisance(model, coordinates, modes);
   if (!fewer) return { coordinates, modes };
+  // Holding them at the only mode moves nothing else.
+  if (modes.length === 1) {
+    const [peak] = fewer.peaks;
+    const mode = { ...peak, factor: cholesky(peak.covariance), weight: 1 };
+    return { coordinates: fewer.coordinates, modes: [mode] };
+  }
   const target = posteriorTarget(likelihood, fewer.coordinates);
   const again = await climbFrom(likelihood, fewer.coordinates, fewer.peaks);
   return { coordinates: fewer.coordinates, modes: await measureModes(target, again) };

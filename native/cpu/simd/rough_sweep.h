@@ -95,7 +95,8 @@ class RoughSweep {
     for (int v = 0; v < kVectorsPerRow; v++) {
       const Floats weights = load(place.across.weights + v * kWidth);
       sums += columnSums[v] * weights;
-      moments += columnMoments[v] * weights + columnSums[v] * load(place.across.moments + v * kWidth);
+      moments +=
+          columnMoments[v] * weights + columnSums[v] * load(place.across.moments + v * kWidth);
     }
     const Vector<float, 8> massAndAge = sumOfPairs<float>(sums);
     const double mass = massAndAge[0], squaredDistances = sumOfPairs<float>(moments)[0];

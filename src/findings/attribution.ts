@@ -77,7 +77,7 @@ async function averageProbabilities(
   for (const [done, index] of draws.entries()) {
     onProgress?.({ stage: 'Attributing the events', done, total: draws.length });
     const values = await moveToDraw(run, likelihood, index);
-    const { background, triggered } = await likelihood.intensities(values);
+    const { background, triggered } = await likelihood.intensities(values, isRough(likelihood.model));
     const terms =
       sources.width > 0 && intensityFromSources(trigger, values, likelihood.events, event, strata);
     for (let i = 0; i < n; i++) {
@@ -153,12 +153,18 @@ async function averageOffspring(
   const sums = new Float64Array(likelihood.model.n);
   for (const [done, index] of draws.entries()) {
     onProgress?.({ stage: 'Counting the offspring', done, total: draws.length });
-    const offspring = await likelihood.offspring(await moveToDraw(run, likelihood, index));
+    const values = await moveToDraw(run, likelihood, index);
+    const offspring = await likelihood.offspring(values, isRough(likelihood.model));
     for (let i = 0; i < sums.length; i++) sums[i] += offspring[i];
   }
   const factor = total / (sum(sums) || 1);
   for (let i = 0; i < sums.length; i++) sums[i] *= factor;
   return sums;
+}
+
+/** From one redraw to the next, an event's sum changes far more than a rough one is off by. */
+function isRough(model: Model): boolean {
+  return model.hasRoughSums && hasLatentData(model);
 }
 
 function spacedDraws({ chains }: Run, model: Model, limits: typeof PROBABILITY_DRAWS): number[] {

@@ -96,8 +96,8 @@ export class ModelLikelihood implements ChainLikelihood {
   }
 
   /** For each event, the sum over the scored events of the chance that it was their source. */
-  async offspring(values: Values): Promise<Float64Array> {
-    return (await this.columnsAt(values, { offspring: true })).offspring!;
+  async offspring(values: Values, rough = false): Promise<Float64Array> {
+    return (await this.columnsAt(values, { offspring: true, rough })).offspring!;
   }
 
   async fitNuisance(values: Values): Promise<Values> {

@@ -77,7 +77,10 @@ async function averageProbabilities(
   for (const [done, index] of draws.entries()) {
     onProgress?.({ stage: 'Attributing the events', done, total: draws.length });
     const values = await moveToDraw(run, likelihood, index);
-    const { background, triggered } = await likelihood.intensities(values, isRough(likelihood.model));
+    const { background, triggered } = await likelihood.intensities(
+      values,
+      isRough(likelihood.model),
+    );
     const terms =
       sources.width > 0 && intensityFromSources(trigger, values, likelihood.events, event, strata);
     for (let i = 0; i < n; i++) {

@@ -3,7 +3,7 @@
 // The search is exact, by branch and bound. No source in a node of the tree can beat one with the
 // node's greatest height, least density and nearest corner, and the lag that is nearest the delay's
 // mode. A node is skipped if that bound is no better than the worst source kept so far.
-import { restoreOrder, timeOrder, type Events } from '../data/events/events.js';
+import type { Events } from '../data/events/events.js';
 import type { Values } from '../model/parameters.js';
 import type { StratumEvents } from '../model/strata.js';
 import { factorsAt } from '../engine/integrals/course.js';
@@ -63,7 +63,8 @@ export function intensityFromSources(
 ): Float64Array {
   const width = sources.length / t.length;
   const kernel = logKernelOf(trigger, values);
-  const gains = gainsAt(trigger, values, t);
+  const { reproduction } = trigger.parts;
+  const gains = reproduction.gradient && factorsAt(reproduction.course(values), t);
   const intensity = new Float64Array(sources.length);
   for (const { type, targets } of strata) {
     const { productivity, weight, density } = trigger.sources(values, type);
@@ -80,14 +81,6 @@ export function intensityFromSources(
     }
   }
   return intensity;
-}
-
-/** R(t) at times in any order, unless it is 1 throughout. */
-function gainsAt({ parts: { reproduction } }: Trigger, values: Values, t: Float64Array) {
-  if (!reproduction.gradient) return undefined;
-  const order = timeOrder(t);
-  const factors = factorsAt(reproduction.course(values), order ? t.toSorted() : t);
-  return order ? restoreOrder(factors, order) : factors;
 }
 
 function packSources({ t, x, y }: Events, { weight, density }: Sources): Float64Array {

@@ -24,7 +24,7 @@ export interface LogDensity {
   rough?: LogDensity;
   /** Moves along the other coordinates are far cheaper, as long as these stay as they were. */
   costlyAxes?: readonly number[];
-  /** Whether that is so on this engine. Otherwise the axes only order the work. */
+  /** Whether that saves enough to be worth an approximation. */
   keepsSums?: boolean;
   /** Logarithms of weights that may be zero, without that leaving any other parameter free. */
   levellingAxes?: readonly number[];

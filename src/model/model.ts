@@ -64,9 +64,8 @@ export interface Stratum extends StratumEvents {
 
 /** So many events stand for all in the mean productivity, which only shapes the coordinates. */
 const TYPICAL_SOURCES = 512;
-/** As kManyEvents in the addon. */
-const MOST_KEPT_EVENTS = 2 ** 23;
-const LEAST_ROUGH_EVENTS = 10_000;
+/** Fewer take milliseconds to sum exactly. The most is kManyEvents in the addon. */
+const EVENTS_WITH_KEPT_SUMS = { least: 10_000, most: 2 ** 23 };
 
 export class Model {
   readonly parameters: readonly Parameter[];
@@ -186,14 +185,15 @@ export class Model {
     return this.data.events.t.length;
   }
 
-  /** Whether the engine keeps the trigger's sums from one evaluation to the next. */
+  /** Whether the engine keeps the trigger's sums between evaluations, and they are worth saving. */
   get keepsSums(): boolean {
-    return !hasHeavyTails(this.data.choice) && this.n <= MOST_KEPT_EVENTS;
+    const { least, most } = EVENTS_WITH_KEPT_SUMS;
+    return !hasHeavyTails(this.data.choice) && this.n >= least && this.n <= most;
   }
 
-  /** Whether the engine's rough sums apply, and the events are enough for them to be worth it. */
+  /** Likewise for its rough sums. */
   get hasRoughSums(): boolean {
-    return this.keepsSums && this.n >= LEAST_ROUGH_EVENTS && !this.data.isVarying;
+    return this.keepsSums && !this.data.isVarying;
   }
 
   /**

@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import { InputError, messageOf } from '../support/errors.js';
 import { explainWriteFailure, isPartialFile, writeJson } from '../support/files.js';
 
-export const FORMAT_VERSION = 5;
+export const FORMAT_VERSION = 6;
 
 export const FILES = {
   run: 'run.json',

@@ -11,7 +11,10 @@ export function levelCourse(span: readonly [number, number], log = 0): Course {
   return { times: span, logs: [log, log] };
 }
 
-/** For each of the sorted times: its piece of the course, and how far along that piece it is. */
+/**
+ * For each time: its piece of the course, and how far along that piece it is. It is quick if the times
+ * are nearly in order.
+ */
 export function forEachOnCourse(
   { times }: Pick<Course, 'times'>,
   at: Float64Array,
@@ -20,12 +23,13 @@ export function forEachOnCourse(
   let piece = 0;
   for (let i = 0; i < at.length; i++) {
     while (piece < times.length - 2 && at[i] >= times[piece + 1]) piece++;
+    while (piece > 0 && at[i] < times[piece]) piece--;
     const length = times[piece + 1] - times[piece];
     visit(i, piece, length > 0 ? Math.max(0, at[i] - times[piece]) / length : 0);
   }
 }
 
-/** R at each of the sorted times. */
+/** R at each of the times. */
 export function factorsAt(course: Course, at: Float64Array): Float64Array {
   const { logs } = course;
   const factors = new Float64Array(at.length);

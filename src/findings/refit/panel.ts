@@ -50,6 +50,16 @@ export class Panel {
     return new Panel(this.events, this.shape, margins);
   }
 
+  /** Every `stride`-th cell. Its events are added to the list `kept`, and numbered as there. */
+  someCells(stride: number, kept: number[]): Panel {
+    const cell = this.margins[0].ofEvent;
+    const members = this.events.map((_, i) => i).filter((i) => cell[i] % stride === 0);
+    const part = this.part(members);
+    part.margins[0].masses = this.margins[0].masses.map((mass, k) => (k % stride ? 0 : mass));
+    part.events.set(part.events.map((event) => kept.push(event) - 1));
+    return part;
+  }
+
   /** The two halves of the map in the two halves of the window, each with factors of its own. */
   quarters(): Panel[] {
     const [cell, period] = this.margins.map(({ ofEvent }) => ofEvent);

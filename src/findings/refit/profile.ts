@@ -1,4 +1,5 @@
 // The posterior of the trigger's parameters, with the factors of some panels fitted anew at each point.
+import { reorder } from '../../data/events/events.js';
 import { forEachOnCourse } from '../../engine/integrals/course.js';
 import { sdOf } from '../../inference/priors.js';
 import { innerProduct } from '../../math/columns.js';
@@ -12,10 +13,13 @@ import type { Panel } from './panel.js';
 
 /** Long enough to stand clear of the rounding of single precision. */
 const NUDGE = 0.01;
+/** Events times parameters. Beyond this, a sample of the cells tells the information well enough. */
+const MOST_SCORES = 1.2e7;
 
 /** What the engine tells of one point, whatever the panels. */
 export interface TriggerAt extends ValueAndGradient {
   values: Values;
+  t: Float64Array;
   background: Float64Array;
   triggered: Float64Array;
   /** The slope of `triggered` along each axis. Those of R(t) need no sums, and are left out. */
@@ -43,7 +47,15 @@ export class Profile {
       const nudged = await likelihood.intensities(valuesAt(x.with(axis, x[axis] + NUDGE)));
       slopes[axis] = nudged.triggered.map((after, i) => (after - triggered[i]) / NUDGE);
     }
-    return { value, gradient, values: valuesAt(x), background, triggered, slopes };
+    return {
+      value,
+      gradient,
+      values: valuesAt(x),
+      t: model.data.events.t,
+      background,
+      triggered,
+      slopes,
+    };
   }
 
   /** The log posterior, up to a constant. The engine's is mended for the other background. */
@@ -61,13 +73,19 @@ export class Profile {
     return { value, gradient };
   }
 
-  /** The prior's precision, plus the outer products of what the factors leave of the events' scores. */
-  information(at: TriggerAt, panels: readonly Panel[]): Rows {
+  /**
+   * The prior's precision, plus the outer products of what the factors leave of the events' scores.
+   * With `isPooled`, each panel has only one factor.
+   */
+  information(whole: TriggerAt, all: readonly Panel[], isPooled = false): Rows {
+    const stride = Math.ceil((whole.t.length * this.coordinates.free.length) / MOST_SCORES);
+    const { at, panels: sampled } = sampleCells(whole, all, stride);
+    const panels = isPooled ? sampled.map((panel) => panel.pooled()) : sampled;
     const intensities = fitPanels(at, panels);
     const rows = this.coordinates.free.map((_, axis) => {
       const scores = this.slopeAlong(at, axis).map((slope, i) => slope / intensities[i]);
       for (const panel of panels) panel.removeExplained(scores);
-      const weights = scores.map((score, i) => score / intensities[i]);
+      const weights = scores.map((score, i) => (stride * score) / intensities[i]);
       const row = this.slopesOfSum(at, weights);
       return row.with(axis, row[axis] + this.priorPrecision(at.values, axis));
     });
@@ -80,7 +98,7 @@ export class Profile {
     let ofWalk: Values = {};
     if (reproduction) {
       const byLog = reproduction.times.map(() => 0);
-      forEachOnCourse(reproduction, this.likelihood.model.data.events.t, (i, knot, along) => {
+      forEachOnCourse(reproduction, at.t, (i, knot, along) => {
         byLog[knot] += (1 - along) * weights[i] * at.triggered[i];
         byLog[knot + 1] += along * weights[i] * at.triggered[i];
       });
@@ -92,9 +110,9 @@ export class Profile {
     });
   }
 
-  private slopeAlong({ slopes, values, triggered }: TriggerAt, axis: number): Float64Array {
+  private slopeAlong({ slopes, values, t, triggered }: TriggerAt, axis: number): Float64Array {
     if (slopes[axis]) return slopes[axis];
-    const { reproduction, data } = this.likelihood.model;
+    const { reproduction } = this.likelihood.model;
     const { name } = this.coordinates.free[axis];
     const course = reproduction!.course({
       ...reproduction!.level,
@@ -103,7 +121,7 @@ export class Profile {
     });
     const { logs } = course;
     const slope = triggered.slice();
-    forEachOnCourse(course, data.events.t, (i, knot, along) => {
+    forEachOnCourse(course, t, (i, knot, along) => {
       slope[i] *= logs[knot] + along * (logs[knot + 1] - logs[knot]);
     });
     return slope;
@@ -115,6 +133,16 @@ export class Profile {
     if (!reproduction?.names.includes(name)) return (step / sdOf(prior)) ** 2;
     return -reproduction.logPrior({ ...values, [name]: 1 }).gradient[name];
   }
+}
+
+function sampleCells(at: TriggerAt, all: readonly Panel[], stride: number) {
+  if (stride === 1) return { at, panels: all };
+  const list: number[] = [];
+  const panels = all.map((panel) => panel.someCells(stride, list));
+  const kept = Uint32Array.from(list);
+  const [t, triggered] = [at.t, at.triggered].map((column) => reorder(column, kept));
+  const slopes = at.slopes.map((column) => column && reorder(column, kept));
+  return { at: { ...at, t, triggered, slopes }, panels };
 }
 
 /** An event that is not scored gets an infinite intensity, and so adds to no score. */

@@ -75,15 +75,12 @@ export async function refit(
   if (!at) return undefined;
 
   const panels = layPanels(model, mode, at, options);
-  const covarianceAt = (point: TriggerAt, some: readonly Panel[]) =>
-    invertCurvature(profile.information(point, some), WIDEST_SD);
-  const guess = covarianceAt(at, panels);
+  const covarianceAt = (point: TriggerAt, isPooled?: boolean) =>
+    invertCurvature(profile.information(point, panels, isPooled), WIDEST_SD);
+  const guess = covarianceAt(at);
   const peak = await climb(profile, panels, { x, at }, guess);
-  const covariance = covarianceAt(peak.at, panels);
-  const plainCovariance = covarianceAt(
-    peak.at,
-    panels.map((panel) => panel.pooled()),
-  );
+  const covariance = covarianceAt(peak.at);
+  const plainCovariance = covarianceAt(peak.at, true);
   const end = jackknife(profile, panels, peak, covariance);
 
   const mixOfTypes = panels.map(({ expected }) => expected);

@@ -37,7 +37,7 @@ t.test('a run prints its posterior and fills a fresh folder', async (t) => {
   t.ok(exists('hawkes-run', 'report.html'));
   t.match(stdout, /^sigma_t +time units( +[\d.,]+){6}$/m);
   t.match(JSON.parse(read('hawkes-run', 'run.json')), {
-    format_version: 5,
+    format_version: 6,
     seed: 1,
     settings: { chains: 4, min_sigma_x: 0, priors: { tau_t: { log_sd: 2 } } },
     input: { hash: /^[0-9a-f]{64}$/ },

@@ -19,11 +19,11 @@ const RULE = HALF_RULE.flatMap(([at, weight]) =>
 
 // Within these limits on a panel, the rule is right to about 1e-12.
 const MOST_LOG_FALL = 10;
-/** A panel in a tail holds so little that it may fall further. */
-const FALL_PER_FALLEN = 1;
 const MOST_WIDTHS = 3.5;
 const LONGEST_PANEL = 1.5;
 const MOST_LOG_GAIN_RISE = 6;
+/** A panel in a tail holds little, so the first two grow by these for each factor of e fallen. */
+const SLACK = { fall: 3, widths: 0.3 };
 /** This far below the delay's scale and the window's, in ℓ, only a power of the lag is left. */
 const PLAIN_POWER_FROM = 6;
 const MOST_PANELS = 1000;
@@ -47,9 +47,10 @@ export function layPanels(hump: Hump, longest: number, negligible: number): numb
   const isLeftOut = (log: number) => !(fallAt(log) < negligible);
   const widthAt = (log: number) =>
     Math.min(
-      (MOST_LOG_FALL + FALL_PER_FALLEN * fallAt(log)) /
+      (MOST_LOG_FALL + SLACK.fall * fallAt(log)) /
         Math.abs(1 + byLog + 2 * bySquare * log + byLag * Math.exp(log)),
-      MOST_WIDTHS / Math.sqrt(Math.abs(2 * bySquare + byLag * Math.exp(log))),
+      (MOST_WIDTHS + SLACK.widths * fallAt(log)) /
+        Math.sqrt(Math.abs(2 * bySquare + byLag * Math.exp(log))),
       LONGEST_PANEL + Math.max(0, top - PLAIN_POWER_FROM - log) / 2,
     );
   const ends = [top];

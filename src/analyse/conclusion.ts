@@ -1,6 +1,6 @@
 // What a run says in plain words, given the other models that were tried.
 import { counted } from '../data/cells/wording.js';
-import { failsShuffleCheck, isInconclusive } from '../findings/shuffle-check.js';
+import { failsShuffleCheck, isInconclusive, isPartlyReal } from '../findings/shuffle-check.js';
 import type { Summary } from '../findings/summary-types.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import { brief, readableTime } from '../report/phrases.js';
@@ -79,7 +79,11 @@ export function conclude(
         : `These data cannot tell whether any of the ${events} ${followed}`;
     sentences.push(`The share may be anything from none to ${percent(share.q97_5)}.`);
   } else if (failsShuffleCheck(share.median, shuffled)) {
-    headline = `These data cannot tell how many of the ${events} ${followed}`;
+    if (isPartlyReal(share.median, shuffled)) verdict = 'contagion';
+    headline =
+      verdict === 'contagion'
+        ? `Some of the ${events} ${followed}, but perhaps fewer than ${percent(share.median)}`
+        : `These data cannot tell how many of the ${events} ${followed}`;
     sentences.push(
       `The model finds ${percent(share.median)} (${interval}), but it also finds ${percent(shuffled!.contagion_share)} with the times shuffled, which leaves no contagion.`,
     );

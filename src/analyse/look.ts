@@ -8,15 +8,13 @@ import { SHAPE_SIZE } from '../data/space/coarse-locations.js';
 import { withTable } from '../data/table/read-table.js';
 import { MS_PER_DAY } from '../data/time/dates.js';
 import { showModelTime } from '../data/time/timeline.js';
+import { LEAST_SHARE_OF_REPEATS } from '../findings/data-warnings.js';
 import { pickValues } from '../model/parameters.js';
 import { findRepeats } from '../model/repeats.js';
 import { withoutHeldOut, type McmcData } from '../run/record.js';
 import { InputError, isInputError } from '../support/errors.js';
 import { formatCount } from '../support/format.js';
 import type { Decisions, RunSettings } from './plan.js';
-
-/** As in the warning about repeated coordinates. */
-export const LEAST_SHARE_OF_REPEATS = 0.01;
 
 /** Which columns the reader would find, from the first rows alone. Undefined if there are no places. */
 export async function lookAtColumns(file: string, given: RunSettings) {

@@ -80,9 +80,9 @@ export class Decisions {
   }
 
   note(topic: string, reason: string, flags = ''): void {
-    const choice = { topic, flags, reason };
-    this.choices.push(choice);
-    this.controls.onNotice?.(describeChoice(choice));
+    this.choices.push({ topic, flags, reason });
+    const title = topic[0].toUpperCase() + topic.slice(1);
+    this.controls.onNotice?.(`${title}${flags && ` (${flags})`}: ${reason}`);
   }
 }
 
@@ -92,10 +92,6 @@ const LEAST_FOR_SURROGATE = 1000;
 export function chooseSurrogate(decisions: Decisions, events: number): void {
   if (events < LEAST_FOR_SURROGATE || !decisions.isOpen({ sampler: 0 })) return;
   decisions.choose('sampler', { sampler: 'surrogate' }, 'Each likelihood of this model is dear.');
-}
-
-export function describeChoice({ topic, flags, reason }: Choice): string {
-  return `${topic[0].toUpperCase()}${topic.slice(1)}${flags && ` (${flags})`}: ${reason}`;
 }
 
 export function commandOf(name: 'mcmc' | 'fit', file: string, options: object): string {

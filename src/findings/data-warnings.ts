@@ -29,7 +29,7 @@ export interface PointEstimates {
 
 /** As a multiple of the floor. */
 export const NEAR_FLOOR = 1.05;
-const LEAST_SHARE_OF_REPEATS = 0.01;
+export const LEAST_SHARE_OF_REPEATS = 0.01;
 /** As a fraction of the region's width. */
 const SUSPICIOUS_DISTANCE = 1e-5;
 /** Likewise. A kernel this wide is nearly level over the region. */

@@ -151,11 +151,15 @@ export function failsShuffleCheck(share: number, shuffled?: ShuffleCheck): boole
   return survives && (shuffled?.overstatement?.q2_5 ?? 1) > 0;
 }
 
-/** What a failed check says of the share. Some is contagion if the shuffle removes much, or the refit little. */
-export function shuffleVerdict(share: number, shuffled?: ShuffleCheck): string {
-  const isPartlyReal = share - (shuffled?.contagion_share ?? 0) > LEAST_CLEAR_EXCESS;
+/** After a failed check, some of the share is contagion if the shuffle removes much, or the refit little. */
+export function isPartlyReal(share: number, shuffled?: ShuffleCheck): boolean {
+  const removesMuch = share - (shuffled?.contagion_share ?? 0) > LEAST_CLEAR_EXCESS;
   const fallsLittle = (shuffled?.overstatement?.q97_5 ?? 1) < MOST_RATIO * share;
-  return isPartlyReal || fallsLittle ? 'overstates contagion' : 'does not show contagion';
+  return removesMuch || fallsLittle;
+}
+
+export function shuffleVerdict(share: number, shuffled?: ShuffleCheck): string {
+  return isPartlyReal(share, shuffled) ? 'overstates contagion' : 'does not show contagion';
 }
 
 /** Undefined if the shuffle raised no doubt. */

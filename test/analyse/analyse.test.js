@@ -152,6 +152,10 @@ t.test('the conclusion says when the data cannot tell', async (t) => {
   t.equal(of(about(0.4), [rival(0.7)]).verdict, 'cannot tell');
   t.equal(of(about(0.03), []).verdict, 'no clear contagion');
   t.equal(of(about(0.3, 0.3), []).verdict, 'cannot tell');
+  const shuffledTo = (contagion_share) =>
+    of(about(0.63), [], {}, { shuffled: { contagion_share } });
+  t.match(shuffledTo(0.2), { verdict: 'contagion', headline: 'perhaps fewer than 63%' });
+  t.equal(shuffledTo(0.5).verdict, 'cannot tell');
   const outbreak = of(about(0.95), [], { other_reading: 0.05 }, { background: 'level' });
   t.match(outbreak, {
     verdict: 'cannot tell',

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import * as prettier from 'prettier';
 import { loadAddon } from '../dist/engine/addon.js';
 import { listDevices } from '../dist/index.js';
-import { analyses } from './likelihood/analyses.js';
+import { agreement, analyses } from './likelihood/analyses.js';
 import { effectiveSamples } from './likelihood/effective-samples.js';
 import { eighths } from './likelihood/eighths.js';
 import { headline, variations } from './likelihood/headline.js';
@@ -47,6 +47,7 @@ const SECTIONS = {
   headline,
   variations,
   analyses,
+  agreement,
   sizes,
   memory,
   tails: heavyTails,

@@ -1,6 +1,7 @@
 // Plans for each number of threads, and times the gradient's sums for each slice alone.
 //   bench-slices SIGMA_X SIGMA_T EVENTS THREADS…  <  the columns t, x, y and density, as doubles
-// Prints a line for each number of threads: the slices' CPU seconds, in the order they are taken.
+// Prints the events of the largest block, and then a line for each number of threads: the slices'
+// CPU seconds, in the order they are taken.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
@@ -15,7 +16,7 @@ using namespace hawkes::cpu;
 namespace {
 
 // The plans take turns, and each slice keeps its best time, since a machine's speed drifts.
-constexpr int kTurns = 6;
+constexpr int kTurns = 3;
 
 Events readEvents(size_t count) {
   Events events;
@@ -41,8 +42,8 @@ int main(int count, char** arguments) {
   if (count < 5) return 2;
   const double sigmaX = std::atof(arguments[1]), sigmaT = std::atof(arguments[2]);
   const Events events = readEvents(std::atol(arguments[3]));
-  const EventTable table(events);
-  const Timeline timeline(events);
+  EventTable table;
+  table.assign(events);
   constexpr Precision kPrecision = Precision::kSingle;
   const Cutoff cutoff({0, 0}, 1, table.totalDensity, kPrecision);
   const TriggerSettings settings{sigmaX, sigmaT, cutoff.exponent(), kPrecision, kPrecision, true};
@@ -53,7 +54,7 @@ int main(int count, char** arguments) {
   std::vector<std::vector<double>> secondsOfPlan;
   for (int i = 4; i < count; i++) {
     ThreadPool pool(std::atol(arguments[i]), cancellation);
-    plans.push_back(planNearPairs(table, timeline, Shard{}, PlanScale(sigmaX, cutoff), pool));
+    plans.push_back(planNearPairs(table, Shard{}, PlanScale(sigmaX, cutoff), pool));
     secondsOfPlan.emplace_back(plans.back().slices.size(), kInfinity);
   }
   for (int turn = 0; turn < kTurns; turn++) {
@@ -65,6 +66,9 @@ int main(int count, char** arguments) {
       }
     }
   }
+  size_t largest = 0;
+  for (const Block& block : plans[0].blocks) largest = std::max(largest, block.eventOfSlot.size());
+  std::printf("%zu\n", largest);
   for (const std::vector<double>& seconds : secondsOfPlan) {
     for (const double ofSlice : seconds) std::printf("%g ", ofSlice);
     std::printf("\n");

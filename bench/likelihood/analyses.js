@@ -18,7 +18,7 @@ const REST = `--spread-times ${KNOTS} --marks lat --edge correct`;
 const ANALYSES = {
   "the paper's model": `${PAPER} --ess 5900`,
   '`varying`': `${PAPER} --model varying --ess 5900`,
-  'redrawn places': `${PAPER} ${COUNTIES} --ess 400`,
+  'redrawn places': `${PAPER} ${COUNTIES} --ess 5900`,
   'redrawn times': '--spread-times --ess 400',
   'a learned background': '--background learned --ess 400',
   covariates: `${POPULATION} --covariates lat --ess 400`,
@@ -49,30 +49,61 @@ async function analyse(flags) {
   const seconds = (performance.now() - start) / 1000;
   rmSync(out, { recursive: true });
   if (status !== 0) throw new Error(stderr);
-  const { parameters, sampler } = JSON.parse(stdout);
-  const sizes = Object.values(parameters).flatMap((own) => [own.ess_bulk, own.ess_tail]);
-  return [
-    formatDuration(seconds),
-    megabytes(1024 * Number([...stderr.matchAll(/^VmHWM:\s*(\d+)/gm)].at(-1)[1])),
-    formatCount(Math.min(...sizes)),
-    describeDraws(sampler),
-  ];
+  const bytes = 1024 * Number([...stderr.matchAll(/^VmHWM:\s*(\d+)/gm)].at(-1)[1]);
+  return { seconds, bytes, ...JSON.parse(stdout) };
 }
 
 function describeDraws({ name, acceptance, surrogate }) {
   if (name !== 'surrogate') return `exact, by \`${name}\``;
-  if (surrogate.correction) return `corrected; ${formatCount(100 * acceptance)}% accepted`;
-  const { error, redraw_error } = surrogate;
+  const { error, redraw_error, correction } = surrogate;
+  if (correction) {
+    const { held_error } = correction;
+    const held = held_error === undefined ? '' : ` to ${formatNumber(held_error, 1)}`;
+    return `corrected${held}; ${formatCount(100 * acceptance)}% accepted`;
+  }
   const afterRedraws = redraw_error ? `, and ${formatNumber(redraw_error, 1)} after redraws` : '';
   return `off by ${formatNumber(error, 1)}${afterRedraws}`;
 }
 
+/** HAWKES_BENCH_ROWS is a regular expression that picks some of the rows by name. */
 export async function analyses() {
   if (!hasRealData) return 'This needs the real data.';
   const rows = [];
   for (const [name, flags] of Object.entries(ANALYSES)) {
-    rows.push([name, `\`${flags}\``, ...(await analyse(flags))]);
+    if (!name.match(process.env.HAWKES_BENCH_ROWS)) continue;
+    const { seconds, bytes, parameters, sampler } = await analyse(flags);
+    const sizes = Object.values(parameters).flatMap((own) => [own.ess_bulk, own.ess_tail]);
+    const figures = [formatDuration(seconds), megabytes(bytes), formatCount(Math.min(...sizes))];
+    rows.push([name, ...figures, describeDraws(sampler)]);
+    console.error(rows.at(-1).join('; '));
   }
-  const heading = ['Analysis', 'Flags', 'Time', 'Peak memory', 'Least ESS', 'The surrogate'];
-  return table([heading, ...rows]);
+  return table([['Analysis', 'Time', 'Peak memory', 'Least ESS', 'The surrogate'], ...rows]);
+}
+
+/** Chicago and its surroundings have few enough cases to be sampled exactly. */
+const CHICAGO = '--bbox -88.8,41,-86.8,43.3 --chains 2 --no-report';
+/** A normal's median and 2.5% point have these errors, in those of its mean. */
+const QUANTILES = { median: 1.25, q2_5: 2.7, q97_5: 2.7 };
+
+/** The surrogate's medians and 95% limits against an exact sampler's. */
+export async function agreement() {
+  if (!hasRealData) return 'This needs the real data.';
+  const rows = [];
+  for (const name of ['learned, with both redraws', 'learned, with R(t)']) {
+    const fast = await analyse(`${ANALYSES[name]} ${CHICAGO} --sampler surrogate`);
+    const exact = await analyse(`${ANALYSES[name]} ${CHICAGO} --sampler independence`);
+    const gaps = Object.entries(exact.parameters).flatMap(([parameter, wanted]) =>
+      Object.entries(QUANTILES).map(([quantile, factor]) => {
+        const own = fast.parameters[parameter];
+        const ess = quantile === 'median' ? 'ess_bulk' : 'ess_tail';
+        const error = factor * wanted.sd * Math.sqrt(1 / own[ess] + 1 / wanted[ess]);
+        return Math.abs(own[quantile] - wanted[quantile]) / error;
+      }),
+    );
+    const figures = [formatCount(fast.n), gaps.length, formatNumber(Math.max(...gaps), 2)];
+    rows.push([name, ...figures, describeDraws(fast.sampler)]);
+    console.error(rows.at(-1).join('; '));
+  }
+  const heading = ['Events', 'Quantiles', 'Largest gap, in Monte Carlo errors', 'The surrogate'];
+  return table([['Analysis', ...heading], ...rows]);
 }

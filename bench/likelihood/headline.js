@@ -16,34 +16,45 @@ import { drawCases, hasRealData, MILLION, workloadOf } from './workloads.js';
 const CPU = { backend: 'cpu' };
 const OPENCL = { backend: 'opencl' };
 
+const TARGETS_IN_LOOP = 100;
+
+/** The trigger's pairs of some evenly spaced events, in a plain loop on one core. */
+function timeDirectLoop({ events: { t, x, y, density }, model, parameters }) {
+  const [perLag, perSquare] = [1 / parameters.sigma_t, 0.5 / parameters.sigma_x ** 2];
+  const narrowing = model === 'varying' ? density : new Float64Array(t.length).fill(1);
+  const stride = Math.floor(t.length / TARGETS_IN_LOOP);
+  const start = performance.now();
+  let total = 0;
+  for (let i = stride >> 1; i < t.length; i += stride) {
+    for (let j = 0; t[j] < t[i]; j++) {
+      const square = narrowing[j] * ((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2);
+      total += narrowing[j] * Math.exp(-(t[i] - t[j]) * perLag - square * perSquare);
+    }
+  }
+  if (!(total > 0)) throw new Error('The loop summed nothing.');
+  return { seconds: ((performance.now() - start) / 1000) * stride, slice: 1 / stride };
+}
+
 export async function headline() {
   if ((await listDevices()).length === 0) return 'The baseline needs an OpenCL device.';
   const rows = [];
-  const pairRates = [];
   for (const model of PAPER_MODELS) {
     const workload = await workloadOf(MILLION, model);
     const stopwatch = new Stopwatch(workload);
-    const baseline = timeAllPairs(workload, (await stopwatch.exactResult()).intensities);
-    const add = (name, timing) => {
-      const speedUp = baseline.seconds / timing.seconds;
-      rows.push([
-        `${name}, \`${model}\``,
-        duration(timing),
-        formatNumber(timing.error, 1),
-        times(speedUp),
-      ]);
+    const timings = {
+      'cpu fast': await stopwatch.time(CPU, { budget: 3 }),
+      'opencl fast': await stopwatch.time(OPENCL, { whole: true }),
+      'cpu dense': await stopwatch.time({ ...CPU, method: 'dense' }),
+      'a direct loop on one core': timeDirectLoop(workload),
+      "the paper's scheme": timeAllPairs(workload, (await stopwatch.exactResult()).intensities),
     };
-    add('cpu fast', await stopwatch.time(CPU, { budget: 3 }));
-    add('cpu dense', await stopwatch.time({ ...CPU, method: 'dense' }));
-    add('opencl fast', await stopwatch.time(OPENCL, { whole: true }));
-    add('opencl dense', await stopwatch.time({ ...OPENCL, method: 'dense' }, { budget: 3 }));
-    add("the paper's scheme", baseline);
-    const pairsPerSecond = workload.events.t.length ** 2 / baseline.seconds;
-    pairRates.push(`${pairsPerSecond.toExponential(1)} (\`${model}\`)`);
+    for (const [name, timing] of Object.entries(timings)) {
+      const error = timing.error === undefined ? '' : formatNumber(timing.error, 1);
+      const ratio = times(timing.seconds / timings['cpu fast'].seconds);
+      rows.push([`${name}, \`${model}\``, duration(timing), error, ratio]);
+    }
   }
-  const heading = ['Single precision', 'Time', 'Error', 'Speed-up'];
-  const note = `The paper's scheme does ${pairRates.join(' and ')} pairs a second.`;
-  return `${table([heading, ...rows])}\n\n${note}`;
+  return table([['Single precision', 'Time', 'Error', 'Time over that of `cpu fast`'], ...rows]);
 }
 
 function withDistinctTimes(workload) {

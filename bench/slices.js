@@ -68,5 +68,12 @@ for (const model of PAPER_MODELS) {
     ]);
   }
 }
-const heading = ['Slices', 'All slices', 'Slowest slice', 'Scoring', 'In all', 'Projected speed-up'];
+const heading = [
+  'Slices',
+  'All slices',
+  'Slowest slice',
+  'Scoring',
+  'In all',
+  'Projected speed-up',
+];
 console.log(table([[`Threads (${DATA_NAME})`, ...heading], ...rows]));

@@ -109,9 +109,27 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   TaskThread thread_;
 };
 
+// Takes a problem with a boundary, sigma_x and any q, and gives each event's share inside the boundary.
+Napi::Value sharesInside(const Napi::CallbackInfo& info) {
+  ProblemShape shape;
+  Problem problem = readProblem(info[0].As<Napi::Object>(), shape);
+  Query query;
+  query.kernel.sigmaX = info[1].ToNumber();
+  if (!info[2].IsUndefined()) query.kernel.q = info[2].ToNumber();
+  const Cancellation never;
+  Workspace workspace(std::move(problem.terms), Settings(), never);
+  edge::Edge edge(workspace);
+  edge.setEvents(problem.events);
+  const edge::Shares& shares = edge.sharesInside(query);
+  auto column = Napi::Float64Array::New(info.Env(), shares.size());
+  for (size_t j = 0; j < shares.size(); j++) column[j] = shares[j].value;
+  return column;
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("Engine", EngineHandle::define(env));
   exports.Set("CountEngine", counts::defineCountEngine(env));
+  exports.Set("sharesInside", Napi::Function::New(env, sharesInside));
   exportHardwareQueries(env, exports);
   return exports;
 }

@@ -52,6 +52,8 @@ interface NativeHandle extends Omit<Engine, 'info' | 'massError'> {
 
 interface Addon {
   Engine: new () => NativeHandle;
+  /** By event: the share of its offspring that falls inside the boundary. */
+  sharesInside(problem: Problem, sigmaX: number, q?: number): Float64Array;
   /** Those that this processor has, narrowest first. */
   instructionSets(): InstructionSet[];
   listDevices(): Promise<Device[]>;

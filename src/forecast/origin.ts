@@ -49,9 +49,11 @@ export function describeOrigin(
   const { background, scales } = backgroundAhead(model, data, posterior, start);
   const { delay, distance, edge, reproductionEvery } = choice;
   const names = model.parameters.map(({ name }) => name);
-  const seen = offspringSeen(model, posterior.central);
+  // An event's mean offspring where R and xi0, or the spectral radius, are 1.
+  const { central } = posterior;
+  const seen = model.meanYield(central, central) / reproductionScale(central, domain.types);
   const candidates = candidatesOf(model, data, posterior.central);
-  const shares = posterior.draws.map((values) => shareOfAll(model, values));
+  const shares = posterior.draws.map((values) => shareOfAll(model, values, central));
   const marks = Object.entries(withPrefix(MARK_PREFIX, events.marks));
   const origin: Origin = {
     start,
@@ -129,17 +131,9 @@ function backgroundAhead(model: Model, data: McmcData, posterior: Posterior, sta
 }
 
 /** The share of contagion among all the events of the scored period, imported ones included. */
-function shareOfAll(model: Model, values: Values): number {
+function shareOfAll(model: Model, values: Values, central: Values): number {
   const explained = model.scored.events.t.length / (model.n - model.history);
-  return explained * model.contagionShare(values);
-}
-
-/** An event's mean offspring within the boundary, where R and xi0, or the spectral radius, are 1. */
-function offspringSeen({ trigger }: Model, values: Values): number {
-  const sources = trigger.sources(values);
-  const { weight } = trigger.observedWeights(values, sources);
-  const typical = reproductionScale(values, trigger.parts.types);
-  return (sources.productivity * (weight ? mean(weight) : 1)) / typical;
+  return explained * model.contagionShare(values, central);
 }
 
 function densitiesOf({ data: { events } }: Model, { regionShapes }: McmcData): Origin['densities'] {

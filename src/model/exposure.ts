@@ -6,7 +6,7 @@ import { exponentialMixture } from './laws/exponential.js';
 import { byDelayParameters } from './laws/mixture.js';
 import { addValues, type Values, type Exposure } from './parameters.js';
 import { integrateOffspring } from '../engine/integrals/offspring.js';
-import type { Trigger, TriggerParts } from './trigger/trigger.js';
+import type { TriggerParts } from './trigger/trigger.js';
 
 /** Stands in for a run of consecutive events. */
 interface TimeGroup {
@@ -47,26 +47,6 @@ export function coarsenTimes(t: Float64Array, history: number): CoarseTimes {
     times: Float64Array.from(groups, (own) => mean(own)),
     counts: groups.map((own) => own.length),
   };
-}
-
-/** The triggered events within the course and the boundary. */
-export function expectedOffspring(
-  trigger: Trigger,
-  { times, counts }: CoarseTimes,
-  values: Values,
-): number {
-  const { reproduction } = trigger.parts;
-  const sources = trigger.sources(values);
-  const { weight } = trigger.observedWeights(values, sources);
-  const weights = Float64Array.from(counts);
-  for (let k = 0, first = 0; weight && k < counts.length; first += counts[k++]) {
-    weights[k] *= mean(weight.subarray(first, first + counts[k]));
-  }
-  const course = reproduction.course(values);
-  return (
-    sources.productivity *
-    integrateOffspring(times, weights, trigger.integrand(values, true), course).total
-  );
 }
 
 /** Of sources of weight 1, wherever their offspring fall. */

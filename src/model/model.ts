@@ -14,11 +14,9 @@ import { fitDetection, type DetectionLaw } from './detection/law.js';
 import type { Catalogue } from './detection/shocks.js';
 import {
   coarsenTimes,
-  expectedOffspring,
   FINE_GROUPS,
   profileTimes,
   triggerExposure,
-  type CoarseTimes,
   type TimeProfile,
 } from './exposure.js';
 import { parametersOf, termsOf } from './parameter-table.js';
@@ -39,12 +37,13 @@ import {
   type Targets,
 } from './strata.js';
 import { levelCourse, type Course } from '../engine/integrals/course.js';
-import { cumulativeOffspring } from '../engine/integrals/offspring.js';
+import { cumulativeOffspring, integrateOffspring } from '../engine/integrals/offspring.js';
 import { pairNames } from './trigger/mixing.js';
 import { XI0 } from './trigger/productivity.js';
 import { Reproduction } from './trigger/reproduction.js';
 import { DELAYS, DISTANCES, hasHeavyTails } from './trigger/table.js';
 import { Trigger } from './trigger/trigger.js';
+import { Yields } from './yields.js';
 
 /** Sorted by time, and without any that are held out. */
 export type ModelInput = Pick<Observations, 'events' | 'domain' | 'coarse'>;
@@ -85,7 +84,7 @@ export class Model {
   readonly weights: readonly string[];
   private readonly profile: TimeProfile;
   private readonly meanProductivity: (values: Values) => Exposure;
-  private coarseTimes?: CoarseTimes;
+  private runs?: { times: Float64Array; yields: Yields };
 
   constructor(readonly data: ModelData) {
     const { events, domain, isVarying, choice, precomputed, detection } = data;
@@ -239,17 +238,26 @@ export class Model {
     ];
   }
 
-  /** The triggered part of the expected number of events in the scored period. */
-  contagionShare(values: Values): number {
+  /**
+   * The triggered part of the expected number of events in the scored period. Many calls near one
+   * `anchor`, such as the mode, are quicker with it.
+   */
+  contagionShare(values: Values, anchor?: Values): number {
     if (this.blindness) {
       // The thinned integral is too dear for each draw, but the whole is close to the count.
       const background = this.blindness.meanSeen * this.background.total(values);
       return Math.max(0, 1 - background / this.scored.events.t.length);
     }
-    // Each draw needs this, so it takes close times as one.
-    this.coarseTimes ??= coarsenTimes(this.middleTimes(), this.history);
-    const triggered = expectedOffspring(this.trigger, this.coarseTimes, values);
+    const { times, yields } = this.runsOfEvents();
+    const course = this.trigger.parts.reproduction.course(values);
+    const delay = this.trigger.integrand(values, true);
+    const triggered = integrateOffspring(times, yields.at(values, anchor), delay, course).total;
     return triggered / (this.background.total(values) + triggered);
+  }
+
+  /** An event's mean offspring within the boundary, where R is 1. `anchor` is as above. */
+  meanYield(values: Values, anchor?: Values): number {
+    return sum(this.runsOfEvents().yields.at(values, anchor)) / this.n;
   }
 
   /**
@@ -273,6 +281,13 @@ export class Model {
   seenCourse(values: Values): Course {
     const course = this.trigger.parts.reproduction.course(values);
     return this.blindness?.thin(course) ?? course;
+  }
+
+  /** Each draw needs its share, so close times are taken as one. */
+  private runsOfEvents() {
+    if (this.runs) return this.runs;
+    const { times, counts } = coarsenTimes(this.middleTimes(), this.history);
+    return (this.runs = { times, yields: new Yields(this.trigger, counts) });
   }
 
   /** Times that are drawn within their step stand, on average, at its middle. */

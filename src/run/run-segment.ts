@@ -65,7 +65,7 @@ export async function runSegment(
   return result;
 }
 
-function rowOf(model: SampledModel, { coordinates, columns }: Plan, draw: Draw): DrawRow {
+function rowOf(model: SampledModel, { coordinates, columns, modes }: Plan, draw: Draw): DrawRow {
   const { values, logJacobian } = locate(model, coordinates, draw.x);
   const cells: Values = {
     ...values,
@@ -73,7 +73,7 @@ function rowOf(model: SampledModel, { coordinates, columns }: Plan, draw: Draw):
     // A reader of the draws can take off the other priors, but not the random walk's.
     lp__: draw.value - logJacobian - (model.reproduction?.logPrior(values).value ?? 0),
     accept_stat__: draw.acceptance,
-    contagion_share: model.contagionShare(values),
+    contagion_share: model.contagionShare(values, modes[0].parameters),
   };
   return columns.map((name) => cells[name]);
 }

@@ -1,6 +1,7 @@
 // The edge correction: the share of each source's offspring that falls inside the boundary.
 import type { Boundary, Events } from '../../data/events/events.js';
 import { extent } from '../../math/statistics.js';
+import { loadAddon } from '../addon.js';
 import type { Kernel } from '../engine.js';
 import { GRID_STEP, viewsOf, type View } from './outline.js';
 
@@ -25,6 +26,8 @@ const GAUSSIAN_REACH = 7.5;
 const REACH_RATIO = 2;
 /** Their events, over all reaches. */
 const MOST_KEPT_VIEWS = 500_000;
+/** Views of more take seconds to make. */
+const MOST_VIEWED_EVENTS = 10_000;
 
 export class Edge {
   private readonly viewsByReach = new Map<number, View[]>();
@@ -47,6 +50,26 @@ export class Edge {
       byQ: far.byQ,
       near: { byScale: close.byScale.map((slope) => share * slope), byShare },
     };
+  }
+
+  /** The shares alone, which the addon finds far sooner if the sources are many. */
+  shares(kernel: Kernel, density?: Float64Array): Float64Array {
+    const { events, boundary } = this;
+    const { x, y } = events;
+    if (x.length <= MOST_VIEWED_EVENTS) return this.inside(kernel, density).value;
+    // Times play no part in it.
+    const points = { t: new Float64Array(x.length), x, y, density };
+    const problem = {
+      events: points,
+      boundary,
+      window: [0, 1],
+      shard: { index: 0, count: 1 },
+    } as const;
+    const { sigmaX, q, near } = kernel;
+    const far = loadAddon().sharesInside(problem, sigmaX, q);
+    if (!near) return far;
+    const close = loadAddon().sharesInside(problem, near.sigma, q);
+    return far.map((own, j) => own + near.share * (close[j] - own));
   }
 
   private insideOfScale(sigmaX: number, q?: number, density?: Float64Array): Inside {

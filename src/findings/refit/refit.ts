@@ -163,7 +163,7 @@ async function climb(
  */
 function quantitiesAt(model: Model, mode: Values, values: Values, mixOfTypes?: Vector): Values {
   const totals = model.strata.map(({ background }) => background.total(mode));
-  const [usual, held] = [model.contagionShare(mode), model.contagionShare(values)];
+  const [usual, held] = [mode, values].map((own) => model.contagionShare(own, mode));
   const share = Math.min(MOST_SHARE, (held / (1 - held)) * (1 - usual));
   const quantities = { ...values, ...model.reproduction?.numbers(values), contagion_share: share };
   const background = (sum(totals) * (1 - share)) / (1 - usual);

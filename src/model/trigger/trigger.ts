@@ -124,8 +124,8 @@ export class Trigger {
     const { boundary } = this.parts;
     if (!boundary) return { weight };
     this.edge ??= new Edge(this.events, boundary);
-    const { value } = this.edge.inside(this.kernel(values), density);
-    return { weight: weight ? value.map((share, j) => share * weight[j]) : value };
+    const shares = this.edge.shares(this.kernel(values), density);
+    return { weight: weight ? shares.map((share, j) => share * weight[j]) : shares };
   }
 
   /** Of its own events, as they were drawn. Densities shape it only under `varying`. */

@@ -2,7 +2,7 @@
 // end of the window count. Every draw needs that, so with many events it must not visit them all.
 import { reorderEvents } from '../data/events/events.js';
 import { mean } from '../math/statistics.js';
-import { sum } from '../math/vectors.js';
+import { scale, sum } from '../math/vectors.js';
 import type { Values } from './parameters.js';
 import { Trigger } from './trigger/trigger.js';
 
@@ -22,7 +22,7 @@ export class Yields {
   at(values: Values, anchor?: Values): Float64Array {
     const { parts, hasWeights, events } = this.trigger;
     if (!hasWeights && !parts.types && !parts.boundary) {
-      return Float64Array.from(this.counts, (count) => count * values.xi0);
+      return new Float64Array(scale(this.counts, values.xi0));
     }
     if (!anchor || events.t.length <= 2 * SAMPLED_SOURCES) {
       return this.byRun(yieldsOf(this.trigger, values));
@@ -55,7 +55,8 @@ export class Yields {
 
   private byRun(yields: Float64Array): Float64Array {
     let first = 0;
-    return Float64Array.from(this.counts, (count) => sum(yields.subarray(first, (first += count))));
+    const sums = this.counts.map((count) => sum(yields.subarray(first, (first += count))));
+    return new Float64Array(sums);
   }
 }
 

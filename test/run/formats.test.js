@@ -46,6 +46,8 @@ const STORED_RUNS = [
     flags: ['--region', 'district', '--neighbours', 'neighbours.csv', '--counts', 'direct'],
     monthly: 90,
   },
+  // It lacks the two tables by event, which are large and which nothing reads back.
+  { format: 'format-6', folder: 'held', file: 'dates.csv.gz', flags: [], monthly: 1100 },
 ];
 
 for (const {

@@ -34,6 +34,8 @@ export const LEAST_SHARE_OF_REPEATS = 0.01;
 const SUSPICIOUS_DISTANCE = 1e-5;
 /** Likewise. A kernel this wide is nearly level over the region. */
 const WIDE_SPREAD = 0.25;
+/** A greater share has no room to be much too low. */
+const OUTBREAK_SHARE = { least: 0.5, most: 0.95 };
 /** That of a step of a twentieth of the mean delay, to which rounding adds half a step or more. */
 const MOST_SHARE_WITHIN_STEP = -Math.expm1(-0.05);
 /** Of a heavy tail's offspring: with more beyond the data's reach, xi0 rests on the tail's form. */
@@ -191,7 +193,8 @@ const wideAsBackground: DataCheck = ({ input, settings }, { values, contagionSha
   settings.background === 'level' &&
   settings.model === 'constant' &&
   settings.fix?.rate === undefined &&
-  contagionShare > 0.5 &&
+  contagionShare > OUTBREAK_SHARE.least &&
+  contagionShare < OUTBREAK_SHARE.most &&
   values.sigma_x > WIDE_SPREAD * Math.sqrt(input.area) &&
   'Some spread reaches across the whole map, where it can hardly be told from the background. The ' +
     'true share may therefore lie above its interval. If you know how many cases came from ' +

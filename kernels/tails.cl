@@ -1,11 +1,14 @@
-// The sums of native/core/trigger_engine.h, over all pairs. A work-item keeps one event in its
-// registers (LANES of them on a CPU) while a piece of the others passes by. All work-items read the
-// same one of those at once, which a GPU serves with a single access, and none shares a sum.
-// The steps are those of native/cpu/simd/tails/, whose roundings native/tails/frame.cpp allows for.
-// Follows terms.cl.
+// The heavy-tailed sums over pairs. A work-item keeps one event in its registers (LANES of them on
+// a CPU) while some tiles of the others pass by, so none shares a sum. native/opencl/tails_worker.h
+// makes the tasks, and native/tails/frame.cpp allows for the roundings. Follows terms.cl.
 
-// The work-items' own events are stored column by column, and the passing ones event by event.
-// A target's amplitude is its pull.
+// A tile of events is stored column by column. A target's amplitude is its pull.
+#define TILE 16
+
+// Places among the inputs and the outputs, and how many tiles pass by.
+typedef struct {
+  uint own, passing, tiles, grid, rates, output;
+} Task;
 
 // As in native/tails/kernels.h. A power of zero stands for the exponential or the Gaussian.
 typedef struct {
@@ -75,6 +78,13 @@ INLINE reals twoToThe(Split exponent) {
 #endif
 }
 
+// Multiplies 2^exponent by shape(u), and returns a power law's log2(1 + u).
+INLINE reals applyShape(Split* exponent, reals u, const Shape* shape) {
+  if (shape->q.value > 0) return divideByPower(exponent, u, shape->q);
+  exponent->rest = fma(u, (reals)(-LOG2_E / 2), exponent->rest);
+  return (reals)0;
+}
+
 typedef struct {
   reals term, lag, x, u, logOfDelay, logOfDistance;
 } Pair;
@@ -90,52 +100,38 @@ INLINE Pair pairOf(const Events* target, const Events* source, const Shape* shap
   pair.lag = source->order < target->order ? lag : (reals)0;
   pair.x = KEPT_FINITE(shape->perC * pair.lag);
   pair.u = KEPT_FINITE(source->density * fma(dx, dx, dy * dy));
-  pair.logOfDelay = pair.logOfDistance = (reals)0;
+  pair.logOfDelay = (reals)0;
 
   Split exponent = {(reals)0, -shape->perTaper * pair.lag};
   if (shape->p.value > 0) pair.logOfDelay = divideByPower(&exponent, pair.x, shape->p);
-  if (shape->q.value > 0) {
-    pair.logOfDistance = divideByPower(&exponent, pair.u, shape->q);
-  } else {
-    exponent.rest = fma(pair.u, (reals)(-LOG2_E / 2), exponent.rest);
-  }
+  pair.logOfDistance = applyShape(&exponent, pair.u, shape);
   pair.term = source->order < target->order ? source->amplitude * twoToThe(exponent) : (reals)0;
   return pair;
 }
 
-// A few terms are added up plainly, and then join a work-item's totals by Kahan's summation. Those
-// stay on the device between launches: a column of values and one of excesses for each sum.
-#define TERMS_AT_ONCE 16
+// All the kernels take the same arguments.
+#define TASK_ARGUMENTS                                                                            \
+  global const Task *restrict tasks, uint items, global const real *restrict inputs, Shape shape, \
+      uint points, global real *restrict factors, global real *restrict outputs
 
-INLINE Sums loadTotal(global const real* totals, uint sum, uint stride) {
-  Sums total = noSums();
-  total.value = LOAD_LANES(totals + 2 * sum * stride);
-  total.excess = LOAD_LANES(totals + (2 * sum + 1) * stride);
-  return total;
-}
-
-INLINE void storeTotal(global real* totals, uint sum, uint stride, Sums total) {
-  STORE_LANES(total.value, totals + 2 * sum * stride);
-  STORE_LANES(total.excess, totals + (2 * sum + 1) * stride);
-}
+// Finds the work-item's task, which is `width` lanes wide, and its first lane in it.
+#define TAKE_TASK(width)                                             \
+  if (get_global_id(0) >= items) return;                             \
+  const Task task = tasks[(uint)get_global_id(0) * LANES / (width)]; \
+  const uint lane = (uint)get_global_id(0) * LANES % (width)
 
 enum { VALUE, SQUARE, LAG, BY_C, BY_P, TARGET_SUMS };
 
-// The forward pass, for the targets in the slots from `first` to `end`.
-kernel void sumAtTargets(global const real* restrict targets, uint stride, uint first, uint end,
-                         global const real* restrict sources, uint sourceCount, Shape shape,
-                         global real* restrict totals) {
-  const uint slot = first + get_global_id(0) * LANES;
-  if (slot >= end) return;
-  const Events target = READ_EVENTS(LOAD_LANES, targets + slot, stride);
-  Sums sums[TARGET_SUMS];
-#pragma unroll
-  for (int k = 0; k < TARGET_SUMS; k++) sums[k] = loadTotal(totals + slot, k, stride);
-
-  for (uint start = 0; start < sourceCount; start += TERMS_AT_ONCE) {
+// The forward pass. A tile's terms are added up plainly, and then by Kahan's summation.
+kernel void sumAtTargets(TASK_ARGUMENTS) {
+  TAKE_TASK(TILE);
+  const Events target = READ_EVENTS(LOAD_LANES, inputs + task.own + lane, TILE);
+  Sums sums[TARGET_SUMS] = {noSums(), noSums(), noSums(), noSums(), noSums()};
+  for (uint tile = 0; tile < task.tiles; tile++) {
+    global const real* sources = inputs + task.passing + tile * TILE * EVENT_COLUMNS;
     reals parts[TARGET_SUMS] = {(reals)0, (reals)0, (reals)0, (reals)0, (reals)0};
-    for (uint j = start; j < min(start + TERMS_AT_ONCE, sourceCount); j++) {
-      const Events source = READ_EVENTS(LOAD_INTO_EVERY_LANE, sources + j * EVENT_COLUMNS, 1);
+    for (uint j = 0; j < TILE; j++) {
+      const Events source = READ_EVENTS(LOAD_INTO_EVERY_LANE, sources + j, TILE);
       const Pair pair = pairOf(&target, &source, &shape);
       parts[VALUE] += pair.term;
       if (shape.q.value == 0) parts[SQUARE] = fma(pair.term, pair.u, parts[SQUARE]);
@@ -147,36 +143,38 @@ kernel void sumAtTargets(global const real* restrict targets, uint stride, uint 
     for (int k = 0; k < TARGET_SUMS; k++) addStably(&sums[k], parts[k]);
   }
 #pragma unroll
-  for (int k = 0; k < TARGET_SUMS; k++) storeTotal(totals + slot, k, stride, sums[k]);
+  for (int k = 0; k < TARGET_SUMS; k++)
+    STORE_LANES(sums[k].value, outputs + task.output + k * TILE + lane);
 }
 
-enum { SHARE, FALL, BY_Q, SOURCE_SUMS };
+// A source's sums in the backward pass: SourceSum and SharedSum in native/tails/kernels.h.
+typedef struct {
+  reals share, fall, byQ;
+} Shares;
 
-// The backward pass, for the sources in the slots from `first` to `end`.
-kernel void sumAtSources(global const real* restrict sources, uint stride, uint first, uint end,
-                         global const real* restrict targets, uint targetCount, Shape shape,
-                         global real* restrict totals) {
-  const uint slot = first + get_global_id(0) * LANES;
-  if (slot >= end) return;
-  const Events source = READ_EVENTS(LOAD_LANES, sources + slot, stride);
-  Sums sums[SOURCE_SUMS];
-#pragma unroll
-  for (int k = 0; k < SOURCE_SUMS; k++) sums[k] = loadTotal(totals + slot, k, stride);
+INLINE void addShare(Shares* sums, reals share, reals u, reals logarithm, const Shape* shape) {
+  sums->share += share;
+  sums->fall = fma(share, shape->q.value > 0 ? shape->q.value * (u / (1 + u)) : u / 2, sums->fall);
+  sums->byQ = fma(share, logarithm, sums->byQ);
+}
 
-  for (uint start = 0; start < targetCount; start += TERMS_AT_ONCE) {
-    reals parts[SOURCE_SUMS] = {(reals)0, (reals)0, (reals)0};
-    for (uint i = start; i < min(start + TERMS_AT_ONCE, targetCount); i++) {
-      const Events target = READ_EVENTS(LOAD_INTO_EVERY_LANE, targets + i * EVENT_COLUMNS, 1);
-      const Pair pair = pairOf(&target, &source, &shape);
-      const reals share = target.amplitude * pair.term;
-      const reals fall = shape.q.value > 0 ? shape.q.value * (pair.u / (1 + pair.u)) : pair.u / 2;
-      parts[SHARE] += share;
-      parts[FALL] = fma(share, fall, parts[FALL]);
-      parts[BY_Q] = fma(share, pair.logOfDistance, parts[BY_Q]);
-    }
-#pragma unroll
-    for (int k = 0; k < SOURCE_SUMS; k++) addStably(&sums[k], parts[k]);
+INLINE void storeShares(Shares sums, reals lag, global real* output) {
+  STORE_LANES(sums.share, output);
+  STORE_LANES(sums.fall, output + TILE);
+  STORE_LANES(sums.byQ, output + 2 * TILE);
+  STORE_LANES(sums.share * lag, output + 3 * TILE);
+}
+
+// The backward pass. The forward pass has seen the whole of these lags.
+kernel void sumAtSources(TASK_ARGUMENTS) {
+  TAKE_TASK(TILE);
+  const Events source = READ_EVENTS(LOAD_LANES, inputs + task.own + lane, TILE);
+  Shares sums = {(reals)0, (reals)0, (reals)0};
+  for (uint i = 0; i < task.tiles * TILE; i++) {
+    global const real* first = inputs + task.passing + i / TILE * TILE * EVENT_COLUMNS + i % TILE;
+    const Events target = READ_EVENTS(LOAD_INTO_EVERY_LANE, first, TILE);
+    const Pair pair = pairOf(&target, &source, &shape);
+    addShare(&sums, target.amplitude * pair.term, pair.u, pair.logOfDistance, &shape);
   }
-#pragma unroll
-  for (int k = 0; k < SOURCE_SUMS; k++) storeTotal(totals + slot, k, stride, sums[k]);
+  storeShares(sums, (reals)0, outputs + task.output + lane);
 }

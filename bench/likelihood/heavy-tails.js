@@ -1,6 +1,6 @@
-// The fast method against the dense one, on simulated earthquakes.
+// The fast method against the dense one and against OpenCL, on simulated earthquakes.
 import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
-import { createLikelihood, simulateSpacetime } from '../../dist/index.js';
+import { createLikelihood, listDevices, simulateSpacetime } from '../../dist/index.js';
 import { table, times } from './markdown.js';
 import { timeInTurns } from './turns.js';
 
@@ -60,6 +60,20 @@ async function timeDense(catalogue) {
   return repeated + count * ((await slice(count)) - repeated);
 }
 
+/** A device on the processor, such as PoCL's, so that CPU time counts its work and the host's. */
+async function deviceTable(catalogues, cpuSeconds) {
+  const device = (await listDevices()).find(({ type }) => type === 'cpu');
+  if (!device) return 'This machine has no OpenCL device on its processor.';
+  const options = { backend: 'opencl', devices: [device.index] };
+  await timeOnce(catalogues[0], options, true); // Builds the kernels.
+  const rows = [];
+  for (const [k, catalogue] of catalogues.entries()) {
+    const { seconds } = await timeOnce(catalogue, options);
+    rows.push([formatCount(SIZES[k]), formatDuration(seconds), times(seconds / cpuSeconds[k])]);
+  }
+  return table([['Events', '`opencl fast`', 'over `cpu fast`'], ...rows]);
+}
+
 export async function heavyTails() {
   const simulation = simulateSpacetime({
     model: 'etas',
@@ -75,8 +89,10 @@ export async function heavyTails() {
   const catalogues = SIZES.map((n) => beginningOf(simulation, n));
   const fast = (catalogue) => async () => (await timeOnce(catalogue, {})).seconds;
   const rows = [];
+  const cpuSeconds = [];
   for (const [k, catalogue] of catalogues.entries()) {
     const turns = await timeInTurns(fast(catalogue), () => timeDense(catalogue), 3);
+    cpuSeconds.push(turns.first);
     const withGradient = await timeOnce(catalogue, {}, true);
     rows.push([
       formatCount(SIZES[k]),
@@ -96,5 +112,9 @@ export async function heavyTails() {
     '`dense` over `fast`',
     'Bound for each event',
   ];
-  return `${table([heading, ...rows])}\n\nOn a million events, \`fast\` takes ${times(ratio)} its time on 100,000.`;
+  return [
+    table([heading, ...rows]),
+    `On a million events, \`fast\` takes ${times(ratio)} its time on 100,000.`,
+    await deviceTable(catalogues, cpuSeconds),
+  ].join('\n\n');
 }

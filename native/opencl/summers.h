@@ -19,7 +19,7 @@ std::unique_ptr<Summer> makeSweepSummer(Workspace& workspace, const Events& even
 std::unique_ptr<Summer> makeCohortSummer(Workspace& workspace, const Events& events,
                                          const DeviceChoice& device);
 
-// For heavy tails. It sums every pair, whatever the method.
+// For heavy tails.
 std::unique_ptr<Summer> makeTailsSummer(Workspace& workspace, const Events& events,
                                         const DeviceChoice& device);
 

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cstring>
+#include <mutex>
 #include <vector>
 
 #include "opencl/device_queue.h"
@@ -11,108 +9,85 @@
 
 namespace hawkes::opencl {
 
-// The host's side of kernels/tails.cl. The device holds a segment of the work-items' own events and
-// a piece of the passing ones, so no allocation and no launch grows with N.
+// As in kernels/tails.cl and tail-grids.cl.
+constexpr size_t kTile = tails::kBatch, kRowsAtOnce = 16;
+struct TailsTask {
+  uint32_t own, passing, tiles, grid, rates, output;
+};
+
+// Work for a device. The tasks say where they are in the inputs and the outputs.
+template <class Real>
+struct TailsLoad {
+  std::vector<TailsTask> atTargets, atSources, ontoGrids, fromGrids;
+  std::vector<Real> inputs;
+  size_t outputs = 0, factors = 0;  // How many numbers the kernels write,
+  size_t pairs = 0;                 // and their cost.
+};
+
+// Runs the loads of several threads, one at a time.
 template <class Real>
 class TailsLauncher {
  public:
-  // An event in the kernels' columns.
-  struct Record {
-    tails::Point<Real> point;
-    Real order;
-  };
-  static constexpr size_t kMostSums = 5;
-  using Sums = std::array<double, kMostSums>;
+  explicit TailsLauncher(DeviceQueue& queue) : queue_(queue) {}
 
-  explicit TailsLauncher(DeviceQueue& queue)
-      : queue_(queue),
-        forward_(queue.load("sumAtTargets", groupSize())),
-        backward_(queue.load("sumAtSources", groupSize())) {}
-
-  // Both lists are in the order of time.
-  std::vector<Sums> sumAtTargets(const tails::Shape<Real>& shape,
-                                 const std::vector<Record>& targets,
-                                 const std::vector<Record>& sources) {
-    return sweep(forward_, shape, targets, sources);
+  // The numbers that one buffer may hold.
+  size_t mostNumbers() const {
+    return std::min<uint64_t>(queue_.device().largestAllocation, 1 << 24) / sizeof(Real);
   }
 
-  std::vector<Sums> sumAtSources(const tails::Shape<Real>& shape,
-                                 const std::vector<Record>& sources,
-                                 const std::vector<Record>& targets) {
-    return sweep(backward_, shape, sources, targets);
+  // A pair with two powers counts as three of the Gaussian's.
+  size_t mostPairs() const { return pairsPerLaunch<Real>(queue_.device()) / 3; }
+
+  // A spread row has a sum for each point, and then a vector of errors.
+  size_t rowLength(size_t points) const { return points + queue_.lanes(); }
+
+  void run(const TailsLoad<Real>& load, const tails::Shape<Real>& shape, size_t points,
+           std::vector<Real>& outputs) {
+    const std::lock_guard lock(mutex_);
+    const size_t inputBytes = load.inputs.size() * sizeof(Real);
+    queue_.write(reserve(inputs_, inputBytes), load.inputs.data(), inputBytes);
+    reserve(outputs_, load.outputs * sizeof(Real));
+    reserve(factors_, load.factors * sizeof(Real));
+    const auto launch = [&](const Kernel& kernel, const std::vector<TailsTask>& tasks,
+                            size_t width) {
+      if (tasks.empty()) return;
+      const size_t items = tasks.size() * width / queue_.lanes();
+      const Buffer list = queue_.upload(tasks);
+      queue_.launch(kernel, rangeCount(items, kernel.groupSize), list, asUint(items),
+                    inputs_.buffer, shape, asUint(points), factors_.buffer, outputs_.buffer);
+      queue_.finish();
+    };
+    launch(sumAtTargets_, load.atTargets, kTile);
+    launch(sumAtSources_, load.atSources, kTile);
+    launch(decaySources_, load.ontoGrids, kTile);
+    launch(spreadSources_, load.ontoGrids, rowLength(points));
+    launch(gatherShares_, load.fromGrids, kTile);
+    if (outputs.size() < load.outputs) outputs.resize(load.outputs);
+    queue_.read(outputs_.buffer, outputs.data(), load.outputs * sizeof(Real));
   }
 
  private:
-  static constexpr size_t kColumns = sizeof(Record) / sizeof(Real);
-  static constexpr size_t kTotalBytes = 2 * kMostSums * sizeof(Real);
-  static constexpr size_t kLongestPiece = 2048, kLongestSegment = 1 << 20;
+  struct Space {
+    Buffer buffer = noBuffer();
+    size_t bytes = 0;
+  };
 
-  size_t groupSize() const { return queue_.lanes() > 1 ? 4 : 64; }
-
-  // A pair with two powers counts as three of the Gaussian's.
-  size_t segmentLength() const {
-    const uint64_t inTime = pairsPerLaunch<Real>(queue_.device()) / 3 / kLongestPiece;
-    const uint64_t inMemory = queue_.device().largestAllocation / kTotalBytes;
-    return powerOfTwoWithin(std::min<uint64_t>({inTime, inMemory, kLongestSegment}));
+  const Buffer& reserve(Space& space, size_t bytes) {
+    if (space.buffer && bytes <= space.bytes) return space.buffer;
+    space.buffer.reset();
+    space.bytes = std::max(bytes, std::min(2 * bytes, mostNumbers() * sizeof(Real)));
+    space.buffer = queue_.allocate(space.bytes);
+    return space.buffer;
   }
 
-  std::vector<Sums> sweep(const Kernel& kernel, const tails::Shape<Real>& shape,
-                          const std::vector<Record>& own, const std::vector<Record>& passing) {
-    std::vector<Sums> sums(own.size());
-    for (size_t first = 0; first < own.size(); first += segmentLength()) {
-      const size_t count = std::min(segmentLength(), own.size() - first);
-      sweepSegment(kernel, shape, &own[first], count, passing, &sums[first]);
-    }
-    return sums;
-  }
-
-  void sweepSegment(const Kernel& kernel, const tails::Shape<Real>& shape, const Record* own,
-                    size_t count, const std::vector<Record>& passing, Sums* sums) {
-    const size_t lanes = queue_.lanes(), stride = rangeCount(count, lanes) * lanes;
-    const Buffer ownBuffer = queue_.upload(toColumns(own, count, stride));
-    std::vector<Real> totals(2 * kMostSums * stride);
-    const Buffer totalBuffer = queue_.upload(totals);
-    const size_t pieceLength = std::min(kLongestPiece, segmentLength());
-    const Buffer pieceBuffer = queue_.allocate(pieceLength * sizeof(Record));
-
-    for (size_t start = 0; start < passing.size(); start += pieceLength) {
-      const size_t length = std::min(pieceLength, passing.size() - start);
-      // Only the targets after the piece's first source, or the sources before its last target.
-      const bool isForward = &kernel == &forward_;
-      const Real edge = passing[isForward ? start : start + length - 1].order;
-      const size_t cut =
-          std::partition_point(own, own + count,
-                               [&](const Record& record) {
-                                 return isForward ? record.order <= edge : record.order < edge;
-                               }) -
-          own;
-      if (cut == (isForward ? count : 0)) continue;
-      const size_t first = isForward ? cut / lanes * lanes : 0, end = isForward ? count : cut;
-      queue_.write(pieceBuffer, &passing[start], length * sizeof(Record));
-      queue_.launch(kernel, rangeCount(end - first, lanes * kernel.groupSize), ownBuffer,
-                    asUint(stride), asUint(first), asUint(end), pieceBuffer, asUint(length), shape,
-                    totalBuffer);
-    }
-
-    queue_.read(totalBuffer, totals.data(), totals.size() * sizeof(Real));
-    for (size_t k = 0; k < kMostSums; k++) {
-      const Real* values = &totals[2 * k * stride];
-      for (size_t i = 0; i < count; i++) sums[i][k] = double{values[i]} - values[stride + i];
-    }
-  }
-
-  static std::vector<Real> toColumns(const Record* records, size_t count, size_t stride) {
-    std::vector<Real> columns(kColumns * stride);
-    for (size_t i = 0; i < count; i++) {
-      Real fields[kColumns];
-      std::memcpy(fields, &records[i], sizeof fields);
-      for (size_t k = 0; k < kColumns; k++) columns[k * stride + i] = fields[k];
-    }
-    return columns;
-  }
+  Kernel load(const char* name) { return queue_.load(name, queue_.lanes() > 1 ? 4 : 64); }
 
   DeviceQueue& queue_;
-  const Kernel forward_, backward_;
+  const Kernel sumAtTargets_ = load("sumAtTargets"), sumAtSources_ = load("sumAtSources"),
+               decaySources_ = load("decaySources"), spreadSources_ = load("spreadSources"),
+               gatherShares_ = load("gatherShares");
+  std::mutex mutex_;
+  Space inputs_, outputs_, factors_;
 };
 
 }  // namespace hawkes::opencl

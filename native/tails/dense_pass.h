@@ -16,8 +16,7 @@ class DensePass final : public FramePass<Real> {
  private:
   using FramePass<Real>::job_;
   using FramePass<Real>::frame_;
-
-  static constexpr size_t kTargetsPerTask = 256;
+  using FramePass<Real>::workers_;
 
   void sumInFrame(Targets<Real> targets) override {
     forBlocks(targets, [&](const DirectSums<Real>& block, size_t) { block.sum(); });
@@ -25,19 +24,21 @@ class DensePass final : public FramePass<Real> {
 
   void shareInFrame(Targets<Real> targets, SourceTally& tally) override {
     forBlocks(targets, [&](const DirectSums<Real>& block, size_t thread) {
-      tally.add(thread, frame_, sources_, [&](auto&&... sums) { block.share(sums...); });
+      tally.add(thread, *workers_[thread], sources_, block);
     });
   }
 
   template <class Work>
   void forBlocks(Targets<Real> targets, Work work) const {
     const double noHorizon = std::numeric_limits<double>::infinity();
-    job_.pool.forEach(rangeCount(targets.count, kTargetsPerTask), [&](size_t task, size_t thread) {
+    const size_t perTask = workers_[0]->denseTargets();
+    job_.pool.forEach(rangeCount(targets.count, perTask), [&](size_t task, size_t thread) {
       // The latest targets have the most sources, so they go first.
-      const size_t end = targets.count - task * kTargetsPerTask;
-      const size_t count = std::min(end, kTargetsPerTask);
-      work(DirectSums<Real>(job_, frame_, sources_, {&targets[end - count], count}, noHorizon),
+      const size_t end = targets.count - task * perTask;
+      const size_t count = std::min(end, perTask);
+      work(DirectSums<Real>(*workers_[thread], sources_, {&targets[end - count], count}, noHorizon),
            thread);
+      workers_[thread]->finish();
     });
   }
 

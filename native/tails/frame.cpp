@@ -32,6 +32,26 @@ Power<Real> splitPower(double power) {
   return {static_cast<Real>(power), static_cast<Real>(high), static_cast<Real>(power - high)};
 }
 
+// The coefficients of the polynomial that equals f(w) at Chebyshev's points.
+template <class Function>
+void fitOverRatios(Function f, float* rounded) {
+  constexpr int kTerms = PowerFit::kTerms;
+  double nodes[kTerms], terms[kTerms];
+  for (int k = 0; k < kTerms; k++) {
+    nodes[k] = std::cos(kPi * (k + 0.5) / kTerms);
+    terms[k] = f((nodes[k] + PowerFit::kShift) / PowerFit::kScale);
+  }
+  // Newton's divided differences, which are then multiplied out.
+  for (int step = 1; step < kTerms; step++) {
+    for (int k = kTerms - 1; k >= step; k--)
+      terms[k] = (terms[k] - terms[k - 1]) / (nodes[k] - nodes[k - step]);
+  }
+  for (int step = kTerms - 2; step >= 0; step--) {
+    for (int k = step; k < kTerms - 1; k++) terms[k] -= nodes[step] * terms[k + 1];
+  }
+  for (int k = 0; k < kTerms; k++) rounded[k] = static_cast<float>(terms[k]);
+}
+
 }  // namespace
 
 bool suitsFloats(const Catalogue& events, const TriggerQuery& query) {
@@ -66,6 +86,8 @@ Frame<Real>::Frame(const Catalogue& events, const TriggerQuery& query, ThreadPoo
   perTaper = rateOf(kernel.sigmaT * t.scale) / kLn2;
   shape = {static_cast<Real>(kIsFloat ? 1 : rateOf(kernel.sigmaX)), static_cast<Real>(perC),
            static_cast<Real>(perTaper), splitPower<Real>(kernel.p), splitPower<Real>(kernel.q)};
+  fitOverRatios([&](double w) { return std::pow(w, kernel.q); }, powerFit.power);
+  fitOverRatios([](double w) { return -std::log2(w); }, powerFit.logarithm);
 
   pool.forRanges(events.size(), kPointsPerTask, [&](size_t begin, size_t end) {
     for (size_t i = begin; i < end; i++) {

@@ -48,6 +48,7 @@ struct Frame {
   double unit;            // A sum times this is T.
   double perC, perTaper;  // Those of the shape, before they were rounded.
   Shape<Real> shape;
+  PowerFit powerFit;
   HugePageVector<Point<Real>> points;
 };
 

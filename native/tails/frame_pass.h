@@ -11,17 +11,23 @@ namespace hawkes::tails {
 template <class Real>
 class FramePass : public Pass {
  public:
-  explicit FramePass(const Job& job) : job_(job), frame_(job.events, job.query, job.pool) {}
+  explicit FramePass(const Job& job, const MakeWorker<Real>& makeWorker = {})
+      : job_(job), frame_(job.events, job.query, job.pool), workers_(job.pool.size()) {
+    for (auto& worker : workers_) {
+      worker = makeWorker ? makeWorker(job_, frame_) : std::make_unique<Worker<Real>>(job_, frame_);
+    }
+  }
 
   std::vector<Estimate> sum(const Ids& ids) final {
+    sums_.assign(ids.size(), {});
     sumInFrame(layOut(ids, nullptr));
     const double unit = frame_.unit, p = frame_.kernel.p;
     std::vector<Estimate> estimates(ids.size());
-    for (const Target<Real>& target : targets_) {
-      const TargetSum& sum = target.sum;
-      estimates[target.place] = {
-          sum.value * unit, (sum.error + frame_.rounding(target.id, sum)) * unit,
-          sum.lag * frame_.perTaper * kLn2 * unit, sum.byC * p * unit, -sum.byP * kLn2 * p * unit};
+    for (size_t k = 0; k < ids.size(); k++) {
+      const TargetSum& sum = sums_[k];
+      estimates[k] = {sum.value * unit, (sum.error + frame_.rounding(ids[k], sum)) * unit,
+                      sum.lag * frame_.perTaper * kLn2 * unit, sum.byC * p * unit,
+                      -sum.byP * kLn2 * p * unit};
     }
     return estimates;
   }
@@ -39,6 +45,7 @@ class FramePass : public Pass {
 
   const Job job_;
   const Frame<Real> frame_;
+  std::vector<std::unique_ptr<Worker<Real>>> workers_;  // By thread.
 
  private:
   static constexpr size_t kTargetsAtOnce = 16384;
@@ -56,17 +63,17 @@ class FramePass : public Pass {
         targets_[k] = {frame_.points[id],
                        id,
                        job_.events.earlier[id],
-                       static_cast<uint32_t>(k),
                        static_cast<Real>(pull),
                        job_.events.t[id],
                        offset,
-                       {}};
+                       &sums_[k]};
       }
     });
     return {targets_.data(), targets_.size()};
   }
 
   HugePageVector<Target<Real>> targets_;
+  HugePageVector<TargetSum> sums_;
 };
 
 }  // namespace hawkes::tails

@@ -51,7 +51,7 @@ constexpr int kBatch = 16;
 
 template <class Real>
 struct alignas(64) Batch {
-  using Index = std::conditional_t<sizeof(Real) == 4, uint32_t, uint64_t>;
+  using Index = std::conditional_t<sizeof(Real) == 4, int32_t, int64_t>;
 
   Real xHigh[kBatch], xLow[kBatch], yHigh[kBatch], yLow[kBatch], tHigh[kBatch], tLow[kBatch];
   Index earlier[kBatch];  // The events with a lower id than this are the target's sources.
@@ -66,6 +66,11 @@ struct TargetSum {
   double byC;     // lag / (lag + c),
   double byP;     // and log2(1 + lag / c).
   double error;   // That of whatever was not summed pair by pair.
+};
+
+// The same for each target of a batch.
+struct alignas(64) BatchSums {
+  double value[kBatch], square[kBatch], lag[kBatch], byC[kBatch], byP[kBatch], error[kBatch];
 };
 
 // What the backward pass adds up for a source, where a pair's share is its term times its pull.
@@ -113,10 +118,22 @@ struct Exponential {
 };
 constexpr int kMostExponentials = 128;
 
+// Over a grid, a far source's 1 + u varies only a few times, so its power needs no logarithm. With
+// w the least 1 + u over that at a point, these are polynomials in kScale · w − kShift.
+struct PowerFit {
+  static constexpr int kTerms = 11;
+  static constexpr float kMostRatio = 5;  // Then the fit is within 6e-8.
+  static constexpr float kScale = 2 * kMostRatio / (kMostRatio - 1), kShift = kScale - 1;
+
+  float power[kTerms];      // w^q
+  float logarithm[kTerms];  // −log2 w
+};
+
 // A row of sums at a grid's points for each of the first `rows` exponentials, decayed to `time`.
 template <class Real>
 struct Field {
   const Grid<Real>* grid;
+  const PowerFit* fit;
   const Exponential* exponentials;
   double perTaper;
   Coordinate<Real> time;
@@ -130,8 +147,9 @@ struct Field {
 // For one precision and one pair of delay and distance.
 template <class Real>
 struct Loops {
-  // Indexed by whether the slopes are wanted. Adds to a batch's kBatch sums.
-  void (*sumPairs[2])(const Shape<Real>&, Sources<Real>, const Batch<Real>&, TargetSum*);
+  // Indexed by whether the slopes are wanted. Adds to each batch's sums.
+  void (*sumPairs[2])(const Shape<Real>&, Sources<Real>, const Batch<Real>*, size_t batchCount,
+                      BatchSums*);
   // Adds to each source's sum.
   void (*sharePairs)(const Shape<Real>&, Sources<Real>, const Batch<Real>*, size_t batchCount,
                      SourceSum<Real>*, SharedSum&);
@@ -145,7 +163,7 @@ struct Loops {
   void (*advance)(Field<Real>&, Coordinate<Real> time);
   // The forward pass. The sources are before the field's time, and the batch begins at it.
   void (*spreadSources)(const Shape<Real>&, Sources<Real>, const Real* errors, const Field<Real>&);
-  void (*gatherSums)(const Shape<Real>&, const Field<Real>&, const Batch<Real>&, TargetSum*);
+  void (*gatherSums)(const Shape<Real>&, const Field<Real>&, const Batch<Real>&, BatchSums&);
   // The backward pass, likewise.
   void (*spreadPulls)(const Shape<Real>&, const Batch<Real>&, const Field<Real>&);
   void (*gatherShares)(const Shape<Real>&, const Field<Real>&, Sources<Real>, SourceSum<Real>*,

@@ -55,6 +55,18 @@ double meanMass(const Frame<Real>& frame) {
   return kPi * ofShape * weights / static_cast<double>(frame.points.size());
 }
 
+// A lag by which the delay's density has fallen to exp(−fall) of its peak, and not much later.
+double lagOfFall(const TriggerKernel& kernel, double fall) {
+  double lag = kernel.sigmaT * fall;
+  if (!kernel.isOmori()) return lag;
+  lag = std::min(lag, kernel.c * std::expm1(fall / kernel.p));
+  const auto fallAt = [&](double at) {
+    return at / kernel.sigmaT + kernel.p * std::log1p(at / kernel.c);
+  };
+  for (int step = 0; step < 64 && fallAt(0.97 * lag) >= fall; step++) lag *= 0.97;
+  return lag;
+}
+
 template <class Real>
 Real keptFinite(double value) {
   return static_cast<Real>(std::min<double>(value, std::numeric_limits<Real>::max()));
@@ -73,8 +85,7 @@ Sorter<Real>::Sorter(const Job& job, const Frame<Real>& frame, double looseness)
     : job_(job), frame_(frame), fewTargets_(kPairsPerGridPoint * pointsOfGrid<Real>(frame.kernel)) {
   const TriggerKernel& kernel = frame.kernel;
   const double fall = std::max(-std::log(negligibleTerm(job.query.leastOffset / frame.unit)), 1.0);
-  horizon_ = kernel.sigmaT * fall;
-  if (kernel.isOmori()) horizon_ = std::min(horizon_, kernel.c * std::expm1(fall / kernel.p));
+  horizon_ = lagOfFall(kernel, fall);
 
   const double tolerance = looseness * job.tolerance;
   smoothness_ = smoothnessOf<Real>(kernel, kWorstRelativeError * tolerance);
@@ -118,11 +129,11 @@ const Exponentials* Sorter<Real>::delayFor(double relativeError) const {
   return &delays_[k];
 }
 
-// Whether no source has more than a few targets within the horizon.
+// Whether no source has more than so many targets within the horizon.
 template <class Real>
-bool Sorter<Real>::isSparseInTime(Targets<Real> targets) const {
-  for (size_t k = fewTargets_; k < targets.count; k++) {
-    if (targets[k].t - targets[k - fewTargets_].t <= horizon_) return false;
+bool Sorter<Real>::reachAtMost(size_t most, Targets<Real> targets) const {
+  for (size_t k = most; k < targets.count; k++) {
+    if (targets[k].t - targets[k - most].t <= horizon_) return false;
   }
   return true;
 }
@@ -131,10 +142,9 @@ template <class Real>
 SortedSources<Real> Sorter<Real>::sort(Targets<Real> targets, const Box& box,
                                        const Grid<Real>& grid, const Ids& sources,
                                        bool mayHalve) const {
-  const bool isSparse = isSparseInTime(targets);
+  const bool isSparse = reachAtMost(fewTargets_, targets);
   const bool hasGrid = !isSparse && !delays_.empty();
-  const bool isLeaf =
-      isSparse || !mayHalve || box.isPoint() || targets.count <= kLeafSize * fewTargets_;
+  const bool isLeaf = !mayHalve || box.isPoint() || reachAtMost(kLeafSize * fewTargets_, targets);
   const Real negligible = keptFinite<Real>(negligibleTerm(box.leastOffset));
   const Real allowed = hasGrid ? keptFinite<Real>(allowedError(grid)) : -1;
 
@@ -173,7 +183,7 @@ SortedSources<Real> Sorter<Real>::sort(Targets<Real> targets, const Box& box,
       const uint32_t s = farPlaces[k];
       farIds[k] = sources[first + s];
       // A grid's rounding is a share of its greatest value, not of the target's.
-      farErrors[k] = errors[s] + std::numeric_limits<Real>::epsilon() / 4 * peaks[s];
+      farErrors[k] = errors[s] + std::numeric_limits<Real>::epsilon() / 2 * peaks[s];
       totalError += farErrors[k];
       totalPeak += peaks[s];
     }
@@ -184,7 +194,8 @@ SortedSources<Real> Sorter<Real>::sort(Targets<Real> targets, const Box& box,
   sorted.far.errors.resize(sorted.far.ids.size() + kBatch);
 
   // A grid costs each target about as much as each source, so too few sources wait for the halves.
-  if (sorted.far.ids.size() < kSourcesPerTarget * (isLeaf ? 2 * fewTargets_ : targets.count)) {
+  if (sorted.far.ids.size() <
+      kSourcesPerTarget * (isLeaf ? std::max(2 * fewTargets_, targets.count / 2) : targets.count)) {
     sorted.near = merged(sorted.near, sorted.far.ids);
     sorted.far = {};
   } else {

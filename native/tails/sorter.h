@@ -30,7 +30,7 @@ class Sorter {
   double negligibleTerm(double offset) const;
   double allowedError(const Grid<Real>& grid) const;
   const Exponentials* delayFor(double relativeError) const;
-  bool isSparseInTime(Targets<Real> targets) const;
+  bool reachAtMost(size_t most, Targets<Real> targets) const;
 
   const Job& job_;
   const Frame<Real>& frame_;

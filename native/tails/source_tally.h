@@ -6,7 +6,7 @@
 
 #include "core/compensated_sum.h"
 #include "core/huge_pages.h"
-#include "tails/frame.h"
+#include "tails/worker.h"
 
 namespace hawkes::tails {
 
@@ -22,21 +22,22 @@ class SourceTally {
         perSlope_(perShare_ / 1024),
         threads_(threads) {}
 
-  // `share` adds to a SourceSum for each of the sources, and to a SharedSum.
-  template <class Real, class Share>
-  void add(size_t thread, const Frame<Real>& frame, const Ids& sources, Share share) {
-    std::vector<SourceSum<Real>> sums(sources.size());
-    SharedSum shared{};
-    share(sums.data(), shared);
-
-    auto& counts = threads_[thread].sources;
-    counts.resize(eventCount_);
-    for (size_t k = 0; k < sums.size(); k++) {
-      counts[sources[k]].share += steps(sums[k].share * perShare_);
-      counts[sources[k]].fall += steps(sums[k].fall * perSlope_);
-    }
-    threads_[thread].q += steps(-shared.byQ * kLn2 * frame.kernel.q * perSlope_);
-    threads_[thread].sigmaT += steps(shared.lag * frame.perTaper * kLn2 * perSlope_);
+  // The part adds to a SourceSum for each of the sources, and to a SharedSum. The sources must last
+  // until the worker has done its steps.
+  template <class Real, class Part>
+  void add(size_t thread, Worker<Real>& worker, const Ids& sources, Part& part) {
+    const auto sums = std::make_shared<std::vector<SourceSum<Real>>>(sources.size());
+    const auto shared = std::make_shared<SharedSum>();
+    part.share(sums->data(), *shared);
+    worker.then([this, sums, shared, &sources, &own = threads_[thread], &frame = worker.frame] {
+      own.sources.resize(eventCount_);
+      for (size_t k = 0; k < sources.size(); k++) {
+        own.sources[sources[k]].share += steps((*sums)[k].share * perShare_);
+        own.sources[sources[k]].fall += steps((*sums)[k].fall * perSlope_);
+      }
+      own.q += steps(-shared->byQ * kLn2 * frame.kernel.q * perSlope_);
+      own.sigmaT += steps(shared->lag * frame.perTaper * kLn2 * perSlope_);
+    });
   }
 
   void addTo(TriggerTotals& totals) const {

@@ -23,22 +23,6 @@ class CpuSummer final : public SummerBase {
   std::string hardware() const override {
     return cpu::describe(workspace_.kernels, workspace_.pool.size());
   }
-
- private:
-  bool isDense() const { return workspace_.settings.method == Method::kDense; }
-
-  Ids takeShard(const Ids& targets) const override {
-    return isDense() ? takeTurns(targets, workspace_.shard)
-                     : takeRegion(events_, targets, workspace_.shard);
-  }
-
-  Ladder ladderFor(const Job& job) override {
-    if (!isDense()) return fastLadder(job, triesFloats(job));
-    Ladder ladder;
-    if (triesFloats(job)) ladder.push_back([&] { return std::make_unique<DensePass<float>>(job); });
-    ladder.push_back([&] { return std::make_unique<DensePass<double>>(job); });
-    return ladder;
-  }
 };
 
 }  // namespace
@@ -120,18 +104,32 @@ Job SummerBase::jobFor(const Catalogue& events, const TriggerQuery& query) {
           workspace_.cancellation};
 }
 
-bool SummerBase::triesFloats(const Job& job) const {
-  return workspace_.settings.precision == Precision::kSingle &&
-         job.events.size() >= kLeastEventsForFloats && suitsFloats(job.events, job.query);
+Ids SummerBase::takeShard(const Ids& targets) const {
+  const auto take = [&](const Ids& all, Shard shard) {
+    return workspace_.settings.method == Method::kDense ? takeTurns(all, shard)
+                                                        : takeRegion(events_, all, shard);
+  };
+  return take(take(targets, workspace_.shard), workspace_.settings.part);
 }
 
-Ladder fastLadder(const Job& job, bool triesFloats) {
+Ladder SummerBase::ladderFor(const Job& job) {
+  const bool triesFloats = workspace_.settings.precision == Precision::kSingle &&
+                           job.events.size() >= kLeastEventsForFloats &&
+                           suitsFloats(job.events, job.query);
+  const MakeWorker<float>& floats = std::get<0>(makeWorkers_);
+  const MakeWorker<double>& doubles = std::get<1>(makeWorkers_);
   Ladder ladder;
+  if (workspace_.settings.method == Method::kDense) {
+    if (triesFloats)
+      ladder.push_back([&] { return std::make_unique<DensePass<float>>(job, floats); });
+    ladder.push_back([&] { return std::make_unique<DensePass<double>>(job, doubles); });
+    return ladder;
+  }
   if (triesFloats) {
-    ladder.push_back([&] { return makeTreePass<float>(job, 1); });
+    ladder.push_back([&] { return makeTreePass(job, 1, floats); });
     ladder.push_back([&] { return makeTreePass<float>(job, 1e-2); });
   } else {
-    ladder.push_back([&] { return makeTreePass<double>(job, 1); });
+    ladder.push_back([&] { return makeTreePass(job, 1, doubles); });
   }
   ladder.push_back([&] { return makeTreePass<double>(job, 1e-3); });
   ladder.push_back([&] { return makeTreePass<double>(job, 0); });

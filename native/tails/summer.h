@@ -1,13 +1,15 @@
 #pragma once
 
 #include <optional>
+#include <tuple>
 
 #include "core/summer.h"
 #include "tails/error_control.h"
+#include "tails/worker.h"
 
 namespace hawkes::tails {
 
-// What the back ends share. Each says which targets are its own, and which passes to try on them.
+// What the back ends share. Cohorts have their own passes.
 class SummerBase : public Summer {
  public:
   SummerBase(Workspace& workspace, const Events& events)
@@ -20,17 +22,17 @@ class SummerBase : public Summer {
   }
 
  protected:
-  virtual Ids takeShard(const Ids& targets) const = 0;
-  virtual Ladder ladderFor(const Job& job) = 0;
+  virtual Ids takeShard(const Ids& targets) const;
+  virtual Ladder ladderFor(const Job& job);
   virtual void forgetEvents() {}
 
   Job jobFor(const Catalogue& events, const TriggerQuery& query);
-  bool triesFloats(const Job& job) const;
 
   Workspace& workspace_;
   Catalogue events_;
   Numbers density_;
   std::optional<Ids> targets_;
+  std::tuple<MakeWorker<float>, MakeWorker<double>> makeWorkers_;  // A device gives its own.
 
  private:
   void describe(const EventPass& pass);
@@ -38,9 +40,6 @@ class SummerBase : public Summer {
   Rows rows_;
   TriggerQuery query_;  // Only so that its memory serves again.
 };
-
-// The CPU's passes for the fast method.
-Ladder fastLadder(const Job& job, bool triesFloats);
 
 // On the CPU, for any kernel.
 std::unique_ptr<Summer> makeSummer(Workspace& workspace, const Events& events);

@@ -12,10 +12,9 @@ template <class Real>
 struct Target {
   Point<Real> point;
   uint32_t id, earlier;
-  uint32_t place;  // Among the pass's targets.
-  Real pull;       // In the frame's unit, as the offset is.
+  Real pull;  // In the frame's unit, as the offset is.
   double t, offset;
-  TargetSum sum;
+  TargetSum* sum;
 };
 
 // A stretch of targets, in the order of time.
@@ -49,20 +48,37 @@ struct Targets {
     return packed;
   }
 
-  void add(const TargetSum* parts) const {
-    for (size_t k = 0; k < count; k++) {
-      TargetSum& sum = first[k].sum;
-      sum.value += parts[k].value;
-      sum.square += parts[k].square;
-      sum.lag += parts[k].lag;
-      sum.byC += parts[k].byC;
-      sum.byP += parts[k].byP;
-      sum.error += parts[k].error;
+  Target<Real>* first;
+  size_t count;
+};
+
+// Some targets' parts of their sums. They can be added after the targets have been moved.
+class TargetParts {
+ public:
+  template <class Real>
+  explicit TargetParts(Targets<Real> targets)
+      : batches(targets.batchCount()), sums_(targets.count) {
+    for (size_t k = 0; k < targets.count; k++) sums_[k] = targets[k].sum;
+  }
+
+  void addToSums() const {
+    for (size_t k = 0; k < sums_.size(); k++) {
+      const BatchSums& parts = batches[k / kBatch];
+      const size_t lane = k % kBatch;
+      TargetSum& sum = *sums_[k];
+      sum.value += parts.value[lane];
+      sum.square += parts.square[lane];
+      sum.lag += parts.lag[lane];
+      sum.byC += parts.byC[lane];
+      sum.byP += parts.byP[lane];
+      sum.error += parts.error[lane];
     }
   }
 
-  Target<Real>* first;
-  size_t count;
+  std::vector<BatchSums> batches;
+
+ private:
+  std::vector<TargetSum*> sums_;
 };
 
 }  // namespace hawkes::tails

@@ -45,12 +45,13 @@ std::vector<Node<Real>> halve(const Node<Real>& node, const Box& box, Ids source
 template <class Real>
 class TreePass final : public FramePass<Real> {
  public:
-  TreePass(const Job& job, double looseness)
-      : FramePass<Real>(job), sorter_(job_, frame_, looseness) {}
+  TreePass(const Job& job, double looseness, const MakeWorker<Real>& makeWorker)
+      : FramePass<Real>(job, makeWorker), sorter_(job_, frame_, looseness) {}
 
  private:
   using FramePass<Real>::job_;
   using FramePass<Real>::frame_;
+  using FramePass<Real>::workers_;
 
   using Nodes = std::vector<Node<Real>>;
 
@@ -58,12 +59,12 @@ class TreePass final : public FramePass<Real> {
     walk(targets, [&](auto& part, const Ids&, size_t) { part.sum(); });
     // For the pairs that were left out.
     for (Target<Real>& target : targets)
-      target.sum.error += kCutoffShare * job_.tolerance * target.offset;
+      target.sum->error += kCutoffShare * job_.tolerance * target.offset;
   }
 
   void shareInFrame(Targets<Real> targets, SourceTally& tally) override {
     walk(targets, [&](auto& part, const Ids& sources, size_t thread) {
-      tally.add(thread, frame_, sources, [&](auto&&... sums) { part.share(sums...); });
+      tally.add(thread, *workers_[thread], sources, part);
     });
   }
 
@@ -82,6 +83,7 @@ class TreePass final : public FramePass<Real> {
       std::vector<Nodes> halves(level.size());
       job_.pool.forEach(level.size(), [&](size_t k, size_t thread) {
         halves[k] = visit(std::move(level[k]), thread);
+        workers_[thread]->finish();
       });
       level.clear();
       for (const Nodes& pair : halves) {
@@ -97,6 +99,7 @@ class TreePass final : public FramePass<Real> {
         waiting.pop_back();
         waiting.insert(waiting.end(), halves.begin(), halves.end());
       }
+      workers_[thread]->finish();
     });
   }
 
@@ -110,18 +113,22 @@ class TreePass final : public FramePass<Real> {
   Nodes sumBox(const Node<Real>& node, Target<Real>* spare, const Work& work, size_t thread) const {
     const Box box = Box::around(node.targets);
     const Grid<Real> grid = makeGrid(frame_, box);
-    SortedSources<Real> sources =
-        sorter_.sort(node.targets, box, grid, *node.sources, node.depth < kGreatestDepth);
-    if (!sources.far.ids.empty()) {
-      GridSums<Real> far(job_, frame_, grid, sources.far, node.targets);
-      work(far, sources.far.ids, thread);
+    const auto sources = std::make_shared<SortedSources<Real>>(
+        sorter_.sort(node.targets, box, grid, *node.sources, node.depth < kGreatestDepth));
+    Ids near = std::move(sources->near);
+    Worker<Real>& worker = *workers_[thread];
+    std::shared_ptr<GridSums<Real>> far;
+    if (!sources->far.ids.empty()) {
+      far = std::make_shared<GridSums<Real>>(worker, grid, sources->far, node.targets);
+      work(*far, sources->far.ids, thread);
     }
-    if (!sources.direct.empty()) {
-      const DirectSums<Real> direct(job_, frame_, sources.direct, node.targets, sorter_.horizon());
-      work(direct, sources.direct, thread);
+    if (!sources->direct.empty()) {
+      const DirectSums<Real> direct(worker, sources->direct, node.targets, sorter_.horizon());
+      work(direct, sources->direct, thread);
     }
-    if (sources.near.empty()) return {};
-    return halve(node, box, std::move(sources.near), spare);
+    worker.then([sources, far] {});  // Keeps them until the worker is done with them.
+    if (near.empty()) return {};
+    return halve(node, box, std::move(near), spare);
   }
 
   const Sorter<Real> sorter_;
@@ -131,11 +138,12 @@ class TreePass final : public FramePass<Real> {
 }  // namespace
 
 template <class Real>
-std::unique_ptr<Pass> makeTreePass(const Job& job, double looseness) {
-  return std::make_unique<TreePass<Real>>(job, looseness);
+std::unique_ptr<Pass> makeTreePass(const Job& job, double looseness,
+                                   const MakeWorker<Real>& makeWorker) {
+  return std::make_unique<TreePass<Real>>(job, looseness, makeWorker);
 }
 
-template std::unique_ptr<Pass> makeTreePass<float>(const Job&, double);
-template std::unique_ptr<Pass> makeTreePass<double>(const Job&, double);
+template std::unique_ptr<Pass> makeTreePass(const Job&, double, const MakeWorker<float>&);
+template std::unique_ptr<Pass> makeTreePass(const Job&, double, const MakeWorker<double>&);
 
 }  // namespace hawkes::tails

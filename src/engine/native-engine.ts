@@ -7,7 +7,7 @@ import { addFields, type Engine, type Problem } from './engine.js';
 const KERNEL_FILES = {
   fast: ['terms', 'records', 'grids', 'blocks', 'totals'],
   dense: ['terms', 'dense'],
-  tails: ['terms', 'tails'],
+  tails: ['terms', 'tails', 'tail-grids'],
   cohorts: ['terms', 'cohorts'],
 };
 
@@ -38,10 +38,7 @@ export async function openNativeEngine(
   }
 }
 
-/**
- * Each device takes a part of the problem's shard, and of the host's threads. Heavy tails are summed
- * over every pair, whichever method was asked for.
- */
+/** Each device takes a part of the problem's shard, and of the host's threads. */
 export async function openOpenClEngine(
   problem: Problem,
   settings: CommonSettings,
@@ -53,7 +50,6 @@ export async function openOpenClEngine(
   const common = {
     ...settings,
     backend: 'opencl',
-    method: program === 'tails' ? 'dense' : settings.method,
     threads: Math.max(1, Math.floor(settings.threads / count)),
     source: kernelSource(program),
   } as const;

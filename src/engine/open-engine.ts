@@ -39,8 +39,8 @@ export async function openEngine(problem: Problem, options: EngineOptions): Prom
     throw new InputError(`The ${backend} back end takes no devices. Use --backend opencl.`);
   }
   if (backend === 'reference') return new ReferenceEngine(problem);
-  // A device sums heavy tails over all pairs, and leaves much of the work on cohorts to the host.
-  // So it takes those only when asked to.
+  // A device leaves much of the work on heavy tails and cohorts to the host, so it takes those only
+  // when asked to.
   if (backend === 'auto' && !problem.hasHeavyTails) {
     const { gpu, notice } = await chooseGpu({ ...settings, eventCount: problem.events.t.length });
     if (notice) process.emitWarning(notice);

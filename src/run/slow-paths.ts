@@ -42,10 +42,7 @@ export async function allPairsNotice(
     timeEvaluation(opened, locate(sample, coordinates, start.x).values),
   );
   const seconds = (ofSample * (model.n / sample.n) ** 2) / ranks;
-  const wasAsked = settings.method === 'dense' || engine.backend === 'reference';
-  let remedy = wasAsked
-    ? '--backend cpu --method fast'
-    : 'The devices have no faster method for this model, and --backend cpu';
+  let remedy = '--backend cpu --method fast';
   if (!DELAYS[settings.delay].mixture && DISTANCES[settings.distance].hasTail) {
     remedy =
       'A delay with a hump has no faster method under this distance, and --distance two-scale';

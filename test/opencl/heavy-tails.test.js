@@ -1,5 +1,6 @@
 import t from 'tap';
-import { PRECISIONS } from '../../dist/engine/options.js';
+import { METHODS, PRECISIONS } from '../../dist/engine/options.js';
+import { assertNear } from '../support/assert.js';
 import {
   assertDeviceSumsKept,
   buildFakeGpu,
@@ -18,11 +19,14 @@ import {
   checkTrigger,
   sumOnce,
 } from '../support/trigger-contract.js';
-import { KERNELS, makeTriggerProblem } from '../support/trigger-problems.js';
+import { ETAS, KERNELS, makeTriggerProblem } from '../support/trigger-problems.js';
 
 Object.assign(process.env, poclDevices(2));
 
 const VARIANTS = PRECISIONS.map((precision) => ({ backend: 'opencl', precision }));
+
+// A kernel this wide takes grids even with few events.
+const WIDE = { clusters: 1, kernel: { ...ETAS, sigmaX: 50 }, magnitudes: 'huge' };
 
 // It has several pieces of sources.
 const problem = makeTriggerProblem({ n: 5000, magnitudes: 'huge', skipped: 0.1, timeStep: 0.01 });
@@ -32,9 +36,37 @@ t.test('both precisions agree with the reference', needsPocl, async (t) => {
   await checkAgainstReference(t, VARIANTS, 40);
 });
 
-t.test('the fast method is reported as dense', needsPocl, async (t) => {
-  const { info } = await checkTrigger(problem, exact, { backend: 'opencl', method: 'fast' });
-  t.match(info, { backend: 'opencl', method: 'dense', hardware: /^device 0: / });
+t.test('each method meets the contract under its own name', needsPocl, async (t) => {
+  for (const method of METHODS) {
+    const { info } = await checkTrigger(problem, exact, { backend: 'opencl', method });
+    t.match(info, { backend: 'opencl', method, hardware: /^device 0: / });
+  }
+});
+
+// The same bound shows that the same sources took grids, and that the host repaired no more.
+t.test("the device's grids have the CPU's error bound, for every kernel", needsPocl, async (t) => {
+  for (const [name, kernel] of Object.entries(KERNELS)) {
+    const problem = makeTriggerProblem({ n: 2000, kernel, magnitudes: 'huge', offset: 1e-7 });
+    const exact = await sumOnce(problem, { backend: 'cpu', method: 'dense', precision: 'double' });
+    for (const options of VARIANTS) {
+      const onDevice = await checkTrigger(problem, exact, options);
+      const onHost = await sumOnce(problem, { ...options, backend: 'cpu' });
+      assertNear(
+        t,
+        onDevice.errorBound / onHost.errorBound,
+        1,
+        0.01,
+        `${name}, ${options.precision}`,
+      );
+    }
+  }
+});
+
+t.test('the threads change no bit', needsPocl, async (t) => {
+  const [one, five] = await Promise.all(
+    [1, 5].map((threads) => sumOnce(problem, { backend: 'opencl', threads })),
+  );
+  t.strictSame({ ...five, info: one.info }, one);
 });
 
 t.test('shards with unlike numbers of devices add up to the whole', needsPocl, async (t) => {
@@ -47,7 +79,10 @@ t.test('shards with unlike numbers of devices add up to the whole', needsPocl, a
 });
 
 const everyKernel = (options) =>
-  Object.values(KERNELS).map((kernel) => ({ trigger: { n: 600, kernel, offset: 1e-9 }, options }));
+  [WIDE, ...Object.values(KERNELS).map((kernel) => ({ kernel }))].map((shape) => ({
+    trigger: { ...shape, n: 600, offset: 1e-9 },
+    options,
+  }));
 
 t.test("a GPU's layout is right for every kernel, with no doubles", needsFakeGpu, async (t) => {
   const env = { ...buildFakeGpu(t.testdir()), ...poclDevices(1), FAKE_GPU: '0', FAKE_NO_FP64: '0' };

@@ -79,10 +79,10 @@ t.test('under Oclgrind', needs(existsSync(OCLGRIND), 'needs oclgrind'), async (t
     assertClean(t, await run({ n: 150, clusters: 1 }, single, limits));
   });
 
-  await t.test('the heavy-tailed sums are clean too, in several segments and pieces', async (t) => {
+  await t.test('the heavy-tailed sums are clean too, in many small loads', async (t) => {
     const cases = PRECISIONS.map((precision) => ({
       trigger: { n: precision === 'single' ? 260 : 70, skipped: 0.9, offset: 1e-9 },
-      options: { backend: 'opencl', precision },
+      options: { backend: 'opencl', method: 'dense', precision },
     }));
     const limits = { OCLGRIND_MAX_WGSIZE: '12', OCLGRIND_GLOBAL_MEM_SIZE: '5000' };
     assertClean(t, await probe(cases, { ...CHECKING, ...limits }));

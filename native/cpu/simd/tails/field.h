@@ -24,50 +24,10 @@ HAWKES_INLINE double lagBetween(Coordinate<Real> earlier, Coordinate<Real> later
   return (double{later.high} - earlier.high) + (double{later.low} - earlier.low);
 }
 
-// Calls work(first, points) on each chunk of the sources, side by side and filled up with sources
-// of no amplitude. They are copied many at a time, so that the waits for memory overlap.
-template <class Real, class Work>
-HAWKES_INLINE void forChunks(Sources<Real> sources, Work work) {
-  constexpr size_t kAtOnce = 8 * kChunk;
-  alignas(64) Point<Real> points[kAtOnce];
-  for (size_t first = 0; first < sources.count; first += kAtOnce) {
-    const size_t count = lesser(kAtOnce, sources.count - first);
-    for (size_t s = 0; s < count; s++) points[s] = sources.points[sources.ids[first + s]];
-    for (size_t s = count; s % kChunk > 0; s++) {
-      points[s] = points[count - 1];
-      points[s].amplitude = 0;
-    }
-    for (size_t s = 0; s < count; s += kChunk) {
-      prefetchAfter(sources, first + s + kAtOnce - kChunk);
-      work(first + s, points + s);
-    }
-  }
-}
-
-// A chunk of sources as a grid sees them.
-template <class Real>
-struct GridSources {
-  HAWKES_INLINE GridSources(const Shape<Real>& shape, const Grid<Real>& grid,
-                            const Point<Real>* points) {
-    // Left as a loop, which the compiler turns into shuffles of whole vectors.
-#pragma GCC unroll 1
-    for (int s = 0; s < kChunk; s++) {
-      x[s] = distance(shape, points[s].x.high, points[s].x.low, grid.x);
-      y[s] = distance(shape, points[s].y.high, points[s].y.low, grid.y);
-      tHigh[s] = points[s].t.high;
-      tLow[s] = points[s].t.low;
-      density[s] = points[s].density;
-      amplitude[s] = points[s].amplitude;
-    }
-  }
-
-  Real x[kChunk], y[kChunk], tHigh[kChunk], tLow[kChunk], density[kChunk], amplitude[kChunk];
-};
-
 // The lags between a field's time and the events of a chunk or a batch.
 template <class Real>
 struct Lags {
-  HAWKES_INLINE Lags(const Field<Real>& field, const GridSources<Real>& chunk) {
+  HAWKES_INLINE Lags(const Field<Real>& field, const Chunk<Real>& chunk) {
     for (int s = 0; s < kChunk; s++) {
       exact[s] = lagBetween({chunk.tHigh[s], chunk.tLow[s]}, field.time);
     }
@@ -83,9 +43,17 @@ struct Lags {
     finish(field);
   }
 
-  // 2^−(rate · lag), for a vector of the events.
-  HAWKES_INLINE Vector<Real> decay(const Exponential& exponential, int lane) const {
-    return powerOfTwo(Split<Real>{{}, static_cast<Real>(-exponential.rate) * load(rounded + lane)});
+  // 2^−(rate · lag) for each of the rows and events.
+  HAWKES_INLINE void writeDecays(const Field<Real>& field, Real (*decays)[kChunk]) const {
+    constexpr int kWays = kChunk / kLanes<Real>;
+    for (int k = 0; k < rows; k++) {
+      Exponents<Real, kWays> exponents;
+      Vector<Real> powers[kWays];
+      const Real rate = static_cast<Real>(field.exponentials[k].rate);
+      for (int w = 0; w < kWays; w++) exponents.rest[w] = -rate * load(rounded + w * kLanes<Real>);
+      exponents.writePowers(powers);
+      for (int w = 0; w < kWays; w++) store(decays[k] + w * kLanes<Real>, powers[w]);
+    }
   }
 
   int rows;  // The exponentials that reach the latest of the events.
@@ -107,26 +75,96 @@ struct Lags {
   }
 };
 
-// The shapes of a chunk's sources at a vector of the grid's points, from `point` on.
+// How many vectors of a grid's points are taken side by side.
 template <class Real, bool kPowerLaw>
-struct GridShapes {
+constexpr int kGridWays = kPoints<Real, kPowerLaw> % (4 * kLanes<Real>) == 0 ? 4 : 3;
+
+// The shapes of a chunk's sources at a grid's points.
+template <class Real, bool kPowerLaw>
+class GridShapes {
+ public:
   using Reals = Vector<Real>;
 
-  HAWKES_INLINE GridShapes(const Shape<Real>& shape, const Grid<Real>& grid, int point,
-                           const GridSources<Real>& sources) {
-    const Reals xs = load(grid.xs + point), ys = load(grid.ys + point);
-    Split<Real> exponents[kChunk];
-    for (int s = 0; s < kChunk; s++) {
-      const Reals dx = xs - sources.x[s], dy = ys - sources.y[s];
-      u[s] = keptFinite<Real>(sources.density[s] * (dx * dx + dy * dy));
-      Split<Real> exponent{};
-      logarithms[s] = applyShape<Real, kPowerLaw>(exponent, shape, u[s]);
-      exponents[s] = exponent;
+  HAWKES_INLINE GridShapes(const Shape<Real>& shape, const Field<Real>& field,
+                           const Chunk<Real>& chunk)
+      : shape_(shape), grid_(*field.grid), fit_(*field.fit), densities_(chunk.density) {
+    for (int s = 0; s < kChunk; s += kLanes<Real>) {
+      const Reals x = distance(shape, load(chunk.xHigh + s), load(chunk.xLow + s), grid_.x);
+      const Reals y = distance(shape, load(chunk.yHigh + s), load(chunk.yLow + s), grid_.y);
+      store(xs_ + s, x);
+      store(ys_ + s, y);
+      if constexpr (kHasFit) {
+        const auto uAt = [&](Real side) {
+          const Reals dx = greater(greater(x, -x) + side * grid_.halfWidth, Reals{});
+          const Reals dy = greater(greater(y, -y) + side * grid_.halfHeight, Reals{});
+          return load(chunk.density + s) * (dx * dx + dy * dy);
+        };
+        Exponents<Real, 1> exponents;
+        Reals nearest = uAt(-1), logarithm, peak;
+        exponents.divideByPower(&nearest, shape.q, &logarithm);
+        exponents.writePowers(&peak);
+        store(peaks_ + s, peak);
+        store(leastLogs_ + s, logarithm);
+        store(leastBases_ + s, 1 + nearest);
+        store(greatestBases_ + s, 1 + uAt(1));
+      }
     }
-    for (int s = 0; s < kChunk; s++) values[s] = powerOfTwo(exponents[s]);
   }
 
-  Reals u[kChunk], logarithms[kChunk], values[kChunk];
+  // Calls use(z, shape, fall, log2(1 + u)) for one source and each vector of points, from z on.
+  template <class Use>
+  HAWKES_INLINE void forPoints(int s, Use use) const {
+    const Real x = xs_[s], y = ys_[s], density = densities_[s];
+    const bool isFitted = kHasFit && greatestBases_[s] <= PowerFit::kMostRatio * leastBases_[s];
+#pragma GCC unroll 1
+    for (int z = 0; z < kPoints<Real, kPowerLaw>; z += kWays * kLanes<Real>) {
+      Reals squares[kWays], values[kWays], logs[kWays];
+      for (int w = 0; w < kWays; w++) {
+        // Where a vector holds whole columns, all have the same ys.
+        const int point = z + w * kLanes<Real>;
+        const Reals dx = load(grid_.xs + point) - x;
+        const Reals dy = load(grid_.ys + (kLanes<Real> % kOrder<Real, kPowerLaw> ? point : 0)) - y;
+        squares[w] = dx * dx + dy * dy;
+      }
+      if constexpr (kHasFit) {
+        if (isFitted) {
+          const Real scale = PowerFit::kScale * leastBases_[s], perScale = shape_.q.value / scale;
+          Reals ratios[kWays], shifted[kWays];
+          for (int w = 0; w < kWays; w++) {
+            ratios[w] = scale / (1 + density * squares[w]);
+            shifted[w] = ratios[w] - PowerFit::kShift;
+          }
+          polynomial<kWays>(fit_.power, shifted, values);
+          polynomial<kWays>(fit_.logarithm, shifted, logs);
+          for (int w = 0; w < kWays; w++) {
+            use(z + w * kLanes<Real>, peaks_[s] * values[w], shape_.q.value - perScale * ratios[w],
+                leastLogs_[s] + logs[w]);
+          }
+          continue;
+        }
+      }
+      Reals u[kWays];
+      for (int w = 0; w < kWays; w++) u[w] = keptFinite<Real>(density * squares[w]);
+      Exponents<Real, kWays> exponents;
+      applyShape<kPowerLaw>(exponents, shape_, u, logs);
+      exponents.writePowers(values);
+      for (int w = 0; w < kWays; w++) {
+        use(z + w * kLanes<Real>, values[w], fallOfShape<Real, kPowerLaw>(shape_, u[w]), logs[w]);
+      }
+    }
+  }
+
+ private:
+  static constexpr int kWays = kGridWays<Real, kPowerLaw>;
+  static constexpr bool kHasFit = kIsFloat<Real> && kPowerLaw;
+
+  const Shape<Real>& shape_;
+  const Grid<Real>& grid_;
+  const PowerFit& fit_;
+  const Real* densities_;
+  Real xs_[kChunk], ys_[kChunk];  // From the grid's centre.
+  // Over the box: the greatest shape, and the extremes of its base, 1 + u.
+  Real peaks_[kChunk], leastLogs_[kChunk], leastBases_[kChunk], greatestBases_[kChunk];
 };
 
 // Lagrange's polynomials along both sides of the grid, at each target of a batch.
@@ -163,19 +201,32 @@ struct Lagrange {
   }
 };
 
-// The product of matrices that both passes spread with: for each row k, adds
-// Σ_s factors[k][s] · values[s] to one vector of that row.
-template <class Real>
-HAWKES_INLINE void addProducts(Real* sums, int stride, int rows, const Real (*factors)[kChunk],
-                               const Vector<Real>* values) {
-  for (int k = 0; k < rows; k++) {
-    Vector<Real> even{}, odd{};
-#pragma GCC unroll 8
-    for (int s = 0; s < kChunk; s += 2) {
-      even += factors[k][s] * values[s];
-      odd += factors[k][s + 1] * values[s + 1];
+// The product of matrices that both passes need, whose rows are as long as the grid:
+//   sums[i] += Σ_j factor(i, j) · rows[j].
+// Two sums are kept in registers at once.
+template <class Real, bool kPowerLaw, class Factor>
+__attribute__((noinline)) void addProducts(Real* sums, int sumCount, const Real* rows, int rowCount,
+                                           Factor factor) {
+  constexpr int kCount = kPoints<Real, kPowerLaw>, kWays = kGridWays<Real, kPowerLaw>;
+  for (int i = 0; i < sumCount; i += 2) {
+    const int next = lesser(i + 1, sumCount - 1);
+#pragma GCC unroll 1
+    for (int z = 0; z < kCount; z += kWays * kLanes<Real>) {
+      Vector<Real> first[kWays] = {}, second[kWays] = {};
+#pragma GCC unroll 4
+      for (int j = 0; j < rowCount; j++) {
+        for (int w = 0; w < kWays; w++) {
+          const Vector<Real> row = load(rows + j * kCount + z + w * kLanes<Real>);
+          first[w] += factor(i, j) * row;
+          second[w] += factor(next, j) * row;
+        }
+      }
+      for (int w = 0; w < kWays; w++) {
+        Real* sum = sums + i * kCount + z + w * kLanes<Real>;
+        store(sum, load(sum) + first[w]);
+        if (next > i) store(sum + kCount, load(sum + kCount) + second[w]);
+      }
     }
-    store(sums + k * stride, load(sums + k * stride) + (even + odd));
   }
 }
 

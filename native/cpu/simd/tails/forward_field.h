@@ -13,47 +13,55 @@ void spreadSources(const Shape<Real>& given, Sources<Real> sources, const Real* 
   constexpr int kCount = kPoints<Real, kPowerLaw>;
   [[maybe_unused]] const FlushToZero flushToZero;
   const Shape<Real> shape = given;
-  alignas(64) Real factors[kMostExponentials][kChunk];
+  alignas(64) Real factors[kMostExponentials][kChunk], shapes[kChunk][kCount];
   Vector<Real> decayedErrors[kMostExponentials];
   for (int k = 0; k < field.rows; k++) decayedErrors[k] = Vector<Real>{};
   clearScratch(field, kCount);
 
-  forChunks(sources, [&](size_t first, const Point<Real>* points) {
-    const GridSources<Real> chunk(shape, *field.grid, points);
+  for (size_t first = 0; first < sources.count; first += kChunk) {
+    const Chunk<Real> chunk(sources, first);
     const Lags<Real> lags(field, chunk);
-    if (lags.rows == 0) return;
+    if (lags.rows == 0) continue;
+    lags.writeDecays(field, factors);
     for (int s = 0; s < kChunk; s += kLanes<Real>) {
       const Vector<Real> taper = load(lags.tapers + s), amplitude = load(chunk.amplitude + s);
       const Vector<Real> error = amplitude > 0 ? taper * load(errors + first + s) : Vector<Real>{};
       for (int k = 0; k < lags.rows; k++) {
-        const Vector<Real> decay = lags.decay(field.exponentials[k], s);
-        store(factors[k] + s, decay * (taper * amplitude));
-        decayedErrors[k] += decay * error;
+        decayedErrors[k] += load(factors[k] + s) * error;
+        store(factors[k] + s, load(factors[k] + s) * (taper * amplitude));
       }
     }
-    for (int z = 0; z < kCount; z += kLanes<Real>) {
-      const GridShapes<Real, kPowerLaw> shapes(shape, *field.grid, z, chunk);
-      addProducts(field.scratch + z, kCount, lags.rows, factors, shapes.values);
+    const GridShapes<Real, kPowerLaw> onGrid(shape, field, chunk);
+    for (int s = 0; s < chunk.count; s++) {
+      onGrid.forPoints(s,
+                       [&](int z, Vector<Real> value, auto, auto) { store(shapes[s] + z, value); });
     }
-  });
+    addProducts<Real, kPowerLaw>(field.scratch, lags.rows, shapes[0], chunk.count,
+                                 [&](int k, int s) { return factors[k][s]; });
+  }
 
   addScratch(field, kCount);
   for (int k = 0; k < field.rows; k++) field.errors[k] += sumOfLanes<Real>(decayedErrors[k]);
 }
 
-// Σ_a Σ_b row[a][b] · ℓ_a(x) · ℓ_b(y), for a vector of targets.
+// Σ_a Σ_b row[a][b] · ℓ_a(x) · ℓ_b(y), for each target of a batch.
 template <class Real, int kSide>
-HAWKES_INLINE Vector<Real> interpolate(const Real* row, const Lagrange<Real, kSide>& weights,
-                                       int lane) {
-  Vector<Real> total{};
-#pragma GCC unroll 12
+HAWKES_INLINE void interpolate(const double* given, const Lagrange<Real, kSide>& weights,
+                               Vector<Real>* totals) {
+  constexpr int kWays = kBatch / kLanes<Real>;
+  Real row[kSide * kSide];
+  copyAll(row, given, kSide * kSide);
+  for (int w = 0; w < kWays; w++) totals[w] = Vector<Real>{};
+#pragma GCC unroll 1
   for (int a = 0; a < kSide; a++) {
-    Vector<Real> column{};
+    Vector<Real> column[kWays] = {};
 #pragma GCC unroll 12
-    for (int b = 0; b < kSide; b++) column += row[a * kSide + b] * load(weights.y[b] + lane);
-    total += column * load(weights.x[a] + lane);
+    for (int b = 0; b < kSide; b++) {
+      for (int w = 0; w < kWays; w++)
+        column[w] += row[a * kSide + b] * load(weights.y[b] + w * kLanes<Real>);
+    }
+    for (int w = 0; w < kWays; w++) totals[w] += column[w] * load(weights.x[a] + w * kLanes<Real>);
   }
-  return total;
 }
 
 // T_i += Σ_k weight_k · decay_k(t_i − time) · Σ_z sums[k][z] · ℓ_z(x_i)
@@ -61,34 +69,41 @@ HAWKES_INLINE Vector<Real> interpolate(const Real* row, const Lagrange<Real, kSi
 // spread, which the backward pass adds; from there to the field's time; and on to the target.
 template <class Real, bool kPowerLaw>
 void gatherSums(const Shape<Real>& shape, const Field<Real>& field, const Batch<Real>& batch,
-                TargetSum* sums) {
+                BatchSums& sums) {
   using Reals = Vector<Real>;
   constexpr int kCount = kPoints<Real, kPowerLaw>;
   [[maybe_unused]] const FlushToZero flushToZero;
   const Lagrange<Real, kOrder<Real, kPowerLaw>> weights(shape, *field.grid, batch);
   const Lags<Real> lags(field, batch);
+  alignas(64) Real decays[kMostExponentials][kBatch];
+  lags.writeDecays(field, decays);
 
-  for (int lane = 0; lane < kBatch; lane += kLanes<Real>) {
-    Reals value{}, aged{}, byC{}, byP{}, error{};
-    Real row[kCount];
-    for (int k = 0; k < field.rows; k++) {
-      const Exponential& exponential = field.exponentials[k];
-      const Real weight = static_cast<Real>(exponential.weight);
-      const Reals decay = lags.decay(exponential, lane) * load(lags.tapers + lane);
-      copyAll(row, field.sums + k * kCount, kCount);
-      const Reals part = decay * interpolate(row, weights, lane);
-      value += weight * part;
-      error += weight * static_cast<Real>(field.errors[k]) * decay;
-      if (!field.aged) continue;
-      byC += static_cast<Real>(exponential.byC) * part;
-      byP += static_cast<Real>(exponential.byP) * part;
-      copyAll(row, field.aged + k * kCount, kCount);
-      aged += weight * decay * interpolate(row, weights, lane);
+  constexpr int kWays = kBatch / kLanes<Real>;
+  Reals value[kWays] = {}, aged[kWays] = {}, byC[kWays] = {}, byP[kWays] = {}, error[kWays] = {};
+  for (int k = 0; k < field.rows; k++) {
+    const Exponential& exponential = field.exponentials[k];
+    const Real weight = static_cast<Real>(exponential.weight);
+    Reals ofSums[kWays], ofAged[kWays] = {};
+    interpolate(field.sums + k * kCount, weights, ofSums);
+    if (field.aged) interpolate(field.aged + k * kCount, weights, ofAged);
+    for (int w = 0; w < kWays; w++) {
+      const Reals decay = load(decays[k] + w * kLanes<Real>) * load(lags.tapers + w * kLanes<Real>);
+      const Reals part = decay * ofSums[w];
+      value[w] += weight * part;
+      error[w] += weight * static_cast<Real>(field.errors[k]) * decay;
+      byC[w] += static_cast<Real>(exponential.byC) * part;
+      byP[w] += static_cast<Real>(exponential.byP) * part;
+      aged[w] += weight * decay * ofAged[w];
     }
-    for (int i = 0; i < kLanes<Real>; i++) {
-      const double lag = field.aged ? aged[i] + value[i] * lags.exact[lane + i] : 0;
-      sums[lane + i] = {value[i], 0, lag, byC[i], byP[i], error[i]};
-    }
+  }
+  for (int w = 0; w < kWays; w++) {
+    const int lane = w * kLanes<Real>;
+    addLanes<Real>(sums.value + lane, value[w]);
+    addLanes<Real>(sums.error + lane, error[w]);
+    if (!field.aged) continue;
+    addLanes<Real>(sums.lag + lane, aged[w] + value[w] * load(lags.rounded + lane));
+    addLanes<Real>(sums.byC + lane, byC[w]);
+    addLanes<Real>(sums.byP + lane, byP[w]);
   }
 }
 

@@ -1,119 +1,108 @@
-// Sums pair by pair. A vector holds several targets, and the sources pass by one at a time.
+// Sums pair by pair. A vector holds several targets, and the sources pass by a few at a time:
+//   term = amplitude · 2^−(perTaper · lag + p · log2(1 + perC · lag) + q · log2(1 + u)).
 #pragma once
 
-#include "cpu/simd/tails/terms.h"
+#include "cpu/simd/tails/delays.h"
 
 namespace hawkes::tails {
 namespace {
 
-// Between a vector of a batch's targets, from `lane` on, and each source of a chunk:
-//   term = amplitude · 2^−(perTaper · lag + p · log2(1 + perC · lag) + q · log2(1 + u)).
-// `kLogs` keeps the two logarithms, which the slopes by p and q need.
-template <class Real, bool kOmori, bool kPowerLaw, bool kLogs>
+// Between a vector of a batch's targets, from `lane` on, and a chunk's sources, from `first` on.
+template <class Real, bool kPowerLaw>
 struct PairTerms {
   using Reals = Vector<Real>;
 
-  HAWKES_INLINE PairTerms(const Shape<Real>& shape, Sources<Real> sources, size_t first,
-                          const Batch<Real>& batch, int lane)
-      : count(chunkFrom(first, sources.count)) {
-    using Index = typename Batch<Real>::Index;
-    const Reals xHigh = load(batch.xHigh + lane), xLow = load(batch.xLow + lane);
-    const Reals yHigh = load(batch.yHigh + lane), yLow = load(batch.yLow + lane);
-    const Reals tHigh = load(batch.tHigh + lane), tLow = load(batch.tLow + lane);
-    const Vector<Index> earlier = load(batch.earlier + lane);
-    for (int s = 0; s < count; s++) {
-      const Index id = sources.ids[first + s];
-      const Point<Real>& source = sources.points[id];
-      const Reals dx = distance(shape, xHigh, xLow, source.x);
-      const Reals dy = distance(shape, yHigh, yLow, source.y);
-      const auto isEarlier = id < earlier;
-      u[s] = keptFinite<Real>(source.density * (dx * dx + dy * dy));
-      lag[s] = isEarlier ? difference(tHigh, tLow, source.t) : Reals{};
-      amplitude[s] = isEarlier ? broadcast(source.amplitude) : Reals{};
+  template <class Delay>
+  HAWKES_INLINE PairTerms(const Shape<Real>& shape, const Chunk<Real>& chunk, int first,
+                          const Batch<Real>& batch, int lane, Delay& delay) {
+    for (int w = 0; w < kPairWays; w++) {
+      const int s = first + w;
+      const Coordinate<Real> x{chunk.xHigh[s], chunk.xLow[s]}, y{chunk.yHigh[s], chunk.yLow[s]};
+      const Reals dx = distance(shape, load(batch.xHigh + lane), load(batch.xLow + lane), x);
+      const Reals dy = distance(shape, load(batch.yHigh + lane), load(batch.yLow + lane), y);
+      u[w] = keptFinite<Real>(chunk.density[s] * (dx * dx + dy * dy));
     }
-
-    for (int s = 0; s < count; s++) {
-      Split<Real> sum{Reals{}, -shape.perTaper * lag[s]};
-      if constexpr (kOmori) {
-        const Split<Real> logarithm = log2OfOnePlus(keptFinite<Real>(shape.perC * lag[s]));
-        divideByPower(sum, logarithm, shape.p);
-        if constexpr (kLogs) logOfDelay[s] = joined(logarithm);
-      }
-      const Reals logarithm = applyShape<Real, kPowerLaw>(sum, shape, u[s]);
-      if constexpr (kLogs) logOfDistance[s] = logarithm;
-      exponent[s] = sum;
-    }
+    Exponents<Real, kPairWays> exponents;
+    applyShape<kPowerLaw>(exponents, shape, u, logOfDistance);
+    delay.writeTerms(first, exponents, term);
   }
 
-  HAWKES_INLINE Reals term(int s) const { return amplitude[s] * powerOfTwo(exponent[s]); }
-
-  const int count;
-  Reals u[kChunk], lag[kChunk], amplitude[kChunk], logOfDelay[kChunk], logOfDistance[kChunk];
-  Split<Real> exponent[kChunk];
+  Reals term[kPairWays], u[kPairWays], logOfDistance[kPairWays];
 };
 
+// Calls work(chunk, batch's index, lane, delay) for each chunk of sources and vector of targets,
+// and finish(chunk, first source) after each chunk.
+template <class Real, bool kOmori, class Work, class Finish>
+HAWKES_INLINE void forDelays(const Shape<Real>& shape, Sources<Real> sources,
+                             const Batch<Real>* batches, size_t batchCount, Work work,
+                             Finish finish) {
+  for (size_t first = 0; first < sources.count; first += kChunk) {
+    const Chunk<Real> chunk(sources, first);
+    const ChunkTimes<Real> times(shape, chunk);
+    for (size_t b = 0; b < batchCount; b++) {
+#pragma GCC unroll 1
+      for (int lane = 0; lane < kBatch; lane += kLanes<Real>) {
+        if constexpr (kOmori && kIsFloat<Real>) {
+          if (times.areLongBefore(batches[b], lane)) {
+            work(chunk, b, lane, SeriesDelay(shape, times, batches[b], lane));
+            continue;
+          }
+        }
+        work(chunk, b, lane, ExactDelay<Real, kOmori>(shape, chunk, batches[b], lane));
+      }
+    }
+    finish(chunk, first);
+  }
+}
+
 template <class Real, bool kOmori, bool kPowerLaw, bool kSlopes>
-void sumPairs(const Shape<Real>& given, Sources<Real> sources, const Batch<Real>& batch,
-              TargetSum* sums) {
-  using Reals = Vector<Real>;
+void sumPairs(const Shape<Real>& given, Sources<Real> sources, const Batch<Real>* batches,
+              size_t batchCount, BatchSums* sums) {
   [[maybe_unused]] const FlushToZero flushToZero;
   const Shape<Real> shape = given;
-  for (int lane = 0; lane < kBatch; lane += kLanes<Real>) {
-    // Only a chunk is added up in `Real`, so that rounding does not grow with the sources.
-    LongSums<Real> values, lags, squares, byCs, byPs;
-    for (size_t first = 0; first < sources.count; first += kChunk) {
-      prefetchAfter(sources, first);
-      const PairTerms<Real, kOmori, kPowerLaw, kSlopes> pairs(shape, sources, first, batch, lane);
-      Reals value{}, lag{}, square{}, byC{}, byP{};
-      for (int s = 0; s < pairs.count; s++) {
-        const Reals term = pairs.term(s);
-        value += term;
-        lag += term * pairs.lag[s];
-        if constexpr (!kPowerLaw) square += term * pairs.u[s];
-        if constexpr (kOmori && kSlopes) {
-          const Reals x = keptFinite<Real>(shape.perC * pairs.lag[s]);
-          byC += term * (x / (1 + x));
-          byP += term * pairs.logOfDelay[s];
-        }
-      }
-      values += value;
-      lags += lag;
-      if constexpr (!kPowerLaw) squares += square;
-      if constexpr (kOmori && kSlopes) {
-        byCs += byC;
-        byPs += byP;
+  // Only a chunk is added up in `Real`, so that rounding does not grow with the sources.
+  const auto addChunk = [&](const Chunk<Real>& chunk, size_t b, int lane, auto delay) {
+    Vector<Real> square{};
+#pragma GCC unroll 1
+    for (int s = 0; s < chunk.count; s += kPairWays) {
+      const PairTerms<Real, kPowerLaw> pairs(shape, chunk, s, batches[b], lane, delay);
+      for (int w = 0; w < kPairWays; w++) {
+        delay.template tally<kSlopes>(w, pairs.term[w]);
+        square += pairs.term[w] * pairs.u[w];
       }
     }
-    values.addTo(sums + lane, &TargetSum::value);
-    lags.addTo(sums + lane, &TargetSum::lag);
-    if constexpr (!kPowerLaw) squares.addTo(sums + lane, &TargetSum::square);
-    if constexpr (kOmori && kSlopes) {
-      byCs.addTo(sums + lane, &TargetSum::byC);
-      byPs.addTo(sums + lane, &TargetSum::byP);
-    }
-  }
+    delay.template addTo<kSlopes>(sums[b], lane);
+    if constexpr (!kPowerLaw) addLanes<Real>(sums[b].square + lane, square);
+  };
+  forDelays<Real, kOmori>(shape, sources, batches, batchCount, addChunk, [](auto&, size_t) {});
 }
 
 template <class Real, bool kOmori, bool kPowerLaw>
 void sharePairs(const Shape<Real>& given, Sources<Real> sources, const Batch<Real>* batches,
                 size_t batchCount, SourceSum<Real>* sums, SharedSum& shared) {
-  using Reals = Vector<Real>;
   [[maybe_unused]] const FlushToZero flushToZero;
   const Shape<Real> shape = given;
-  for (size_t first = 0; first < sources.count; first += kChunk) {
-    prefetchAfter(sources, first);
-    ChunkShares<Real, kPowerLaw> shares;
-    for (const Batch<Real>* batch = batches; batch < batches + batchCount; batch++) {
-      for (int lane = 0; lane < kBatch; lane += kLanes<Real>) {
-        const PairTerms<Real, kOmori, kPowerLaw, true> pairs(shape, sources, first, *batch, lane);
-        const Reals pull = load(batch->pull + lane);
-        for (int s = 0; s < pairs.count; s++) {
-          shares.add(shape, s, pull * pairs.term(s), pairs.u[s], pairs.logOfDistance[s]);
-        }
+  Shares<Real, kPowerLaw> shares[kChunk];
+  const auto addChunk = [&](const Chunk<Real>& chunk, size_t b, int lane, auto delay) {
+    const Vector<Real> pull = load(batches[b].pull + lane);
+#pragma GCC unroll 1
+    for (int s = 0; s < chunk.count; s += kPairWays) {
+      const PairTerms<Real, kPowerLaw> pairs(shape, chunk, s, batches[b], lane, delay);
+      for (int w = 0; w < kPairWays; w++) {
+        shares[s + w].add(pull * pairs.term[w], fallOfShape<Real, kPowerLaw>(shape, pairs.u[w]),
+                          pairs.logOfDistance[w]);
       }
     }
-    shares.addTo(sums + first, chunkFrom(first, sources.count), shared);
-  }
+  };
+  const auto finish = [&](const Chunk<Real>& chunk, size_t first) {
+    Vector<Real> byQ{};
+    for (int s = 0; s < chunk.count; s++) {
+      shares[s].addTo(sums[first + s], byQ);
+      shares[s] = {};
+    }
+    shared.byQ += sumOfLanes<Real>(byQ);
+  };
+  forDelays<Real, kOmori>(shape, sources, batches, batchCount, addChunk, finish);
 }
 
 }  // namespace

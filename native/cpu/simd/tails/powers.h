@@ -33,84 +33,98 @@ HAWKES_INLINE Vector<Real> keptFinite(Vector<Real> values) {
   }
 }
 
-// An exponent of 30, rounded to a float, puts an error of 1e-6 into its power. So logarithms and
-// exponents are kept as a large part that is exact, plus a small one. Doubles need only `rest`.
-template <class Real>
-struct Split {
-  Vector<Real> exact, rest;
-};
-
-template <class Real>
-HAWKES_INLINE Vector<Real> joined(Split<Real> number) {
-  return kIsFloat<Real> ? number.exact + number.rest : number.rest;
-}
-
-template <int kCount>
-HAWKES_INLINE Floats polynomial(const float (&coefficients)[kCount], Floats x) {
-  Floats value = broadcast(coefficients[kCount - 1]);
+// A power is one long chain of steps that each wait for the last. So each step is taken for several
+// vectors side by side, which keeps the processor busy meanwhile.
+template <int kWays, class Coefficient, int kCount>
+HAWKES_INLINE void polynomial(const Coefficient (&coefficients)[kCount], const Floats* x,
+                              Floats* values) {
+  for (int w = 0; w < kWays; w++) values[w] = coefficients[kCount - 1] - Floats{};
 #pragma GCC unroll 16
-  for (int k = kCount - 2; k >= 0; k--) value = value * x + coefficients[k];
-  return value;
-}
-
-// log2(1 + x), for x ≥ 0.
-HAWKES_INLINE Split<float> log2OfOnePlus(Floats x) {
-  // 1 + x = 2^whole · mantissa, with the mantissa between 1 and 2.
-#if defined(__AVX512F__)
-  const Floats whole = _mm512_maskz_getexp_ps(0xffff, 1 + x);
-  const Floats mantissa =
-      _mm512_maskz_getmant_ps(0xffff, 1 + x, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_src);
-#else
-  const auto bits = (Vector<int32_t>)(1 + x);
-  const Floats whole = __builtin_convertvector((bits >> 23) - 127, Floats);
-  const Floats mantissa = (Floats)((bits & 0x007fffff) | 0x3f800000);
-#endif
-  // A minimax fit with no bias: z times it is within 7e-8 of log2(1 + z), for z from 0 to 1.
-  constexpr float kFit[] = {1.442689896e+00f,  -7.211660743e-01f, 4.786856472e-01f,
-                            -3.473082483e-01f, 2.418794036e-01f,  -1.375381500e-01f,
-                            5.206915364e-02f,  -9.311674163e-03f};
-  const Floats z = mantissa - 1;
-  return {whole, z * polynomial(kFit, z)};
-}
-
-HAWKES_INLINE Split<double> log2OfOnePlus(Doubles x) {
-  // A huge power would magnify what 1 + x rounds off. 2 − sum stands for 1 / sum where that counts.
-  const Doubles sum = 1 + x;
-  const Doubles lost = (x - (sum - 1)) * greater(2 - sum, Doubles{});
-  return {Doubles{}, (log(sum) + lost) * kLog2E};
-}
-
-// Multiplies 2^exponent by (2^logarithm)^−power.
-template <class Real>
-HAWKES_INLINE void divideByPower(Split<Real>& exponent, Split<Real> logarithm, Power<Real> power) {
-  exponent.rest -= power.value * logarithm.rest;
-  if constexpr (kIsFloat<Real>) {
-    exponent.rest -= power.low * logarithm.exact;
-    exponent.exact -= power.high * logarithm.exact;
+  for (int k = kCount - 2; k >= 0; k--) {
+    for (int w = 0; w < kWays; w++) values[w] = values[w] * x[w] + coefficients[k];
   }
 }
 
-// 2^exponent, for exponents up to 0, while FlushToZero holds.
-HAWKES_INLINE Floats powerOfTwo(Split<float> exponent) {
-  // A minimax fit with no bias, within 1.1e-7 of 2^x for x within ±½.
-  constexpr float kFit[] = {
-      1, 6.931466460e-01f, 2.402230203e-01f, 5.551090837e-02f, 9.668787010e-03f, 1.317268820e-03f};
-  // Adding this rounds to a whole number, and leaves that number in the lowest bits.
-  constexpr float kRounder = 0x1.8p23f;
-  const Floats rough = joined(exponent);
-  const Floats rounded = rough + kRounder;
-  const Floats whole = rounded - kRounder;
-  const Floats power = polynomial(kFit, (exponent.exact - whole) + exponent.rest);
-#if defined(__AVX512F__)
-  return _mm512_maskz_scalef_ps(_mm512_cmp_ps_mask(rough, broadcast(-125.0f), _CMP_GE_OQ), power,
-                                whole);
-#else
-  using Bits = Format<float>::Bits;
-  return rough < -125 ? Floats{} : (Floats)((Bits)power + ((Bits)rounded << 23));
-#endif
-}
+// Vectors of exponents to base 2. An exponent of 30, rounded to a float, puts an error of 1e-6 into
+// its power. So each is a large part that is exact, plus a small one. Doubles need only `rest`.
+template <class Real, int kWays>
+struct Exponents {
+  using Reals = Vector<Real>;
 
-HAWKES_INLINE Doubles powerOfTwo(Split<double> exponent) { return exp2<double>(exponent.rest); }
+  // Adding to a negative zero changes nothing, so the compiler can leave the first sum out.
+  HAWKES_INLINE Exponents() {
+    for (int w = 0; w < kWays; w++) exact[w] = rest[w] = -Reals{};
+  }
+
+  // Multiplies the powers by (1 + x)^−power, for x ≥ 0, and writes log2(1 + x).
+  HAWKES_INLINE void divideByPower(const Reals* x, Power<Real> power, Reals* logarithms) {
+    if constexpr (kIsFloat<Real>) {
+      // A minimax fit with no bias: z times it is within 7e-8 of log2(1 + z), for z from 0 to 1.
+      constexpr float kFit[] = {1.442689896e+00f,  -7.211660743e-01f, 4.786856472e-01f,
+                                -3.473082483e-01f, 2.418794036e-01f,  -1.375381500e-01f,
+                                5.206915364e-02f,  -9.311674163e-03f};
+      // 1 + x = 2^whole · (1 + z)
+      Floats z[kWays], fit[kWays];
+      for (int w = 0; w < kWays; w++) {
+#if defined(__AVX512F__)
+        const Floats whole = _mm512_maskz_getexp_ps(0xffff, 1 + x[w]);
+        z[w] = _mm512_maskz_getmant_ps(0xffff, 1 + x[w], _MM_MANT_NORM_1_2, _MM_MANT_SIGN_src) - 1;
+#else
+        const auto bits = (Vector<int32_t>)(1 + x[w]);
+        const Floats whole = __builtin_convertvector((bits >> 23) - 127, Floats);
+        z[w] = (Floats)((bits & 0x007fffff) | 0x3f800000) - 1;
+#endif
+        exact[w] -= power.high * whole;
+        rest[w] -= power.low * whole;
+        logarithms[w] = whole;
+      }
+      polynomial<kWays>(kFit, z, fit);
+      for (int w = 0; w < kWays; w++) {
+        rest[w] -= power.value * (z[w] * fit[w]);
+        logarithms[w] += z[w] * fit[w];
+      }
+    } else {
+      for (int w = 0; w < kWays; w++) {
+        // A huge power would magnify what 1 + x rounds off. 2 − sum stands for 1 / sum there.
+        const Doubles sum = 1 + x[w];
+        const Doubles lost = (x[w] - (sum - 1)) * greater(2 - sum, Doubles{});
+        logarithms[w] = (log(sum) + lost) * kLog2E;
+        rest[w] -= power.value * logarithms[w];
+      }
+    }
+  }
+
+  // For exponents up to 0, while FlushToZero holds.
+  HAWKES_INLINE void writePowers(Reals* powers) const {
+    if constexpr (kIsFloat<Real>) {
+      // A minimax fit with no bias, within 1.1e-7 of 2^x for x within ±½.
+      constexpr float kFit[] = {1.000000000e+00f, 6.931466460e-01f, 2.402230203e-01f,
+                                5.551090837e-02f, 9.668787010e-03f, 1.317268820e-03f};
+      // Adding this rounds to a whole number, and leaves that number in the lowest bits.
+      constexpr float kRounder = 0x1.8p23f;
+      Floats rounded[kWays], fractions[kWays], fit[kWays];
+      for (int w = 0; w < kWays; w++) {
+        rounded[w] = (exact[w] + rest[w]) + kRounder;
+        fractions[w] = (exact[w] - (rounded[w] - kRounder)) + rest[w];
+      }
+      polynomial<kWays>(kFit, fractions, fit);
+      for (int w = 0; w < kWays; w++) {
+#if defined(__AVX512F__)
+        const auto isNormal = _mm512_cmp_ps_mask(rounded[w], broadcast(kRounder - 125), _CMP_GE_OQ);
+        powers[w] = _mm512_maskz_scalef_ps(isNormal, fit[w], rounded[w] - kRounder);
+#else
+        using Bits = Format<float>::Bits;
+        const Floats power = (Floats)((Bits)fit[w] + ((Bits)rounded[w] << 23));
+        powers[w] = rounded[w] < kRounder - 125 ? Floats{} : power;
+#endif
+      }
+    } else {
+      for (int w = 0; w < kWays; w++) powers[w] = exp2<double>(rest[w]);
+    }
+  }
+
+  Reals exact[kWays], rest[kWays];
+};
 
 }  // namespace
 }  // namespace hawkes::tails

@@ -16,13 +16,6 @@ HAWKES_INLINE Values raised(Values base) {
   return power;
 }
 
-template <class Real, bool kPowerLaw>
-HAWKES_INLINE Vector<Real> shapeAt(const Shape<Real>& shape, Vector<Real> u) {
-  Split<Real> exponent{};
-  applyShape<Real, kPowerLaw>(exponent, shape, keptFinite<Real>(u));
-  return powerOfTwo(exponent);
-}
-
 // One side of the box, as a vector of sources see it. All are squares, in the sources'
 // lengthscales.
 template <class Real>
@@ -64,12 +57,14 @@ void screen(const Shape<Real>& given, const Smoothness<Real>& smoothness, const 
   constexpr int kSide = kOrder<Real, kPowerLaw>;
   [[maybe_unused]] const FlushToZero flushToZero;
   const Shape<Real> shape = given;
-  forChunks(sources, [&](size_t first, const Point<Real>* points) {
-    const GridSources<Real> chunk(shape, grid, points);
+  for (size_t first = 0; first < sources.count; first += kChunk) {
+    const Chunk<Real> chunk(sources, first);
     for (int s = 0; s < kChunk; s += kLanes<Real>) {
       const Reals density = load(chunk.density + s), amplitude = load(chunk.amplitude + s);
-      const Side<Real> x(load(chunk.x + s), grid.halfWidth, density);
-      const Side<Real> y(load(chunk.y + s), grid.halfHeight, density);
+      const Side<Real> x(distance(shape, load(chunk.xHigh + s), load(chunk.xLow + s), grid.x),
+                         grid.halfWidth, density);
+      const Side<Real> y(distance(shape, load(chunk.yHigh + s), load(chunk.yLow + s), grid.y),
+                         grid.halfHeight, density);
       const Reals nearest = x.gap + y.gap;
       const Reals peak = shapeAt<Real, kPowerLaw>(shape, nearest);
       Reals error;
@@ -90,7 +85,7 @@ void screen(const Shape<Real>& given, const Smoothness<Real>& smoothness, const 
       store(peaks + first + s, amplitude * peak);
       store(errors + first + s, amplitude * error);
     }
-  });
+  }
 }
 
 }  // namespace

@@ -6,21 +6,36 @@
 namespace hawkes::tails {
 namespace {
 
-// A term is one long chain of steps that each wait for the last. So each stage runs over a chunk of
-// sources before the next begins, which lets the processor work on several chains at once.
+// The sources that are taken at once.
 constexpr int kChunk = 16;
 
-HAWKES_INLINE int chunkFrom(size_t first, size_t count) {
-  return static_cast<int>(lesser<size_t>(kChunk, count - first));
-}
-
-// A box's sources are scattered over memory, so each chunk asks for the next one's in advance.
+// Some sources side by side, from `first` on. After `count`, the last repeats with no amplitude.
 template <class Real>
-HAWKES_INLINE void prefetchAfter(Sources<Real> sources, size_t first) {
-  const size_t end = lesser<size_t>(first + 2 * kChunk, sources.count);
-  for (size_t s = first + kChunk; s < end; s++)
-    __builtin_prefetch(sources.points + sources.ids[s], 0, 2);
-}
+struct alignas(64) Chunk {
+  HAWKES_INLINE Chunk(Sources<Real> sources, size_t first)
+      : count(static_cast<int>(lesser<size_t>(kChunk, sources.count - first))) {
+#pragma GCC unroll 1
+    for (int s = 0; s < kChunk; s++) {
+      // A box's sources are scattered over memory, so later ones are asked for in advance.
+      __builtin_prefetch(sources.points +
+                         sources.ids[lesser(first + s + 2 * kChunk, sources.count - 1)]);
+      const uint32_t id = sources.ids[first + lesser(s, count - 1)];
+      const Point<Real>& point = sources.points[id];
+      ids[s] = id;
+      xHigh[s] = point.x.high, xLow[s] = point.x.low;
+      yHigh[s] = point.y.high, yLow[s] = point.y.low;
+      tHigh[s] = point.t.high, tLow[s] = point.t.low;
+      density[s] = point.density;
+      amplitude[s] = point.amplitude;
+    }
+    for (int s = count; s < kChunk; s++) amplitude[s] = 0;
+  }
+
+  Real xHigh[kChunk], xLow[kChunk], yHigh[kChunk], yLow[kChunk], tHigh[kChunk], tLow[kChunk];
+  Real density[kChunk], amplitude[kChunk];
+  typename Batch<Real>::Index ids[kChunk];
+  const int count;
+};
 
 // (high, low) − from. The high parts of nearby floats cancel exactly.
 template <class Values, class Real>
@@ -36,18 +51,24 @@ HAWKES_INLINE Values distance(const Shape<Real>& shape, Values high, Values low,
   return kIsFloat<Real> ? unscaled : unscaled * shape.perDistance;
 }
 
-// Multiplies 2^exponent by shape(u), and returns a power law's log2(1 + u).
-template <class Real, bool kPowerLaw>
-HAWKES_INLINE Vector<Real> applyShape(Split<Real>& exponent, const Shape<Real>& shape,
-                                      Vector<Real> u) {
-  if constexpr (kPowerLaw) {
-    const Split<Real> logarithm = log2OfOnePlus(u);
-    divideByPower(exponent, logarithm, shape.q);
-    return joined(logarithm);
-  } else {
-    exponent.rest -= static_cast<Real>(kLog2E / 2) * u;
-    return Vector<Real>{};
+// Multiplies the powers by shape(u), and writes a power law's log2(1 + u).
+template <bool kPowerLaw, class Real, int kWays>
+HAWKES_INLINE void applyShape(Exponents<Real, kWays>& exponents, const Shape<Real>& shape,
+                              const Vector<Real>* u, Vector<Real>* logarithms) {
+  if constexpr (kPowerLaw) return exponents.divideByPower(u, shape.q, logarithms);
+  for (int w = 0; w < kWays; w++) {
+    exponents.rest[w] -= static_cast<Real>(kLog2E / 2) * u[w];
+    logarithms[w] = Vector<Real>{};
   }
+}
+
+template <class Real, bool kPowerLaw>
+HAWKES_INLINE Vector<Real> shapeAt(const Shape<Real>& shape, Vector<Real> u) {
+  Exponents<Real, 1> exponents;
+  Vector<Real> finite = keptFinite<Real>(u), logarithm, value;
+  applyShape<kPowerLaw>(exponents, shape, &finite, &logarithm);
+  exponents.writePowers(&value);
+  return value;
 }
 
 // −d log shape / d log u
@@ -56,47 +77,31 @@ HAWKES_INLINE Vector<Real> fallOfShape(const Shape<Real>& shape, Vector<Real> u)
   return kPowerLaw ? shape.q.value * (u / (1 + u)) : static_cast<Real>(0.5) * u;
 }
 
-// A vector of sums in double, for vectors of either precision.
 template <class Real>
-struct LongSums {
-  HAWKES_INLINE void operator+=(Vector<Real> part) {
-    lanes += __builtin_convertvector(part, decltype(lanes));
-  }
+HAWKES_INLINE void addLanes(double* sums, Vector<Real> parts) {
+  using Wide = VectorOf<double, kLanes<Real> * sizeof(double)>;
+  *reinterpret_cast<typename Wide::Unaligned*>(sums) +=
+      __builtin_convertvector(parts, typename Wide::Type);
+}
 
-  void addTo(TargetSum* sums, double TargetSum::*field) const {
-    for (int lane = 0; lane < kLanes<Real>; lane++) sums[lane].*field += lanes[lane];
-  }
-
-  Vector<double, kLanes<Real> * sizeof(double)> lanes{};
-};
-
-// The backward sums of a chunk's sources, still spread over the lanes.
+// The backward sums of a source, still spread over the lanes.
 template <class Real, bool kPowerLaw>
-struct ChunkShares {
+struct Shares {
   using Reals = Vector<Real>;
 
-  HAWKES_INLINE ChunkShares() {
-#pragma GCC unroll 16
-    for (int s = 0; s < kChunk; s++) shares[s] = falls[s] = logs[s] = Reals{};
+  HAWKES_INLINE void add(Reals added, Reals ownFall, Reals logarithm) {
+    share += added;
+    fall += added * ownFall;
+    if constexpr (kPowerLaw) byQ += added * logarithm;
   }
 
-  HAWKES_INLINE void add(const Shape<Real>& shape, int s, Reals share, Reals u, Reals logarithm) {
-    shares[s] += share;
-    falls[s] += share * fallOfShape<Real, kPowerLaw>(shape, u);
-    if constexpr (kPowerLaw) logs[s] += share * logarithm;
+  HAWKES_INLINE void addTo(SourceSum<Real>& sum, Reals& sharedByQ) const {
+    sum.share += sumOfLanes<Real>(share);
+    sum.fall += sumOfLanes<Real>(fall);
+    sharedByQ += byQ;
   }
 
-  HAWKES_INLINE void addTo(SourceSum<Real>* sums, int count, SharedSum& shared) const {
-    Reals byQ{};
-    for (int s = 0; s < count; s++) {
-      byQ += logs[s];
-      sums[s].share += sumOfLanes<Real>(shares[s]);
-      sums[s].fall += sumOfLanes<Real>(falls[s]);
-    }
-    shared.byQ += sumOfLanes<Real>(byQ);
-  }
-
-  Reals shares[kChunk], falls[kChunk], logs[kChunk];
+  Reals share{}, fall{}, byQ{};
 };
 
 }  // namespace

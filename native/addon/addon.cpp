@@ -109,7 +109,8 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
   TaskThread thread_;
 };
 
-// Takes a problem with a boundary, sigma_x and any q, and gives each event's share inside the boundary.
+// Takes a problem with a boundary, sigma_x and any q, and gives each event's share inside the
+// boundary.
 Napi::Value sharesInside(const Napi::CallbackInfo& info) {
   ProblemShape shape;
   Problem problem = readProblem(info[0].As<Napi::Object>(), shape);

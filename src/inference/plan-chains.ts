@@ -63,7 +63,7 @@ const SURROGATE_WARMUP = 10;
 /** Ten say nearly all that one redraw can, where half of the variance is between redraws. */
 const FREE_DRAWS_PER_REDRAW = 10;
 /** In evaluations: a redraw, its gradient, and the corrections while a chain settles. */
-const COST_OF_REDRAW = 8;
+const COST_OF_REDRAW = { afresh: 8, withHeldSums: 20 };
 const CORRECTED_DRAWS_PER_REDRAW = { least: 3, most: 25 };
 
 export async function planChains(
@@ -107,7 +107,9 @@ export async function planSurrogateChains(
       : await planChains(surrogate, [mode], { ...request, sampler: 'auto' }, CHEAP_BUDGET);
   if (correction) plan.corrections = Math.ceil(2 * correction.spread) || 1;
   if (redraw_share === undefined) return plan;
-  const usual = correction ? correctedDrawsPerRedraw(redraw_share) : FREE_DRAWS_PER_REDRAW;
+  const usual = correction
+    ? correctedDrawsPerRedraw(redraw_share, correction.held_error !== undefined)
+    : FREE_DRAWS_PER_REDRAW;
   const { redrawEvery = usual } = request;
   const settle = correction
     ? correctedSettle(correction.spread, plan.corrections!, redrawEvery)
@@ -130,9 +132,10 @@ function correctedSettle(spread: number, steps: number, kept: number): number {
 }
 
 /** The best size of a cluster in two-stage sampling, when this share of the variance is between. */
-function correctedDrawsPerRedraw(share: number): number {
+function correctedDrawsPerRedraw(share: number, holdsSums: boolean): number {
+  const cost = COST_OF_REDRAW[holdsSums ? 'withHeldSums' : 'afresh'];
   const { least, most } = CORRECTED_DRAWS_PER_REDRAW;
-  const best = Math.sqrt((COST_OF_REDRAW * (1 - share)) / share);
+  const best = Math.sqrt((cost * (1 - share)) / share);
   return Math.round(Math.min(most, Math.max(least, best)));
 }
 

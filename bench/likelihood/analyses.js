@@ -80,8 +80,8 @@ export async function analyses() {
   return table([['Analysis', 'Time', 'Peak memory', 'Least ESS', 'The surrogate'], ...rows]);
 }
 
-/** Chicago and its surroundings have few enough cases to be sampled exactly. */
-const CHICAGO = '--bbox -88.8,41,-86.8,43.3 --chains 2 --no-report';
+/** Indiana, Ohio and their surroundings have few enough cases to be sampled exactly. */
+const TWO_STATES = '--bbox -88.1,37.8,-80.5,42 --chains 2 --no-report';
 /** A normal's median and 2.5% point have these errors, in those of its mean. */
 const QUANTILES = { median: 1.25, q2_5: 2.7, q97_5: 2.7 };
 
@@ -90,8 +90,8 @@ export async function agreement() {
   if (!hasRealData) return 'This needs the real data.';
   const rows = [];
   for (const name of ['learned, with both redraws', 'learned, with R(t)']) {
-    const fast = await analyse(`${ANALYSES[name]} ${CHICAGO} --sampler surrogate`);
-    const exact = await analyse(`${ANALYSES[name]} ${CHICAGO} --sampler independence`);
+    const fast = await analyse(`${ANALYSES[name]} ${TWO_STATES} --sampler surrogate`);
+    const exact = await analyse(`${ANALYSES[name]} ${TWO_STATES} --sampler independence`);
     const gaps = Object.entries(exact.parameters).flatMap(([parameter, wanted]) =>
       Object.entries(QUANTILES).map(([quantile, factor]) => {
         const own = fast.parameters[parameter];

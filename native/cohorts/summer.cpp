@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "core/cutoff.h"
-#include "tails/shards.h"
 
 namespace hawkes::cohorts {
 namespace {
@@ -36,13 +35,6 @@ CohortSummer::CohortSummer(Workspace& workspace, const Events& events)
 
 std::string CohortSummer::hardware() const {
   return cpu::describe(workspace_.kernels, workspace_.pool.size());
-}
-
-Ids CohortSummer::takeShard(const Ids& targets) const {
-  const auto take = [&](const Ids& all, Shard shard) {
-    return isDense() ? tails::takeTurns(all, shard) : tails::takeRegion(events_, all, shard);
-  };
-  return take(take(targets, workspace_.shard), workspace_.settings.part);
 }
 
 tails::Ladder CohortSummer::ladderFor(const tails::Job& job) {

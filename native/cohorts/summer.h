@@ -24,7 +24,6 @@ class CohortSummer : public tails::SummerBase {
  private:
   bool isDense() const { return workspace_.settings.method == Method::kDense; }
 
-  tails::Ids takeShard(const tails::Ids& targets) const override;
   tails::Ladder ladderFor(const tails::Job& job) override;
   void forgetEvents() override { records_.clear(); }
 

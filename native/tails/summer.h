@@ -22,7 +22,6 @@ class SummerBase : public Summer {
   }
 
  protected:
-  virtual Ids takeShard(const Ids& targets) const;
   virtual Ladder ladderFor(const Job& job);
   virtual void forgetEvents() {}
 
@@ -35,6 +34,7 @@ class SummerBase : public Summer {
   std::tuple<MakeWorker<float>, MakeWorker<double>> makeWorkers_;  // A device gives its own.
 
  private:
+  Ids takeShard(const Ids& targets) const;
   void describe(const EventPass& pass);
 
   Rows rows_;

@@ -87,6 +87,7 @@ export async function sampleRun(executor: Executor, options: RunOptions): Promis
   const ids = chainsToRun(options, settings);
   const beganOn = earlier?.record && readPlan(earlier.folder, settings)?.engine.backend;
   const engineSettings = { ...settings, beganOn };
+  options.onProgress?.({ stage: 'Preparing the model', done: 0 });
   const notices = await executor.setUp(engineSettings);
   const { busy, idle } = executor.occupancy(ids.length);
   if (idle > 0) notices.push(IDLE_NOTICE);

@@ -84,7 +84,12 @@ t.test('repeated coordinates do not collapse sigma_x, or pass in silence', async
   assertNear(t, fine.parameters.sigma_x.median, 1, 0.2);
   t.match(fine.warnings[0], /events have repeated coordinates.*held above 0.399/);
   t.match((await fit(t, roundedTo(10))).warnings[1], /pressed against its floor of 3.99/);
-  const unguarded = await fit(t, roundedTo(10), { minSigmaX: 0, sampler: 'metropolis', warmup: 10, draws: 20 });
+  const unguarded = await fit(t, roundedTo(10), {
+    minSigmaX: 0,
+    sampler: 'metropolis',
+    warmup: 10,
+    draws: 20,
+  });
   t.match(unguarded.warnings.join('\n'), /nothing holds it up[^]*sigma_x has collapsed/);
 });
 

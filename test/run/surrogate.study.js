@@ -1,6 +1,10 @@
 // Whole runs on a surrogate, against the exact samplers.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
+import { simulateSpacetime } from '../../dist/index.js';
 import { assertNear } from '../support/assert.js';
+import { withWholeDays } from '../support/models.js';
 import { CUT, dates, fitsIn, KNOTS, outbreak } from './surrogate-runs.js';
 
 const fit = fitsIn(t.testdir());
@@ -37,3 +41,16 @@ t.test('with many knots and redraws, corrected draws are those of an exact sampl
   const found = await fit(dates, 'knots', KNOTS);
   assertSamePosterior(t, found, await fit(dates, 'exact-knots', { ...KNOTS, sampler: 'nuts' }));
 });
+
+t.test(
+  'so they are with rough sums for the redraws, and held ones for the corrections',
+  async (t) => {
+    const many = withWholeDays(
+      simulateSpacetime({ seed: 1, background: 4400, waves: 0, size: 200 }),
+    );
+    const found = await fit(many, 'held', KNOTS);
+    const plan = JSON.parse(readFileSync(join(found.folder, 'checkpoints', 'plan.json'), 'utf8'));
+    t.hasProps(plan.surrogate, ['roughShortfall', 'heldAxes']);
+    assertSamePosterior(t, found, await fit(many, 'exact-held', { ...KNOTS, sampler: 'nuts' }));
+  },
+);

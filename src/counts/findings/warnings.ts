@@ -52,6 +52,12 @@ export function warnOfCounts(
         `of it, and xi0 and rate depend on it. Give what is known with --fix ${law.span}=….`,
     );
   }
+  if ('delay_sd' in values && !('delay_sd' in fix) && values.sigma_t < period) {
+    warnings.push(
+      'The mean delay is shorter than a period. In simulations delay_sd then came out about a fifth ' +
+        'too large, and sigma_t a tenth too small.',
+    );
+  }
   if (!('xi0' in fix)) {
     warnings.push(
       'Counts give intervals for xi0 and rate that are somewhat too narrow: on simulated outbreaks ' +

@@ -48,9 +48,11 @@ t.test(
     const many = withWholeDays(
       simulateSpacetime({ seed: 1, background: 4400, waves: 0, size: 200 }),
     );
-    const found = await fit(many, 'held', KNOTS);
+    // A free sigma_r would be too skewed here for the errors of a normal's quantiles.
+    const options = { ...KNOTS, reproductionEvery: 12, fix: { sigma_r: 0.1 } };
+    const found = await fit(many, 'held', options);
     const plan = JSON.parse(readFileSync(join(found.folder, 'checkpoints', 'plan.json'), 'utf8'));
     t.hasProps(plan.surrogate, ['roughShortfall', 'heldAxes']);
-    assertSamePosterior(t, found, await fit(many, 'exact-held', { ...KNOTS, sampler: 'nuts' }));
+    assertSamePosterior(t, found, await fit(many, 'exact-held', { ...options, sampler: 'nuts' }));
   },
 );

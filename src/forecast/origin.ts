@@ -3,7 +3,7 @@ import { boundingBox } from '../data/space/geography.js';
 import { boxOfRings } from '../data/space/rings.js';
 import { bValueOf } from '../findings/missed-aftershocks.js';
 import type { Random } from '../math/random.js';
-import { mean, midpoints } from '../math/statistics.js';
+import { midpoints } from '../math/statistics.js';
 import { backgroundPlaces } from '../model/backgrounds/places.js';
 import { BACKGROUNDS } from '../model/backgrounds/table.js';
 import type { Model } from '../model/model.js';

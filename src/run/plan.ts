@@ -210,13 +210,14 @@ async function findModes(likelihood: ChainLikelihood, settings: Settings, comput
   const modes = await measureModes(posteriorTarget(likelihood, coordinates), peaks);
   const fewer = holdIdleNuisance(model, coordinates, modes);
   if (!fewer) return { coordinates, modes };
-  // Holding them at the only mode moves nothing else.
+  const target = posteriorTarget(likelihood, fewer.coordinates);
+  // Holding them at the only mode moves nothing else, but their priors leave the density.
   if (modes.length === 1) {
-    const [peak] = fewer.peaks;
-    const mode = { ...peak, factor: cholesky(peak.covariance), weight: 1 };
+    const [{ x, covariance }] = fewer.peaks;
+    const { value } = await target.at(x);
+    const mode = { x, value, covariance, factor: cholesky(covariance), weight: 1 };
     return { coordinates: fewer.coordinates, modes: [mode] };
   }
-  const target = posteriorTarget(likelihood, fewer.coordinates);
   const again = await climbFrom(likelihood, fewer.coordinates, fewer.peaks);
   return { coordinates: fewer.coordinates, modes: await measureModes(target, again) };
 }

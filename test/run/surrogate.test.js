@@ -33,6 +33,11 @@ t.test('a cut posterior costs one gradient a redraw', async (t) => {
   await assertResumes(t, found, 'stopped', CUT);
 });
 
+t.test('weights that are held leave no offset between a surrogate and its redraws', async (t) => {
+  const found = await fit(dates, 'learned', { ...CUT, background: 'learned', draws: 20 });
+  t.ok(found.sampler.surrogate.redraw_error < 0.05, JSON.stringify(found.sampler));
+});
+
 t.test('with many knots and redraws, the draws are corrected', async (t) => {
   const found = await fit(dates, 'knots', { ...KNOTS, report: true });
   const { surrogate, evaluations } = found.sampler;

@@ -51,7 +51,10 @@ function finishingTime(seconds, threads) {
   return Math.max(...busyUntil);
 }
 
-const program = compile('slices', [...['cpu', 'core'].flatMap(objectFiles), ...kernelLibraries()]);
+const program = compile('slices', [
+  ...['cpu', 'core', 'edge'].flatMap(objectFiles),
+  ...kernelLibraries(),
+]);
 const rows = [];
 for (const model of PAPER_MODELS) {
   const workload = await workloadOf(MILLION, model);

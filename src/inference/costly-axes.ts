@@ -1,8 +1,14 @@
 // A density that keeps its sums is cheap to evaluate wherever the few costly coordinates are as they
 // were. So points are moved to share those coordinates, in a way that leaves them typical draws.
 import { addScaled, dot, multiply, type Vector } from '../math/vectors.js';
+import type { LogDensity } from './density.js';
 import { invert } from './matrices.js';
 import type { Frame } from './surrogate-frame.js';
+
+/** None unless holding them saves enough to be worth an approximation. */
+export function axesWorthHolding({ keepsSums, costlyAxes = [] }: LogDensity): readonly number[] {
+  return keepsSums ? costlyAxes : [];
+}
 
 /** Gives x the costly coordinates of `other`. The rest follow by their regression on those. */
 export function costlyMover({ axes }: Frame, costly: readonly number[]) {

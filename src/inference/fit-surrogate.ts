@@ -4,6 +4,7 @@
 import { Random } from '../math/random.js';
 import { mean, standardDeviation } from '../math/statistics.js';
 import { largestSize, subtract, type Vector } from '../math/vectors.js';
+import { axesWorthHolding } from './costly-axes.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
 import { Observer, type Exact, type Seen } from './observer.js';
@@ -25,7 +26,7 @@ import {
   type Frame,
 } from './surrogate-frame.js';
 import { approximate, type Region, type Surrogate } from './surrogate.js';
-import { tryRedraws } from './try-redraws.js';
+import { tryRedraws, type Redrawn } from './try-redraws.js';
 
 export interface SurrogateCheck {
   /** Why the surrogate cannot be used. Absent if it can. */
@@ -35,8 +36,8 @@ export interface SurrogateCheck {
   /** How many those were. */
   points: number;
   /**
-   * With latent data: the root mean square of the error at draws under fresh redraws, each known by
-   * one gradient. These errors change sign from one redraw to the next, so they largely cancel.
+   * With latent data: the standard deviation of the error among the draws of a fresh redraw, which is
+   * known by one gradient. These errors change sign from one redraw to the next, so they partly cancel.
    */
   redraw_error?: number;
   /** With latent data: the greatest share of a coordinate's variance that lies between redraws. */
@@ -94,8 +95,8 @@ export async function fitSurrogate(
   }
   const [mode] = modes;
   const dimensions = mode.x.length;
-  const { naturalForms, keepsSums, costlyAxes = [] } = targets[0];
-  const costly = keepsSums ? costlyAxes : [];
+  const { naturalForms } = targets[0];
+  const costly = axesWorthHolding(targets[0]);
   const plain = frameAt(mode, naturalForms);
   let terms = chooseTerms(plain, LEAST_TERM_SIZES[0]);
   const frame = terms ? plain : withDirections(frameAt(mode, naturalForms, costly), naturalForms);
@@ -115,11 +116,11 @@ export async function fitSurrogate(
   for (let round = 0; ; round++) {
     terms &&= chooseTerms(frame, LEAST_TERM_SIZES[round]) ?? terms;
     const fitted = terms ?? termsAlongAxes(frame);
-    const wanted = Math.max(
+    const places = Math.max(
       Math.min(2 * dimensions + 2, MOST_FIRST_PLACES),
       (EQUATIONS_PER_TERM * fitted.length) / (dimensions + 1),
     );
-    const design = Array.from({ length: Math.ceil(wanted) + alongAxes - observed.length }, () =>
+    const design = Array.from({ length: Math.ceil(places) + alongAxes - observed.length }, () =>
       drawDesignPoint(terms ? limits : found, frame, terms ? WIDE_DESIGN : 1, random),
     );
     observed.push(...(await observer.withGradients(design)));
@@ -146,11 +147,15 @@ export async function fitSurrogate(
     }
 
     const surrogate: Surrogate = { ...approximation, height: mode.value, region };
-    const held = isExact(errors) ? undefined : await observer.withHeldSums(checked);
+    const held = isExact(errors) ? undefined : await observer.atHeldCentre(checked);
     const heldError = held && standardDeviation(subtract(errors, errorsOf(held)));
-    const redrawn = targets[0].redraw && (await tryRedraws(targets, surrogate, draws, seed));
-    const check = judge(errors, redrawn?.errors);
+    // Draws that will be corrected anyway gain little from a better curvature.
+    const wanted = isExact(errors) ? MOST_SURROGATE_ERROR : Infinity;
+    const redrawn =
+      targets[0].redraw && (await tryRedraws(targets, surrogate, draws, { seed, wanted }));
+    const check = judge(errors, redrawn);
     if (redrawn) {
+      surrogate.polynomial = redrawn.polynomial;
       check.redraw_share = redrawn.share;
       surrogate.slopes = redrawn.slopes;
       surrogate.roughShortfall = redrawn.roughShortfall;
@@ -172,21 +177,21 @@ function canCorrect(errors: Vector): boolean {
   return standardDeviation(errors) <= MOST_CORRECTED_SPREAD && excess <= MOST_CORRECTED_EXCESS;
 }
 
-/** Each error is the exact log density less the surrogate's: in the fit's data, and after redraws. */
-function judge(errors: Vector, redrawn?: Vector): SurrogateCheck {
+/** Each error is the exact log density less the surrogate's, in the fit's data. */
+function judge(errors: Vector, redrawn?: Redrawn): SurrogateCheck {
   const [error, points] = [largestSize(errors), errors.length];
   if (!Number.isFinite(error)) return { failure: 'the posterior has an edge', points };
   const check: SurrogateCheck = { error, points };
-  if (redrawn) check.redraw_error = Math.sqrt(mean(redrawn.map((own) => own ** 2)));
+  if (redrawn) check.redraw_error = redrawn.spread;
   if (isExact([error, check.redraw_error ?? 0])) return check;
 
   if (!canCorrect(errors)) {
     return { ...check, failure: `it is off by ${error.toPrecision(2)} in log density` };
   }
-  if (redrawn && !canCorrect(redrawn)) {
+  if (redrawn && !canCorrect(redrawn.misfits.map(({ value }) => value))) {
     return { ...check, failure: 'redraws change the shape of the posterior' };
   }
-  const spread = Math.max(standardDeviation(errors), redrawn ? standardDeviation(redrawn) : 0);
+  const spread = Math.max(standardDeviation(errors), redrawn?.spread ?? 0);
   return { ...check, correction: { spread } };
 }
 

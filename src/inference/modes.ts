@@ -11,7 +11,7 @@ import {
   type Vector,
 } from '../math/vectors.js';
 import { measureCovariance } from './curvature.js';
-import { hasFewDimensions, normalise, type LogDensity } from './density.js';
+import { hasFewDimensions, normalise, type LogDensity, type SlopedPoint } from './density.js';
 import { cholesky } from './matrices.js';
 import { logDeterminant, standardise } from './mixture.js';
 
@@ -113,11 +113,15 @@ async function measure(
     const higher = { x: found.x, value: -found.value, covariance };
     if (higher.value > guided.value + TOLERANCE) return measure(density, higher, climbsLeft - 1);
   }
-  // One Newton step removes what the climb's rough curvature, or its rough density, left.
   const here = guided.isRough ? await density.withGradient(peak.x) : guided;
-  const polished = await density.at(addScaled(peak.x, 1, multiply(covariance, here.gradient)));
-  const { x, value } = polished.value > here.value ? polished : here;
-  return { x, value, covariance, factor: cholesky(covariance) };
+  return { ...(await polish(density, here, covariance)), covariance, factor: cholesky(covariance) };
+}
+
+/** One Newton step, if it rises. It removes what a rough curvature or a rough density has left. */
+export async function polish(density: LogDensity, here: SlopedPoint, covariance: Rows) {
+  const stepped = await density.at(addScaled(here.x, 1, multiply(covariance, here.gradient)));
+  const { x, value } = stepped.value > here.value ? stepped : here;
+  return { x, value };
 }
 
 function mostIterationsFrom(x: Vector): number {

@@ -1,6 +1,6 @@
 // Evaluates the exact density at the places that a surrogate is fitted to and checked at.
 import type { Vector } from '../math/vectors.js';
-import { costlyMover, heldAtCentre } from './costly-axes.js';
+import { axesWorthHolding, costlyMover, heldAtCentre } from './costly-axes.js';
 import type { Target } from './density.js';
 import { shareOut } from './share-out.js';
 import { fromFrame, slopesInFrame, toFrame, type Frame } from './surrogate-frame.js';
@@ -31,9 +31,9 @@ export class Observer {
     private readonly height: number,
     private readonly sharesSums: boolean,
   ) {
-    const [{ keepsSums, costlyAxes = [] }] = targets;
-    const isMixed = costlyAxes.length > 0 && costlyAxes.length < frame.centre.length;
-    if (keepsSums && isMixed) this.moveCostly = costlyMover(frame, costlyAxes);
+    const costly = axesWorthHolding(targets[0]);
+    const isMixed = costly.length > 0 && costly.length < frame.centre.length;
+    if (isMixed) this.moveCostly = costlyMover(frame, costly);
   }
 
   values(places: readonly Vector[]): Promise<Seen[]> {
@@ -56,7 +56,7 @@ export class Observer {
   }
 
   /** The same places with the costly coordinates at the centre. Undefined if that saves nothing. */
-  async withHeldSums(seen: readonly Seen[]): Promise<Seen[] | undefined> {
+  async atHeldCentre(seen: readonly Seen[]): Promise<Seen[] | undefined> {
     const { frame, moveCostly } = this;
     if (!moveCostly) return undefined;
     const points = seen.map(({ z }) =>

@@ -103,7 +103,7 @@ export function tilted(
   const { frame, region } = surrogate;
   const origin = frame.centre.map(() => 0);
   const { slopes = approximateSlopes(surrogate, origin) } = surrogate;
-  const height = atCentre?.value ?? surrogate.height;
+  const height = atCentre ? atCentre.value - approximate(surrogate, origin) : surrogate.height;
   const tilt = atCentre ? subtract(slopesInFrame(frame, atCentre.gradient), slopes) : origin;
   const valueOf = (z: Vector) =>
     isInside(region, subtract(z, tilt)) ? height + approximate(surrogate, z, tilt) : -Infinity;

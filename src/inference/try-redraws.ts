@@ -3,61 +3,107 @@
 import type { ValueAndGradient } from '../math/optimise.js';
 import { Random } from '../math/random.js';
 import { mean, standardDeviation, variance } from '../math/statistics.js';
-import { addScaled, dot, multiply, subtract, type Vector } from '../math/vectors.js';
+import { addScaled, dot, multiply, subtract, sum, type Vector } from '../math/vectors.js';
 import type { SlopedPoint, Target } from './density.js';
 import { transpose } from './matrices.js';
+import { fitPolynomial, type Observation, type Polynomial, type Term } from './polynomial.js';
 import { shareOut } from './share-out.js';
-import { fromFrame, slopesInFrame, type Frame } from './surrogate-frame.js';
+import { chainRuleAt, fromFrame, slopesInFrame, variablesAt, type Frame } from './surrogate-frame.js';
 import { tilted, type Surrogate } from './surrogate.js';
 
 export interface Redrawn extends Pick<Surrogate, 'slopes' | 'roughShortfall'> {
-  /** The exact log density less the surrogate's. */
-  errors: Vector;
+  /** The exact log density less the surrogate's, with its slopes, at a few draws for each redraw. */
+  misfits: Observation[];
+  /** The standard deviation of those within a redraw. What they share there moves no draw. */
+  spread: number;
   /** The greatest share of a coordinate's variance that lies between redraws. */
   share: number;
 }
 
 const REDRAWS = 4;
-const DRAWS_PER_REDRAW = 3;
+const DRAWS_PER_REDRAW = 4;
 /**
  * In standard deviations, along any axis. Such noise widens an interval by 0.1%, and the error of
  * its mean over five draws shifts a median by a fiftieth of a standard deviation.
  */
 const MOST_ROUGH_NOISE = 0.05;
 
-/** The targets must hold the draw that the surrogate was fitted to. `draws` are of the surrogate. */
+/**
+ * The targets must hold the draw that the surrogate was fitted to. `draws` are of the surrogate. If
+ * it errs by more than `wanted`, that may be the fitted draw's own curvature. So it is given the
+ * redraws' mean curvature, and keeps that if it then passes under fresh redraws.
+ */
 export async function tryRedraws(
   targets: readonly Target[],
   fitted: Surrogate,
   draws: readonly Vector[],
-  seed: number,
-): Promise<Redrawn> {
+  { seed, wanted }: { seed: number; wanted: number },
+): Promise<Redrawn & { polynomial: Polynomial }> {
+  const first = await observeCentre(targets[0], fitted.frame);
+  const slopes = slopesInFrame(fitted.frame, first.exact.gradient);
+  async function check(polynomial: Polynomial, round: number) {
+    const streams = Array.from({ length: REDRAWS }, (_, k) =>
+      Random.stream(seed, 'surrogate', round * REDRAWS + k),
+    );
+    const tried = await shareOut(targets, streams, (target, random) =>
+      tryOne(target, { ...fitted, polynomial, slopes }, draws, random),
+    );
+    return { ...summarise(fitted.frame, first, tried), slopes, polynomial };
+  }
+  const asFitted = await check(fitted.polynomial, 0);
+  if (asFitted.spread <= wanted || !Number.isFinite(asFitted.spread)) return asFitted;
+  const averaged = await check(withMeanCurvature(fitted, asFitted.misfits), 1);
+  return averaged.spread <= wanted ? averaged : asFitted;
+}
+
+async function tryOne(target: Target, fitted: Surrogate, draws: readonly Vector[], random: Random) {
   const { frame } = fitted;
-  const first = await observeCentre(targets[0], frame);
-  const slopes = slopesInFrame(frame, first.exact.gradient);
-  const tried = await shareOut(targets, [...Array(REDRAWS).keys()], async (target, k) => {
-    const random = Random.stream(seed, 'surrogate', k);
-    await target.redraw?.(random);
-    const centre = await observeCentre(target, frame);
-    const density = tilted({ ...fitted, slopes }, centre.exact);
-    const errors: number[] = [];
-    while (errors.length < DRAWS_PER_REDRAW) {
-      const z = addScaled(draws[random.integer(draws.length)], 1, density.tilt);
-      const x = fromFrame(frame, z);
-      errors.push((await target.at(x)).value - (await density.at(x)).value);
-    }
-    return { errors, centre, move: multiply(frame.axes, density.tilt) };
-  });
+  await target.redraw?.(random);
+  const centre = await observeCentre(target, frame);
+  const density = tilted(fitted, centre.exact);
+  const misfits: Observation[] = [];
+  while (misfits.length < DRAWS_PER_REDRAW) {
+    const z = addScaled(draws[random.integer(draws.length)], 1, density.tilt);
+    const x = fromFrame(frame, z);
+    const [exact, own] = [await target.withGradient(x), await density.withGradient(x)];
+    misfits.push({
+      variables: variablesAt(frame, z),
+      chainRule: chainRuleAt(frame, z),
+      value: exact.value - own.value,
+      gradient: slopesInFrame(frame, subtract(exact.gradient, own.gradient)),
+      weight: 1,
+    });
+  }
+  return { misfits, centre, move: multiply(frame.axes, density.tilt) };
+}
+
+function summarise(
+  frame: Frame,
+  first: Centre,
+  tried: readonly Awaited<ReturnType<typeof tryOne>>[],
+): Redrawn {
   const shares = frame.axes.map((row, coordinate) => {
     const between = variance([0, ...tried.map(({ move }) => move[coordinate])]);
     return between / (between + dot(row, row));
   });
+  const variances = tried.map(({ misfits }) => variance(misfits.map(({ value }) => value)));
   return {
-    slopes,
     roughShortfall: steadyShortfall(frame, [first, ...tried.map(({ centre }) => centre)]),
-    errors: tried.flatMap(({ errors }) => errors),
+    misfits: tried.flatMap(({ misfits }) => misfits),
+    spread: Math.sqrt(mean(variances)),
     share: Math.max(...shares),
   };
+}
+
+/** Mends the constant and the quadratic terms, and so leaves the slopes at the centre as they were. */
+function withMeanCurvature({ frame, polynomial }: Surrogate, misfits: readonly Observation[]) {
+  const isMended = (term: Term) =>
+    [0, 2].includes(sum(term.map(([, degree]) => degree))) &&
+    term.every(([axis]) => axis < frame.centre.length);
+  const { terms, coefficients } = polynomial;
+  const change = fitPolynomial(terms.filter(isMended), misfits).polynomial;
+  const changeOf = (term: Term) => change.coefficients[change.terms.indexOf(term)] ?? 0;
+  return { terms, coefficients: terms.map((term, k) => coefficients[k] + changeOf(term)) };
 }
 
 interface Centre {

@@ -8,6 +8,7 @@ import { cholesky } from '../inference/matrices.js';
 import { drawFromMixture, widen } from '../inference/mixture.js';
 import { measureModes, type Mode } from '../inference/modes.js';
 import { planChains, planSurrogateChains, type Budget } from '../inference/plan-chains.js';
+import { takeTypicalDraw } from '../inference/typical-draw.js';
 import { Random } from '../math/random.js';
 import type { Vector } from '../math/vectors.js';
 import type { ComputeOptions } from '../model/backgrounds/background.js';
@@ -68,8 +69,6 @@ export interface Search {
   evaluations: number;
   /** Whether evaluations cost enough for a surrogate to be tried. */
   isDear: boolean;
-  /** Gives a copy of the likelihood the latent data under which the modes were found. */
-  toPlanningDraw?: (copy: SampledLikelihood) => Promise<void>;
   /** A sentence on how long this sampler will take. */
   describeTime?: (values: Values, sampler: Settings['sampler']) => Promise<string>;
 }
@@ -91,15 +90,12 @@ export async function makePlan(
   if (ofPairs) options.onNotice?.(ofPairs);
   // A learned background is made from the locations as they were read, and fits those better than
   // any redraw. The plan must suit the redraws, so it is made on one.
-  const toPlanningDraw = async (copy: SampledLikelihood) => {
-    if (model.data.coarse) await redrawFrom(Random.stream(settings.seed, 'plan'), copy);
-  };
-  await toPlanningDraw(opened);
+  if (model.data.coarse) await redrawFrom(Random.stream(settings.seed, 'plan'), opened);
   const { coordinates, modes } = await findModes(likelihood, settings, options);
   const isDear = model.n >= DEAR_EVENTS[hasHeavyTails(settings) ? 'dense' : opened.engine.method];
   const describeTime: Search['describeTime'] = (values, sampler) =>
     samplingTimeNotice(opened, values, sampler, settings);
-  const search = { coordinates, modes, evaluations, isDear, describeTime, toPlanningDraw };
+  const search = { coordinates, modes, evaluations, isDear, describeTime };
   return planSampling(opened, search, settings, options);
 }
 
@@ -119,13 +115,15 @@ export async function planSampling(
   };
   const likelihood = observed(opened, count);
   let fit: SurrogatePlan = { coordinates };
+  let [centre] = modes;
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
     fit = await useAndDispose(copies, options.signal, async () => {
-      await Promise.all(others.map(async (other) => search.toPlanningDraw?.(other)));
       const counted = [opened, ...others].map((copy) => observed(copy, count));
-      return planSurrogate(counted, coordinates, modes, settings.seed);
+      const targets = counted.map((copy) => posteriorTarget(copy, coordinates));
+      centre = await takeTypicalDraw(targets, centre, settings.seed);
+      return planSurrogate(counted, coordinates, modes.with(0, centre), settings.seed);
     });
   }
   const exact = { ...settings, sampler: exactSampler(settings, model, coordinates, modes[0]) };
@@ -143,7 +141,7 @@ export async function planSampling(
       ? await planSurrogateChains(
           standInTarget(fit, surrogate, model),
           surrogateCheck,
-          modes[0],
+          centre,
           settings,
         )
       : await planChains(

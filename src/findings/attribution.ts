@@ -77,12 +77,11 @@ async function averageProbabilities(
   for (const [done, index] of draws.entries()) {
     onProgress?.({ stage: 'Attributing the events', done, total: draws.length });
     const values = await moveToDraw(run, likelihood, index);
-    const { background, triggered } = await likelihood.intensities(
-      values,
-      isRough(likelihood.model),
-    );
+    // The engine sums on its own threads meanwhile.
+    const summing = likelihood.intensities(values, isRough(likelihood.model));
     const terms =
       sources.width > 0 && intensityFromSources(trigger, values, likelihood.events, event, strata);
+    const { background, triggered } = await summing;
     for (let i = 0; i < n; i++) {
       if (!(triggered[i] > 0)) continue;
       const weight = 1 / (draws.length * (triggered[i] + background[i]));

@@ -69,7 +69,9 @@ export function intensityFromSources(
   for (const { type, targets } of strata) {
     const { productivity, weight, density } = trigger.sources(values, type);
     const logScale = Math.log(productivity) + trigger.parts.distance.logPeak(values).value;
-    for (const i of targets ?? t.keys()) {
+    const count = targets?.length ?? t.length;
+    for (let k = 0; k < count; k++) {
+      const i = targets ? targets[k] : k;
       for (let at = width * i; at < width * (i + 1); at++) {
         const j = sources[at];
         if (j === NO_SOURCE || t[j] >= t[i]) continue;

@@ -34,6 +34,20 @@ export function coarseAreas(
   };
 }
 
+/** Each region that has events: their number, and the centre of its largest triangle. */
+export function tallyRegions({ regionOfEvent, firstTriangle, triangles }: RegionLocations) {
+  const counts = groupSizes(regionOfEvent, firstTriangle.length - 1);
+  const occupied = [...counts.keys()].filter((region) => counts[region] > 0);
+  return occupied.map((region) => {
+    let largest = firstTriangle[region];
+    for (let k = largest + 1; k < firstTriangle[region + 1]; k++) {
+      if (parallelogramArea(triangles, k) > parallelogramArea(triangles, largest)) largest = k;
+    }
+    const [x, y, x1, y1, x2, y2] = triangles.subarray(SHAPE_SIZE * largest);
+    return { count: counts[region], x: x + (x1 + x2) / 3, y: y + (y1 + y2) / 3 };
+  });
+}
+
 /** The coarse locations of some of the events, in this order. */
 export function pickCoarse(coarse: CoarseLocations, events: Uint32Array): CoarseLocations {
   if (coarse.kind === 'regions') {

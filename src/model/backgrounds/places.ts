@@ -1,5 +1,5 @@
 // Where a background's events fall, and at what rate, as plain data. draw-places.ts draws from it.
-import { coarseAreas } from '../../data/space/coarse-areas.js';
+import { coarseAreas, tallyRegions } from '../../data/space/coarse-areas.js';
 import type { Dataset, RegionShape } from '../../data/events/dataset.js';
 import type { Boundary, Domain } from '../../data/events/events.js';
 import { boundingBox } from '../../data/space/geography.js';
@@ -119,7 +119,7 @@ function areaShape(polygons: Boundary[]): AreaShape {
 function weighRegions(
   { over }: BackgroundLayer,
   regions: RegionShape[],
-  { events: { x, y }, coarse }: Observations,
+  { coarse }: Observations,
   regionCounts?: number[],
 ): number[] | undefined {
   if (over === 'area') return regions.map(({ area }) => area);
@@ -130,9 +130,9 @@ function weighRegions(
   if (regionCounts) return regionCounts;
   const regionAt = regionLocator(regions);
   const counts = regions.map(() => 0);
-  for (let i = 0; i < x.length; i++) {
-    const region = regionAt(x[i], y[i]);
-    if (region >= 0) counts[region]++;
+  for (const { x, y, count } of tallyRegions(coarse)) {
+    const region = regionAt(x, y);
+    if (region >= 0) counts[region] += count;
   }
   return counts;
 }

@@ -6,8 +6,8 @@ import { invert } from './matrices.js';
 import type { Frame } from './surrogate-frame.js';
 
 /** None unless holding them saves enough to be worth an approximation. */
-export function axesWorthHolding({ keepsSums, costlyAxes = [] }: LogDensity): readonly number[] {
-  return keepsSums ? costlyAxes : [];
+export function axesWorthHolding({ keepsSums, costlyAxes = [] }: LogDensity, dimensions: number) {
+  return keepsSums && costlyAxes.length < dimensions ? costlyAxes : [];
 }
 
 /** Gives x the costly coordinates of `other`. The rest follow by their regression on those. */
@@ -21,9 +21,4 @@ export function costlyMover({ axes }: Frame, costly: readonly number[]) {
     for (const axis of costly) moved[axis] = other[axis];
     return moved;
   };
-}
-
-/** The others stay, since most of a polynomial's error depends on them alone. */
-export function heldAtCentre({ centre }: Frame, costly: readonly number[], x: Vector): Vector {
-  return x.map((value, axis) => (costly.includes(axis) ? centre[axis] : value));
 }

@@ -26,6 +26,8 @@ export interface LogDensity {
   costlyAxes?: readonly number[];
   /** Whether that saves enough to be worth an approximation. */
   keepsSums?: boolean;
+  /** Whether the gradient is then as cheap as the value. */
+  keepsSlopes?: boolean;
   /** Logarithms of weights that may be zero, without that leaving any other parameter free. */
   levellingAxes?: readonly number[];
   /**

@@ -21,11 +21,13 @@ import {
 import {
   chainRuleAt,
   frameAt,
+  fromFrame,
   variablesAt,
   withDirections,
   type Frame,
 } from './surrogate-frame.js';
-import { approximate, type Region, type Surrogate } from './surrogate.js';
+import { shareOut } from './share-out.js';
+import { approximate, misfitByHeldSums, tilted, type Region, type Surrogate } from './surrogate.js';
 import { tryRedraws, type Redrawn } from './try-redraws.js';
 
 export interface SurrogateCheck {
@@ -96,12 +98,12 @@ export async function fitSurrogate(
   const [mode] = modes;
   const dimensions = mode.x.length;
   const { naturalForms } = targets[0];
-  const costly = axesWorthHolding(targets[0]);
+  const costly = axesWorthHolding(targets[0], dimensions);
   const plain = frameAt(mode, naturalForms);
   let terms = chooseTerms(plain, LEAST_TERM_SIZES[0]);
   const frame = terms ? plain : withDirections(frameAt(mode, naturalForms, costly), naturalForms);
   const random = Random.stream(seed, 'surrogate');
-  const observer = new Observer(targets, frame, mode.value, !terms);
+  const observer = new Observer(targets, frame, mode.value, terms ? [] : costly);
 
   const observed: Exact[] = [];
   const dropAt = async (z: Vector) => {
@@ -147,8 +149,10 @@ export async function fitSurrogate(
     }
 
     const surrogate: Surrogate = { ...approximation, height: mode.value, region };
-    const held = isExact(errors) ? undefined : await observer.atHeldCentre(checked);
-    const heldError = held && standardDeviation(subtract(errors, errorsOf(held)));
+    const mayHold = costly.length > 0 && !isExact(errors);
+    const heldError = mayHold
+      ? standardDeviation(subtract(errors, await heldMisfits(targets, surrogate, costly, checked)))
+      : undefined;
     // Draws that will be corrected anyway gain little from a better curvature.
     const wanted = isExact(errors) ? MOST_SURROGATE_ERROR : Infinity;
     const redrawn =
@@ -166,6 +170,18 @@ export async function fitSurrogate(
     }
     return check.failure ? { check } : { surrogate, check };
   }
+}
+
+function heldMisfits(
+  targets: readonly Target[],
+  surrogate: Surrogate,
+  costly: readonly number[],
+  places: readonly Seen[],
+): Promise<number[]> {
+  const { frame } = surrogate;
+  return shareOut(targets, places, (target, { z }) =>
+    misfitByHeldSums(target, tilted(surrogate), frame, costly, fromFrame(frame, z)),
+  );
 }
 
 function isExact(errors: Vector): boolean {

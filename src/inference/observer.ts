@@ -1,6 +1,6 @@
 // Evaluates the exact density at the places that a surrogate is fitted to and checked at.
 import type { Vector } from '../math/vectors.js';
-import { axesWorthHolding, costlyMover, heldAtCentre } from './costly-axes.js';
+import { costlyMover } from './costly-axes.js';
 import type { Target } from './density.js';
 import { shareOut } from './share-out.js';
 import { fromFrame, slopesInFrame, toFrame, type Frame } from './surrogate-frame.js';
@@ -24,20 +24,21 @@ const PLACES_PER_SUM = 4;
 export class Observer {
   private readonly moveCostly?: ReturnType<typeof costlyMover>;
 
-  /** With `sharesSums`, places are moved so that several have the same sums, if that saves work. */
+  /** Places are moved so that several share the `costly` coordinates, if any, and so the sums. */
   constructor(
     private readonly targets: readonly Target[],
     private readonly frame: Frame,
     private readonly height: number,
-    private readonly sharesSums: boolean,
+    costly: readonly number[],
   ) {
-    const costly = axesWorthHolding(targets[0]);
-    const isMixed = costly.length > 0 && costly.length < frame.centre.length;
-    if (isMixed) this.moveCostly = costlyMover(frame, costly);
+    if (costly.length > 0) this.moveCostly = costlyMover(frame, costly);
   }
 
   values(places: readonly Vector[]): Promise<Seen[]> {
-    return this.inGroups(places, (target, x) => this.valueAt(target, x));
+    return this.inGroups(places, async (target, x) => ({
+      z: toFrame(this.frame, x),
+      value: (await target.at(x)).value - this.height,
+    }));
   }
 
   withGradients(places: readonly Vector[]): Promise<Exact[]> {
@@ -55,25 +56,11 @@ export class Observer {
     });
   }
 
-  /** The same places with the costly coordinates at the centre. Undefined if that saves nothing. */
-  async atHeldCentre(seen: readonly Seen[]): Promise<Seen[] | undefined> {
-    const { frame, moveCostly } = this;
-    if (!moveCostly) return undefined;
-    const points = seen.map(({ z }) =>
-      heldAtCentre(frame, this.targets[0].costlyAxes!, fromFrame(frame, z)),
-    );
-    return shareOut(this.targets, points, (target, x) => this.valueAt(target, x));
-  }
-
-  private async valueAt(target: Target, x: Vector): Promise<Seen> {
-    return { z: toFrame(this.frame, x), value: (await target.at(x)).value - this.height };
-  }
-
   private async inGroups<Result>(
     places: readonly Vector[],
     evaluate: (target: Target, x: Vector) => Promise<Result>,
   ): Promise<Result[]> {
-    const move = this.sharesSums ? this.moveCostly : undefined;
+    const move = this.moveCostly;
     const points = places.map((z) => fromFrame(this.frame, z));
     const groups = Map.groupBy(points, (_, k) => (move ? Math.floor(k / PLACES_PER_SUM) : k));
     const results = await shareOut(this.targets, [...groups.values()], async (target, group) => {

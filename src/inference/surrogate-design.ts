@@ -39,6 +39,7 @@ const SCAN_POINTS = 10_000;
 const SCAN_SD = 2;
 /** Below the peak by this much, a place holds no mass. */
 const NEGLIGIBLE_DROP = 12;
+const TAIL_DROP = 8;
 
 /**
  * All terms up to the quadratic, and those above that are likely to reach `leastSize` in the tails.
@@ -114,9 +115,10 @@ export async function findLimits(
   async function limitAlong(axis: number, sign: number): Promise<number> {
     if (axis >= vague.length) return sign * USUAL_LIMIT;
     const isLevelling = sign < 0 && levellingAxes.includes(vague[axis].coordinate);
-    const farthest = isLevelling ? FARTHEST_IF_LEVELLING : FARTHEST;
     let last = { distance: 0, drop: 0 };
-    for (let distance = FIRST_STRIDE; distance < farthest; distance *= STRIDE_GROWTH) {
+    // Once the density has fallen most of the way, what is left is a tail and no ridge.
+    const farthest = () => (isLevelling || last.drop > TAIL_DROP ? FARTHEST_IF_LEVELLING : FARTHEST);
+    for (let distance = FIRST_STRIDE; distance < farthest(); distance *= STRIDE_GROWTH) {
       const drop = await dropAt(origin.with(axis, sign * distance));
       if (drop >= NEGLIGIBLE_DROP) {
         // The root of a Gaussian's drop is linear in the distance.

@@ -2,8 +2,7 @@
 // posterior is all but a cubic over the whole of its mass.
 import type { ValueAndGradient } from '../math/optimise.js';
 import { addScaled, dot, subtract, type Vector } from '../math/vectors.js';
-import { heldAtCentre } from './costly-axes.js';
-import type { LogDensity, Point, SlopedPoint, Target } from './density.js';
+import type { LogDensity, SlopedPoint, Target } from './density.js';
 import { combineRows } from './matrices.js';
 import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
 import { chainRuleAt, slopesInFrame, toFrame, variablesAt, type Frame } from './surrogate-frame.js';
@@ -66,14 +65,10 @@ export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
   let density = tilted(surrogate);
   const { frame, heldAxes } = surrogate;
   const redraw = exact?.redraw;
-  /** The polynomial is off by nearly as much at x as at the matching point whose sums are kept. */
-  function withHeldSums(real: Target, axes: readonly number[]) {
-    return async (x: Vector): Promise<Point> => {
-      const held = heldAtCentre(frame, axes, x);
-      const misfit = (await real.at(held)).value - density.unbounded(held);
-      return { x, value: (await density.at(x)).value + misfit };
-    };
-  }
+  const withHeldSums = (real: Target, axes: readonly number[]) => async (x: Vector) => {
+    const misfit = await misfitByHeldSums(real, density, frame, axes, x);
+    return { x, value: (await density.at(x)).value + misfit };
+  };
   return {
     at: (x) => density.at(x),
     withGradient: (x) => density.withGradient(x),
@@ -85,6 +80,24 @@ export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
         density = tilted(surrogate, await slopeAtCentre(surrogate, exact));
       }),
   };
+}
+
+/**
+ * About the real log density at x, less the polynomial. It is taken where the costly `axes` are at
+ * the centre, so that the sums are reused, and follows its slopes from there if those are kept too.
+ */
+export async function misfitByHeldSums(
+  real: LogDensity,
+  polynomial: ReturnType<typeof tilted>,
+  { centre }: Frame,
+  axes: readonly number[],
+  x: Vector,
+): Promise<number> {
+  const held = x.map((value, axis) => (axes.includes(axis) ? centre[axis] : value));
+  if (!real.keepsSlopes) return (await real.at(held)).value - polynomial.unbounded(held);
+  const [exact, own] = [await real.withGradient(held), await polynomial.withGradient(held)];
+  const onTheWay = dot(subtract(exact.gradient, own.gradient), subtract(x, held));
+  return exact.value - polynomial.unbounded(held) + onTheWay;
 }
 
 async function slopeAtCentre({ frame, roughShortfall }: Surrogate, exact: Target) {

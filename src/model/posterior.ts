@@ -92,6 +92,8 @@ function targetOf(
     ),
     levellingAxes: [...names.keys()].filter((axis) => nuisance.includes(names[axis])),
     keepsSums: model.keepsSums,
+    // The slopes by the sources' weights take a sweep of their own.
+    keepsSlopes: !model.trigger?.hasWeights,
     naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };

@@ -173,7 +173,9 @@ bool CpuTileSummer::addPairsAsFloats() {
   const size_t room = from.size() + PairSummer<float>::kPadding;
   for (auto* column : {&x_, &y_}) column->resize(room);
   for (auto* column : {&narrowness_, &weight_}) column->resize(room);
-  const double unit = std::ranges::max(from.weight), perWeight = 1 / unit;
+  const auto greater = [](double a, double b) { return std::max(a, b); };
+  const double unit = std::reduce(from.weight.begin(), from.weight.end(), 0.0, greater);
+  const double perWeight = 1 / unit;
   for (size_t j = 0; j < from.size(); j++) {
     const Point own = placeOf(from, j);
     if (!fits(own)) return false;

@@ -58,8 +58,7 @@ class PairSummer {
     times_.resize(from.size() + cpu::kPadding);
     firstOfTime_.resize(from.size() + 1);
     timeOf_.resize(from.size());
-    uint32_t time = 0;
-    for (uint32_t j = 0; j < from.size(); j++) {
+    for (uint32_t j = 0, time = 0, count = from.size(); j < count; j++) {
       time += j > 0 && from.t[j] != from.t[j - 1];
       times_[timeOf_[j] = time] = from.t[j];
       firstOfTime_[time + 1] = j + 1;

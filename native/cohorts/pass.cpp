@@ -65,6 +65,17 @@ struct Shares {
   Terms total{};
 };
 
+// Side by side, since each look-up misses the cache.
+struct Target {
+  double leastIntensity;
+  uint32_t place;  // Among the targets of a pass.
+};
+
+struct Picked {
+  bool isKept;
+  double weight, narrowness;
+};
+
 class CohortPass final : public tails::Pass {
  public:
   CohortPass(const tails::Job& job, const Survey& survey, Rung rung)
@@ -75,9 +86,14 @@ class CohortPass final : public tails::Pass {
         scheme_{rung.design, survey.delay, smoothness_, rung.kernels} {}
 
   std::vector<Estimate> sum(const Ids& targets) override {
-    placeOf_.assign(job_.events.size(), kNoPlace);
-    for (uint32_t k = 0; k < targets.size(); k++) placeOf_[targets[k]] = k;
-    std::vector<Estimate> estimates(targets.size());
+    targetOf_.assign(job_.events.size(), {0, kNoPlace});
+    for (uint32_t k = 0; k < targets.size(); k++) {
+      targetOf_[targets[k]] = {leastIntensity(job_.query, targets[k]), k};
+    }
+    std::vector<Estimate> estimates;
+    estimates.reserve(targets.size());
+    adviseHugePages(estimates.data(), targets.size() * sizeof(Estimate));
+    estimates.resize(targets.size());
     // Grids give the slopes at their targets only if the sources are all alike in narrowness.
     const tails::TriggerQuery& query = job_.query;
     if (query.gradient && !query.needsSources && query.density.empty() &&
@@ -89,7 +105,7 @@ class CohortPass final : public tails::Pass {
       const auto fill = [&](size_t k, TileSum& tile) { return layOut(layer, tiles[k], {}, tile); };
       rung_.summer.sum(scheme_, tiles.size(), fill, [&](size_t, TileSum& tile, size_t) {
         Indices& places = tile.to.ids;
-        for (uint32_t& own : places) own = placeOf_[own];
+        for (uint32_t& own : places) own = targetOf_[own].place;
         for (size_t i = 0; i < places.size(); i++) {
           if (i + kAhead < places.size()) __builtin_prefetch(&estimates[places[i + kAhead]]);
           estimates[places[i]].value += tile.sums[i].value;
@@ -157,19 +173,15 @@ class CohortPass final : public tails::Pass {
     double least = INFINITY, reciprocals = 0, count = 0;
     const std::span<const uint32_t> ids{&layer.level.targets[tile.targets.first],
                                         tile.targets.count};
-    pick(ids, targets, [&](uint32_t id, const cpu::Event&, double& narrowness) {
-      if (const size_t ahead = static_cast<size_t>(count) + kAhead; ahead < ids.size()) {
-        __builtin_prefetch(&placeOf_[ids[ahead]]);
-        __builtin_prefetch(&job_.query.offset[ids[ahead]]);
-        __builtin_prefetch(&job_.query.floor[ids[ahead]]);
-      }
-      if (placeOf_[id] == kNoPlace) return 0.0;
-      const double intensity = leastIntensity(job_.query, id);
+    size_t ahead = kAhead;
+    pick(ids, targets, [&](uint32_t id, const cpu::Event&) -> Picked {
+      if (ahead < ids.size()) __builtin_prefetch(&targetOf_[ids[ahead++]]);
+      const auto [intensity, place] = targetOf_[id];
+      if (place == kNoPlace) return {};
       least = std::min(least, intensity);
       reciprocals += 1 / intensity;
       count++;
-      narrowness = 1;
-      return isBackward ? pulls[placeOf_[id]] : 1;
+      return {true, isBackward ? pulls[place] : 1, 1};
     });
     if (targets.size() == 0) return false;
 
@@ -191,18 +203,19 @@ class CohortPass final : public tails::Pass {
     const double peak = std::exp(survey_.delay.logAt(survey_.delay.mode()));
     const double faint = isHasty ? allowed / (peak * kShareAtCutoff * tile.sources.count) : 0;
     const double sharpness = isHasty ? sum.distance.sharpness / 2 : 0;
-    double kept = 0, dropped = 0;
-    pick({first, end}, sources, [&](uint32_t id, const cpu::Event& event, double& narrowness) {
+    // By whether they are kept. A branch on that would often be mispredicted.
+    double totals[2] = {};
+    pick({first, end}, sources, [&](uint32_t id, const cpu::Event& event) -> Picked {
       const double density = query.isNarrowed ? query.density[id] : event.density;
-      narrowness = density * perDensity;
+      const double narrowness = density * perDensity;
       const double weight = layer.height * density * (query.weight.empty() ? 1 : query.weight[id]);
       const double most =
           weight * roughFall(sharpness * narrowness * squaredGap(tile.bounds, event));
-      const double isKept = most >= faint || id == *first;  // No tile is left empty.
-      kept += isKept * most;
-      dropped += (1 - isKept) * most;
-      return isKept * weight;
+      const bool isKept = (most >= faint) | (id == *first);  // No tile is left empty.
+      totals[isKept] += most;
+      return {isKept, weight, narrowness};
     });
+    const auto [dropped, kept] = totals;
     if (sources.size() == 0) return false;
     sum.leftOut = isHasty ? peak * dropped + allowed : 0;
     sum.horizon = survey_.delay.horizon(std::log(allowed) - std::log(kept));
@@ -217,7 +230,7 @@ class CohortPass final : public tails::Pass {
     return true;
   }
 
-  // `weigh` gives an event's weight, which is zero if it is to be left out, and its narrowness.
+  // `weigh` gives what is picked of an event. One of no weight is left out too.
   template <class Weigh>
   void pick(std::span<const uint32_t> ids, Points& points, Weigh weigh) const {
     points.resize(ids.size());
@@ -229,8 +242,10 @@ class CohortPass final : public tails::Pass {
       points.x[count] = event.x;
       points.y[count] = event.y;
       points.t[count] = event.t;
-      points.weight[count] = weigh(ids[k], event, points.narrowness[count]);
-      count += points.weight[count] > 0;
+      const Picked picked = weigh(ids[k], event);
+      points.weight[count] = picked.weight;
+      points.narrowness[count] = picked.narrowness;
+      count += picked.isKept & (picked.weight > 0);
     }
     points.resize(count);
   }
@@ -300,7 +315,7 @@ class CohortPass final : public tails::Pass {
   const Rung rung_;
   const LazySmoothness smoothness_;
   const Scheme scheme_;
-  Indices placeOf_;  // By event: its place among the targets of this pass.
+  HugePageVector<Target> targetOf_;  // By event.
   // By layer and place. Where these are kept, the gradient needs no pass backwards.
   std::vector<std::vector<Terms>> ofTargets_;
 };

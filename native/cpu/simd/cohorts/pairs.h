@@ -84,12 +84,15 @@ Sum sumDoubles(const DistanceShape& shape, const Point& point, const Columns<dou
   return {sumOfLanes<double>(value), 0};
 }
 
-// 2^−x for x ≥ 0, within 1.1e-7 and with no bias. It stops falling at 2^−125.
+// Positive floats are in the order of their bits, which compare in one step.
+HAWKES_INLINE Vector<float> atMostHalvings(Vector<float> x) {
+  const auto bits = (Vector<int32_t>)x, most = (Vector<int32_t>)broadcast(125.0f);
+  return (Vector<float>)(bits < most ? bits : most);
+}
+
+// 2^−x for x from 0 to 125, within 1.1e-7 and with no bias.
 HAWKES_INLINE Vector<float> halved(Vector<float> x) {
   using Bits = Format<float>::Bits;
-  // Positive floats are in the order of their bits, which compare in one step.
-  const auto bits = (Vector<int32_t>)x, most = (Vector<int32_t>)broadcast(125.0f);
-  x = (Vector<float>)(bits < most ? bits : most);
   // This rounds −x to a whole number, and leaves that number in the lowest bits.
   constexpr float kRounder = 0x1.8p23f;
   const Vector<float> rounded = kRounder - x, f = (kRounder - rounded) - x, square = f * f;
@@ -100,9 +103,11 @@ HAWKES_INLINE Vector<float> halved(Vector<float> x) {
 
 // FlushToZero must hold.
 template <bool kMoments>
-Sum sumFloats(const DistanceShape&, const Point& point, const Columns<float>& others,
-              const Lags<float>& lags, Moments* moments) {
+Sum sumFloats(const DistanceShape&, const Point& point, const Columns<float>& given,
+              const Lags<float>& givenLags, Moments* moments) {
   using Floats = Vector<float>;
+  const Columns<float> others = given;  // Copies, which no store can alias.
+  const Lags<float> lags = givenLags;
   // Allowances for rounding: as a share of a term, and the same for each unit of its exponent.
   constexpr double kOfTerm = 2e-7, kOfExponent = 1.5e-7;
   // A longer sum of floats would drop its small terms.
@@ -114,12 +119,17 @@ Sum sumFloats(const DistanceShape&, const Point& point, const Columns<float>& ot
   Floats halvings{}, byFeature[kFeatures] = {};
   for (size_t first = 0; first < others.count; first += kBlock) {
     const size_t end = first + kBlock < others.count ? first + kBlock : others.count;
-    Floats value{};
+    // In stages, as above.
+    alignas(kVectorBytes) float exponents[kBlock];
     for (size_t j = first; j < end; j += kLanes<float>) {
       const Floats dx = __builtin_convertvector(x - load(others.x + j), Floats);
       const Floats dy = __builtin_convertvector(y - load(others.y + j), Floats);
-      const Floats exponent =
-          (dx * dx + dy * dy) * (kMoments ? own : load(others.narrowness + j) * kPerSquare);
+      const Floats narrowness = kMoments ? own : load(others.narrowness + j) * kPerSquare;
+      store(exponents + (j - first), atMostHalvings((dx * dx + dy * dy) * narrowness));
+    }
+    Floats value{};
+    for (size_t j = first; j < end; j += kLanes<float>) {
+      const Floats exponent = load(exponents + (j - first));
       const Floats term = load(others.weight + j) * load(lags.factor + j) * halved(exponent);
       value += term;
       halvings += term * exponent;

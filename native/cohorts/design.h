@@ -29,6 +29,6 @@ constexpr size_t kMostLiveGrids = 4096;
 
 // The widest that a tile's targets may spread, in lengthscales.
 // Wider tiles share their sources with fewer others, but a device works on every node of a grid.
-constexpr double kTileSide = 11, kTileSideOnDevice = 7;
+constexpr double kTileSide = 12, kTileSideOnDevice = 7;
 
 }  // namespace hawkes::cohorts

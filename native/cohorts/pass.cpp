@@ -28,7 +28,7 @@ constexpr double kHaste = 6;
 // Its typical intensity is at most this many times the least, so that the least still passes.
 constexpr double kMostTypical = 50;
 // About this share of a tile's sources lie just beyond a cutoff. A wrong guess costs only time.
-constexpr double kShareAtCutoff = 0.02;
+constexpr double kShareAtCutoff = 0.008;
 
 double squaredGap(const Rectangle& bounds, const cpu::Event& event) {
   const double across = event.x - std::min(std::max(event.x, bounds.low[kX]), bounds.high[kX]);

@@ -19,7 +19,7 @@ constexpr uint32_t kLeastCohort = 32;
 constexpr uint32_t kLargestCohort = 4096;
 
 // Rough costs in cycles with AVX2. They only choose between ways to the same sum.
-constexpr double kCostOfPair = 2.2, kCostOfLag = 3, kCostOfTiedLag = 0.6;
+constexpr double kCostOfPair = 1.3, kCostOfLag = 3, kCostOfTiedLag = 0.6;
 constexpr double kCostOfWindow = 300, kCostOfWindowOnGrid = 200;
 constexpr double kCostOfNodeRead = 0.15, kCostOfNodeMixed = 0.12;
 // With fewer pairs than this at a point, grids cannot pay.

@@ -6,6 +6,7 @@
 #include "addon/backends.h"
 #include "addon/convert.h"
 #include "addon/task_thread.h"
+#include "core/freed_memory.h"
 #include "counts/count_engine.h"
 
 namespace hawkes::addon {
@@ -30,9 +31,16 @@ class EngineHandle : public Napi::ObjectWrap<EngineHandle> {
 
   explicit EngineHandle(const Napi::CallbackInfo& info)
       : ObjectWrap(info),
-        thread_(info.Env(), cancellation_, [holder = holder_] { holder->reset(); }) {}
+        thread_(info.Env(), cancellation_, [holder = holder_] { close(*holder); }) {}
 
  private:
+  static void close(std::unique_ptr<Engine>& engine) {
+    constexpr size_t kEventsWorthReturning = 100'000;
+    const bool isLarge = engine && engine->size() >= kEventsWorthReturning;
+    engine.reset();
+    if (isLarge) returnFreedMemory();
+  }
+
   // Resolves to a description of the hardware.
   Napi::Value open(const Napi::CallbackInfo& info) {
     if (shape_.events > 0) throw std::logic_error("The engine is open already.");

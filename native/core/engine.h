@@ -22,6 +22,7 @@ class Engine {
   Engine(Problem problem, const Settings& settings, const MakeSummer& makeSummer,
          const Cancellation& cancellation);
 
+  size_t size() const { return workspace_.size(); }
   std::string hardware() const { return summer_->hardware(); }
   Score score(const Query& query);
   void setEvents(const Events& events);

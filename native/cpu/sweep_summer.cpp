@@ -7,10 +7,7 @@
 #include <tuple>
 #include <utility>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
+#include "core/freed_memory.h"
 #include "core/recent_cache.h"
 #include "cpu/block_scorer.h"
 #include "cpu/grid_shape.h"
@@ -23,13 +20,6 @@ namespace {
 // The share of each intensity that is allowed for rounding.
 constexpr double roundingAllowance(Precision precision) {
   return precision == Precision::kSingle ? 3.5e-7 : 1e-11;
-}
-
-// Otherwise glibc keeps each thread's freed memory, some 20 bytes an event, from the other threads.
-void returnFreedMemory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
 }
 
 class SweepSummer final : public Summer {

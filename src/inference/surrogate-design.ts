@@ -117,7 +117,8 @@ export async function findLimits(
     const isLevelling = sign < 0 && levellingAxes.includes(vague[axis].coordinate);
     let last = { distance: 0, drop: 0 };
     // Once the density has fallen most of the way, what is left is a tail and no ridge.
-    const farthest = () => (isLevelling || last.drop > TAIL_DROP ? FARTHEST_IF_LEVELLING : FARTHEST);
+    const farthest = () =>
+      isLevelling || last.drop > TAIL_DROP ? FARTHEST_IF_LEVELLING : FARTHEST;
     for (let distance = FIRST_STRIDE; distance < farthest(); distance *= STRIDE_GROWTH) {
       const drop = await dropAt(origin.with(axis, sign * distance));
       if (drop >= NEGLIGIBLE_DROP) {

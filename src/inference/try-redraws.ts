@@ -8,7 +8,13 @@ import type { SlopedPoint, Target } from './density.js';
 import { transpose } from './matrices.js';
 import { fitPolynomial, type Observation, type Polynomial, type Term } from './polynomial.js';
 import { shareOut } from './share-out.js';
-import { chainRuleAt, fromFrame, slopesInFrame, variablesAt, type Frame } from './surrogate-frame.js';
+import {
+  chainRuleAt,
+  fromFrame,
+  slopesInFrame,
+  variablesAt,
+  type Frame,
+} from './surrogate-frame.js';
 import { tilted, type Surrogate } from './surrogate.js';
 
 export interface Redrawn extends Pick<Surrogate, 'slopes' | 'roughShortfall'> {

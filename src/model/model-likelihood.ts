@@ -121,7 +121,7 @@ export class ModelLikelihood implements ChainLikelihood {
 
   async redraw(key: number): Promise<void> {
     const { coarse, choice, events } = this.model.data;
-    this.events = { ...events, t: drawTimes(this.model, key) };
+    this.events = { ...events, t: drawTimes(this.model, key, this.events.t) };
     if (coarse) {
       const { x, y } = (this.drawn ??= { x: events.x.slice(), y: events.y.slice() });
       drawLocations(coarse, Random.stream(key, 'locations'), x, y);
@@ -153,10 +153,11 @@ export class ModelLikelihood implements ChainLikelihood {
   }
 }
 
-function drawTimes({ data, history }: Model, key: number): Float64Array {
+/** An `earlier` draw is overwritten. */
+function drawTimes({ data, history }: Model, key: number, earlier?: Float64Array): Float64Array {
   const { events, timeStep, choice } = data;
   if (!choice.spreadTimes) return events.t;
-  return spreadTimes(events.t, timeStep, Random.stream(key, 'times'), history);
+  return spreadTimes(events.t, timeStep, Random.stream(key, 'times'), history, earlier);
 }
 
 /** The shards' evaluations, added in the order given. */

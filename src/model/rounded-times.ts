@@ -52,8 +52,13 @@ function weighedGaps(t: Float64Array): { gaps: number[]; weights: number[] } {
  * A uniform moment within each time's step, in the order of the events. The first `history` of them
  * stay before the others, which matters only if some times are off the grid.
  */
-export function spreadTimes(t: Float64Array, step: number, random: Random, history = 0) {
-  const moments = new Float64Array(t.length);
+export function spreadTimes(
+  t: Float64Array,
+  step: number,
+  random: Random,
+  history = 0,
+  moments: Float64Array = new Float64Array(t.length),
+) {
   for (let i = 0; i < t.length; i++) moments[i] = t[i] + step * random.uniform();
   for (let i = 0; i < history; i++) moments[i] = Math.min(moments[i], t[history]);
   return moments;

@@ -1,6 +1,7 @@
 import { Piscina } from 'piscina';
 import type { EngineOptions } from '../engine/options.js';
 import { bytesPerEvent, usableMemory } from '../support/memory.js';
+import { inSharedMemory } from '../support/shared-memory.js';
 import { destroyPool } from '../support/workers.js';
 import { hasHeavyTails } from '../model/trigger/table.js';
 import type { Segment, SegmentResult } from './run-segment.js';
@@ -50,7 +51,7 @@ export function startPool(
   engines: readonly EngineOptions[],
 ): Pool {
   const stopping = new Int32Array(new SharedArrayBuffer(4));
-  const shared = inSharedMemory(data) as WorkerData['data'];
+  const shared = inSharedMemory(data);
   const workers = engines.map(
     (engine) =>
       new Piscina<Segment, SegmentResult>({
@@ -66,17 +67,4 @@ export function startPool(
     stop: () => void Atomics.store(stopping, 0, 1),
     close: async () => void (await Promise.all(workers.map(destroyPool))),
   };
-}
-
-/** Workers would otherwise each get their own copy of every column. */
-function inSharedMemory(value: unknown): unknown {
-  if (value instanceof Float64Array || value instanceof Uint32Array) {
-    const buffer = new SharedArrayBuffer(value.byteLength);
-    const copy = value instanceof Float64Array ? new Float64Array(buffer) : new Uint32Array(buffer);
-    copy.set(value);
-    return copy;
-  }
-  if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map(inSharedMemory);
-  return Object.fromEntries(Object.entries(value).map(([key, own]) => [key, inSharedMemory(own)]));
 }

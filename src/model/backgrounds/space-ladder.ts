@@ -1,6 +1,7 @@
 // The rungs of the learned background in space: Gaussian kernels, and what else is known.
 import { coarseAreas } from '../../data/space/coarse-areas.js';
 import { useAndDispose } from '../../support/disposal.js';
+import { inSharedMemory } from '../../support/shared-memory.js';
 import {
   openKernelSums,
   openSumsOverOthers,
@@ -123,7 +124,8 @@ async function sumKernelRungs(
           if (sums[i] > NEIGHBOUR_WEIGHT * (events.density?.[i] ?? 1)) withNeighbour++;
           sums[i] /= levelSum(n - leftOut[distinct.timeOfEvent[i]]);
         }
-        rungs.push({ name: String(rungs.length + 1), bandwidth, values: sums });
+        // The rungs are most of a model's memory, so they are not kept twice for the chains' sake.
+        rungs.push({ name: String(rungs.length + 1), bandwidth, values: inSharedMemory(sums) });
         if (withNeighbour < LEAST_SHARE_WITH_NEIGHBOUR * n) break;
       }
       return rungs;

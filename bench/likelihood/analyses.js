@@ -2,6 +2,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { bulkEss, pool, tailEss } from '../../dist/inference/diagnostics.js';
+import { quantileOfSorted, standardDeviation } from '../../dist/math/statistics.js';
+import { dot, largestSize, sum } from '../../dist/math/vectors.js';
+import { columnOf } from '../../dist/run/chain-store.js';
+import { loadRun } from '../../dist/run/mcmc.js';
+import { monitoredColumns } from '../../dist/run/plan.js';
 import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { hawkes } from '../../test/support/cli.js';
 import { realData } from '../../test/support/needs.js';
@@ -47,10 +53,11 @@ async function analyse(flags) {
   const start = performance.now();
   const { status, stdout, stderr } = await hawkes([...args, '--out', out, '--json'], { env });
   const seconds = (performance.now() - start) / 1000;
+  const run = status === 0 && loadRun(out);
   rmSync(out, { recursive: true });
-  if (status !== 0) throw new Error(stderr);
+  if (!run) throw new Error(stderr);
   const bytes = 1024 * Number([...stderr.matchAll(/^VmHWM:\s*(\d+)/gm)].at(-1)[1]);
-  return { seconds, bytes, ...JSON.parse(stdout) };
+  return { seconds, bytes, run, ...JSON.parse(stdout) };
 }
 
 function describeDraws({ name, acceptance, surrogate }) {
@@ -80,30 +87,43 @@ export async function analyses() {
   return table([['Analysis', 'Time', 'Peak memory', 'Least ESS', 'The surrogate'], ...rows]);
 }
 
-/** Indiana, Ohio and their surroundings have few enough cases to be sampled exactly. */
-const TWO_STATES = '--bbox -88.1,37.8,-80.5,42 --chains 2 --no-report';
-/** A normal's median and 2.5% point have these errors, in those of its mean. */
-const QUANTILES = { median: 1.25, q2_5: 2.7, q97_5: 2.7 };
+/** The first year of Indiana, Ohio and their surroundings has few enough cases to be sampled exactly. */
+const SUBSAMPLE = '--bbox -88.1,37.8,-80.5,42 --window 0,364 --chains 2 --no-report';
+/** A normal's quantiles have these errors, in those of its mean. */
+const QUANTILES = [
+  { share: 0.5, error: 1.25, essOf: bulkEss },
+  { share: 0.025, error: 2.7, essOf: tailEss },
+  { share: 0.975, error: 2.7, essOf: tailEss },
+];
 
-/** The surrogate's medians and 95% limits against an exact sampler's. */
+/** In Monte Carlo errors. The draws are as sampled, since the correction for bias would hide a gap. */
+function gapsBetween(fast, exact) {
+  return monitoredColumns(exact.plan, exact.record.settings).flatMap((name) => {
+    const both = [fast, exact].map(({ chains }) =>
+      columnOf(chains, name).map((draws) => draws.map(Math.log)),
+    );
+    const [own, wanted] = both.map((chains) => pool(chains).sort());
+    return QUANTILES.map(({ share, error, essOf }) => {
+      const perEss = sum(both.map((chains) => 1 / essOf(chains)));
+      const gap = quantileOfSorted(own, share) - quantileOfSorted(wanted, share);
+      return gap / (error * standardDeviation(wanted) * Math.sqrt(perEss));
+    });
+  });
+}
+
+/** The surrogate's medians and 95% limits against an exact sampler's, which `auto` takes at this size. */
 export async function agreement() {
   if (!hasRealData) return 'This needs the real data.';
   const rows = [];
   for (const name of ['learned, with both redraws', 'learned, with R(t)']) {
-    const fast = await analyse(`${ANALYSES[name]} ${TWO_STATES} --sampler surrogate`);
-    const exact = await analyse(`${ANALYSES[name]} ${TWO_STATES} --sampler independence`);
-    const gaps = Object.entries(exact.parameters).flatMap(([parameter, wanted]) =>
-      Object.entries(QUANTILES).map(([quantile, factor]) => {
-        const own = fast.parameters[parameter];
-        const ess = quantile === 'median' ? 'ess_bulk' : 'ess_tail';
-        const error = factor * wanted.sd * Math.sqrt(1 / own[ess] + 1 / wanted[ess]);
-        return Math.abs(own[quantile] - wanted[quantile]) / error;
-      }),
-    );
-    const figures = [formatCount(fast.n), gaps.length, formatNumber(Math.max(...gaps), 2)];
-    rows.push([name, ...figures, describeDraws(fast.sampler)]);
+    const fast = await analyse(`${ANALYSES[name]} ${SUBSAMPLE} --sampler surrogate`);
+    const exact = await analyse(`${ANALYSES[name]} ${SUBSAMPLE} --sampler auto`);
+    const gaps = gapsBetween(fast.run, exact.run);
+    const sizes = [Math.sqrt(dot(gaps, gaps) / gaps.length), largestSize(gaps)];
+    const figures = [formatCount(fast.n), gaps.length, ...sizes.map((own) => formatNumber(own, 2))];
+    rows.push([name, ...figures, describeDraws(fast.sampler), describeDraws(exact.sampler)]);
     console.error(rows.at(-1).join('; '));
   }
-  const heading = ['Events', 'Quantiles', 'Largest gap, in Monte Carlo errors', 'The surrogate'];
+  const heading = ['Events', 'Quantiles', 'Typical gap', 'Largest', 'The surrogate', 'Against'];
   return table([['Analysis', ...heading], ...rows]);
 }

@@ -6,7 +6,9 @@ import { fitSurrogate } from '../../dist/inference/fit-surrogate.js';
 import { withIntegratedValues } from '../../dist/inference/integrate-gradient.js';
 import { climb, measureModes } from '../../dist/inference/modes.js';
 import { planSurrogateChains } from '../../dist/inference/plan-chains.js';
+import { findLimits } from '../../dist/inference/surrogate-design.js';
 import { surrogateTarget } from '../../dist/inference/surrogate.js';
+import { takeTypicalDraw } from '../../dist/inference/typical-draw.js';
 import { testUniform } from '../../dist/math/kolmogorov.js';
 import { gammaCdf, normalCdf, normalDensity } from '../../dist/math/special.js';
 import { mean, midpoints, standardDeviation } from '../../dist/math/statistics.js';
@@ -287,4 +289,59 @@ t.test('the curvature is measured with few moves of the costly coordinates', asy
   t.ok(places.size <= 9, `${places.size} places`);
   for (const k of [0, 2, 9, 19])
     assertNear(t, covariance[2][k], 0.01 * 0.8 ** Math.abs(k - 2), 1e-6);
+});
+
+t.test('a typical draw replaces an odd one, in every copy', async (t) => {
+  const copies = [cutTarget(), cutTarget()];
+  for (const copy of copies) await copy.redraw({ normal: () => 4 });
+  const { modes } = await fit(copies[0], [[0, 0]]);
+  const { x } = await takeTypicalDraw(copies, modes[0], 1);
+  assertNear(t, 100 * x[0], 0, 0.7);
+  for (const copy of copies) assertNear(t, (await copy.withGradient(x)).gradient[0], 0, 1e-3);
+});
+
+t.test(
+  "a surrogate takes the redraws' curvature, not that of the one it was fitted to",
+  async (t) => {
+    const target = cutTarget((latent) => (latent === 0 ? 1.1 : 1));
+    const { surrogate, check } = await fit(target, [[0, 0]]);
+    t.equal(check.correction, undefined);
+    const density = surrogateTarget(surrogate, target);
+    await density.redraw({ normal: () => 1.5 });
+    for (const x of [
+      [-0.01, 0],
+      [0.04, 0.02],
+    ]) {
+      assertNear(t, (await density.at(x)).value, (await target.at(x)).value, 0.01);
+    }
+  },
+);
+
+t.test('a long tail on one side is no ridge', async (t) => {
+  const frame = { centre: [0], vague: [{ coordinate: 0 }] };
+  // Gaussian near the mode. Far out, it falls by `slope` for each sd.
+  const dropWith =
+    (slope) =>
+    async ([z]) =>
+      slope * (Math.hypot(z, slope) - slope);
+  const { most } = await findLimits(frame, dropWith(0.6));
+  assertNear(t, await dropWith(0.6)(most), 12, 0.3);
+  t.equal(await findLimits(frame, dropWith(0.3)), undefined);
+});
+
+t.test('a correction with held sums follows their slopes', async (t) => {
+  // The costly coordinate scales the curvature of all the others.
+  const logDensity = ([costly, ...rest]) =>
+    -5000 * (costly ** 2 + dot(rest, rest) * Math.exp(2 * costly));
+  const starts = [new Array(40).fill(0.001)];
+  const sums = { costlyAxes: [0], keepsSums: true };
+  const plain = await fit(Object.assign(targetOf(logDensity), sums), starts);
+  t.equal(plain.check.correction.held_error, undefined, 'the values alone err too much');
+
+  const target = Object.assign(targetOf(logDensity), sums, { keepsSlopes: true });
+  const { surrogate, check } = await fit(target, starts);
+  t.ok(check.correction.held_error <= 0.07, JSON.stringify(check));
+  const { exactAt } = surrogateTarget(surrogate, target);
+  const x = surrogate.frame.centre.map((at, k) => at + (k % 2 ? 0.012 : -0.01));
+  assertNear(t, (await exactAt(x)).value, logDensity(x), 0.07);
 });

@@ -27,12 +27,12 @@ const SOFT_FLOOR = 0.1;
 export function tabulateDelay(delay: Delay, period: number, lagCount: number, offspring: Vector) {
   const table = new Float64Array(2 * GENERATIONS + offspring.length * lagCount);
   const fromSlice = sharesFromLags(delay, (NEAR_LAGS + 1) * SLICES + 1, period / SLICES);
-  const bySlice = differences(fromSlice);
+  const bySlice = sharesBetween(fromSlice);
   followWithin(bySlice, new Float64Array(SLICES).fill(1), table.subarray(0, GENERATIONS));
   // The offspring of earlier periods crowd at this one's start, and are its first generation.
   const arrivals = asShares(fromSlice.subarray(1, SLICES + 1));
   followWithin(bySlice, arrivals.slice(), table.subarray(GENERATIONS + 1, 2 * GENERATIONS));
-  const lags = differences(
+  const lags = sharesBetween(
     sharesFromLags(delay, Math.max(lagCount, NEAR_LAGS) + 2, period),
   ).subarray(1);
   const plain = lags.slice(0, NEAR_LAGS);
@@ -90,7 +90,7 @@ function sharesFromLags(delay: Delay, count: number, step: number): Float64Array
 }
 
 /** From `shareFromLag` to `stepWeight`, at half of the calls. */
-function differences(shares: Float64Array): Float64Array {
+function sharesBetween(shares: Float64Array): Float64Array {
   return shares.slice(1).map((later, lag) => Math.max(0, shares[lag] - later));
 }
 

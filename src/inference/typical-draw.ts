@@ -6,17 +6,20 @@ import { dot, subtract } from '../math/vectors.js';
 import type { Target } from './density.js';
 import { combineRows, transpose } from './matrices.js';
 import { polish, type Mode } from './modes.js';
+import { modesThatMatter } from './proposals.js';
 import { shareOut } from './share-out.js';
 
 const CANDIDATES = 8;
 
-/** Gives every target the draw that moves the mode most nearly by the average. Returns its mode. */
+/** Gives every target the draw that moves the mode most nearly by the average. Returns its modes. */
 export async function takeTypicalDraw(
   targets: readonly Target[],
-  mode: Mode,
+  modes: readonly Mode[],
   seed: number,
-): Promise<Mode> {
-  if (!targets[0].redraw) return mode;
+): Promise<readonly Mode[]> {
+  // No surrogate serves rival modes.
+  if (!targets[0].redraw || modesThatMatter(modes).length > 1) return modes;
+  const [mode] = modes;
   const take = (target: Target, k: number) => target.redraw!(Random.stream(seed, 'typical', k));
   const moves = await shareOut(targets, [...Array(CANDIDATES).keys()], async (target, k) => {
     await take(target, k);
@@ -28,5 +31,5 @@ export async function takeTypicalDraw(
   const typical = distances.indexOf(Math.min(...distances));
   await Promise.all(targets.map((target) => take(target, typical)));
   const here = await targets[0].withGradient(mode.x);
-  return { ...mode, ...(await polish(targets[0], here, mode.covariance)) };
+  return modes.with(0, { ...mode, ...(await polish(targets[0], here, mode.covariance)) });
 }

@@ -115,15 +115,16 @@ export async function planSampling(
   };
   const likelihood = observed(opened, count);
   let fit: SurrogatePlan = { coordinates };
-  let [centre] = modes;
+  // Under the draw of the latent data that the likelihood holds.
+  let current: readonly Mode[] = modes;
   if (settings.sampler === 'surrogate' || (settings.sampler === 'auto' && isDear)) {
     const others = (await options.openOthers?.()) ?? [];
     const copies = { dispose: () => others.forEach((other) => other.dispose()) };
     fit = await useAndDispose(copies, options.signal, async () => {
       const counted = [opened, ...others].map((copy) => observed(copy, count));
       const targets = counted.map((copy) => posteriorTarget(copy, coordinates));
-      centre = await takeTypicalDraw(targets, centre, settings.seed);
-      return planSurrogate(counted, coordinates, modes.with(0, centre), settings.seed);
+      current = await takeTypicalDraw(targets, modes, settings.seed);
+      return planSurrogate(counted, coordinates, current, settings.seed);
     });
   }
   const exact = { ...settings, sampler: exactSampler(settings, model, coordinates, modes[0]) };
@@ -141,12 +142,12 @@ export async function planSampling(
       ? await planSurrogateChains(
           standInTarget(fit, surrogate, model),
           surrogateCheck,
-          centre,
+          current[0],
           settings,
         )
       : await planChains(
           posteriorTarget(likelihood, coordinates),
-          modes,
+          current,
           exact,
           pilotBudget(model.n),
         );

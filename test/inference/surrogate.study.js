@@ -295,7 +295,7 @@ t.test('a typical draw replaces an odd one, in every copy', async (t) => {
   const copies = [cutTarget(), cutTarget()];
   for (const copy of copies) await copy.redraw({ normal: () => 4 });
   const { modes } = await fit(copies[0], [[0, 0]]);
-  const { x } = await takeTypicalDraw(copies, modes[0], 1);
+  const [{ x }] = await takeTypicalDraw(copies, modes, 1);
   assertNear(t, 100 * x[0], 0, 0.7);
   for (const copy of copies) assertNear(t, (await copy.withGradient(x)).gradient[0], 0, 1e-3);
 });

@@ -226,6 +226,7 @@ Query readQuery(Napi::Object given, const ProblemShape& shape) {
   }
   query.gradient = given.Get("gradient").ToBoolean();
   query.rough = given.Get("rough").ToBoolean();
+  query.keepsMarkSlopes = given.Get("keepsMarkSlopes").ToBoolean();
   query.reuseSums = !given.Get("afresh").ToBoolean();
   query.intensities = given.Get("intensities").ToBoolean();
   query.offspring = given.Get("offspring").ToBoolean();

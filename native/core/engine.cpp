@@ -132,6 +132,7 @@ Score Engine::score(const Query& query) {
     score.offspring[workspace_.given(totals.sources[k])] += totals.offspring[k];
   }
   if (query.rates.empty() && query.panels.empty()) return score;
+  if (edge_) edge_->beRough(query.rough && totals.errorBound == INFINITY);
   const Expected expected = expectedOffspring(workspace_, query, t_, edge_ ? &*edge_ : nullptr);
   score.expected = expected.total;
   score.slopes.add(expected.slopes, -1);

@@ -268,4 +268,28 @@ void EventPass::addSources(const uint32_t* sources, size_t count, const double* 
   }
 }
 
+Numbers EventPass::weightsTimesMark(size_t mark) const {
+  const Table& marks = workspace_.marks;
+  const double least = marks.least(mark), range = marks.greatest(mark) - least;
+  Numbers weights = workspace_.weights;
+  for (size_t j = 0; j < weights.size(); j++) {
+    weights[j] *= range > 0 ? (marks.at(workspace_.given(j), mark) - least) / range : 0;
+  }
+  return weights;
+}
+
+void EventPass::addMarkSums(std::span<const double> pulls, const cpu::TriggerSum* sums,
+                            const std::vector<Numbers>& ofMark, Totals& totals) const {
+  totals.slopes.marks.resize(ofMark.size());
+  for (size_t mark = 0; mark < ofMark.size(); mark++) {
+    const double least = workspace_.marks.least(mark);
+    const double range = workspace_.marks.greatest(mark) - least;
+    double slope = 0;
+    for (size_t row = 0; row < pulls.size(); row++) {
+      slope += pulls[row] * (least * sums[row].value + range * ofMark[mark][row]);
+    }
+    totals.slopes.marks[mark] += slope;
+  }
+}
+
 }  // namespace hawkes

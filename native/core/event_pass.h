@@ -2,6 +2,8 @@
 // slopes.
 #pragma once
 
+#include <span>
+
 #include "core/workspace.h"
 #include "cpu/time_smoother.h"
 
@@ -38,6 +40,13 @@ class EventPass {
   // `byDensity` are those by their log densities, or null.
   void addSources(const uint32_t* sources, size_t count, const double* offspring,
                   const double* byDensity, Totals& totals) const;
+
+  // The other way to the slopes by the marks: one more sum for each mark, which can be kept. Its
+  // weights are the sources' own, times how far along its range their mark is.
+  bool sumsEachMark() const { return query.keepsMarkSlopes && query.gradient && !query.offspring; }
+  Numbers weightsTimesMark(size_t mark) const;
+  void addMarkSums(std::span<const double> pulls, const cpu::TriggerSum* sums,
+                   const std::vector<Numbers>& ofMark, Totals& totals) const;
 
   const Query& query;
   const cpu::SmoothedTimes* const smoothed;  // Null if the query has no bandwidth.

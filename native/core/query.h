@@ -99,6 +99,7 @@ struct Query {
   bool gradient = false;
   bool reuseSums = true;
   bool rough = false;
+  bool keepsMarkSlopes = false;
   bool intensities = false;
   bool offspring = false;
 };

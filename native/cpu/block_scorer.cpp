@@ -22,7 +22,7 @@ Totals BlockScorer::score(const Block& block, const BlockSums& first, const Even
     if (errors.countAbove == 0 && errors.total <= budget) {
       // An intensity off by a share r has its logarithm off by at most r / (1 − r).
       totals.errorBound = errors.total / (1 - worstAllowed);
-      if (needsSources) shareOut(block, pass, settings, totals);
+      if (needsSources) shareOut(block, first, pass, settings, totals);
       return totals;
     }
     // Repairing the events above the threshold brings the rest within the budget.
@@ -74,8 +74,8 @@ void BlockScorer::addTiles(const Block& block, const Repair& repair) {
 }
 
 // Each target's pull goes back to the sources along the way by which its last sum came.
-void BlockScorer::shareOut(const Block& block, const EventPass& pass, TriggerSettings settings,
-                           Totals& totals) {
+void BlockScorer::shareOut(const Block& block, const BlockSums& first, const EventPass& pass,
+                           TriggerSettings settings, Totals& totals) {
   const Sharing sharing{pulls_.data(),
                         [&](const uint32_t* sources, size_t count, const double* shares) {
                           pass.addSources(sources, count, shares, nullptr, totals);
@@ -88,6 +88,8 @@ void BlockScorer::shareOut(const Block& block, const EventPass& pass, TriggerSet
       if (repair.holdsSlot[slot]) pulls_[slot] = 0;
     }
   }
+  if (!first.ofMark.empty())
+    return pass.addMarkSums(pulls_, first.sums.data(), first.ofMark, totals);
   settings.sharing = &sharing;
   summer_.addSlice(block, Box::wholePlane(), settings, repaired_);
 }

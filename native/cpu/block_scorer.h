@@ -36,8 +36,8 @@ class BlockScorer {
   Errors errorsUpTo(double threshold) const;
   void repair(const Block& block, double threshold, const TriggerSettings& settings);
   void addTiles(const Block& block, const Repair& repair);
-  void shareOut(const Block& block, const EventPass& pass, TriggerSettings settings,
-                Totals& totals);
+  void shareOut(const Block& block, const BlockSums& first, const EventPass& pass,
+                TriggerSettings settings, Totals& totals);
 
   TileSummer& summer_;
   BlockSums repaired_;  // A copy, because which events need repair depends on the whole query.

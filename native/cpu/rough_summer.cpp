@@ -42,14 +42,18 @@ std::optional<Totals> RoughSummer::score(const EventPass& pass) {
     scored_ = workspace_.timeline.scoredEvents();
     rows_ = workspace_.rowsOf(scored_);
   }
-  const std::tuple key{query.kernel.sigmaX, query.kernel.sigmaT, query.marks};
+  const std::tuple key{query.kernel.sigmaX, query.kernel.sigmaT, pass.sumsEachMark(), query.marks};
   if (summedAt_ != key) {
     forgetSums();
-    sweep(*whole, forwards_);
-    for (size_t row = 0; !workspace_.scoresAll() && row < scored_.size(); row++) {
-      forwards_.sums[row] = forwards_.sums[scored_[row]];
-      forwards_.slopes[row] = forwards_.slopes[scored_[row]];
+    forwards_.ofMark.clear();
+    for (size_t mark = 0; pass.sumsEachMark() && mark < query.marks.size(); mark++) {
+      const Numbers weights = pass.weightsTimesMark(mark);
+      RoughTask marked = *whole;
+      marked.weights = weights.data();
+      sumScored(marked);
+      forwards_.ofMark.push_back(forwards_.values());
     }
+    sumScored(*whole);
     summedAt_ = key;
   }
 
@@ -64,7 +68,11 @@ std::optional<Totals> RoughSummer::score(const EventPass& pass) {
   });
   Totals totals;
   for (const Totals& part : parts) totals += part;
-  if (query.needsSources()) shareOut(*whole, pass, totals);
+  if (!forwards_.ofMark.empty()) {
+    pass.addMarkSums(pulls_, forwards_.sums.data(), forwards_.ofMark, totals);
+  } else if (query.needsSources()) {
+    shareOut(*whole, pass, totals);
+  }
   totals.errorBound = kInfinity;
   return totals;
 }
@@ -159,6 +167,15 @@ void RoughSummer::sweep(const RoughTask& whole, BlockSums& result) {
     task.slopes = result.slopes.data();
     workspace_.kernels.sweepRoughly(task);
   });
+}
+
+// Leaves the sums of the scored events at the start of `forwards_`.
+void RoughSummer::sumScored(const RoughTask& whole) {
+  sweep(whole, forwards_);
+  for (size_t row = 0; !workspace_.scoresAll() && row < scored_.size(); row++) {
+    forwards_.sums[row] = forwards_.sums[scored_[row]];
+    forwards_.slopes[row] = forwards_.slopes[scored_[row]];
+  }
 }
 
 // A source's share of the targets' pulls is the same sweep backwards, with those as the weights.

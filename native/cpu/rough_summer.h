@@ -28,6 +28,7 @@ class RoughSummer {
   void findBounds();
   std::vector<int> cutStrips(const RoughTask& whole) const;
   void sweep(const RoughTask& whole, BlockSums& result);
+  void sumScored(const RoughTask& whole);
   void shareOut(RoughTask whole, const EventPass& pass, Totals& totals);
 
   Workspace& workspace_;
@@ -37,8 +38,8 @@ class RoughSummer {
   Rows rows_;
   Profile profiles_[kStepsPerNode];
   std::vector<HugePageVector<float>> nodesOfStrip_;
-  // The scales, and the marks' coefficients.
-  std::optional<std::tuple<double, double, Numbers>> summedAt_;
+  // The scales, whether there are sums of marks, and the marks' coefficients.
+  std::optional<std::tuple<double, double, bool, Numbers>> summedAt_;
   BlockSums forwards_, backwards_;
   HugePageVector<double> relativeErrors_, pulls_;
 };

@@ -79,8 +79,9 @@ class SweepSummer final : public Summer {
     BlockScorer scorer;
   };
 
-  // The scales, the cutoff, whether there are slopes, and the marks' coefficients.
-  using TriggerKey = std::tuple<double, double, double, bool, Numbers>;
+  // The scales, the cutoff, whether there are slopes and sums of marks, and the marks'
+  // coefficients.
+  using TriggerKey = std::tuple<double, double, double, bool, bool, Numbers>;
 
   bool isDense() const { return settings_.method == Method::kDense; }
   bool hasManyEvents() const { return workspace_.size() > kManyEvents; }
@@ -120,9 +121,10 @@ class SweepSummer final : public Summer {
 
     // Fresh sums are scored at once, while they are in cache.
     bool scored = false;
-    const TriggerKey key{query.kernel.sigmaX, query.kernel.sigmaT, settings.cutoff, query.gradient,
-                         query.marks};
+    const TriggerKey key{query.kernel.sigmaX, query.kernel.sigmaT, settings.cutoff,
+                         query.gradient,      pass.sumsEachMark(), query.marks};
     const std::vector<BlockSums>& sums = triggers_.get(key, [&](std::vector<BlockSums>& fresh) {
+      sumMarks(plan, settings, pass, fresh);
       sumBlocks(plan, settings, fresh, [&](size_t index, size_t thread) {
         score(index, fresh[index], workers_[thread].scorer);
       });
@@ -134,6 +136,21 @@ class SweepSummer final : public Summer {
       });
     }
     return results;
+  }
+
+  void sumMarks(const Plan& plan, TriggerSettings settings, const EventPass& pass,
+                std::vector<BlockSums>& sums) {
+    for (BlockSums& own : sums) own.ofMark.clear();
+    if (!pass.sumsEachMark()) return;
+    settings.gradient = false;
+    const double* const ownWeights = table_.weights;
+    for (size_t mark = 0; mark < pass.query.marks.size(); mark++) {
+      const Numbers weights = pass.weightsTimesMark(mark);
+      table_.weights = weights.data();
+      sumBlocks(plan, settings, sums,
+                [&](size_t index, size_t) { sums[index].ofMark.push_back(sums[index].values()); });
+    }
+    table_.weights = ownWeights;
   }
 
   // The thread that finishes a block's last slice calls `whenSummed` for that block.

@@ -20,8 +20,15 @@ struct BlockSums {
     std::fill_n(reinterpret_cast<char*>(slopes.data()), slopes.size() * sizeof(TriggerSlopes), 0);
   }
 
+  Numbers values() const {
+    Numbers values(sums.size());
+    for (size_t slot = 0; slot < sums.size(); slot++) values[slot] = sums[slot].value;
+    return values;
+  }
+
   HugePageVector<TriggerSum> sums;
   HugePageVector<TriggerSlopes> slopes;
+  std::vector<Numbers> ofMark;  // Where EventPass::sumsEachMark.
 };
 
 // What makes a job go backwards: each source then gets its terms times their targets' pulls.

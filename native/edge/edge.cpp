@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <numeric>
-#include <unordered_map>
 
 #include "core/cutoff.h"
 
@@ -16,9 +15,11 @@ namespace {
 constexpr double kBandsPerDoubling = 4;
 const double kBandRatio = std::exp2(1 / kBandsPerDoubling);
 
-// In the least lengthscale of a patch. Both aliasing and the window then cost under 1e-7.
+// In the least lengthscale of a square. Both aliasing and the window then cost under 1e-7.
 constexpr double kSpacing = 0.55, kNodeBlur = 0.75;
-constexpr int kSquareSide = 32;           // In nodes.
+constexpr int kSquareSide = 32;  // In nodes.
+constexpr int kMargin = cpu::kBlurWindow / 2 - 1;
+constexpr int kCellsPerNode = 2, kCellsAcross = kCellsPerNode * kSquareSide;
 constexpr double kMostSquares = 1 << 24;  // Along an axis.
 
 // In lengthscales: all but 1e-12 of a Gaussian, and all but 1e-9.
@@ -56,45 +57,45 @@ void Edge::setEvents(const Events& events) {
 void Edge::setLocations(const Numbers& x, const Numbers& y) {
   x_ = ownPartOf(x);
   y_ = ownPartOf(y);
-  plans_.forget();
+  placing_++;
   shares_.forget();
 }
 
 const Shares& Edge::sharesInside(const Query& query) {
   const TriggerKernel& kernel = query.kernel;
-  return shares_.get({kernel.sigmaX, kernel.q, query.narrowing}, [&](Shares& shares) {
+  return shares_.get({kernel.sigmaX, kernel.q, isRough_, query.narrowing}, [&](Shares& shares) {
     const bool hasReach = !kernel.isPowerLaw() && query.narrowing.empty();
     const double band = std::floor(std::log2(kernel.sigmaX) * kBandsPerDoubling);
     const double leastSigmaX = hasReach ? std::exp2(band / kBandsPerDoubling) : INFINITY;
-    const Plan& plan = plans_.get(leastSigmaX, [&](Plan& fresh) {
-      fresh = {};
-      if (hasReach) {
-        planSquares(leastSigmaX, fresh);
-      } else {
-        fresh.loners.resize(x_.size());
-        std::iota(fresh.loners.begin(), fresh.loners.end(), 0);
-      }
-      planViews(kViewReach * kBandRatio * leastSigmaX, fresh);
-    });
+    const Plan& plan = planFor(leastSigmaX);
     shares.resize(x_.size());
-    for (const auto& [sources, share] : plan.inland) {
-      for (const uint32_t source : sources) shares[source] = {share, 0, 0};
-    }
-    addPatches(plan, std::pow(kernel.sigmaX / leastSigmaX, 2), shares);
+    workspace_.pool.forEach(plan.crowded.size(), [&](size_t k, size_t) {
+      if (!plan.crowded[k]->isSurveyed) survey(*plan.crowded[k], leastSigmaX);
+      addSquare(*plan.crowded[k], std::pow(kernel.sigmaX / leastSigmaX, 2), shares);
+    });
     addViews(plan, query, shares);
   });
 }
 
-void Edge::planSquares(double leastSigmaX, Plan& plan) {
-  struct Square {
-    double scale;  // The least lengthscale of its level, over sigma_x.
-    Lattice lattice;
-    Indices sources;
-  };
-  constexpr int kMargin = cpu::kBlurWindow / 2 - 1;
+const Edge::Plan& Edge::planFor(double leastSigmaX) {
+  Plan& plan = plans_.get(leastSigmaX, [](Plan& fresh) { fresh = {}; });
+  if (plan.placing == placing_) return plan;
+  plan.crowded.clear();
+  plan.loners.clear();
+  if (std::isfinite(leastSigmaX)) {
+    fillSquares(leastSigmaX, plan);
+  } else {
+    plan.loners.resize(x_.size());
+    std::iota(plan.loners.begin(), plan.loners.end(), 0);
+  }
+  planViews(kViewReach * kBandRatio * leastSigmaX, plan);
+  plan.placing = placing_;
+  return plan;
+}
+
+void Edge::fillSquares(double leastSigmaX, Plan& plan) {
+  for (auto& [key, square] : plan.squares) square.sources.clear();
   const double* const corner = outline_.corner();
-  std::vector<Square> squares;
-  std::unordered_map<uint64_t, size_t> squareOfKey;
   int level = 0;
   double scale = 1, perUnit = rateOf(kSpacing * leastSigmaX);
   for (uint32_t source = 0; source < x_.size(); source++) {
@@ -112,45 +113,41 @@ void Edge::planSquares(double leastSigmaX, Plan& plan) {
     }
     const auto column = static_cast<uint32_t>(across), row = static_cast<uint32_t>(up);
     const uint64_t key = static_cast<uint64_t>(level) << 48 | uint64_t{column} << 24 | row;
-    const auto [entry, isNew] = squareOfKey.try_emplace(key, squares.size());
-    if (isNew) {
-      const double left = 1.0 * column * kSquareSide - kMargin,
-                   bottom = 1.0 * row * kSquareSide - kMargin;
-      squares.push_back({scale, {perUnit, left, bottom, kSquareSide + cpu::kBlurWindow}, {}});
+    Square& square = plan.squares[key];
+    if (square.sources.empty()) {
+      square.scale = scale;
+      square.lattice = {perUnit, 1.0 * column * kSquareSide - kMargin,
+                        1.0 * row * kSquareSide - kMargin, kSquareSide + cpu::kBlurWindow};
     }
-    squares[entry->second].sources.push_back(source);
+    square.sources.push_back(source);
   }
 
-  std::vector<Square> crowded;
-  for (Square& square : squares) {
+  std::erase_if(plan.squares, [](const auto& entry) { return entry.second.sources.empty(); });
+  for (auto& [key, square] : plan.squares) {
     if (square.sources.size() >= kLeastInSquare) {
-      crowded.push_back(std::move(square));
+      plan.crowded.push_back(&square);
     } else {
       plan.loners.insert(plan.loners.end(), square.sources.begin(), square.sources.end());
     }
   }
-  plan.patches.resize(crowded.size());
-  plan.inland.resize(crowded.size());
-  std::vector<Numbers> spares(workspace_.pool.size());
-  workspace_.pool.forEach(crowded.size(), [&](size_t k, size_t thread) {
-    auto& [ownScale, lattice, sources] = crowded[k];
-    cpu::Box box;
-    for (const uint32_t source : sources) box.include({x_[source], y_[source]});
-    const double widest = kBandRatio * leastSigmaX * (density_.empty() ? 1 : kBandRatio * ownScale);
-    if (!outline_.comesWithin(box.grownBy(kSquareReach * widest))) {
-      const double winding = outline_.viewFrom(box.low[0], box.low[1], 0, spares[thread]).beyond;
-      plan.inland[k] = {std::move(sources), std::round(winding)};
-      return;
-    }
-    Patch& patch = plan.patches[k];
-    patch.nodes = outline_.blurredOn(lattice, kNodeBlur / kSpacing);
-    patch.members.reserve(sources.size());
-    for (const uint32_t source : sources) {
-      patch.members.push_back({source, (x_[source] - corner[0]) * lattice.perUnit - lattice.left,
-                               (y_[source] - corner[1]) * lattice.perUnit - lattice.bottom,
-                               1 / (densityOf(source) * ownScale * ownScale)});
-    }
-  });
+}
+
+void Edge::survey(Square& square, double leastSigmaX) const {
+  const Lattice& lattice = square.lattice;
+  cpu::Box box;
+  for (const int node : {kMargin, kMargin + kSquareSide}) {
+    box.include({outline_.corner()[0] + (lattice.left + node) / lattice.perUnit,
+                 outline_.corner()[1] + (lattice.bottom + node) / lattice.perUnit});
+  }
+  const double widest =
+      kBandRatio * leastSigmaX * (density_.empty() ? 1 : kBandRatio * square.scale);
+  if (outline_.comesWithin(box.grownBy(kSquareReach * widest))) {
+    square.nodes = outline_.blurredOn(lattice, kNodeBlur / kSpacing);
+  } else {
+    Numbers spare;
+    square.inlandShare = std::round(outline_.viewFrom(box.low[0], box.low[1], 0, spare).beyond);
+  }
+  square.isSurveyed = true;
 }
 
 // `reach` is that of a source of density 1.
@@ -166,22 +163,53 @@ void Edge::planViews(double reach, Plan& plan) {
 }
 
 // `squaredScale` is that of sigma_x over the least of its band.
-void Edge::addPatches(const Plan& plan, double squaredScale, Shares& shares) {
-  constexpr int kSide = kSquareSide + cpu::kBlurWindow;
-  const auto windowStart = [](double position) {
-    return std::clamp(static_cast<int>(position) + 1 - cpu::kBlurWindow / 2, 0, kSquareSide);
+void Edge::addSquare(Square& square, double squaredScale, Shares& shares) const {
+  if (square.nodes.empty()) {
+    for (const uint32_t source : square.sources) shares[source] = {square.inlandShare, 0, 0};
+    return;
+  }
+  const bool goesByCells = isRough_ && density_.empty();
+  if (goesByCells && square.squaredScaleOfCells != squaredScale) {
+    square.ofCell.assign(kCellsAcross * kCellsAcross, {NAN, NAN});
+    square.squaredScaleOfCells = squaredScale;
+  }
+  const Lattice& lattice = square.lattice;
+  for (const uint32_t source : square.sources) {
+    const double column = (x_[source] - outline_.corner()[0]) * lattice.perUnit - lattice.left;
+    const double row = (y_[source] - outline_.corner()[1]) * lattice.perUnit - lattice.bottom;
+    shares[source] = goesByCells
+                         ? shareOfCell(square, column, row, squaredScale)
+                         : blurAt(square, column, row,
+                                  squaredScale / (densityOf(source) * square.scale * square.scale));
+  }
+}
+
+Share Edge::shareOfCell(Square& square, double column, double row, double squaredScale) const {
+  const auto cellOf = [](double position) {
+    return std::clamp(static_cast<int>((position - kMargin) * kCellsPerNode), 0, kCellsAcross - 1);
   };
-  workspace_.pool.forEach(plan.patches.size(), [&](size_t k, size_t) {
-    const Patch& patch = plan.patches[k];
-    for (const Member& member : patch.members) {
-      const double whole = squaredScale * member.squaredScale, rest = whole - kNodeBlur * kNodeBlur;
-      const int left = windowStart(member.column), bottom = windowStart(member.row);
-      const auto [value, byWidth] = workspace_.kernels.blurNodes(
-          &patch.nodes[bottom * kSide + left], kSide, member.column - left, member.row - bottom,
-          rest / (kSpacing * kSpacing));
-      shares[member.source] = {value, byWidth * whole / rest, 0};
-    }
-  });
+  const auto middleOf = [](int cell) { return kMargin + (cell + 0.5) / kCellsPerNode; };
+  const int across = cellOf(column), up = cellOf(row);
+  auto& [value, byScale] = square.ofCell[up * kCellsAcross + across];
+  if (std::isnan(value)) {
+    const Share share = blurAt(square, middleOf(across), middleOf(up), squaredScale);
+    value = static_cast<float>(share.value);
+    byScale = static_cast<float>(share.byScale);
+  }
+  return {value, byScale, 0};
+}
+
+// Here `squaredScale` is that of the source's lengthscale over the least of its square.
+Share Edge::blurAt(const Square& square, double column, double row, double squaredScale) const {
+  const auto windowStart = [](double position) {
+    return std::clamp(static_cast<int>(position) - kMargin, 0, kSquareSide);
+  };
+  const double rest = squaredScale - kNodeBlur * kNodeBlur;
+  const int left = windowStart(column), bottom = windowStart(row), side = square.lattice.side;
+  const auto [value, byWidth] =
+      workspace_.kernels.blurNodes(&square.nodes[bottom * side + left], side, column - left,
+                                   row - bottom, rest / (kSpacing * kSpacing));
+  return {value, byWidth * squaredScale / rest, 0};
 }
 
 void Edge::addViews(const Plan& plan, const Query& query, Shares& shares) {

@@ -115,6 +115,8 @@ export interface Query {
   afresh?: boolean;
   /** Allows sums that are good to only about 1%. The error bound is infinite if they were used. */
   rough?: boolean;
+  /** The CPU's sweep then makes one more sum for each mark, which it keeps, and no backward sweep. */
+  keepsMarkSlopes?: boolean;
 }
 
 /** By the logarithms of the kernel's parameters. One that it lacks has a slope of zero. */

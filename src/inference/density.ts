@@ -9,12 +9,12 @@ export interface Point {
   gradient?: Vector;
   /** Where the density stands in for another: the exact log density, less `value`. */
   misfit?: number;
+  /** Whether a rough density did cut corners here. */
+  isRough?: boolean;
 }
 
 export interface SlopedPoint extends Point {
   gradient: Vector;
-  /** Whether a rough density did cut corners here. */
-  isRough?: boolean;
 }
 
 export interface LogDensity {

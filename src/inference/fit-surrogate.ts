@@ -7,7 +7,7 @@ import { largestSize, subtract, type Vector } from '../math/vectors.js';
 import { axesWorthHolding } from './costly-axes.js';
 import type { Target } from './density.js';
 import type { Mode } from './modes.js';
-import { Observer, type Exact, type Seen } from './observer.js';
+import { observationsIn, Observer, type Exact, type Seen } from './observer.js';
 import { fitPolynomial, type Term } from './polynomial.js';
 import { modesThatMatter } from './proposals.js';
 import {
@@ -18,17 +18,17 @@ import {
   limitsForCorrection,
   termsAlongAxes,
 } from './surrogate-design.js';
-import {
-  chainRuleAt,
-  frameAt,
-  fromFrame,
-  variablesAt,
-  withDirections,
-  type Frame,
-} from './surrogate-frame.js';
+import { frameAt, fromFrame, withDirections, type Frame } from './surrogate-frame.js';
 import { shareOut } from './share-out.js';
-import { approximate, misfitByHeldSums, tilted, type Region, type Surrogate } from './surrogate.js';
-import { tryRedraws, type Redrawn } from './try-redraws.js';
+import {
+  approximate,
+  mendedRough,
+  misfitByHeldSums,
+  tilted,
+  type Region,
+  type Surrogate,
+} from './surrogate.js';
+import { shortfallAtCentre, tryRedraws, type Redrawn } from './try-redraws.js';
 
 export interface SurrogateCheck {
   /** Why the surrogate cannot be used. Absent if it can. */
@@ -172,16 +172,19 @@ export async function fitSurrogate(
   }
 }
 
-function heldMisfits(
+/** After each redraw, the sums that are held are rough ones if possible, so those are checked. */
+async function heldMisfits(
   targets: readonly Target[],
   surrogate: Surrogate,
   costly: readonly number[],
   places: readonly Seen[],
 ): Promise<number[]> {
   const { frame } = surrogate;
-  return shareOut(targets, places, (target, { z }) =>
-    misfitByHeldSums(target, tilted(surrogate), frame, costly, fromFrame(frame, z)),
-  );
+  const shortfall = targets[0].redraw && (await shortfallAtCentre(targets[0], frame));
+  return shareOut(targets, places, (target, { z }) => {
+    const quick = mendedRough(target, frame, shortfall);
+    return misfitByHeldSums(quick, tilted(surrogate), frame, costly, fromFrame(frame, z));
+  });
 }
 
 function isExact(errors: Vector): boolean {
@@ -214,14 +217,10 @@ function judge(errors: Vector, redrawn?: Redrawn): SurrogateCheck {
 /** Tries the powers of one vague coordinate at a time, and keeps the one that fits best. */
 function fitWithBestPowers(first: Frame, terms: readonly Term[], observed: readonly Exact[]) {
   const usable = observed.filter(({ weight }) => weight > 0);
-  const fitIn = (frame: Frame) => {
-    const observations = usable.map((exact) => ({
-      ...exact,
-      variables: variablesAt(frame, exact.z),
-      chainRule: chainRuleAt(frame, exact.z),
-    }));
-    return { frame, ...fitPolynomial(terms, observations) };
-  };
+  const fitIn = (frame: Frame) => ({
+    frame,
+    ...fitPolynomial(terms, observationsIn(frame, usable)),
+  });
   let best = fitIn(first);
   for (const [k, coordinate] of first.vague.slice(0, MOST_POWERS_SOUGHT).entries()) {
     for (const power of POWERS.filter((other) => other !== coordinate.power)) {

@@ -2,8 +2,16 @@
 import type { Vector } from '../math/vectors.js';
 import { costlyMover } from './costly-axes.js';
 import type { Target } from './density.js';
+import type { Observation } from './polynomial.js';
 import { shareOut } from './share-out.js';
-import { fromFrame, slopesInFrame, toFrame, type Frame } from './surrogate-frame.js';
+import {
+  chainRuleAt,
+  fromFrame,
+  slopesInFrame,
+  toFrame,
+  variablesAt,
+  type Frame,
+} from './surrogate-frame.js';
 
 /** The exact log density at z, less that at the mode. */
 export interface Seen {
@@ -20,6 +28,15 @@ export interface Exact extends Seen {
 const RARE_DROP = 7;
 /** Forty places then still have ten values of the costly coordinates. */
 const PLACES_PER_SUM = 4;
+
+/** As a polynomial in this frame is fitted to them. */
+export function observationsIn(frame: Frame, observed: readonly Exact[]): Observation[] {
+  return observed.map((exact) => ({
+    ...exact,
+    variables: variablesAt(frame, exact.z),
+    chainRule: chainRuleAt(frame, exact.z),
+  }));
+}
 
 export class Observer {
   private readonly moveCostly?: ReturnType<typeof costlyMover>;

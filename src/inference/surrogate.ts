@@ -2,7 +2,7 @@
 // posterior is all but a cubic over the whole of its mass.
 import type { ValueAndGradient } from '../math/optimise.js';
 import { addScaled, dot, subtract, type Vector } from '../math/vectors.js';
-import type { LogDensity, SlopedPoint, Target } from './density.js';
+import type { LogDensity, Point, SlopedPoint, Target } from './density.js';
 import { combineRows } from './matrices.js';
 import { gradientAt, valueAt, type Polynomial } from './polynomial.js';
 import { chainRuleAt, slopesInFrame, toFrame, variablesAt, type Frame } from './surrogate-frame.js';
@@ -63,21 +63,26 @@ export function isInside({ least, most, radius }: Region, z: Vector): boolean {
  */
 export function surrogateTarget(surrogate: Surrogate, exact?: Target): Target {
   let density = tilted(surrogate);
-  const { frame, heldAxes } = surrogate;
-  const redraw = exact?.redraw;
-  const withHeldSums = (real: Target, axes: readonly number[]) => async (x: Vector) => {
-    const misfit = await misfitByHeldSums(real, density, frame, axes, x);
-    return { x, value: (await density.at(x)).value + misfit };
-  };
-  return {
+  const own: LogDensity = {
     at: (x) => density.at(x),
     withGradient: (x) => density.withGradient(x),
-    exactAt: exact && (heldAxes ? withHeldSums(exact, heldAxes) : (x) => exact.at(x)),
+  };
+  if (!exact) return own;
+  const { frame, heldAxes, roughShortfall } = surrogate;
+  const { redraw } = exact;
+  const quick = mendedRough(exact, frame, roughShortfall);
+  return {
+    ...own,
+    async exactAt(x) {
+      if (!heldAxes) return exact.at(x);
+      const misfit = await misfitByHeldSums(quick, density, frame, heldAxes, x);
+      return { x, value: (await density.at(x)).value + misfit };
+    },
     redraw:
       redraw &&
       (async (random) => {
         await redraw(random);
-        density = tilted(surrogate, await slopeAtCentre(surrogate, exact));
+        density = tilted(surrogate, await quick.withGradient(frame.centre));
       }),
   };
 }
@@ -100,12 +105,27 @@ export async function misfitByHeldSums(
   return exact.value - polynomial.unbounded(held) + onTheWay;
 }
 
-async function slopeAtCentre({ frame, roughShortfall }: Surrogate, exact: Target) {
-  if (!roughShortfall || !exact.rough) return exact.withGradient(frame.centre);
-  const { x, value, gradient, isRough } = await exact.rough.withGradient(frame.centre);
-  if (!isRough) return { x, value, gradient };
-  const mended = addScaled(gradient, 1, roughShortfall.gradient);
-  return { x, value: value + roughShortfall.value, gradient: mended };
+/** The rough density plus its shortfall at the centre. Without either, it is the exact density. */
+export function mendedRough(
+  exact: LogDensity,
+  { centre }: Frame,
+  shortfall?: ValueAndGradient,
+): LogDensity {
+  const { rough, keepsSlopes } = exact;
+  if (!shortfall || !rough) return exact;
+  const mended = ({ x, value, isRough }: Point) => {
+    const missing = shortfall.value + dot(shortfall.gradient, subtract(x, centre));
+    return { x, value: isRough ? value + missing : value };
+  };
+  return {
+    keepsSlopes,
+    at: async (x) => mended(await rough.at(x)),
+    async withGradient(x) {
+      const point = await rough.withGradient(x);
+      const gradient = addScaled(point.gradient, point.isRough ? 1 : 0, shortfall.gradient);
+      return { ...mended(point), gradient };
+    },
+  };
 }
 
 /** Follows the value and the gradient of `atCentre`. In z, the mode moves by about the tilt. */

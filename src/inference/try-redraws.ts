@@ -6,20 +6,15 @@ import { mean, standardDeviation, variance } from '../math/statistics.js';
 import { addScaled, dot, multiply, subtract, sum, type Vector } from '../math/vectors.js';
 import type { SlopedPoint, Target } from './density.js';
 import { transpose } from './matrices.js';
-import { fitPolynomial, type Observation, type Polynomial, type Term } from './polynomial.js';
+import { observationsIn, type Exact } from './observer.js';
+import { fitPolynomial, type Polynomial, type Term } from './polynomial.js';
 import { shareOut } from './share-out.js';
-import {
-  chainRuleAt,
-  fromFrame,
-  slopesInFrame,
-  variablesAt,
-  type Frame,
-} from './surrogate-frame.js';
+import { fromFrame, slopesInFrame, type Frame } from './surrogate-frame.js';
 import { tilted, type Surrogate } from './surrogate.js';
 
 export interface Redrawn extends Pick<Surrogate, 'slopes' | 'roughShortfall'> {
-  /** The exact log density less the surrogate's, with its slopes, at a few draws for each redraw. */
-  misfits: Observation[];
+  /** The exact log density less the surrogate's, at a few draws for each redraw. */
+  misfits: Exact[];
   /** The standard deviation of those within a redraw. What they share there moves no draw. */
   spread: number;
   /** The greatest share of a coordinate's variance that lies between redraws. */
@@ -52,7 +47,7 @@ export async function tryRedraws(
       Random.stream(seed, 'surrogate', round * REDRAWS + k),
     );
     const tried = await shareOut(targets, streams, (target, random) =>
-      tryOne(target, { ...fitted, polynomial, slopes }, draws, random),
+      tryOne(target, { ...fitted, polynomial, slopes }, draws, random, wanted < Infinity),
     );
     return { ...summarise(fitted.frame, first, tried), slopes, polynomial };
   }
@@ -62,23 +57,28 @@ export async function tryRedraws(
   return averaged.spread <= wanted ? averaged : asFitted;
 }
 
-async function tryOne(target: Target, fitted: Surrogate, draws: readonly Vector[], random: Random) {
+/** The misfits' slopes serve only to mend the curvature, and are left empty unless it may be. */
+async function tryOne(
+  target: Target,
+  fitted: Surrogate,
+  draws: readonly Vector[],
+  random: Random,
+  mayMend: boolean,
+) {
   const { frame } = fitted;
   await target.redraw?.(random);
   const centre = await observeCentre(target, frame);
   const density = tilted(fitted, centre.exact);
-  const misfits: Observation[] = [];
+  const misfits: Exact[] = [];
   while (misfits.length < DRAWS_PER_REDRAW) {
     const z = addScaled(draws[random.integer(draws.length)], 1, density.tilt);
     const x = fromFrame(frame, z);
-    const [exact, own] = [await target.withGradient(x), await density.withGradient(x)];
-    misfits.push({
-      variables: variablesAt(frame, z),
-      chainRule: chainRuleAt(frame, z),
-      value: exact.value - own.value,
-      gradient: slopesInFrame(frame, subtract(exact.gradient, own.gradient)),
-      weight: 1,
-    });
+    const exact = await (mayMend ? target.withGradient(x) : target.at(x));
+    const own = await density.withGradient(x);
+    const gradient = exact.gradient
+      ? slopesInFrame(frame, subtract(exact.gradient, own.gradient))
+      : [];
+    misfits.push({ z, value: exact.value - own.value, gradient, weight: 1 });
   }
   return { misfits, centre, move: multiply(frame.axes, density.tilt) };
 }
@@ -102,12 +102,12 @@ function summarise(
 }
 
 /** Mends the constant and the quadratic terms, and so leaves the slopes at the centre as they were. */
-function withMeanCurvature({ frame, polynomial }: Surrogate, misfits: readonly Observation[]) {
+function withMeanCurvature({ frame, polynomial }: Surrogate, misfits: readonly Exact[]) {
   const isMended = (term: Term) =>
     [0, 2].includes(sum(term.map(([, degree]) => degree))) &&
     term.every(([axis]) => axis < frame.centre.length);
   const { terms, coefficients } = polynomial;
-  const change = fitPolynomial(terms.filter(isMended), misfits).polynomial;
+  const change = fitPolynomial(terms.filter(isMended), observationsIn(frame, misfits)).polynomial;
   const changeOf = (term: Term) => change.coefficients[change.terms.indexOf(term)] ?? 0;
   return { terms, coefficients: terms.map((term, k) => coefficients[k] + changeOf(term)) };
 }
@@ -122,14 +122,25 @@ async function observeCentre(target: Target, { centre }: Frame): Promise<Centre>
   return { rough, exact: rough && !rough.isRough ? rough : await target.withGradient(centre) };
 }
 
-/** Undefined if there is no rough density, or if its error changes from draw to draw. */
+/** Under the draw that the target holds. Undefined if there is no rough density. */
+export async function shortfallAtCentre(target: Target, frame: Frame) {
+  return shortfallOf(await observeCentre(target, frame));
+}
+
+function shortfallOf({ exact, rough }: Centre): ValueAndGradient | undefined {
+  if (!rough?.isRough) return undefined;
+  return { value: exact.value - rough.value, gradient: subtract(exact.gradient, rough.gradient) };
+}
+
+/** Undefined also if the rough density's error changes from draw to draw. */
 function steadyShortfall(frame: Frame, centres: readonly Centre[]): ValueAndGradient | undefined {
-  if (!centres.every(({ rough }) => rough?.isRough)) return undefined;
-  const gradients = centres.map(({ exact, rough }) => subtract(exact.gradient, rough!.gradient));
+  const shortfalls = centres.map(shortfallOf);
+  if (!shortfalls.every((own) => own !== undefined)) return undefined;
+  const gradients = shortfalls.map(({ gradient }) => gradient);
   const alongAxes = transpose(gradients.map((gradient) => slopesInFrame(frame, gradient)));
   if (!alongAxes.every((slopes) => standardDeviation(slopes) <= MOST_ROUGH_NOISE)) return undefined;
   return {
-    value: mean(centres.map(({ exact, rough }) => exact.value - rough!.value)),
+    value: mean(shortfalls.map(({ value }) => value)),
     gradient: transpose(gradients).map((slopes) => mean(slopes)),
   };
 }

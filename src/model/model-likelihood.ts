@@ -68,14 +68,15 @@ export class ModelLikelihood implements ChainLikelihood {
   }
 
   async evaluate(values: Values, options: RunEvaluateOptions = {}): Promise<Evaluation<Values>> {
-    const { strata, trigger } = this.model;
+    const { strata, trigger, keepsMarkSlopes } = this.model;
     const { gradient = false, reuseSums = true, rough } = options;
     const seen = this.model.blindness?.meanSeen ?? 1;
     const total: Evaluation<Values> = { loglik: 0, errorBound: 0 };
     for (const [k, { background, type }] of strata.entries()) {
       const backend = this.backends[k];
       const query = { baseline: background.baseline(values), ...trigger.query(values, type) };
-      const score = await backend.score({ ...query, gradient, afresh: !reuseSums, rough });
+      const wanted = { gradient, afresh: !reuseSums, rough, keepsMarkSlopes };
+      const score = await backend.score({ ...query, ...wanted });
       const { value, slope } = score.smootherMass;
       const smootherMass = { value: seen * value, slope: seen * slope };
       const part = { smootherMass, portion: seen / this.shard.count };

@@ -65,6 +65,8 @@ export interface Stratum extends StratumEvents {
 const TYPICAL_SOURCES = 512;
 /** Fewer take milliseconds to sum exactly. The most is kManyEvents in the addon. */
 const EVENTS_WITH_KEPT_SUMS = { least: 10_000, most: 2 ** 23 };
+/** A kept slope costs a sweep for each mark, which only the surrogate of many events repays. */
+const KEPT_MARK_SLOPES = { leastEvents: 50_000, mostMarks: 3 };
 
 export class Model {
   readonly parameters: readonly Parameter[];
@@ -190,7 +192,14 @@ export class Model {
     return !hasHeavyTails(this.data.choice) && this.n >= least && this.n <= most;
   }
 
-  /** Likewise for its rough sums. */
+  /** Whether it keeps the slopes by the marks too, for the many gradients that move only R(t). */
+  get keepsMarkSlopes(): boolean {
+    const { leastEvents, mostMarks } = KEPT_MARK_SLOPES;
+    if (!this.keepsSums || !this.reproduction || this.n < leastEvents) return false;
+    return this.trigger.markCount <= mostMarks;
+  }
+
+  /** Whether the engine has rough sums that are worth using. */
   get hasRoughSums(): boolean {
     return this.keepsSums && !this.data.isVarying;
   }

@@ -67,21 +67,24 @@ function targetOf(
     const fit = loglik + walk.value;
     const value = hasPrior ? fit + logPriorOfAll(free, values) + logJacobian : fit;
     if (!Number.isFinite(value)) return impossible;
-    if (!gradient) return { ...impossible, value };
+    const roughness = rough && errorBound === Infinity ? { isRough: true } : {};
+    if (!gradient) return { ...impossible, value, ...roughness };
     addValues(gradient, walk.gradient);
     for (const { name, prior } of hasPrior ? free : []) {
       gradient[name] += logPrior(prior, values[name]).slope;
     }
     const slopes = addScaled(pullBack(gradient), Number(hasPrior), jacobianSlopes);
     if (!slopes.every(Number.isFinite)) return impossible;
-    const point = { x, value, gradient: slopes };
-    return rough && errorBound === Infinity ? { ...point, isRough: true } : point;
+    return { x, value, gradient: slopes, ...roughness };
   }
   const names = free.map(({ name }) => name);
   const { sigma_r } = coordinates.held;
   const nuisance = model.background?.nuisance?.names ?? [];
   const densityOf = (rough: boolean): LogDensity => ({
-    at: async (x) => ({ x, value: (await evaluate(x, false, rough)).value }),
+    async at(x) {
+      const { value, isRough } = await evaluate(x, false, rough);
+      return isRough ? { x, value, isRough } : { x, value };
+    },
     withGradient: (x) => evaluate(x, true, rough),
   });
   return {
@@ -92,8 +95,8 @@ function targetOf(
     ),
     levellingAxes: [...names.keys()].filter((axis) => nuisance.includes(names[axis])),
     keepsSums: model.keepsSums,
-    // The slopes by the sources' weights take a sweep of their own.
-    keepsSlopes: !model.trigger?.hasWeights,
+    // The slopes by the sources' weights otherwise take a sweep of their own.
+    keepsSlopes: !model.trigger?.hasWeights || model.keepsMarkSlopes,
     naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };

@@ -8,10 +8,11 @@ export interface SampledModel extends Pick<
   Model,
   'n' | 'weights' | 'exposures' | 'reproduction' | 'contagionShare'
 > {
-  /** These four are of events only. */
+  /** These five are of events only. */
   readonly trigger?: Model['trigger'];
   readonly background?: Pick<Model['background'], 'nuisance'>;
   readonly keepsSums?: boolean;
+  readonly keepsMarkSlopes?: boolean;
   readonly hasRoughSums?: boolean;
   readonly data: { coarse?: object; choice: { spreadTimes: boolean } };
 }

@@ -82,6 +82,49 @@ t.test('it follows new places and times', async (t) => {
   }
 });
 
+t.test('kept slopes by the marks are those of the backward sweep', async (t) => {
+  const [problem, trigger] = CASES['marks, knots and events that are not scored'];
+  const marks = [...problem.marks, column(() => 5 + random.uniform()), column(() => 2)];
+  const [engine, reference] = await Promise.all(
+    ['cpu', 'reference'].map((backend) => openEngine({ ...PLAIN, ...problem, marks }, { backend })),
+  );
+  t.teardown(() => engine.dispose());
+  // The second reuses the sums of the first, and the third cannot.
+  for (const change of [{}, { course: [0, 1, -1] }, { marks: [0.1, 0.2, 0] }]) {
+    const own = { ...TRIGGER, ...trigger, marks: [0.7, -0.3, 0.1], ...change };
+    const query = { baseline: { logFactor: -4 }, trigger: own, gradient: true };
+    const wanted = (await reference.score(query)).slopes.marks;
+    for (const rough of [false, true]) {
+      const { slopes } = await engine.score({ ...query, rough, keepsMarkSlopes: true });
+      const allowed = (rough ? 1e-3 : 1e-6) * N;
+      wanted.forEach((slope, k) => assertNear(t, slopes.marks[k], slope, allowed));
+    }
+  }
+});
+
+t.test('the shares inside an edge follow new places, and rough ones stay near', async (t) => {
+  const boundary = [Float64Array.of(9970, -40, 10030, -40, 10030, 0.5, 9970, 0)];
+  const integral = { productivity: 1, rates: [0.25], shares: [1] };
+  const query = { baseline: { logFactor: -4 }, trigger: TRIGGER, integral, gradient: true };
+  const engine = await openEngine({ ...PLAIN, boundary }, { backend: 'cpu' });
+  t.teardown(() => engine.dispose());
+  for (const x of [events.x, events.x.map((own) => 2e4 - own + 9)]) {
+    await engine.setLocations(x, events.y);
+    const moved = { ...PLAIN, events: { ...events, x }, boundary };
+    const [fresh, reference] = await Promise.all(
+      ['cpu', 'reference'].map((backend) => openEngine(moved, { backend })),
+    );
+    t.teardown(() => fresh.dispose());
+    const { expected } = await reference.score(query);
+    t.ok(expected < 0.9 * N, 'the edge matters');
+    for (const rough of [true, false]) {
+      const found = await engine.score({ ...query, rough });
+      assertNear(t, found.expected, expected, (rough ? 1e-3 : 1e-6) * N);
+      t.same(found, await fresh.score({ ...query, rough }), 'earlier places leave no trace');
+    }
+  }
+});
+
 t.test('where it does not apply, the sums are exact', async (t) => {
   const density = column(() => 1 + random.uniform());
   for (const [problem, trigger] of [

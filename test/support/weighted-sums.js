@@ -4,6 +4,7 @@ import { openKernelSums } from '../../dist/engine/kernel-sums.js';
 import { openEngine } from '../../dist/engine/open-engine.js';
 import { TOLERANCE } from '../../dist/engine/options.js';
 import { Random } from '../../dist/math/random.js';
+import { assertNear } from './assert.js';
 import { makeProblem } from './problems.js';
 
 const SCALES = { sigmaX: 0.6, sigmaT: 30, floor: 1e-6 };
@@ -66,7 +67,7 @@ export async function checkKernelSums(t, options) {
 
 const exactScores = new Map();
 
-async function scoreOf(seed, options) {
+async function scoreOf(seed, options, keepsMarkSlopes) {
   const shape = {
     seed,
     n: 1500,
@@ -91,6 +92,7 @@ async function scoreOf(seed, options) {
     trigger: { logFactor: 0, kernel: { sigmaX: 0.3 * seed, sigmaT: 10 }, marks: [1] },
     integral: { productivity: 1, rates: [0.1], shares: [1] },
     gradient: true,
+    keepsMarkSlopes,
   };
   return useAndDispose(engine, undefined, () => engine.score(query));
 }
@@ -115,5 +117,7 @@ export async function checkFaintBaselines(t, options) {
       numbersOf(found).every((number, k) => Math.abs(number - wanted[k]) <= 100 * allowed),
       'and so are the slopes and the integral',
     );
+    const { slopes } = await scoreOf(seed, options, true);
+    assertNear(t, slopes.marks[0], exact.slopes.marks[0], 100 * allowed, 'and a kept slope');
   }
 }

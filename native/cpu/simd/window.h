@@ -72,7 +72,13 @@ class SpanBatch {
   }
 
   HAWKES_INLINE void weighGroup(int first, const Profiles<Real>& profiles) {
-    for (int i = 0; i < kGroup; i += kEventsAtOnce) weigh(first + i, profiles);
+    for (int i = first; i < first + kGroup; i += kEventsAtOnce) {
+      if constexpr (kWide) {
+        weighWide(i, profiles);
+      } else {
+        weighNarrow(i);
+      }
+    }
   }
 
   HAWKES_INLINE Span<Real, kSide> operator[](int i) const {
@@ -89,13 +95,38 @@ class SpanBatch {
   int cellCount(int i) const { return kWide ? cellCount_[i] : kNarrowCells; }
 
   // A vector holds one cell's nodes for each of a few events, from the i-th on.
-  HAWKES_INLINE void weigh(int i, const Profiles<Real>& profiles) {
+  HAWKES_INLINE Vector<Real> firstNodes(int i) const {
+    return repeatEach<kSide>(nearestToFirst_ + i) + repeatAll<kSide>(kCounting<Real>);
+  }
+
+  // From one cell to the next, a Gaussian changes by a factor that itself falls geometrically. So
+  // two exponentials serve all cells. They start in the middle, which leaves the rounding to faint
+  // nodes.
+  HAWKES_INLINE void weighNarrow(int i) {
+    constexpr int kMiddle = kNarrowCells / 2;
+    constexpr Real kSlope = -kDesign<Real>.sharpness;
+    const Vector<Real> distance =
+        firstNodes(i) + Real{kMiddle * kSide} - repeatEach<kSide>(offset_ + i);
+    const Vector<Real> upwards = flushedExp2<Real>(distance * (2 * kSide * kSlope));
+    const Vector<Real> downwards = 1 / upwards;
+    Vector<Real> above = flushedExp2<Real>(distance * distance * kSlope), below = above;
+    store(weights_[kMiddle][placeInGroup(i)], above);
+#pragma GCC unroll 12
+    for (int k = 1; k <= kMiddle; k++) {
+      const auto fall = static_cast<Real>(__builtin_exp2(kSlope * kSide * kSide * (2 * k - 1)));
+      above *= upwards * fall;
+      below *= downwards * fall;
+      store(weights_[kMiddle + k][placeInGroup(i)], above);
+      store(weights_[kMiddle - k][placeInGroup(i)], below);
+    }
+  }
+
+  HAWKES_INLINE void weighWide(int i, const Profiles<Real>& profiles) {
     int cells = 0;
     for (int j = i; j < i + kEventsAtOnce; j++) cells = cellCount(j) > cells ? cellCount(j) : cells;
-    const Vector<Real> slope = kWide ? repeatEach<kSide>(profiles.slope + i)
-                                     : broadcast(static_cast<Real>(-kDesign<Real>.sharpness));
+    const Vector<Real> slope = repeatEach<kSide>(profiles.slope + i);
     const Vector<Real> offset = repeatEach<kSide>(offset_ + i);
-    Vector<Real> nodes = repeatEach<kSide>(nearestToFirst_ + i) + repeatAll<kSide>(kCounting<Real>);
+    Vector<Real> nodes = firstNodes(i);
     for (int k = 0; k < cells; k++, nodes += kSide) {
       const Vector<Real> distance = nodes - offset;
       store(weights_[k][placeInGroup(i)], flushedExp2<Real>(distance * distance * slope));

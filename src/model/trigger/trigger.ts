@@ -74,6 +74,11 @@ export class Trigger {
     return Object.keys(this.columns).length > 0;
   }
 
+  /** The engine takes each type for a mark too. */
+  get markCount(): number {
+    return Object.keys(this.columns).length + (this.parts.types?.length ?? 0);
+  }
+
   /** With types, these are of the offspring of the type `target`, or else of all types. */
   sources(values: Values, target?: number): Sources {
     const { types } = this.parts;

@@ -20,7 +20,7 @@ import { checkData, describeRequest, loadRun, sampleRun, type RunOptions } from 
 import { observed } from './support/observed.js';
 import type { McmcData, RunRecord } from './run/record.js';
 import { SAMPLING_OPTION_NAMES } from './run/option-names.js';
-import { allPairsNotice } from './run/slow-paths.js';
+import { slowSumsNotice } from './run/slow-paths.js';
 
 export interface AnalysisOptions extends RunOptions {
   /** False leaves out report.html, which is a large part of a small run's time. */
@@ -168,8 +168,8 @@ async function ofEvents(executor: Executor, record: RunRecord, options: RunOptio
   );
   const compute = { engine: soleEngine, signal };
   return useAndDispose(likelihood, signal, async () => {
-    const ofPairs = await allPairsNotice(likelihood, record.settings, ranks, compute);
-    if (ofPairs) onNotice?.(ofPairs);
+    const ofSums = await slowSumsNotice(likelihood, record.settings, ranks, compute);
+    if (ofSums) onNotice?.(ofSums);
     return maximiseLikelihood(likelihood, record, dataset, compute);
   });
 }

@@ -9,7 +9,7 @@ import { columnOf } from '../../dist/run/chain-store.js';
 import { loadRun } from '../../dist/run/mcmc.js';
 import { monitoredColumns } from '../../dist/run/plan.js';
 import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
-import { hawkes } from '../../test/support/cli.js';
+import { hawkes, startHawkes } from '../../test/support/cli.js';
 import { realData } from '../../test/support/needs.js';
 import { megabytes, table } from './markdown.js';
 import { hasRealData } from './workloads.js';
@@ -35,6 +35,9 @@ const ANALYSES = {
   'learned, with R(t)': `--background learned --spread-times ${KNOTS} --ess 400`,
   'all, with a learned background': `${COUNTIES} --background learned ${REST} --ess 400`,
   'all, with covariates': `${TABLE} --background population --covariates lat ${REST} --ess 400`,
+};
+/** These would take hours, so their rows give the least time that the run expects at its start. */
+const SLOW_ANALYSES = {
   "Omori's delay": '--background learned --delay omori --ess 400',
   'a power-law distance': '--background learned --distance power-law --ess 400',
 };
@@ -42,16 +45,30 @@ const ANALYSES = {
 const ON_EXIT = `import { readFileSync } from "node:fs";
   process.on("exit", () => console.error(readFileSync("/proc/self/status", "utf8")));`;
 
-async function analyse(flags) {
+function commandOf(flags) {
   const out = mkdtempSync(join(tmpdir(), 'hawkes-bench-'));
-  const words = `us-1m.csv.gz ${flags} --seed 1`.split(' ');
-  const args = [
-    'mcmc',
-    ...words.map((word) => (/\.csv/.test(word) ? realData(`data/${word}`) : word)),
-  ];
+  const words = `mcmc us-1m.csv.gz ${flags} --seed 1 --json`.split(' ');
+  const args = words.map((word) => (/\.csv/.test(word) ? realData(`data/${word}`) : word));
+  return { args: [...args, '--out', out], out };
+}
+
+async function expectedTimes(flags) {
+  const NOTICE = /should take about (.+), and the run at least (.+?)\. /;
+  const { args, out } = commandOf(flags);
+  const { child, output, finished } = startHawkes(args);
+  child.stderr.on('data', () => NOTICE.test(output.stderr) && child.kill('SIGKILL'));
+  const { stderr } = await finished;
+  rmSync(out, { recursive: true });
+  if (!NOTICE.test(stderr)) throw new Error(stderr);
+  const [, gradient, run] = NOTICE.exec(stderr);
+  return { gradient, run };
+}
+
+async function analyse(flags) {
+  const { args, out } = commandOf(flags);
   const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(ON_EXIT)}` };
   const start = performance.now();
-  const { status, stdout, stderr } = await hawkes([...args, '--out', out, '--json'], { env });
+  const { status, stdout, stderr } = await hawkes(args, { env });
   const seconds = (performance.now() - start) / 1000;
   const run = status === 0 && loadRun(out);
   rmSync(out, { recursive: true });
@@ -82,6 +99,12 @@ export async function analyses() {
     const sizes = Object.values(parameters).flatMap((own) => [own.ess_bulk, own.ess_tail]);
     const figures = [formatDuration(seconds), megabytes(bytes), formatCount(Math.min(...sizes))];
     rows.push([name, ...figures, describeDraws(sampler)]);
+    console.error(rows.at(-1).join('; '));
+  }
+  for (const [name, flags] of Object.entries(SLOW_ANALYSES)) {
+    if (!name.match(process.env.HAWKES_BENCH_ROWS)) continue;
+    const { gradient, run } = await expectedTimes(flags);
+    rows.push([name, `over ${run}`, '', '', `not run; a gradient takes ${gradient}`]);
     console.error(rows.at(-1).join('; '));
   }
   return table([['Analysis', 'Time', 'Peak memory', 'Least ESS', 'The surrogate'], ...rows]);

@@ -5,6 +5,7 @@ import { table, times } from './markdown.js';
 import { timeInTurns } from './turns.js';
 
 const SIZES = [1e4, 1e5, 1e6];
+const TURNS = [3, 3, 1];
 
 // Near the fit to the San Jacinto fault zone, in days and kilometres.
 const TRIGGER = {
@@ -21,7 +22,7 @@ const PARAMETERS = { rate: 1.4, ...TRIGGER };
 const DAYS = 140_000;
 
 /** The pairs of the slice by which `dense` is timed. */
-const SLICE_PAIRS = 2.5e9;
+const SLICE_PAIRS = 5e8;
 
 /** The first `n` events of a simulation. */
 function beginningOf({ events, domain }, n) {
@@ -91,7 +92,7 @@ export async function heavyTails() {
   const rows = [];
   const cpuSeconds = [];
   for (const [k, catalogue] of catalogues.entries()) {
-    const turns = await timeInTurns(fast(catalogue), () => timeDense(catalogue), 3);
+    const turns = await timeInTurns(fast(catalogue), () => timeDense(catalogue), TURNS[k]);
     cpuSeconds.push(turns.first);
     const withGradient = await timeOnce(catalogue, {}, true);
     rows.push([
@@ -103,7 +104,6 @@ export async function heavyTails() {
       formatNumber(withGradient.errorBound / SIZES[k], 1),
     ]);
   }
-  const { ratio } = await timeInTurns(fast(catalogues[1]), fast(catalogues[2]), 3);
   const heading = [
     'Events',
     '`fast`',
@@ -114,7 +114,7 @@ export async function heavyTails() {
   ];
   return [
     table([heading, ...rows]),
-    `On a million events, \`fast\` takes ${times(ratio)} its time on 100,000.`,
+    `On a million events, \`fast\` takes ${times(cpuSeconds[2] / cpuSeconds[1])} its time on 100,000.`,
     await deviceTable(catalogues, cpuSeconds),
   ].join('\n\n');
 }

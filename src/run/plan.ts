@@ -26,7 +26,7 @@ import { FILES, readStored } from './folder.js';
 import { holdIdleNuisance } from './hold-nuisance.js';
 import { planSurrogate, standInTarget, type SurrogatePlan } from './plan-surrogate.js';
 import { estimatedNames, floorOf, parameterNames, type Settings } from './settings.js';
-import { allPairsNotice, samplingTimeNotice } from './slow-paths.js';
+import { slowSumsNotice, samplingTimeNotice } from './slow-paths.js';
 import { DEAR_EVENTS, FEW_EVENTS } from './thresholds.js';
 
 export interface Plan extends SurrogatePlan {
@@ -86,8 +86,8 @@ export async function makePlan(
     evaluations++;
     options.onProgress?.({ stage: 'Finding the modes', done: evaluations });
   });
-  const ofPairs = await allPairsNotice(opened, settings, settings.ranksPerChain, options);
-  if (ofPairs) options.onNotice?.(ofPairs);
+  const ofSums = await slowSumsNotice(opened, settings, settings.ranksPerChain, options);
+  if (ofSums) options.onNotice?.(ofSums);
   // A learned background is made from the locations as they were read, and fits those better than
   // any redraw. The plan must suit the redraws, so it is made on one.
   if (model.data.coarse) await redrawFrom(Random.stream(settings.seed, 'plan'), opened);

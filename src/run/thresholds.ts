@@ -15,7 +15,10 @@ export const SAMPLED_EVENTS = { light: 20_000, heavyTails: 4000 };
 /** From here all pairs take a CPU a good part of a second, and a run says what they will cost. */
 export const MANY_PAIRED_EVENTS = 10_000;
 
-/** The pairs of so many are timed for that. A device needs more of them to reach its speed. */
+/** Likewise for the sums of heavy tails. */
+export const MANY_TAILED_EVENTS = 50_000;
+
+/** The pairs of so many are timed for its estimate. A device needs more of them to reach its speed. */
 export const MOST_TIMED_EVENTS = { reference: 2000, cpu: 10_000, opencl: 20_000 };
 
 /**

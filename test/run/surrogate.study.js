@@ -32,7 +32,17 @@ t.test('a surrogate gives the posterior of an exact sampler', async (t) => {
   assertSamePosterior(t, found, await fit(outbreak, 'exact'));
 });
 
-t.test('so it does for a cut posterior', async (t) => {
+t.test('heavy tails on many events are announced, with a time', async (t) => {
+  const many = simulateSpacetime({ seed: 1, background: 30_000, waves: 0, size: 3000 });
+  const stopper = new AbortController();
+  const notices = [];
+  const onNotice = (text) => (notices.push(text), stopper.abort());
+  const options = { delay: 'omori', reproductionEvery: 100, signal: stopper.signal, onNotice };
+  await t.rejects(fit(many, 'tails', options));
+  t.match(notices.join(), /^Heavy tails are slow with [\d,]+ events.* at least [\d.]+ (s|min)/);
+});
+
+t.test('a surrogate gives a cut posterior too', async (t) => {
   const found = await fit(dates, 'cut', CUT);
   assertSamePosterior(t, found, await fit(dates, 'exact-cut', { spreadTimes: true, draws: 200 }));
 });

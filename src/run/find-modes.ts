@@ -37,7 +37,7 @@ export interface Peaks {
 const MOST_SCOUTED_PEAKS = 3;
 const NOISE_PER_EVENT = 5e-8;
 /** Rough sums jump by about this where their grid changes. */
-const ROUGH_NOISE_PER_EVENT = 4e-5;
+export const ROUGH_NOISE_PER_EVENT = 4e-5;
 const MOST_NUISANCE_ROUNDS = 8;
 /** In the log density. */
 const LEAST_ROUND_GAIN = 0.2;

@@ -38,6 +38,8 @@ const DOUBT = { ofChange: 0.1, ofJackknife: 0.15, ofAmount: 0.013, ofLogarithm: 
 const CROWDING = { perVariance: 2e-3, most: 0.03 };
 /** With fewer, the factors absorb more than the jackknife can put back. */
 const EVENTS_IN_CELL = 40;
+/** From here exact sums would take a minute, and rough ones err by a small part of the doubt. */
+const ROUGHLY_REFITTED_EVENTS = 400_000;
 const CLEAR_Z = 3;
 /** A draw that would pass a limit keeps this share of its distance from it. */
 const AT_LIMIT = 1e-3;
@@ -61,7 +63,8 @@ export async function measureBias(
     // The mode was found under this draw.
     if (model.data.coarse) await redrawFrom(Random.stream(seed, 'plan'), opened);
     const random = Random.stream(seed, 'refit');
-    return refit(opened, fitted, { geography, random, events: EVENTS_IN_CELL });
+    const isRough = model.hasRoughSums && model.n >= ROUGHLY_REFITTED_EVENTS;
+    return refit(opened, fitted, { geography, random, events: EVENTS_IN_CELL, isRough });
   });
   if (!refitted) return undefined;
   const share = refitted.changes.contagion_share;

@@ -9,6 +9,7 @@ import { locate, type Coordinates } from '../../model/coordinates.js';
 import type { ModelLikelihood } from '../../model/model-likelihood.js';
 import type { Values } from '../../model/parameters.js';
 import { posteriorTarget } from '../../model/posterior.js';
+import { ROUGH_NOISE_PER_EVENT } from '../../run/find-modes.js';
 import type { Panel } from './panel.js';
 
 /** Long enough to stand clear of the rounding of single precision. */
@@ -31,21 +32,35 @@ export class Profile {
   constructor(
     private readonly likelihood: ModelLikelihood,
     private readonly coordinates: Coordinates,
+    private readonly isRough = false,
   ) {}
+
+  /** How unevenly the log density may vary. */
+  get noise(): number {
+    return this.isRough ? ROUGH_NOISE_PER_EVENT * this.likelihood.model.n : 1;
+  }
 
   /** Undefined if the point is impossible. */
   async triggerAt(x: Vector): Promise<TriggerAt | undefined> {
-    const { likelihood, coordinates } = this;
+    const { likelihood, coordinates, isRough } = this;
     const { model } = likelihood;
     const valuesAt = (point: Vector) => locate(model, coordinates, point).values;
-    const { value, gradient } = await posteriorTarget(likelihood, coordinates).withGradient(x);
+    const target = posteriorTarget(likelihood, coordinates);
+    const { value, gradient } = await ((isRough && target.rough) || target).withGradient(x);
     if (!Number.isFinite(value)) return undefined;
-    const { background, triggered } = await likelihood.intensities(valuesAt(x));
+    const { background, triggered } = await likelihood.intensities(valuesAt(x), isRough);
+    const slopeBy = async (axis: number, nudge: number) => {
+      const nudged = await likelihood.intensities(valuesAt(x.with(axis, x[axis] + nudge)), isRough);
+      return nudged.triggered.map((after, i) => (after - triggered[i]) / nudge);
+    };
     const slopes: TriggerAt['slopes'] = [];
     for (const [axis, { name }] of coordinates.free.entries()) {
       if (model.reproduction?.names.includes(name)) continue;
-      const nudged = await likelihood.intensities(valuesAt(x.with(axis, x[axis] + NUDGE)));
-      slopes[axis] = nudged.triggered.map((after, i) => (after - triggered[i]) / NUDGE);
+      const above = await slopeBy(axis, NUDGE);
+      // Rough sums jump where sigma_x changes their grid, which can be so on only one side.
+      const below = isRough && name === 'sigma_x' ? await slopeBy(axis, -NUDGE) : undefined;
+      const isSmoother = below && unevenness(below, triggered) < unevenness(above, triggered);
+      slopes[axis] = isSmoother ? below : above;
     }
     return {
       value,
@@ -133,6 +148,12 @@ export class Profile {
     if (!reproduction?.names.includes(name)) return (step / sdOf(prior)) ** 2;
     return -reproduction.logPrior({ ...values, [name]: 1 }).gradient[name];
   }
+}
+
+/** The squares of the slopes, relative to the intensities. A jump of the sums adds to that. */
+function unevenness(slopes: Float64Array, triggered: Float64Array): number {
+  const relative = slopes.map((slope, i) => (triggered[i] > 0 ? slope / triggered[i] : 0));
+  return innerProduct(relative, relative);
 }
 
 function sampleCells(at: TriggerAt, all: readonly Panel[], stride: number) {

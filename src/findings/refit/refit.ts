@@ -63,13 +63,13 @@ const MOST_SHARE = 1 - 1e-6;
 export async function refit(
   likelihood: ModelLikelihood,
   { coordinates: { free }, mode }: Fitted,
-  options: PanelOptions,
+  options: PanelOptions & { isRough?: boolean },
 ): Promise<Refit | undefined> {
   const { model } = likelihood;
   const ofTrigger = free.filter(({ name }) => isOfTrigger(model, name));
   const names = ofTrigger.map(({ name }) => name);
   const coordinates: Coordinates = { kind: 'logs', free: ofTrigger, held: omitValues(mode, names) };
-  const profile = new Profile(likelihood, coordinates);
+  const profile = new Profile(likelihood, coordinates, options.isRough);
   const x = coordinatesOf(model, coordinates, mode);
   const at = names.length > 0 && (await profile.triggerAt(x));
   if (!at) return undefined;
@@ -152,7 +152,7 @@ async function climb(
     if (value > best.value) best = { x, at, value };
     return { value: -value, gradient: scale(gradient, -1) };
   };
-  const limits = { tolerance: LEAST_GAIN, noise: 1, mostIterations: MOST_STEPS };
+  const limits = { tolerance: LEAST_GAIN, noise: profile.noise, mostIterations: MOST_STEPS };
   await minimise(objective, start.x, { ...limits, longestMove: LONGEST_MOVE, inverseHessian });
   return best;
 }

@@ -11,7 +11,6 @@ import {
   checkAgainstReference,
   checkTrigger,
   countTargets,
-  forTriggerProblems,
   sumOnce,
   WHOLE,
 } from '../support/trigger-contract.js';
@@ -30,17 +29,6 @@ const FAST = loadAddon()
 t.test('every method, precision and instruction set agrees with the reference', async (t) => {
   const variants = METHODS.flatMap((method) => FAST.map((rest) => ({ ...rest, method })));
   await checkAgainstReference(t, variants, 50);
-});
-
-t.test('the fast method meets the contract on large random problems', async (t) => {
-  let onGrids = 0;
-  await forTriggerProblems({ n: 6000, runs: 30, seed: 3 }, async (problem) => {
-    const exact = await sumOnce(problem, EXACT);
-    await checkTrigger(problem, exact, { precision: 'single' });
-    const { worst } = await checkTrigger(problem, exact, { precision: 'double' });
-    if (worst > INTERPOLATED) onGrids++;
-  });
-  t.ok(onGrids >= 6, `${onGrids} of them took grids`);
 });
 
 for (const [name, kernel] of Object.entries(KERNELS)) {

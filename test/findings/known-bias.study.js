@@ -1,6 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import t from 'tap';
-import { mean } from '../../dist/math/statistics.js';
-import { assertNear } from '../support/assert.js';
+import { refit } from '../../dist/findings/refit/refit.js';
+import { runMcmc } from '../../dist/index.js';
+import { Random } from '../../dist/math/random.js';
+import { mean, median } from '../../dist/math/statistics.js';
+import { ModelLikelihood } from '../../dist/model/model-likelihood.js';
+import { assertNear, assertRelative } from '../support/assert.js';
 import { fitWorld, KERNEL, normalDraws, simulateWorld } from '../support/worlds.js';
 
 t.test('the correction invents no contagion', async (t) => {
@@ -27,4 +33,54 @@ t.test('a fall of R is not taken for a season', async (t) => {
   assertNear(t, meanAt('interval', [2, 3]), 0.85, 0.07);
   assertNear(t, meanAt('interval', [5, 6]), 0.35, 0.07);
   t.ok(meanAt('uncorrected', [5, 6]) > 0.5);
+});
+
+const holds = ({ q2_5, q97_5 }, truth) => q2_5 <= truth && truth <= q97_5;
+
+t.test('among small villages, a run corrects its share, and its files agree', async (t) => {
+  const { data, share } = simulateWorld('villages', 4000, 0.4, 1);
+  const out = t.testdir();
+  const options = { background: 'learned', seed: 1, threads: 1 };
+  const summary = await runMcmc(data, {
+    ...options,
+    sampler: 'surrogate',
+    chains: 1,
+    draws: 300,
+    out,
+  });
+  t.ok(summary.uncorrected_share.q97_5 < share, 'the plain interval misses');
+  // Whether intervals hold takes many outbreaks to say, and bench/backgrounds.js counts that.
+  const errorOf = ({ median }) => Math.abs(median - share);
+  t.ok(errorOf(summary.contagion_share) < 0.6 * errorOf(summary.uncorrected_share));
+  t.ok(holds(summary.parameters.xi0, 0.4));
+  t.notMatch(summary.warnings.join(), /can bias the share/);
+
+  const [names, ...rows] = readFileSync(join(out, 'draws.csv'), 'utf8').trim().split('\n');
+  const column = names.split(',').indexOf('contagion_share');
+  const stored = rows.map((row) => Number(row.split(',')[column]));
+  assertRelative(t, median(stored), summary.contagion_share.median, 1e-9);
+  t.match(readFileSync(join(out, 'report.html'), 'utf8'), /as local spread/);
+
+  const maximum = await runMcmc(data, { ...options, mle: true });
+  assertRelative(t, maximum.corrected.contagion_share, summary.contagion_share.median, 0.03);
+  t.match(maximum.warnings.join(), /biases this maximum/);
+});
+
+t.test('rough sums refit the trigger as exact ones do', async (t) => {
+  const { data } = simulateWorld('villages', 12_000, 0.6, 1);
+  const { model, ...fitted } = await normalDraws(data, {
+    background: 'learned',
+    seed: 1,
+    draws: 1,
+  });
+  const likelihood = await ModelLikelihood.open(model, { threads: 1 });
+  t.teardown(() => likelihood.dispose());
+  const refitWith = (isRough) =>
+    refit(likelihood, fitted, { geography: {}, random: Random.stream(1), events: 40, isRough });
+  const [exact, rough] = [await refitWith(false), await refitWith(true)];
+  for (const name of ['contagion_share', 'xi0', 'sigma_x', 'sigma_t']) {
+    const { after } = exact.changes[name];
+    t.not(rough.changes[name].after, after, 'the sums differ');
+    assertRelative(t, rough.changes[name].after, after, 0.005, name);
+  }
 });

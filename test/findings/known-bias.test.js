@@ -1,6 +1,4 @@
 // The bias of a learned background, and the shuffle check's second opinion.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
 import { correctionOf, correctValues } from '../../dist/findings/refit/correction.js';
@@ -8,13 +6,10 @@ import { Panel } from '../../dist/findings/refit/panel.js';
 import { cutIntoCells, cutIntoPeriods } from '../../dist/findings/refit/partition.js';
 import { shuffleVerdict } from '../../dist/findings/shuffle-check.js';
 import { summarise } from '../../dist/findings/summary.js';
-import { runMcmc } from '../../dist/index.js';
 import { median, standardDeviation } from '../../dist/math/statistics.js';
 import { loadRun } from '../../dist/run/mcmc.js';
 import { assertRelative } from '../support/assert.js';
 import { shuffleWorld, simulateWorld } from '../support/worlds.js';
-
-const holds = ({ q2_5, q97_5 }, truth) => q2_5 <= truth && truth <= q97_5;
 
 t.test('cells and periods have their sizes, and find their events again', async (t) => {
   const { events } = simulateWorld('villages', 2000, 0.5, 1).data;
@@ -61,35 +56,6 @@ t.test(
     t.ok(moved('near_share', { shift: 1, sd: 1, floor: 0 }).every((share) => share < 1));
   },
 );
-
-t.test('among small villages, a run corrects its share, and its files agree', async (t) => {
-  const { data, share } = simulateWorld('villages', 4000, 0.4, 1);
-  const out = t.testdir();
-  const options = { background: 'learned', seed: 1, threads: 1 };
-  const summary = await runMcmc(data, {
-    ...options,
-    sampler: 'surrogate',
-    chains: 1,
-    draws: 300,
-    out,
-  });
-  t.ok(summary.uncorrected_share.q97_5 < share, 'the plain interval misses');
-  // Whether intervals hold takes many outbreaks to say, and bench/backgrounds.js counts that.
-  const errorOf = ({ median }) => Math.abs(median - share);
-  t.ok(errorOf(summary.contagion_share) < 0.6 * errorOf(summary.uncorrected_share));
-  t.ok(holds(summary.parameters.xi0, 0.4));
-  t.notMatch(summary.warnings.join(), /can bias the share/);
-
-  const [names, ...rows] = readFileSync(join(out, 'draws.csv'), 'utf8').trim().split('\n');
-  const column = names.split(',').indexOf('contagion_share');
-  const stored = rows.map((row) => Number(row.split(',')[column]));
-  assertRelative(t, median(stored), summary.contagion_share.median, 1e-9);
-  t.match(readFileSync(join(out, 'report.html'), 'utf8'), /as local spread/);
-
-  const maximum = await runMcmc(data, { ...options, mle: true });
-  assertRelative(t, maximum.corrected.contagion_share, summary.contagion_share.median, 0.03);
-  t.match(maximum.warnings.join(), /biases this maximum/);
-});
 
 t.test('a run that has no correction says so', async (t) => {
   const warnsOfBias = (folder) => {

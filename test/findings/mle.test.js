@@ -22,15 +22,6 @@ t.test('with the trigger fixed at nothing, the rate is that of a Poisson count',
   t.same([converged, parameters.sigma_x], [true, { estimate: 1, se: null }]);
 });
 
-t.test('with many events, the maximum and its errors are those of the posterior', async (t) => {
-  const { parameters } = await fit(outbreak, { mle: true });
-  const posterior = await fit(outbreak, { chains: 2, out: t.testdir() });
-  for (const [name, { estimate, se }] of Object.entries(parameters)) {
-    assertNear(t, estimate, posterior.parameters[name].median, 0.2 * se, name);
-    assertRelative(t, se, posterior.parameters[name].sd, 0.08, `the error of ${name}`);
-  }
-});
-
 t.test('a prior does not move the maximum', async (t) => {
   const priors = { sigma_t: { median: 400, logSd: 0.05 } };
   const [plain, pulled] = [

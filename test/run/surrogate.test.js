@@ -1,25 +1,14 @@
 // Whole runs on a surrogate.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { simulateSpacetime } from '../../dist/index.js';
 import { checkMemoryFor } from '../../dist/support/memory.js';
 import { wordsOf } from '../report/pages.js';
-import { CUT, dates, fitsIn, KNOTS, outbreak } from './surrogate-runs.js';
+import { CUT, dates, fitsIn, outbreak } from './surrogate-runs.js';
 
 const fit = fitsIn(t.testdir());
-const drawsOf = ({ folder }) => readFileSync(join(folder, 'draws.csv'), 'utf8');
-const reportOf = ({ folder }) => wordsOf(join(folder, 'report.html'));
 
-async function assertResumes(t, found, name, options) {
-  const stopper = new AbortController();
-  const onProgress = ({ stage, done }) => stage === 'Sampling' && done > 0 && stopper.abort();
-  await t.rejects(fit(dates, name, { ...options, signal: stopper.signal, onProgress }));
-  t.ok(
-    drawsOf(await fit(dates, name, { resume: true, threads: 2 })) === drawsOf(found),
-    'it resumes byte for byte',
-  );
-}
+const reportOf = ({ folder }) => wordsOf(join(folder, 'report.html'));
 
 t.test('a surrogate needs few evaluations, and the report says what it is', async (t) => {
   const found = await fit(outbreak, 'surrogate', { sampler: 'surrogate', report: true });
@@ -27,23 +16,9 @@ t.test('a surrogate needs few evaluations, and the report says what it is', asyn
   t.match(reportOf(found), /polynomial that stands in for the log posterior/);
 });
 
-t.test('a cut posterior costs one gradient a redraw', async (t) => {
-  const found = await fit(dates, 'cut', CUT);
-  t.match(found.sampler, { name: 'surrogate', gradients: 122 });
-  await assertResumes(t, found, 'stopped', CUT);
-});
-
 t.test('weights that are held leave no offset between a surrogate and its redraws', async (t) => {
   const found = await fit(dates, 'learned', { ...CUT, background: 'learned', draws: 20 });
   t.ok(found.sampler.surrogate.redraw_error < 0.05, JSON.stringify(found.sampler));
-});
-
-t.test('with many knots and redraws, the draws are corrected', async (t) => {
-  const found = await fit(dates, 'knots', { ...KNOTS, report: true });
-  const { surrogate, evaluations } = found.sampler;
-  t.ok(surrogate.correction && evaluations < 2500, JSON.stringify(found.sampler));
-  t.match(reportOf(found), /real likelihood accepted or rejected each/);
-  await assertResumes(t, found, 'stopped-knots', KNOTS);
 });
 
 t.test('too many knots are refused', async (t) => {

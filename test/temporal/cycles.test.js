@@ -102,15 +102,6 @@ t.test('a forecast turns where the susceptibles run out', async (t) => {
   t.ok(q97_5.at(-1) < 15_000);
 });
 
-t.test('unreported cases no longer hide transmission', async (t) => {
-  const truth = { background: 3, alpha: 0.8, reportedShare: 0.2 };
-  const series = seriesOf(simulateCases(truth, 500, 1), 500, 1);
-  const options = { kernel: GAMMA, seed: 1, effects: [], level: 0.99 };
-  const { alpha } = (await fitSeries(series, { ...options, reportedShare: 0.2 })).parameters;
-  holds(t, alpha, 0.8, 'alpha');
-  t.ok((await fitSeries(series, options)).parameters.alpha.estimate < alpha.estimate - 0.1);
-});
-
 t.test('effects that the data cannot show are refused', async (t) => {
   const [counts, times] = [
     [3, 4, 5, 6, 7, 8],

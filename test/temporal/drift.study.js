@@ -1,5 +1,7 @@
 import t from 'tap';
-import { mean } from '../../dist/math/statistics.js';
+import { Random } from '../../dist/math/random.js';
+import { mean, median } from '../../dist/math/statistics.js';
+import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { assertNear } from '../support/assert.js';
 import { EFFECT_STUDIES } from './effect-studies.js';
 import { lastAlphas } from './last-alphas.js';
@@ -12,4 +14,26 @@ t.test("a drifting alpha's intervals are neither too narrow nor too wide", async
   );
   const size = Math.sqrt(mean(errors.map((error) => error ** 2)));
   assertNear(t, size, 1, 0.35, 'their root mean square, within two standard errors');
+});
+
+const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
+
+t.test('a share of irregular reports that runs to its limit is named', async (t) => {
+  const options = { kernel: GAMMA, effects: ['outliers'], seed: 1 };
+  const warningsOn = async (counts) => (await fitSeries({ counts }, options)).warnings.join();
+  const random = Random.stream(1);
+  const erratic = (i) => (i % 4 === 0 ? 100 : Math.round(400 * random.uniform() ** 6));
+  const days = Array.from({ length: 300 }, (_, i) => i);
+  t.match(await warningsOn(days.map(erratic)), /runs to its limit of one half/);
+  t.notMatch(await warningsOn(days.slice(0, 30).map((i) => 100 + (i % 9))), /runs to its limit/);
+});
+
+const coverageOf = (found) =>
+  mean(found.map(({ truth, lower, upper }) => Number(lower <= truth && truth <= upper)));
+
+t.test('after a lockdown, transmission is not taken for background', async (t) => {
+  const found = await lastAlphas(EFFECT_STUDIES.lockdown, 4);
+  assertNear(t, median(found.map(({ estimate }) => estimate)), 0.7, 0.07, 'estimate');
+  t.ok(coverageOf(found) >= 3 / 4, 'coverage');
+  t.ok(median(found.map(({ lower, upper }) => upper - lower)) < 0.25, 'width');
 });

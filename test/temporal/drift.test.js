@@ -1,6 +1,4 @@
 import t from 'tap';
-import { Random } from '../../dist/math/random.js';
-import { mean, median } from '../../dist/math/statistics.js';
 import { checkSeries } from '../../dist/temporal/fit/check-series.js';
 import { DriftingGain } from '../../dist/temporal/fit/counts/drifting-gain.js';
 import { historyOf, replay } from '../../dist/temporal/fit/counts/replay.js';
@@ -8,14 +6,10 @@ import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { EFFECT_STUDIES } from './effect-studies.js';
-import { lastAlphas } from './last-alphas.js';
 import { hawkesCounts } from './series.js';
 
 const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
 const NOISY_WEEKS = [900, 1100, 1500, 1600, 1500, 1250, 1200, 1350, 1800, 2100];
-
-const coverageOf = (found) =>
-  mean(found.map(({ truth, lower, upper }) => Number(lower <= truth && truth <= upper)));
 
 t.test('unobserved, the gain follows the law of an Ornstein–Uhlenbeck process', async (t) => {
   for (const period of [1, 7]) {
@@ -46,13 +40,6 @@ t.test('the size of a wild report does not matter to what follows', async (t) =>
   });
   assertRelative(t, afterWilder, after, 1e-6);
   assertRelative(t, after, 100, 0.1);
-});
-
-t.test('after a lockdown, transmission is not taken for background', async (t) => {
-  const found = await lastAlphas(EFFECT_STUDIES.lockdown, 4);
-  assertNear(t, median(found.map(({ estimate }) => estimate)), 0.7, 0.07, 'estimate');
-  t.ok(coverageOf(found) >= 3 / 4, 'coverage');
-  t.ok(median(found.map(({ lower, upper }) => upper - lower)) < 0.25, 'width');
 });
 
 t.test('a fit finds little drift where there is none', async (t) => {
@@ -90,14 +77,4 @@ t.test('a half-life without a drift is refused', async (t) => {
   const series = { counts: NOISY_WEEKS };
   await t.rejects(fitSeries(series, { halfLife: 7, effects: [] }), /belongs to the drift effect/);
   await t.rejects(fitSeries(series, { halfLife: 0 }), /halfLife must be/);
-});
-
-t.test('a share of irregular reports that runs to its limit is named', async (t) => {
-  const options = { kernel: GAMMA, effects: ['outliers'], seed: 1 };
-  const warningsOn = async (counts) => (await fitSeries({ counts }, options)).warnings.join();
-  const random = Random.stream(1);
-  const erratic = (i) => (i % 4 === 0 ? 100 : Math.round(400 * random.uniform() ** 6));
-  const days = Array.from({ length: 300 }, (_, i) => i);
-  t.match(await warningsOn(days.map(erratic)), /runs to its limit of one half/);
-  t.notMatch(await warningsOn(days.slice(0, 30).map((i) => 100 + (i % 9))), /runs to its limit/);
 });

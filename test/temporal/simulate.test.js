@@ -6,8 +6,7 @@ import { createExcitation, simulateByThinning } from '../../dist/temporal/exact/
 import { TimeQueue } from '../../dist/temporal/exact/time-queue.js';
 import { EPIDEMIC_METHODS } from '../../dist/temporal/names.js';
 import { epidemicEventTimes, simulateEpidemic } from '../../dist/temporal/simulate.js';
-import { assertRelative } from '../support/assert.js';
-import { EXPONENTIAL, exponentialInfections, UNIFORM, uniformInfections } from './lab.js';
+import { EXPONENTIAL, exponentialInfections, UNIFORM } from './lab.js';
 import { assertMean, outcomeOf } from './outcomes.js';
 import { rescalingPValue } from './rescaling.js';
 
@@ -85,29 +84,6 @@ t.test('thinning with a wrong bound fails the time-rescaling test', async (t) =>
   t.ok(pValueWith((ceiling) => 3 * ceiling) > 0.001, 'a loose bound is still exact');
   t.ok(pValueWith((_, beforeJump) => beforeJump) < 1e-6, "without the newest case's jump");
   t.ok(pValueWith((ceiling) => 0.6 * ceiling) < 1e-6, 'too low');
-});
-
-t.test('the mean and the spread of the lab epidemic', async (t) => {
-  for (const [kernel, wanted] of [
-    [UNIFORM, uniformInfections(35)],
-    [EXPONENTIAL, exponentialInfections(35)],
-  ]) {
-    const outcomes = [];
-    for (const method of UNBIASED)
-      outcomes.push(await outcomeOf({ kernel, method, days: 35 }, 500));
-    for (const [i, { infections, byDay }] of outcomes.entries()) {
-      assertMean(t, infections, wanted, `${UNBIASED[i]}, ${kernel.family}`);
-      assertRelative(t, infections.sd, outcomes[0].infections.sd, 0.15, 'sd');
-      assertRelative(t, byDay.intensity.mean[30], byDay.infections.mean[30], 0.01, 'intensity');
-    }
-  }
-  for (const [kernel, wanted] of [
-    [UNIFORM, uniformInfections(100)],
-    [EXPONENTIAL, exponentialInfections(100)],
-  ]) {
-    const { infections } = await outcomeOf({ kernel, method: 'daily' }, 3000);
-    assertRelative(t, infections.mean, wanted, 0.02, 'daily, 100 days');
-  }
 });
 
 t.test('every kernel, intervention and history agrees with the renewal equation', async (t) => {

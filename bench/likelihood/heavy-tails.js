@@ -2,10 +2,8 @@
 import { formatCount, formatDuration, formatNumber } from '../../dist/support/format.js';
 import { createLikelihood, listDevices, simulateSpacetime } from '../../dist/index.js';
 import { table, times } from './markdown.js';
-import { timeInTurns } from './turns.js';
 
 const SIZES = [1e4, 1e5, 1e6];
-const TURNS = [3, 3, 1];
 
 // Near the fit to the San Jacinto fault zone, in days and kilometres.
 const TRIGGER = {
@@ -88,21 +86,20 @@ export async function heavyTails() {
     seed: 1,
   });
   const catalogues = SIZES.map((n) => beginningOf(simulation, n));
-  const fast = (catalogue) => async () => (await timeOnce(catalogue, {})).seconds;
   const rows = [];
   const cpuSeconds = [];
   for (const [k, catalogue] of catalogues.entries()) {
-    const turns = await timeInTurns(fast(catalogue), () => timeDense(catalogue), TURNS[k]);
-    cpuSeconds.push(turns.first);
+    const { seconds: fast } = await timeOnce(catalogue, {});
+    const dense = await timeDense(catalogue);
+    cpuSeconds.push(fast);
     const withGradient = await timeOnce(catalogue, {}, true);
     rows.push([
       formatCount(SIZES[k]),
-      ...[turns.first, withGradient.seconds, turns.second].map((seconds) =>
-        formatDuration(seconds),
-      ),
-      times(turns.ratio),
+      ...[fast, withGradient.seconds, dense].map((seconds) => formatDuration(seconds)),
+      times(dense / fast),
       formatNumber(withGradient.errorBound / SIZES[k], 1),
     ]);
+    console.error(rows.at(-1).join('; '));
   }
   const heading = [
     'Events',

@@ -99,23 +99,22 @@ class SpanBatch {
     return repeatEach<kSide>(nearestToFirst_ + i) + repeatAll<kSide>(kCounting<Real>);
   }
 
-  // From one cell to the next, a Gaussian changes by a factor that itself falls geometrically. So
-  // two exponentials serve all cells. They start in the middle, which leaves the rounding to faint
-  // nodes.
+  // From one cell to the next, a Gaussian changes by a ratio that itself falls geometrically. So
+  // three exponentials serve all cells. They start in the middle, which leaves rounding to the
+  // faint.
   HAWKES_INLINE void weighNarrow(int i) {
     constexpr int kMiddle = kNarrowCells / 2;
     constexpr Real kSlope = -kDesign<Real>.sharpness;
+    const auto fall = static_cast<Real>(__builtin_exp2(2 * kSide * kSide * double{kSlope}));
     const Vector<Real> distance =
         firstNodes(i) + Real{kMiddle * kSide} - repeatEach<kSide>(offset_ + i);
-    const Vector<Real> upwards = flushedExp2<Real>(distance * (2 * kSide * kSlope));
-    const Vector<Real> downwards = 1 / upwards;
     Vector<Real> above = flushedExp2<Real>(distance * distance * kSlope), below = above;
+    Vector<Real> upwards = flushedExp2<Real>((kSide + 2 * distance) * (kSide * kSlope));
+    Vector<Real> downwards = flushedExp2<Real>((kSide - 2 * distance) * (kSide * kSlope));
     store(weights_[kMiddle][placeInGroup(i)], above);
-#pragma GCC unroll 12
-    for (int k = 1; k <= kMiddle; k++) {
-      const auto fall = static_cast<Real>(__builtin_exp2(kSlope * kSide * kSide * (2 * k - 1)));
-      above *= upwards * fall;
-      below *= downwards * fall;
+    for (int k = 1; k <= kMiddle; k++, upwards *= fall, downwards *= fall) {
+      above *= upwards;
+      below *= downwards;
       store(weights_[kMiddle + k][placeInGroup(i)], above);
       store(weights_[kMiddle - k][placeInGroup(i)], below);
     }

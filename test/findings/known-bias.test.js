@@ -2,14 +2,19 @@
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
 import { correctionOf, correctValues } from '../../dist/findings/refit/correction.js';
+import { layPanels } from '../../dist/findings/refit/lay-panels.js';
 import { Panel } from '../../dist/findings/refit/panel.js';
 import { cutIntoCells, cutIntoPeriods } from '../../dist/findings/refit/partition.js';
+import { Profile } from '../../dist/findings/refit/profile.js';
 import { shuffleVerdict } from '../../dist/findings/shuffle-check.js';
 import { summarise } from '../../dist/findings/summary.js';
+import { Random } from '../../dist/math/random.js';
 import { median, standardDeviation } from '../../dist/math/statistics.js';
+import { coordinatesOf, locate } from '../../dist/model/coordinates.js';
+import { omitValues } from '../../dist/model/parameters.js';
 import { loadRun } from '../../dist/run/mcmc.js';
 import { assertRelative } from '../support/assert.js';
-import { shuffleWorld, simulateWorld } from '../support/worlds.js';
+import { shuffleWorld, simulateWorld, withPeaks } from '../support/worlds.js';
 
 t.test('cells and periods have their sizes, and find their events again', async (t) => {
   const { events } = simulateWorld('villages', 2000, 0.5, 1).data;
@@ -37,6 +42,23 @@ t.test('with nothing triggered, a panel is the table of independence', async (t)
   assertRelative(t, panel.expected, 6, 1e-9);
   assertRelative(t, intensities[0], (3 * 4) / 6 / (1 * 2), 1e-9);
   assertRelative(t, intensities[5], (3 * 2) / 6 / (5 * 3), 1e-9);
+});
+
+t.test("the refit's slope by xi0 is that of its values", (t) => {
+  const { data } = simulateWorld('towns', 2000, 0.6, 1);
+  return withPeaks(data, { background: 'level', seed: 1 }, async (likelihood, found) => {
+    const { model } = likelihood;
+    const mode = locate(model, found.coordinates, found.peaks[0].x).values;
+    const free = found.coordinates.free.filter(({ name }) => name === 'xi0');
+    const coordinates = { kind: 'logs', free, held: omitValues(mode, ['xi0']) };
+    const profile = new Profile(likelihood, coordinates);
+    const [x] = coordinatesOf(model, coordinates, mode);
+    const options = { geography: {}, random: Random.stream(1), events: 40 };
+    const panels = layPanels(model, mode, await profile.triggerAt([x]), options);
+    const densityAt = async (point) => profile.logDensity(await profile.triggerAt([point]), panels);
+    const rise = (await densityAt(x + 0.01)).value - (await densityAt(x - 0.01)).value;
+    assertRelative(t, (await densityAt(x)).gradient[0], rise / 0.02, 0.001);
+  });
 });
 
 t.test(

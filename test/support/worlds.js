@@ -102,7 +102,7 @@ export function simulateWorld(name, n, reproduction, seed) {
 const COMPUTE = { engine: { threads: 1 } };
 
 /** Gives `use` the likelihood and the posterior's peaks. */
-async function withPeaks(data, options, use) {
+export async function withPeaks(data, options, use) {
   const { settings } = describeRequest(data, options);
   const model = await Model.build(data, settings, COMPUTE);
   const opened = await ModelLikelihood.open(model, COMPUTE.engine);

@@ -51,7 +51,7 @@ export class Profile {
     const { background, triggered } = await likelihood.intensities(valuesAt(x), isRough);
     const slopeBy = async (axis: number, nudge: number) => {
       const nudged = await likelihood.intensities(valuesAt(x.with(axis, x[axis] + nudge)), isRough);
-      return nudged.triggered.map((after, i) => (after - triggered[i]) / nudge);
+      return nudged.triggered.map((after, i) => changeInLogs(triggered[i], after) / nudge);
     };
     const slopes: TriggerAt['slopes'] = [];
     for (const [axis, { name }] of coordinates.free.entries()) {
@@ -148,6 +148,15 @@ export class Profile {
     if (!reproduction?.names.includes(name)) return (step / sdOf(prior)) ** 2;
     return -reproduction.logPrior({ ...values, [name]: 1 }).gradient[name];
   }
+}
+
+/**
+ * Intensities are nearly exponential in the coordinates. A plain difference would be half a percent
+ * too steep, and with many events that alone would lead the climb past the peak.
+ */
+function changeInLogs(before: number, after: number): number {
+  const ratio = after / before;
+  return ratio > 0.5 && ratio < 2 ? before * Math.log(ratio) : after - before;
 }
 
 /** The squares of the slopes, relative to the intensities. A jump of the sums adds to that. */

@@ -59,6 +59,8 @@ t.test('the long form', async (t) => {
   const places = 'state,day,cases\nA,2,5\nB,1,1\nA,1,7\nB,2,0\n';
   t.same(await countsOf(places, { series: 'A' }), [7, 5]);
   t.same(await countsOf(places, { series: 'all' }), [8, 5]);
+  const shouted = 'DAY,BEDS,SUMCASES\n1,30,7\n2,31,5\n3,29,2\n';
+  t.same(await countsOf(shouted), await countsOf(shouted.replace('SUMCASES', 'sumCases')));
   const italian =
     'data,totale_positivi,nuovi_positivi,totale_casi\n' +
     '2020-02-24T18:00:00,5,5,6\n2020-02-25T17:00:00,7,3,9\n';

@@ -40,7 +40,7 @@ const LIKELY_COUNT: Role = {
   names: [
     // French for one case as for many.
     /^cas$/,
-    /^((total|cum|cumulative)_?(cases|confirmed|count)?|confirmed|totale_casi)$/,
+    /^((total|cum|cumulative)_?(cases|confirmed|count)?|sumcases|confirmed|totale_casi)$/,
     new RegExp(`${within(`${CASES}|confirmed|count|cumulative`).source}|^(n|events)$`, 'u'),
   ],
 };

@@ -1,6 +1,7 @@
 // Fits a surrogate to a few dozen gradients, and checks it against the exact log density at places
 // that it has not seen. While the check fails, those places join the fit, and more terms do. One
 // that stays a little off still serves to propose draws, which the exact density accepts or rejects.
+import type { ValueAndGradient } from '../math/optimise.js';
 import { Random } from '../math/random.js';
 import { mean, standardDeviation } from '../math/statistics.js';
 import { largestSize, subtract, type Vector } from '../math/vectors.js';
@@ -28,7 +29,7 @@ import {
   type Region,
   type Surrogate,
 } from './surrogate.js';
-import { shortfallAtCentre, tryRedraws, type Redrawn } from './try-redraws.js';
+import { observeCentre, shortfallOf, tryRedraws, type Redrawn } from './try-redraws.js';
 
 export interface SurrogateCheck {
   /** Why the surrogate cannot be used. Absent if it can. */
@@ -149,14 +150,17 @@ export async function fitSurrogate(
     }
 
     const surrogate: Surrogate = { ...approximation, height: mode.value, region };
-    const mayHold = costly.length > 0 && !isExact(errors);
-    const heldError = mayHold
-      ? standardDeviation(subtract(errors, await heldMisfits(targets, surrogate, costly, checked)))
-      : undefined;
+    const centre = targets[0].redraw && (await observeCentre(targets[0], surrogate.frame));
+    let heldError: number | undefined;
+    if (costly.length > 0 && !isExact(errors)) {
+      const shortfall = centre && shortfallOf(centre);
+      const misfits = await heldMisfits(targets, surrogate, costly, checked, shortfall);
+      heldError = standardDeviation(subtract(errors, misfits));
+    }
     // Draws that will be corrected anyway gain little from a better curvature.
     const wanted = isExact(errors) ? MOST_SURROGATE_ERROR : Infinity;
     const redrawn =
-      targets[0].redraw && (await tryRedraws(targets, surrogate, draws, { seed, wanted }));
+      centre && (await tryRedraws(targets, surrogate, centre, draws, { seed, wanted }));
     const check = judge(errors, redrawn);
     if (redrawn) {
       surrogate.polynomial = redrawn.polynomial;
@@ -173,14 +177,14 @@ export async function fitSurrogate(
 }
 
 /** After each redraw, the sums that are held are rough ones if possible, so those are checked. */
-async function heldMisfits(
+function heldMisfits(
   targets: readonly Target[],
   surrogate: Surrogate,
   costly: readonly number[],
   places: readonly Seen[],
+  shortfall?: ValueAndGradient,
 ): Promise<number[]> {
   const { frame } = surrogate;
-  const shortfall = targets[0].redraw && (await shortfallAtCentre(targets[0], frame));
   return shareOut(targets, places, (target, { z }) => {
     const quick = mendedRough(target, frame, shortfall);
     return misfitByHeldSums(quick, tilted(surrogate), frame, costly, fromFrame(frame, z));

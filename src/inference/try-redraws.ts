@@ -30,17 +30,17 @@ const DRAWS_PER_REDRAW = 4;
 const MOST_ROUGH_NOISE = 0.05;
 
 /**
- * The targets must hold the draw that the surrogate was fitted to. `draws` are of the surrogate. If
+ * `first` is under the draw that the surrogate was fitted to, and `draws` are of the surrogate. If
  * it errs by more than `wanted`, that may be the fitted draw's own curvature. So it is given the
  * redraws' mean curvature, and keeps that if it then passes under fresh redraws.
  */
 export async function tryRedraws(
   targets: readonly Target[],
   fitted: Surrogate,
+  first: Centre,
   draws: readonly Vector[],
   { seed, wanted }: { seed: number; wanted: number },
 ): Promise<Redrawn & { polynomial: Polynomial }> {
-  const first = await observeCentre(targets[0], fitted.frame);
   const slopes = slopesInFrame(fitted.frame, first.exact.gradient);
   async function check(polynomial: Polynomial, round: number) {
     const streams = Array.from({ length: REDRAWS }, (_, k) =>
@@ -117,17 +117,13 @@ interface Centre {
   rough?: SlopedPoint;
 }
 
-async function observeCentre(target: Target, { centre }: Frame): Promise<Centre> {
+export async function observeCentre(target: Target, { centre }: Frame): Promise<Centre> {
   const rough = await target.rough?.withGradient(centre);
   return { rough, exact: rough && !rough.isRough ? rough : await target.withGradient(centre) };
 }
 
-/** Under the draw that the target holds. Undefined if there is no rough density. */
-export async function shortfallAtCentre(target: Target, frame: Frame) {
-  return shortfallOf(await observeCentre(target, frame));
-}
-
-function shortfallOf({ exact, rough }: Centre): ValueAndGradient | undefined {
+/** Undefined if there is no rough density. */
+export function shortfallOf({ exact, rough }: Centre): ValueAndGradient | undefined {
   if (!rough?.isRough) return undefined;
   return { value: exact.value - rough.value, gradient: subtract(exact.gradient, rough.gradient) };
 }

@@ -95,8 +95,9 @@ function targetOf(
     ),
     levellingAxes: [...names.keys()].filter((axis) => nuisance.includes(names[axis])),
     keepsSums: model.keepsSums,
-    // The slopes by the sources' weights otherwise take a sweep of their own.
-    keepsSlopes: !model.trigger?.hasWeights || model.keepsMarkSlopes,
+    // Only the CPU keeps the slopes by the sources' weights, which otherwise take another sweep.
+    keepsSlopes:
+      !model.trigger?.hasWeights || (model.keepsMarkSlopes && likelihood.engine.backend === 'cpu'),
     naturalForms: sigma_r ? model.reproduction?.logsAsForms(sigma_r, names) : undefined,
     redraw: hasLatentData(model) ? (random) => redrawFrom(random, likelihood) : undefined,
   };

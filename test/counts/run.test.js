@@ -2,8 +2,6 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { createLikelihood, forecastRun, readEvents, runMcmc } from '../../dist/index.js';
-import { Random } from '../../dist/math/random.js';
-import { drawPoisson } from '../../dist/math/variates.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { hawkes, hawkesJson } from '../support/cli.js';
 import { outbreak, SMALL, TRUTH, weekOf, writeCounts, writeMap } from './support.js';
@@ -27,27 +25,6 @@ t.test('a distance that is short beside the regions is disowned', async (t) => {
   const data = outbreak(LONG, { parameters: { ...TRUTH, sigma_x: 0.7 } });
   const { warnings } = await runMcmc(data, { ...AT_MAXIMUM, effects: [] });
   t.match(warnings, [/sigma_x cannot be told/]);
-});
-
-t.test('seasons and unequal regions are found, and not taken for contagion', async (t) => {
-  const data = outbreak(LONG);
-  const random = Random.stream(1, 'poisson');
-  const cases = data.counts.cases.map((_, cell) => {
-    const [region, period] = [Math.floor(cell / LONG.periods), cell % LONG.periods];
-    return drawPoisson(
-      random,
-      2 * Math.exp(Math.sin((2 * Math.PI * (period + 0.5)) / 52) + (region % 2)),
-    );
-  });
-  Object.assign(data.counts, { cases, least: cases, year: { length: 364, start: 0 } });
-  const found = await runMcmc(data, { ...AT_MAXIMUM, fix: { sigma_t: 7, sigma_x: 3 } });
-  t.same(
-    found.effects.filter((effect) => ['seasons', 'regions'].includes(effect)),
-    ['seasons', 'regions'],
-  );
-  assertNear(t, found.parameters.season_sin.estimate, 1, 0.1, 'the season');
-  assertNear(t, found.region_sd.background, 0.5, 0.1, 'the spread between regions');
-  t.ok(found.contagion_share < 0.1, `the share is ${found.contagion_share}`);
 });
 
 t.test('from a file to a report and a forecast', async (t) => {

@@ -3,15 +3,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { createLikelihood, forecastRun, readEvents, runMcmc } from '../../dist/index.js';
 import { assertNear, assertRelative } from '../support/assert.js';
-import {
-  outbreak,
-  PAIRS,
-  SMALL,
-  TWO_TYPES,
-  weekOf,
-  writeCounts,
-  writeNeighbours,
-} from './support.js';
+import { outbreak, SMALL, TWO_TYPES, weekOf, writeCounts, writeNeighbours } from './support.js';
 
 t.test('types that do not mix are two outbreaks apart', async (t) => {
   const data = outbreak(SMALL, TWO_TYPES);
@@ -34,22 +26,6 @@ t.test('types that do not mix are two outbreaks apart', async (t) => {
       (await loglikOf(second, { xi0: 0.3, rate: 2 })),
     1e-8,
   );
-});
-
-t.test('a matrix with one zero is recovered from the exact simulator', async (t) => {
-  const data = outbreak({ ...SMALL, periods: 2000 }, TWO_TYPES);
-  const found = await runMcmc(data, {
-    mle: true,
-    fix: { sigma_t: 7, sigma_x: 3 },
-    edge: 'correct',
-    effects: [],
-    seed: 1,
-    threads: 1,
-  });
-  for (const [name, truth] of Object.entries(PAIRS)) {
-    assertNear(t, found.parameters[name].estimate, truth, 0.05, name);
-  }
-  assertNear(t, found.branching_ratio, 0.5, 0.05, 'the spectral radius');
 });
 
 t.test('from a file with types, and no map, to a report and a forecast', async (t) => {

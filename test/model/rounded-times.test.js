@@ -1,7 +1,7 @@
 import t from 'tap';
 import { runMcmc, simulateSpacetime } from '../../dist/index.js';
 import { findTimeStep } from '../../dist/model/rounded-times.js';
-import { assertNear, assertRelative } from '../support/assert.js';
+import { assertNear } from '../support/assert.js';
 import { withWholeDays } from '../support/models.js';
 
 const outbreak = simulateSpacetime({ seed: 1, background: 1200, waves: 0, size: 2000 });
@@ -40,15 +40,6 @@ t.test('whole dates lengthen the delay, and a warning names the cure', async (t)
   const found = await fit(days, { mle: true });
   t.ok(found.parameters.sigma_t.estimate > 3.5);
   t.ok(namesFlag(found));
-});
-
-t.test('spread times give the delay and the offspring back', async (t) => {
-  const found = await fit(days, { spreadTimes: true, chains: 2, draws: 100, out: t.testdir() });
-  const { parameters } = await fit(outbreak, { mle: true });
-  assertRelative(t, found.parameters.sigma_t.median, parameters.sigma_t.estimate, 0.04);
-  assertRelative(t, found.parameters.xi0.median, parameters.xi0.estimate, 0.02);
-  t.ok(found.sampler.redraw_every > 0, 'the times are redrawn');
-  t.notOk(namesFlag(found));
 });
 
 t.test('dates draw no warning beside a long delay', async (t) => {

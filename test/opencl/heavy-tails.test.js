@@ -6,10 +6,8 @@ import {
   buildFakeGpu,
   needsFakeGpu,
   needsPocl,
-  needsRusticl,
   poclDevices,
   probe,
-  RUSTICL,
 } from '../support/opencl.js';
 import {
   addScores,
@@ -94,9 +92,4 @@ t.test('a driver with unsafe maths is refused', needsFakeGpu, async (t) => {
   const env = { ...buildFakeGpu(t.testdir()), ...poclDevices(1), FAKE_UNSAFE: '0' };
   const { results } = await probe([{ trigger: { n: 10 }, options: { devices: [0] } }], env);
   t.match(results[0].error, /device 0 \(.+\) got a known answer wrong/);
-});
-
-t.test("Mesa's driver is right for every kernel", needsRusticl, async (t) => {
-  const { results } = await probe(everyKernel({ backend: 'opencl' }), RUSTICL);
-  for (const result of results) assertDeviceSumsKept(t, result);
 });

@@ -9,6 +9,7 @@ import { simulateSpacetime } from '../../dist/model/simulate.js';
 import { assertNear } from '../support/assert.js';
 import { calibrationRanks, PARAMETER_NAMES, sampleInProcess } from '../support/calibration.js';
 import { gridCells } from '../support/models.js';
+import { runMcmc } from '../../dist/analysis.js';
 
 t.test('simulation-based calibration', async (t) => {
   const ranks = [];
@@ -57,3 +58,38 @@ t.test(
     }
   },
 );
+
+const QUICK = { seed: 1, chains: 2, draws: 400, threads: 1, report: false };
+
+function fit(t, data, options) {
+  return runMcmc(data, { ...QUICK, out: t.testdir(), ...options });
+}
+
+t.test('mixes on the ridge of mu0 with tau_t, with 150 events, and says what it is', async (t) => {
+  const { events, domain } = simulateSpacetime({ seed: 8, background: 60, waves: 0 });
+  const priors = { tau_t: { median: 3650, logSd: 1.5 } };
+  const { parameters, warnings } = await fit(t, { events, domain }, { priors, draws: 1000 });
+  for (const { rhat, ess_bulk } of Object.values(parameters)) t.ok(rhat < 1.01 && ess_bulk > 800);
+  t.match(warnings.join('\n'), /do not identify mu0, tau_t well[^]*fix only mu0\/tau_t/);
+});
+
+t.test('warns of rival modes', async (t) => {
+  // Half the pairs are close in space and half in time, so that two kernels fit equally well.
+  const random = Random.stream(10);
+  const rows = Array.from({ length: 40 }, (_, k) => {
+    const [time, x, y] = [300, 200, 200].map((range) => range * random.uniform());
+    const distance = k % 2 ? 0.01 : 1;
+    const delay = k % 2 ? 5 : 5e-4;
+    return [
+      [time, x, y],
+      [time + delay, x + distance, y - distance],
+    ];
+  })
+    .flat()
+    .sort(([a], [b]) => a - b);
+  const [time, x, y] = [0, 1, 2].map((i) => Float64Array.from(rows, (row) => row[i]));
+  const data = { events: { t: time, x, y }, domain: { area: 4e4, window: [0, 365] } };
+  const priors = { sigma_x: { median: 0.3, logSd: 1.1 }, sigma_t: { median: 0.05, logSd: 4 } };
+  const { warnings, modes } = await fit(t, data, { priors });
+  t.match(warnings.join('\n'), /rival modes, with sigma_t near/, JSON.stringify(modes));
+});

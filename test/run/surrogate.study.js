@@ -66,3 +66,24 @@ t.test(
     assertSamePosterior(t, found, await fit(many, 'exact-held', { ...options, sampler: 'nuts' }));
   },
 );
+
+t.test('weights that are held leave no offset between a surrogate and its redraws', async (t) => {
+  const found = await fit(dates, 'learned', { ...CUT, background: 'learned', draws: 20 });
+  t.ok(found.sampler.surrogate.redraw_error < 0.05, JSON.stringify(found.sampler));
+});
+
+t.test('on a ridge the run says why it samples exactly', async (t) => {
+  const few = simulateSpacetime({ seed: 1, background: 100, waves: 0, parameters: { xi0: 0 } });
+  const notices = [];
+  const options = {
+    sampler: 'surrogate',
+    chains: 1,
+    warmup: 10,
+    draws: 20,
+    onNotice: (text) => notices.push(text),
+  };
+  const { sampler } = await fit(few, 'ridge', options);
+  t.not(sampler.name, 'surrogate');
+  t.match(notices.join(), `no surrogate will do: ${sampler.surrogate.failure}`);
+  t.match(notices.join(), /the draws should take [\d.]+ m?s to /);
+});

@@ -8,7 +8,7 @@ import { EventFitProblem } from '../../dist/temporal/fit/events/problem.js';
 import { rescale } from '../../dist/temporal/fit/events/rescaling.js';
 import { timelineOf } from '../../dist/temporal/fit/events/timeline.js';
 import { assertNear } from '../support/assert.js';
-import { GAMMA, seriesOf, simulateCases, wave, yearly } from './cycle-studies.js';
+import { GAMMA, seriesOf, simulateCases, wave } from './cycle-studies.js';
 
 const HOURS = { family: 'exponential', mean: 0.1 };
 const holds = (t, { lower, upper }, truth, name) =>
@@ -76,19 +76,6 @@ t.test('a daily rhythm is told from contagion, and forecast', async (t) => {
     holds(t, found.parameters.alpha, 0.5, 'alpha');
     t.ok(found.parameters.alpha.lower > 0.3);
   }
-});
-
-t.test('a forecast looks back far enough to follow the seasons', async (t) => {
-  const truth = { background: 2, alpha: 0.5, cycle: yearly(0.7) };
-  const cases = simulateCases(truth, 1092 + 182, 1);
-  const options = { kernel: GAMMA, seed: 1, level: 0.99, days: 182, runs: 200 };
-  const { fit, scenarios } = await forecastSeries(seriesOf(cases, 1092, 7), options);
-  t.same(fit.effects, ['seasons']);
-  t.equal(fit.curve.time.length, 156);
-  holds(t, fit.parameters.alpha, 0.5, 'alpha');
-  const { median } = scenarios[0].cases;
-  assertNear(t, median[3], 47, 10, 'the peak');
-  assertNear(t, median[25], 9, 5, 'the trough');
 });
 
 t.test('a forecast turns where the susceptibles run out', async (t) => {

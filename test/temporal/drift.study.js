@@ -5,6 +5,8 @@ import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { assertNear } from '../support/assert.js';
 import { EFFECT_STUDIES } from './effect-studies.js';
 import { lastAlphas } from './last-alphas.js';
+import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
+import { hawkesCounts } from './series.js';
 
 t.test("a drifting alpha's intervals are neither too narrow nor too wide", async (t) => {
   const found = await lastAlphas(EFFECT_STUDIES.drifting, 16);
@@ -36,4 +38,26 @@ t.test('after a lockdown, transmission is not taken for background', async (t) =
   assertNear(t, median(found.map(({ estimate }) => estimate)), 0.7, 0.07, 'estimate');
   t.ok(coverageOf(found) >= 3 / 4, 'coverage');
   t.ok(median(found.map(({ lower, upper }) => upper - lower)) < 0.25, 'width');
+});
+
+const NOISY_WEEKS = [900, 1100, 1500, 1600, 1500, 1250, 1200, 1350, 1800, 2100];
+
+t.test('a fit finds little drift where there is none', async (t) => {
+  const { counts, options } = EFFECT_STUDIES.steady(1);
+  t.ok((await fitSeries({ counts }, options)).parameters.drift.estimate < 0.02);
+});
+
+t.test('a forecast presumes a drift only in noisy counts of an epidemic under way', async (t) => {
+  const effectsOf = async (counts) => {
+    const options = { kernel: GAMMA, runs: 40, seed: 1 };
+    return (await forecastSeries({ counts, period: 7 }, options)).fit.effects;
+  };
+  const fit = await fitSeries({ counts: NOISY_WEEKS, period: 7 }, { kernel: GAMMA, seed: 1 });
+  t.same(fit.effects, []);
+  t.same(await effectsOf(NOISY_WEEKS), ['drift', 'outliers']);
+  t.same(
+    await effectsOf(hawkesCounts({ background: 10, alpha: 0.7, kernel: GAMMA }, 140, 1, 7)),
+    [],
+  );
+  t.same(await effectsOf([0, 1, 9, 12, 60, 85, 410, 600]), []);
 });

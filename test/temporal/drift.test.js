@@ -5,8 +5,6 @@ import { historyOf, replay } from '../../dist/temporal/fit/counts/replay.js';
 import { fitSeries } from '../../dist/temporal/fit/fit.js';
 import { forecastSeries } from '../../dist/temporal/forecast/forecast.js';
 import { assertNear, assertRelative } from '../support/assert.js';
-import { EFFECT_STUDIES } from './effect-studies.js';
-import { hawkesCounts } from './series.js';
 
 const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
 const NOISY_WEEKS = [900, 1100, 1500, 1600, 1500, 1250, 1200, 1350, 1800, 2100];
@@ -42,11 +40,6 @@ t.test('the size of a wild report does not matter to what follows', async (t) =>
   assertRelative(t, after, 100, 0.1);
 });
 
-t.test('a fit finds little drift where there is none', async (t) => {
-  const { counts, options } = EFFECT_STUDIES.steady(1);
-  t.ok((await fitSeries({ counts }, options)).parameters.drift.estimate < 0.02);
-});
-
 t.test('forecast growth fades, and sooner with a shorter half-life', async (t) => {
   const counts = Array.from({ length: 10 }, (_, week) => Math.round(1000 * 1.5 ** week));
   const lastGrowth = async (halfLife) => {
@@ -56,21 +49,6 @@ t.test('forecast growth fades, and sooner with a shorter half-life', async (t) =
   };
   assertNear(t, await lastGrowth(7), 1, 0.1, 'a week');
   t.ok((await lastGrowth(1000)) > 1.25, 'years');
-});
-
-t.test('a forecast presumes a drift only in noisy counts of an epidemic under way', async (t) => {
-  const effectsOf = async (counts) => {
-    const options = { kernel: GAMMA, runs: 40, seed: 1 };
-    return (await forecastSeries({ counts, period: 7 }, options)).fit.effects;
-  };
-  const fit = await fitSeries({ counts: NOISY_WEEKS, period: 7 }, { kernel: GAMMA, seed: 1 });
-  t.same(fit.effects, []);
-  t.same(await effectsOf(NOISY_WEEKS), ['drift', 'outliers']);
-  t.same(
-    await effectsOf(hawkesCounts({ background: 10, alpha: 0.7, kernel: GAMMA }, 140, 1, 7)),
-    [],
-  );
-  t.same(await effectsOf([0, 1, 9, 12, 60, 85, 410, 600]), []);
 });
 
 t.test('a half-life without a drift is refused', async (t) => {

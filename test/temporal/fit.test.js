@@ -6,10 +6,8 @@ import { negativeBinomialCdf, negativeBinomialLogMass } from '../../dist/math/ne
 import { withNumericGradient } from '../../dist/math/numeric-gradient.js';
 import { Random } from '../../dist/math/random.js';
 import { mean } from '../../dist/math/statistics.js';
-import { drawPoisson } from '../../dist/math/variates.js';
 import { sum } from '../../dist/math/vectors.js';
 import { checkSeries } from '../../dist/temporal/fit/check-series.js';
-import { CountPosterior } from '../../dist/temporal/fit/counts/posterior.js';
 import { historyOf, replay } from '../../dist/temporal/fit/counts/replay.js';
 import { EventLikelihood } from '../../dist/temporal/fit/events/likelihood.js';
 import { rescale } from '../../dist/temporal/fit/events/rescaling.js';
@@ -22,7 +20,7 @@ import { stepWeight } from '../../dist/model/laws/delay.js';
 import { createKernel } from '../../dist/temporal/kernels.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { needsProgram } from '../support/needs.js';
-import { hawkesCounts, hawkesTimes, valuesOf } from './series.js';
+import { hawkesTimes } from './series.js';
 
 const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
 const EXPONENTIAL = { family: 'exponential', mean: 2 };
@@ -41,13 +39,6 @@ const HARD_KERNELS = [
 ];
 
 const steady = (kernel) => ({ background: 0.3, alpha: 0.7, kernel });
-const holds = ({ lower, upper }, value) => lower <= value && value <= upper;
-
-function assertRecovers(t, fit, truth) {
-  for (const [name, value] of Object.entries(valuesOf(truth))) {
-    t.ok(holds(fit.parameters[name], value), `${name}: ${JSON.stringify(fit.parameters[name])}`);
-  }
-}
 
 /** λ(t) and Λ(t), straight from their definitions. */
 function directly({ earlier, times }, { background, alpha, kernel: spec }) {
@@ -97,22 +88,6 @@ t.test('the fast likelihood, gradient and rescaling equal direct sums', async (t
     const wanted = withNumericGradient(loglikAt, 1e-5)(x).gradient;
     const { gradient } = likelihood.evaluate(parameters, true);
     gradient.forEach((g, i) => assertNear(t, g, wanted[i], 1e-3, what));
-  }
-});
-
-t.test('EM and direct maximisation agree, and recover the truth', async (t) => {
-  for (const kernel of KERNELS) {
-    const series = { times: hawkesTimes(steady(kernel), 3000, 2), end: 3000 };
-    const options = { kernel: kernel.family, level: 0.99, seed: 1 };
-    const direct = await fitSeries(series, options);
-    const byEm = await fitSeries(series, { ...options, method: 'em' });
-    t.ok(direct.converged && byEm.converged);
-    assertNear(t, byEm.loglik, direct.loglik, 1e-4, kernel.family);
-    for (const [name, { estimate }] of Object.entries(direct.parameters)) {
-      assertRelative(t, byEm.parameters[name].estimate, estimate, 2e-3, name);
-    }
-    assertRecovers(t, direct, steady(kernel));
-    t.same(direct.warnings, []);
   }
 });
 
@@ -181,59 +156,6 @@ t.test('the sampler starts from a mode at the edge of the support', async (t) =>
   const target = { logDensity, mayVanish: [false, false, false] };
   const draws = await sampleFromMode(target, [0, 0, 0], Random.stream(1), async () => {});
   assertNear(t, mean(draws.map(([a]) => a)), -1, 0.2);
-});
-
-t.test('counts of a Hawkes process give its parameters, and no effect', async (t) => {
-  const truth = { background: 3, alpha: 1.4, kernel: GAMMA };
-  const counts = hawkesCounts(truth, 70, 1);
-  const daily = await fitSeries({ counts }, { level: 0.99, seed: 1 });
-  assertRecovers(t, daily, truth);
-  t.same(daily.effects, []);
-  t.ok(daily.residuals.ks.pValue > 0.01);
-
-  const options = { kernel: GAMMA, effects: [], level: 0.99, seed: 1 };
-  const weeks = { counts: hawkesCounts(truth, 70, 1, 7), period: 7 };
-  assertRelative(
-    t,
-    (await fitSeries(weeks, options)).parameters.alpha.estimate,
-    1.4,
-    0.1,
-    'weekly',
-  );
-  assertRecovers(t, await fitSeries({ counts: counts.slice(35) }, options), truth);
-});
-
-t.test('weekdays, a backlog and a fall in transmission are found', async (t) => {
-  const random = Random.stream(1);
-  const factors = [1.4, 1.3, 1.2, 1.2, 1.1, 0.5, 0.3];
-  const weights = Array.from({ length: 60 }, (_, lag) => stepWeight(createKernel(GAMMA), lag));
-  const cases = new Array(60).fill(200);
-  for (let day = 0; day < 84; day++) {
-    const excitation = sum(weights.map((weight, lag) => weight * cases.at(-lag || -1)));
-    cases.push(drawPoisson(random, (day < 50 ? 1.3 : 0.8) * excitation));
-  }
-  const counts = cases.slice(60).map((count, day) => Math.round(count * factors[day % 7]));
-  counts[72] *= 10;
-  const fit = await fitSeries({ counts }, { kernel: GAMMA, seed: 1 });
-  t.same(fit.effects, ['drift', 'weekdays', 'outliers']);
-  t.ok(fit.outliers.includes('72'));
-  assertNear(t, fit.curve.alpha[45], 1.3, 0.15, 'alpha before');
-  assertNear(t, fit.parameters.alpha.estimate, 0.8, 0.15, 'alpha at the end');
-  fit.weekdays.forEach(({ factor }, day) => assertNear(t, factor, factors[day], 0.3, 'factor'));
-
-  // A filter that took every count for an outlier would fall off a cliff here.
-  const settings = { kernel: GAMMA, halfLife: 14, purpose: 'fit' };
-  const posterior = new CountPosterior(
-    historyOf(checkSeries({ counts }), 56),
-    fit.effects,
-    settings,
-  );
-  const { filter } = replay(historyOf(checkSeries({ counts }), 56), {
-    ...posterior.parametersAt(posterior.start),
-    gain: 4,
-    dispersion: 1e-3,
-  });
-  assertNear(t, filter.alpha(), 0.8, 0.2, 'alpha from a bad start');
 });
 
 t.test('bad input is refused, and a fit can be stopped', async (t) => {

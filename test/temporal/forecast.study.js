@@ -13,6 +13,7 @@ import { createKernel } from '../../dist/temporal/kernels.js';
 import { simulateEpidemic } from '../../dist/temporal/simulate.js';
 import { assertNear, assertRelative } from '../support/assert.js';
 import { hawkesCounts, hawkesTimes } from './series.js';
+import { seriesOf, simulateCases, yearly } from './cycle-studies.js';
 
 const GAMMA = { family: 'gamma', shape: 2.5, scale: 2 };
 const GROWING = { background: 3, alpha: 1.4, kernel: GAMMA };
@@ -96,4 +97,20 @@ t.test('a calibration recovers the decay', async (t) => {
   assertRelative(t, found.matched, sum(later), 0.01, 'cases');
   t.match(await calibrateDecay({ counts }, [1e5], KNOWN_DELAY), { decay: 0, warnings: [/is 0/] });
   await t.rejects(calibrateDecay({ counts }, [0], KNOWN_DELAY), /Even a decay of -20/);
+});
+
+const holds = (t, { lower, upper }, truth, name) =>
+  t.ok(lower <= truth && truth <= upper, `${name}: ${lower} to ${upper} holds ${truth}`);
+
+t.test('a forecast looks back far enough to follow the seasons', async (t) => {
+  const truth = { background: 2, alpha: 0.5, cycle: yearly(0.7) };
+  const cases = simulateCases(truth, 1092 + 182, 1);
+  const options = { kernel: GAMMA, seed: 1, level: 0.99, days: 182, runs: 200 };
+  const { fit, scenarios } = await forecastSeries(seriesOf(cases, 1092, 7), options);
+  t.same(fit.effects, ['seasons']);
+  t.equal(fit.curve.time.length, 156);
+  holds(t, fit.parameters.alpha, 0.5, 'alpha');
+  const { median } = scenarios[0].cases;
+  assertNear(t, median[3], 47, 10, 'the peak');
+  assertNear(t, median[25], 9, 5, 'the trough');
 });

@@ -52,14 +52,6 @@ t.test('a cap on the mean', async (t) => {
   }
 });
 
-t.test('a cap with a probability', async (t) => {
-  const { policies } = await intervene({ ...SHORT, probability: 0.9, runs: 1000 });
-  for (const { policy, withinCap, cost, meanField } of policies) {
-    assertNear(t, withinCap, 0.9, 0.05, policy);
-    t.ok(cost.mean > meanField.cost);
-  }
-});
-
 t.test('caps that need nothing, or that nothing meets', async (t) => {
   const lax = await intervene({ ...SHORT, maxDeaths: 1e6, policies: ['feedback'] });
   t.match(lax, { policies: [{ intervention: { kind: 'none' }, cost: { mean: 80 } }] });

@@ -27,7 +27,10 @@ export function withAnalysis(report: Report, plan: Shown, { headline, text }: Co
 }
 
 export function describeAlternatives({ compared_on }: Plan): string {
-  return `These quick fits are of ${compared_on}. The first is the chosen model, and a plausible one does not score clearly worse.`;
+  return (
+    `These quick fits are of ${compared_on}. The first is the chosen model, and a plausible one does not score clearly worse. ` +
+    'Their estimates can be far from those of the full run, so the conclusion uses only their differences from the first.'
+  );
 }
 
 export function alternativesTable({ alternatives, units }: Shown): PageTable {

@@ -1,10 +1,11 @@
 // What the terminal, the report and the warnings say of the share's meaning and of its bias.
 import type { Values } from '../../model/parameters.js';
+import { DELAYS } from '../../model/trigger/table.js';
 import type { Settings } from '../../run/settings.js';
 import { formatPercent } from '../../support/format.js';
 import type { Interval } from '../lengthscales.js';
 
-type Choices = Pick<Settings, 'background' | 'fix'>;
+type Choices = Pick<Settings, 'background' | 'fix' | 'delay'>;
 
 /** Of all events. A smaller bias is within the doubt of its own measurement. */
 const NOTABLE_BIAS = 0.02;
@@ -25,12 +26,15 @@ export function describeCorrection(uncorrected: Interval): string {
   );
 }
 
-export function warnOfUnmeasuredBias({ background, fix }: Choices): string[] {
+export function warnOfUnmeasuredBias({ background, fix, delay }: Choices): string[] {
   if (background !== 'learned' || fix?.xi0 !== undefined) return [];
+  const why =
+    DELAYS[delay].tailOnset === undefined
+      ? 'The bias is measured when a run finishes. For a run of an earlier release, --resume measures it.'
+      : 'Under a long-tailed delay the bias cannot be measured.';
   return [
     'A learned background can bias the share, and xi0 with it, by 10 percentage points or more, ' +
-      'and these estimates do not allow for that. The bias is measured when a run finishes, but ' +
-      'not under a long-tailed delay. For a run of an earlier release, --resume measures it.',
+      `and these estimates do not allow for that. ${why}`,
   ];
 }
 

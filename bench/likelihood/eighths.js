@@ -9,8 +9,8 @@ import { realData } from '../../test/support/needs.js';
 import { table } from './markdown.js';
 import { hasRealData, MILLION } from './workloads.js';
 
-const SHARDS = 8;
-const TURNS = 4;
+const EIGHTHS = Array.from({ length: 8 }, (_, index) => ({ index, count: 8 }));
+const TURNS = 6;
 const ENGINE = { backend: 'cpu', precision: 'single', threads: 1 };
 const COUNTIES = { regions: 'us-counties', exactLocations: true };
 const HEAVY_TAILED_EVENTS = 30_000;
@@ -47,17 +47,25 @@ function plausibleValues({ parameters, background, reproduction }) {
   return { ...Object.fromEntries(named), ...background.nuisance?.fit({}), ...reproduction?.level };
 }
 
-/** The least CPU seconds of a gradient. The first also plans, and a shared core is often slowed. */
-async function timeShard(model, values, shard) {
-  const likelihood = await ModelLikelihood.open(model, ENGINE, shard);
-  let least = Infinity;
+async function timeGradient(likelihood, values) {
+  const before = process.cpuUsage();
+  await likelihood.evaluate(values, { gradient: true, reuseSums: false });
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
+/** The least CPU seconds of each. They take turns, since a shared core is slowed for seconds on end. */
+async function timeShards(model, shards) {
+  const values = plausibleValues(model);
+  const likelihoods = [];
+  for (const shard of shards) likelihoods.push(await ModelLikelihood.open(model, ENGINE, shard));
+  const least = shards.map(() => Infinity);
   for (let turn = 0; turn < TURNS; turn++) {
-    const before = process.cpuUsage();
-    await likelihood.evaluate(values, { gradient: true, reuseSums: false });
-    const { user, system } = process.cpuUsage(before);
-    least = Math.min(least, (user + system) / 1e6);
+    for (const [k, likelihood] of likelihoods.entries()) {
+      least[k] = Math.min(least[k], await timeGradient(likelihood, values));
+    }
   }
-  likelihood.dispose();
+  for (const likelihood of likelihoods) likelihood.dispose();
   return least;
 }
 
@@ -66,12 +74,7 @@ export async function eighths() {
   const rows = [];
   for (const [name, part] of Object.entries(PARTS)) {
     const model = await buildModel(part);
-    const values = plausibleValues(model);
-    const whole = await timeShard(model, values, WHOLE);
-    const shards = [];
-    for (let index = 0; index < SHARDS; index++) {
-      shards.push(await timeShard(model, values, { index, count: SHARDS }));
-    }
+    const [whole, ...shards] = await timeShards(model, [WHOLE, ...EIGHTHS]);
     const shares = [mean(shards), Math.max(...shards)].map((seconds) => seconds / whole);
     rows.push([
       model.n < MILLION ? `${name}, ${formatCount(model.n)} events` : name,

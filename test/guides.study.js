@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { runFindings } from '../dist/report/run-findings.js';
 import { GUIDES, needsOf, runExamples } from './support/examples.js';
 
 const SHORTER_CHAINS = {
@@ -32,6 +33,7 @@ const CONCLUSIONS = {
     t.equal(n, 21921);
     t.ok(share.q2_5 > 0.9, 'nearly all cases follow from earlier ones');
     t.match(warnings.join(), /sigma_x cannot be told/);
+    t.equal(runFindings(summaryOf('flu')).at(-1).value, 'Unknown', 'nor does the report give it');
   },
   'docs/guide-earthquakes.md'(t, summaryOf) {
     const { contagion_share: share, shuffled, branching_ratio } = summaryOf('quakes');

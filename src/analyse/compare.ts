@@ -98,7 +98,7 @@ export class Comparison {
     }
     const verdict = better[0]
       ? `${scores(better[0])}, but ${this.obstacleTo(better[0], better[0].fitted.trial, better[0].gain)}`
-      : `${tried.map(({ name }) => name).join(' or ')} gains nothing clear`;
+      : `${tried.map(({ name }) => name).join(' or ')} does not raise the log score by over ${needed}`;
     decisions.note(topic, `The model keeps ${usual}; ${verdict}.`);
   }
 

@@ -69,7 +69,7 @@ export function conclude(
     sentences.push(
       `The model finds ${percent(share.median)} (${interval}), and leaves to the background whatever it cannot link.`,
       'These data cannot tell such spread from a common source that rose and fell; what you know of the cause must decide.',
-      `With a common source, only the ${percent(readings.local)} that cluster beyond the wave and the busy places would be contagion.`,
+      `If a common source explains both when and where cases were frequent, only about ${percent(readings.local)} are left for contagion.`,
     );
   } else if (isInconclusive(share, n_fitted)) {
     if (share.q97_5 < WIDE_GAP) verdict = 'no clear contagion';

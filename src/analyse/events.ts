@@ -104,8 +104,10 @@ export async function planEvents(file: string, decisions: Decisions, columns: Co
 }
 
 const SIBLINGS =
-  'Cases share addresses, and siblings who fell ill together shorten the delay, so do not quote it ' +
-  'as a serial interval. If that is known, give it, as in --fix sigma_t=11.7,delay_sd=2.';
+  'Do not quote the delay as a serial interval, or rely on who infected whom: cases share ' +
+  'addresses, and siblings who fell ill together are taken to have infected each other. To mend ' +
+  'both, give the mean and the standard deviation of the serial interval. For measles, in days, ' +
+  'that is --fix sigma_t=11.7,delay_sd=2.';
 
 function countByStretch({ events: { t }, domain: { window } }: McmcData): number[] {
   const before = (k: number) =>
@@ -158,7 +160,11 @@ function chooseOutbreak(decisions: Decisions, reading: RunSettings): void {
       { distance },
       'An outbreak spreads both close by and across the map.',
     );
-  decisions.choose('edge', { edge }, 'Spread as wide as the map loses offspring beyond it.');
+  decisions.choose(
+    'edge',
+    { edge },
+    'Some cases may fall outside the map, and R and the distance allow for them. If nobody lives there, give --edge ignore.',
+  );
   if (priors && !given.fix?.rate) {
     decisions.choose(
       'background rate',

@@ -167,7 +167,7 @@ export function describeOverstatement({ overstatement }: ShuffleCheck): string |
   if (!overstatement) return undefined;
   const { median, q2_5, q97_5 } = overstatement;
   const points = (share: number) => (100 * share).toFixed(1);
-  const freed = 'a background that is free in each cell and period';
+  const freed = 'a background fitted anew to each small area and period';
   if (q2_5 > 0) {
     return `With ${freed}, the share falls by ${points(median)} points (${points(q2_5)} to ${points(q97_5)}).`;
   }

@@ -82,7 +82,7 @@ export function residualFigures({ counts, residuals }: Fit, { input, units }: Ru
   const expected = quantiles.map((_, k) => (k + 0.5) / quantiles.length);
   const test =
     `The largest gap (Kolmogorov–Smirnov) is ${residuals.ks_statistic.toFixed(3)}, ` +
-    `${pValue(residuals.p_value)}. With many events even a trifling gap makes p small.`;
+    `${pValue(residuals.p_value)}. Among thousands of events, even a trifling gap makes p small.`;
   return [
     qqPlot(
       expected,

@@ -1,4 +1,5 @@
 // What a posterior says, in plain words.
+import { warnsOfUntoldDistance } from '../counts/findings/warnings.js';
 import { counted } from '../data/cells/wording.js';
 import { typicalLengthscale, type Interval, type Lengthscale } from '../findings/lengthscales.js';
 import { describeDetection } from '../findings/missed-aftershocks.js';
@@ -20,7 +21,7 @@ export function runHeadline(summary: Summary): string {
   const { contagion_share, shuffled, background, n, n_fitted = n } = summary;
   const triggered = `were triggered by earlier ones${background === 'learned' ? ' nearby, as local spread' : ''}`;
   const { median } = contagion_share;
-  const events = counted(n_fitted, 'event');
+  const events = counted(n_fitted, summary.counts ? 'case' : 'event');
   if (failsShuffleCheck(median, shuffled)) {
     return `The fitted share of ${percent(median)} of ${events} ${shuffleVerdict(median, shuffled)}`;
   }
@@ -129,6 +130,10 @@ function delay({ parameters, median_delay, delay: law, units }: Summary): Findin
 
 function distance(summary: Summary): Finding {
   const { parameters, lengthscales = [], median_distance, model, units } = summary;
+  if (warnsOfUntoldDistance(summary.warnings)) {
+    const detail = 'The regions are too wide for these counts to measure it.';
+    return { value: 'Unknown', meaning: 'triggering distance', detail };
+  }
   const { hasTail } = DISTANCES[summary.distance];
   const typical = typicalLengthscale(lengthscales);
   const shown = hasTail ? median_distance : (typical ?? parameters.sigma_x);

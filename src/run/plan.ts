@@ -172,7 +172,8 @@ function describeCostlyDraws(
   const { failure, correction } = surrogateCheck ?? {};
   if (failure) return `Sampling exactly, since no surrogate will do: ${failure}.`;
   if (!isDear || correction?.held_error !== undefined) return undefined;
-  if (correction) return 'The real likelihood will accept or reject each draw of the surrogate.';
+  if (correction)
+    return 'The quick approximation to the posterior is not close enough by itself, so each draw will be checked against the real likelihood.';
   return surrogateCheck
     ? undefined
     : 'Sampling exactly, as --sampler asks, which is slow with many events.';

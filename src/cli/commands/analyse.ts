@@ -56,13 +56,10 @@ async function run(file: string, { json, prior, ...flags }: Flags): Promise<void
     const { headline, text } = result.conclusion;
     const { header, rows, textColumns } = alternativesTable(result);
     const table = formatTable([header, ...rows], textColumns);
-    const repeat = `To repeat the result, with all its estimates:\n  ${result.command}`;
-    print(
-      ['', `${headline}.\n${text}`, `${describeAlternatives(result)}\n${table}`, repeat]
-        .join('\n\n')
-        .slice(1),
-    );
+    const repeat = `To repeat the result:\n  ${result.command}`;
+    const comparison = rows.length > 1 ? [`${describeAlternatives(result)}\n${table}`] : [];
+    print([`\n${headline}.\n${text}`, ...comparison, repeat].join('\n\n'));
   }
   result.warnings.forEach(warn);
-  inform(`The report is ${join(result.folder, FILES.report)}.`);
+  inform(`The report, with all the estimates, is ${join(result.folder, FILES.report)}.`);
 }

@@ -15,7 +15,13 @@ const UNRESOLVED_DELAY = 0.25;
 const MOST_REGION_ERROR = 0.1;
 const MOST_UNREACHED = 0.01;
 
+const UNTOLD_DISTANCE = 'sigma_x cannot be told from these counts';
+
 const brief = (value: number) => formatNumber(value, 3);
+
+export function warnsOfUntoldDistance(warnings: readonly string[]): boolean {
+  return warnings.some((text) => text.startsWith(UNTOLD_DISTANCE));
+}
 
 export function warnOfCounts(
   { input, settings, units }: RunRecord,
@@ -36,14 +42,14 @@ export function warnOfCounts(
   const isOnMap = !links && !('sigma_x' in fix);
   if (isOnMap && sides < DISTANCE.unresolved) {
     warnings.push(
-      `sigma_x cannot be told from these counts: the distance is under a third of ${ofRegion}. ` +
+      `${UNTOLD_DISTANCE}: the distance is under a third of ${ofRegion}. ` +
         'It says only how many offspring cross a border, and comes out too short. Do not quote it. ' +
-        `${law.span} then comes out about a twentieth too long.`,
+        `The delay ${law.span} then comes out about 5% too long.`,
     );
   } else if (isOnMap && sides < DISTANCE.biased) {
     warnings.push(
-      `The distance is under half of ${ofRegion}. sigma_x then comes out about a tenth too short, ` +
-        `and ${law.span} a twentieth too long, and their intervals do not allow for that.`,
+      `The distance is under half of ${ofRegion}. sigma_x then comes out about 10% too short, ` +
+        `and the delay ${law.span} 5% too long, and their intervals do not allow for that.`,
     );
   }
   if (!(law.span in fix) && delayQuantile(delay, 0.5) < UNRESOLVED_DELAY * period) {
@@ -61,7 +67,7 @@ export function warnOfCounts(
   if (!('xi0' in fix)) {
     warnings.push(
       'Counts give intervals for xi0 and rate that are somewhat too narrow: on simulated outbreaks ' +
-        'they held about four times in five, with xi0 off by up to 3% and rate by up to 4%.',
+        'they contained the truth about four times in five, with xi0 off by up to 3% and rate by up to 4%.',
     );
   }
   if (regionError > MOST_REGION_ERROR) {

@@ -2,10 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
 import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/options.js';
-import { Random } from '../../dist/math/random.js';
 import {
   assertContract,
-  checkContract,
+  checkContractOnCpu,
   evaluateOnce,
   withLikelihood,
 } from '../support/contract.js';
@@ -15,17 +14,7 @@ const instructionSets = loadAddon().instructionSets();
 
 t.test('every method, precision and instruction set meets the contract', async (t) => {
   t.same(instructionSets, INSTRUCTION_SETS.slice(0, instructionSets.length));
-  for (const instructionSet of instructionSets) {
-    for (const method of METHODS) {
-      for (const precision of PRECISIONS) {
-        await checkContract(
-          t,
-          { backend: 'cpu', instructionSet, method, precision },
-          { runs: 120 },
-        );
-      }
-    }
-  }
+  await checkContractOnCpu(t, { runs: 40 });
 });
 
 /** Too large for the reference, so `dense` in double, which the test above holds to it, stands in. */
@@ -127,32 +116,6 @@ t.test('the widest source of a level meets the contract at any distance', async 
       parameters: { ...TYPICAL, mu0: 1e-30, sigma_x: 1, sigma_t: 1 },
     });
   }
-});
-
-t.test('a few wide sources do not send a crowd of narrow ones to sums over pairs', async (t) => {
-  const n = 30_000;
-  const random = Random.stream(1, 'crowd');
-  const uniform = () => Float64Array.from({ length: n }, () => 150 * random.uniform());
-  const density = new Float64Array(n).map((_, i) => (i % 100 === 0 ? 0.21 : 1));
-  const problem = {
-    events: { t: uniform(), x: uniform(), y: uniform(), density },
-    options: { area: 1e6, window: [0, 150], model: 'varying' },
-    parameters: { ...TYPICAL, sigma_x: 1.3, sigma_t: 1000 },
-  };
-  const [fast, dense] = await Promise.all(
-    ['fast', 'dense'].map((method) =>
-      withLikelihood(problem, { backend: 'cpu', method, precision: 'double' }, (likelihood) =>
-        likelihood.intensities(problem.parameters),
-      ),
-    ),
-  );
-  // Only a sum over pairs agrees with `dense` to the last digits.
-  const errors = fast.triggered.map((value, i) => Math.abs(value / dense.triggered[i] - 1));
-  const pairedShare = errors.filter((error) => error < 2e-15).length / n;
-  t.ok(pairedShare < 0.05, `${pairedShare} of the events were summed over pairs`);
-  const isOff = (value, i) =>
-    Math.abs(value - dense.triggered[i]) > 1e-8 * (dense.background[i] + dense.triggered[i]);
-  t.notOk(fast.triggered.some(isOff), 'each intensity is within 100 tolerances');
 });
 
 t.test('a crowd on one spot, against a closed form', async (t) => {

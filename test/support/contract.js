@@ -1,7 +1,8 @@
 // Holds a back end to the accuracy contract, against the reference likelihood.
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
-import { TOLERANCE } from '../../dist/engine/options.js';
+import { loadAddon } from '../../dist/engine/addon.js';
+import { METHODS, PRECISIONS, TOLERANCE } from '../../dist/engine/options.js';
 import { createLikelihood } from '../../dist/index.js';
 import { makeProblem, problemShapes } from './problems.js';
 
@@ -60,4 +61,15 @@ export function checkContract(t, engineOptions, { runs = 50, seed = 2024 } = {})
     fc.assert(property, { numRuns: runs, seed, endOnFailure: true, includeErrorInReport: true }),
     `${runs} problems meet the contract on ${JSON.stringify(engineOptions)}`,
   );
+}
+
+/** By every method, precision and instruction set. */
+export async function checkContractOnCpu(t, problems) {
+  for (const instructionSet of loadAddon().instructionSets()) {
+    for (const method of METHODS) {
+      for (const precision of PRECISIONS) {
+        await checkContract(t, { backend: 'cpu', instructionSet, method, precision }, problems);
+      }
+    }
+  }
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import t from 'tap';
 import { loadAddon } from '../../dist/engine/addon.js';
-import { INSTRUCTION_SETS, METHODS, PRECISIONS } from '../../dist/engine/options.js';
+import { INSTRUCTION_SETS, PRECISIONS } from '../../dist/engine/options.js';
 import {
   assertContract,
   checkContractOnCpu,

@@ -5,7 +5,7 @@ import type { Settings } from '../../run/settings.js';
 import { formatPercent } from '../../support/format.js';
 import type { Interval } from '../lengthscales.js';
 
-type Choices = Pick<Settings, 'background' | 'fix' | 'delay'>;
+type Choices = Pick<Settings, 'background' | 'fix' | 'delay' | 'missedAftershocks'>;
 
 /** Of all events. A smaller bias is within the doubt of its own measurement. */
 const NOTABLE_BIAS = 0.02;
@@ -26,12 +26,13 @@ export function describeCorrection(uncorrected: Interval): string {
   );
 }
 
-export function warnOfUnmeasuredBias({ background, fix, delay }: Choices): string[] {
+export function warnOfUnmeasuredBias(choices: Choices): string[] {
+  const { background, fix, delay, missedAftershocks } = choices;
   if (background !== 'learned' || fix?.xi0 !== undefined) return [];
   const why =
-    DELAYS[delay].tailOnset === undefined
+    DELAYS[delay].tailOnset === undefined && !missedAftershocks
       ? 'The bias is measured when a run finishes. For a run of an earlier release, --resume measures it.'
-      : 'Under a long-tailed delay the bias cannot be measured.';
+      : 'The bias cannot be measured under a long-tailed delay, or with missed aftershocks.';
   return [
     'A learned background can bias the share, and xi0 with it, by 10 percentage points or more, ' +
       `and these estimates do not allow for that. ${why}`,

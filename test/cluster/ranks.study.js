@@ -19,6 +19,10 @@ import { needsPocl, poclDevices } from '../support/opencl.js';
 
 const { cwd, path, read, exists, draws, writeEvents } = makeWorkspace(t);
 
+writeEvents('many.csv', 1500);
+const MANY = ['loglik', 'many.csv', ...PARAMS, '--gradient', '--json'];
+const exact = await hawkesJson([...MANY, '--backend', 'reference'], { cwd });
+
 const { mpirun, overTcp, overMpi } = launchersIn(cwd);
 
 t.test('ranks share a learned background with spread times and coarse places', async (t) => {
@@ -131,10 +135,6 @@ for (const [signal, message] of [
     t.same(draws(signal, 1).slice(0, 5), draws('two-groups', 1).slice(0, 5));
   });
 }
-
-writeEvents('many.csv', 1500);
-const MANY = ['loglik', 'many.csv', ...PARAMS, '--gradient', '--json'];
-const exact = await hawkesJson([...MANY, '--backend', 'reference'], { cwd });
 
 t.test('ranks on one host take different devices', needsPocl, async (t) => {
   const found = jsonOf(await overTcp(2, [...MANY, '--gpus', 2], poclDevices(4)));

@@ -17,14 +17,11 @@ import {
   checkTrigger,
   sumOnce,
 } from '../support/trigger-contract.js';
-import { ETAS, KERNELS, makeTriggerProblem } from '../support/trigger-problems.js';
+import { KERNELS, makeTriggerProblem, everyKernel } from '../support/trigger-problems.js';
 
 Object.assign(process.env, poclDevices(2));
 
 const VARIANTS = PRECISIONS.map((precision) => ({ backend: 'opencl', precision }));
-
-// A kernel this wide takes grids even with few events.
-const WIDE = { clusters: 1, kernel: { ...ETAS, sigmaX: 50 }, magnitudes: 'huge' };
 
 // It has several pieces of sources.
 const problem = makeTriggerProblem({ n: 5000, magnitudes: 'huge', skipped: 0.1, timeStep: 0.01 });
@@ -75,12 +72,6 @@ t.test('shards with unlike numbers of devices add up to the whole', needsPocl, a
   t.doesNotThrow(() => assertValues(whole, exact, 'single'));
   t.doesNotThrow(() => assertSlopes(whole, exact, 'single'));
 });
-
-const everyKernel = (options) =>
-  [WIDE, ...Object.values(KERNELS).map((kernel) => ({ kernel }))].map((shape) => ({
-    trigger: { ...shape, n: 600, offset: 1e-9 },
-    options,
-  }));
 
 t.test("a GPU's layout is right for every kernel, with no doubles", needsFakeGpu, async (t) => {
   const env = { ...buildFakeGpu(t.testdir()), ...poclDevices(1), FAKE_GPU: '0', FAKE_NO_FP64: '0' };

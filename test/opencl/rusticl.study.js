@@ -2,7 +2,7 @@
 import t from 'tap';
 import { assertDeviceSumsKept, needsRusticl, probe, RUSTICL } from '../support/opencl.js';
 import { crowdsWith } from './crowds.js';
-import { ETAS, KERNELS } from '../support/trigger-problems.js';
+import { everyKernel } from '../support/trigger-problems.js';
 
 const SWEEP = { backend: 'opencl', method: 'fast' };
 
@@ -13,15 +13,6 @@ t.test('the contract holds on Rusticl', needsRusticl, async (t) => {
     t.match(result.engine?.hardware, /llvmpipe/);
   }
 });
-
-// A kernel this wide takes grids even with few events.
-const WIDE = { clusters: 1, kernel: { ...ETAS, sigmaX: 50 }, magnitudes: 'huge' };
-
-const everyKernel = (options) =>
-  [WIDE, ...Object.values(KERNELS).map((kernel) => ({ kernel }))].map((shape) => ({
-    trigger: { ...shape, n: 600, offset: 1e-9 },
-    options,
-  }));
 
 t.test("Mesa's driver is right for every kernel", needsRusticl, async (t) => {
   const { results } = await probe(everyKernel({ backend: 'opencl' }), RUSTICL);

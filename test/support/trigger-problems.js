@@ -89,3 +89,12 @@ export const triggerShapes = (n) =>
       q: sometimes(mostly(decades(-1, 0.4), decades(-12, 12)).map((excess) => 1 + excess)),
     }),
   });
+
+// A kernel this wide takes grids even with few events.
+export const WIDE = { clusters: 1, kernel: { ...ETAS, sigmaX: 50 }, magnitudes: 'huge' };
+
+export const everyKernel = (options) =>
+  [WIDE, ...Object.values(KERNELS).map((kernel) => ({ kernel }))].map((shape) => ({
+    trigger: { ...shape, n: 600, offset: 1e-9 },
+    options,
+  }));

@@ -2,11 +2,13 @@
 import { Random } from '../../math/random.js';
 import { median, variance } from '../../math/statistics.js';
 import type { ComputeOptions } from '../../model/backgrounds/background.js';
+import type { ModelChoice } from '../../model/choice.js';
 import { ModelLikelihood } from '../../model/model-likelihood.js';
 import type { Model } from '../../model/model.js';
 import { CEILINGS } from '../../model/parameter-table.js';
 import { pickValues, type Values } from '../../model/parameters.js';
 import { redrawFrom } from '../../model/posterior.js';
+import { DELAYS } from '../../model/trigger/table.js';
 import { StoredChain } from '../../run/chain-store.js';
 import type { Run } from '../../run/mcmc.js';
 import { useAndDispose } from '../../support/disposal.js';
@@ -45,8 +47,11 @@ const CLEAR_Z = 3;
 const AT_LIMIT = 1e-3;
 
 /** Years of aftershocks would pass for a cell's own level, so a long-tailed delay is not refitted. */
-function isCorrectable({ data }: Model): boolean {
-  return data.choice.background === 'learned' && !data.hasLongSequences && !data.detection;
+export function isCorrectable(
+  choice: Pick<ModelChoice, 'background' | 'delay' | 'missedAftershocks'>,
+): boolean {
+  const hasLongTail = DELAYS[choice.delay].tailOnset !== undefined;
+  return choice.background === 'learned' && !hasLongTail && !choice.missedAftershocks;
 }
 
 /** Undefined unless the background is a learned one that can be corrected. */
@@ -56,7 +61,7 @@ export async function measureBias(
   geography: Geography,
   { engine, signal }: ComputeOptions,
 ): Promise<Record<string, Bias> | undefined> {
-  if (!isCorrectable(model)) return undefined;
+  if (!isCorrectable(model.data.choice)) return undefined;
   const { seed } = model.data.choice;
   const opened = await ModelLikelihood.open(model, engine);
   const refitted = await useAndDispose(opened, signal, async () => {

@@ -1,9 +1,9 @@
 // What the terminal, the report and the warnings say of the share's meaning and of its bias.
 import type { Values } from '../../model/parameters.js';
-import { DELAYS } from '../../model/trigger/table.js';
 import type { Settings } from '../../run/settings.js';
 import { formatPercent } from '../../support/format.js';
 import type { Interval } from '../lengthscales.js';
+import { isCorrectable } from './correction.js';
 
 type Choices = Pick<Settings, 'background' | 'fix' | 'delay' | 'missedAftershocks'>;
 
@@ -27,12 +27,11 @@ export function describeCorrection(uncorrected: Interval): string {
 }
 
 export function warnOfUnmeasuredBias(choices: Choices): string[] {
-  const { background, fix, delay, missedAftershocks } = choices;
+  const { background, fix } = choices;
   if (background !== 'learned' || fix?.xi0 !== undefined) return [];
-  const why =
-    DELAYS[delay].tailOnset === undefined && !missedAftershocks
-      ? 'The bias is measured when a run finishes. For a run of an earlier release, --resume measures it.'
-      : 'The bias cannot be measured under a long-tailed delay, or with missed aftershocks.';
+  const why = isCorrectable(choices)
+    ? 'The bias is measured when a run finishes. For a run of an earlier release, --resume measures it.'
+    : 'The bias cannot be measured under a long-tailed delay, or with missed aftershocks.';
   return [
     'A learned background can bias the share, and xi0 with it, by 10 percentage points or more, ' +
       `and these estimates do not allow for that. ${why}`,
